@@ -5,6 +5,7 @@ import dev.tactus.coordinator.ledger.Ledger;
 import dev.tactus.coordinator.ledger.Timeline;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.Envelope;
+import dev.tactus.multicast.AssembledLog;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.link.Host;
@@ -42,7 +43,7 @@ public final class Coordinator {
     public Coordinator(Host host, OrderedLog log, RandomGenerator random, ClockSync sync, Settings settings) {
         this.sync = sync;
         this.host = host;
-        this.log = log;
+        this.log = new AssembledLog(log);
         this.random = random;
         this.settings = settings;
         this.ledger = new Ledger(log);

@@ -4,13 +4,16 @@ import dev.tactus.coordinator.admin.Horizons;
 import dev.tactus.coordinator.admin.Purger;
 import dev.tactus.coordinator.admin.Registrar;
 import dev.tactus.coordinator.admin.StatusReport;
-import dev.tactus.coordinator.commit.SoftCommit;
+import dev.tactus.coordinator.admin.TaskDesk;
+import dev.tactus.coordinator.commit.Submission;
 import dev.tactus.coordinator.gateway.Reception;
+import dev.tactus.coordinator.lane.HardReads;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.ledger.Ledger;
 import dev.tactus.coordinator.request.Admission;
 import dev.tactus.coordinator.request.Requests;
 import dev.tactus.coordinator.routing.Router;
+import dev.tactus.coordinator.schedule.Schedule;
 import dev.tactus.coordinator.transaction.Transactions;
 import dev.tactus.format.Failures;
 import dev.tactus.internal.v1.Call;
@@ -25,12 +28,13 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.Reason;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** One term of leadership. All of its state is thrown away when the term ends, which aborts whatever is undecided. */
-final class Leader implements Reception.Listener {
+final class Leader implements Reception.Listener, Sequencer.Demand {
     private static final String LOG_FULL =
             "the log is full, and cannot be purged until most replicas of every segment are"
                     + " back; see which are missing with: tactus status";
@@ -43,6 +47,10 @@ final class Leader implements Reception.Listener {
     private final Sequencer sequencer;
     private final Fanout fanout;
     private final Reception reception;
+    private final Reception hardReception;
+    private final Schedule schedule;
+    private final HardReads hardReads;
+    private final TaskDesk tasks;
     private final Transactions transactions;
     private final Requests requests;
     private final Registrar registrar;
@@ -62,30 +70,42 @@ final class Leader implements Reception.Listener {
         this.settings = settings;
         this.catalog = ledger.catalog();
         long term = start.term();
-        this.sequencer = new Sequencer(host, log, start);
+        this.sequencer = new Sequencer(host, log, start, ledger.position(), this);
         this.fanout = new Fanout(host, log, term, ledger.position());
         this.reception = new Reception(host, term, sequencer.clock(), this);
+        this.hardReception = new Reception(host.hard(), term, sequencer.clock(), this);
+        this.schedule = new Schedule(host.loop(), catalog, sequencer);
         this.transactions = new Transactions(host.loop(), sequencer, random);
-        sequencer.expect(transactions::count);
+
         Router router = new Router(host, catalog, fanout, sequencer, transactions);
+        this.hardReads = new HardReads(host, term, ledger.position(), catalog, router);
         this.purger = new Purger(ledger, sequencer, fanout, settings.checkpointBytes());
-        this.horizons = new Horizons(ledger, sequencer, transactions::oldestSnapshot);
+        this.horizons = new Horizons(
+                ledger,
+                sequencer,
+                space -> Math.min(transactions.oldestSnapshot(space.getId()), hardReads.transferTime(space)));
         this.registrar = new Registrar(catalog, sequencer, random, reception::hears);
+        this.tasks = new TaskDesk(catalog, registrar, schedule);
         this.requests = new Requests(
-                new SoftCommit.Context(transactions, router, sequencer),
-                new Admission(catalog, transactions, sequencer, this::noRoom),
+                new Submission.Context(transactions, new Transactions.Routes(router, hardReads, catalog), sequencer),
+                new Admission(catalog, transactions, schedule, sequencer, this::noRoom),
                 ledger.outcomes());
         this.status = new StatusReport(ledger, sequencer, fanout, router, reception);
         fanout.start(router, catalog.assignment());
-        settings.coordinators().forEach(reception::invite);
-        catalog.members().forEach(member -> reception.invite(Peer.of(member)));
+        for (Reception lane : List.of(reception, hardReception)) {
+            settings.coordinators().forEach(lane::invite);
+            catalog.members().forEach(member -> lane.invite(Peer.of(member)));
+        }
     }
 
     void receive(Envelope envelope) {
+        Reception lane = envelope.getHard() ? hardReception : reception;
         if (envelope.hasKnock()) {
-            reception.invite(Peer.of(envelope.getKnock()));
+            lane.invite(Peer.of(envelope.getKnock()));
+        } else if (envelope.hasStoredAnswer()) {
+            hardReads.receive(envelope.getStoredAnswer());
         } else if (envelope.getFromRole() == Role.ROLE_GATEWAY) {
-            reception.receive(envelope.getFrom(), envelope.getFrame());
+            lane.receive(envelope.getFrom(), envelope.getFrame());
         } else {
             fanout.receive(envelope.getFrom(), envelope.getFrame());
         }
@@ -97,7 +117,8 @@ final class Leader implements Reception.Listener {
             fanout.assign(catalog.assignment());
         }
         fanout.deliver(entry);
-        sequencer.delivered(entry.batch());
+        hardReads.delivered(entry);
+        sequencer.delivered(entry);
         purger.review();
         horizons.review();
     }
@@ -111,6 +132,22 @@ final class Leader implements Reception.Listener {
         transactions.stop();
         fanout.stop();
         reception.stop();
+        hardReception.stop();
+    }
+
+    @Override
+    public int softTransactions() {
+        return transactions.softCount();
+    }
+
+    @Override
+    public boolean hasTasks() {
+        return !catalog.tasks().isEmpty();
+    }
+
+    @Override
+    public boolean runsAtWork() {
+        return schedule.runsAtWork();
     }
 
     @Override
@@ -135,6 +172,10 @@ final class Leader implements Reception.Listener {
             case GET_OUTCOME -> requests.getOutcome(call.getGetOutcome(), reply);
             case RENEW -> requests.renew(call.getRenew(), reply);
             case CREATE_SPACE -> registrar.createSpace(call.getCreateSpace(), reply);
+            case UPDATE_SPACE -> registrar.updateSpace(call.getUpdateSpace(), reply);
+            case ADMIT_TASK -> tasks.admit(call.getAdmitTask(), reply);
+            case LIST_TASKS -> reply.accept(tasks.list(call.getListTasks()));
+            case REMOVE_TASK -> tasks.remove(call.getRemoveTask(), reply);
             case GET_STATUS ->
                 reply.accept(
                         Reply.newBuilder().setGetStatus(status.build(host.self().id(), settings.coordinators())));

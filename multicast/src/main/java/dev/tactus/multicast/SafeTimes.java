@@ -1,6 +1,11 @@
 package dev.tactus.multicast;
 
+import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.SafeTime;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.v1.Algorithm;
+import dev.tactus.v1.Space;
+import dev.tactus.v1.Timing;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,6 +19,26 @@ import java.util.TreeMap;
 public final class SafeTimes {
     /** By space and transaction. Times are handed out in rising order, so the first is the lowest. */
     private final Map<Integer, LinkedHashMap<Long, Long>> held = new TreeMap<>();
+
+    /** Whether a commit's point in this space may lie below its stamp. */
+    public static boolean backdates(Space space) {
+        return space.getTiming() != Timing.TIMING_HARD
+                && (space.getAlgorithm() == Algorithm.ALGORITHM_TIMESTAMP
+                        || space.getAlgorithm() == Algorithm.ALGORITHM_INTERVAL);
+    }
+
+    /** Every commit of the space with a point at or below this is in the delivery or an earlier one. */
+    public static long of(SpaceRecord space, Delivery delivery) {
+        if (!backdates(space.getSettings())) {
+            return delivery.getStamp();
+        }
+        for (SafeTime lower : delivery.getSafeTimesList()) {
+            if (lower.getSpace() == space.getId()) {
+                return lower.getTime();
+            }
+        }
+        return delivery.getSafeTime();
+    }
 
     /** The transaction's point will be above this time, which is at least that of every earlier hold in its space. */
     public void hold(int space, long transaction, long time) {

@@ -2,30 +2,41 @@ package dev.tactus.multicast;
 
 import dev.tactus.clock.ClusterClock;
 import dev.tactus.clock.Loop;
+import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.multicast.link.Host;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
-import java.util.function.IntSupplier;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Puts one term's decisions into the log, in stamp order and in batches, and keeps the lease.
+ * Stamps one term's decisions as it puts them into the log, in batches, and keeps the lease.
  *
- * <p>Decisions gather while earlier batches are on their way to disk, so the busier the cluster, the
- * more of them share one round of consensus. When the term ends, callbacks that have not run never
- * will: their decisions may or may not commit.
+ * <p>Each lane has one batch on its way at a time. Decisions gather meanwhile, so the busier the cluster,
+ * the more of them share one round of consensus. A hard batch leaves at once, even behind a soft one that
+ * has not landed. A soft batch waits for a gap in which no hard work is under way, though only for so long.
+ * When the term ends, callbacks that have not run never will: their decisions may or may not commit.
  */
 public final class Sequencer {
     public static final int FORMAT = 1;
 
     private static final long TICK_NANOS = Duration.ofMillis(200).toNanos();
     private static final long GATHER_NANOS = Duration.ofMillis(5).toNanos();
-    private static final int BATCH_BYTES = 1 << 20;
+    private static final long GAP_WAIT_NANOS = Duration.ofMillis(10).toNanos();
+    private static final int SOFT_BATCH_BYTES = 1 << 20;
+    /** Takes the place of that while any task is admitted, since a hard commit may be behind one such batch. */
+    private static final int GAP_BATCH_BYTES = 64 << 10;
+    /** Room for the largest commit of every task. */
+    private static final int HARD_BATCH_BYTES = 17 << 20;
+
     private static final int BACKLOG_BYTES = 24 << 20;
+    /** Above that of any transaction. */
+    private static final long UPKEEP_PRIORITY = Long.MAX_VALUE;
 
     /**
      * Where a term takes over.
@@ -37,40 +48,58 @@ public final class Sequencer {
      */
     public record Start(long term, long stamp, long uptimeNanos, long estimate, boolean alone) {}
 
-    private record Pending(Decision decision, Runnable delivered) {}
+    /** What the leader is busy with, by which batches are timed and sized. */
+    public interface Demand {
+        /** How many soft transactions are open, those that wait here included. */
+        int softTransactions();
 
-    private record Flight(int bytes, List<Runnable> callbacks) {}
+        boolean hasTasks();
+
+        /** Whether some hard run has started, and has yet to ask to commit. */
+        boolean runsAtWork();
+    }
+
+    private record Flight(Lane lane, long sequence, long sentAt, List<Runnable> callbacks) {}
 
     private final Host host;
     private final OrderedLog log;
     private final Start start;
+    private final Demand demand;
     private final ClusterClock clock;
     private final Lease lease;
-    private final ArrayDeque<Pending> queue = new ArrayDeque<>();
+    private final Backlog soft = new Backlog();
+    private final ArrayDeque<Backlog.Due> hard = new ArrayDeque<>();
+    private final ArrayDeque<Flight> flights = new ArrayDeque<>();
+    private final Set<Lane> flying = EnumSet.noneOf(Lane.class);
+    private final Set<Lane> cutQueued = EnumSet.noneOf(Lane.class);
     private final List<Runnable> awaitingProof = new ArrayList<>();
     private final SafeTimes safeTimes = new SafeTimes();
-    private IntSupplier working = () -> 0;
-    private @Nullable Flight flight;
-    private Loop.@Nullable Timer gathering;
+
+    /** Set while a soft batch could leave, and is held back. */
+    private Loop.@Nullable Timer holding;
+
+    private long heldSince;
+    private long heldFor;
     private long roundNanos;
     private long sequence;
-    private long lastDecided;
+    private long deliveredPosition;
     private long deliveredStamp;
     private long lastSentAt;
-    private long backlogBytes;
-    private boolean cutQueued;
     private boolean stopped;
 
-    public Sequencer(Host host, OrderedLog log, Start start) {
+    /** @param position that of the last batch of earlier terms */
+    public Sequencer(Host host, OrderedLog log, Start start, long position, Demand demand) {
         this.host = host;
         this.log = log;
         this.start = start;
+        this.demand = demand;
         this.clock = new ClusterClock(host.clock(), start.stamp(), start.estimate());
         this.lease = new Lease(host.nanos(), start.alone());
+        this.deliveredPosition = position;
         this.deliveredStamp = start.stamp();
         this.lastSentAt = host.nanos() - TICK_NANOS;
         host.loop().execute(this::tick);
-        host.loop().schedule(lease.nanosToStart(host.nanos()), this::cutSoon);
+        host.loop().schedule(lease.nanosToStart(host.nanos()), this::review);
     }
 
     public long term() {
@@ -79,11 +108,6 @@ public final class Sequencer {
 
     public ClusterClock clock() {
         return clock;
-    }
-
-    /** Sets what tells how many transactions are at work, and so may soon add a decision. */
-    public void expect(IntSupplier transactions) {
-        working = transactions;
     }
 
     public SafeTimes safeTimes() {
@@ -95,26 +119,37 @@ public final class Sequencer {
         return deliveredStamp;
     }
 
-    /** Whether so much is waiting for the log that new work should be refused. */
+    /** Whether so much is waiting for the log that new soft work should be refused. */
     public boolean backlogged() {
-        return backlogBytes > BACKLOG_BYTES;
+        return soft.bytes() > BACKLOG_BYTES;
     }
 
-    /** Stamps a decision and logs it. */
+    /** Whether, at the present pace, a small soft commit of this priority would wait for longer than this. */
+    public boolean waitExceeds(long nanos, int priority) {
+        return soft.exceeds(1 + nanos / Math.max(1_000, roundNanos), softBatchBytes(), priority);
+    }
+
+    /** Logs a decision of the leader's own, ahead of soft commits. Those that fit a batch keep their order. */
     public void decide(Decision.Builder decision, Runnable delivered) {
-        decide(clock.nextStamp(), decision, delivered);
+        soft.add(UPKEEP_PRIORITY, 0, decision.build(), Proposal.certain(delivered));
+        review();
     }
 
-    /** Logs a decision under a stamp that the caller has just taken from the clock. */
-    public void decide(long stamp, Decision.Builder decision, Runnable delivered) {
-        if (stamp <= lastDecided) {
-            throw new IllegalStateException("stamp " + stamp + " is not above " + lastDecided);
-        }
-        lastDecided = stamp;
-        Decision built = decision.setStamp(stamp).build();
-        backlogBytes += built.getSerializedSize();
-        queue.add(new Pending(built, delivered));
-        cutSoon();
+    /** Queues a soft commit, and returns what withdraws it. That does nothing once it has been offered a stamp. */
+    public Runnable proposeSoft(int priority, long deadline, Decision decision, Proposal proposal) {
+        review();
+        return soft.add(priority, deadline, decision, proposal);
+    }
+
+    /** Queues a decision of a hard run, which must be small. */
+    public void proposeHard(Decision decision, Proposal proposal) {
+        hard.add(new Backlog.Due(decision, proposal));
+        soon(Lane.HARD, host.loop().urgent(), this::cutHard);
+    }
+
+    /** Sees whether a soft batch can leave. Call it when a gap may have opened. */
+    public void review() {
+        soon(Lane.SOFT, host.loop(), this::cutSoft);
     }
 
     /**
@@ -126,23 +161,25 @@ public final class Sequencer {
             task.run();
         } else {
             awaitingProof.add(task);
-            cutSoon();
+            review();
         }
     }
 
     /** A batch of this term has been applied and handed to the participants. */
-    public void delivered(Batch batch) {
-        Flight landed = flight;
-        if (landed == null || batch.getTerm() != start.term() || batch.getSequence() != sequence) {
-            throw new IllegalStateException("the log gave batch " + batch.getTerm() + "/" + batch.getSequence()
-                    + " in place of " + start.term() + "/" + sequence);
+    public void delivered(OrderedLog.Entry entry) {
+        Batch batch = entry.batch();
+        Flight landed = flights.poll();
+        if (landed == null || batch.getTerm() != start.term() || batch.getSequence() != landed.sequence()) {
+            throw new IllegalStateException(
+                    "the log gave batch " + batch.getTerm() + "/" + batch.getSequence() + " out of turn");
         }
-        flight = null;
+        flying.remove(landed.lane());
+        deliveredPosition = entry.position();
         deliveredStamp = batch.getStamp();
-        lease.committed(lastSentAt);
-        roundNanos = host.nanos() - lastSentAt;
-        backlogBytes -= landed.bytes();
-        cut();
+        lease.committed(landed.sentAt());
+        roundNanos = host.nanos() - landed.sentAt();
+        cutHard();
+        cutSoft();
         landed.callbacks().forEach(Runnable::run);
     }
 
@@ -154,20 +191,44 @@ public final class Sequencer {
         if (stopped) {
             return;
         }
-        if (flight == null && host.nanos() - lastSentAt >= TICK_NANOS) {
-            send();
+        if (flights.isEmpty() && host.nanos() - lastSentAt >= TICK_NANOS) {
+            sendSoft();
         }
         long untilDue = lastSentAt + TICK_NANOS - host.nanos();
         host.loop().schedule(untilDue > 0 ? untilDue : TICK_NANOS, this::tick);
     }
 
-    private void cutSoon() {
-        if (!cutQueued && flight == null) {
-            cutQueued = true;
-            host.loop().execute(() -> {
-                cutQueued = false;
-                cut();
+    private void soon(Lane lane, Loop loop, Runnable cut) {
+        if (!flying.contains(lane) && cutQueued.add(lane)) {
+            loop.execute(() -> {
+                cutQueued.remove(lane);
+                cut.run();
             });
+        }
+    }
+
+    private void cutHard() {
+        if (stopped || hard.isEmpty() || flying.contains(Lane.HARD)) {
+            return;
+        }
+        List<Backlog.Due> due = new ArrayList<>();
+        for (int bytes = 0; !hard.isEmpty() && bytes < HARD_BATCH_BYTES; hard.remove()) {
+            due.add(hard.element());
+            bytes += hard.element().decision().getSerializedSize();
+        }
+        send(Lane.HARD, Batch.newBuilder(), due);
+    }
+
+    private void cutSoft() {
+        if (stopped || flying.contains(Lane.SOFT)) {
+            return;
+        }
+        if (proofWanted()) {
+            sendSoft();
+        } else if (soft.isEmpty()) {
+            stopHolding();
+        } else {
+            holdOrSend(patience());
         }
     }
 
@@ -175,56 +236,77 @@ public final class Sequencer {
      * A round costs every node about the same whatever it carries. So while most transactions at work
      * have yet to join the batch, it waits for them, though for no longer than a round takes.
      */
-    private void cut() {
-        if (stopped || flight != null) {
-            return;
+    private long patience() {
+        if (flying.contains(Lane.HARD) || !hard.isEmpty() || demand.runsAtWork()) {
+            return GAP_WAIT_NANOS;
         }
-        if (proofWanted()
-                || (!queue.isEmpty() && (queue.size() >= working.getAsInt() || backlogBytes >= BATCH_BYTES))) {
-            send();
-        } else if (!queue.isEmpty() && gathering == null) {
-            gathering = host.loop().schedule(Math.min(roundNanos, GATHER_NANOS), this::send);
+        boolean gathered = 2 * soft.size() >= demand.softTransactions() || soft.bytes() >= softBatchBytes();
+        return gathered ? 0 : Math.min(roundNanos, GATHER_NANOS);
+    }
+
+    private void holdOrSend(long patience) {
+        heldSince = holding == null ? host.nanos() : heldSince;
+        long left = heldSince + patience - host.nanos();
+        if (left <= 0) {
+            sendSoft();
+        } else if (holding == null || patience != heldFor) {
+            stopHolding();
+            heldFor = patience;
+            holding = host.loop().schedule(left, () -> {
+                // No patience is ever negative, so the next cut sets a new timer if it must wait on.
+                heldFor = -1;
+                cutSoft();
+            });
         }
+    }
+
+    private void stopHolding() {
+        if (holding != null) {
+            holding.cancel();
+            holding = null;
+        }
+    }
+
+    private int softBatchBytes() {
+        return demand.hasTasks() ? GAP_BATCH_BYTES : SOFT_BATCH_BYTES;
     }
 
     private boolean proofWanted() {
         return !awaitingProof.isEmpty() && lease.nanosToStart(host.nanos()) <= 0;
     }
 
-    private void send() {
-        if (gathering != null) {
-            gathering.cancel();
-            gathering = null;
-        }
-        if (stopped) {
-            return;
-        }
-        Batch.Builder batch = Batch.newBuilder()
-                .setFormat(FORMAT)
-                .setTerm(start.term())
-                .setSequence(++sequence)
-                .setUptimeNanos(start.uptimeNanos() + clock.elapsedNanos())
-                .setSafeTime(deliveredStamp)
-                .addAllSafeTimes(safeTimes.below(deliveredStamp));
+    private void sendSoft() {
+        stopHolding();
+        Batch.Builder batch = Batch.newBuilder();
+        send(Lane.SOFT, batch, soft.take(softBatchBytes(), deliveredPosition, batch));
+    }
+
+    private void send(Lane lane, Batch.Builder batch, List<Backlog.Due> due) {
+        flying.add(lane);
         List<Runnable> callbacks = new ArrayList<>();
-        int bytes = 0;
-        while (!queue.isEmpty()
-                && (bytes == 0 || bytes + queue.peek().decision().getSerializedSize() <= BATCH_BYTES)) {
-            Pending next = queue.remove();
-            batch.addDecisions(next.decision()).setStamp(next.decision().getStamp());
-            bytes += next.decision().getSerializedSize();
-            callbacks.add(next.delivered());
+        for (Backlog.Due next : due) {
+            long stamp = clock.nextStamp();
+            Decision.Builder decision = next.decision().toBuilder().setStamp(stamp);
+            if (next.proposal().accept(stamp, decision)) {
+                batch.addDecisions(decision).setStamp(stamp);
+                callbacks.add(next.proposal()::delivered);
+            }
         }
-        if (bytes == 0) {
-            lastDecided = clock.nextStamp();
-            batch.setStamp(lastDecided);
+        if (callbacks.isEmpty()) {
+            batch.setStamp(clock.nextStamp());
         }
         if (proofWanted()) {
             callbacks.addAll(awaitingProof);
             awaitingProof.clear();
         }
         lastSentAt = host.nanos();
-        flight = new Flight(bytes, callbacks);
-        log.append(batch.build());
+        flights.add(new Flight(lane, ++sequence, lastSentAt, callbacks));
+        log.append(batch.setFormat(FORMAT)
+                .setTerm(start.term())
+                .setSequence(sequence)
+                .setUptimeNanos(start.uptimeNanos() + clock.elapsedNanos())
+                .setSafeTime(deliveredStamp)
+                .addAllSafeTimes(safeTimes.below(deliveredStamp))
+                .build());
     }
 }

@@ -5,6 +5,7 @@ import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Progress;
+import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.delivery.Feed;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
@@ -14,9 +15,11 @@ import dev.tactus.participant.replica.Applier;
 import dev.tactus.participant.replica.Cleaner;
 import dev.tactus.participant.replica.Copier;
 import dev.tactus.participant.replica.Segments;
+import dev.tactus.participant.replica.StoredReader;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
 import dev.tactus.participant.store.Storage;
+import dev.tactus.v1.Timing;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -26,6 +29,7 @@ import org.slf4j.LoggerFactory;
 public final class Participant {
     private static final Logger LOG = LoggerFactory.getLogger(Participant.class);
     private static final long REPORT_NANOS = Duration.ofMillis(250).toNanos();
+    private static final long PROMPT_REPORT_NANOS = Duration.ofMillis(5).toNanos();
     private static final int REPORT_BYTES = 512 << 10;
     private static final int STALLED_REPORTS = 8;
 
@@ -36,6 +40,7 @@ public final class Participant {
     private final Copier copier;
     private final Cleaner cleaner;
     private final Applier applier;
+    private final StoredReader storedReader;
     private final Uplink uplink;
     private @Nullable Subscription subscription;
     private long jobsDone;
@@ -50,6 +55,7 @@ public final class Participant {
         this.copier = new Copier(host, segments, histories, disk, this::copied);
         this.cleaner = new Cleaner(host.loop(), segments, histories);
         this.applier = new Applier(segments, histories, disk, cleaner);
+        this.storedReader = new StoredReader(host, segments, histories, disk);
         this.uplink = new Uplink(host, Subscription::new);
     }
 
@@ -63,7 +69,9 @@ public final class Participant {
             case COPY_REQUEST ->
                 copier.serve(new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getCopyRequest());
             case COPY_PAGE -> copier.received(envelope.getCopyPage());
-            case KNOCK, BODY_NOT_SET -> {}
+            case STORED_READ ->
+                storedReader.serve(new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getStoredRead());
+            case KNOCK, STORED_ANSWER, BODY_NOT_SET -> {}
         }
     }
 
@@ -92,6 +100,11 @@ public final class Participant {
         private final Owner owner;
         private Progress reported = Progress.getDefaultInstance();
         private long unreportedBytes;
+
+        /** Whether hard runs read some soft space, and so see no more of it than has been reported. */
+        private boolean prompt;
+
+        private boolean promptReportDue;
 
         Subscription(Link link) {
             this.link = link;
@@ -123,6 +136,9 @@ public final class Participant {
                 link.close();
                 return;
             }
+            prompt = assignment.getSpacesList().stream()
+                    .map(SpaceRecord::getSettings)
+                    .anyMatch(space -> space.getTiming() == Timing.TIMING_HARD && space.getReadsCount() > 0);
             reportHoldings();
             if (subscription == null) {
                 subscription = this;
@@ -139,6 +155,12 @@ public final class Participant {
             if (unreportedBytes >= REPORT_BYTES) {
                 unreportedBytes = 0;
                 disk.afterWrites(this::report);
+            } else if (prompt && !promptReportDue) {
+                promptReportDue = true;
+                host.loop().schedule(PROMPT_REPORT_NANOS, () -> {
+                    promptReportDue = false;
+                    disk.afterWrites(this::report);
+                });
             }
         }
 

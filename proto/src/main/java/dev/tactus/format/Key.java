@@ -75,6 +75,11 @@ public final class Key implements Comparable<Key> {
         return new Key(queue);
     }
 
+    /** The text of a key, or the name of an item's queue. */
+    public String name() {
+        return inQueue() ? new String(bytes, 1, queue().size() - 2, StandardCharsets.UTF_8) : text();
+    }
+
     /** The index of this key's segment. A queue lies in one. Stored data is laid out by this, so it can never change. */
     public int segment(int segments) {
         return Integer.remainderUnsigned(inQueue() ? queue().hash : hash, segments);
@@ -125,8 +130,6 @@ public final class Key implements Comparable<Key> {
     /** As in {@code key "a"} or {@code queue "b"}, for messages. */
     @Override
     public String toString() {
-        return inQueue()
-                ? "queue " + Failures.quote(new String(bytes, 1, queue().size() - 2, StandardCharsets.UTF_8))
-                : "key " + Failures.quote(text());
+        return (inQueue() ? "queue " : "key ") + Failures.quote(name());
     }
 }

@@ -1,6 +1,7 @@
 package dev.tactus.format;
 
 import dev.tactus.internal.v1.Span;
+import dev.tactus.v1.Scan;
 import java.util.Collections;
 import java.util.NavigableMap;
 
@@ -8,6 +9,14 @@ import java.util.NavigableMap;
 public record KeyRange(Key start, Key end) {
     public static KeyRange of(Span span) {
         return new KeyRange(Key.of(span.getStart()), Key.of(span.getEnd()));
+    }
+
+    /** What a scan has yet to cover. */
+    public static KeyRange of(Scan scan) {
+        KeyRange range = scan.getPrefix().isEmpty()
+                ? new KeyRange(Key.of(scan.getStart()), scan.getEnd().isEmpty() ? Key.LAST : Key.of(scan.getEnd()))
+                : prefix(Key.of(scan.getPrefix()));
+        return scan.getAfter().isEmpty() ? range : range.after(Key.of(scan.getAfter()), scan.getReverse());
     }
 
     public static KeyRange prefix(Key prefix) {

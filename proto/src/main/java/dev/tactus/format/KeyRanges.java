@@ -27,6 +27,18 @@ public final class KeyRanges {
         return before != null && key.compareTo(before.getValue()) < 0;
     }
 
+    /** Whether every key of a range is in the set. */
+    public boolean covers(KeyRange range) {
+        Map.Entry<Key, Key> before = ends.floorEntry(range.start());
+        return range.isEmpty() || (before != null && range.end().compareTo(before.getValue()) <= 0);
+    }
+
+    /** Whether some key is in both sets. */
+    public boolean overlaps(KeyRanges other) {
+        return ends.keySet().stream().anyMatch(other::contains)
+                || other.ends.keySet().stream().anyMatch(this::contains);
+    }
+
     public boolean isEmpty() {
         return ends.isEmpty();
     }

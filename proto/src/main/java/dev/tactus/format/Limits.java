@@ -19,6 +19,9 @@ public final class Limits {
     public static final int DEPTH = 30;
 
     public static final int CHILDREN = 10_000;
+    /** For what the commit of a hard run logs, so that its time in the log has a bound. */
+    public static final int RUN_BYTES = 64 << 10;
+
     public static final int REQUEST_BYTES = 16 << 20;
     public static final int RESULT_BYTES = 8 << 20;
 

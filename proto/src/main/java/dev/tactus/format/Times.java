@@ -2,6 +2,7 @@ package dev.tactus.format;
 
 import com.google.protobuf.Duration;
 import com.google.protobuf.Timestamp;
+import java.math.BigDecimal;
 
 /** Converts between nanoseconds and Protobuf's time types. */
 public final class Times {
@@ -20,6 +21,11 @@ public final class Times {
 
     public static long nanos(Timestamp time) {
         return time.getSeconds() * NANOS_PER_SECOND + time.getNanos();
+    }
+
+    /** As in {@code 2.5 ms}, for messages. */
+    public static String millis(long nanos) {
+        return BigDecimal.valueOf(nanos, 6).stripTrailingZeros().toPlainString() + " ms";
     }
 
     public static Timestamp timestamp(long nanos) {

@@ -55,7 +55,7 @@ import org.slf4j.LoggerFactory;
  * A running node, which any Java program can embed.
  *
  * <p>The gRPC server, the gateway and the coordinator share one thread. The participant has a second,
- * and its store two more.
+ * and its store three more.
  */
 public final class Node implements AutoCloseable {
     /** The participant's cache of versions gets one part in this many of the heap. */
@@ -177,10 +177,11 @@ public final class Node implements AutoCloseable {
         StoreDirectory store = own(new StoreDirectory(directory));
         Worker flusher = own(new Worker("tactus-flusher", fuse));
         Worker worker = own(new Worker("tactus-store", fuse));
+        Worker reader = own(new Worker("tactus-hard-reader", fuse));
         Seat seat = openSeat("tactus-participant");
         long cacheBytes = Runtime.getRuntime().maxMemory() / HEAP_PER_CACHE;
-        Function<RowStore, Participant> maker = rows ->
-                new Participant(host(seat, Role.ROLE_PARTICIPANT), new Storage(rows, worker, flusher, cacheBytes));
+        Function<RowStore, Participant> maker = rows -> new Participant(
+                host(seat, Role.ROLE_PARTICIPANT), new Storage(rows, worker, reader, flusher, cacheBytes));
         Optional<Participant> participant = store.open(maker);
         if (participant.isPresent()) {
             enlist(seat, Role.ROLE_PARTICIPANT, participant.get()::start, participant.get()::receive);
@@ -209,8 +210,10 @@ public final class Node implements AutoCloseable {
     private Coordinator openCoordinator(Seat seat, InetSocketAddress listen, Path directory) throws IOException {
         Map<String, String> group = settings.peers.stream()
                 .collect(toMap(CoordinatorAddress::id, peer -> peer.raft().toString()));
-        RatisLog log =
-                own(RatisLog.open(new RatisSettings(settings.id, listen, group, directory), seat.loop(), fuse::blow));
+        RatisLog log = own(RatisLog.open(
+                new RatisSettings(settings.id, listen, group, directory),
+                seat.loop().urgent(),
+                fuse::blow));
         Coordinator coordinator = new Coordinator(
                 host(seat, Role.ROLE_COORDINATOR),
                 log,

@@ -9,6 +9,7 @@ import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.internal.v1.Write;
+import dev.tactus.multicast.Assembler;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
@@ -47,7 +48,11 @@ final class LogAudit {
     /** The cluster must be whole and at rest. */
     static List<String> problems(Cluster cluster, GetStatusResponse status) {
         LogAudit audit = new LogAudit(cluster);
-        cluster.log().committed().forEach(audit::replay);
+        Assembler assembler = new Assembler();
+        cluster.log()
+                .committed()
+                .forEach(entry ->
+                        audit.replay(new OrderedLog.Entry(entry.position(), assembler.assemble(entry.batch()))));
         for (SegmentStatus segment : status.getSegmentsList()) {
             int segments = (int) status.getSegmentsList().stream()
                     .filter(other -> other.getSpace().equals(segment.getSpace()))
@@ -104,7 +109,7 @@ final class LogAudit {
                 .setLimit(Integer.MAX_VALUE)
                 .build();
         List<SpanPage> page = new ArrayList<>();
-        Storage storage = new Storage(node.rows(), Runnable::run, Runnable::run, 0);
+        Storage storage = new Storage(node.rows(), Runnable::run, Runnable::run, Runnable::run, 0);
         new Histories(new Disk(storage, new Incarnation(node.machine())), 0)
                 .scan(space, all, Long.MAX_VALUE, page::add);
         cluster.world().runUntil(() -> !page.isEmpty(), Duration.ofSeconds(1));

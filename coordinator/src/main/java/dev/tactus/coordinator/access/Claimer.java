@@ -53,7 +53,7 @@ public final class Claimer {
 
     /** Notes that a transaction has set or deleted a key. */
     public void wrote(Node node, Key key) {
-        if (!contacts.method().validates() && !isClaimed(node, key)) {
+        if (contacts.method().claims() && !isClaimed(node, key)) {
             node.holds().unclaimed().add(key);
         }
     }

@@ -49,6 +49,16 @@ public final class Contacts {
         this.abort = abort;
     }
 
+    /** The same root as it reads another space: at a snapshot, leaving no trace. */
+    public Contacts snapshotOf(SpaceRecord other) {
+        return new Contacts(
+                leader,
+                number,
+                new Terms(other, true, terms.priority(), terms.asked(), terms.deadline(), null),
+                born,
+                abort);
+    }
+
     public Method method() {
         return method;
     }
@@ -61,7 +71,7 @@ public final class Contacts {
         if (time == 0) {
             Sequencer sequencer = leader.sequencer();
             time = switch (method) {
-                case OPTIMISTIC, INTERVAL -> sequencer.deliveredStamp();
+                case OPTIMISTIC, INTERVAL, HARD -> sequencer.deliveredStamp();
                 case TIMESTAMP -> sequencer.clock().nextStamp();
                 case LOCKING -> Long.MAX_VALUE;
             };

@@ -91,7 +91,8 @@ public final class Counters {
         if (counter.granted != null && counter.granted.max(needed).equals(counter.granted)) {
             return Verdict.FREE;
         }
-        if (counter.tight) {
+        // No other root can touch a run's counter, so it gains nothing by not reading it.
+        if (counter.tight || contacts.method() == Method.HARD) {
             return Verdict.MUST_READ;
         }
         if (counter.start != null) {

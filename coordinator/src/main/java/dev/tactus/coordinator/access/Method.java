@@ -6,19 +6,32 @@ import dev.tactus.coordinator.sibling.OptimisticSiblings;
 import dev.tactus.coordinator.sibling.TimestampSiblings;
 import dev.tactus.coordinator.tree.SiblingRule;
 import dev.tactus.multicast.link.FatalException;
+import dev.tactus.v1.Space;
+import dev.tactus.v1.Timing;
 
 /** How the algorithms differ, seen from the leader. */
 public enum Method {
     OPTIMISTIC,
     LOCKING,
     TIMESTAMP,
-    INTERVAL;
+    INTERVAL,
+    /** A run of a task, which the schedule keeps apart from all that it could conflict with. */
+    HARD;
 
-    /** In a locking space points are stamps, so a reader needs no locks: it takes a snapshot. */
+    /** In a locking or a hard space points are stamps, so a reader needs no locks: it takes a snapshot. */
     public static Method of(Terms terms) {
-        return switch (terms.space().getSettings().getAlgorithm()) {
+        Space space = terms.space().getSettings();
+        if (space.getTiming() == Timing.TIMING_HARD) {
+            return terms.run() == null ? OPTIMISTIC : HARD;
+        }
+        Method method = of(space);
+        return method == LOCKING && terms.readOnly() ? OPTIMISTIC : method;
+    }
+
+    private static Method of(Space space) {
+        return switch (space.getAlgorithm()) {
             case ALGORITHM_OPTIMISTIC -> OPTIMISTIC;
-            case ALGORITHM_LOCKING -> terms.readOnly() ? OPTIMISTIC : LOCKING;
+            case ALGORITHM_LOCKING -> LOCKING;
             case ALGORITHM_TIMESTAMP -> TIMESTAMP;
             case ALGORITHM_INTERVAL -> INTERVAL;
             case ALGORITHM_UNSPECIFIED, UNRECOGNIZED ->
@@ -26,8 +39,10 @@ public enum Method {
         };
     }
 
-    public SiblingRule siblingRule() {
+    /** The children of a run are kept apart by their space's algorithm, like any others. */
+    public SiblingRule siblingRule(Space space) {
         return switch (this) {
+            case HARD -> of(space).siblingRule(space);
             case OPTIMISTIC -> new OptimisticSiblings();
             case LOCKING -> new LockingSiblings();
             case TIMESTAMP -> new TimestampSiblings();
@@ -35,7 +50,12 @@ public enum Method {
         };
     }
 
-    /** Whether conflicts are found at commit. Otherwise each write is claimed at its owner when it is made. */
+    /** Whether each write is claimed at its owner when it is made. */
+    boolean claims() {
+        return this == LOCKING || this == TIMESTAMP;
+    }
+
+    /** Whether conflicts are found at commit. */
     public boolean validates() {
         return this == OPTIMISTIC || this == INTERVAL;
     }

@@ -5,7 +5,6 @@ import dev.tactus.coordinator.routing.Tenure;
 import dev.tactus.coordinator.tree.Holds;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.OwnerRequest;
@@ -14,16 +13,12 @@ import dev.tactus.internal.v1.ReadKey;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.multicast.delivery.Feed;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A read that makes an owner hold something relies on that owner. Any other simply goes to the next
  * if its own is lost: a snapshot leaves no trace, and a new owner counts every key as pinned.
  */
-public final class Reader {
+public final class Reader implements Source {
     /** How a read goes. */
     private enum Way {
         /** To any replica, leaving no trace. */
@@ -52,6 +47,12 @@ public final class Reader {
         this.contacts = contacts;
     }
 
+    @Override
+    public long floor() {
+        return contacts.floor();
+    }
+
+    @Override
     public void read(Node node, Key key, boolean forUpdate, Consumer<KeyValue> reader) {
         boolean claim = forUpdate && !contacts.method().validates() && !Claimer.isClaimed(node, key);
         Way way = claim ? Way.HELD : isLocked(node, key) ? Way.UNTRACED : way();
@@ -75,27 +76,10 @@ public final class Reader {
         }
     }
 
-    /** Gives pages that between them cover every segment of the range once. */
-    public void scan(Node node, KeyRange range, int limit, boolean reverse, Consumer<List<SpanPage>> reader) {
-        ReadSpan scan = ReadSpan.newBuilder()
-                .setSpan(range.span())
-                .setLimit(limit)
-                .setReverse(reverse)
-                .build();
-        int count = contacts.space().getSegmentsCount();
-        List<Integer> segments = IntStream.range(0, count)
-                .filter(index -> range.touches(index, count))
-                .boxed()
-                .toList();
-        List<SpanPage> pages = new ArrayList<>();
-        int[] missing = {segments.size()};
-        scan(node, scan, segments, (covered, page) -> {
-            pages.add(page);
-            missing[0] -= covered;
-            if (missing[0] == 0) {
-                reader.accept(pages);
-            }
-        });
+    @Override
+    public void scan(Node node, ReadSpan scan, Consumer<List<SpanPage>> reader) {
+        Pages pages = new Pages(contacts.space(), scan, reader);
+        scan(node, scan, pages.segments(), pages);
     }
 
     /** Claims an item of a queue that no other transaction of this tree has. The answer has no key if there is none. */
@@ -150,16 +134,12 @@ public final class Reader {
         }
     }
 
-    private void scan(Node node, ReadSpan scan, List<Integer> segments, BiConsumer<Integer, SpanPage> reader) {
+    private void scan(Node node, ReadSpan scan, List<Integer> segments, Pages pages) {
         Way way = way();
-        Map<Feed, List<Integer>> shares = new LinkedHashMap<>();
-        for (int index : segments) {
-            Feed feed = find(index, way);
-            if (feed == null) {
-                node.errands().park(() -> scan(node, scan, segments, reader));
-                return;
-            }
-            shares.computeIfAbsent(feed, none -> new ArrayList<>()).add(index);
+        Map<Feed, List<Integer>> shares = Pages.divide(segments, index -> find(index, way));
+        if (shares == null) {
+            node.errands().park(() -> scan(node, scan, segments, pages));
+            return;
         }
         shares.forEach((feed, share) -> {
             long tag = send(
@@ -167,8 +147,8 @@ public final class Reader {
                     feed,
                     way,
                     OwnerRequest.newBuilder().setScan(scan.toBuilder().addAllSegments(share)),
-                    reply -> reader.accept(share.size(), reply.getScan()),
-                    () -> scan(node, scan, share, reader));
+                    reply -> pages.add(share, reply.getScan()),
+                    () -> scan(node, scan, share, pages));
             if (way == Way.HELD) {
                 node.holds().add(feed, tag, Holds.Kind.READ);
             }
@@ -182,7 +162,7 @@ public final class Reader {
 
     private Way way() {
         return switch (contacts.method()) {
-            case OPTIMISTIC -> Way.UNTRACED;
+            case OPTIMISTIC, HARD -> Way.UNTRACED;
             case LOCKING -> Way.HELD;
             case TIMESTAMP, INTERVAL -> Way.PINNED;
         };

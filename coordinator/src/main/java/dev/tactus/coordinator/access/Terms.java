@@ -1,10 +1,37 @@
 package dev.tactus.coordinator.access;
 
+import dev.tactus.coordinator.schedule.Run;
+import dev.tactus.format.Failures;
+import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Reason;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a root is begun with, and keeps when the server retries it. The times are cluster times.
  *
  * @param asked when its request reached the cluster
+ * @param run set if it is a run of a hard task
  */
-public record Terms(SpaceRecord space, boolean readOnly, int priority, long asked, long deadline) {}
+public record Terms(
+        SpaceRecord space,
+        boolean readOnly,
+        int priority,
+        long asked,
+        long deadline,
+        @Nullable Run run) {
+    public Lane lane() {
+        return run == null ? Lane.SOFT : Lane.HARD;
+    }
+
+    /** What its caller is told if its deadline passes. */
+    public Failure late() {
+        long millis = Math.max(0, deadline - asked) / 1_000_000;
+        return run != null
+                ? run.late()
+                : Failures.of(
+                        Reason.REASON_DEADLINE_PASSED,
+                        "the transaction did not commit within its timeout of " + millis + " ms, and had no effect");
+    }
+}

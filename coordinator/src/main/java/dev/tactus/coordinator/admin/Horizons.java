@@ -9,7 +9,7 @@ import dev.tactus.multicast.Sequencer;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.Set;
-import java.util.function.IntToLongFunction;
+import java.util.function.ToLongFunction;
 
 /** Raises each space's horizon as its retention passes, but never above an open snapshot. */
 public final class Horizons {
@@ -20,12 +20,12 @@ public final class Horizons {
 
     private final Ledger ledger;
     private final Sequencer sequencer;
-    private final IntToLongFunction oldestSnapshot;
+    private final ToLongFunction<SpaceRecord> oldestSnapshot;
     private final Set<Integer> deciding = new HashSet<>();
     private long reviewedUptime;
 
-    /** @param oldestSnapshot for a space's id, the lowest time that a transaction reads or may yet read at */
-    public Horizons(Ledger ledger, Sequencer sequencer, IntToLongFunction oldestSnapshot) {
+    /** @param oldestSnapshot for a space, the lowest time that a transaction reads or may yet read at */
+    public Horizons(Ledger ledger, Sequencer sequencer, ToLongFunction<SpaceRecord> oldestSnapshot) {
         this.ledger = ledger;
         this.sequencer = sequencer;
         this.oldestSnapshot = oldestSnapshot;
@@ -46,7 +46,7 @@ public final class Horizons {
         if (aged < next || deciding.contains(space.getId())) {
             return;
         }
-        long time = Math.min(aged, oldestSnapshot.applyAsLong(space.getId()));
+        long time = Math.min(aged, oldestSnapshot.applyAsLong(space));
         if (time >= next) {
             deciding.add(space.getId());
             sequencer.decide(

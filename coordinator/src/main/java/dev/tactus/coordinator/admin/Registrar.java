@@ -1,6 +1,7 @@
 package dev.tactus.coordinator.admin;
 
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Failures;
 import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.Decision;
@@ -12,9 +13,10 @@ import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.CreateSpaceResponse;
-import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Space;
+import dev.tactus.v1.UpdateSpaceRequest;
+import dev.tactus.v1.UpdateSpaceResponse;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -31,16 +33,16 @@ import java.util.random.RandomGenerator;
  */
 public final class Registrar {
     private static final int MEMBERS = 256;
-    private static final int QUEUED_SPACES = 1_000;
+    private static final int QUEUED_CHANGES = 1_000;
 
-    private record Creation(CreateSpaceRequest request, Consumer<Reply.Builder> reply) {}
+    private record Asked(Amendment amendment, Consumer<Reply.Builder> reply) {}
 
     private final Catalog catalog;
     private final Sequencer sequencer;
     private final RandomGenerator random;
     private final Predicate<String> reachable;
     private final Map<String, Member> introduced = new TreeMap<>();
-    private final ArrayDeque<Creation> creations = new ArrayDeque<>();
+    private final ArrayDeque<Asked> asked = new ArrayDeque<>();
     private boolean busy;
 
     public Registrar(Catalog catalog, Sequencer sequencer, RandomGenerator random, Predicate<String> reachable) {
@@ -58,12 +60,40 @@ public final class Registrar {
     }
 
     public void createSpace(CreateSpaceRequest request, Consumer<Reply.Builder> reply) {
-        if (creations.size() >= QUEUED_SPACES) {
+        amend(
+                () -> {
+                    Placer placer = new Placer(catalog, reachable);
+                    Space settings = SpaceRules.create(request, catalog, placer.participants());
+                    return new Amendment.Ruling(
+                            space(settings, placer),
+                            () -> Reply.newBuilder()
+                                    .setCreateSpace(
+                                            CreateSpaceResponse.newBuilder().setSpace(settings)));
+                },
+                reply);
+    }
+
+    public void updateSpace(UpdateSpaceRequest request, Consumer<Reply.Builder> reply) {
+        amend(
+                () -> {
+                    Space settings = SpaceRules.update(request, catalog);
+                    return new Amendment.Ruling(
+                            Decision.newBuilder().setSettings(settings),
+                            () -> Reply.newBuilder()
+                                    .setUpdateSpace(
+                                            UpdateSpaceResponse.newBuilder().setSpace(settings)));
+                },
+                reply);
+    }
+
+    void amend(Amendment amendment, Consumer<Reply.Builder> reply) {
+        if (asked.size() >= QUEUED_CHANGES) {
             reply.accept(Reply.newBuilder()
-                    .setFailure(Failures.of(Reason.REASON_OVERLOADED, "too many spaces are being created; back off")));
+                    .setFailure(Failures.of(
+                            Reason.REASON_OVERLOADED, "too many changes to spaces and tasks are waiting; back off")));
             return;
         }
-        creations.add(new Creation(request, reply));
+        asked.add(new Asked(amendment, reply));
         proceed();
     }
 
@@ -80,18 +110,19 @@ public final class Registrar {
             decide(upkeep, () -> {});
             return;
         }
-        while (!creations.isEmpty()) {
-            Creation creation = creations.remove();
-            Placer placer = new Placer(catalog, reachable);
-            Failure refusal = SpaceRules.refusal(creation.request(), catalog, placer.participants());
-            if (refusal == null) {
-                Space settings = SpaceRules.settings(creation.request());
-                Reply.Builder created = Reply.newBuilder()
-                        .setCreateSpace(CreateSpaceResponse.newBuilder().setSpace(settings));
-                decide(List.of(space(settings, placer)), () -> creation.reply().accept(created));
-                return;
+        while (!asked.isEmpty()) {
+            Asked next = asked.remove();
+            try {
+                Amendment.Ruling ruling = next.amendment().judge();
+                Runnable answer = () -> next.reply().accept(ruling.reply().get());
+                if (ruling.decision() != null) {
+                    decide(List.of(ruling.decision()), answer);
+                    return;
+                }
+                answer.run();
+            } catch (Refusal refusal) {
+                next.reply().accept(Reply.newBuilder().setFailure(refusal.failure()));
             }
-            creation.reply().accept(Reply.newBuilder().setFailure(refusal));
         }
         busy = false;
     }

@@ -3,20 +3,16 @@ package dev.tactus.coordinator.commit;
 import dev.tactus.coordinator.access.Contacts;
 import dev.tactus.coordinator.access.Division;
 import dev.tactus.coordinator.access.Method;
-import dev.tactus.coordinator.routing.Router;
+import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.transaction.Transaction;
-import dev.tactus.coordinator.transaction.Transactions;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.format.Key;
 import dev.tactus.format.KeyRange;
 import dev.tactus.format.Tally;
-import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.OwnerRequest;
 import dev.tactus.internal.v1.Validate;
 import dev.tactus.internal.v1.Vote;
-import dev.tactus.multicast.Sequencer;
-import dev.tactus.v1.Failure;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -28,35 +24,20 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * leader --validate--&gt; owners     they take the keys, check the reads, and vote
- * leader                          all voted yes, no tenure ended, the deadline holds: a stamp
+ * leader                          all voted yes: it waits for a gap between hard runs
+ * leader                          no tenure ended, the deadline holds: a stamp
  * leader --decision--&gt; log        it carries the writes
  * leader --delivery, release--&gt; replicas and owners, and the outcome to the caller
  * </pre>
  *
- * Under locking and timestamp order the owners hold the keys already, so there is no vote. Until the
- * stamp, anything may abort the transaction. After it, nothing can.
+ * Under locking and timestamp order the owners hold the keys already, so there is no vote.
  */
 public final class SoftCommit {
-    /** The request that asked for the commit. An abort reaches it through the root's watcher. */
-    public interface Caller {
-        /** Why the transaction must not be logged after all, or null. */
-        @Nullable
-        Failure objection();
-
-        /** The transaction is being logged with this commit time. Add what must be logged with it. */
-        void decided(long stamp, Commit.Builder commit);
-
-        void delivered();
-    }
-
-    /** The parts of the leader that a commit needs. */
-    public record Context(Transactions transactions, Router router, Sequencer sequencer) {}
-
-    private final Context context;
+    private final Submission.Context context;
     private final Transaction transaction;
     private final Contacts contacts;
     private final Node root;
-    private final Caller caller;
+    private final Submission.Caller caller;
     private int missingVotes;
 
     /** The vote with the earliest overwrite. */
@@ -64,7 +45,7 @@ public final class SoftCommit {
 
     private long floor;
 
-    public SoftCommit(Context context, Transaction transaction, Caller caller) {
+    public SoftCommit(Submission.Context context, Transaction transaction, Submission.Caller caller) {
         this.context = context;
         this.transaction = transaction;
         this.contacts = transaction.contacts();
@@ -73,10 +54,10 @@ public final class SoftCommit {
     }
 
     public void begin() {
-        switch (contacts.method()) {
-            case OPTIMISTIC, INTERVAL -> validate();
-            case LOCKING -> decide(0);
-            case TIMESTAMP -> decide(contacts.time());
+        if (contacts.method().validates()) {
+            validate();
+        } else {
+            submit(contacts.method() == Method.TIMESTAMP ? contacts.time() : 0);
         }
     }
 
@@ -126,28 +107,17 @@ public final class SoftCommit {
         if (overwritten != null && point <= Math.max(floor, contacts.time())) {
             contacts.conflict(Key.of(overwritten.getOverwritten()));
         } else if (--missingVotes == 0) {
-            decide(point);
+            submit(point);
         }
     }
 
     /** A point of zero stands for the stamp. */
-    private void decide(long point) {
-        long stamp = context.sequencer().clock().nextStamp();
-        Failure objection =
-                stamp > transaction.terms().deadline() ? Transactions.late(transaction.terms()) : caller.objection();
-        if (objection != null) {
-            context.transactions().abort(transaction, objection);
-            return;
+    private void submit(long point) {
+        Submission submission = new Submission(context, transaction, caller, point);
+        Decision decision = submission.prepare();
+        if (decision != null) {
+            Terms terms = transaction.terms();
+            root.atEnd(context.sequencer().proposeSoft(terms.priority(), terms.deadline(), decision, submission));
         }
-        context.transactions().decide(transaction);
-        Commit.Builder commit = Commit.newBuilder()
-                .setSpace(transaction.terms().space().getId())
-                .setPoint(point);
-        root.drafts().forEach((key, effect) -> commit.addWrites(effect.write(key)));
-        caller.decided(stamp, commit);
-        context.sequencer().decide(stamp, Decision.newBuilder().setCommit(commit), () -> {
-            contacts.release(point == 0 ? stamp : point);
-            caller.delivered();
-        });
     }
 }

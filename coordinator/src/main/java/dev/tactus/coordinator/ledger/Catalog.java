@@ -1,5 +1,7 @@
 package dev.tactus.coordinator.ledger;
 
+import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.format.Failures;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.CoordinatorSnapshot;
 import dev.tactus.internal.v1.Decision;
@@ -10,21 +12,26 @@ import dev.tactus.internal.v1.Placement;
 import dev.tactus.internal.v1.SegmentRecord;
 import dev.tactus.internal.v1.SegmentRef;
 import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.Task;
+import dev.tactus.v1.Timing;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The cluster's members and spaces, and where the segments are. */
+/** The cluster's members, spaces and tasks, and where the segments are. */
 public final class Catalog {
     public static final String DEFAULT_SPACE = "default";
 
     private final Map<String, Member> members = new TreeMap<>();
     private final Map<Integer, SpaceRecord> spaces = new TreeMap<>();
     private final Map<String, Integer> spaceIds = new HashMap<>();
+    private final Map<String, Task> tasks = new TreeMap<>();
     private String cluster = "";
 
     /** Empty until the first leader has named it. */
@@ -57,6 +64,35 @@ public final class Catalog {
         return space;
     }
 
+    /** By name. */
+    public Collection<Task> tasks() {
+        return Collections.unmodifiableCollection(tasks.values());
+    }
+
+    public @Nullable Task task(String name) {
+        return tasks.get(name);
+    }
+
+    public SpaceRecord requireSpace(String name) throws Refusal {
+        SpaceRecord space = space(name);
+        if (space == null) {
+            throw new Refusal(
+                    Reason.REASON_SPACE_UNKNOWN,
+                    "no space is named " + Failures.quote(name) + "; check the name, or create it");
+        }
+        return space;
+    }
+
+    public Task requireTask(String name) throws Refusal {
+        Task task = task(name);
+        if (task == null) {
+            throw new Refusal(
+                    Reason.REASON_TASK_UNKNOWN,
+                    "no task is named " + Failures.quote(name) + "; check the name, or admit it");
+        }
+        return task;
+    }
+
     public Assignment assignment() {
         return Assignment.newBuilder()
                 .setCluster(cluster)
@@ -72,6 +108,18 @@ public final class Catalog {
             case MEMBER -> members.put(decision.getMember().getId(), decision.getMember());
             case SPACE ->
                 put(decision.getSpace().toBuilder().setCreatedPosition(position).build());
+            case SETTINGS ->
+                put(Objects.requireNonNull(space(decision.getSettings().getName())).toBuilder()
+                        .setSettings(decision.getSettings())
+                        .build());
+            case TASK -> {
+                tasks.put(decision.getTask().getName(), decision.getTask());
+                return false;
+            }
+            case TASK_REMOVAL -> {
+                tasks.remove(decision.getTaskRemoval());
+                return false;
+            }
             case PLACEMENT -> {
                 Placement placement = decision.getPlacement();
                 change(placement.getSegment(), segment -> segment.addReplicas(placement.getNode()));
@@ -94,13 +142,17 @@ public final class Catalog {
     }
 
     void save(CoordinatorSnapshot.Builder snapshot) {
-        snapshot.setCluster(cluster).addAllMembers(members.values()).addAllSpaces(spaces.values());
+        snapshot.setCluster(cluster)
+                .addAllMembers(members.values())
+                .addAllSpaces(spaces.values())
+                .addAllTasks(tasks.values());
     }
 
     void restore(CoordinatorSnapshot snapshot) {
         cluster = snapshot.getCluster();
         snapshot.getMembersList().forEach(member -> members.put(member.getId(), member));
         snapshot.getSpacesList().forEach(this::put);
+        snapshot.getTasksList().forEach(task -> tasks.put(task.getName(), task));
     }
 
     private void change(SegmentRef ref, UnaryOperator<SegmentRecord.Builder> change) {
@@ -110,7 +162,13 @@ public final class Catalog {
                 .build());
     }
 
-    private void put(SpaceRecord space) {
+    /** Settings that name no timing class are those of a soft space. */
+    private void put(SpaceRecord stored) {
+        SpaceRecord space = stored.getSettings().getTiming() == Timing.TIMING_UNSPECIFIED
+                ? stored.toBuilder()
+                        .setSettings(stored.getSettings().toBuilder().setTiming(Timing.TIMING_SOFT))
+                        .build()
+                : stored;
         spaces.put(space.getId(), space);
         spaceIds.put(space.getSettings().getName(), space.getId());
     }

@@ -62,8 +62,9 @@ public final class Ledger {
         position = batchPosition;
         timeline.advance(batch.getTerm(), batch.getStamp(), batch.getUptimeNanos());
         outcomes.expire(batch.getUptimeNanos());
-        bytesSinceCheckpoint += BATCH_BYTES + batch.getSerializedSize();
-        bytesSincePurge += BATCH_BYTES + batch.getSerializedSize();
+        long logged = loggedBytes(batch);
+        bytesSinceCheckpoint += logged;
+        bytesSincePurge += logged;
         boolean reassign = false;
         boolean capture = false;
         for (Decision decision : batch.getDecisionsList()) {
@@ -117,6 +118,15 @@ public final class Ledger {
 
     public long bytesSincePurge() {
         return bytesSincePurge;
+    }
+
+    /** A staged decision has been counted piece by piece. */
+    private static long loggedBytes(Batch batch) {
+        int last = batch.getDecisionsCount() - 1;
+        boolean staged = last >= 0 && batch.getDecisions(last).hasStagedAfter();
+        return (long) BATCH_BYTES
+                + batch.getSerializedSize()
+                - (staged ? batch.getDecisions(last).getSerializedSize() : 0);
     }
 
     /** A coordinator that was restored from this very checkpoint has none waiting. */

@@ -2,21 +2,27 @@ package dev.tactus.coordinator.request;
 
 import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.schedule.Run;
+import dev.tactus.coordinator.schedule.Schedule;
 import dev.tactus.coordinator.step.RequestCheck;
 import dev.tactus.coordinator.transaction.Transaction;
 import dev.tactus.coordinator.transaction.Transactions;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Failures;
+import dev.tactus.format.Lane;
 import dev.tactus.format.Limits;
 import dev.tactus.format.Times;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.Task;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Decides whether a request may run. A refusal here leaves an open transaction as it was. */
-public record Admission(Catalog catalog, Transactions transactions, Sequencer sequencer, Storage storage) {
+public record Admission(
+        Catalog catalog, Transactions transactions, Schedule schedule, Sequencer sequencer, Storage storage) {
     /** Says why nothing more may be written, or null if there is room. */
     public interface Storage {
         @Nullable
@@ -24,6 +30,8 @@ public record Admission(Catalog catalog, Transactions transactions, Sequencer se
     }
 
     private static final int OPEN_CHILDREN = 1_000;
+    /** A soft transaction is refused rather than queued for the log for longer than this, or than its timeout. */
+    private static final long LOG_WAIT_NANOS = Duration.ofSeconds(1).toNanos();
 
     static String spaceName(RunRequest request) {
         return request.getSpace().isEmpty() ? Catalog.DEFAULT_SPACE : request.getSpace();
@@ -46,6 +54,9 @@ public record Admission(Catalog catalog, Transactions transactions, Sequencer se
             throw new Refusal(
                     Reason.REASON_LIMIT_EXCEEDED, "timeout may be at most 10 min, or 1 h for a read-only transaction");
         }
+        if (request.hasRelease() && request.getTask().isEmpty()) {
+            throw new Refusal(Reason.REASON_MALFORMED, "release is only for a run of a task");
+        }
         long lease = Times.nanos(request.getLease());
         if (request.hasLease() && (lease < Limits.SHORTEST_LEASE.toNanos() || lease > Limits.LONGEST_LEASE.toNanos())) {
             throw new Refusal(Reason.REASON_MALFORMED, "lease must be from 100 ms to 1 h");
@@ -55,17 +66,36 @@ public record Admission(Catalog catalog, Transactions transactions, Sequencer se
 
     /** @param asked when the request reached the cluster, in cluster time */
     Terms begin(RunRequest request, boolean writes, long asked) throws Refusal {
-        SpaceRecord space = catalog.space(spaceName(request));
-        if (space == null) {
-            throw new Refusal(
-                    Reason.REASON_SPACE_UNKNOWN,
-                    "no space is named " + Failures.quote(spaceName(request)) + "; check the name, or create it");
+        if (!request.getTask().isEmpty()) {
+            return beginRun(request, writes, asked);
         }
+        SpaceRecord space = catalog.requireSpace(spaceName(request));
         if (transactions.crowded() || (request.getKeepOpen() && transactions.heavy())) {
             throw new Refusal(Reason.REASON_OVERLOADED, "too many transactions are open; back off");
         }
-        checkRoom(writes, writes);
-        return new Terms(space, request.hasReadOnly(), request.getPriority(), asked, asked + timeoutNanos(request));
+        if (!request.hasReadOnly()
+                && sequencer.waitExceeds(Math.min(timeoutNanos(request), LOG_WAIT_NANOS), request.getPriority())) {
+            throw new Refusal(
+                    Reason.REASON_OVERLOADED,
+                    "more commits are waiting for the log than it can take in time; back off");
+        }
+        checkRoom(Lane.SOFT, writes, writes);
+        return new Terms(
+                space, request.hasReadOnly(), request.getPriority(), asked, asked + timeoutNanos(request), null);
+    }
+
+    private Terms beginRun(RunRequest request, boolean writes, long asked) throws Refusal {
+        Task task = catalog.requireTask(request.getTask());
+        if (!request.getSpace().isEmpty() && !request.getSpace().equals(task.getSpace())) {
+            throw new Refusal(
+                    Reason.REASON_ACCESS_UNDECLARED,
+                    "task " + Failures.quote(task.getName()) + " runs in space " + Failures.quote(task.getSpace())
+                            + ", not " + Failures.quote(request.getSpace()));
+        }
+        checkRoom(Lane.HARD, writes, writes);
+        SpaceRecord space = catalog.requireSpace(task.getSpace());
+        Run run = schedule.plan(request, asked);
+        return new Terms(space, request.hasReadOnly(), 0, asked, run.deadline(), run);
     }
 
     void beginChild(RunRequest request, Transaction transaction) throws Refusal {
@@ -87,15 +117,19 @@ public record Admission(Catalog catalog, Transactions transactions, Sequencer se
         }
         // A root's commit is let through a heavy table, since it frees what the transaction holds.
         boolean commits = root && !request.getKeepOpen();
-        checkRoom(!commits, commits && (writes || transaction.tree().usage().hasWrites()));
+        checkRoom(
+                transaction.terms().lane(),
+                !commits,
+                commits && (writes || transaction.tree().usage().hasWrites()));
     }
 
-    private void checkRoom(boolean grows, boolean logs) throws Refusal {
+    /** Only a full disk stops a hard run. */
+    private void checkRoom(Lane lane, boolean grows, boolean logs) throws Refusal {
         String shortage = logs ? storage.shortage() : null;
         if (shortage != null) {
             throw new Refusal(Reason.REASON_STORAGE_FULL, shortage);
         }
-        if ((grows && transactions.heavy()) || (logs && sequencer.backlogged())) {
+        if (lane == Lane.SOFT && ((grows && transactions.heavy()) || (logs && sequencer.backlogged()))) {
             throw new Refusal(Reason.REASON_OVERLOADED, "the leader holds too many uncommitted writes; back off");
         }
     }

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.request;
 
+import com.google.protobuf.Timestamp;
 import dev.tactus.format.Failures;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Reply;
@@ -25,8 +26,11 @@ interface Answer {
         return true;
     }
 
-    /** The request's commit is about to be logged. */
+    /** The request's commit is about to be queued for the log. The response lacks only its commit time. */
     default void committing(Commit.Builder commit, RunResponse response) {}
+
+    /** The request's commit is being logged. */
+    default void stamped(Commit.Builder commit, Timestamp commitTime) {}
 
     /** The request's commit has been delivered. */
     default void committed(RunResponse response) {

@@ -1,8 +1,12 @@
 package dev.tactus.coordinator.request;
 
+import dev.tactus.coordinator.commit.HardCommit;
 import dev.tactus.coordinator.commit.SoftCommit;
+import dev.tactus.coordinator.commit.Submission;
+import dev.tactus.coordinator.schedule.Run;
 import dev.tactus.coordinator.step.Ending;
 import dev.tactus.coordinator.step.Execution;
+import dev.tactus.coordinator.step.Permissions;
 import dev.tactus.coordinator.transaction.Strand;
 import dev.tactus.coordinator.transaction.Transaction;
 import dev.tactus.coordinator.transaction.Transactions;
@@ -21,8 +25,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Takes one admitted request through its steps and, unless it keeps its transaction open, the commit. */
-final class Attempt implements SoftCommit.Caller {
-    private final SoftCommit.Context context;
+final class Attempt implements Submission.Caller {
+    private final Submission.Context context;
     private final Transactions transactions;
     private final RunRequest request;
     private final Strand strand;
@@ -31,7 +35,7 @@ final class Attempt implements SoftCommit.Caller {
     private final Answer answer;
     private RunResponse response = RunResponse.getDefaultInstance();
 
-    Attempt(SoftCommit.Context context, RunRequest request, Strand strand, Answer answer) {
+    Attempt(Submission.Context context, RunRequest request, Strand strand, Answer answer) {
         this.context = context;
         this.transactions = context.transactions();
         this.request = request;
@@ -41,15 +45,24 @@ final class Attempt implements SoftCommit.Caller {
         this.answer = answer;
     }
 
-    static RunResponse.Builder response(Node node, State state, List<StepResult> results) {
-        return RunResponse.newBuilder()
+    static RunResponse.Builder response(Strand strand, State state, List<StepResult> results) {
+        RunResponse.Builder response = RunResponse.newBuilder()
                 .setState(state)
-                .setDeadline(Times.timestamp(node.deadline()))
+                .setDeadline(Times.timestamp(strand.base().deadline()))
                 .addAllResults(results);
+        Run run = strand.transaction().terms().run();
+        return run == null
+                ? response
+                : response.setRelease(Times.timestamp(run.release())).setArrival(Times.timestamp(run.arrival()));
     }
 
     void run() {
         transactions.enforceTimes(strand);
+        try {
+            new Permissions(transaction, context.routes().catalog()).check(request.getStepsList());
+        } catch (Refusal forbidden) {
+            transactions.abort(transaction, forbidden.failure());
+        }
         strand.enter();
         if (base.open()) {
             transactions.leases().requested(strand, request);
@@ -58,14 +71,15 @@ final class Attempt implements SoftCommit.Caller {
     }
 
     @Override
-    public @Nullable Failure objection() {
+    public @Nullable Failure prepare(Commit.Builder commit) {
+        answer.committing(commit, response);
         return answer.hasRoomFor(response) ? null : Answer.NO_ROOM;
     }
 
     @Override
     public void decided(long stamp, Commit.Builder commit) {
         response = response.toBuilder().setCommitTime(Times.timestamp(stamp)).build();
-        answer.committing(commit, response);
+        answer.stamped(commit, response.getCommitTime());
     }
 
     @Override
@@ -80,8 +94,8 @@ final class Attempt implements SoftCommit.Caller {
         } else if (ending instanceof Ending.Failed failed) {
             fail(failed.failure());
         } else if (ending instanceof Ending.RolledBack rolledBack) {
-            giveUp();
-            give(response(base, State.STATE_ABORTED, rolledBack.results()));
+            rollBack();
+            give(response(strand, State.STATE_ABORTED, rolledBack.results()));
         } else if (ending instanceof Ending.Ran ran) {
             ran(ran);
         }
@@ -92,12 +106,12 @@ final class Attempt implements SoftCommit.Caller {
         if (request.getKeepOpen()) {
             strand.leave(ran.innermost());
             transactions.leases().answered(strand);
-            give(response(base, State.STATE_OPEN, ran.results())
+            give(response(strand, State.STATE_OPEN, ran.results())
                     .setTransaction(transactions.handles().of(strand)));
         } else if (strand.isRoot()) {
             commitRoot(ran.results());
         } else if (base.commit()) {
-            give(response(base, State.STATE_COMMITTED, ran.results()));
+            give(response(strand, State.STATE_COMMITTED, ran.results()));
         } else {
             aborted();
         }
@@ -109,21 +123,24 @@ final class Attempt implements SoftCommit.Caller {
             // It is serialized where it read, whatever has changed since.
             long time = Math.min(
                     transaction.contacts().time(), context.sequencer().clock().now());
-            giveUp();
-            give(response(base, State.STATE_COMMITTED, results)
+            transactions.finish(transaction, true);
+            give(response(strand, State.STATE_COMMITTED, results)
                     .setCommitTime(Times.timestamp(Math.min(time, base.deadline()))));
         } else {
-            response = response(base, State.STATE_COMMITTED, results).build();
+            response = response(strand, State.STATE_COMMITTED, results).build();
             base.watch(this::aborted);
-            new SoftCommit(context, transaction, this).begin();
+            Run run = transaction.terms().run();
+            if (run == null) {
+                new SoftCommit(context, transaction, this).begin();
+            } else {
+                HardCommit.begin(context, transaction, run, this);
+            }
         }
     }
 
-    /** Ends the transaction with nothing to log. */
-    private void giveUp() {
+    private void rollBack() {
         if (strand.isRoot()) {
-            transactions.decide(transaction);
-            transaction.contacts().release(0);
+            transactions.finish(transaction, false);
         } else {
             base.rollBack();
         }
@@ -166,7 +183,7 @@ final class Attempt implements SoftCommit.Caller {
 
     private Strand again(Failure failure) throws Refusal {
         if (strand.isRoot()) {
-            Transaction next = transactions.begin(transaction.terms(), failure.getRetry(), context.router());
+            Transaction next = transactions.begin(transaction.terms(), failure.getRetry(), context.routes());
             return new Strand(next, next.tree().root());
         }
         return Requests.childOf(transaction, base.parent(), base.deadline());

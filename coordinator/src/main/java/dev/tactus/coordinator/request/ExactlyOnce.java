@@ -1,12 +1,16 @@
 package dev.tactus.coordinator.request;
 
+import com.google.protobuf.Timestamp;
 import dev.tactus.coordinator.ledger.Outcomes;
 import dev.tactus.coordinator.ledger.RequestId;
 import dev.tactus.format.Failures;
+import dev.tactus.format.Lane;
+import dev.tactus.format.Limits;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Outcome;
 import dev.tactus.internal.v1.Reply;
+import dev.tactus.multicast.Proposal;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.GetOutcomeResponse;
@@ -30,6 +34,9 @@ final class ExactlyOnce {
 
     /** Past this share of the table, what is left is kept for clients that free their ids by confirming them. */
     private static final long NAMED_BYTES = 64 << 20;
+
+    /** Soft work cannot take the last of the table from hard runs. */
+    private static final long HARD_BYTES = TABLE_BYTES + (16 << 20);
 
     private static final int SMALL_RESPONSE_BYTES = 1 << 10;
 
@@ -78,14 +85,14 @@ final class ExactlyOnce {
     }
 
     /** Starts the first copy of a request, unless there is no room to remember it. */
-    void first(Outcome id, Consumer<Reply.Builder> reply, Consumer<Answer> run) {
-        if (full(id)) {
+    void first(Outcome id, Lane lane, Consumer<Reply.Builder> reply, Consumer<Answer> run) {
+        if (full(id, lane)) {
             reply.accept(Reply.newBuilder().setFailure(FULL));
             return;
         }
         Copies copies = new Copies(id, reply);
         underWay.put(RequestId.of(id), copies);
-        run.accept(new Remembered(copies));
+        run.accept(new Remembered(copies, lane));
     }
 
     void getOutcome(Outcome asked, Consumer<Reply.Builder> reply) {
@@ -99,16 +106,16 @@ final class ExactlyOnce {
         } else if (running != null) {
             // The copy under way may end in a way that is not final, and then this one must fence.
             running.join(asked, ended -> getOutcome(asked, reply));
-        } else if (outcomes.confirmed(id) || full(asked)) {
+        } else if (outcomes.confirmed(id) || full(asked, Lane.SOFT)) {
             reply.accept(Reply.newBuilder().setFailure(outcomes.confirmed(id) ? CONFIRMED : FULL));
         } else {
-            first(asked, fenced -> getOutcome(asked, reply), answer -> answer.fail(FENCED));
+            first(asked, Lane.SOFT, fenced -> getOutcome(asked, reply), answer -> answer.fail(FENCED));
         }
     }
 
     /** A request that confirms earlier ones is let in, or a full table could never be emptied. */
-    private boolean full(Outcome id) {
-        return outcomes.bytes() > (id.hasClientRequest() ? TABLE_BYTES : NAMED_BYTES)
+    private boolean full(Outcome id, Lane lane) {
+        return outcomes.bytes() > (lane == Lane.HARD ? HARD_BYTES : id.hasClientRequest() ? TABLE_BYTES : NAMED_BYTES)
                 && !outcomes.frees(id.getClientRequest());
     }
 
@@ -145,8 +152,11 @@ final class ExactlyOnce {
     private final class Remembered implements Answer {
         private final Copies copies;
 
-        Remembered(Copies copies) {
+        private final Lane lane;
+
+        Remembered(Copies copies, Lane lane) {
             this.copies = copies;
+            this.lane = lane;
         }
 
         @Override
@@ -160,19 +170,23 @@ final class ExactlyOnce {
                 return;
             }
             Outcome.Builder fence = copies.id().toBuilder();
-            sequencer.decide(
-                    Decision.newBuilder()
-                            .setFence(
-                                    reply.hasFailure()
-                                            ? fence.setFailure(reply.getFailure())
-                                            : fence.setResponse(reply.getRun())),
-                    () -> finish(reply));
+            Decision.Builder decision = Decision.newBuilder()
+                    .setFence(
+                            reply.hasFailure()
+                                    ? fence.setFailure(reply.getFailure())
+                                    : fence.setResponse(reply.getRun()));
+            if (fitsHardLane(reply.getRun())) {
+                sequencer.proposeHard(decision.build(), Proposal.certain(() -> finish(reply)));
+            } else {
+                sequencer.decide(decision, () -> finish(reply));
+            }
         }
 
         /** Admission cannot know how large the results will be, so large ones are checked again. */
         @Override
         public boolean hasRoomFor(RunResponse response) {
             return response.getSerializedSize() <= SMALL_RESPONSE_BYTES
+                    || fitsHardLane(response)
                     || !(sequencer.backlogged() || logFull.getAsBoolean() || outcomes.bytes() > NAMED_BYTES);
         }
 
@@ -182,8 +196,17 @@ final class ExactlyOnce {
         }
 
         @Override
+        public void stamped(Commit.Builder commit, Timestamp commitTime) {
+            commit.getOutcomeBuilder().getResponseBuilder().setCommitTime(commitTime);
+        }
+
+        @Override
         public void committed(RunResponse response) {
             finish(Reply.newBuilder().setRun(response));
+        }
+
+        private boolean fitsHardLane(RunResponse response) {
+            return lane == Lane.HARD && response.getSerializedSize() <= Limits.RUN_BYTES;
         }
 
         private void finish(Reply.Builder reply) {

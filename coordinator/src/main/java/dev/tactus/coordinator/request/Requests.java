@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.request;
 
-import dev.tactus.coordinator.commit.SoftCommit;
+import dev.tactus.coordinator.commit.Submission;
 import dev.tactus.coordinator.ledger.Outcomes;
 import dev.tactus.coordinator.transaction.Handles;
 import dev.tactus.coordinator.transaction.Strand;
@@ -10,6 +10,7 @@ import dev.tactus.coordinator.tree.Node;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.coordinator.tree.Tree;
 import dev.tactus.format.Failures;
+import dev.tactus.format.Lane;
 import dev.tactus.format.Limits;
 import dev.tactus.internal.v1.Outcome;
 import dev.tactus.internal.v1.Reply;
@@ -36,13 +37,13 @@ public final class Requests {
     private static final Failure CANCELLED =
             Failures.of(Reason.REASON_TRANSACTION_UNKNOWN, "the transaction was aborted by another request");
 
-    private final SoftCommit.Context context;
+    private final Submission.Context context;
     private final Transactions transactions;
     private final Admission admission;
     private final ExactlyOnce exactlyOnce;
     private final OpenRequests openRequests = new OpenRequests();
 
-    public Requests(SoftCommit.Context context, Admission admission, Outcomes outcomes) {
+    public Requests(Submission.Context context, Admission admission, Outcomes outcomes) {
         this.context = context;
         this.transactions = context.transactions();
         this.admission = admission;
@@ -107,7 +108,7 @@ public final class Requests {
             throws Refusal {
         boolean writes = Admission.checkForm(request, request.hasReadOnly(), 0, 0);
         if (!request.getKeepOpen()) {
-            once(id, reply, answer -> {
+            once(request, id, reply, answer -> {
                 try {
                     start(request, root(request, writes, asked), answer);
                 } catch (Refusal refusal) {
@@ -123,7 +124,7 @@ public final class Requests {
 
     private Strand root(RunRequest request, boolean writes, long asked) throws Refusal {
         Transaction transaction =
-                transactions.begin(admission.begin(request, writes, asked), request.getRetry(), context.router());
+                transactions.begin(admission.begin(request, writes, asked), request.getRetry(), context.routes());
         return new Strand(transaction, transaction.tree().root());
     }
 
@@ -161,7 +162,11 @@ public final class Requests {
     private void finish(RunRequest request, @Nullable Outcome ownId, Consumer<Reply.Builder> reply) throws Refusal {
         Strand strand = transactions.handles().strand(request.getTransaction());
         if (strand == null) {
-            once(ownId, reply, answer -> answer.fail(transactions.handles().explain(request.getTransaction())));
+            once(
+                    request,
+                    ownId,
+                    reply,
+                    answer -> answer.fail(transactions.handles().explain(request.getTransaction())));
             return;
         }
         Transaction transaction = strand.transaction();
@@ -174,7 +179,7 @@ public final class Requests {
                 transactions.abort(transaction, SUPERSEDED);
             }
         } else if (admit(request, strand, reply)) {
-            once(id, reply, answer -> start(request, strand, answer));
+            once(request, id, reply, answer -> start(request, strand, answer));
         }
     }
 
@@ -200,7 +205,7 @@ public final class Requests {
         transactions.abort(strand, CANCELLED);
         StepResult aborted =
                 StepResult.newBuilder().setAbort(Done.getDefaultInstance()).build();
-        reply.accept(Reply.newBuilder().setRun(Attempt.response(strand.base(), State.STATE_ABORTED, List.of(aborted))));
+        reply.accept(Reply.newBuilder().setRun(Attempt.response(strand, State.STATE_ABORTED, List.of(aborted))));
         return false;
     }
 
@@ -209,11 +214,11 @@ public final class Requests {
     }
 
     /** Runs a committing request, unless it is a repeat. */
-    private void once(@Nullable Outcome id, Consumer<Reply.Builder> reply, Consumer<Answer> run) {
+    private void once(RunRequest request, @Nullable Outcome id, Consumer<Reply.Builder> reply, Consumer<Answer> run) {
         if (id == null) {
             run.accept(Answer.plain(reply));
         } else if (!exactlyOnce.repeats(id, reply)) {
-            exactlyOnce.first(id, reply, run);
+            exactlyOnce.first(id, Lane.of(request), reply, run);
         }
     }
 

@@ -50,15 +50,23 @@ final class Dequeuing implements Operation {
         return take(item.getKey(), item.getValue());
     }
 
+    private Scanner wholeQueue() {
+        return new Scanner(workspace, "", KeyRange.prefix(queue), 1, false);
+    }
+
+    /** No other root can touch a run's queue, so it has no need of an owner's choice. */
     private void pick() {
-        if (!picking) {
+        if (workspace.transaction().terms().run() != null) {
+            scanner = wholeQueue();
+            workspace.resume();
+        } else if (!picking) {
             picking = true;
             workspace.transaction().reader().pick(workspace.node(), queue, picked -> {
                 picking = false;
                 if (picked.hasValue()) {
                     item = Map.entry(Key.of(picked.getKey()), picked.getValue());
                 } else {
-                    scanner = new Scanner(workspace, KeyRange.prefix(queue), 1, false);
+                    scanner = wholeQueue();
                 }
                 workspace.resume();
             });

@@ -113,7 +113,7 @@ public final class Execution {
             interrupted();
             return true;
         }
-        if (!transaction.claimer().reserved(resume)) {
+        if (!transaction.ready(resume)) {
             return false;
         }
         if (stopped || results.size() == steps.size()) {

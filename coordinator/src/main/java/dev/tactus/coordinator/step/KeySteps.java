@@ -21,7 +21,9 @@ final class KeySteps {
     static Operation get(Workspace workspace, Get get, List<Step> ahead) {
         Key key = Key.of(get.getKey());
         return () -> {
-            KeyValue found = workspace.read(key, get.getForUpdate(), ahead);
+            KeyValue found = workspace.transaction().sources().isOther(get.getSpace())
+                    ? workspace.readOther(get.getSpace(), key, ahead)
+                    : workspace.read(key, get.getForUpdate(), ahead);
             if (found == null) {
                 return null;
             }

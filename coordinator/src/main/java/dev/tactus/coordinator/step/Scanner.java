@@ -1,9 +1,11 @@
 package dev.tactus.coordinator.step;
 
+import dev.tactus.coordinator.access.Source;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Key;
 import dev.tactus.format.KeyRange;
 import dev.tactus.format.Limits;
+import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.v1.Entry;
 import dev.tactus.v1.Scan;
@@ -24,6 +26,10 @@ final class Scanner {
     private static final int RESULT_BYTES = 1 << 20;
 
     private final Workspace workspace;
+    private final Source source;
+    /** The tree has written nothing in another space, and its reads there conflict with nothing. */
+    private final boolean own;
+
     private final int limit;
     private final boolean reverse;
     private final List<Map.Entry<Key, Value>> entries = new ArrayList<>();
@@ -34,8 +40,11 @@ final class Scanner {
     private int pageSize;
     private int bytes;
 
-    Scanner(Workspace workspace, KeyRange range, int limit, boolean reverse) {
+    /** @param space as in a step */
+    Scanner(Workspace workspace, String space, KeyRange range, int limit, boolean reverse) {
         this.workspace = workspace;
+        this.source = workspace.transaction().sources().of(space);
+        this.own = !workspace.transaction().sources().isOther(space);
         this.rest = range;
         this.limit = limit;
         this.reverse = reverse;
@@ -44,7 +53,7 @@ final class Scanner {
     /** A {@code scan} step. */
     static Operation of(Workspace workspace, Scan scan) {
         int limit = scan.getLimit() == 0 ? Limits.DEFAULT_SCAN_ENTRIES : scan.getLimit();
-        Scanner scanner = new Scanner(workspace, range(scan), limit, scan.getReverse());
+        Scanner scanner = new Scanner(workspace, scan.getSpace(), KeyRange.of(scan), limit, scan.getReverse());
         return () -> scanner.attempt()
                 ? StepResult.newBuilder().setScan(scanner.result()).build()
                 : null;
@@ -63,7 +72,12 @@ final class Scanner {
             asking = true;
             // A page falls short where the tree has deleted its keys, so each asks for more than the last.
             pageSize = Math.min(Limits.SCAN_ENTRIES, Math.max(limit - entries.size(), 4 * pageSize));
-            workspace.transaction().reader().scan(workspace.node(), rest, pageSize, reverse, read -> {
+            ReadSpan page = ReadSpan.newBuilder()
+                    .setSpan(rest.span())
+                    .setLimit(pageSize)
+                    .setReverse(reverse)
+                    .build();
+            source.scan(workspace.node(), page, read -> {
                 asking = false;
                 pages = read;
                 workspace.resume();
@@ -74,13 +88,6 @@ final class Scanner {
 
     List<Map.Entry<Key, Value>> entries() {
         return entries;
-    }
-
-    private static KeyRange range(Scan scan) {
-        KeyRange range = scan.getPrefix().isEmpty()
-                ? new KeyRange(Key.of(scan.getStart()), scan.getEnd().isEmpty() ? Key.LAST : Key.of(scan.getEnd()))
-                : KeyRange.prefix(Key.of(scan.getPrefix()));
-        return scan.getAfter().isEmpty() ? range : range.after(Key.of(scan.getAfter()), scan.getReverse());
     }
 
     private ScanResult.Builder result() {
@@ -100,13 +107,15 @@ final class Scanner {
                 .map(page -> Key.of(page.getThrough()))
                 .min(order);
         KeyRange covered = through.map(key -> rest.through(key, reverse)).orElse(rest);
-        if (!workspace.node().mayScan(covered, workspace.resumer())) {
+        if (own && !workspace.node().mayScan(covered, workspace.resumer())) {
             return false;
         }
         NavigableMap<Key, Value> merged = new TreeMap<>();
         read.forEach(page ->
                 page.getEntriesList().forEach(entry -> merged.put(Key.of(entry.getKey()), entry.getValue())));
-        workspace.node().overlay(covered, merged);
+        if (own) {
+            workspace.node().overlay(covered, merged);
+        }
         NavigableMap<Key, Value> known = reverse ? covered.slice(merged).descendingMap() : covered.slice(merged);
         int before = entries.size();
         for (Map.Entry<Key, Value> entry : known.entrySet()) {
@@ -120,7 +129,9 @@ final class Scanner {
                 break;
             }
         }
-        workspace.node().scanned(covered, entries.size() - before);
+        if (own) {
+            workspace.node().scanned(covered, entries.size() - before);
+        }
         rest = through.map(key -> rest.after(key, reverse)).orElse(new KeyRange(Key.LAST, Key.LAST));
         return true;
     }

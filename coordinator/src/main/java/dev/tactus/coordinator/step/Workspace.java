@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
 final class Workspace {
     private static final int READS_AT_ONCE = 32;
 
-    private record Wanted(Key key, boolean forUpdate) {}
+    /** @param space empty for the root's own */
+    private record Wanted(String space, Key key, boolean forUpdate) {}
 
     private final Transaction transaction;
     private final Node node;
@@ -62,10 +63,8 @@ final class Workspace {
         Node.Seen seen = node.look(key);
         KeyValue committed = KeyValue.getDefaultInstance();
         if (seen.source() == Node.COMMITTED_STATE) {
-            Wanted wanted = new Wanted(key, forUpdate);
-            committed = fetching > 0 ? null : fetched.get(wanted);
+            committed = committed(new Wanted("", key, forUpdate), ahead);
             if (committed == null) {
-                fetch(wanted, ahead);
                 return null;
             }
         }
@@ -81,6 +80,12 @@ final class Workspace {
                 : KeyValue.newBuilder().setValue(value).build();
     }
 
+    /** Reads a key of another space, as {@link #read} does. */
+    @Nullable
+    KeyValue readOther(String space, Key key, List<Step> ahead) {
+        return committed(new Wanted(space, key, false), ahead);
+    }
+
     boolean write(Key key, Effect effect) throws Refusal {
         boolean written = node.write(key, effect, resume);
         if (written && !effect.relative()) {
@@ -89,10 +94,18 @@ final class Workspace {
         return written;
     }
 
-    private void fetch(Wanted first, List<Step> ahead) {
+    private @Nullable KeyValue committed(Wanted wanted, List<Step> ahead) {
         if (fetching > 0) {
-            return;
+            return null;
         }
+        KeyValue found = fetched.get(wanted);
+        if (found == null) {
+            fetch(wanted, ahead);
+        }
+        return found;
+    }
+
+    private void fetch(Wanted first, List<Step> ahead) {
         Set<Wanted> all = new LinkedHashSet<>(List.of(first));
         // Values may be large, so children that run at once share the allowance.
         int extra = (READS_AT_ONCE - 1) / (1 + node.tree().openChildren() - node.depth());
@@ -102,17 +115,22 @@ final class Workspace {
             }
             Key key = Key.of(
                     step.hasGet() ? step.getGet().getKey() : step.getCheck().getKey());
-            if (node.look(key).source() == Node.COMMITTED_STATE) {
-                all.add(new Wanted(key, step.getGet().getForUpdate()));
+            if (transaction.sources().isOther(step.getGet().getSpace())) {
+                all.add(new Wanted(step.getGet().getSpace(), key, false));
+            } else if (node.look(key).source() == Node.COMMITTED_STATE) {
+                all.add(new Wanted("", key, step.getGet().getForUpdate()));
             }
         }
         fetched.clear();
         fetching = all.size();
-        all.forEach(wanted -> transaction.reader().read(node, wanted.key(), wanted.forUpdate(), found -> {
-            fetched.put(wanted, found);
-            if (--fetching == 0) {
-                resume.run();
-            }
-        }));
+        all.forEach(wanted -> transaction
+                .sources()
+                .of(wanted.space())
+                .read(node, wanted.key(), wanted.forUpdate(), found -> {
+                    fetched.put(wanted, found);
+                    if (--fetching == 0) {
+                        resume.run();
+                    }
+                }));
     }
 }

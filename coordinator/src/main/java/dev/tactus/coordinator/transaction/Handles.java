@@ -2,6 +2,7 @@ package dev.tactus.coordinator.transaction;
 
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.format.Failures;
+import dev.tactus.format.Lane;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import java.util.Arrays;
@@ -14,7 +15,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The handles of one term: the Raft group, the term, a letter for the kind, and 128 random bits. */
+/** The handles of one term: the Raft group, the term, a mark if it is hard, a letter for the kind, and 128 random bits. */
 public final class Handles {
     /** No handle has more characters. */
     public static final int LONGEST = 64;
@@ -23,7 +24,7 @@ public final class Handles {
     private static final char ROOT = 'r';
     private static final char CHILD = 'c';
     private static final char SHARED = 's';
-    private static final Pattern FORM = Pattern.compile(GROUP + "\\.([0-9]{1,18})\\.[rcs][A-Za-z0-9_-]{22}");
+    private static final Pattern FORM = Pattern.compile(GROUP + "\\.([0-9]{1,18})\\.h?[rcs][A-Za-z0-9_-]{22}");
     private static final int SECRET_CHARACTERS = 22;
     private static final int SECRET_BYTES = 16;
     private static final int SECRETS_PER_DRAW = 64;
@@ -54,7 +55,7 @@ public final class Handles {
     /** The strand's handle, made when it is first needed. */
     public String of(Strand strand) {
         if (strand.handle.isEmpty()) {
-            strand.handle = issue(strand.isRoot() ? ROOT : CHILD, strand.base(), strands, strand);
+            strand.handle = issue(strand.transaction(), strand.isRoot() ? ROOT : CHILD, strand.base(), strands, strand);
         }
         return strand.handle;
     }
@@ -63,7 +64,7 @@ public final class Handles {
     public String share(Transaction transaction, Node node) {
         return sharedAs.computeIfAbsent(node, first -> {
             node.atEnd(() -> sharedAs.remove(node));
-            return issue(SHARED, node, shared, new Parent(transaction, node));
+            return issue(transaction, SHARED, node, shared, new Parent(transaction, node));
         });
     }
 
@@ -99,8 +100,9 @@ public final class Handles {
                         + "; it has ended, or never began. Only a request_id can tell whether it committed");
     }
 
-    private <T> String issue(char kind, Node node, Map<String, T> table, T value) {
-        String handle = GROUP + "." + term + "." + kind + secret();
+    private <T> String issue(Transaction transaction, char kind, Node node, Map<String, T> table, T value) {
+        String handle = GROUP + "." + term + (transaction.terms().lane() == Lane.HARD ? Lane.HARD_HANDLE_MARK : ".")
+                + kind + secret();
         table.put(handle, value);
         node.atEnd(() -> {
             table.remove(handle);

@@ -7,6 +7,7 @@ import dev.tactus.coordinator.access.Reader;
 import dev.tactus.coordinator.access.Standing;
 import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.tree.Tree;
+import java.util.function.Function;
 
 /** One attempt at a root transaction, from its beginning until it is aborted or decided. */
 public final class Transaction {
@@ -18,18 +19,29 @@ public final class Transaction {
     private final Reader reader;
     private final Claimer claimer;
     private final Counters counters;
+    private final Sources sources;
     private long rememberedBytes;
+
+    /** Its commit waits for the log, and it needs nothing more of any other transaction. */
+    boolean queued;
 
     /** What it was last found to hold. */
     long chargedBytes;
 
-    Transaction(long number, Terms terms, Standing standing, Contacts contacts, Tree tree) {
+    Transaction(
+            long number,
+            Terms terms,
+            Standing standing,
+            Contacts contacts,
+            Tree tree,
+            Function<Reader, Sources> sources) {
         this.number = number;
         this.terms = terms;
         this.standing = standing;
         this.contacts = contacts;
         this.tree = tree;
         this.reader = new Reader(contacts);
+        this.sources = sources.apply(reader);
         this.claimer = new Claimer(contacts, tree, standing.reservation());
         this.counters = new Counters(contacts, reader, tree);
     }
@@ -48,6 +60,19 @@ public final class Transaction {
 
     public Reader reader() {
         return reader;
+    }
+
+    public Sources sources() {
+        return sources;
+    }
+
+    /** Whether its steps may run: it has its reservation, or its turn in the schedule. If not, the task runs when it may have. */
+    public boolean ready(Runnable retry) {
+        if (terms.run() != null && !terms.run().mayWork()) {
+            tree.await(retry);
+            return false;
+        }
+        return claimer.reserved(retry);
     }
 
     public Claimer claimer() {

@@ -4,7 +4,10 @@ import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.access.Contacts;
 import dev.tactus.coordinator.access.Standing;
 import dev.tactus.coordinator.access.Terms;
+import dev.tactus.coordinator.lane.HardReads;
+import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.routing.Router;
+import dev.tactus.coordinator.schedule.Run;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.coordinator.tree.Tree;
 import dev.tactus.format.Failures;
@@ -29,6 +32,9 @@ public final class Transactions implements Router.Listener {
     private static final Failure OWNER_CHANGED = Failures.of(
             Reason.REASON_FAILOVER, "the owner of a segment that the transaction used has changed; run it again");
 
+    /** Where transactions read and write. These are made after the table, since they report to it. */
+    public record Routes(Router router, HardReads hardReads, Catalog catalog) {}
+
     private final Loop loop;
     private final Sequencer sequencer;
     private final Handles handles;
@@ -37,6 +43,7 @@ public final class Transactions implements Router.Listener {
     private final Map<Long, Transaction> open = new LinkedHashMap<>();
     private long numbers;
     private long bytes;
+    private int runs;
 
     public Transactions(Loop loop, Sequencer sequencer, RandomGenerator random) {
         this.loop = loop;
@@ -44,13 +51,6 @@ public final class Transactions implements Router.Listener {
         this.leases = new Leases(loop, sequencer.clock(), this::abort);
         this.retries = new Retries(sequencer.term());
         this.handles = new Handles(sequencer.term(), random);
-    }
-
-    public static Failure late(Terms terms) {
-        long millis = Math.max(0, terms.deadline() - terms.asked()) / 1_000_000;
-        return Failures.of(
-                Reason.REASON_DEADLINE_PASSED,
-                "the transaction did not commit within its timeout of " + millis + " ms, and had no effect");
     }
 
     public Handles handles() {
@@ -61,13 +61,13 @@ public final class Transactions implements Router.Listener {
         return leases;
     }
 
-    public int count() {
-        return open.size();
+    public int softCount() {
+        return open.size() - runs;
     }
 
-    /** Whether another transaction should be refused. */
+    /** Whether another soft transaction should be refused. */
     public boolean crowded() {
-        return open.size() >= OPEN;
+        return softCount() >= OPEN;
     }
 
     /** Whether open transactions hold so much that none should be allowed to grow. */
@@ -76,8 +76,10 @@ public final class Transactions implements Router.Listener {
     }
 
     /** Begins a root, given the token of its previous attempt or an empty one. */
-    public Transaction begin(Terms terms, String retry, Router router) throws Refusal {
-        Standing standing = retries.redeem(retry, terms);
+    public Transaction begin(Terms terms, String retry, Routes routes) throws Refusal {
+        Standing standing = retries.redeem(terms.run() == null ? retry : "", terms);
+        Router router = routes.router();
+        Loop lane = terms.run() == null ? loop : loop.urgent();
         long number = ++numbers;
         Contacts contacts = new Contacts(
                 new Contacts.Leader(router, sequencer),
@@ -87,23 +89,32 @@ public final class Transactions implements Router.Listener {
                 failure -> abort(number, failure));
         Tree tree = new Tree(
                 number,
-                contacts.method().siblingRule(),
+                contacts.method().siblingRule(terms.space().getSettings()),
                 terms.readOnly(),
                 terms.deadline(),
-                new Tree.Services(loop, sequencer.clock(), router));
-        Transaction transaction = new Transaction(number, terms, standing, contacts, tree);
+                new Tree.Services(lane, sequencer.clock(), router));
+        Transaction transaction = new Transaction(
+                number,
+                terms,
+                standing,
+                contacts,
+                tree,
+                reader -> new Sources(terms, contacts, reader, routes.catalog(), routes.hardReads()));
         open.put(number, transaction);
         Loop.Timer timeout =
-                loop.schedule(terms.deadline() - sequencer.clock().now(), () -> abort(number, late(terms)));
+                lane.schedule(terms.deadline() - sequencer.clock().now(), () -> abort(number, terms.late()));
         tree.root().atEnd(timeout::cancel);
+        if (terms.run() != null) {
+            runs++;
+            terms.run().enter(failure -> abort(number, failure), tree::wake);
+        }
         return transaction;
     }
 
     /** The lowest time at which any transaction reads or writes a space, or may yet. */
     public long oldestSnapshot(int space) {
         return open.values().stream()
-                .filter(transaction -> transaction.terms().space().getId() == space)
-                .mapToLong(transaction -> transaction.contacts().floor())
+                .mapToLong(transaction -> transaction.sources().floor(space))
                 .reduce(sequencer.deliveredStamp(), Math::min);
     }
 
@@ -116,11 +127,14 @@ public final class Transactions implements Router.Listener {
         }
     }
 
-    /** Aborts whatever on a strand's path has passed its deadline or its quiesce time, ahead of the timers. */
+    /** Aborts whatever on a strand's path has passed its deadline, its budget or its quiesce time, ahead of the timers. */
     public void enforceTimes(Strand strand) {
         Terms terms = strand.transaction().terms();
         if (sequencer.clock().now() > terms.deadline()) {
-            abort(strand.transaction(), late(terms));
+            abort(strand.transaction(), terms.late());
+        }
+        if (terms.run() != null) {
+            terms.run().enforceBudget();
         }
         leases.enforce(strand.base());
         strand.base().abortIfLate();
@@ -149,6 +163,26 @@ public final class Transactions implements Router.Listener {
                                             .build()
                                     : failure);
             transaction.contacts().release(0);
+            if (transaction.terms().run() != null) {
+                transaction.terms().run().lost(failure.getReason());
+            }
+        }
+    }
+
+    /** A root's commit has joined the line for the log. It will let go of its keys soon, so it is wounded no more. */
+    public void queued(Transaction transaction) {
+        transaction.queued = true;
+    }
+
+    /** Ends a root that has nothing to log: it has rolled itself back, or committed without writing. */
+    public void finish(Transaction transaction, boolean committed) {
+        decide(transaction);
+        transaction.contacts().release(0);
+        Run run = transaction.terms().run();
+        if (run != null && committed) {
+            run.delivered();
+        } else if (run != null) {
+            run.lost(Reason.REASON_UNSPECIFIED);
         }
     }
 
@@ -176,7 +210,10 @@ public final class Transactions implements Router.Listener {
 
     @Override
     public void wounded(long number) {
-        abort(number, WOUNDED);
+        Transaction transaction = open.get(number);
+        if (transaction != null && !transaction.queued) {
+            abort(transaction, WOUNDED);
+        }
     }
 
     private void abort(long number, Failure failure) {
@@ -189,6 +226,7 @@ public final class Transactions implements Router.Listener {
     private boolean remove(Transaction transaction) {
         boolean removed = open.remove(transaction.number()) != null;
         bytes -= removed ? transaction.chargedBytes : 0;
+        runs -= removed && transaction.terms().run() != null ? 1 : 0;
         return removed;
     }
 }

@@ -40,7 +40,8 @@ public final class Feed {
         CLOSED
     }
 
-    private record Unstored(long position, int bytes) {}
+    /** @param head the delivery without its decisions */
+    private record Unstored(Delivery head, int bytes) {}
 
     private final Fanout fanout;
     private final Link link;
@@ -48,6 +49,7 @@ public final class Feed {
     private final Set<SegmentId> holdings = new HashSet<>();
     private SegmentFilter filter;
     private Progress progress = Progress.getDefaultInstance();
+    private Delivery storedHead = Delivery.getDefaultInstance();
     private Stage stage = Stage.OPENING;
     private long position;
     private long unstoredBytes;
@@ -86,6 +88,16 @@ public final class Feed {
         return progress.getApplied();
     }
 
+    /** The position up to which the participant's store has everything, as last reported. */
+    public long stored() {
+        return progress.getStored();
+    }
+
+    /** The position and times of the last delivery on this link that the store is known to have. */
+    public Delivery storedHead() {
+        return storedHead;
+    }
+
     public void send(LinkMessage.Builder message) {
         link.send(message);
     }
@@ -115,14 +127,15 @@ public final class Feed {
         Delivery delivery = filter.apply(entry);
         int bytes = cost(delivery);
         position = entry.position();
-        unstored.add(new Unstored(position, bytes));
+        unstored.add(new Unstored(delivery.toBuilder().clearDecisions().build(), bytes));
         unstoredBytes += bytes;
         link.sendLater(LinkMessage.newBuilder().setDelivery(delivery));
     }
 
     private void progressed(Progress report) {
         progress = report;
-        while (!unstored.isEmpty() && unstored.peek().position() <= report.getStored()) {
+        while (!unstored.isEmpty() && unstored.peek().head().getPosition() <= report.getStored()) {
+            storedHead = unstored.element().head();
             unstoredBytes -= unstored.remove().bytes();
         }
         if (stage == Stage.OPENING) {

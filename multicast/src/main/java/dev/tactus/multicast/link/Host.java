@@ -19,6 +19,17 @@ public record Host(Peer self, Role role, Loop loop, Clock clock, Network network
                         .build());
     }
 
+    /** The same node as hard work has it: its tasks go first, and its messages travel apart. */
+    public Host hard() {
+        return new Host(
+                self,
+                role,
+                loop.urgent(),
+                clock,
+                (address, envelope) ->
+                        network.send(address, envelope.toBuilder().setHard(true).build()));
+    }
+
     /** The monotonic clock. */
     public long nanos() {
         return clock.monotonicNanos();

@@ -10,7 +10,7 @@ public interface Network {
     /**
      * Sends without blocking, from any thread. The envelope is handed to the role {@code to_role} of
      * the node {@code to}, on that role's loop and never within this call. It may be lost without
-     * notice, but is never repeated. Order holds except across a lost connection.
+     * notice, but is never repeated. Order holds within each lane, except across a lost connection.
      */
     void send(String address, Envelope envelope);
 }

@@ -22,11 +22,7 @@ import org.jspecify.annotations.Nullable;
 public record Shelf(SpaceRecord space, Histories histories, Queues queues) {
     /** Answers with a key's value at the ticket's time. */
     public void read(Ticket ticket, Key key) {
-        at(key, ticket.time(), version -> {
-            KeyValue.Builder found = KeyValue.newBuilder();
-            ticket.answer(
-                    OwnerReply.newBuilder().setRead(version.value() == null ? found : found.setValue(version.value())));
-        });
+        at(key, ticket.time(), version -> ticket.answer(OwnerReply.newBuilder().setRead(version.found())));
     }
 
     /** Answers with a page as of the ticket's time. */

@@ -5,8 +5,8 @@ import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Delivery;
-import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.internal.v1.Write;
+import dev.tactus.multicast.SafeTimes;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
 import java.util.ArrayList;
@@ -70,12 +70,7 @@ public final class Applier {
 
     /** Every commit of the space with a point at or below this has been applied. */
     public long safeTime(int space) {
-        for (SafeTime lower : times.getSafeTimesList()) {
-            if (lower.getSpace() == space) {
-                return lower.getTime();
-            }
-        }
-        return times.getSafeTime();
+        return SafeTimes.of(segments.space(space), times);
     }
 
     private void apply(Commit commit, long point, Observer observer) {

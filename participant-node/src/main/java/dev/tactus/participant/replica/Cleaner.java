@@ -40,6 +40,7 @@ public final class Cleaner {
 
     public void raised(Horizon horizon) {
         horizons.put(horizon.getSpace(), horizon.getTime());
+        segments.raiseHorizon(horizon.getSpace(), horizon.getTime());
         for (SegmentId segment : segments.whole()
                 .subSet(new SegmentId(horizon.getSpace(), 0), new SegmentId(horizon.getSpace() + 1, 0))) {
             if (!clean.contains(segment)) {

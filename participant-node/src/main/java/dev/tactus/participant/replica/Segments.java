@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Which segments this participant should hold, and which of them it holds whole.
@@ -33,7 +34,9 @@ public final class Segments {
     private final SortedSet<SegmentId> whole = new TreeSet<>();
     private final SortedSet<SegmentId> partial = new TreeSet<>();
     private final List<SegmentId> unflushed = new ArrayList<>();
+    private final Map<Integer, Long> horizons = new HashMap<>();
     private List<Member> members = List.of();
+    private long skips;
     private String cluster;
     private long term;
 
@@ -64,6 +67,7 @@ public final class Segments {
         members = assignment.getMembersList();
         for (SpaceRecord space : assignment.getSpacesList()) {
             spaces.put(space.getId(), space);
+            raiseHorizon(space.getId(), space.getHorizon());
             for (int index = 0; index < space.getSegmentsCount(); index++) {
                 if (space.getSegments(index).getReplicasList().contains(self)) {
                     take(new SegmentId(space.getId(), index), space);
@@ -76,6 +80,7 @@ public final class Segments {
 
     /** Jumps over a part of the log, which voids every segment that existed during it. */
     public void skipTo(long position) {
+        skips++;
         for (SegmentId segment : List.copyOf(whole)) {
             if (space(segment.space()).getCreatedPosition() <= position) {
                 whole.remove(segment);
@@ -93,6 +98,27 @@ public final class Segments {
 
     public boolean isWhole(SegmentId segment) {
         return whole.contains(segment);
+    }
+
+    /** Whether the store itself has every version of a segment that a read at this time could need. */
+    boolean canRead(SegmentId segment, long time) {
+        return whole.contains(segment)
+                && !unflushed.contains(segment)
+                && time >= horizons.getOrDefault(segment.space(), Long.MAX_VALUE);
+    }
+
+    void raiseHorizon(int space, long time) {
+        horizons.merge(space, time, Math::max);
+    }
+
+    /** Changes whenever rows of whole segments are dropped. */
+    long skips() {
+        return skips;
+    }
+
+    @Nullable
+    SpaceRecord find(int space) {
+        return spaces.get(space);
     }
 
     public Holdings holdings() {

@@ -106,6 +106,14 @@ public final class Disk {
         submit(job, done);
     }
 
+    /** Reads whatever is {@link #stored}, without waiting for any job that is queued. */
+    <T> void askAside(Function<RowStore, T> job, Consumer<T> done) {
+        storage.reader().execute(() -> {
+            T result = job.apply(storage.rows());
+            loop.urgent().execute(() -> done.accept(result));
+        });
+    }
+
     private void writeSoon() {
         if (!writeQueued) {
             writeQueued = true;

@@ -80,6 +80,16 @@ public final class Histories {
         disk.ask(rows -> Queries.scan(rows, space, scan, time), reader);
     }
 
+    /** As {@link #at}, but sure to see only what is stored, and so behind no write. */
+    public void storedAt(SegmentId segment, Key key, long time, Consumer<Version> reader) {
+        disk.askAside(rows -> Queries.at(rows, segment, key, time), reader);
+    }
+
+    /** As {@link #scan}, in the manner of {@link #storedAt}. */
+    public void scanStored(int space, ReadSpan scan, long time, Consumer<SpanPage> reader) {
+        disk.askAside(rows -> Queries.scan(rows, space, scan, time), reader);
+    }
+
     /** Finds the earliest version above a time of any key in a range. */
     public void firstOverwrite(
             List<SegmentId> segments, KeyRange range, long time, Consumer<Optional<Overwrite>> reader) {

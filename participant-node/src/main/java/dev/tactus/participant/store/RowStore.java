@@ -7,6 +7,8 @@ import org.jspecify.annotations.Nullable;
  * A sorted map of byte strings on disk. Its methods block, so only a {@link Storage}'s executors call
  * them. They throw unchecked exceptions when the disk fails.
  *
+ * <p>A cursor sees each write whole or not at all, and may be opened beside the other methods.
+ *
  * <p>A crash keeps a prefix of the writes, each whole, and at least those that were flushed.
  */
 public interface RowStore {

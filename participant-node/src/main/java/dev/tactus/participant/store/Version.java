@@ -1,5 +1,6 @@
 package dev.tactus.participant.store;
 
+import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.v1.Value;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +17,13 @@ public record Version(long point, @Nullable Value value, long basePoint) {
 
     static Version of(long point, @Nullable Value value) {
         return new Version(point, value, point);
+    }
+
+    /** As the answer to a read. */
+    public KeyValue found() {
+        return value == null
+                ? KeyValue.getDefaultInstance()
+                : KeyValue.newBuilder().setValue(value).build();
     }
 
     /** The newest version once a write is added, which may lie below this one. */

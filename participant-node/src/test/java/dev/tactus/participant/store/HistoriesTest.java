@@ -178,7 +178,7 @@ class HistoriesTest {
     }
 
     private Disk disk(RowStore rows) {
-        return new Disk(new Storage(rows, tasks::add, tasks::add, 0), loop);
+        return new Disk(new Storage(rows, tasks::add, tasks::add, tasks::add, 0), loop);
     }
 
     private void drain() {

@@ -10,12 +10,16 @@ import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.api.UnaryEndpoint.Mapping;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.v1.AdminServiceGrpc;
+import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.GetOutcomeRequest;
 import dev.tactus.v1.GetStatusRequest;
+import dev.tactus.v1.ListTasksRequest;
+import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.TransactionServiceGrpc;
+import dev.tactus.v1.UpdateSpaceRequest;
 import io.grpc.MethodDescriptor;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
@@ -99,6 +103,24 @@ final class PublicServices {
                                         CreateSpaceRequest.parser(),
                                         Call.Builder::setCreateSpace,
                                         Reply::getCreateSpace)),
+                        unary(
+                                AdminServiceGrpc.getUpdateSpaceMethod(),
+                                new Mapping<>(
+                                        UpdateSpaceRequest.parser(),
+                                        Call.Builder::setUpdateSpace,
+                                        Reply::getUpdateSpace)),
+                        unary(
+                                AdminServiceGrpc.getAdmitTaskMethod(),
+                                new Mapping<>(
+                                        AdmitTaskRequest.parser(), Call.Builder::setAdmitTask, Reply::getAdmitTask)),
+                        unary(
+                                AdminServiceGrpc.getListTasksMethod(),
+                                new Mapping<>(
+                                        ListTasksRequest.parser(), Call.Builder::setListTasks, Reply::getListTasks)),
+                        unary(
+                                AdminServiceGrpc.getRemoveTaskMethod(),
+                                new Mapping<>(
+                                        RemoveTaskRequest.parser(), Call.Builder::setRemoveTask, Reply::getRemoveTask)),
                         unary(
                                 AdminServiceGrpc.getGetStatusMethod(),
                                 new Mapping<>(

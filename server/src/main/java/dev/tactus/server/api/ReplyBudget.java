@@ -1,6 +1,7 @@
 package dev.tactus.server.api;
 
 import dev.tactus.format.Failures;
+import dev.tactus.format.Lane;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 
@@ -13,6 +14,9 @@ final class ReplyBudget {
 
     /** For one stream or unary call, so that a client that has stopped reading leaves room for others. */
     static final long ACCOUNT_BYTES = 64 << 20;
+
+    /** Beyond the node's share, for hard runs alone. */
+    private static final long HARD_BYTES = 16 << 20;
 
     /** Stands in for a reply that there is no room for. The request may well have taken effect. */
     static final Failure DROPPED = Failures.of(
@@ -29,8 +33,9 @@ final class ReplyBudget {
     final class Account {
         private long held;
 
-        boolean take(int bytes) {
-            if (bytes > SMALL_BYTES && (held + bytes > ACCOUNT_BYTES || nodeHeld + bytes > NODE_BYTES)) {
+        boolean take(int bytes, Lane lane) {
+            long nodeBytes = NODE_BYTES + (lane == Lane.HARD ? HARD_BYTES : 0);
+            if (bytes > SMALL_BYTES && (held + bytes > ACCOUNT_BYTES || nodeHeld + bytes > nodeBytes)) {
                 return false;
             }
             held += bytes;

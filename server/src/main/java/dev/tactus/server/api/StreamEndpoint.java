@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.Empty;
 import com.google.protobuf.UnknownFieldSet;
 import dev.tactus.clock.Loop;
+import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.loop.NettyLoop;
@@ -129,9 +130,14 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
         if (ended) {
             return;
         }
-        if (account.take(reply.getSerializedSize())) {
+        Lane lane = Lane.of(reply.getResponse());
+        if (account.take(reply.getSerializedSize(), lane)) {
             replies.add(reply);
-            queueFlush();
+            if (lane == Lane.HARD) {
+                loop.urgent().execute(this::flush);
+            } else {
+                queueFlush();
+            }
         } else {
             fail(reply.getTag(), ReplyBudget.DROPPED);
         }

@@ -3,6 +3,7 @@ package dev.tactus.server.api;
 import com.google.protobuf.Message;
 import com.google.protobuf.Parser;
 import dev.tactus.format.Failures;
+import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.loop.NettyLoop;
@@ -73,7 +74,7 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Inbo
         }
         if (reply.hasFailure()) {
             Statuses.close(call, reply.getFailure());
-        } else if (!account.take(reply.getSerializedSize())) {
+        } else if (!account.take(reply.getSerializedSize(), Lane.of(reply.getRun()))) {
             Statuses.close(call, ReplyBudget.DROPPED);
         } else {
             call.sendHeaders(new Metadata());

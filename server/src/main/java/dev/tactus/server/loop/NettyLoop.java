@@ -18,6 +18,8 @@ import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
 import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
 import io.grpc.netty.shaded.io.netty.util.concurrent.RejectedExecutionHandlers;
 import java.net.InetSocketAddress;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 
@@ -36,7 +38,10 @@ public final class NettyLoop implements Loop, AutoCloseable {
 
     private final EventLoop thread;
     private final Fuse fuse;
+    private final Queue<Runnable> urgentTasks = new ConcurrentLinkedQueue<>();
+    private final Loop urgent = new Urgent();
     private volatile boolean stopped;
+    private boolean inTask;
 
     public NettyLoop(String name, Fuse fuse) {
         this.fuse = fuse;
@@ -66,8 +71,34 @@ public final class NettyLoop implements Loop, AutoCloseable {
         return () -> timer.cancel(false);
     }
 
-    /** Runs a task within this call. It is for gRPC's callbacks, which are already on this thread. */
+    @Override
+    public Loop urgent() {
+        return urgent;
+    }
+
+    /**
+     * Runs a task within this call. It is for gRPC's callbacks, which are already on this thread. Unless they came
+     * from within another task, urgent tasks run before it and after it.
+     */
     public void runNow(Runnable task) {
+        if (inTask) {
+            guard(task);
+            return;
+        }
+        inTask = true;
+        runUrgent();
+        guard(task);
+        runUrgent();
+        inTask = false;
+    }
+
+    private void runUrgent() {
+        for (Runnable task = urgentTasks.poll(); task != null; task = urgentTasks.poll()) {
+            guard(task);
+        }
+    }
+
+    private void guard(Runnable task) {
         if (!stopped) {
             fuse.guard(task);
         }
@@ -102,5 +133,20 @@ public final class NettyLoop implements Loop, AutoCloseable {
     public void close() {
         stopped = true;
         thread.shutdownGracefully(0, 5, SECONDS).awaitUninterruptibly();
+    }
+
+    private final class Urgent implements Loop {
+        @Override
+        public void execute(Runnable task) {
+            urgentTasks.add(task);
+            if (!isCurrent() || !inTask) {
+                NettyLoop.this.execute(() -> {});
+            }
+        }
+
+        @Override
+        public Timer schedule(long delayNanos, Runnable task) {
+            return NettyLoop.this.schedule(delayNanos, task);
+        }
     }
 }

@@ -2,6 +2,7 @@ package dev.tactus.server.peer;
 
 import static dev.tactus.format.Failures.quote;
 
+import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Role;
 import dev.tactus.server.loop.NettyLoop;
@@ -14,7 +15,11 @@ import org.jspecify.annotations.Nullable;
 public final class Mailboxes {
     record Mailbox(NettyLoop loop, Consumer<Envelope> role) {
         void post(Envelope envelope) {
-            loop.execute(() -> role.accept(envelope));
+            queueOf(envelope).execute(() -> role.accept(envelope));
+        }
+
+        Loop queueOf(Envelope envelope) {
+            return envelope.getHard() ? loop.urgent() : loop;
         }
     }
 

@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tactus.clock.Loop;
+import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.PeerServiceGrpc;
 import dev.tactus.internal.v1.SendRequest;
@@ -22,7 +23,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The envelopes bound for one address, and the stream that carries them. An envelope is written to
+ * The envelopes bound for one address in one lane, and the stream that carries them. An envelope is written to
  * one stream at most, so it can be lost but never repeated. Confined to its loop.
  */
 final class Outbox {
@@ -38,6 +39,7 @@ final class Outbox {
 
     private final Address address;
     private final NettyLoop loop;
+    private final Loop flusher;
     private final Runnable retire;
     private final Queue<Envelope> queue = new ArrayDeque<>();
     private long queuedBytes;
@@ -45,7 +47,8 @@ final class Outbox {
     private volatile @Nullable Connection connection;
 
     /** @param retire called when this outbox is empty and unconnected, after which it is not used */
-    Outbox(Address address, NettyLoop loop, Runnable retire) {
+    Outbox(Address address, NettyLoop loop, Lane lane, Runnable retire) {
+        this.flusher = lane == Lane.HARD ? loop.urgent() : loop;
         this.address = address;
         this.loop = loop;
         this.retire = retire;
@@ -61,7 +64,7 @@ final class Outbox {
         queuedBytes += cost(envelope);
         if (!flushQueued) {
             flushQueued = true;
-            loop.execute(this::flush);
+            flusher.execute(this::flush);
         }
     }
 

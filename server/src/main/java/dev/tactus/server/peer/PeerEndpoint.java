@@ -1,11 +1,11 @@
 package dev.tactus.server.peer;
 
+import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.PeerServiceGrpc;
 import dev.tactus.internal.v1.SendRequest;
 import dev.tactus.internal.v1.SendResponse;
 import dev.tactus.multicast.link.Network;
-import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.peer.Mailboxes.Mailbox;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
@@ -55,11 +55,11 @@ public final class PeerEndpoint extends ServerCall.Listener<SendRequest> {
 
     @Override
     public void onMessage(SendRequest batch) {
-        NettyLoop lagging = null;
+        Loop lagging = null;
         for (Envelope envelope : batch.getEnvelopesList()) {
             Mailbox mailbox = mailboxes.find(envelope);
             if (mailbox != null && !deliver(mailbox, envelope)) {
-                lagging = mailbox.loop();
+                lagging = mailbox.queueOf(envelope);
             }
         }
         if (lagging == null) {
@@ -77,7 +77,7 @@ public final class PeerEndpoint extends ServerCall.Listener<SendRequest> {
         }
         int bytes = envelope.getSerializedSize();
         long waiting = backlog.addAndGet(bytes);
-        mailbox.loop().execute(() -> {
+        mailbox.queueOf(envelope).execute(() -> {
             backlog.addAndGet(-bytes);
             mailbox.role().accept(envelope);
         });

@@ -1,5 +1,6 @@
 package dev.tactus.server.peer;
 
+import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.multicast.link.Network;
 import dev.tactus.server.loop.NettyLoop;
@@ -7,11 +8,13 @@ import dev.tactus.server.peer.Mailboxes.Mailbox;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The network as the roles of one loop see it. Each loop has its own connections, and writes to them itself. */
+/** The network as the roles of one loop see it. Each loop has its own connections, one for each lane, and writes to them itself. */
 public final class PeerNetwork implements Network, AutoCloseable {
+    private record Route(String address, Lane lane) {}
+
     private final NettyLoop loop;
     private final Mailboxes mailboxes;
-    private final Map<String, Outbox> outboxes = new ConcurrentHashMap<>();
+    private final Map<Route, Outbox> outboxes = new ConcurrentHashMap<>();
     private final Warning undeliverable = new Warning();
 
     public PeerNetwork(NettyLoop loop, Mailboxes mailboxes) {
@@ -38,16 +41,17 @@ public final class PeerNetwork implements Network, AutoCloseable {
             undeliverable.log(() -> "Dropping a message of " + envelope.getSerializedSize() + " bytes: too large");
             return;
         }
-        Outbox outbox = outboxes.get(address);
+        Route route = new Route(address, Lane.of(envelope));
+        Outbox outbox = outboxes.get(route);
         if (outbox == null) {
             // The address may have come off the wire, so a bad one must not stop the node.
             try {
-                outbox = new Outbox(Address.parse(address), loop, () -> outboxes.remove(address));
+                outbox = new Outbox(Address.parse(address), loop, route.lane(), () -> outboxes.remove(route));
             } catch (IllegalArgumentException malformed) {
                 undeliverable.log(() -> "Dropping messages to a bad address: " + malformed.getMessage());
                 return;
             }
-            outboxes.put(address, outbox);
+            outboxes.put(route, outbox);
         }
         outbox.add(envelope);
     }

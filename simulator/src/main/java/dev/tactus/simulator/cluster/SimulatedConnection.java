@@ -5,15 +5,19 @@ import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.simulator.world.Wires;
+import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.GetOutcomeRequest;
 import dev.tactus.v1.GetStatusRequest;
+import dev.tactus.v1.ListTasksRequest;
+import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RunStreamRequest;
 import dev.tactus.v1.RunStreamResponse;
 import dev.tactus.v1.StreamCall;
 import dev.tactus.v1.StreamReply;
+import dev.tactus.v1.UpdateSpaceRequest;
 import io.grpc.MethodDescriptor;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -102,6 +106,14 @@ final class SimulatedConnection implements Connection {
             call.setRenew(renew);
         } else if (request instanceof CreateSpaceRequest createSpace) {
             call.setCreateSpace(createSpace);
+        } else if (request instanceof UpdateSpaceRequest updateSpace) {
+            call.setUpdateSpace(updateSpace);
+        } else if (request instanceof AdmitTaskRequest admitTask) {
+            call.setAdmitTask(admitTask);
+        } else if (request instanceof ListTasksRequest listTasks) {
+            call.setListTasks(listTasks);
+        } else if (request instanceof RemoveTaskRequest removeTask) {
+            call.setRemoveTask(removeTask);
         } else {
             call.setGetStatus((GetStatusRequest) request);
         }
@@ -132,6 +144,10 @@ final class SimulatedConnection implements Connection {
                     case GET_OUTCOME -> reply.getGetOutcome().toByteString();
                     case RENEW -> reply.getRenew().toByteString();
                     case CREATE_SPACE -> reply.getCreateSpace().toByteString();
+                    case UPDATE_SPACE -> reply.getUpdateSpace().toByteString();
+                    case ADMIT_TASK -> reply.getAdmitTask().toByteString();
+                    case LIST_TASKS -> reply.getListTasks().toByteString();
+                    case REMOVE_TASK -> reply.getRemoveTask().toByteString();
                     default -> reply.getGetStatus().toByteString();
                 })
                 .newInput());

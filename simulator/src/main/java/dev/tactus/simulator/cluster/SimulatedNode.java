@@ -96,6 +96,7 @@ public final class SimulatedNode {
                             rows,
                             process.diskThread(),
                             process.diskThread(),
+                            process.diskThread(),
                             cluster.shape().cacheBytes()));
             roles.put(Role.ROLE_PARTICIPANT, participant::receive);
             process.execute(participant::start);

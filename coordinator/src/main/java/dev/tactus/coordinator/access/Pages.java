@@ -1,0 +1,59 @@
+package dev.tactus.coordinator.access;
+
+import dev.tactus.format.KeyRange;
+import dev.tactus.internal.v1.ReadSpan;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.internal.v1.SpanPage;
+import dev.tactus.multicast.delivery.Feed;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Collects the pages of one scan until every segment that it touches has been covered. */
+public final class Pages {
+    private final List<Integer> segments;
+    private final Consumer<List<SpanPage>> reader;
+    private final List<SpanPage> pages = new ArrayList<>();
+    private int missing;
+
+    public Pages(SpaceRecord space, ReadSpan scan, Consumer<List<SpanPage>> reader) {
+        KeyRange range = KeyRange.of(scan.getSpan());
+        int count = space.getSegmentsCount();
+        this.segments = IntStream.range(0, count)
+                .filter(index -> range.touches(index, count))
+                .boxed()
+                .toList();
+        this.missing = segments.size();
+        this.reader = reader;
+    }
+
+    /** Groups segments by who is to be asked for them. Null if there is nobody for one of them. */
+    public static @Nullable Map<Feed, List<Integer>> divide(List<Integer> segments, IntFunction<@Nullable Feed> find) {
+        Map<Feed, List<Integer>> shares = new LinkedHashMap<>();
+        for (int index : segments) {
+            Feed feed = find.apply(index);
+            if (feed == null) {
+                return null;
+            }
+            shares.computeIfAbsent(feed, none -> new ArrayList<>()).add(index);
+        }
+        return shares;
+    }
+
+    public List<Integer> segments() {
+        return segments;
+    }
+
+    public void add(List<Integer> covered, SpanPage page) {
+        pages.add(page);
+        missing -= covered.size();
+        if (missing == 0) {
+            reader.accept(pages);
+        }
+    }
+}

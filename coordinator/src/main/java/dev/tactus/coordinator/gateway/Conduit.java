@@ -1,0 +1,168 @@
+package dev.tactus.coordinator.gateway;
+
+import dev.tactus.clock.Loop;
+import dev.tactus.format.Failures;
+import dev.tactus.format.Times;
+import dev.tactus.internal.v1.Call;
+import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.LinkMessage;
+import dev.tactus.internal.v1.Member;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.Role;
+import dev.tactus.multicast.link.Host;
+import dev.tactus.multicast.link.Link;
+import dev.tactus.multicast.link.Peer;
+import dev.tactus.multicast.link.Uplink;
+import dev.tactus.v1.Reason;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** One lane of a gateway: its link to the leader, and the calls that wait for that or for their answers. */
+final class Conduit {
+    private static final long KNOCK_NANOS = Duration.ofMillis(100).toNanos();
+    private static final long LEADER_WAIT_NANOS = Duration.ofSeconds(3).toNanos();
+    private static final int CALLS = 20_000;
+    private static final int CALL_BYTES = 48 << 20;
+
+    private record Waiting(Call call, Consumer<Reply> done, long since, Loop.Timer timeout) {}
+
+    private record Sent(Consumer<Reply> done, int bytes) {}
+
+    private final Host host;
+    private final Member self;
+    private final List<Peer> coordinators;
+    private final Uplink uplink;
+    private final @Nullable TimeKeeper timeKeeper;
+    private final Map<Long, Waiting> waiting = new LinkedHashMap<>();
+    private final Map<Long, Sent> sent = new LinkedHashMap<>();
+    private @Nullable Link link;
+    private boolean knocking;
+    private long tags;
+    private long bytes;
+
+    /** @param timeKeeper set for the lane that carries its round trips */
+    Conduit(Host host, Member self, List<Peer> coordinators, @Nullable TimeKeeper timeKeeper) {
+        this.timeKeeper = timeKeeper;
+        this.host = host;
+        this.self = self;
+        this.coordinators = List.copyOf(coordinators);
+        this.uplink = new Uplink(host, this::opened);
+    }
+
+    void start() {
+        knock();
+    }
+
+    void receive(Envelope envelope) {
+        if (envelope.hasFrame()) {
+            uplink.receive(envelope);
+        }
+    }
+
+    boolean hasLeader() {
+        return link != null;
+    }
+
+    boolean leads() {
+        return link != null && link.peer().id().equals(self.getId());
+    }
+
+    void submit(Call call, Consumer<Reply> done) {
+        if (waiting.size() + sent.size() >= CALLS || bytes + call.getSerializedSize() > CALL_BYTES) {
+            fail(done, Reason.REASON_OVERLOADED, "node " + self.getId() + " has too many calls under way; back off");
+            return;
+        }
+        bytes += call.getSerializedSize();
+        long tag = ++tags;
+        if (link != null) {
+            forward(link, tag, call, 0, done);
+            return;
+        }
+        long patience = call.getRun().hasTimeout()
+                ? Math.max(
+                        0, Math.min(LEADER_WAIT_NANOS, Times.nanos(call.getRun().getTimeout())))
+                : LEADER_WAIT_NANOS;
+        waiting.put(tag, new Waiting(call, done, host.nanos(), host.loop().schedule(patience, () -> {
+            waiting.remove(tag);
+            bytes -= call.getSerializedSize();
+            fail(
+                    done,
+                    Reason.REASON_NO_LEADER,
+                    "node " + self.getId() + " knows of no leader; a majority of the coordinators must be running");
+        })));
+    }
+
+    private void forward(Link to, long tag, Call call, long waitedNanos, Consumer<Reply> done) {
+        sent.put(tag, new Sent(done, call.getSerializedSize()));
+        to.send(LinkMessage.newBuilder().setCall(call.toBuilder().setTag(tag).setWaitedNanos(waitedNanos)));
+    }
+
+    private void knock() {
+        knocking = link == null;
+        if (knocking) {
+            coordinators.forEach(peer ->
+                    host.send(peer, Role.ROLE_COORDINATOR, Envelope.newBuilder().setKnock(self)));
+            host.loop().schedule(KNOCK_NANOS, this::knock);
+        }
+    }
+
+    private Link.Handler opened(Link opened) {
+        link = opened;
+        opened.send(LinkMessage.newBuilder().setHello(self));
+        keepTimeBy(opened);
+        waiting.forEach((tag, call) -> {
+            call.timeout().cancel();
+            forward(opened, tag, call.call(), host.nanos() - call.since(), call.done());
+        });
+        waiting.clear();
+        return new Inbox();
+    }
+
+    private void keepTimeBy(@Nullable Link leader) {
+        if (timeKeeper != null) {
+            timeKeeper.follow(leader);
+        }
+    }
+
+    static void fail(Consumer<Reply> done, Reason reason, String message) {
+        done.accept(Reply.newBuilder().setFailure(Failures.of(reason, message)).build());
+    }
+
+    private final class Inbox implements Link.Handler {
+        @Override
+        public void received(LinkMessage message) {
+            if (timeKeeper != null && message.hasProbe()) {
+                timeKeeper.returned(message.getProbe());
+                return;
+            }
+            Sent call = sent.remove(message.getReply().getTag());
+            if (call == null) {
+                throw new IllegalStateException("the leader answered a call that was not waiting");
+            }
+            bytes -= call.bytes();
+            call.done().accept(message.getReply());
+        }
+
+        @Override
+        public void closed() {
+            link = null;
+            keepTimeBy(null);
+            List<Sent> lost = List.copyOf(sent.values());
+            sent.clear();
+            for (Sent call : lost) {
+                bytes -= call.bytes();
+                fail(
+                        call.done(),
+                        Reason.REASON_OUTCOME_UNKNOWN,
+                        "the leader was lost before it answered; repeat the request with the same request_id");
+            }
+            if (!knocking) {
+                knock();
+            }
+        }
+    }
+}

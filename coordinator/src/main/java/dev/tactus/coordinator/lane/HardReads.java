@@ -1,0 +1,137 @@
+package dev.tactus.coordinator.lane;
+
+import dev.tactus.clock.Loop;
+import dev.tactus.coordinator.access.Source;
+import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.routing.Router;
+import dev.tactus.format.SegmentId;
+import dev.tactus.internal.v1.Decision;
+import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.OwnerReply;
+import dev.tactus.internal.v1.OwnerRequest;
+import dev.tactus.internal.v1.Role;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.internal.v1.StoredAnswer;
+import dev.tactus.internal.v1.StoredRead;
+import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.SafeTimes;
+import dev.tactus.multicast.delivery.Feed;
+import dev.tactus.multicast.link.Host;
+import dev.tactus.v1.Timing;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+
+/** The reads of one term's hard runs. */
+public final class HardReads {
+    private static final long FIRST_PATIENCE_NANOS = Duration.ofMillis(10).toNanos();
+    private static final int MOST_DOUBLINGS = 7;
+
+    private record Asked(Consumer<OwnerReply> reader, Loop.Timer timeout) {}
+
+    private final Host host;
+    private final long term;
+    private final long termStart;
+    private final Catalog catalog;
+    private final Router router;
+    private final RecentWrites recent;
+    private final Map<Integer, Long> transferTimes = new HashMap<>();
+    private final Map<Long, Asked> asked = new HashMap<>();
+    private long tags;
+
+    /** @param position that of the last batch of earlier terms */
+    public HardReads(Host host, long term, long position, Catalog catalog, Router router) {
+        this.host = host.hard();
+        this.term = term;
+        this.termStart = position;
+        this.catalog = catalog;
+        this.router = router;
+        this.recent = new RecentWrites(position);
+    }
+
+    /** Call it before any run hears of the batch. */
+    public void delivered(OrderedLog.Entry entry) {
+        for (Decision decision : entry.batch().getDecisionsList()) {
+            if (decision.hasCommit()
+                    && catalog.space(decision.getCommit().getSpace())
+                                    .getSettings()
+                                    .getTiming()
+                            == Timing.TIMING_HARD) {
+                recent.add(entry.position(), decision.getCommit());
+            }
+        }
+    }
+
+    /** A run's own space, which nobody else writes where the run may look. */
+    public Source own(SpaceRecord space, LongSupplier time) {
+        return new OwnSpace(this, space, time, recent);
+    }
+
+    /** A soft space, at one transfer time. */
+    public Source transferred(SpaceRecord space) {
+        return new TransferredSpace(this, space);
+    }
+
+    /**
+     * The latest safe time of a space that some replica of each segment has stored, or zero while that is not
+     * known. It never goes back, in this term or from an earlier one.
+     */
+    public long transferTime(SpaceRecord space) {
+        long least = Long.MAX_VALUE;
+        for (int index = 0; index < space.getSegmentsCount(); index++) {
+            least = Math.min(
+                    least,
+                    replicas(space, index).stream()
+                            .mapToLong(feed -> storedSafeTime(space, feed))
+                            .max()
+                            .orElse(0));
+        }
+        return transferTimes.merge(space.getId(), least, Math::max);
+    }
+
+    public void receive(StoredAnswer answer) {
+        Asked request =
+                answer.getTerm() == term ? asked.remove(answer.getReply().getTag()) : null;
+        if (request != null) {
+            request.timeout().cancel();
+            request.reader().accept(answer.getReply());
+        }
+    }
+
+    long storedSafeTime(SpaceRecord space, Feed feed) {
+        return feed.storedHead().getPosition() > termStart ? SafeTimes.of(space, feed.storedHead()) : 0;
+    }
+
+    /** Those that are ready, this node's first. */
+    List<Feed> replicas(SpaceRecord space, int segment) {
+        List<Feed> ready = new ArrayList<>(router.readyReplicas(new SegmentId(space.getId(), segment)));
+        ready.sort(Comparator.comparing(
+                feed -> !feed.peer().id().equals(host.self().id())));
+        return ready;
+    }
+
+    Loop loop() {
+        return host.loop();
+    }
+
+    /** Silence counts as a refusal, after a time that doubles with each earlier failure. */
+    void ask(Feed replica, OwnerRequest.Builder request, int failures, Consumer<OwnerReply> reader) {
+        long tag = ++tags;
+        Loop.Timer timeout = host.loop().schedule(FIRST_PATIENCE_NANOS << Math.min(failures, MOST_DOUBLINGS), () -> {
+            asked.remove(tag);
+            reader.accept(OwnerReply.getDefaultInstance());
+        });
+        asked.put(tag, new Asked(reader, timeout));
+        StoredRead.Builder read = StoredRead.newBuilder()
+                .setCluster(catalog.cluster())
+                .setTerm(term)
+                .setPosition(replica.stored())
+                .setRequest(request.setTag(tag));
+        host.send(replica.peer(), Role.ROLE_PARTICIPANT, Envelope.newBuilder().setStoredRead(read));
+    }
+}

@@ -1,0 +1,60 @@
+package dev.tactus.coordinator.schedule;
+
+import dev.tactus.format.Failures;
+import dev.tactus.format.Key;
+import dev.tactus.format.KeyRange;
+import dev.tactus.format.KeyRanges;
+import dev.tactus.format.Times;
+import dev.tactus.v1.Task;
+
+/** A task's settings, in the form that the schedule works with. */
+public final class Declaration {
+    private final Task task;
+    private final KeyRanges readable = new KeyRanges();
+    private final KeyRanges writable = new KeyRanges();
+
+    public Declaration(Task task) {
+        this.task = task;
+        task.getReadsList().forEach(prefix -> readable.add(KeyRange.prefix(Key.of(prefix))));
+        for (String prefix : task.getWritesList()) {
+            readable.add(KeyRange.prefix(Key.of(prefix)));
+            writable.add(KeyRange.prefix(Key.of(prefix)));
+        }
+    }
+
+    public Task task() {
+        return task;
+    }
+
+    public boolean mayRead(KeyRange range) {
+        return readable.covers(range);
+    }
+
+    public boolean mayWrite(Key key) {
+        return writable.contains(key);
+    }
+
+    /** As in {@code task "a"}, for messages. */
+    @Override
+    public String toString() {
+        return "task " + Failures.quote(task.getName());
+    }
+
+    long period() {
+        return Times.nanos(task.getPeriod());
+    }
+
+    long budget() {
+        return Times.nanos(task.getBudget());
+    }
+
+    long deadline() {
+        return Times.nanos(task.getDeadline());
+    }
+
+    /** Whether one of the two may write what the other may touch. */
+    boolean conflicts(Declaration other) {
+        return task.getSpace().equals(other.task.getSpace())
+                && (writable.overlaps(other.readable) || readable.overlaps(other.writable));
+    }
+}

@@ -1,0 +1,128 @@
+package dev.tactus.coordinator.step;
+
+import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.schedule.Declaration;
+import dev.tactus.coordinator.schedule.Run;
+import dev.tactus.coordinator.transaction.Sources;
+import dev.tactus.coordinator.transaction.Transaction;
+import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.format.Failures;
+import dev.tactus.format.Key;
+import dev.tactus.format.KeyRange;
+import dev.tactus.v1.Get;
+import dev.tactus.v1.Parallel;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.Scan;
+import dev.tactus.v1.Space;
+import dev.tactus.v1.Step;
+import dev.tactus.v1.Timing;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Checks that a request's steps touch only what their root may: its task's prefixes, and the spaces that its own
+ * reads. Any step that does not ends the root, even if it is in an optional child.
+ */
+public final class Permissions {
+    private final Sources sources;
+    private final Space space;
+    private final @Nullable Declaration task;
+    private final Catalog catalog;
+
+    public Permissions(Transaction transaction, Catalog catalog) {
+        Run run = transaction.terms().run();
+        this.sources = transaction.sources();
+        this.space = transaction.terms().space().getSettings();
+        this.task = run == null ? null : run.declaration();
+        this.catalog = catalog;
+    }
+
+    public void check(List<Step> steps) throws Refusal {
+        for (int index = 0; index < steps.size(); index++) {
+            try {
+                check(steps.get(index));
+            } catch (Refusal refusal) {
+                throw refusal.at(Places.step(index, steps.get(index)));
+            }
+        }
+    }
+
+    private void check(Step step) throws Refusal {
+        switch (step.getKindCase()) {
+            case GET -> get(step.getGet());
+            case CHECK -> read(step.getCheck().getKey());
+            case SCAN -> scan(step.getScan());
+            case PUT -> write(step.getPut().getKey());
+            case DELETE -> write(step.getDelete().getKey());
+            case ADD -> write(step.getAdd().getKey());
+            case ENQUEUE -> write(step.getEnqueue().getQueue());
+            case DEQUEUE -> write(step.getDequeue().getQueue());
+            case CHILD -> check(step.getChild().getStepsList());
+            case PARALLEL -> parallel(step.getParallel());
+            case ABORT, BEGIN_CHILD, END_CHILD, SHARE, KIND_NOT_SET -> {}
+        }
+    }
+
+    private void parallel(Parallel parallel) throws Refusal {
+        for (int index = 0; index < parallel.getChildrenCount(); index++) {
+            try {
+                check(parallel.getChildren(index).getStepsList());
+            } catch (Refusal refusal) {
+                throw refusal.at(Places.child(index));
+            }
+        }
+    }
+
+    private void get(Get get) throws Refusal {
+        if (sources.isOther(get.getSpace())) {
+            other(get.getSpace());
+            if (get.getForUpdate()) {
+                throw undeclared("a transaction writes only to its own space, so it cannot read "
+                        + Failures.quote(get.getSpace()) + " for update");
+            }
+        } else if (get.getForUpdate()) {
+            write(get.getKey());
+        } else {
+            read(get.getKey());
+        }
+    }
+
+    private void scan(Scan scan) throws Refusal {
+        if (sources.isOther(scan.getSpace())) {
+            other(scan.getSpace());
+        } else if (task != null && !task.mayRead(KeyRange.of(scan))) {
+            throw undeclared("the scan goes beyond the prefixes that " + task
+                    + " has declared; narrow it, or declare more under reads");
+        }
+    }
+
+    private void other(String name) throws Refusal {
+        if (!space.getReadsList().contains(name)) {
+            catalog.requireSpace(name);
+            throw undeclared("space " + Failures.quote(space.getName()) + " does not read " + Failures.quote(name)
+                    + "; add that to its reads");
+        }
+    }
+
+    private void read(String key) throws Refusal {
+        if (task != null && !task.mayRead(KeyRange.only(Key.of(key)))) {
+            throw undeclared(task + " has not declared that it reads " + Failures.quote(key)
+                    + "; add a prefix of it to the task's reads");
+        }
+    }
+
+    private void write(String key) throws Refusal {
+        if (task == null && space.getTiming() == Timing.TIMING_HARD) {
+            throw undeclared("space " + Failures.quote(space.getName())
+                    + " is hard, so only a run of an admitted task may write it");
+        }
+        if (task != null && !task.mayWrite(Key.of(key))) {
+            throw undeclared(task + " has not declared that it writes " + Failures.quote(key)
+                    + "; add a prefix of it to the task's writes");
+        }
+    }
+
+    private static Refusal undeclared(String message) {
+        return new Refusal(Reason.REASON_ACCESS_UNDECLARED, message);
+    }
+}

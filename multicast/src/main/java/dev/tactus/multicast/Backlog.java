@@ -1,0 +1,166 @@
+package dev.tactus.multicast;
+
+import com.google.protobuf.ByteString;
+import dev.tactus.internal.v1.Batch;
+import dev.tactus.internal.v1.Chunk;
+import dev.tactus.internal.v1.Decision;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The soft decisions that wait for the log (real-time paper, 10.3.2, COMPROC).
+ *
+ * <p>They leave in batches of a bounded size, by priority and then earliest deadline. Every fourth batch
+ * begins with whichever has waited longest, so none starves. One that is larger than a batch is staged:
+ * its pieces take half of each batch or more, and a small last record decides it.
+ */
+final class Backlog {
+    private static final int BATCHES_PER_OLDEST = 4;
+    private static final Comparator<Entry> URGENT_FIRST = Comparator.comparingLong(Entry::priority)
+            .reversed()
+            .thenComparingLong(Entry::deadline)
+            .thenComparingLong(Entry::number);
+
+    /** @param number unique, and rising */
+    private record Entry(long number, long priority, long deadline, Decision decision, Proposal proposal) {
+        int bytes() {
+            return decision.getSerializedSize();
+        }
+    }
+
+    /** A decision that has left its queue, and needs only its stamp. */
+    record Due(Decision decision, Proposal proposal) {}
+
+    private record Staging(Entry entry, ByteString encoded, long after) {}
+
+    private final NavigableSet<Entry> byUrgency = new TreeSet<>(URGENT_FIRST);
+    private final Map<Long, Entry> byAge = new LinkedHashMap<>();
+    private @Nullable Staging staging;
+    private int stagedBytes;
+    private long numbers;
+    private long batches;
+    private long bytes;
+
+    /** Returns what takes the decision out again, and does nothing once it has left. */
+    Runnable add(long priority, long deadline, Decision decision, Proposal proposal) {
+        Entry entry = new Entry(++numbers, priority, deadline, decision, proposal);
+        byUrgency.add(entry);
+        byAge.put(entry.number(), entry);
+        bytes += entry.bytes();
+        return () -> withdraw(entry);
+    }
+
+    boolean isEmpty() {
+        return byAge.isEmpty() && staging == null;
+    }
+
+    int size() {
+        return byAge.size();
+    }
+
+    long bytes() {
+        return bytes;
+    }
+
+    /** Whether it would take more than so many batches to log what a small decision of this priority waits for. */
+    boolean exceeds(long batchCount, int batchBytes, int priority) {
+        long room = batchCount * batchBytes;
+        for (Entry entry : bytes > room ? byUrgency : List.<Entry>of()) {
+            if (entry.priority() < priority) {
+                break;
+            }
+            room -= entry.bytes() > batchBytes ? 0 : entry.bytes();
+        }
+        return room < 0;
+    }
+
+    /**
+     * Takes the decisions of the next batch, and gives that its piece of a staged one.
+     *
+     * @param position that of the last delivered batch. No earlier soft batch is on its way.
+     */
+    List<Due> take(int batchBytes, long position, Batch.Builder batch) {
+        List<Due> due = new ArrayList<>();
+        int room = batchBytes;
+        for (Entry entry : choose(batchBytes)) {
+            byAge.remove(entry.number());
+            byUrgency.remove(entry);
+            if (entry.bytes() > batchBytes) {
+                staging = new Staging(entry, entry.decision().toByteString(), position);
+                stagedBytes = 0;
+            } else {
+                due.add(new Due(entry.decision(), entry.proposal()));
+                bytes -= entry.bytes();
+                room -= entry.bytes();
+            }
+        }
+        Staging large = staging;
+        if (large != null) {
+            int end = Math.min(large.encoded().size(), stagedBytes + Math.max(room, batchBytes / 2));
+            batch.setChunk(Chunk.newBuilder()
+                    .setFirst(stagedBytes == 0)
+                    .setData(large.encoded().substring(stagedBytes, end)));
+            stagedBytes = end;
+            if (end == large.encoded().size()) {
+                due.add(new Due(
+                        Decision.newBuilder().setStagedAfter(large.after()).build(),
+                        large.entry().proposal()));
+                withdraw(large.entry());
+            }
+        }
+        return due;
+    }
+
+    /** A checkpoint lets the log before it go, so it must not come between the pieces of a decision. */
+    private List<Entry> choose(int batchBytes) {
+        Entry oldest = ++batches % BATCHES_PER_OLDEST == 0 && !byAge.isEmpty()
+                ? byAge.values().iterator().next()
+                : null;
+        Iterator<Entry> urgent = byUrgency.iterator();
+        List<Entry> chosen = new ArrayList<>();
+        boolean stages = staging != null;
+        boolean checkpoint = false;
+        int used = 0;
+        for (Entry entry = oldest != null ? oldest : next(urgent, null); entry != null; entry = next(urgent, oldest)) {
+            boolean large = entry.bytes() > batchBytes;
+            if (large ? stages || checkpoint : stages && entry.decision().hasCheckpoint()) {
+                continue;
+            }
+            if (used > 0 && used + (large ? batchBytes / 2 : entry.bytes()) > (stages ? batchBytes / 2 : batchBytes)) {
+                break;
+            }
+            chosen.add(entry);
+            used += large ? 0 : entry.bytes();
+            stages |= large;
+            checkpoint |= entry.decision().hasCheckpoint();
+        }
+        return chosen;
+    }
+
+    private static @Nullable Entry next(Iterator<Entry> entries, @Nullable Entry except) {
+        while (entries.hasNext()) {
+            Entry entry = entries.next();
+            if (except == null || entry.number() != except.number()) {
+                return entry;
+            }
+        }
+        return null;
+    }
+
+    private void withdraw(Entry entry) {
+        if (staging != null && staging.entry().number() == entry.number()) {
+            staging = null;
+            bytes -= entry.bytes();
+        } else if (byAge.remove(entry.number()) != null) {
+            byUrgency.remove(entry);
+            bytes -= entry.bytes();
+        }
+    }
+}
