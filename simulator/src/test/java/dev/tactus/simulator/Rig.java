@@ -9,13 +9,16 @@ import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.simulator.world.World;
+import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.GetOutcomeRequest;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
+import dev.tactus.v1.ListTasksRequest;
 import dev.tactus.v1.Reason;
+import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RenewResponse;
 import dev.tactus.v1.RunRequest;
@@ -24,6 +27,8 @@ import dev.tactus.v1.SegmentStatus;
 import dev.tactus.v1.State;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
+import dev.tactus.v1.TaskStatus;
+import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.Value;
 import java.time.Duration;
 import java.util.List;
@@ -195,7 +200,12 @@ final class Rig {
         return call(
                 node,
                 Call.newBuilder()
-                        .setRun(request.getSpace().isEmpty() ? request.clone().setSpace(space) : request));
+                        .setRun(
+                                request.getSpace().isEmpty()
+                                                && request.getTransaction().isEmpty()
+                                                && request.getParent().isEmpty()
+                                        ? request.clone().setSpace(space)
+                                        : request));
     }
 
     Open begin(Step... steps) {
@@ -217,6 +227,27 @@ final class Rig {
         return call(
                 leader(),
                 Call.newBuilder().setGetOutcome(GetOutcomeRequest.newBuilder().setRequestId(requestId)));
+    }
+
+    Pending update(UpdateSpaceRequest.Builder change) {
+        return call(leader(), Call.newBuilder().setUpdateSpace(change));
+    }
+
+    Pending admit(AdmitTaskRequest.Builder task) {
+        return call(leader(), Call.newBuilder().setAdmitTask(task));
+    }
+
+    Pending remove(String task) {
+        return call(
+                leader(),
+                Call.newBuilder().setRemoveTask(RemoveTaskRequest.newBuilder().setName(task)));
+    }
+
+    List<TaskStatus> tasks() {
+        return call(leader(), Call.newBuilder().setListTasks(ListTasksRequest.getDefaultInstance()))
+                .reply()
+                .getListTasks()
+                .getTasksList();
     }
 
     RenewResponse renew(RenewRequest.Builder request) {
@@ -269,7 +300,7 @@ final class Rig {
         assertThat(world.runUntil(condition, Duration.ofMinutes(1))).as(what).isTrue();
     }
 
-    private Pending call(SimulatedNode node, Call.Builder call) {
+    Pending call(SimulatedNode node, Call.Builder call) {
         Pending pending = new Pending();
         cluster.submit(node, call.build(), reply -> pending.reply = reply);
         return pending;

@@ -53,6 +53,12 @@ final class Steps {
         return Step.newBuilder().setGet(Get.newBuilder().setKey(key)).build();
     }
 
+    static Step get(String space, String key) {
+        return Step.newBuilder()
+                .setGet(Get.newBuilder().setSpace(space).setKey(key))
+                .build();
+    }
+
     static Step put(String key, long number) {
         return put(key, number(number));
     }

@@ -22,6 +22,16 @@ class NettyLoopTest {
     }
 
     @Test
+    void anUrgentTaskPassesThoseThatAreQueuedButNeverRunsWithinAnother() throws InterruptedException {
+        loop.execute(() -> {
+            loop.execute(() -> events.add("soft"));
+            loop.urgent().execute(() -> events.add("hard"));
+            loop.runNow(() -> events.add("nested"));
+        });
+        assertThat(List.of(next(events), next(events), next(events))).containsExactly("nested", "hard", "soft");
+    }
+
+    @Test
     void aTaskQueuedOnTheLoopRunsAfterTheCurrentOne() throws InterruptedException {
         loop.execute(() -> {
             loop.execute(() -> events.add("inner"));
