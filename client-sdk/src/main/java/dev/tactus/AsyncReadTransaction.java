@@ -1,23 +1,15 @@
 package dev.tactus;
 
 import java.time.Duration;
-import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 
 /**
  * A {@link ReadTransaction} that never blocks. It lasts until the stage that its function returned completes. Reads may
  * overlap, and run in the order of the calls.
  */
-public sealed interface AsyncReadTransaction permits AsyncTransaction, AsyncReadOnlyTransaction {
-    CompletableFuture<List<Optional<Value>>> getAll(String... keys);
-
-    <T> CompletableFuture<List<Optional<T>>> getAll(List<Key<T>> keys);
-
-    CompletableFuture<Page> scan(Scan scan);
-
-    CompletableFuture<Void> forEach(Scan scan, Consumer<? super Entry> action);
+public sealed interface AsyncReadTransaction extends AsyncSpaceView permits AsyncTransaction, AsyncReadOnlyTransaction {
+    /** As {@link ReadTransaction#space}. */
+    AsyncSpaceView space(String name);
 
     /** As {@link ReadTransaction#handle}. */
     CompletableFuture<TransactionHandle> handle();
@@ -27,12 +19,4 @@ public sealed interface AsyncReadTransaction permits AsyncTransaction, AsyncRead
 
     /** As {@link ReadTransaction#onCancel}. */
     void onCancel(Runnable action);
-
-    default CompletableFuture<Optional<Value>> get(String key) {
-        return getAll(key).thenApply(values -> values.get(0));
-    }
-
-    default <T> CompletableFuture<Optional<T>> get(Key<T> key) {
-        return get(key.name()).thenApply(value -> value.map(key::decode));
-    }
 }

@@ -2,6 +2,7 @@ package dev.tactus;
 
 import dev.tactus.format.Limits;
 import dev.tactus.v1.Reason;
+import dev.tactus.v1.RunResponse;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -45,9 +46,17 @@ final class Attempt {
         if (!watched) {
             watched = true;
             dispatcher.alarm(
-                    run.deadline + WATCH_LAG_NANOS,
+                    run.deadline() + WATCH_LAG_NANOS,
                     root.strand.ended,
                     () -> fail(run.explain(new DeadlineException("the deadline passed"))));
+        }
+    }
+
+    /** Takes the times of a hard run from an answer to its root. */
+    synchronized void learnTimes(RunResponse response) {
+        if (run.timing != null && run.timing.answered(response, dispatcher.environment.nanoTime()) && watched) {
+            watched = false;
+            watchDeadline();
         }
     }
 

@@ -84,6 +84,15 @@ final class BlockingTransaction extends ScopedWrites implements Transaction {
         return Futures.await(future, scope.attempt::interrupt);
     }
 
+    private static <T> T read(Scope scope, Query<T> query) {
+        return query.decoder().apply(await(scope, scope.read(query.steps())));
+    }
+
+    @Override
+    public SpaceView space(String name) {
+        return reader.space(name);
+    }
+
     @Override
     public <T extends @Nullable Object> T child(Function<? super Transaction, ? extends T> function) {
         return runChild(scope.beginChild(false, null), child -> function.apply(new BlockingTransaction(child)));
@@ -122,12 +131,12 @@ final class BlockingTransaction extends ScopedWrites implements Transaction {
 
     @Override
     public Optional<Value> getForUpdate(String key) {
-        return reader.read(Query.forUpdate(key));
+        return read(scope, Query.forUpdate(key));
     }
 
     @Override
     public Optional<Value> dequeue(String queue) {
-        return reader.read(Query.dequeue(queue));
+        return read(scope, Query.dequeue(queue));
     }
 
     @Override
@@ -191,21 +200,39 @@ final class BlockingTransaction extends ScopedWrites implements Transaction {
 
         @Override
         public List<Optional<Value>> getAll(String... keys) {
-            return read(Query.values(keys));
+            return read(scope, Query.values("", keys));
         }
 
         @Override
         public <T> List<Optional<T>> getAll(List<Key<T>> keys) {
-            return read(Query.typed(keys));
+            return read(scope, Query.typed("", keys));
         }
 
         @Override
         public Page scan(Scan scan) {
-            return read(Query.page(scan));
+            return read(scope, Query.page("", scan));
         }
 
-        private <T> T read(Query<T> query) {
-            return query.decoder().apply(await(scope, scope.read(query.steps())));
+        @Override
+        public SpaceView space(String name) {
+            return new View(scope, Utf8.space(name));
+        }
+    }
+
+    record View(Scope scope, String space) implements SpaceView {
+        @Override
+        public List<Optional<Value>> getAll(String... keys) {
+            return read(scope, Query.values(space, keys));
+        }
+
+        @Override
+        public <T> List<Optional<T>> getAll(List<Key<T>> keys) {
+            return read(scope, Query.typed(space, keys));
+        }
+
+        @Override
+        public Page scan(Scan scan) {
+            return read(scope, Query.page(space, scan));
         }
     }
 }

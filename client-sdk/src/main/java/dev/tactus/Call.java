@@ -38,6 +38,9 @@ abstract sealed class Call<R> permits RunCall, UnaryCall {
     /** Whether the last copy suggests that its node is of no use just now. */
     boolean tryElsewhere;
 
+    /** Whether its time is up, but for the answer to a copy that the cluster may be holding until a release. */
+    boolean held;
+
     int repeats;
 
     /** Why the last copy got no answer. */

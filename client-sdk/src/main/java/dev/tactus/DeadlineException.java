@@ -2,11 +2,15 @@ package dev.tactus;
 
 import dev.tactus.v1.Reason;
 
-/** The deadline passed first. The transaction had no effect. */
+/** The deadline passed first or, with {@code REASON_BUDGET_OVERRUN}, a task's budget ran out. The transaction had no effect. */
 public final class DeadlineException extends TactusException {
     private static final long serialVersionUID = 1;
 
     DeadlineException(String message) {
-        super(Reason.REASON_DEADLINE_PASSED, message);
+        this(Reason.REASON_DEADLINE_PASSED, message);
+    }
+
+    DeadlineException(Reason reason, String message) {
+        super(reason, message);
     }
 }

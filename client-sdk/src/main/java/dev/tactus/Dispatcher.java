@@ -31,11 +31,15 @@ final class Dispatcher {
     final Semaphore forkThreads = new Semaphore(FORK_THREADS);
 
     /** For any thread. */
-    final KnownAborts knownAborts = new KnownAborts(this);
+    final KnownAborts knownAborts;
+
+    /** Those that have not ended, so that {@link #close} can stop them. */
+    final Set<Pacer> pacers = new LinkedHashSet<>();
 
     final Leases leases = new Leases(this);
     final Environment environment;
     final Trace.@Nullable Client recording;
+    private final List<String> addresses;
     private final long resolutionNanos;
     private final int maxPending;
     private final Router router;
@@ -44,13 +48,17 @@ final class Dispatcher {
     private final Set<Attempt> open = new LinkedHashSet<>();
     private final CompletableFuture<Boolean> shutDown = new CompletableFuture<>();
     private boolean closing;
+    private boolean freesEnvironment;
 
     Dispatcher(
             Environment environment,
             List<String> addresses,
             Duration resolutionTimeout,
             int maxPending,
-            Trace.@Nullable Client recording) {
+            Trace.@Nullable Client recording,
+            KnownAborts knownAborts) {
+        this.knownAborts = knownAborts;
+        this.addresses = addresses;
         this.recording = recording;
         this.environment = environment;
         this.resolutionNanos = resolutionTimeout.toNanos();
@@ -61,6 +69,15 @@ final class Dispatcher {
 
     static IllegalStateException closed() {
         return new IllegalStateException("the client is closed");
+    }
+
+    /** Another with the same settings. From any thread. */
+    Dispatcher sibling(Environment other) {
+        return new Dispatcher(other, addresses, Duration.ofNanos(resolutionNanos), maxPending, recording, knownAborts);
+    }
+
+    boolean isClosing() {
+        return closing;
     }
 
     /** Queues a task from any thread, or returns false if the client has shut down. */
@@ -104,8 +121,7 @@ final class Dispatcher {
             if (call instanceof RunCall run) {
                 run.identify(ids);
             }
-            long patience = call.purpose == Call.Purpose.PASS ? GRACE_NANOS : resolutionNanos;
-            call.expiry = environment.schedule(remaining, () -> stop(call, () -> missedDeadline(call), patience));
+            call.expiry = environment.schedule(remaining, () -> expire(call));
             if (earlierAttempts > 1) {
                 routeAfter(Backoff.RERUN.nanos(earlierAttempts - 2, environment), call);
             } else {
@@ -138,6 +154,12 @@ final class Dispatcher {
         call.setback = failure;
         call.inDoubt |= verdict == Verdict.UNKNOWN;
         call.tryElsewhere = verdict == Verdict.UNKNOWN || failure.getCode() == Status.Code.UNAVAILABLE.value();
+        if (call.held) {
+            expire(call);
+            if (!pending.contains(call)) {
+                return;
+            }
+        }
         if (call.stopped != null && !call.mayHaveCommitted()) {
             fail(call, call.stopped.get());
         } else {
@@ -150,11 +172,13 @@ final class Dispatcher {
         onLoop(() -> stop(call, () -> new CancellationException("the caller was interrupted"), GRACE_NANOS));
     }
 
-    /** Refuses new calls, ends the pending ones, and frees the environment. From any thread. */
-    CompletableFuture<?> close() {
+    /** Refuses new calls, ends the pending ones, and then frees the environment if asked to. From any thread. */
+    CompletableFuture<?> close(boolean freeEnvironment) {
         onLoop(() -> {
             if (!closing) {
                 closing = true;
+                freesEnvironment = freeEnvironment;
+                List.copyOf(pacers).forEach(pacer -> pacer.stop(null));
                 leases.close();
                 List.copyOf(open).forEach(attempt -> attempt.fail(closed()));
                 for (Call<?> call : List.copyOf(pending)) {
@@ -180,8 +204,21 @@ final class Dispatcher {
             fail(call, ranOutOfTime(call.setback));
         } else if (reason == Reason.REASON_SPACE_EXISTS && call.inDoubt) {
             fail(call, new TactusException(reason, failure.getMessage() + "; this call may be what created it"));
+        } else if (reason == Reason.REASON_TASK_UNKNOWN && call.inDoubt && call instanceof UnaryCall) {
+            fail(call, new TactusException(reason, failure.getMessage() + "; this call may be what removed it"));
         } else {
             fail(call, TactusException.of(failure));
+        }
+    }
+
+    /** A node that has the first request of a hard run may be holding it until its release, so that gets more time. */
+    private void expire(Call<?> call) {
+        call.held = !call.held && call.tag != 0 && call instanceof RunCall run && run.beginsHardRun();
+        if (call.held) {
+            call.expiry =
+                    environment.schedule(((RunCall) call).longestHold(environment.nanoTime()), () -> expire(call));
+        } else {
+            stop(call, () -> missedDeadline(call), call.purpose == Call.Purpose.PASS ? GRACE_NANOS : resolutionNanos);
         }
     }
 
@@ -194,6 +231,7 @@ final class Dispatcher {
             fail(call, error.get());
             return;
         }
+        call.held = false;
         call.stopped = error;
         cancel(call.expiry);
         call.expiry = environment.schedule(
@@ -254,7 +292,9 @@ final class Dispatcher {
             onLoop(() -> {
                 if (pending.isEmpty() && !shutDown.isDone()) {
                     router.close();
-                    environment.close();
+                    if (freesEnvironment) {
+                        environment.close();
+                    }
                     shutDown.complete(true);
                 }
             });

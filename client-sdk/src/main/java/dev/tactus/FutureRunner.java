@@ -20,6 +20,14 @@ final class FutureRunner<T extends @Nullable Object> {
         this.function = function;
     }
 
+    /** Runs a function that may write as the root of a run. */
+    static <T extends @Nullable Object> CompletableFuture<T> update(
+            Run run, Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
+        Environment environment = run.dispatcher.environment;
+        return new FutureRunner<T>(environment, root -> function.apply(new FutureTransaction(environment, root)))
+                .asRoot(run);
+    }
+
     CompletableFuture<T> asRoot(Run run) {
         AtomicReference<Attempt> current = new AtomicReference<>(run.firstAttempt());
         Futures.whenDone(result, (value, failure) -> {

@@ -15,11 +15,18 @@ import org.jspecify.annotations.Nullable;
 final class FutureTransaction extends ScopedWrites implements AsyncTransaction {
     private final Environment environment;
     private final Reader reader;
+    private final FutureView own;
 
     FutureTransaction(Environment environment, Scope scope) {
         super(scope);
         this.environment = environment;
         this.reader = new Reader(environment, scope);
+        this.own = new FutureView(scope, "");
+    }
+
+    @Override
+    public AsyncSpaceView space(String name) {
+        return reader.space(name);
     }
 
     @Override
@@ -67,12 +74,12 @@ final class FutureTransaction extends ScopedWrites implements AsyncTransaction {
 
     @Override
     public CompletableFuture<Optional<Value>> getForUpdate(String key) {
-        return reader.read(Query.forUpdate(key));
+        return own.read(Query.forUpdate(key));
     }
 
     @Override
     public CompletableFuture<Optional<Value>> dequeue(String queue) {
-        return reader.read(Query.dequeue(queue));
+        return own.read(Query.dequeue(queue));
     }
 
     @Override
@@ -153,42 +160,31 @@ final class FutureTransaction extends ScopedWrites implements AsyncTransaction {
 
         @Override
         public CompletableFuture<List<Optional<Value>>> getAll(String... keys) {
-            return read(Query.values(keys));
+            return own().getAll(keys);
         }
 
         @Override
         public <T> CompletableFuture<List<Optional<T>>> getAll(List<Key<T>> keys) {
-            return read(Query.typed(keys));
+            return own().getAll(keys);
         }
 
         @Override
         public CompletableFuture<Page> scan(Scan scan) {
-            return read(Query.page(scan));
+            return own().scan(scan);
         }
 
         @Override
         public CompletableFuture<Void> forEach(Scan scan, Consumer<? super Entry> action) {
-            CompletableFuture<Void> done = new CompletableFuture<>();
-            visit(scan, action, done);
-            return done;
+            return own().forEach(scan, action);
         }
 
-        /** Composing one stage for each page would instead hold a chain of them as long as the scan. */
-        private void visit(Scan scan, Consumer<? super Entry> action, CompletableFuture<Void> done) {
-            Futures.whenDone(scan(scan), (page, failure) -> {
-                if (failure != null) {
-                    done.completeExceptionally(failure);
-                    return;
-                }
-                Futures.guard(done, () -> {
-                    page.entries().forEach(action);
-                    page.next().ifPresentOrElse(next -> visit(next, action, done), () -> done.complete(null));
-                });
-            });
+        @Override
+        public AsyncSpaceView space(String name) {
+            return new FutureView(scope, Utf8.space(name));
         }
 
-        private <T> CompletableFuture<T> read(Query<T> query) {
-            return Futures.handOver(environment, scope.read(query.steps()), query.decoder());
+        private FutureView own() {
+            return new FutureView(scope, "");
         }
     }
 }

@@ -29,15 +29,25 @@ final class GrpcEnvironment implements Environment {
     private static final long QUIET_MILLIS = 200;
 
     private final SecureRandom random = new SecureRandom();
-    private final Executor callbacks = new CallbackThreads(new DefaultThreadFactory("tactus-callback", true));
+    private final Executor callbacks;
     private final EventLoopGroup group;
     private final EventLoop loop;
 
     GrpcEnvironment(List<String> addresses) {
+        this("tactus", addresses);
+    }
+
+    private GrpcEnvironment(String name, List<String> addresses) {
         addresses.forEach(GrpcEnvironment::target);
+        callbacks = new CallbackThreads(new DefaultThreadFactory(name + "-callback", true));
         group = new MultiThreadIoEventLoopGroup(
-                1, new DefaultThreadFactory("tactus-io", true), NioIoHandler.newFactory());
+                1, new DefaultThreadFactory(name + "-io", true), NioIoHandler.newFactory());
         loop = group.next();
+    }
+
+    @Override
+    public Environment hardLane() {
+        return new GrpcEnvironment("tactus-hard", List.of());
     }
 
     /** Applies the rule that gRPC does, which would otherwise throw on the loop when the stream opens. */

@@ -27,14 +27,9 @@ final class KnownAborts {
 
     private static final String WHY = "it, or an ancestor, is known to have aborted";
 
-    private final Dispatcher dispatcher;
     private final Set<Long> known = new HashSet<>();
     private final Deque<Long> newestFirst = new ArrayDeque<>();
     private final Map<Long, Set<Attempt>> watchers = new HashMap<>();
-
-    KnownAborts(Dispatcher dispatcher) {
-        this.dispatcher = dispatcher;
-    }
 
     static long digest(String secret) {
         try {
@@ -54,7 +49,7 @@ final class KnownAborts {
             known.remove(newestFirst.removeLast());
         }
         for (Attempt orphan : watchers.getOrDefault(digest, Set.of())) {
-            dispatcher.onLoop(() -> orphan.orphan(WHY));
+            orphan.dispatcher.onLoop(() -> orphan.orphan(WHY));
         }
     }
 

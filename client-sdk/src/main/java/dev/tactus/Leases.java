@@ -82,7 +82,7 @@ final class Leases {
     private void tick() {
         timer = null;
         long now = dispatcher.environment.nanoTime();
-        held.keySet().removeIf(strand -> strand.ended.isDone() || now - strand.base.attempt.run.deadline >= 0);
+        held.keySet().removeIf(strand -> strand.ended.isDone() || now - strand.base.attempt.run.deadline() >= 0);
         List<Lease> all = List.copyOf(held.values());
         if (all.stream().anyMatch(lease -> now - lease.due >= 0)) {
             Link suspect = unanswered == null ? null : unanswered.link;

@@ -14,17 +14,17 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 
 /**
- * A read: its steps, and how to make an answer of their results.
+ * A read: its steps, and how to make an answer of their results. An empty space is the transaction's own.
  *
  * @param decoder may call a codec, which is application code, so it never runs on the loop
  */
 record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) {
-    static Query<List<Optional<Value>>> values(String... keys) {
-        return gets(List.of(keys), Utf8::key, (key, value) -> value);
+    static Query<List<Optional<Value>>> values(String space, String... keys) {
+        return gets(space, List.of(keys), Utf8::key, (key, value) -> value);
     }
 
-    static <T> Query<List<Optional<T>>> typed(List<Key<T>> keys) {
-        return gets(List.copyOf(keys), Key::name, Key::decode);
+    static <T> Query<List<Optional<T>>> typed(String space, List<Key<T>> keys) {
+        return gets(space, List.copyOf(keys), Key::name, Key::decode);
     }
 
     static Query<Optional<Value>> forUpdate(String key) {
@@ -43,8 +43,10 @@ record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) {
         });
     }
 
-    static Query<Page> page(Scan scan) {
-        return new Query<>(List.of(Step.newBuilder().setScan(scan.wire).build()), results -> {
+    static Query<Page> page(String space, Scan scan) {
+        Step step =
+                Step.newBuilder().setScan(scan.wire.toBuilder().setSpace(space)).build();
+        return new Query<>(List.of(step), results -> {
             ScanResult result = results.get(0).getScan();
             return new Page(
                     result.getEntriesList().stream()
@@ -57,11 +59,11 @@ record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) {
     }
 
     private static <K, T> Query<List<Optional<T>>> gets(
-            List<K> keys, Function<K, String> name, BiFunction<K, Value, T> decode) {
+            String space, List<K> keys, Function<K, String> name, BiFunction<K, Value, T> decode) {
         List<Step> steps = new ArrayList<>(keys.size());
         for (K key : keys) {
             steps.add(Step.newBuilder()
-                    .setGet(Get.newBuilder().setKey(name.apply(key)))
+                    .setGet(Get.newBuilder().setKey(name.apply(key)).setSpace(space))
                     .build());
         }
         return new Query<>(steps, results -> {

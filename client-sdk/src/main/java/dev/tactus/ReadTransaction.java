@@ -1,20 +1,14 @@
 package dev.tactus;
 
 import java.time.Duration;
-import java.util.List;
-import java.util.Optional;
-import java.util.function.Consumer;
 
 /** Reads one consistent state of a space. Any thread may use it until the function that was given it returns. */
-public sealed interface ReadTransaction permits Transaction, ReadOnlyTransaction {
-    /** Reads keys in one round trip, and returns their values in the same order. */
-    List<Optional<Value>> getAll(String... keys);
-
-    /** Reads typed keys in one round trip, and returns their values in the same order. */
-    <T> List<Optional<T>> getAll(List<Key<T>> keys);
-
-    /** Reads one page. That no other keys lie in the stretch it covers is part of what the transaction read. */
-    Page scan(Scan scan);
+public sealed interface ReadTransaction extends SpaceView permits Transaction, ReadOnlyTransaction {
+    /**
+     * Reads another space, which this one must list under {@code reads}. A root and all its children see one state of
+     * that space, which may be a little old. Such reads wait for no transaction, and abort none.
+     */
+    SpaceView space(String name);
 
     /**
      * A handle with which another process can {@linkplain Tactus#join(TransactionHandle, java.util.function.Function)
@@ -30,21 +24,4 @@ public sealed interface ReadTransaction permits Transaction, ReadOnlyTransaction
      * failed. It does not run if the try commits, or rolls itself back.
      */
     void onCancel(Runnable action);
-
-    default Optional<Value> get(String key) {
-        return getAll(key).get(0);
-    }
-
-    default <T> Optional<T> get(Key<T> key) {
-        return get(key.name()).map(key::decode);
-    }
-
-    /** Visits every entry of a scan, holding one page at a time. */
-    default void forEach(Scan scan, Consumer<? super Entry> action) {
-        for (Optional<Scan> next = Optional.of(scan); next.isPresent(); ) {
-            Page page = scan(next.get());
-            page.entries().forEach(action);
-            next = page.next();
-        }
-    }
 }

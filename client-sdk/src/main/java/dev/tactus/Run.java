@@ -6,16 +6,19 @@ import dev.tactus.v1.RunRequest;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
-/** One call of {@code run}, {@code read} or {@code join}: attempts, one after another, under one deadline. */
+/** One call of {@code run}, {@code read} or {@code join}: attempts, one after another, under one deadline. A hard run has only one. */
 final class Run {
     final boolean readOnly;
-    final long deadline;
+
     final Terms terms;
 
     /** The parent in another process, if this is a {@code join}. */
     final @Nullable TransactionHandle joined;
 
-    private final Dispatcher dispatcher;
+    /** Set if this is a run of a task. */
+    final @Nullable RunTiming timing;
+
+    final Dispatcher dispatcher;
     private final String space;
     private final int priority;
     private volatile Setbacks setbacks = new Setbacks(0, "");
@@ -33,8 +36,8 @@ final class Run {
         this.space = space;
         this.priority = options.priority;
         this.readOnly = readOnly;
-        this.deadline = dispatcher.environment.nanoTime() + options.timeout.toNanos();
-        this.terms = new Terms(deadline, true, options.lease);
+        this.terms = new Terms(dispatcher.environment.nanoTime() + options.timeout.toNanos(), true, options.lease);
+        this.timing = null;
         this.joined = null;
     }
 
@@ -44,9 +47,33 @@ final class Run {
         this.space = "";
         this.priority = 0;
         this.readOnly = parent.readOnly;
-        this.deadline = dispatcher.environment.nanoTime() + timeout.toNanos();
-        this.terms = new Terms(deadline, true, options.lease);
+        this.terms = new Terms(dispatcher.environment.nanoTime() + timeout.toNanos(), true, options.lease);
+        this.timing = null;
         this.joined = parent;
+    }
+
+    Run(Dispatcher dispatcher, RunTiming timing) {
+        this.dispatcher = dispatcher;
+        this.space = timing.task.space();
+        this.priority = 0;
+        this.readOnly = false;
+        this.terms = new Terms(timing.cutOff(), false, null);
+        this.timing = timing;
+        this.joined = null;
+    }
+
+    /** When to give up. That of a hard run comes nearer once the cluster has answered. */
+    long deadline() {
+        return timing == null ? terms.deadline() : timing.cutOff();
+    }
+
+    /** When to stop trying to get a request through. */
+    long deadlineOf(RunRequest.Builder request) {
+        return timing == null || request.getTask().isEmpty() ? deadline() : timing.beginBy;
+    }
+
+    long remaining(long now) {
+        return timing == null ? terms.deadline() - now : timing.remaining(now);
     }
 
     Attempt firstAttempt() {
@@ -61,6 +88,9 @@ final class Run {
      */
     @Nullable
     Attempt nextAttempt(Attempt failed) {
+        if (timing != null) {
+            return null;
+        }
         if (!(failed.failure() instanceof TactusException cause && cause.isRerunnable())) {
             return null;
         }
@@ -68,7 +98,7 @@ final class Run {
             return null;
         }
         setbacks = new Setbacks(setbacks.count() + 1, cause.getMessage());
-        if (dispatcher.environment.nanoTime() - deadline >= 0) {
+        if (dispatcher.environment.nanoTime() - deadline() >= 0) {
             throw explain(new DeadlineException("the deadline passed"));
         }
         return Attempt.begin(this, dispatcher);
@@ -114,6 +144,9 @@ final class Run {
     RunRequest.Builder firstRequest() {
         if (joined != null) {
             return RunRequest.newBuilder().setParent(joined.secret);
+        }
+        if (timing != null) {
+            return timing.firstRequest();
         }
         RunRequest.Builder request =
                 RunRequest.newBuilder().setSpace(space).setPriority(priority).setRetry(retry);

@@ -16,11 +16,13 @@ final class RunCall extends Call<RunResponse> {
     private final RunRequest.Builder request;
     private final boolean identified;
     private final Terms terms;
+    private final Run run;
     private final Receiver receiver;
 
     RunCall(Purpose purpose, RunRequest.Builder request, boolean identified, Scope base, Receiver receiver) {
         // Even past its own deadline, a fork must learn what became of its request.
-        super(purpose, base.attempt.run.deadline);
+        super(purpose, base.attempt.run.deadlineOf(request));
+        this.run = base.attempt.run;
         this.terms = base.terms;
         this.request = request;
         this.identified = identified;
@@ -33,6 +35,14 @@ final class RunCall extends Call<RunResponse> {
 
     boolean beginsRoot() {
         return begins() && request.getParent().isEmpty();
+    }
+
+    boolean beginsHardRun() {
+        return !request.getTask().isEmpty();
+    }
+
+    long longestHold(long now) {
+        return Math.max(0, run.deadline() - now);
     }
 
     /** Only a root's commit holds the floor: the cluster keeps the other ids with their open transaction. */
@@ -48,7 +58,9 @@ final class RunCall extends Call<RunResponse> {
 
     /** The copy to send now. Past the deadline it has 1 ns, so that the cluster reports or fences an earlier one. */
     RunRequest copy(long now) {
-        if (begins() && terms.timed()) {
+        if (run.timing != null && beginsHardRun()) {
+            run.timing.sending(request, inDoubt, now);
+        } else if (begins() && terms.timed()) {
             request.setTimeout(terms.timeout(now));
         }
         return request.build();

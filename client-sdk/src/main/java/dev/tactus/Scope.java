@@ -116,7 +116,8 @@ final class Scope {
     }
 
     Duration remaining() {
-        return Duration.ofNanos(Math.max(0, terms.deadline() - attempt.dispatcher.environment.nanoTime()));
+        long now = attempt.dispatcher.environment.nanoTime();
+        return Duration.ofNanos(Math.max(0, Math.min(terms.deadline() - now, attempt.run.remaining(now))));
     }
 
     void onCancel(Runnable action) {

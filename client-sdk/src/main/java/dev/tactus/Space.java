@@ -82,9 +82,7 @@ public final class Space {
      */
     public <T extends @Nullable Object> CompletableFuture<T> runAsync(
             Options options, Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
-        Environment environment = dispatcher.environment;
-        return new FutureRunner<T>(environment, root -> function.apply(new FutureTransaction(environment, root)))
-                .asRoot(new Run(dispatcher, name, options, false));
+        return FutureRunner.update(new Run(dispatcher, name, options, false), function);
     }
 
     /** As {@link #readAsync(Options, Function)}, with the default options. */

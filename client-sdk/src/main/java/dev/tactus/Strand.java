@@ -150,7 +150,8 @@ final class Strand {
         if (base.depth > 0) {
             return finish(Call.Purpose.PASS);
         }
-        if (wrote || checking || handle.isEmpty() || underWay != null || due != null) {
+        // Only the cluster can tell whether a hard run has kept to its budget.
+        if (wrote || checking || attempt.run.timing != null || handle.isEmpty() || underWay != null || due != null) {
             return finish(wrote ? Call.Purpose.COMMIT : Call.Purpose.ASK);
         }
         // All that it read stood together, and it changes nothing, so no answer could alter the result.
@@ -355,6 +356,9 @@ final class Strand {
     /** Returns the results of the steps that succeeded, having dealt with any that did not. */
     private List<StepResult> onResponse(RunCall call, Batch batch, RunResponse response) {
         handle = response.getState() == State.STATE_OPEN ? response.getTransaction() : "";
+        if (base.depth == 0) {
+            attempt.learnTimes(response);
+        }
         List<StepResult> results = response.getResultsList();
         boolean wanted = !ended.isDone();
         int done = 0;

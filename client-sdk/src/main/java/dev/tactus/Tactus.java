@@ -1,16 +1,25 @@
 package dev.tactus;
 
 import dev.tactus.environment.Environment;
+import dev.tactus.format.Failures;
 import dev.tactus.format.Limits;
 import dev.tactus.v1.AdminServiceGrpc;
+import dev.tactus.v1.AdmitTaskResponse;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.CreateSpaceResponse;
 import dev.tactus.v1.GetOutcomeRequest;
 import dev.tactus.v1.GetOutcomeResponse;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
+import dev.tactus.v1.ListTasksRequest;
+import dev.tactus.v1.ListTasksResponse;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.State;
+import dev.tactus.v1.TaskStatus;
 import dev.tactus.v1.TransactionServiceGrpc;
+import dev.tactus.v1.UpdateSpaceRequest;
+import dev.tactus.v1.UpdateSpaceResponse;
 import io.grpc.MethodDescriptor;
 import java.time.Duration;
 import java.util.List;
@@ -30,11 +39,13 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  */
 public final class Tactus implements AutoCloseable {
-    private static final int SPACE_NAME_BYTES = 64;
 
     final Dispatcher dispatcher;
 
+    private final Lanes lanes;
+
     private Tactus(Dispatcher dispatcher) {
+        this.lanes = new Lanes(dispatcher);
         this.dispatcher = dispatcher;
     }
 
@@ -50,10 +61,7 @@ public final class Tactus implements AutoCloseable {
 
     /** Names a space. Whether it exists shows when a transaction runs in it. */
     public Space space(String name) {
-        if (name.isEmpty()) {
-            throw new IllegalArgumentException("a space's name cannot be empty");
-        }
-        return new Space(dispatcher, Utf8.check("space name", name, SPACE_NAME_BYTES));
+        return new Space(dispatcher, Utf8.space(name));
     }
 
     /** As {@link #join(TransactionHandle, Options, Function)}, with all the time that the handle has. */
@@ -73,7 +81,7 @@ public final class Tactus implements AutoCloseable {
     public <T extends @Nullable Object> T join(
             TransactionHandle handle, Options options, Function<? super Transaction, ? extends T> function) {
         return BlockingTransaction.run(
-                new Run(dispatcher, writable(handle), options),
+                new Run(lanes.of(handle), writable(handle), options),
                 child -> function.apply(new BlockingTransaction(wanted(child))));
     }
 
@@ -87,7 +95,7 @@ public final class Tactus implements AutoCloseable {
     public <T extends @Nullable Object> T joinRead(
             TransactionHandle handle, Options options, Function<? super ReadOnlyTransaction, ? extends T> function) {
         return BlockingTransaction.run(
-                new Run(dispatcher, handle, options),
+                new Run(lanes.of(handle), handle, options),
                 child -> function.apply(new BlockingTransaction.Reader(wanted(child))));
     }
 
@@ -102,10 +110,11 @@ public final class Tactus implements AutoCloseable {
             TransactionHandle handle,
             Options options,
             Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
-        Environment environment = dispatcher.environment;
+        Run run = new Run(lanes.of(handle), writable(handle), options);
+        Environment environment = run.dispatcher.environment;
         return new FutureRunner<T>(
                         environment, child -> function.apply(new FutureTransaction(environment, wanted(child))))
-                .asRoot(new Run(dispatcher, writable(handle), options));
+                .asRoot(run);
     }
 
     /** As {@link #joinReadAsync(TransactionHandle, Options, Function)}, with all the time that the handle has. */
@@ -120,10 +129,11 @@ public final class Tactus implements AutoCloseable {
             TransactionHandle handle,
             Options options,
             Function<? super AsyncReadOnlyTransaction, ? extends CompletionStage<T>> function) {
-        Environment environment = dispatcher.environment;
+        Run run = new Run(lanes.of(handle), handle, options);
+        Environment environment = run.dispatcher.environment;
         return new FutureRunner<T>(
                         environment, child -> function.apply(new FutureTransaction.Reader(environment, wanted(child))))
-                .asRoot(new Run(dispatcher, handle, options));
+                .asRoot(run);
     }
 
     /** Creates a space with the default settings. */
@@ -142,6 +152,60 @@ public final class Tactus implements AutoCloseable {
 
     public CompletableFuture<Space> createSpaceAsync(CreateSpaceRequest settings) {
         return handOver(start(AdminServiceGrpc.getCreateSpaceMethod(), settings), this::created);
+    }
+
+    /** Changes what a space reads, or its retention, and returns its settings as they now are. */
+    public dev.tactus.v1.Space updateSpace(UpdateSpaceRequest change) {
+        return await(start(AdminServiceGrpc.getUpdateSpaceMethod(), change)).getSpace();
+    }
+
+    public CompletableFuture<dev.tactus.v1.Space> updateSpaceAsync(UpdateSpaceRequest change) {
+        return handOver(start(AdminServiceGrpc.getUpdateSpaceMethod(), change), UpdateSpaceResponse::getSpace);
+    }
+
+    /**
+     * Admits a hard task, which stays until it is removed. Admitting the very same task again changes nothing.
+     *
+     * @throws TactusException with {@code REASON_TASK_DOES_NOT_FIT}, and a message that says what would fit
+     */
+    public Task admit(TaskSpec task) {
+        return admitted(await(start(AdminServiceGrpc.getAdmitTaskMethod(), task.wire)));
+    }
+
+    public CompletableFuture<Task> admitAsync(TaskSpec task) {
+        return handOver(start(AdminServiceGrpc.getAdmitTaskMethod(), task.wire), this::admitted);
+    }
+
+    /**
+     * Looks up a task that has been admitted.
+     *
+     * @throws TactusException with {@code REASON_TASK_UNKNOWN} if none has this name
+     */
+    public Task task(String name) {
+        return find(Utf8.task(name), await(askTasks()));
+    }
+
+    public CompletableFuture<Task> taskAsync(String name) {
+        Utf8.task(name);
+        return handOver(askTasks(), tasks -> find(name, tasks));
+    }
+
+    /** The admitted tasks by name, each with how its runs have fared under the present leader. */
+    public List<TaskStatus> tasks() {
+        return await(askTasks()).getTasksList();
+    }
+
+    public CompletableFuture<List<TaskStatus>> tasksAsync() {
+        return handOver(askTasks(), ListTasksResponse::getTasksList);
+    }
+
+    /** Removes a task, and aborts those of its runs that have not been decided. */
+    public void removeTask(String name) {
+        await(askRemoval(name));
+    }
+
+    public CompletableFuture<Void> removeTaskAsync(String name) {
+        return Futures.handOver(dispatcher.environment, askRemoval(name).answer, unused -> null);
     }
 
     /** Describes the cluster as its leader sees it. */
@@ -171,11 +235,11 @@ public final class Tactus implements AutoCloseable {
      */
     @Override
     public void close() {
-        dispatcher.close().join();
+        lanes.close().join();
     }
 
     public CompletableFuture<Void> closeAsync() {
-        return Futures.handOver(dispatcher.environment, dispatcher.close(), unused -> null);
+        return Futures.handOver(dispatcher.environment, lanes.close(), unused -> null);
     }
 
     private static TransactionHandle writable(TransactionHandle handle) {
@@ -193,6 +257,30 @@ public final class Tactus implements AutoCloseable {
 
     private Space created(CreateSpaceResponse response) {
         return space(response.getSpace().getName());
+    }
+
+    private Task admitted(AdmitTaskResponse response) {
+        return new Task(lanes, response.getTask());
+    }
+
+    private Task find(String name, ListTasksResponse tasks) {
+        return tasks.getTasksList().stream()
+                .map(TaskStatus::getTask)
+                .filter(task -> task.getName().equals(name))
+                .map(task -> new Task(lanes, task))
+                .findAny()
+                .orElseThrow(() -> new TactusException(
+                        Reason.REASON_TASK_UNKNOWN, "no task is named " + Failures.quote(name) + "; admit it first"));
+    }
+
+    private UnaryCall<?, ListTasksResponse> askTasks() {
+        return start(AdminServiceGrpc.getListTasksMethod(), ListTasksRequest.getDefaultInstance());
+    }
+
+    private UnaryCall<?, ?> askRemoval(String name) {
+        return start(
+                AdminServiceGrpc.getRemoveTaskMethod(),
+                RemoveTaskRequest.newBuilder().setName(Utf8.task(name)).build());
     }
 
     private UnaryCall<?, GetStatusResponse> askStatus() {
@@ -259,7 +347,7 @@ public final class Tactus implements AutoCloseable {
             return this;
         }
 
-        /** How many requests may await answers before more fail with an {@link UnavailableException}: 65,536 by default. */
+        /** How many requests may await answers before more fail with an {@link UnavailableException}: 65,536 by default. Hard runs have as many again. */
         public Builder maxPendingRequests(int requests) {
             if (requests < 1) {
                 throw new IllegalArgumentException("maxPendingRequests must be at least 1, not " + requests);
@@ -283,7 +371,8 @@ public final class Tactus implements AutoCloseable {
         public Tactus connect() {
             Trace.Client recording = recorder == null ? null : new Trace.Client(recorder, recorder.nameClient());
             Environment chosen = environment != null ? environment : new GrpcEnvironment(addresses);
-            return new Tactus(new Dispatcher(chosen, addresses, resolutionTimeout, maxPendingRequests, recording));
+            return new Tactus(new Dispatcher(
+                    chosen, addresses, resolutionTimeout, maxPendingRequests, recording, new KnownAborts()));
         }
     }
 }

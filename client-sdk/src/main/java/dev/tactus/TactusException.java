@@ -25,7 +25,8 @@ public class TactusException extends RuntimeException {
         return switch (failure.getReason()) {
             case REASON_CHECK_FAILED -> new CheckFailedException(failure.getMessage());
             case REASON_BOUND_FAILED -> new BoundFailedException(failure.getMessage());
-            case REASON_DEADLINE_PASSED -> new DeadlineException(failure.getMessage());
+            case REASON_DEADLINE_PASSED, REASON_BUDGET_OVERRUN ->
+                new DeadlineException(failure.getReason(), failure.getMessage());
             default ->
                 new TactusException(
                         failure.getReason(),

@@ -96,6 +96,7 @@ final class Trace {
         switch (step.getKindCase()) {
             case GET ->
                 recorder.append(event("get", time)
+                        .textUnlessEmpty("space", step.getGet().getSpace())
                         .text("key", step.getGet().getKey())
                         .value("value", result.getGet().getValue()));
             case SCAN -> scanned(step.getScan(), time, result.getScan());
@@ -174,6 +175,7 @@ final class Trace {
         JsonLine entries = new JsonLine();
         result.getEntriesList().forEach(entry -> entries.value(entry.getKey(), entry.getValue()));
         JsonLine line = event("scan", time)
+                .textUnlessEmpty("space", scan.getSpace())
                 .textUnlessEmpty("prefix", scan.getPrefix())
                 .textUnlessEmpty("start", scan.getStart())
                 .textUnlessEmpty("end", scan.getEnd())

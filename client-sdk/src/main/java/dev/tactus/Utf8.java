@@ -5,7 +5,24 @@ import dev.tactus.format.Limits;
 
 /** Checks text before it goes on the wire, where a lone surrogate would silently turn into a question mark. */
 final class Utf8 {
+    private static final int NAME_BYTES = 64;
+
     private Utf8() {}
+
+    static String space(String name) {
+        return name("space", name);
+    }
+
+    static String task(String name) {
+        return name("task", name);
+    }
+
+    private static String name(String of, String name) {
+        if (name.isEmpty()) {
+            throw new IllegalArgumentException("a " + of + "'s name cannot be empty");
+        }
+        return check(of + " name", name, NAME_BYTES);
+    }
 
     static String key(String key) {
         if (key.isEmpty()) {

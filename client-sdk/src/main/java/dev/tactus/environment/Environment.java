@@ -29,6 +29,14 @@ public interface Environment {
     /** Starts to open a stream to a node. Called on the loop; the listener is never called within this call. */
     Connection connect(String address, Connection.Listener listener);
 
+    /**
+     * Gives hard runs a loop and callback threads that soft work cannot hold up, with the same clock. Called at most
+     * once, from any thread. The client closes the result, unless that is this environment.
+     */
+    default Environment hardLane() {
+        return this;
+    }
+
     /** Frees the loop. Called on it, once, after every connection has been closed. */
     void close();
 

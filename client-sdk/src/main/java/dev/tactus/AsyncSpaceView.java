@@ -1,0 +1,25 @@
+package dev.tactus;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
+/** A {@link SpaceView} that never blocks. Reads may overlap, and run in the order of the calls. */
+public sealed interface AsyncSpaceView permits AsyncReadTransaction, FutureView {
+    CompletableFuture<List<Optional<Value>>> getAll(String... keys);
+
+    <T> CompletableFuture<List<Optional<T>>> getAll(List<Key<T>> keys);
+
+    CompletableFuture<Page> scan(Scan scan);
+
+    CompletableFuture<Void> forEach(Scan scan, Consumer<? super Entry> action);
+
+    default CompletableFuture<Optional<Value>> get(String key) {
+        return getAll(key).thenApply(values -> values.get(0));
+    }
+
+    default <T> CompletableFuture<Optional<T>> get(Key<T> key) {
+        return get(key.name()).thenApply(value -> value.map(key::decode));
+    }
+}

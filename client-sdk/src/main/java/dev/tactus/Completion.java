@@ -1,0 +1,15 @@
+package dev.tactus;
+
+import java.time.Duration;
+import java.time.Instant;
+
+/**
+ * A repeated run that committed.
+ *
+ * @param period counts the repetition's periods from 0
+ * @param plannedNanos the planned release, by {@link System#nanoTime} or the client's environment
+ * @param latency from the planned release until the client had the acknowledgement
+ * @param release in cluster time, as are the next two
+ */
+public record Completion(
+        long period, long plannedNanos, Duration latency, Instant release, Instant commitTime, Instant deadline) {}

@@ -1,0 +1,28 @@
+package dev.tactus;
+
+import java.util.concurrent.CompletableFuture;
+
+/** A task that is being run every period. */
+public final class Repetition implements AutoCloseable {
+    private final Runnable stop;
+    private final CompletableFuture<Void> ended;
+
+    Repetition(Runnable stop, CompletableFuture<Void> ended) {
+        this.stop = stop;
+        this.ended = ended;
+    }
+
+    /**
+     * Completes after this or its client is closed, once the last run has ended and the listener has heard of it. If the
+     * task is removed, it fails with a {@link TactusException} whose reason is {@code REASON_TASK_UNKNOWN}.
+     */
+    public CompletableFuture<Void> ended() {
+        return ended.copy();
+    }
+
+    /** Begins no more runs. It does not wait for one that is under way; {@link #ended} does. */
+    @Override
+    public void close() {
+        stop.run();
+    }
+}

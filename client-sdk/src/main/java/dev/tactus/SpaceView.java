@@ -1,0 +1,34 @@
+package dev.tactus;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** Reads one consistent state of a space, as part of a transaction and for as long as that lasts. */
+public sealed interface SpaceView permits ReadTransaction, BlockingTransaction.View {
+    /** Reads keys in one round trip, and returns their values in the same order. */
+    List<Optional<Value>> getAll(String... keys);
+
+    /** Reads typed keys in one round trip, and returns their values in the same order. */
+    <T> List<Optional<T>> getAll(List<Key<T>> keys);
+
+    /** Reads one page. That no other keys lie in the stretch it covers is part of what the transaction read. */
+    Page scan(Scan scan);
+
+    default Optional<Value> get(String key) {
+        return getAll(key).get(0);
+    }
+
+    default <T> Optional<T> get(Key<T> key) {
+        return get(key.name()).map(key::decode);
+    }
+
+    /** Visits every entry of a scan, holding one page at a time. */
+    default void forEach(Scan scan, Consumer<? super Entry> action) {
+        for (Optional<Scan> next = Optional.of(scan); next.isPresent(); ) {
+            Page page = scan(next.get());
+            page.entries().forEach(action);
+            next = page.next();
+        }
+    }
+}

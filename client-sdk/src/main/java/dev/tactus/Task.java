@@ -1,0 +1,100 @@
+package dev.tactus;
+
+import dev.tactus.format.Times;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An admitted hard task, with the settings that it had when this handle was made. Safe to share between threads.
+ *
+ * <p>A run is a transaction in the task's space whose function is called once: after a miss or a failover it has no
+ * effect, and is not tried again. The budget counts from its first request, so do slow work before the first read.
+ */
+public final class Task {
+    private final Lanes lanes;
+    private final dev.tactus.v1.Task settings;
+
+    Task(Lanes lanes, dev.tactus.v1.Task settings) {
+        this.lanes = lanes;
+        this.settings = settings;
+    }
+
+    public String name() {
+        return settings.getName();
+    }
+
+    public String space() {
+        return settings.getSpace();
+    }
+
+    public Duration period() {
+        return Duration.ofNanos(Times.nanos(settings.getPeriod()));
+    }
+
+    public Duration budget() {
+        return Duration.ofNanos(Times.nanos(settings.getBudget()));
+    }
+
+    public Duration deadline() {
+        return Duration.ofNanos(Times.nanos(settings.getDeadline()));
+    }
+
+    /**
+     * Runs a function on this thread as one run, and returns its result. The cluster holds the run's first request until
+     * one period after the previous release, and its deadline counts from then.
+     *
+     * @throws DeadlineException if it missed its deadline or overran its budget
+     * @throws OutcomeUnknownException if it may have committed; after any other exception it had no effect
+     */
+    public <T extends @Nullable Object> T run(Function<? super Transaction, ? extends T> function) {
+        return BlockingTransaction.run(once(), root -> function.apply(new BlockingTransaction(root)));
+    }
+
+    /** As {@link #run}, for a function with no result. */
+    public void update(Consumer<? super Transaction> function) {
+        update(once(), function);
+    }
+
+    /** As {@link #run}, in the manner of {@link Space#runAsync(Options, Function)}. */
+    public <T extends @Nullable Object> CompletableFuture<T> runAsync(
+            Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
+        return FutureRunner.update(once(), function);
+    }
+
+    /**
+     * Runs a function every period from now on, on threads of the SDK, and never twice at once. The releases stay on one
+     * grid however late a run is. A period whose deadline passes before its run can begin is skipped.
+     */
+    public Repetition repeat(Consumer<? super Transaction> function, RunListener listener) {
+        return Pacer.start(this, lanes.hard(), listener, run -> {
+            CompletableFuture<Boolean> done = new CompletableFuture<>();
+            run.dispatcher.environment.runCallback(() -> Futures.guard(done, () -> {
+                update(run, function);
+                done.complete(true);
+            }));
+            return done;
+        });
+    }
+
+    /** As {@link #repeat}, committing each run when the function's stage completes. */
+    public <T extends @Nullable Object> Repetition repeatAsync(
+            Function<? super AsyncTransaction, ? extends CompletionStage<T>> function, RunListener listener) {
+        return Pacer.start(this, lanes.hard(), listener, run -> FutureRunner.<T>update(run, function));
+    }
+
+    private Run once() {
+        Dispatcher dispatcher = lanes.hard();
+        return new Run(dispatcher, RunTiming.once(this, dispatcher.environment.nanoTime()));
+    }
+
+    private static void update(Run run, Consumer<? super Transaction> function) {
+        BlockingTransaction.run(run, root -> {
+            function.accept(new BlockingTransaction(root));
+            return true;
+        });
+    }
+}
