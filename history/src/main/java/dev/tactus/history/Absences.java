@@ -12,12 +12,13 @@ import java.util.NavigableMap;
 import java.util.PriorityQueue;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /**
  * Gives each scan of one table a read of every key that it covered and did not find.
  *
  * <p>Keys first written after the scan's root ended, or gone for good before it began, are left out: real time already
- * implies their edges. So the work follows the keys that are alive, not all that ever were.
+ * implies their edges. So the work follows the keys that are alive, not all that ever were, except for a stale scan.
  */
 final class Absences {
     /** An absence can prove an unknown commit, whose inserts then need a sweep of their own. */
@@ -28,25 +29,30 @@ final class Absences {
     private final Sources sources;
     private final Transaction world;
     private final Table table;
+    private final List<RangeRead> scans;
     private final PriorityQueue<Moment> coming = new PriorityQueue<>(Comparator.comparingLong(Moment::time));
     private final PriorityQueue<Moment> going = new PriorityQueue<>(Comparator.comparingLong(Moment::time));
 
     /** For each item that has been in a sweep, the last time that a root is known to have been writing it. */
     private final Map<Item, Long> lastWritten = new HashMap<>();
 
-    private Absences(Sources sources, Transaction world, Table table) {
+    private Absences(Sources sources, Transaction world, Table table, List<RangeRead> scans) {
         this.sources = sources;
         this.world = world;
         this.table = table;
+        this.scans = scans;
     }
 
     static void addAll(History history, Sources sources) {
         List<Absences> tables = new ArrayList<>();
         for (Table table : history.tables) {
-            if (!table.scans.isEmpty()) {
-                table.scans.sort(Comparator.comparingLong(scan -> scan.transaction.root().begin));
-                tables.add(new Absences(sources, history.world, table));
-            }
+            table.scans.sort(Comparator.comparingLong(Absences::sweepTime));
+            // No key is ever gone for a stale scan, so those are swept apart from the rest.
+            table.scans.stream()
+                    .collect(Collectors.groupingBy(
+                            scan -> scan.transaction.mayBeStale(), TreeMap::new, Collectors.toList()))
+                    .values()
+                    .forEach(scans -> tables.add(new Absences(sources, history.world, table, scans)));
         }
         for (int round = 0; round < MOST_SWEEPS; round++) {
             for (Absences absences : tables) {
@@ -60,6 +66,11 @@ final class Absences {
             absences.admit();
             absences.coming.forEach(unswept -> history.doubt(Doubt.READS));
         }
+    }
+
+    private static long sweepTime(RangeRead scan) {
+        Transaction root = (Transaction) scan.transaction.root();
+        return root.mayBeStale() ? root.lastHeard : root.begin;
     }
 
     /** Queues the items that are now known to have been present at some time. */
@@ -89,7 +100,7 @@ final class Absences {
 
     private void sweep(Map<Member, NavigableMap<String, Item>> ownWrites) {
         NavigableMap<String, Item> alive = new TreeMap<>(Table.KEY_ORDER);
-        for (RangeRead scan : table.scans) {
+        for (RangeRead scan : scans) {
             Transaction root = (Transaction) scan.transaction.root();
             while (!coming.isEmpty() && coming.element().time() <= root.lastHeard) {
                 Item item = coming.remove().item();
@@ -110,7 +121,7 @@ final class Absences {
 
     private Map<Member, NavigableMap<String, Item>> ownWrites() {
         Map<Member, NavigableMap<String, Item>> byRoot = new HashMap<>();
-        for (RangeRead scan : table.scans) {
+        for (RangeRead scan : scans) {
             byRoot.computeIfAbsent(scan.transaction.root(), unused -> new TreeMap<>(Table.KEY_ORDER));
         }
         for (Item item : table.items.values()) {

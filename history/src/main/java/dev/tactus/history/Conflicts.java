@@ -1,7 +1,9 @@
 package dev.tactus.history;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Lifts each conflict between two accesses to the pair of siblings that hold them, adds the order in which siblings
@@ -92,17 +94,13 @@ final class Conflicts {
         if (!level.concurrent) {
             return;
         }
-        Timeline<Member> timeline =
-                new Timeline<>(level.members.stream().filter(Member::counts).toList());
-        int row = graph.addRow(timeline.spans.stream()
-                .map(member -> new Edge(null, member, Edge.Kind.ORDER, null, null))
-                .toList());
-        for (Member member : timeline.spans) {
-            int next = timeline.begunBy(member.end);
-            if (next < timeline.spans.size()) {
-                graph.addEntry(new Edge(member, null, Edge.Kind.ORDER, null, null), row + next);
-            }
+        List<Member> members = new ArrayList<>(level.members);
+        members.removeIf(member -> !member.counts());
+        if (level == history.world) {
+            members.addAll(history.snapshots.all());
+            history.snapshots.order(graph);
         }
+        graph.addOrder(new Timeline<>(members), member -> member);
         for (Versions versions : level.versions.values()) {
             new VersionOrder(history, graph, level, versions).draw();
         }
@@ -111,6 +109,9 @@ final class Conflicts {
     private static String anomaly(List<Edge> cycle) {
         if (!Objects.requireNonNull(cycle.get(0).from()).isRoot()) {
             return "non-serializable siblings";
+        }
+        if (cycle.stream().anyMatch(edge -> isSnapshot(edge.from()))) {
+            return snapshotAnomaly(cycle);
         }
         List<Access> misses = cycle.stream()
                 .filter(edge -> edge.kind() == Edge.Kind.MISSED)
@@ -134,5 +135,17 @@ final class Conflicts {
             return "write skew";
         }
         return misses.get(0).kind == Access.Kind.DEQUEUE ? "item taken twice" : "lost update";
+    }
+
+    private static String snapshotAnomaly(List<Edge> cycle) {
+        return cycle.stream()
+                .filter(edge -> edge.kind() == Edge.Kind.ORDER && isSnapshot(edge.from()))
+                .findFirst()
+                .map(edge -> isSnapshot(edge.to()) ? "receding snapshot" : "future read")
+                .orElse("mixed snapshot");
+    }
+
+    private static boolean isSnapshot(@Nullable Member member) {
+        return member != null && member.actual() != member;
     }
 }

@@ -1,5 +1,6 @@
 package dev.tactus.history;
 
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +24,8 @@ record Edge(
 
     String because() {
         if (first == null || second == null) {
-            return from + " ended before " + to + " began";
+            return Objects.requireNonNull(from).actual() + " ended before "
+                    + Objects.requireNonNull(to).actual() + " began";
         }
         return switch (kind) {
             case SAW -> first.describe() + ", which was seen when " + second.describe();

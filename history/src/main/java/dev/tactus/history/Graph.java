@@ -7,6 +7,7 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The edges between siblings at every level. Levels share no edge, so one search serves them all. */
@@ -45,6 +46,19 @@ final class Graph {
             }
         }
         return first;
+    }
+
+    /** Puts each member before all those whose spans begin after its own has ended. */
+    <T extends Timeline.Span> void addOrder(Timeline<T> timeline, Function<T, Member> member) {
+        int row = addRow(timeline.spans.stream()
+                .map(span -> new Edge(null, member.apply(span), Edge.Kind.ORDER, null, null))
+                .toList());
+        for (T span : timeline.spans) {
+            int next = timeline.begunBy(span.end());
+            if (next < timeline.spans.size()) {
+                addEntry(new Edge(member.apply(span), null, Edge.Kind.ORDER, null, null), row + next);
+            }
+        }
     }
 
     void addEntry(Edge entry, int junction) {

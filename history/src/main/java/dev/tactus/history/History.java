@@ -15,6 +15,7 @@ final class History {
     /** Parents come before their children. */
     final List<Transaction> transactions = new ArrayList<>();
 
+    final Snapshots snapshots = new Snapshots();
     final List<Table> tables = new ArrayList<>();
     final List<Finding> findings = new ArrayList<>();
     final List<Integer> unfinishedLines = new ArrayList<>();

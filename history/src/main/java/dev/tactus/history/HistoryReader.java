@@ -120,6 +120,7 @@ final class HistoryReader {
 
     private History finish() {
         trees.finish();
+        operations.finish();
         for (Table table : history.tables) {
             table.startsEmpty = allEmpty || emptySpaces.contains(table.space);
             for (Item item : table.items.values()) {

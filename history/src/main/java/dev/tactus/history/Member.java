@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 abstract sealed class Member implements Timeline.Span permits Transaction, Access {
     static final long NEVER = Long.MAX_VALUE;
 
+    /** The begin of a root that real time puts after nothing. */
+    static final long ALWAYS = Long.MIN_VALUE;
+
     /** Null only for the world, whose children are the roots. */
     final @Nullable Transaction parent;
 
@@ -61,6 +64,16 @@ abstract sealed class Member implements Timeline.Span permits Transaction, Acces
     @Override
     public long end() {
         return end;
+    }
+
+    /** Itself, unless it stands in for a root. */
+    Member actual() {
+        return this;
+    }
+
+    /** Whether its root may have read a state from any time before it ended, even from before the recording. */
+    final boolean mayBeStale() {
+        return root().begin == ALWAYS;
     }
 
     /** Call it only once {@link #inflow} is complete. */

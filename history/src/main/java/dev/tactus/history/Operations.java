@@ -22,7 +22,10 @@ final class Operations {
         @Nullable
         RangeRead range;
 
+        long rank;
+
         void setRank(long rank) {
+            this.rank = rank;
             for (Access access : accesses) {
                 access.begin = rank;
                 access.end = rank;
@@ -34,9 +37,13 @@ final class Operations {
         }
     }
 
+    private record Transfer(Transaction reader, Parts parts, Transaction snapshot) {}
+
     private final History history;
     private final Trees trees;
     private final Map<TableName, Table> tables = new HashMap<>();
+
+    private final List<Transfer> transfers = new ArrayList<>();
 
     Operations(History history, Trees trees) {
         this.history = history;
@@ -50,8 +57,8 @@ final class Operations {
         }
         history.operations++;
         Parts parts = new Parts();
-        Transaction transaction = trees.operate(event, parts::setRank);
         Access.Kind type = Access.Kind.valueOf(kind.toUpperCase(Locale.ROOT));
+        Transaction transaction = holder(event, type, parts);
         switch (type) {
             case SCAN -> scan(event, transaction, parts);
             case ENQUEUE, DEQUEUE -> onQueue(event, transaction, type, parts);
@@ -61,6 +68,29 @@ final class Operations {
             transaction.members.add(access);
             access.item.accesses.add(access);
         }
+    }
+
+    /** Ends each snapshot by when the first of its reads was answered. Call it once the trees are finished. */
+    void finish() {
+        for (Transfer read : transfers) {
+            Transaction snapshot = read.snapshot();
+            snapshot.lastHeard = snapshot.actual().lastHeard;
+            if (read.parts().rank < read.reader().closed) {
+                snapshot.end = Math.min(snapshot.end, read.reader().horizon());
+            }
+        }
+    }
+
+    /** The transaction that the operation counts for: its own, or a snapshot if it reads another space. */
+    private Transaction holder(Event event, Access.Kind type, Parts parts) {
+        Transaction own = trees.operate(event, parts::setRank);
+        String space = type == Access.Kind.GET || type == Access.Kind.SCAN ? event.text("space", own.space) : own.space;
+        if (space.equals(own.space)) {
+            return own;
+        }
+        Transaction snapshot = history.snapshots.of(own, space);
+        transfers.add(new Transfer(own, parts, snapshot));
+        return snapshot;
     }
 
     private void onKey(Event event, Transaction transaction, Access.Kind kind, Parts parts) {

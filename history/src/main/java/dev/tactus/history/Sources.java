@@ -47,7 +47,7 @@ final class Sources {
         }
         if (base) {
             read.traced = true;
-            if (seen.equal()) {
+            if (seen.equal() && !read.mayBeStale()) {
                 read.item.initial = seen.value();
             }
         } else if (candidates.isEmpty() || comesTooLate(candidates.get(0), read)) {
@@ -80,7 +80,9 @@ final class Sources {
                 return false;
             }
         }
-        return read.item.initial == null || seen.allows(read.item.initial);
+        return read.item.initial == null
+                || seen.allows(read.item.initial)
+                || (read.mayBeStale() && !read.item.table.startsEmpty);
     }
 
     private void collect(Versions versions, Member reader, Access.Seen seen, long from, long to) {

@@ -34,10 +34,26 @@ final class Transaction extends Member {
     /** Whether program order leaves a choice of how to run its members. If not, it needs no graph. */
     boolean concurrent;
 
+    private Transaction actual = this;
+
     Transaction(@Nullable Transaction parent, int line, String name, String space) {
         super(parent, line);
         this.name = name;
         this.space = space;
+    }
+
+    /** A stand-in for a root in a space that it only reads; see {@link Snapshots}. */
+    static Transaction snapshot(Transaction reader, String space) {
+        Transaction snapshot = new Transaction(reader.parent, reader.line, reader.name, space);
+        snapshot.actual = reader;
+        snapshot.begin = ALWAYS;
+        snapshot.outcome = Outcome.COMMITTED;
+        return snapshot;
+    }
+
+    @Override
+    Transaction actual() {
+        return actual;
     }
 
     boolean mayHaveCommitted() {
@@ -70,6 +86,6 @@ final class Transaction extends Member {
 
     @Override
     public String toString() {
-        return Text.name(name);
+        return Text.name(name) + (actual == this ? "" : "'s snapshot of " + Text.name(space));
     }
 }

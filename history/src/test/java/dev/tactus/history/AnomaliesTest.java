@@ -1,5 +1,7 @@
 package dev.tactus.history;
 
+import static dev.tactus.history.Script.accepts;
+import static dev.tactus.history.Script.rejects;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
@@ -186,17 +188,5 @@ class AnomaliesTest {
         rejects("item taken twice", filled + "a dequeue 1; b dequeue 1; a committed; b committed");
         rejects("stale read", filled + "a dequeue 1; a committed; b dequeue null; b committed");
         rejects("aborted read", "a enqueue 1; b dequeue 1; a aborted; b committed");
-    }
-
-    private static void accepts(String script) {
-        Report report = Script.check(script);
-        assertThat(report.anomalies()).as(report::describe).isEmpty();
-        assertThat(report.correct()).isTrue();
-    }
-
-    private static void rejects(String anomaly, String script) {
-        Report report = Script.check(script);
-        assertThat(report.anomalies()).as(report::describe).containsExactly(anomaly);
-        assertThat(report.correct()).isFalse();
     }
 }

@@ -33,6 +33,9 @@ final class Model {
         ANYTHING
     }
 
+    /** A root of another space that ended at this time, having read the state after so many roots. */
+    private record Visit(long end, int roots) {}
+
     final List<String> lines = new ArrayList<>();
     private final Random random;
     private final Workload workload;
@@ -43,6 +46,7 @@ final class Model {
     private Map<String, String> changes = new HashMap<>();
     private long clock = 100_000;
     private int ids;
+    private boolean visiting;
     int operations;
 
     Model(long seed, Workload workload, int keys, boolean startsEmpty) {
@@ -73,6 +77,21 @@ final class Model {
 
     Model roots(int count) {
         for (int index = 0; index < count; index++) {
+            root();
+        }
+        return this;
+    }
+
+    /** As {@link #roots}, with roots of another space between them that each read some earlier state of this one. */
+    Model visitedRoots(int count) {
+        List<Map<String, String>> states = new ArrayList<>();
+        if (!state.isEmpty()) {
+            states.add(Map.of("k0", "2", "k2", "1", "c0", "5"));
+        }
+        List<Visit> visits = new ArrayList<>();
+        for (int index = 0; index < count; index++) {
+            states.add(new TreeMap<>(state));
+            visits.add(visit(states, visits));
             root();
         }
         return this;
@@ -109,6 +128,31 @@ final class Model {
         } else {
             rollBackTo(0);
         }
+    }
+
+    private Visit visit(List<Map<String, String>> states, List<Visit> earlier) {
+        String id = "t" + ++ids;
+        long begin = tick() - TICK * random.nextInt(100);
+        int least = earlier.stream()
+                .filter(visit -> visit.end() < begin)
+                .mapToInt(Visit::roots)
+                .max()
+                .orElse(0);
+        int roots = least + random.nextInt(states.size() - least);
+        load(states.get(roots));
+        visiting = true;
+        line("begin", id, begin, ",\"space\":\"other\"");
+        body(id, 0);
+        visiting = false;
+        load(states.get(states.size() - 1));
+        long end = tick() + TICK * random.nextInt(30);
+        end(id, end, random.nextBoolean() ? "committed" : "aborted");
+        return new Visit(end, roots);
+    }
+
+    private void load(Map<String, String> values) {
+        state.clear();
+        state.putAll(values);
     }
 
     private void body(String id, int depth) {
@@ -152,6 +196,15 @@ final class Model {
 
     private void operate(String id) {
         String key = "k" + random.nextInt(keys);
+        if (visiting) {
+            switch (random.nextInt(5)) {
+                case 0 -> scan(id, shelf());
+                case 1 -> scan(id, "k");
+                case 2 -> get(id, "c" + random.nextInt(2));
+                default -> get(id, key);
+            }
+            return;
+        }
         switch (random.nextInt(workload == Workload.REGISTERS ? 3 : workload == Workload.SCANS ? 6 : 16)) {
             case 0 -> get(id, key);
             case 1, 2 -> {
@@ -277,7 +330,7 @@ final class Model {
 
     private void operation(String event, String id, String fields) {
         operations++;
-        line(event, id, tick(), fields);
+        line(event, id, tick(), fields + (visiting ? ",\"space\":\"default\"" : ""));
     }
 
     private void end(String id, long time, String outcome) {

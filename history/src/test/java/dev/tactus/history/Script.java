@@ -1,5 +1,7 @@
 package dev.tactus.history;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.StringReader;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -14,7 +16,22 @@ final class Script {
         return HistoryChecker.check(new StringReader(json(script)));
     }
 
-    /** Phrases end at a semicolon or a line break. A transaction begins at its first, and {@code a.b} is a's child. */
+    static void accepts(String script) {
+        Report report = check(script);
+        assertThat(report.anomalies()).as(report::describe).isEmpty();
+        assertThat(report.correct()).isTrue();
+    }
+
+    static void rejects(String anomaly, String script) {
+        Report report = check(script);
+        assertThat(report.anomalies()).as(report::describe).containsExactly(anomaly);
+        assertThat(report.correct()).isFalse();
+    }
+
+    /**
+     * Phrases end at a semicolon or a line break. A transaction begins at its first, and {@code a.b} is a's child. A
+     * root named {@code h:a} is in the space h, and {@code get@h} reads that space.
+     */
     static String json(String script) {
         List<String> lines = new ArrayList<>(List.of("{'format':'tactus-history','version':1}"));
         if (!script.startsWith("used")) {
@@ -25,11 +42,16 @@ final class Script {
             String[] words = phrase.split(" ", -1);
             String id = words[0];
             if (begun.add(id)) {
-                String parent = id.contains(".") ? ",'parent':'" + id.substring(0, id.lastIndexOf('.')) + "'" : "";
+                String parent = id.contains(".")
+                        ? ",'parent':'" + id.substring(0, id.lastIndexOf('.')) + "'"
+                        : id.contains(":") ? ",'space':'" + id.substring(0, id.indexOf(':')) + "'" : "";
                 lines.add("{'tx':'%s','time':%s,'event':'begin'%s}".formatted(id, lines.size(), parent));
             }
             if (words.length > 1) {
-                lines.add("{'tx':'%s','time':%s,'event':%s}".formatted(id, lines.size(), event(words)));
+                String[] verb = words[1].split("@", -1);
+                words[1] = verb[0];
+                String space = verb.length > 1 ? ",'space':'" + verb[1] + "'" : "";
+                lines.add("{'tx':'%s','time':%s,'event':%s%s}".formatted(id, lines.size(), event(words), space));
             }
         }
         return (String.join("\n", lines) + "\n").replace('\'', '"');

@@ -19,6 +19,19 @@ class SoundnessTest {
         assertThat(report.anomalies()).as(report::describe).isEmpty();
     }
 
+    @Property(tries = 1500, seed = "3")
+    void soAreReadsOfEarlierStatesFromAnotherSpace(
+            @ForAll long seed, @ForAll Model.Workload workload, @ForAll boolean startsEmpty) {
+        Random random = new Random(seed);
+        String history = new Model(seed, workload, 1 + random.nextInt(5), startsEmpty)
+                .visitedRoots(1 + random.nextInt(25))
+                .text();
+
+        Report report = HistoryChecker.check(new StringReader(history));
+
+        assertThat(report.anomalies()).as(report::describe).isEmpty();
+    }
+
     @Property(tries = 12, seed = "2")
     void longHistoriesOfFewKeysAreAccepted(@ForAll long seed, @ForAll Model.Workload workload) {
         Report report = HistoryChecker.check(
