@@ -141,10 +141,10 @@ final class Clients {
         public CompletableFuture<Boolean> elsewhere(Function<Tactus, CompletableFuture<Boolean>> work) {
             Client service = world.pick(living);
             CompletableFuture<Boolean> answer = new CompletableFuture<>();
-            cluster.wires().send(host.process().machine(), service.host.process(), 0, () -> {
+            cluster.wires().send(host.process().machine(), service.host.process(), this, 0, () -> {
                 var unused = work.apply(service.tactus)
                         .whenComplete((done, failure) -> cluster.wires()
-                                .send(service.host.process().machine(), host.process(), 0, () -> {
+                                .send(service.host.process().machine(), host.process(), this, 0, () -> {
                                     if (failure == null) {
                                         answer.complete(done);
                                     } else {

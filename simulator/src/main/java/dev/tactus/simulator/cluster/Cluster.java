@@ -1,6 +1,7 @@
 package dev.tactus.simulator.cluster;
 
 import com.google.protobuf.TextFormat;
+import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
@@ -109,7 +110,7 @@ public final class Cluster {
         if (to == null || role == null) {
             return;
         }
-        wires.send(from.machine(), to.process(), envelope.getSerializedSize(), () -> {
+        wires.send(from.machine(), to.process(), Lane.of(envelope), envelope.getSerializedSize(), () -> {
             if (world.tracing()) {
                 world.trace(TextFormat.printer().emittingSingleLine(true).printToString(envelope));
             }

@@ -40,7 +40,7 @@ final class SimulatedConnection implements Connection {
 
         void send(int bytes, Runnable arrived) {
             long sequence = sent++;
-            wires.send(from.machine(), to, bytes, () -> {
+            wires.send(from.machine(), to, this, bytes, () -> {
                 if (sequence == received) {
                     received++;
                     arrived.run();

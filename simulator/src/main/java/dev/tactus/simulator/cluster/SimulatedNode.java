@@ -10,6 +10,7 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.participant.Participant;
 import dev.tactus.participant.store.Storage;
+import dev.tactus.simulator.world.DiskThread;
 import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.simulator.world.Machine;
 import dev.tactus.simulator.world.MemoryRows;
@@ -94,9 +95,9 @@ public final class SimulatedNode {
                     host(process, Role.ROLE_PARTICIPANT),
                     new Storage(
                             rows,
-                            process.diskThread(),
-                            process.diskThread(),
-                            process.diskThread(),
+                            new DiskThread(process).writing(rows),
+                            new DiskThread(process),
+                            new DiskThread(process),
                             cluster.shape().cacheBytes()));
             roles.put(Role.ROLE_PARTICIPANT, participant::receive);
             process.execute(participant::start);

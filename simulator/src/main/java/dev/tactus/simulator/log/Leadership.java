@@ -15,6 +15,9 @@ final class Leadership {
 
     final List<OrderedLog.Entry> proposals = new ArrayList<>();
 
+    /** How many each replica has been sent. */
+    final Map<Replica, Integer> sent = new HashMap<>();
+
     /** What is true of the replicas' disks. */
     final Map<Replica, Integer> accepted = new HashMap<>();
 
@@ -27,6 +30,14 @@ final class Leadership {
     Leadership(long term, int base) {
         this.term = term;
         this.base = base;
+    }
+
+    /** The bytes of the proposals that a replica has not been sent yet, which now it is. */
+    long send(Replica replica) {
+        Integer before = sent.put(replica, proposals.size());
+        return proposals.subList(before == null ? 0 : before, proposals.size()).stream()
+                .mapToLong(entry -> entry.batch().getSerializedSize())
+                .sum();
     }
 
     /** The most proposals that at least so many replicas have. */

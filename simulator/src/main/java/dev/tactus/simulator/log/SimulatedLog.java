@@ -3,6 +3,7 @@ package dev.tactus.simulator.log;
 import dev.tactus.Page;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.simulator.world.DiskThread;
 import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.simulator.world.World;
 import dev.tactus.v1.Entry;
@@ -13,7 +14,6 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +26,7 @@ final class SimulatedLog implements OrderedLog {
     private final LogGroup group;
     private final World world;
     private final Replica replica;
-    private final Executor disk;
+    private final DiskThread disk;
     private @Nullable Listener listener;
     private @Nullable Leadership leading;
     private int reported;
@@ -41,7 +41,7 @@ final class SimulatedLog implements OrderedLog {
         this.world = group.world;
         this.replica = replica;
         this.process = process;
-        this.disk = process.diskThread();
+        this.disk = new DiskThread(process);
     }
 
     @Override
@@ -175,11 +175,12 @@ final class SimulatedLog implements OrderedLog {
         for (Replica other : group.replicas()) {
             SimulatedLog follower = other.running;
             if (follower != null) {
-                group.wires.send(replica.machine, follower.process, count, () -> {
+                long bytes = leadership.send(other);
+                group.wires.send(replica.machine, follower.process, group, bytes, () -> {
                     if (follower.follows(leadership, this)) {
                         follower.install(snapshotPosition, snapshot);
                         follower.learn(known);
-                        follower.accept(leadership, count, this);
+                        follower.accept(leadership, count, bytes, this);
                     }
                 });
             }
@@ -200,16 +201,16 @@ final class SimulatedLog implements OrderedLog {
         return true;
     }
 
-    private void accept(Leadership leadership, int count, SimulatedLog leader) {
+    private void accept(Leadership leadership, int count, long bytes, SimulatedLog leader) {
         Runnable acknowledge = () -> {
             if (replica.promisedTerm == leadership.term) {
                 leadership.accepted.merge(replica, count, Math::max);
                 group.wires.send(
-                        replica.machine, leader.process, count, () -> leader.heard(leadership, replica, count));
+                        replica.machine, leader.process, group, 0, () -> leader.heard(leadership, replica, count));
             }
         };
         if (count > leadership.accepted.getOrDefault(replica, 0)) {
-            disk.execute(acknowledge);
+            disk.afterWriting(bytes, acknowledge);
         } else {
             acknowledge.run();
         }

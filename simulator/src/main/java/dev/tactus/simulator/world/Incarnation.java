@@ -2,7 +2,6 @@ package dev.tactus.simulator.world;
 
 import dev.tactus.clock.Loop;
 import java.util.ArrayDeque;
-import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a process on a machine, from its start until it is killed. It serves as that process's loops. */
@@ -57,11 +56,6 @@ public final class Incarnation implements Loop {
         return scheduled;
     }
 
-    /** A thread whose tasks run in order, each after one job of the machine's disk. */
-    public Executor diskThread() {
-        return new DiskThread();
-    }
-
     /** Runs a task now, or keeps it in order for when the process goes on. */
     void due(Runnable task) {
         if (alive) {
@@ -93,31 +87,6 @@ public final class Incarnation implements Loop {
             if (task != null) {
                 task.run();
             }
-        }
-    }
-
-    private final class DiskThread implements Executor {
-        private final ArrayDeque<Runnable> jobs = new ArrayDeque<>();
-
-        @Override
-        public void execute(Runnable job) {
-            jobs.add(job);
-            if (jobs.size() == 1) {
-                begin();
-            }
-        }
-
-        /** Several jobs may share one wait, as they do when most are served from memory. */
-        private void begin() {
-            machine.afterDisk(() -> due(() -> {
-                for (long count = world.between(1, 2L * jobs.size()); count > 0 && !jobs.isEmpty(); count--) {
-                    jobs.element().run();
-                    jobs.remove();
-                }
-                if (!jobs.isEmpty()) {
-                    begin();
-                }
-            }));
         }
     }
 }

@@ -11,6 +11,8 @@ public final class Machine implements Clock {
     private static final long WALL_AT_START =
             Instant.parse("2030-01-01T00:00:00Z").getEpochSecond() * 1_000_000_000;
 
+    private static final long FASTEST_DISK_NANOS = 10_000;
+
     private final World world;
     private final String name;
     private final long monotonicOrigin;
@@ -18,6 +20,7 @@ public final class Machine implements Clock {
     private double rate = 1;
     private long wallOffset;
     private long slowestDiskNanos = Duration.ofMillis(1).toNanos();
+    private long diskNanosPerByte;
     private boolean diskStalled;
 
     public Machine(World world, String name) {
@@ -57,6 +60,11 @@ public final class Machine implements Clock {
         slowestDiskNanos = latency.toNanos();
     }
 
+    /** Makes the disk take this long for each byte that it writes, beside its latency. */
+    public void diskNanosPerByte(long nanos) {
+        diskNanosPerByte = nanos;
+    }
+
     public void stallDisk() {
         diskStalled = true;
     }
@@ -73,9 +81,14 @@ public final class Machine implements Clock {
         return localNanos <= 0 ? 0 : (long) Math.ceil(localNanos / rate) + 1;
     }
 
-    /** Runs a task when the disk has done one job. */
-    void afterDisk(Runnable task) {
-        world.after(world.between(10_000, slowestDiskNanos), () -> {
+    /** Whether so many bytes take less time than any job does. */
+    boolean writesAtOnce(long bytes) {
+        return bytes * diskNanosPerByte < FASTEST_DISK_NANOS;
+    }
+
+    /** Runs a task when the disk has done one job, which writes so much. */
+    void afterDisk(long bytes, Runnable task) {
+        world.after(world.between(FASTEST_DISK_NANOS, slowestDiskNanos) + bytes * diskNanosPerByte, () -> {
             if (diskStalled) {
                 stalledJobs.add(task);
             } else {

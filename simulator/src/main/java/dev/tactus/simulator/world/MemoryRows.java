@@ -16,6 +16,8 @@ public final class MemoryRows implements RowStore {
     private final List<List<Change>> unflushed = new ArrayList<>();
     private NavigableMap<byte[], byte[]> rows = new TreeMap<>(durable);
 
+    private long writtenBytes;
+
     /** Keeps some prefix of the writes since the last flush. */
     public void crash(RandomGenerator random) {
         unflushed
@@ -38,6 +40,13 @@ public final class MemoryRows implements RowStore {
     public void write(List<Change> changes) {
         apply(changes, rows);
         unflushed.add(changes);
+        for (Change change : changes) {
+            writtenBytes += change instanceof Change.Put put ? put.key().length + put.value().length : 0;
+        }
+    }
+
+    long writtenBytes() {
+        return writtenBytes;
     }
 
     @Override
