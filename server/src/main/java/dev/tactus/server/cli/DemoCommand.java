@@ -1,6 +1,7 @@
 package dev.tactus.server.cli;
 
 import dev.tactus.Tactus;
+import dev.tactus.examples.control.ControlDemo;
 import dev.tactus.examples.orders.OrderDemo;
 import dev.tactus.examples.trip.TripDemo;
 import dev.tactus.server.cluster.LocalCluster;
@@ -11,7 +12,7 @@ import picocli.CommandLine.Command;
 @Command(
         name = "demo",
         description = "Start three nodes, place orders, kill the leader midway, and verify.",
-        subcommands = DemoCommand.Trip.class)
+        subcommands = {DemoCommand.Trip.class, DemoCommand.Control.class})
 final class DemoCommand extends Subcommand {
     @Override
     void run(Terminal terminal) throws IOException {
@@ -30,6 +31,13 @@ final class DemoCommand extends Subcommand {
         terminal.line("Stopped the nodes and deleted their data.");
     }
 
+    private static LocalCluster loneNode() throws IOException {
+        return LocalCluster.builder()
+                .coordinators(1)
+                .jvmFlags("-XX:TieredStopAtLevel=1")
+                .start();
+    }
+
     private static void killLeader(LocalCluster cluster, Terminal terminal) {
         LocalNode leader = cluster.leader();
         long start = System.nanoTime();
@@ -40,6 +48,24 @@ final class DemoCommand extends Subcommand {
     }
 
     @Command(
+            name = "control",
+            description = "Run sensors and a control loop as hard tasks beside soft analytics, and verify.")
+    static final class Control extends Subcommand {
+        @Override
+        void run(Terminal terminal) throws IOException {
+            terminal.line("Starting a node.");
+            try (LocalCluster cluster = loneNode();
+                    Tactus tactus = Tactus.connect(cluster.addresses())) {
+                if (!ControlDemo.run(tactus, terminal.out())) {
+                    throw new CommandFailure("the plant or its analytics did not do as they should");
+                }
+                cluster.requireNoDeaths();
+            }
+            terminal.line("Stopped the node, and deleted its data.");
+        }
+    }
+
+    @Command(
             name = "trip",
             description =
                     "Book a trip across services in separate processes, replace a hotel that times out, and verify.")
@@ -47,10 +73,7 @@ final class DemoCommand extends Subcommand {
         @Override
         void run(Terminal terminal) throws IOException {
             terminal.line("Starting a node.");
-            try (LocalCluster cluster = LocalCluster.builder()
-                    .coordinators(1)
-                    .jvmFlags("-XX:TieredStopAtLevel=1")
-                    .start()) {
+            try (LocalCluster cluster = loneNode()) {
                 if (!TripDemo.run(cluster.addresses(), terminal.out())) {
                     throw new CommandFailure("what is stored does not match the trip that was booked");
                 }
