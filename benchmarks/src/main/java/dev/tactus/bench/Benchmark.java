@@ -64,7 +64,7 @@ public record Benchmark(Workload workload, List<Algorithm> algorithms, Settings 
         }
     }
 
-    private static Space space(Tactus tactus, Algorithm algorithm) {
+    static Space space(Tactus tactus, Algorithm algorithm) {
         String name = algorithm == Algorithm.ALGORITHM_OPTIMISTIC
                 ? SPACE
                 : algorithm.name().replace("ALGORITHM_", SPACE + "-").toLowerCase(Locale.ROOT);

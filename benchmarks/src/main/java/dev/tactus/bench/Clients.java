@@ -29,7 +29,19 @@ final class Clients {
         this.session = new Session(space, meter::retried);
     }
 
+    /** What to do while the threads run. */
+    interface Phases<T> {
+        T run() throws InterruptedException;
+    }
+
     Meter.Reading measure(Duration warmUp, Duration duration) {
+        return during(() -> {
+            watch("warming up", warmUp);
+            return watch("measuring", duration);
+        });
+    }
+
+    <T> T during(Phases<T> phases) {
         ExecutorService threads = Executors.newFixedThreadPool(count);
         try {
             CompletableFuture<?>[] clients = new CompletableFuture<?>[count];
@@ -37,13 +49,10 @@ final class Clients {
                 int thread = index;
                 clients[index] = CompletableFuture.runAsync(() -> runUntilStopped(thread), threads);
             }
-            watch("warming up", warmUp);
-            meter.reset();
-            watch("measuring", duration);
-            Meter.Reading reading = meter.read();
+            T result = phases.run();
             stopping = true;
             CompletableFuture.allOf(clients).join();
-            return reading;
+            return result;
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new CancellationException("the benchmark was interrupted");
@@ -52,7 +61,9 @@ final class Clients {
         }
     }
 
-    private void watch(String phase, Duration length) throws InterruptedException {
+    /** Shows progress for a while, and returns what was committed meanwhile. */
+    Meter.Reading watch(String phase, Duration length) throws InterruptedException {
+        meter.reset();
         long start = System.nanoTime();
         Meter.Reading last = meter.read();
         for (long left = length.toNanos(); left > 0 && !stopping; left = start + length.toNanos() - System.nanoTime()) {
@@ -67,6 +78,7 @@ final class Clients {
             }
             last = now;
         }
+        return meter.read();
     }
 
     private void runUntilStopped(int thread) {

@@ -18,11 +18,15 @@ final class Meter {
                     / (nanos - earlier.nanos);
         }
 
+        double commitsPerSecond() {
+            return latencies.getTotalCount() * NANOS_PER_SECOND / Math.max(1, nanos);
+        }
+
         Report report(Algorithm algorithm, Report.Check check) {
             return new Report(
                     algorithm,
                     latencies.getTotalCount(),
-                    latencies.getTotalCount() * NANOS_PER_SECOND / Math.max(1, nanos),
+                    commitsPerSecond(),
                     percentile(50),
                     percentile(99),
                     percentile(99.9),

@@ -38,6 +38,11 @@ public final class Workload {
     }
 
     Load in(Space space) {
-        return loads.apply(space, "%08x/".formatted(ThreadLocalRandom.current().nextInt()));
+        return loads.apply(space, runName() + "/");
+    }
+
+    /** Keeps apart the keys and tasks of benchmarks that run at the same time. */
+    static String runName() {
+        return "%08x".formatted(ThreadLocalRandom.current().nextInt());
     }
 }

@@ -8,17 +8,15 @@ import dev.tactus.bench.Benchmark;
 import dev.tactus.bench.Report;
 import dev.tactus.bench.Settings;
 import dev.tactus.bench.Workload;
-import dev.tactus.server.cluster.LocalCluster;
-import dev.tactus.server.peer.Address;
 import dev.tactus.v1.Algorithm;
 import java.io.IOException;
-import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
@@ -29,7 +27,8 @@ import picocli.CommandLine.Option;
             BenchCommand.Mixed.class,
             BenchCommand.Counter.class,
             BenchCommand.Queue.class,
-            BenchCommand.Children.class
+            BenchCommand.Children.class,
+            DeadlinesCommand.class
         })
 final class BenchCommand {
     @Command(name = "transfer", description = "Move money between accounts: read two, write two. Check the total.")
@@ -114,13 +113,8 @@ final class BenchCommand {
 
         private static final Duration MEASURED = Duration.ofSeconds(20);
 
-        @Option(
-                names = "--address",
-                split = ",",
-                paramLabel = "HOST:PORT",
-                description = "Nodes of a running cluster. Default: start three, with 512 MB heaps.")
-        @Nullable
-        List<Address> addresses;
+        @Mixin
+        BenchCluster cluster = new BenchCluster();
 
         @Option(
                 names = "--algorithm",
@@ -165,7 +159,7 @@ final class BenchCommand {
         }
 
         @Override
-        void run(Terminal terminal) throws IOException {
+        void run(Terminal terminal) throws IOException, InterruptedException {
             Settings settings = checked(() -> new Settings(
                     requireNonNullElse(clients, defaultClients),
                     requireNonNullElse(warmUp, WARM_UP),
@@ -173,26 +167,7 @@ final class BenchCommand {
             Benchmark benchmark =
                     checked(() -> new Benchmark(workload(), chosenAlgorithms(), settings, terminal.err()));
             BenchOutput output = new BenchOutput(spec.name(), settings, accounts());
-            if (addresses == null) {
-                terminal.err().println("Starting three nodes.");
-                try (LocalCluster cluster =
-                        LocalCluster.builder().jvmFlags(tuning()).start()) {
-                    measure(cluster.addresses().split(",", -1), benchmark, output, terminal);
-                    cluster.requireNoDeaths();
-                }
-            } else {
-                try (Connection cluster = new Connection(addresses, Duration.ofSeconds(10))) {
-                    StatusCommand.fetch(cluster);
-                }
-                measure(addresses.stream().map(Address::toString).toArray(String[]::new), benchmark, output, terminal);
-            }
-        }
-
-        /** The launcher tunes this JVM as it does a node's. */
-        private static String[] tuning() {
-            return ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
-                    .filter(flag -> flag.startsWith("-XX:"))
-                    .toArray(String[]::new);
+            cluster.lend(terminal, nodes -> measure(nodes, benchmark, output, terminal));
         }
 
         private List<Algorithm> chosenAlgorithms() {

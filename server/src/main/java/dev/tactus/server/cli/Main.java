@@ -36,6 +36,7 @@ import picocli.CommandLine.TypeConversionException;
             NodeCommand.class,
             StatusCommand.class,
             SpaceCommand.class,
+            TaskCommand.class,
             GetCommand.class,
             PutCommand.class,
             ScanCommand.class,

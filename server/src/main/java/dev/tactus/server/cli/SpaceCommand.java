@@ -4,12 +4,15 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.util.Durations;
+import dev.tactus.format.Failures;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.Retention;
 import dev.tactus.v1.SegmentStatus;
 import dev.tactus.v1.Space;
+import dev.tactus.v1.Timing;
+import dev.tactus.v1.UpdateSpaceRequest;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,14 +24,14 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "space",
-        description = "Create and list spaces.",
-        subcommands = {SpaceCommand.Create.class, SpaceCommand.ListAll.class})
+        description = "Create, change and list spaces.",
+        subcommands = {SpaceCommand.Create.class, SpaceCommand.Update.class, SpaceCommand.ListAll.class})
 final class SpaceCommand {
     static List<List<String>> table(GetStatusResponse status) {
         Map<String, List<SegmentStatus>> segments =
                 status.getSegmentsList().stream().collect(groupingBy(SegmentStatus::getSpace));
         List<List<String>> rows = new ArrayList<>();
-        rows.add(List.of("SPACE", "ALGORITHM", "SEGMENTS", "REPLICAS", "RETENTION", "STATE"));
+        rows.add(List.of("SPACE", "ALGORITHM", "SEGMENTS", "REPLICAS", "RETENTION", "STATE", "TIMING", "READS"));
         for (Space space : status.getSpacesList()) {
             rows.add(List.of(
                     space.getName(),
@@ -37,7 +40,9 @@ final class SpaceCommand {
                     Integer.toString(space.getReplicas()),
                     Quantities.format(Duration.ofNanos(
                             Durations.toNanos(space.getRetention().getAge()))),
-                    state(segments.getOrDefault(space.getName(), List.of()))));
+                    state(segments.getOrDefault(space.getName(), List.of())),
+                    space.getTiming() == Timing.TIMING_HARD ? "hard" : "soft",
+                    space.getReadsCount() == 0 ? "-" : String.join(",", space.getReadsList())));
         }
         return rows;
     }
@@ -88,10 +93,36 @@ final class SpaceCommand {
         @Nullable
         Duration retention;
 
+        @Option(
+                names = "--timing",
+                paramLabel = "CLASS",
+                description = "soft, or hard for a space that only tasks write. Default: soft.")
+        String timing = "soft";
+
+        @Option(
+                names = "--reads",
+                split = ",",
+                paramLabel = "SPACE",
+                description = "Spaces of the other timing class that its transactions may read.")
+        List<String> reads = new ArrayList<>();
+
+        @Option(
+                names = "--commit-allowance",
+                paramLabel = "DURATION",
+                description = "For a hard space: the time that admission sets aside for each commit. Default: 10ms.")
+        @Nullable
+        Duration commitAllowance;
+
         @Override
         void run(Connection cluster, Terminal terminal) {
+            boolean hard = timing.equalsIgnoreCase("hard");
+            require(
+                    hard || timing.equalsIgnoreCase("soft"),
+                    "--timing takes soft or hard, not " + Failures.quote(timing));
             CreateSpaceRequest.Builder request = CreateSpaceRequest.newBuilder()
                     .setName(name)
+                    .setTiming(hard ? Timing.TIMING_HARD : Timing.TIMING_SOFT)
+                    .addAllReads(reads)
                     .setSegments(count("--segments", segments))
                     .setReplicas(count("--replicas", replicas));
             String chosen = algorithm;
@@ -100,6 +131,9 @@ final class SpaceCommand {
             }
             if (retention != null) {
                 request.setRetention(Retention.newBuilder().setAge(Durations.fromNanos(retention.toNanos())));
+            }
+            if (commitAllowance != null) {
+                request.setCommitAllowance(Durations.fromNanos(commitAllowance.toNanos()));
             }
             Space space = cluster.call(AdminServiceGrpc.getCreateSpaceMethod(), request.build())
                     .getSpace();
@@ -110,6 +144,46 @@ final class SpaceCommand {
         private int count(String flag, @Nullable Integer given) {
             require(given == null || given > 0, flag + " must be at least 1");
             return given == null ? 0 : given;
+        }
+    }
+
+    @Command(name = "update", description = "Change what a space reads, or its retention.")
+    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+    static final class Update extends ClientCommand {
+        @Parameters(paramLabel = "NAME", description = "The space.")
+        String name;
+
+        @Option(
+                names = "--reads",
+                split = ",",
+                paramLabel = "SPACE",
+                description = "The spaces that it may read, in place of the present ones.")
+        List<String> reads = new ArrayList<>();
+
+        @Option(names = "--clear-reads", fallbackValue = "true", description = "Read no other space.")
+        boolean clearReads;
+
+        @Option(
+                names = "--retention",
+                paramLabel = "DURATION",
+                description = "How long overwritten versions are kept, from 1s to 30d.")
+        @Nullable
+        Duration retention;
+
+        @Override
+        void run(Connection cluster, Terminal terminal) {
+            require(!reads.isEmpty() || clearReads || retention != null, "give --reads, --clear-reads or --retention");
+            require(reads.isEmpty() || !clearReads, "give --reads or --clear-reads, but not both");
+            UpdateSpaceRequest.Builder request = UpdateSpaceRequest.newBuilder()
+                    .setName(name)
+                    .addAllReads(reads)
+                    .setClearReads(clearReads);
+            if (retention != null) {
+                request.setRetention(Retention.newBuilder().setAge(Durations.fromNanos(retention.toNanos())));
+            }
+            Space space = cluster.call(AdminServiceGrpc.getUpdateSpaceMethod(), request.build())
+                    .getSpace();
+            terminal.line(json ? Terminal.json(space) : "Updated space " + space.getName());
         }
     }
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.google.common.collect.ObjectArrays;
 import com.google.protobuf.Struct;
 import com.google.protobuf.util.JsonFormat;
+import dev.tactus.Tactus;
 import dev.tactus.server.LoneNode;
 import dev.tactus.server.Node;
 import dev.tactus.server.NodeSettings;
@@ -100,6 +101,51 @@ class ClientCommandsTest {
         tactus("get", "absent").assertRefused(1).contains("has no key \"absent\"");
         assertThat(tactus("get", "absent", "--json").output()).isEqualTo("{}\n");
         tactus("put", "k", "v", "--space", "defualt").assertRefused(1).contains("defualt");
+    }
+
+    @Test
+    void aHardSpaceIsWrittenByItsTasksAndReadByAnyone() {
+        tactus("space", "create", "plant", "--timing=hard", "--reads=default", "--commit-allowance=1s")
+                .output();
+        assertThat(tactus("status").output()).containsPattern("plant .* hard +default\n");
+        String[] admit = {"task", "admit", "loop", "--space=plant", "--period=20s", "--writes=a,b", "--budget=20s"};
+        tactus(admit).assertRefused(1).contains("does not fit", "a budget of 19000 ms");
+        admit[admit.length - 1] = "--budget=10s";
+        assertThat(tactus(admit).output()).contains("response bound of 11s");
+        assertThat(tactus("task", "list").output()).containsPattern("loop +plant +20s +10s +20s +11s( +0){5}( +-){4}");
+
+        try (Tactus client = Tactus.connect(address)) {
+            client.task("loop").update(tx -> tx.put("a,b/1", 7));
+        }
+        assertThat(tactus("get", "a,b/1", "--space=plant").output()).isEqualTo("7\n");
+        assertThat(tactus("scan", "--space=plant").output()).contains("a,b/1  number  7");
+        tactus("put", "a,b/1", "8", "--space=plant").assertRefused(1).contains("is hard");
+        assertThat(tactus("task", "list").output()).containsPattern("11s +1( +0){4}( +[0-9.]+ms){4}");
+        assertThat(tactus("task", "list", "--json").output()).contains("\"committed\":\"1\"");
+        assertThat(tactus("task", "list", "--space=default").output()).hasLineCount(1);
+
+        tactus("task", "remove", "loop").output();
+        tactus("task", "remove", "loop").assertRefused(1).contains("loop");
+    }
+
+    @Test
+    void theDeadlineBenchmarkRefusesBadSettingsBeforeItStarts(@TempDir Path directory) {
+        tactus("bench", "deadlines", "--tasks=0").assertRefused(2).contains("from 1 to 50");
+        tactus("bench", "deadlines", "--svg=" + directory.resolve("absent/chart.svg"))
+                .assertRefused(2)
+                .contains("--svg");
+    }
+
+    @Test
+    void whatASpaceReadsCanBeChanged() {
+        tactus("space", "create", "meters", "--timing=firm").assertRefused(2).contains("soft or hard");
+        tactus("space", "create", "meters", "--timing=hard").output();
+        tactus("space", "update", "meters").assertRefused(2).contains("--reads");
+        assertThat(tactus("space", "update", "meters", "--reads=default", "--retention=1m", "--json")
+                        .output())
+                .contains("\"reads\":[\"default\"]", "\"age\":\"60s\"");
+        tactus("space", "update", "meters", "--clear-reads").output();
+        assertThat(tactus("space", "list").output()).containsPattern("meters .* 1m .* hard +-\n");
     }
 
     @Test
