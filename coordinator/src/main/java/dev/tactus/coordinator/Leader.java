@@ -78,7 +78,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         this.transactions = new Transactions(host.loop(), sequencer, random);
 
         Router router = new Router(host, catalog, fanout, sequencer, transactions);
-        this.hardReads = new HardReads(host, term, ledger.position(), catalog, router);
+        this.hardReads = new HardReads(host, term, ledger.position(), catalog, router, fanout);
         this.purger = new Purger(ledger, sequencer, fanout, settings.checkpointBytes());
         this.horizons = new Horizons(
                 ledger,

@@ -15,6 +15,7 @@ import dev.tactus.internal.v1.StoredAnswer;
 import dev.tactus.internal.v1.StoredRead;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.SafeTimes;
+import dev.tactus.multicast.delivery.Fanout;
 import dev.tactus.multicast.delivery.Feed;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.v1.Timing;
@@ -39,18 +40,20 @@ public final class HardReads {
     private final long termStart;
     private final Catalog catalog;
     private final Router router;
+    private final Fanout fanout;
     private final RecentWrites recent;
     private final Map<Integer, Long> transferTimes = new HashMap<>();
     private final Map<Long, Asked> asked = new HashMap<>();
     private long tags;
 
     /** @param position that of the last batch of earlier terms */
-    public HardReads(Host host, long term, long position, Catalog catalog, Router router) {
+    public HardReads(Host host, long term, long position, Catalog catalog, Router router, Fanout fanout) {
         this.host = host.hard();
         this.term = term;
         this.termStart = position;
         this.catalog = catalog;
         this.router = router;
+        this.fanout = fanout;
         this.recent = new RecentWrites(position);
     }
 
@@ -65,6 +68,7 @@ public final class HardReads {
                 recent.add(entry.position(), decision.getCommit());
             }
         }
+        fanout.feeds().stream().filter(Feed::live).mapToLong(Feed::stored).min().ifPresent(recent::forgetDeletions);
     }
 
     /** A run's own space, which nobody else writes where the run may look. */

@@ -10,7 +10,6 @@ import dev.tactus.multicast.delivery.Feed;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
-import java.util.function.UnaryOperator;
 
 /** A run's own space: the leader's recent writes, over whatever a replica has stored. */
 final class OwnSpace extends StoredSpace {
@@ -56,7 +55,7 @@ final class OwnSpace extends StoredSpace {
     /** The writes are taken as they stand now, since some may be forgotten before the replicas answer. */
     @Override
     public void scan(Node node, ReadSpan scan, Consumer<List<SpanPage>> reader) {
-        UnaryOperator<List<SpanPage>> patch = recent.patch(space.getId(), scan);
-        super.scan(node, scan, pages -> reader.accept(patch.apply(pages)));
+        RecentWrites.Patch patch = recent.patch(space.getId(), scan);
+        super.scan(node, patch.widen(scan), pages -> reader.accept(patch.apply(pages)));
     }
 }

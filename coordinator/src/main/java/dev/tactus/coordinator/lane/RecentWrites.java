@@ -16,7 +16,6 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,10 +32,33 @@ final class RecentWrites {
 
     private record Age(long position, int bytes) {}
 
+    /**
+     * What brings a replica's answer to a scan up to date.
+     *
+     * @param struck the keys that have been written since
+     * @param page those of them that are present
+     */
+    record Patch(Set<ByteString> struck, SpanPage page) {
+        /** Asks for more by as many keys as are deleted, or a replica that is behind would cost further round trips. */
+        ReadSpan widen(ReadSpan scan) {
+            return scan.toBuilder()
+                    .setLimit(scan.getLimit() + struck.size() - page.getEntriesCount())
+                    .build();
+        }
+
+        List<SpanPage> apply(List<SpanPage> stored) {
+            return Stream.concat(stored.stream().map(each -> without(each, struck)), Stream.of(page))
+                    .toList();
+        }
+    }
+
     /** A deletion is an entry with no value. */
     private final Map<Integer, NavigableMap<Key, KeyValue>> spaces = new HashMap<>();
     /** The oldest first. */
     private final Map<Name, Age> ages = new LinkedHashMap<>();
+
+    /** The position of each entry that is a deletion, the oldest first. */
+    private final Map<Name, Long> deletions = new LinkedHashMap<>();
 
     private long floor;
     private long bytes;
@@ -60,10 +82,25 @@ final class RecentWrites {
             Age age = new Age(position, ENTRY_BYTES + write.getSerializedSize());
             ages.put(name, age);
             bytes += age.bytes();
+            if (!write.hasValue()) {
+                deletions.put(name, position);
+            }
         }
         while (bytes > BYTES) {
             Map.Entry<Name, Age> oldest = ages.entrySet().iterator().next();
-            floor = oldest.getValue().position();
+            floor = Math.max(floor, oldest.getValue().position());
+            forget(oldest.getKey());
+        }
+    }
+
+    /** Drops the deletions up to a position. Each dequeue leaves one, which every later dequeue would step over. */
+    void forgetDeletions(long stored) {
+        while (!deletions.isEmpty()) {
+            Map.Entry<Name, Long> oldest = deletions.entrySet().iterator().next();
+            if (oldest.getValue() > stored) {
+                return;
+            }
+            floor = Math.max(floor, oldest.getValue());
             forget(oldest.getKey());
         }
     }
@@ -73,8 +110,7 @@ final class RecentWrites {
         return of(space).get(key);
     }
 
-    /** What brings replicas' pages up to date: it strikes out the keys that have been written since, and adds a page of those. */
-    UnaryOperator<List<SpanPage>> patch(int space, ReadSpan scan) {
+    Patch patch(int space, ReadSpan scan) {
         NavigableMap<Key, KeyValue> written = KeyRange.of(scan.getSpan()).slice(of(space));
         Set<ByteString> struck = new HashSet<>();
         SpanPage.Builder recent = SpanPage.newBuilder();
@@ -91,8 +127,7 @@ final class RecentWrites {
                 break;
             }
         }
-        return stored -> Stream.concat(stored.stream().map(page -> without(page, struck)), Stream.of(recent.build()))
-                .toList();
+        return new Patch(struck, recent.build());
     }
 
     private static SpanPage without(SpanPage page, Set<ByteString> keys) {
@@ -112,6 +147,7 @@ final class RecentWrites {
         Age age = ages.remove(name);
         if (age != null) {
             bytes -= age.bytes();
+            deletions.remove(name);
             of(name.space()).remove(name.key());
         }
     }
