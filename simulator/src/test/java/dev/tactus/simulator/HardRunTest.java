@@ -205,6 +205,15 @@ class HardRunTest {
     }
 
     @Test
+    void aRunNeedsNoRenewalSinceThoseTravelWithSoftWork() {
+        admitted(rig, task("long", 10_000, 9_000, "long/"));
+        Rig.Open run = rig.begin(as("long", put("long/k", 1)).setLease(Steps.timeout(Duration.ofMillis(100))));
+        rig.pass(Duration.ofSeconds(6));
+
+        run.commit().committed();
+    }
+
+    @Test
     void aRunMayLogOnlySoMuch() {
         assertThat(rig.run(as("a", put("k/1", text("x".repeat(70_000)))))
                         .failure()

@@ -64,7 +64,8 @@ final class Attempt implements Submission.Caller {
             transactions.abort(transaction, forbidden.failure());
         }
         strand.enter();
-        if (base.open()) {
+        // A run's budget ends it if its caller dies, and renewals would have to queue with soft work.
+        if (base.open() && !(strand.isRoot() && transaction.terms().run() != null)) {
             transactions.leases().requested(strand, request);
         }
         Execution.of(request, strand, transactions.handles(), this::ended).advance();
