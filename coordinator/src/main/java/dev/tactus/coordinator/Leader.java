@@ -151,6 +151,11 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     }
 
     @Override
+    public boolean replicasSwamped() {
+        return hasTasks() && hardReads.replicasSwamped();
+    }
+
+    @Override
     public void hello(Member member) {
         registrar.hello(member);
     }

@@ -57,6 +57,9 @@ public final class Sequencer {
 
         /** Whether some hard run has started, and has yet to ask to commit. */
         boolean runsAtWork();
+
+        /** Whether more soft commits could cost hard runs the last replica of a segment that they read. */
+        boolean replicasSwamped();
     }
 
     private record Flight(Lane lane, long sequence, long sentAt, List<Runnable> callbacks) {}
@@ -237,6 +240,9 @@ public final class Sequencer {
      * have yet to join the batch, it waits for them, though for no longer than a round takes.
      */
     private long patience() {
+        if (demand.replicasSwamped()) {
+            return TICK_NANOS;
+        }
         if (flying.contains(Lane.HARD) || !hard.isEmpty() || demand.runsAtWork()) {
             return GAP_WAIT_NANOS;
         }

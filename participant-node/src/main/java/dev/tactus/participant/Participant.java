@@ -143,6 +143,7 @@ public final class Participant {
             if (subscription == null) {
                 subscription = this;
                 send(progress());
+                disk.afterWrites(this::report);
             }
             copier.proceed();
         }

@@ -18,6 +18,7 @@ import dev.tactus.multicast.SafeTimes;
 import dev.tactus.multicast.delivery.Fanout;
 import dev.tactus.multicast.delivery.Feed;
 import dev.tactus.multicast.link.Host;
+import dev.tactus.v1.Task;
 import dev.tactus.v1.Timing;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -25,8 +26,11 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The reads of one term's hard runs. */
 public final class HardReads {
@@ -98,6 +102,19 @@ public final class HardReads {
         return transferTimes.merge(space.getId(), least, Math::max);
     }
 
+    /** Whether some segment that runs may read has no ready replica but swamped ones. */
+    public boolean replicasSwamped() {
+        return fanout.feeds().stream().anyMatch(Feed::swamped)
+                && catalog.tasks().stream()
+                        .map(Task::getSpace)
+                        .distinct()
+                        .map(this::space)
+                        .flatMap(own -> Stream.concat(
+                                Stream.of(own),
+                                own.getSettings().getReadsList().stream().map(this::space)))
+                        .anyMatch(this::swamped);
+    }
+
     public void receive(StoredAnswer answer) {
         Asked request =
                 answer.getTerm() == term ? asked.remove(answer.getReply().getTag()) : null;
@@ -137,5 +154,15 @@ public final class HardReads {
                 .setPosition(replica.stored())
                 .setRequest(request.setTag(tag));
         host.send(replica.peer(), Role.ROLE_PARTICIPANT, Envelope.newBuilder().setStoredRead(read));
+    }
+
+    private SpaceRecord space(String name) {
+        return Objects.requireNonNull(catalog.space(name));
+    }
+
+    private boolean swamped(SpaceRecord space) {
+        return IntStream.range(0, space.getSegmentsCount())
+                .mapToObj(index -> replicas(space, index))
+                .anyMatch(ready -> !ready.isEmpty() && ready.stream().allMatch(Feed::swamped));
     }
 }

@@ -29,6 +29,9 @@ public final class Feed {
     /** A participant this far behind is cut off, to catch up from the log at its own pace. */
     private static final int LIVE_WINDOW_BYTES = 56 << 20;
 
+    /** Leaves room below that for the largest commits of both lanes. */
+    private static final int SWAMPED_BYTES = 32 << 20;
+
     /** What a delivery costs beyond its bytes, so that the window bounds empty ones too. */
     private static final int DELIVERY_BYTES = 256;
 
@@ -53,6 +56,9 @@ public final class Feed {
     private Stage stage = Stage.OPENING;
     private long position;
     private long unstoredBytes;
+
+    /** The window does not count what earlier feeds brought, so that must be stored before anything is added. */
+    private long openedAt;
 
     Feed(Fanout fanout, Peer peer, Link.Id id, Assignment assignment) {
         this.fanout = fanout;
@@ -82,6 +88,11 @@ public final class Feed {
     /** Whether the participant could recover this segment up to a position without the log. */
     public boolean hasFlushed(SegmentId segment, long position) {
         return holdings.contains(segment) && progress.getFlushed() >= position;
+    }
+
+    /** Whether the participant's store is so far behind that more deliveries could get it cut off. */
+    public boolean swamped() {
+        return unstoredBytes > SWAMPED_BYTES;
     }
 
     public long applied() {
@@ -144,13 +155,14 @@ public final class Feed {
                 return;
             }
             position = report.getApplied();
+            openedAt = position;
             stage = Stage.CATCHING_UP;
         }
         catchUp();
     }
 
     private void catchUp() {
-        if (stage != Stage.CATCHING_UP || unstoredBytes > CATCH_UP_WINDOW_BYTES) {
+        if (stage != Stage.CATCHING_UP || stored() < openedAt || unstoredBytes > CATCH_UP_WINDOW_BYTES) {
             return;
         }
         if (fanout.recent().reaches(position)) {
