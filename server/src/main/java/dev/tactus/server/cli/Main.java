@@ -43,6 +43,7 @@ import picocli.CommandLine.TypeConversionException;
             BenchCommand.class,
             FaultsCommand.class,
             SimulateCommand.class,
+            AdviseCommand.class,
             CheckCommand.class
         })
 public final class Main {
