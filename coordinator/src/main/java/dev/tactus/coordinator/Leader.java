@@ -7,11 +7,13 @@ import dev.tactus.coordinator.admin.StatusReport;
 import dev.tactus.coordinator.admin.TaskDesk;
 import dev.tactus.coordinator.commit.Submission;
 import dev.tactus.coordinator.gateway.Reception;
+import dev.tactus.coordinator.hierarchy.Hierarchies;
 import dev.tactus.coordinator.lane.HardReads;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.ledger.Ledger;
 import dev.tactus.coordinator.request.Admission;
 import dev.tactus.coordinator.request.Requests;
+import dev.tactus.coordinator.request.Walls;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.schedule.Schedule;
 import dev.tactus.coordinator.transaction.Transactions;
@@ -21,6 +23,8 @@ import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.internal.v1.Role;
+import dev.tactus.internal.v1.SafeTime;
+import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
@@ -51,6 +55,8 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private final Schedule schedule;
     private final HardReads hardReads;
     private final TaskDesk tasks;
+    private final Hierarchies hierarchies;
+    private final Walls walls;
     private final Transactions transactions;
     private final Requests requests;
     private final Registrar registrar;
@@ -79,18 +85,19 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
 
         Router router = new Router(host, catalog, fanout, sequencer, transactions);
         this.hardReads = new HardReads(host, term, ledger.position(), catalog, router, fanout);
+        this.hierarchies = new Hierarchies(catalog, sequencer.clock());
+        this.walls = new Walls(catalog, hierarchies, sequencer.clock(), start.stamp());
         this.purger = new Purger(ledger, sequencer, fanout, settings.checkpointBytes());
-        this.horizons = new Horizons(
-                ledger,
-                sequencer,
-                space -> Math.min(transactions.oldestSnapshot(space.getId()), hardReads.transferTime(space)));
+        this.horizons = new Horizons(ledger, sequencer, this::oldestRead);
         this.registrar = new Registrar(catalog, sequencer, random, reception::hears);
         this.tasks = new TaskDesk(catalog, registrar, schedule);
         this.requests = new Requests(
-                new Submission.Context(transactions, new Transactions.Routes(router, hardReads, catalog), sequencer),
-                new Admission(catalog, transactions, schedule, sequencer, this::noRoom),
+                new Submission.Context(
+                        transactions, new Transactions.Routes(router, hardReads, catalog, hierarchies), sequencer),
+                new Admission(catalog, transactions, schedule, walls, sequencer, this::noRoom),
                 ledger.outcomes());
-        this.status = new StatusReport(ledger, sequencer, fanout, router, reception);
+        this.status = new StatusReport(ledger, sequencer, fanout, router, reception, transactions);
+        reception.assign(catalog.assignment());
         fanout.start(router, catalog.assignment());
         for (Reception lane : List.of(reception, hardReception)) {
             settings.coordinators().forEach(lane::invite);
@@ -115,11 +122,17 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     void deliver(OrderedLog.Entry entry, boolean reassign) {
         if (reassign) {
             fanout.assign(catalog.assignment());
+            reception.assign(catalog.assignment());
         }
         fanout.deliver(entry);
+        if (reassign) {
+            transactions.hierarchyChanged(hierarchies.rebuild());
+        }
+        walls.delivered(entry);
         hardReads.delivered(entry);
         sequencer.delivered(entry);
         purger.review();
+        hierarchies.review();
         horizons.review();
     }
 
@@ -160,6 +173,12 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         registrar.hello(member);
     }
 
+    @Override
+    public long probed(String node, List<SafeTime> holds) {
+        horizons.hold(node, holds);
+        return sequencer.current() ? Math.max(1, walls.lastCommit()) : 0;
+    }
+
     /** Every answer rests on this node's memory, so none is begun until that is known to be current. */
     @Override
     public void call(Call call, Consumer<Reply.Builder> reply) {
@@ -184,11 +203,18 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
             case GET_STATUS ->
                 reply.accept(
                         Reply.newBuilder().setGetStatus(status.build(host.self().id(), settings.coordinators())));
-            case REQUEST_NOT_SET ->
+            case WATCH, REQUEST_NOT_SET ->
                 reply.accept(Reply.newBuilder()
                         .setFailure(Failures.of(
                                 Reason.REASON_MALFORMED, "the leader runs a release that lacks this call")));
         }
+    }
+
+    /** The lowest time at which any transaction of this leader's reads a space, or may yet. */
+    private long oldestRead(SpaceRecord space) {
+        return Math.min(
+                transactions.oldestSnapshot(space.getId()),
+                Math.min(hardReads.transferTime(space), hierarchies.floor(space.getId())));
     }
 
     private @Nullable String noRoom() {

@@ -27,6 +27,15 @@ public final class SafeTimes {
                         || space.getAlgorithm() == Algorithm.ALGORITHM_INTERVAL);
     }
 
+    /** A delivery of a batch's position and times, with none of its decisions. */
+    public static Delivery.Builder head(OrderedLog.Entry entry) {
+        return Delivery.newBuilder()
+                .setPosition(entry.position())
+                .setStamp(entry.batch().getStamp())
+                .setSafeTime(entry.batch().getSafeTime())
+                .addAllSafeTimes(entry.batch().getSafeTimesList());
+    }
+
     /** Every commit of the space with a point at or below this is in the delivery or an earlier one. */
     public static long of(SpaceRecord space, Delivery delivery) {
         if (!backdates(space.getSettings())) {
@@ -45,7 +54,7 @@ public final class SafeTimes {
         held.computeIfAbsent(space, none -> new LinkedHashMap<>()).put(transaction, time);
     }
 
-    /** The transaction has aborted, or been delivered. */
+    /** The transaction has aborted, or its commit is in the batch that is being made. */
     public void release(int space, long transaction) {
         held.computeIfPresent(space, (same, times) -> {
             times.remove(transaction);

@@ -26,6 +26,7 @@ public final class Sequencer {
     public static final int FORMAT = 1;
 
     private static final long TICK_NANOS = Duration.ofMillis(200).toNanos();
+    private static final long FOLLOW_UP_NANOS = Duration.ofMillis(10).toNanos();
     private static final long GATHER_NANOS = Duration.ofMillis(5).toNanos();
     private static final long GAP_WAIT_NANOS = Duration.ofMillis(10).toNanos();
     private static final int SOFT_BATCH_BYTES = 1 << 20;
@@ -88,6 +89,8 @@ public final class Sequencer {
     private long deliveredPosition;
     private long deliveredStamp;
     private long lastSentAt;
+    private boolean followUpWanted;
+    private boolean followUpQueued;
     private boolean stopped;
 
     /** @param position that of the last batch of earlier terms */
@@ -150,6 +153,26 @@ public final class Sequencer {
         soon(Lane.HARD, host.loop().urgent(), this::cutHard);
     }
 
+    /** A safe time could rise. Only a batch can say so, so one is sent soon even if there is nothing to decide. */
+    public void followUp() {
+        followUpWanted = true;
+        if (!followUpQueued) {
+            followUpQueued = true;
+            host.loop().schedule(FOLLOW_UP_NANOS, () -> {
+                followUpQueued = false;
+                if (stopped || !followUpWanted) {
+                    return;
+                }
+
+                if (flights.isEmpty() && soft.isEmpty()) {
+                    sendSoft();
+                } else {
+                    followUp();
+                }
+            });
+        }
+    }
+
     /** Sees whether a soft batch can leave. Call it when a gap may have opened. */
     public void review() {
         soon(Lane.SOFT, host.loop(), this::cutSoft);
@@ -160,12 +183,17 @@ public final class Sequencer {
      * acknowledged so far: at once under a live lease, or else after the next batch.
      */
     public void whenCurrent(Runnable task) {
-        if (!stopped && lease.holds(host.nanos())) {
+        if (current()) {
             task.run();
         } else {
             awaitingProof.add(task);
             review();
         }
+    }
+
+    /** Whether {@link #whenCurrent} would run its task at once. */
+    public boolean current() {
+        return !stopped && lease.holds(host.nanos());
     }
 
     /** A batch of this term has been applied and handed to the participants. */
@@ -306,6 +334,7 @@ public final class Sequencer {
             awaitingProof.clear();
         }
         lastSentAt = host.nanos();
+        followUpWanted = false;
         flights.add(new Flight(lane, ++sequence, lastSentAt, callbacks));
         log.append(batch.setFormat(FORMAT)
                 .setTerm(start.term())

@@ -16,6 +16,7 @@ import dev.tactus.participant.replica.Cleaner;
 import dev.tactus.participant.replica.Copier;
 import dev.tactus.participant.replica.Segments;
 import dev.tactus.participant.replica.StoredReader;
+import dev.tactus.participant.snapshot.SnapshotReader;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
 import dev.tactus.participant.store.Storage;
@@ -41,6 +42,7 @@ public final class Participant {
     private final Cleaner cleaner;
     private final Applier applier;
     private final StoredReader storedReader;
+    private final SnapshotReader snapshotReader;
     private final Uplink uplink;
     private @Nullable Subscription subscription;
     private long jobsDone;
@@ -56,6 +58,7 @@ public final class Participant {
         this.cleaner = new Cleaner(host.loop(), segments, histories);
         this.applier = new Applier(segments, histories, disk, cleaner);
         this.storedReader = new StoredReader(host, segments, histories, disk);
+        this.snapshotReader = new SnapshotReader(host, segments, histories, applier);
         this.uplink = new Uplink(host, Subscription::new);
     }
 
@@ -71,7 +74,10 @@ public final class Participant {
             case COPY_PAGE -> copier.received(envelope.getCopyPage());
             case STORED_READ ->
                 storedReader.serve(new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getStoredRead());
-            case KNOCK, STORED_ANSWER, BODY_NOT_SET -> {}
+            case SNAPSHOT_READ ->
+                snapshotReader.serve(
+                        new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getSnapshotRead());
+            case KNOCK, STORED_ANSWER, SNAPSHOT_ANSWER, BODY_NOT_SET -> {}
         }
     }
 
@@ -136,6 +142,7 @@ public final class Participant {
                 link.close();
                 return;
             }
+            snapshotReader.reassigned();
             prompt = assignment.getSpacesList().stream()
                     .map(SpaceRecord::getSettings)
                     .anyMatch(space -> space.getTiming() == Timing.TIMING_HARD && space.getReadsCount() > 0);
@@ -151,6 +158,7 @@ public final class Participant {
         private void deliver(Delivery delivery) {
             applier.apply(delivery, owner);
             owner.delivered(delivery);
+            snapshotReader.delivered(delivery);
             copier.proceed();
             unreportedBytes += Feed.cost(delivery);
             if (unreportedBytes >= REPORT_BYTES) {

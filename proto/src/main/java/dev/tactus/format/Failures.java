@@ -18,6 +18,11 @@ public final class Failures {
                 .build();
     }
 
+    /** As in {@code CHECK_FAILED}. */
+    public static String name(Reason reason) {
+        return reason.name().substring("REASON_".length());
+    }
+
     /** A user's text for use in a message: quoted, shortened, and with nothing that a terminal would obey. */
     public static String quote(String text) {
         StringBuilder quoted = new StringBuilder("\"");
@@ -65,7 +70,8 @@ public final class Failures {
             case REASON_SPACE_UNKNOWN, REASON_TRANSACTION_UNKNOWN, REASON_TASK_UNKNOWN -> Code.NOT_FOUND;
             case REASON_SPACE_EXISTS, REASON_TASK_EXISTS -> Code.ALREADY_EXISTS;
             case REASON_OVERLOADED, REASON_STORAGE_FULL -> Code.RESOURCE_EXHAUSTED;
-            case REASON_NO_LEADER, REASON_OUTCOME_UNKNOWN -> Code.UNAVAILABLE;
+            case REASON_NO_LEADER, REASON_OUTCOME_UNKNOWN, REASON_TOO_STALE, REASON_NO_REPLICA -> Code.UNAVAILABLE;
+            case REASON_NOT_RETAINED -> Code.OUT_OF_RANGE;
             case REASON_UNSPECIFIED, UNRECOGNIZED -> Code.UNKNOWN;
         };
     }

@@ -30,6 +30,9 @@ public final class Limits {
 
     public static final int DEFAULT_SCAN_ENTRIES = 1_000;
     public static final int SCAN_ENTRIES = 10_000;
+    public static final int DEFAULT_HISTORY_VERSIONS = 100;
+    public static final int HISTORY_VERSIONS = 1_000;
+
     public static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(10);
     public static final Duration UPDATE_TIMEOUT = Duration.ofMinutes(10);
     public static final Duration READ_ONLY_TIMEOUT = Duration.ofHours(1);

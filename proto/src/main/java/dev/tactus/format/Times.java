@@ -3,6 +3,7 @@ package dev.tactus.format;
 import com.google.protobuf.Duration;
 import com.google.protobuf.Timestamp;
 import java.math.BigDecimal;
+import java.time.Instant;
 
 /** Converts between nanoseconds and Protobuf's time types. */
 public final class Times {
@@ -10,6 +11,8 @@ public final class Times {
 
     /** About 126 years: longer than any limit, and short enough to add to a time. */
     private static final long MOST_SECONDS = 4_000_000_000L;
+
+    private static final long LATEST_SECOND = 9_000_000_000L;
 
     private Times() {}
 
@@ -19,8 +22,15 @@ public final class Times {
         return seconds * NANOS_PER_SECOND + duration.getNanos();
     }
 
+    /** Cuts an absurd time down to the year 2255 or 1684. */
     public static long nanos(Timestamp time) {
-        return time.getSeconds() * NANOS_PER_SECOND + time.getNanos();
+        return Math.max(-LATEST_SECOND, Math.min(LATEST_SECOND, time.getSeconds())) * NANOS_PER_SECOND
+                + time.getNanos();
+    }
+
+    /** As in {@code 2030-01-01T00:00:00.5Z}, for messages. */
+    public static String describe(long time) {
+        return Instant.ofEpochSecond(0, time).toString();
     }
 
     /** As in {@code 2.5 ms}, for messages. */

@@ -24,12 +24,14 @@ import dev.tactus.v1.RenewResponse;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.SegmentStatus;
+import dev.tactus.v1.SpaceCounters;
 import dev.tactus.v1.State;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
 import dev.tactus.v1.TaskStatus;
 import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.Value;
+import dev.tactus.v1.WatchRequest;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BooleanSupplier;
@@ -248,6 +250,18 @@ final class Rig {
                 .reply()
                 .getListTasks()
                 .getTasksList();
+    }
+
+    /** Asks a node for the next message of a watch. */
+    Pending watch(SimulatedNode node, WatchRequest.Builder request) {
+        return call(node, Call.newBuilder().setWatch(request.clone().setSpace(space)));
+    }
+
+    SpaceCounters counters(String name) {
+        return status().getCountersList().stream()
+                .filter(counters -> counters.getSpace().equals(name))
+                .findFirst()
+                .orElseThrow();
     }
 
     RenewResponse renew(RenewRequest.Builder request) {

@@ -10,8 +10,11 @@ import dev.tactus.v1.Dequeue;
 import dev.tactus.v1.EndChild;
 import dev.tactus.v1.Enqueue;
 import dev.tactus.v1.Get;
+import dev.tactus.v1.History;
 import dev.tactus.v1.Parallel;
 import dev.tactus.v1.Put;
+import dev.tactus.v1.ReadOnly;
+import dev.tactus.v1.Retention;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Scan;
 import dev.tactus.v1.Share;
@@ -57,6 +60,22 @@ final class Steps {
         return Step.newBuilder()
                 .setGet(Get.newBuilder().setSpace(space).setKey(key))
                 .build();
+    }
+
+    static Step history(History.Builder history) {
+        return Step.newBuilder().setHistory(history).build();
+    }
+
+    static RunRequest.Builder stale(Duration most, Step... steps) {
+        return steps(steps).setReadOnly(ReadOnly.newBuilder().setMaxStaleness(timeout(most)));
+    }
+
+    static RunRequest.Builder at(com.google.protobuf.Timestamp time, Step... steps) {
+        return steps(steps).setReadOnly(ReadOnly.newBuilder().setAt(time));
+    }
+
+    static Retention.Builder retaining(Duration age) {
+        return Retention.newBuilder().setAge(timeout(age));
     }
 
     static Step put(String key, long number) {

@@ -1,5 +1,7 @@
 package dev.tactus.coordinator.access;
 
+import dev.tactus.coordinator.hierarchy.Hierarchies;
+import dev.tactus.coordinator.hierarchy.Hierarchy;
 import dev.tactus.coordinator.routing.Errands;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.routing.Tenure;
@@ -19,6 +21,7 @@ import dev.tactus.v1.Reason;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** One root as the owners know it: its time, the tenures that it relies on, and who must hear of its end. */
 public final class Contacts {
     /** The parts of the leader that a transaction works through. */
-    public record Leader(Router router, Sequencer sequencer) {}
+    public record Leader(Router router, Sequencer sequencer, Hierarchies hierarchies, Counts counts) {}
 
     private final Leader leader;
     private final long number;
@@ -37,6 +40,10 @@ public final class Contacts {
     private final Set<Tenure> reliedOn = new LinkedHashSet<>(4);
     private final Set<Feed> asked = new LinkedHashSet<>(4);
     private final Set<Key> contested = new LinkedHashSet<>(0);
+    /** When it reads the other spaces of its hierarchy. */
+    private Map<Integer, Long> links;
+
+    private Runnable endActivity = () -> {};
     private long time;
 
     /** @param abort aborts the root */
@@ -47,16 +54,37 @@ public final class Contacts {
         this.method = Method.of(terms);
         this.born = born;
         this.abort = abort;
+        this.links = terms.wall();
+        this.time = links.getOrDefault(space().getId(), 0L);
     }
 
     /** The same root as it reads another space: at a snapshot, leaving no trace. */
     public Contacts snapshotOf(SpaceRecord other) {
+        Map<Integer, Long> at = Map.of(
+                other.getId(),
+                links.getOrDefault(other.getId(), leader.sequencer().deliveredStamp()));
         return new Contacts(
                 leader,
                 number,
-                new Terms(other, true, terms.priority(), terms.asked(), terms.deadline(), null),
+                new Terms(other, true, terms.priority(), terms.asked(), terms.deadline(), null, at),
                 born,
                 abort);
+    }
+
+    /** Whether it has a time for another space of its hierarchy. Asking fixes its own. */
+    public boolean reaches(int other) {
+        time();
+        return links.containsKey(other);
+    }
+
+    /** It does not read another space of its hierarchy below this time. The largest long if it has none for that space. */
+    public long floor(int other) {
+        return links.getOrDefault(other, Long.MAX_VALUE);
+    }
+
+    /** Whether it is an update that has taken its time. */
+    public boolean active() {
+        return time != 0 && !terms.readOnly();
     }
 
     public Method method() {
@@ -77,6 +105,11 @@ public final class Contacts {
             };
             if (method.backdates() && !terms.readOnly()) {
                 sequencer.safeTimes().hold(space().getId(), number, floor());
+            }
+            Hierarchy hierarchy = leader.hierarchies().of(space().getId());
+            if (hierarchy != null) {
+                links = hierarchy.links(space().getId(), time);
+                endActivity = terms.readOnly() ? endActivity : hierarchy.begin(space().getId(), time, abort);
             }
         }
         return time;
@@ -106,6 +139,10 @@ public final class Contacts {
     public long ask(
             Errands errands, Feed owner, OwnerRequest.Builder request, Consumer<OwnerReply> reader, Runnable lost) {
         asked.add(owner);
+        leader.counts()
+                .traced(method.backdates()
+                        && (request.hasScan()
+                                || (request.hasRead() && !request.getRead().getForUpdate())));
         // A reservation must not fix the snapshot, which has to include whatever it waited for.
         boolean timeless = request.hasTake() && method.validates();
         request.setSpace(space().getId())
@@ -117,6 +154,7 @@ public final class Contacts {
                 owner,
                 request,
                 reply -> {
+                    leader.counts().answered(reply);
                     if (reply.hasConflict()) {
                         conflict(Key.of(reply.getConflict()));
                     } else {
@@ -135,10 +173,18 @@ public final class Contacts {
         abort.accept(Failures.of(Reason.REASON_CONFLICT, key + cause + "; run it again"));
     }
 
-    /** Tells the owners to let go, given the point at which it committed, or zero. */
-    public void release(long point) {
+    /** It has aborted, or its commit is in the batch that is being made, so it holds its space's safe time back no longer. */
+    public void decided() {
         if (method.backdates()) {
             leader.sequencer().safeTimes().release(space().getId(), number);
+        }
+    }
+
+    /** Tells the owners to let go, given the point at which it committed, or zero. Call it once. */
+    public void release(long point) {
+        endActivity.run();
+        if (method.backdates() && active()) {
+            leader.sequencer().followUp();
         }
         for (Feed owner : asked) {
             owner.send(LinkMessage.newBuilder()

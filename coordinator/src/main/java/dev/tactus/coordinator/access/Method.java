@@ -21,6 +21,9 @@ public enum Method {
     /** In a locking or a hard space points are stamps, so a reader needs no locks: it takes a snapshot. */
     public static Method of(Terms terms) {
         Space space = terms.space().getSettings();
+        if (!terms.wall().isEmpty()) {
+            return OPTIMISTIC;
+        }
         if (space.getTiming() == Timing.TIMING_HARD) {
             return terms.run() == null ? OPTIMISTIC : HARD;
         }

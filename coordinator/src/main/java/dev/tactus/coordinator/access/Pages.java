@@ -1,14 +1,19 @@
 package dev.tactus.coordinator.access;
 
+import dev.tactus.format.Key;
 import dev.tactus.format.KeyRange;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.SpanPage;
-import dev.tactus.multicast.delivery.Feed;
+import dev.tactus.v1.Value;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -33,16 +38,31 @@ public final class Pages {
     }
 
     /** Groups segments by who is to be asked for them. Null if there is nobody for one of them. */
-    public static @Nullable Map<Feed, List<Integer>> divide(List<Integer> segments, IntFunction<@Nullable Feed> find) {
-        Map<Feed, List<Integer>> shares = new LinkedHashMap<>();
+    public static <T> @Nullable Map<T, List<Integer>> divide(List<Integer> segments, IntFunction<@Nullable T> find) {
+        Map<T, List<Integer>> shares = new LinkedHashMap<>();
         for (int index : segments) {
-            Feed feed = find.apply(index);
-            if (feed == null) {
+            T replica = find.apply(index);
+            if (replica == null) {
                 return null;
             }
-            shares.computeIfAbsent(feed, none -> new ArrayList<>()).add(index);
+            shares.computeIfAbsent(replica, none -> new ArrayList<>()).add(index);
         }
         return shares;
+    }
+
+    /** The last key up to which all the pages reach, unless they all reach the end. */
+    public static Optional<Key> through(List<SpanPage> pages, boolean reverse) {
+        return pages.stream()
+                .filter(page -> !page.getThrough().isEmpty())
+                .map(page -> Key.of(page.getThrough()))
+                .min(reverse ? Comparator.reverseOrder() : Comparator.naturalOrder());
+    }
+
+    public static NavigableMap<Key, Value> entries(List<SpanPage> pages) {
+        NavigableMap<Key, Value> entries = new TreeMap<>();
+        pages.forEach(page ->
+                page.getEntriesList().forEach(entry -> entries.put(Key.of(entry.getKey()), entry.getValue())));
+        return entries;
     }
 
     public List<Integer> segments() {

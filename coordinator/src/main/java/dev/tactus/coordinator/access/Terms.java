@@ -6,6 +6,7 @@ import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param asked when its request reached the cluster
  * @param run set if it is a run of a hard task
+ * @param wall for a read-only root over several spaces, the time for each, its own among them. Otherwise empty.
  */
 public record Terms(
         SpaceRecord space,
@@ -20,7 +22,8 @@ public record Terms(
         int priority,
         long asked,
         long deadline,
-        @Nullable Run run) {
+        @Nullable Run run,
+        Map<Integer, Long> wall) {
     public Lane lane() {
         return run == null ? Lane.SOFT : Lane.HARD;
     }

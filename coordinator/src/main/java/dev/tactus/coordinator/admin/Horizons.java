@@ -1,59 +1,97 @@
 package dev.tactus.coordinator.admin;
 
 import dev.tactus.coordinator.ledger.Ledger;
+import dev.tactus.format.Limits;
 import dev.tactus.format.Times;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Horizon;
+import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
+import dev.tactus.v1.Retention;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.ToLongFunction;
 
 /** Raises each space's horizon as its retention passes, but never above an open snapshot. */
 public final class Horizons {
     private static final long REVIEW_NANOS = Duration.ofMillis(200).toNanos();
-
     /** Each rise makes replicas sweep, so the horizon moves in steps of this part of the retention. */
     private static final int STEPS = 5;
+    /** How long a snapshot may take to become known here, after it began or after a change of leader. */
+    private static final long NOTICE_NANOS = Duration.ofSeconds(2).toNanos();
+    /** How long a silent node's snapshots hold, for their clients to renew them elsewhere. */
+    private static final long SILENCE_NANOS = Duration.ofSeconds(10).toNanos();
+
+    private record Report(List<SafeTime> holds, long uptimeNanos) {}
 
     private final Ledger ledger;
     private final Sequencer sequencer;
     private final ToLongFunction<SpaceRecord> oldestSnapshot;
     private final Set<Integer> deciding = new HashSet<>();
+    private final Map<String, Report> reports = new HashMap<>();
     private long reviewedUptime;
 
-    /** @param oldestSnapshot for a space, the lowest time that a transaction reads or may yet read at */
+    /** @param oldestSnapshot for a space, the lowest time that a transaction of the leader's reads or may yet read at */
     public Horizons(Ledger ledger, Sequencer sequencer, ToLongFunction<SpaceRecord> oldestSnapshot) {
         this.ledger = ledger;
         this.sequencer = sequencer;
         this.oldestSnapshot = oldestSnapshot;
+        this.reviewedUptime = ledger.timeline().uptimeNanos() + NOTICE_NANOS;
+    }
+
+    /** Takes the times of the snapshots that are open at a node's gateway. */
+    public void hold(String node, List<SafeTime> holds) {
+        reports.put(node, new Report(holds, ledger.timeline().uptimeNanos()));
     }
 
     /** Call it after each delivery. */
     public void review() {
-        if (ledger.timeline().uptimeNanos() - reviewedUptime >= REVIEW_NANOS) {
-            reviewedUptime = ledger.timeline().uptimeNanos();
+        long uptime = ledger.timeline().uptimeNanos();
+        if (uptime - reviewedUptime >= REVIEW_NANOS) {
+            reviewedUptime = uptime;
+            reports.values().removeIf(report -> uptime - report.uptimeNanos() > SILENCE_NANOS);
             ledger.catalog().spaces().forEach(this::review);
         }
     }
 
     private void review(SpaceRecord space) {
-        long retention = Times.nanos(space.getSettings().getRetention().getAge());
-        long next = space.getHorizon() + retention / STEPS;
-        long aged = ledger.timeline().timeAgo(retention);
-        if (aged < next || deciding.contains(space.getId())) {
+        Retention retention = space.getSettings().getRetention();
+        long age = Times.nanos(retention.getAge());
+        long aged = ledger.timeline().timeAgo(age);
+        long noticed = retention.getVersions() == 0 ? 0 : ledger.timeline().timeAgo(NOTICE_NANOS);
+        long nextTime = space.getHorizon() + age / STEPS;
+        long nextTrim = space.getTrimTime() + NOTICE_NANOS;
+        if ((aged < nextTime && noticed < nextTrim) || deciding.contains(space.getId())) {
             return;
         }
-        long time = Math.min(aged, oldestSnapshot.applyAsLong(space));
-        if (time >= next) {
+        long oldest = Math.min(oldestSnapshot.applyAsLong(space), held(space, age));
+        long time = Math.min(aged, oldest);
+        long trim = Math.min(noticed, oldest);
+        if (time >= nextTime || trim >= nextTrim) {
             deciding.add(space.getId());
-            sequencer.decide(
-                    Decision.newBuilder()
-                            .setHorizon(
-                                    Horizon.newBuilder().setSpace(space.getId()).setTime(time)),
-                    () -> deciding.remove(space.getId()));
+            Horizon.Builder horizon = Horizon.newBuilder()
+                    .setSpace(space.getId())
+                    .setTime(time >= nextTime ? time : space.getHorizon())
+                    .setVersions(retention.getVersions())
+                    .setTrimTime(Math.max(trim, space.getTrimTime()));
+            sequencer.decide(Decision.newBuilder().setHorizon(horizon), () -> deciding.remove(space.getId()));
         }
+    }
+
+    /** No series of snapshots holds clean-up back for longer than one may stay open. */
+    private long held(SpaceRecord space, long age) {
+        long earliest = Math.max(
+                space.getHorizon(), ledger.timeline().timeAgo(age + age / STEPS + Limits.READ_ONLY_TIMEOUT.toNanos()));
+        return reports.values().stream()
+                .flatMap(report -> report.holds().stream())
+                .filter(hold -> hold.getSpace() == space.getId())
+                .mapToLong(hold -> Math.max(hold.getTime(), earliest))
+                .min()
+                .orElse(Long.MAX_VALUE);
     }
 }

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.admin;
 
+import dev.tactus.coordinator.hierarchy.ReadGraph;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.step.RequestCheck;
 import dev.tactus.coordinator.tree.Refusal;
@@ -16,6 +17,7 @@ import dev.tactus.v1.UpdateSpaceRequest;
 import java.time.Duration;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** The defaults and limits of a space. */
 final class SpaceRules {
@@ -45,7 +47,7 @@ final class SpaceRules {
                                 : request.getAlgorithm())
                 .setSegments(request.getSegments() == 0 ? DEFAULT_SEGMENTS : request.getSegments())
                 .setReplicas(request.getReplicas() == 0 ? DEFAULT_REPLICAS : request.getReplicas())
-                .setRetention(Retention.newBuilder()
+                .setRetention(request.getRetention().toBuilder()
                         .setAge(
                                 request.getRetention().hasAge()
                                         ? request.getRetention().getAge()
@@ -103,6 +105,9 @@ final class SpaceRules {
         }
         space.getRetentionBuilder()
                 .setAge((request.getRetention().hasAge() ? request.getRetention() : space.getRetention()).getAge());
+        if (request.getRetention().hasVersions()) {
+            space.getRetentionBuilder().setVersions(request.getRetention().getVersions());
+        }
         checkReads(space.build(), catalog);
         return space.build();
     }
@@ -158,6 +163,10 @@ final class SpaceRules {
 
     private static void checkRetention(Retention retention) throws Refusal {
         RequestCheck.known(retention);
+        if (retention.getVersions() < 0) {
+            throw malformed(
+                    "retention.versions is " + retention.getVersions() + ", and must be at least 1, or 0 for no limit");
+        }
         if (retention.hasAge()) {
             checkDuration(
                     retention.getAge(), LEAST_RETENTION, MOST_RETENTION, "retention.age must be from 1 s to 30 days");
@@ -172,12 +181,24 @@ final class SpaceRules {
             if (name.equals(space.getName())) {
                 throw malformed("a space always reads itself; leave " + Failures.quote(name) + " out of reads");
             }
-            if (catalog.requireSpace(name).getSettings().getTiming() == space.getTiming()) {
+            Space other = catalog.requireSpace(name).getSettings();
+            if (other.getTiming() == space.getTiming() && !(mayJoinHierarchy(space) && mayJoinHierarchy(other))) {
                 throw new Refusal(
                         Reason.REASON_ILLEGAL_READS,
                         Failures.quote(space.getName()) + " cannot read " + Failures.quote(name)
-                                + ", since both are of one timing class; keep their keys in one space");
+                                + ": within a timing class, only soft timestamp spaces may read one another; use those, or keep the keys in one space");
             }
         }
+        ReadGraph.of(Stream.concat(
+                                Stream.of(space),
+                                catalog.spaces().stream()
+                                        .map(SpaceRecord::getSettings)
+                                        .filter(other -> !other.getName().equals(space.getName())))
+                        .toList())
+                .check();
+    }
+
+    private static boolean mayJoinHierarchy(Space space) {
+        return space.getTiming() == Timing.TIMING_SOFT && space.getAlgorithm() == Algorithm.ALGORITHM_TIMESTAMP;
     }
 }

@@ -4,6 +4,7 @@ import dev.tactus.coordinator.gateway.Reception;
 import dev.tactus.coordinator.ledger.Ledger;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.routing.Tenure;
+import dev.tactus.coordinator.transaction.Transactions;
 import dev.tactus.format.SegmentId;
 import dev.tactus.format.Times;
 import dev.tactus.internal.v1.Member;
@@ -20,7 +21,13 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** Describes the cluster as its leader sees it. */
-public record StatusReport(Ledger ledger, Sequencer sequencer, Fanout fanout, Router router, Reception reception) {
+public record StatusReport(
+        Ledger ledger,
+        Sequencer sequencer,
+        Fanout fanout,
+        Router router,
+        Reception reception,
+        Transactions transactions) {
     public GetStatusResponse build(String leader, List<Peer> coordinators) {
         GetStatusResponse.Builder status = GetStatusResponse.newBuilder()
                 .setLeader(leader)
@@ -41,7 +48,11 @@ public record StatusReport(Ledger ledger, Sequencer sequencer, Fanout fanout, Ro
         ledger.catalog().members().forEach(member -> members.put(member.getId(), member));
         members.values().forEach(member -> status.addNodes(node(member)));
         for (SpaceRecord space : ledger.catalog().spaces()) {
-            status.addSpaces(space.getSettings());
+            status.addSpaces(space.getSettings())
+                    .addCounters(transactions
+                            .counts(space.getId())
+                            .report()
+                            .setSpace(space.getSettings().getName()));
             for (int index = 0; index < space.getSegmentsCount(); index++) {
                 status.addSegments(segment(space, index));
             }

@@ -28,6 +28,14 @@ final class Conduit {
     private static final int CALLS = 20_000;
     private static final int CALL_BYTES = 48 << 20;
 
+    /** Hears what a link brings besides replies. */
+    interface Listener {
+        /** Null when the link is lost. */
+        default void linked(@Nullable Link leader) {}
+
+        default void received(LinkMessage message) {}
+    }
+
     private record Waiting(Call call, Consumer<Reply> done, long since, Loop.Timer timeout) {}
 
     private record Sent(Consumer<Reply> done, int bytes) {}
@@ -36,7 +44,7 @@ final class Conduit {
     private final Member self;
     private final List<Peer> coordinators;
     private final Uplink uplink;
-    private final @Nullable TimeKeeper timeKeeper;
+    private final Listener listener;
     private final Map<Long, Waiting> waiting = new LinkedHashMap<>();
     private final Map<Long, Sent> sent = new LinkedHashMap<>();
     private @Nullable Link link;
@@ -44,9 +52,8 @@ final class Conduit {
     private long tags;
     private long bytes;
 
-    /** @param timeKeeper set for the lane that carries its round trips */
-    Conduit(Host host, Member self, List<Peer> coordinators, @Nullable TimeKeeper timeKeeper) {
-        this.timeKeeper = timeKeeper;
+    Conduit(Host host, Member self, List<Peer> coordinators, Listener listener) {
+        this.listener = listener;
         this.host = host;
         this.self = self;
         this.coordinators = List.copyOf(coordinators);
@@ -113,19 +120,13 @@ final class Conduit {
     private Link.Handler opened(Link opened) {
         link = opened;
         opened.send(LinkMessage.newBuilder().setHello(self));
-        keepTimeBy(opened);
+        listener.linked(opened);
         waiting.forEach((tag, call) -> {
             call.timeout().cancel();
             forward(opened, tag, call.call(), host.nanos() - call.since(), call.done());
         });
         waiting.clear();
         return new Inbox();
-    }
-
-    private void keepTimeBy(@Nullable Link leader) {
-        if (timeKeeper != null) {
-            timeKeeper.follow(leader);
-        }
     }
 
     static void fail(Consumer<Reply> done, Reason reason, String message) {
@@ -135,8 +136,8 @@ final class Conduit {
     private final class Inbox implements Link.Handler {
         @Override
         public void received(LinkMessage message) {
-            if (timeKeeper != null && message.hasProbe()) {
-                timeKeeper.returned(message.getProbe());
+            if (!message.hasReply()) {
+                listener.received(message);
                 return;
             }
             Sent call = sent.remove(message.getReply().getTag());
@@ -150,7 +151,7 @@ final class Conduit {
         @Override
         public void closed() {
             link = null;
-            keepTimeBy(null);
+            listener.linked(null);
             List<Sent> lost = List.copyOf(sent.values());
             sent.clear();
             for (Sent call : lost) {

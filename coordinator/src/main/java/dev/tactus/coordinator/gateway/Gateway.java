@@ -1,35 +1,47 @@
 package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.ClockSync;
+import dev.tactus.coordinator.snapshot.Freshness;
+import dev.tactus.coordinator.snapshot.Snapshots;
 import dev.tactus.format.Lane;
 import dev.tactus.format.Limits;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.multicast.link.Host;
+import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.Reason;
+import dev.tactus.v1.RenewRequest;
+import dev.tactus.v1.RenewResponse;
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes a node's calls to the leader, wherever that is. It sends each call once: only the caller
- * knows whether a repeat is safe. Hard runs have a link and limits of their own. Call its methods on its loop.
+ * knows whether a repeat is safe. Hard runs have a link and limits of their own, and snapshots and watches go to replicas instead. Call its methods on its loop.
  */
 public final class Gateway {
     /** Keeps one run from holding up the others in their lane. */
     private static final int HARD_CALL_BYTES = 4 * Limits.RUN_BYTES;
 
     private final TimeKeeper timeKeeper;
+    private final Freshness freshness;
+    private final Snapshots snapshots;
     private final Conduit soft;
     private final Conduit hard;
 
     /** The gateway keeps the node's estimate of cluster time up to date. */
     public Gateway(Host host, Member self, List<Peer> coordinators, ClockSync sync) {
-        this.timeKeeper = new TimeKeeper(host, sync);
-        this.soft = new Conduit(host, self, coordinators, timeKeeper);
-        this.hard = new Conduit(host.hard(), self, coordinators, null);
+        this.timeKeeper = new TimeKeeper(host, sync, this::holds);
+        this.freshness = new Freshness(host, timeKeeper::probe);
+        this.snapshots = new Snapshots(host, sync, freshness, this::hasLeader);
+        this.soft = new Conduit(host, self, coordinators, new News());
+        this.hard = new Conduit(host.hard(), self, coordinators, new Conduit.Listener() {});
     }
 
     public void start() {
@@ -39,7 +51,11 @@ public final class Gateway {
     }
 
     public void receive(Envelope envelope) {
-        (envelope.getHard() ? hard : soft).receive(envelope);
+        if (envelope.hasSnapshotAnswer()) {
+            snapshots.receive(envelope.getSnapshotAnswer());
+        } else {
+            (envelope.getHard() ? hard : soft).receive(envelope);
+        }
     }
 
     public boolean hasLeader() {
@@ -52,7 +68,11 @@ public final class Gateway {
 
     /** Answers exactly once, perhaps within this call. */
     public void submit(Call call, Consumer<Reply> done) {
-        if (Lane.of(call.getRun()) == Lane.SOFT) {
+        if (Snapshots.takes(call)) {
+            snapshots.submit(call, done);
+        } else if (call.hasRenew()) {
+            renew(call.getRenew(), done);
+        } else if (Lane.of(call.getRun()) == Lane.SOFT) {
             soft.submit(call, done);
         } else if (call.getSerializedSize() > HARD_CALL_BYTES) {
             Conduit.fail(
@@ -61,6 +81,38 @@ public final class Gateway {
                     "a request of a hard run may have 256 KiB, and the run may log 64 KiB");
         } else {
             hard.submit(call, done);
+        }
+    }
+
+    private void renew(RenewRequest request, Consumer<Reply> done) {
+        RenewRequest rest = request.getTransactionsCount() > Limits.RENEWALS ? request : snapshots.renew(request);
+        if (rest.getTransactionsCount() + rest.getBegunByCount() == 0) {
+            done.accept(Reply.newBuilder()
+                    .setRenew(RenewResponse.getDefaultInstance())
+                    .build());
+        } else {
+            soft.submit(Call.newBuilder().setRenew(rest).build(), done);
+        }
+    }
+
+    private List<SafeTime> holds() {
+        return snapshots.holds();
+    }
+
+    private final class News implements Conduit.Listener {
+        @Override
+        public void linked(@Nullable Link leader) {
+            timeKeeper.follow(leader);
+        }
+
+        @Override
+        public void received(LinkMessage message) {
+            if (message.hasAssignment()) {
+                snapshots.assign(message.getAssignment());
+            } else if (message.hasProbe()) {
+                timeKeeper.returned(message.getProbe());
+                freshness.returned(message.getProbe());
+            }
         }
     }
 }

@@ -1,12 +1,14 @@
 package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.ClusterClock;
+import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Frame;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.internal.v1.Role;
+import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.internal.v1.TimeProbe;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
@@ -18,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** The leader's ends of the links to the gateways, for one term. */
 public final class Reception {
@@ -27,6 +30,9 @@ public final class Reception {
     public interface Listener {
         /** A node has introduced itself, as it does on each new link. */
         void hello(Member member);
+
+        /** Takes the times of a node's open snapshots. Returns what {@code TimeProbe.last_commit} says, or zero. */
+        long probed(String node, List<SafeTime> holds);
 
         /** Must answer at most once. */
         void call(Call call, Consumer<Reply.Builder> reply);
@@ -38,6 +44,7 @@ public final class Reception {
     private final Listener listener;
     private final Map<String, ClockStatus> clocks = new HashMap<>();
     private final Map<String, Link> links = new TreeMap<>();
+    private @Nullable Assignment assignment;
     private long opened;
 
     public Reception(Host host, long term, ClusterClock clock, Listener listener) {
@@ -56,10 +63,19 @@ public final class Reception {
         if (link == null && links.size() < LINKS) {
             link = new Link(host, peer, Role.ROLE_GATEWAY, new Link.Id(term, ++opened), new Inbox(peer.id()));
             links.put(peer.id(), link);
+            if (assignment != null) {
+                link.send(LinkMessage.newBuilder().setAssignment(assignment));
+            }
         }
         if (link != null) {
             link.flushSoon();
         }
+    }
+
+    /** Tells the gateways, and those that come later, where the replicas are. */
+    public void assign(Assignment latest) {
+        assignment = latest;
+        links.values().forEach(link -> link.send(LinkMessage.newBuilder().setAssignment(latest)));
     }
 
     public void receive(String from, Frame frame) {
@@ -103,7 +119,8 @@ public final class Reception {
                 link.send(LinkMessage.newBuilder()
                         .setProbe(TimeProbe.newBuilder()
                                 .setSentAt(probe.getSentAt())
-                                .setClusterTime(clock.reading())));
+                                .setClusterTime(clock.reading())
+                                .setLastCommit(listener.probed(node, probe.getHoldsList()))));
             } else if (link != null) {
                 long tag = message.getCall().getTag();
                 listener.call(

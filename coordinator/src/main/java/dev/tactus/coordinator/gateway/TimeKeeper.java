@@ -3,15 +3,18 @@ package dev.tactus.coordinator.gateway;
 import dev.tactus.clock.ClockSync;
 import dev.tactus.format.Times;
 import dev.tactus.internal.v1.LinkMessage;
+import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.internal.v1.TimeProbe;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import java.time.Duration;
+import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Feeds a node's estimate of cluster time with round trips to the leader, and tells the leader how good it is. */
+/** Feeds a node's estimate of cluster time with round trips to the leader, and tells the leader how good it is and which snapshots are open. */
 final class TimeKeeper {
     private static final Logger LOG = LoggerFactory.getLogger(TimeKeeper.class);
 
@@ -20,10 +23,12 @@ final class TimeKeeper {
 
     private final Host host;
     private final ClockSync sync;
+    private final Supplier<List<SafeTime>> holds;
     private @Nullable Link link;
     private boolean warned;
 
-    TimeKeeper(Host host, ClockSync sync) {
+    TimeKeeper(Host host, ClockSync sync, Supplier<List<SafeTime>> holds) {
+        this.holds = holds;
         this.host = host;
         this.sync = sync;
     }
@@ -51,12 +56,13 @@ final class TimeKeeper {
         }
     }
 
-    private void probe() {
+    /** Returns whether there is a leader to probe. */
+    boolean probe() {
         Link to = link;
         if (to == null) {
-            return;
+            return false;
         }
-        TimeProbe.Builder probe = TimeProbe.newBuilder().setSentAt(host.nanos());
+        TimeProbe.Builder probe = TimeProbe.newBuilder().setSentAt(host.nanos()).addAllHolds(holds.get());
         sync.bounds()
                 .filter(bounds -> bounds.term() == to.id().term())
                 .ifPresent(bounds -> probe.getStatusBuilder()
@@ -64,5 +70,6 @@ final class TimeKeeper {
                         .setBound(Times.duration(bounds.errorNanos()))
                         .setReliable(bounds.reliable()));
         to.send(LinkMessage.newBuilder().setProbe(probe));
+        return true;
     }
 }

@@ -99,7 +99,8 @@ public final class HardReads {
                             .max()
                             .orElse(0));
         }
-        return transferTimes.merge(space.getId(), least, Math::max);
+        // Only a space that is newer than what replicas have reported has its horizon above that.
+        return transferTimes.merge(space.getId(), least < space.getHorizon() ? 0 : least, Math::max);
     }
 
     /** Whether some segment that runs may read has no ready replica but swamped ones. */

@@ -34,6 +34,20 @@ public final class Catalog {
     private final Map<String, Task> tasks = new TreeMap<>();
     private String cluster = "";
 
+    /** What the {@code space} of a request stands for. */
+    public static String spaceName(String given) {
+        return given.isEmpty() ? DEFAULT_SPACE : given;
+    }
+
+    /** A copy of the members and spaces, as a gateway is sent them. */
+    public static Catalog of(Assignment assignment) {
+        Catalog catalog = new Catalog();
+        catalog.cluster = assignment.getCluster();
+        assignment.getMembersList().forEach(member -> catalog.members.put(member.getId(), member));
+        assignment.getSpacesList().forEach(catalog::put);
+        return catalog;
+    }
+
     /** Empty until the first leader has named it. */
     public String cluster() {
         return cluster;
@@ -54,6 +68,10 @@ public final class Catalog {
     public @Nullable SpaceRecord space(String name) {
         Integer id = spaceIds.get(name);
         return id == null ? null : space(id);
+    }
+
+    public boolean hasSpace(int id) {
+        return spaces.containsKey(id);
     }
 
     public SpaceRecord space(int id) {
@@ -107,7 +125,10 @@ public final class Catalog {
             case CLUSTER -> cluster = decision.getCluster();
             case MEMBER -> members.put(decision.getMember().getId(), decision.getMember());
             case SPACE ->
-                put(decision.getSpace().toBuilder().setCreatedPosition(position).build());
+                put(decision.getSpace().toBuilder()
+                        .setCreatedPosition(position)
+                        .setHorizon(decision.getStamp())
+                        .build());
             case SETTINGS ->
                 put(Objects.requireNonNull(space(decision.getSettings().getName())).toBuilder()
                         .setSettings(decision.getSettings())
@@ -133,6 +154,7 @@ public final class Catalog {
                 Horizon horizon = decision.getHorizon();
                 put(space(horizon.getSpace()).toBuilder()
                         .setHorizon(horizon.getTime())
+                        .setTrimTime(horizon.getTrimTime())
                         .build());
                 return false;
             }

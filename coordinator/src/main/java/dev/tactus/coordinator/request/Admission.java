@@ -14,15 +14,22 @@ import dev.tactus.format.Limits;
 import dev.tactus.format.Times;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
+import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Task;
 import java.time.Duration;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Decides whether a request may run. A refusal here leaves an open transaction as it was. */
 public record Admission(
-        Catalog catalog, Transactions transactions, Schedule schedule, Sequencer sequencer, Storage storage) {
+        Catalog catalog,
+        Transactions transactions,
+        Schedule schedule,
+        Walls walls,
+        Sequencer sequencer,
+        Storage storage) {
     /** Says why nothing more may be written, or null if there is room. */
     public interface Storage {
         @Nullable
@@ -33,14 +40,11 @@ public record Admission(
     /** A soft transaction is refused rather than queued for the log for longer than this, or than its timeout. */
     private static final long LOG_WAIT_NANOS = Duration.ofSeconds(1).toNanos();
 
-    static String spaceName(RunRequest request) {
-        return request.getSpace().isEmpty() ? Catalog.DEFAULT_SPACE : request.getSpace();
-    }
-
     /** What holds for every copy of a request, whenever it arrives. Returns whether any step writes. */
-    static boolean checkForm(RunRequest request, boolean readOnly, int baseDepth, int openChildren) throws Refusal {
+    public static boolean checkForm(RunRequest request, boolean readOnly, int baseDepth, int openChildren)
+            throws Refusal {
         RequestCheck.known(request);
-        RequestCheck.known(request.getReadOnly());
+        checkMode(request);
         if (request.getSerializedSize() > Limits.REQUEST_BYTES) {
             throw new Refusal(
                     Reason.REASON_LIMIT_EXCEEDED,
@@ -64,12 +68,29 @@ public record Admission(
         return RequestCheck.check(request.getStepsList(), readOnly, baseDepth, openChildren);
     }
 
+    private static void checkMode(RunRequest request) throws Refusal {
+        ReadOnly mode = request.getReadOnly();
+        RequestCheck.known(mode);
+        if (Times.nanos(mode.getMaxStaleness()) < 0) {
+            throw new Refusal(Reason.REASON_MALFORMED, "max_staleness cannot be negative");
+        }
+        if (mode.hasAt() && (mode.hasNotBefore() || mode.getAcrossSpaces())) {
+            throw new Refusal(
+                    Reason.REASON_MALFORMED,
+                    "at names one time in one space, so it goes with neither not_before nor across_spaces");
+        }
+        if (!request.getTask().isEmpty() && mode.getSerializedSize() > 0) {
+            throw new Refusal(
+                    Reason.REASON_MALFORMED, "a run of a task reads the latest state, so its read_only must be empty");
+        }
+    }
+
     /** @param asked when the request reached the cluster, in cluster time */
     Terms begin(RunRequest request, boolean writes, long asked) throws Refusal {
         if (!request.getTask().isEmpty()) {
             return beginRun(request, writes, asked);
         }
-        SpaceRecord space = catalog.requireSpace(spaceName(request));
+        SpaceRecord space = catalog.requireSpace(Catalog.spaceName(request.getSpace()));
         if (transactions.crowded() || (request.getKeepOpen() && transactions.heavy())) {
             throw new Refusal(Reason.REASON_OVERLOADED, "too many transactions are open; back off");
         }
@@ -81,7 +102,13 @@ public record Admission(
         }
         checkRoom(Lane.SOFT, writes, writes);
         return new Terms(
-                space, request.hasReadOnly(), request.getPriority(), asked, asked + timeoutNanos(request), null);
+                space,
+                request.hasReadOnly(),
+                request.getPriority(),
+                asked,
+                asked + timeoutNanos(request),
+                null,
+                walls.of(request, space));
     }
 
     private Terms beginRun(RunRequest request, boolean writes, long asked) throws Refusal {
@@ -95,7 +122,7 @@ public record Admission(
         checkRoom(Lane.HARD, writes, writes);
         SpaceRecord space = catalog.requireSpace(task.getSpace());
         Run run = schedule.plan(request, asked);
-        return new Terms(space, request.hasReadOnly(), 0, asked, run.deadline(), run);
+        return new Terms(space, request.hasReadOnly(), 0, asked, run.deadline(), run, Map.of());
     }
 
     void beginChild(RunRequest request, Transaction transaction) throws Refusal {
@@ -134,7 +161,7 @@ public record Admission(
         }
     }
 
-    private static long timeoutNanos(RunRequest request) {
+    public static long timeoutNanos(RunRequest request) {
         return request.hasTimeout() ? Times.nanos(request.getTimeout()) : Limits.DEFAULT_TIMEOUT.toNanos();
     }
 }

@@ -126,6 +126,7 @@ final class ExactlyOnce {
                     REASON_LEASE_EXPIRED,
                     REASON_OVERLOADED,
                     REASON_STORAGE_FULL,
+                    REASON_TOO_STALE,
                     REASON_TRANSACTION_BUSY,
                     REASON_TRANSACTION_UNKNOWN,
                     REASON_MALFORMED -> false;

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.request;
 
+import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.step.RequestCheck;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Failures;
@@ -82,7 +83,7 @@ final class Ids {
     /** Covers the steps alone, since a repeat may carry a shorter timeout. Stored, so it must not change. */
     private static long fingerprint(RunRequest request) {
         CRC32C checksum = new CRC32C();
-        checksum.update(Admission.spaceName(request).getBytes(StandardCharsets.UTF_8));
+        checksum.update(Catalog.spaceName(request.getSpace()).getBytes(StandardCharsets.UTF_8));
         request.getStepsList().forEach(step -> checksum.update(step.toByteArray()));
         return (request.getStepsCount() + 1L) << Integer.SIZE | checksum.getValue();
     }

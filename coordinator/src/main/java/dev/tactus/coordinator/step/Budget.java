@@ -6,18 +6,18 @@ import dev.tactus.v1.Reason;
 import org.jspecify.annotations.Nullable;
 
 /** Counts the bytes of a request's results. A child counts its own, so that they can be taken back if it is run again. */
-final class Budget {
+public final class Budget {
     /** The most that a result adds to the encoding around it, beyond its own. */
     private static final int FRAMING_BYTES = 4;
 
     private @Nullable Budget outer;
     private long bytes;
 
-    Budget(@Nullable Budget outer) {
+    public Budget(@Nullable Budget outer) {
         this.outer = outer;
     }
 
-    void charge(int resultBytes) throws Refusal {
+    public void charge(int resultBytes) throws Refusal {
         if (add((long) FRAMING_BYTES + resultBytes) > Limits.RESULT_BYTES) {
             throw new Refusal(
                     Reason.REASON_LIMIT_EXCEEDED,

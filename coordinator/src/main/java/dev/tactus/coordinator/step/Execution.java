@@ -175,7 +175,8 @@ public final class Execution {
                     return Results.BEGIN_CHILD;
                 };
             case END_CHILD -> () -> endChild(step.getEndChild().getRollBack()) ? Results.END_CHILD : null;
-            case KIND_NOT_SET -> throw new IllegalStateException("an empty step passed the check");
+            case HISTORY, KIND_NOT_SET ->
+                throw new IllegalStateException("a step that cannot run here passed the check");
         };
     }
 

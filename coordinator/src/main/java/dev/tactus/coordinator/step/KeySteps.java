@@ -24,13 +24,7 @@ final class KeySteps {
             KeyValue found = workspace.transaction().sources().isOther(get.getSpace())
                     ? workspace.readOther(get.getSpace(), key, ahead)
                     : workspace.read(key, get.getForUpdate(), ahead);
-            if (found == null) {
-                return null;
-            }
-            GetResult.Builder result = GetResult.newBuilder();
-            return StepResult.newBuilder()
-                    .setGet(found.hasValue() ? result.setValue(found.getValue()) : result)
-                    .build();
+            return found == null ? null : got(found);
         };
     }
 
@@ -41,17 +35,28 @@ final class KeySteps {
             if (found == null) {
                 return null;
             }
-            Value value = found.hasValue() ? found.getValue() : null;
-            if (check.hasEquals() ? !check.getEquals().equals(value) : check.getAbsent() != (value == null)) {
-                String expected = check.hasEquals()
-                        ? Values.describe(check.getEquals())
-                        : check.getAbsent() ? "absent" : "present";
-                throw new Refusal(
-                        Reason.REASON_CHECK_FAILED,
-                        key + " is " + Values.describe(value) + ", but was expected to be " + expected);
-            }
-            return Results.CHECK;
+            return verify(check, found);
         };
+    }
+
+    /** The result of a {@code check}, given what its key holds. */
+    static StepResult verify(Check check, KeyValue found) throws Refusal {
+        Value value = found.hasValue() ? found.getValue() : null;
+        if (check.hasEquals() ? !check.getEquals().equals(value) : check.getAbsent() != (value == null)) {
+            String expected =
+                    check.hasEquals() ? Values.describe(check.getEquals()) : check.getAbsent() ? "absent" : "present";
+            throw new Refusal(
+                    Reason.REASON_CHECK_FAILED,
+                    Key.of(check.getKey()) + " is " + Values.describe(value) + ", but was expected to be " + expected);
+        }
+        return Results.CHECK;
+    }
+
+    static StepResult got(KeyValue found) {
+        GetResult.Builder result = GetResult.newBuilder();
+        return StepResult.newBuilder()
+                .setGet(found.hasValue() ? result.setValue(found.getValue()) : result)
+                .build();
     }
 
     static Operation write(Workspace workspace, Key key, Effect effect, StepResult result) {

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.step;
 
+import dev.tactus.coordinator.access.Contacts;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.schedule.Declaration;
 import dev.tactus.coordinator.schedule.Run;
@@ -9,6 +10,7 @@ import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Failures;
 import dev.tactus.format.Key;
 import dev.tactus.format.KeyRange;
+import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.v1.Get;
 import dev.tactus.v1.Parallel;
 import dev.tactus.v1.Reason;
@@ -25,6 +27,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Permissions {
     private final Sources sources;
+    private final Contacts contacts;
+    private final boolean readOnly;
+    private final boolean atWall;
     private final Space space;
     private final @Nullable Declaration task;
     private final Catalog catalog;
@@ -35,6 +40,9 @@ public final class Permissions {
         this.space = transaction.terms().space().getSettings();
         this.task = run == null ? null : run.declaration();
         this.catalog = catalog;
+        this.contacts = transaction.contacts();
+        this.readOnly = transaction.terms().readOnly();
+        this.atWall = !transaction.terms().wall().isEmpty();
     }
 
     public void check(List<Step> steps) throws Refusal {
@@ -57,6 +65,10 @@ public final class Permissions {
             case ADD -> write(step.getAdd().getKey());
             case ENQUEUE -> write(step.getEnqueue().getQueue());
             case DEQUEUE -> write(step.getDequeue().getQueue());
+            case HISTORY ->
+                throw new Refusal(
+                        Reason.REASON_MALFORMED,
+                        "history needs a snapshot of one space; set read_only with max_staleness or at");
             case CHILD -> check(step.getChild().getStepsList());
             case PARALLEL -> parallel(step.getParallel());
             case ABORT, BEGIN_CHILD, END_CHILD, SHARE, KIND_NOT_SET -> {}
@@ -97,10 +109,15 @@ public final class Permissions {
     }
 
     private void other(String name) throws Refusal {
-        if (!space.getReadsList().contains(name)) {
-            catalog.requireSpace(name);
+        SpaceRecord other = catalog.requireSpace(name);
+        boolean transfer = other.getSettings().getTiming() != space.getTiming();
+        boolean listed = space.getReadsList().contains(name);
+        if (transfer ? !listed : !((listed || atWall) && contacts.reaches(other.getId()))) {
             throw undeclared("space " + Failures.quote(space.getName()) + " does not read " + Failures.quote(name)
-                    + "; add that to its reads");
+                    + "; add that to its reads"
+                    + (readOnly && !transfer && !atWall
+                            ? " or, if they are in one hierarchy, begin with across_spaces"
+                            : ""));
         }
     }
 

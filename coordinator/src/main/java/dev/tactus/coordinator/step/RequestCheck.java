@@ -7,6 +7,7 @@ import dev.tactus.format.Limits;
 import dev.tactus.format.Times;
 import dev.tactus.v1.Check;
 import dev.tactus.v1.Child;
+import dev.tactus.v1.History;
 import dev.tactus.v1.Parallel;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Scan;
@@ -78,6 +79,7 @@ public final class RequestCheck {
             case SHARE -> outermost(step.getShare(), nesting);
             case PARALLEL -> parallel(step.getParallel(), nesting);
             case SCAN -> scan(step.getScan());
+            case HISTORY -> history(step.getHistory());
             case PUT -> {
                 write(step.getPut(), step.getPut().getKey());
                 value(step.getPut().getValue());
@@ -149,6 +151,14 @@ public final class RequestCheck {
         }
     }
 
+    private static void history(History history) throws Refusal {
+        key(history, history.getKey());
+        if (history.getLimit() < 0 || history.getLimit() > Limits.HISTORY_VERSIONS) {
+            throw malformed("limit is " + history.getLimit() + ", and must be from 1 to " + Limits.HISTORY_VERSIONS
+                    + "; read in pages with resume_before");
+        }
+    }
+
     private static void scan(Scan scan) throws Refusal {
         known(scan);
         if (!scan.getPrefix().isEmpty()
@@ -175,7 +185,7 @@ public final class RequestCheck {
         keySize(key);
     }
 
-    private static void keySize(String key) throws Refusal {
+    public static void keySize(String key) throws Refusal {
         // A character takes at most three bytes, so most keys need no encoding to pass.
         int size = key.length() * 3L <= Limits.KEY_BYTES ? 0 : key.getBytes(StandardCharsets.UTF_8).length;
         if (size > Limits.KEY_BYTES) {

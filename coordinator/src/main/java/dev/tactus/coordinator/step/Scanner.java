@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.step;
 
+import dev.tactus.coordinator.access.Pages;
 import dev.tactus.coordinator.access.Source;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Key;
@@ -13,12 +14,10 @@ import dev.tactus.v1.ScanResult;
 import dev.tactus.v1.StepResult;
 import dev.tactus.v1.Value;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a range: it merges the replicas' pages with the tree's own writes until it has enough. */
@@ -101,18 +100,12 @@ final class Scanner {
 
     /** Takes the stretch that all the pages cover, unless it must wait for a sibling. */
     private boolean merge(List<SpanPage> read) throws Refusal {
-        Comparator<Key> order = reverse ? Comparator.reverseOrder() : Comparator.naturalOrder();
-        Optional<Key> through = read.stream()
-                .filter(page -> !page.getThrough().isEmpty())
-                .map(page -> Key.of(page.getThrough()))
-                .min(order);
+        Optional<Key> through = Pages.through(read, reverse);
         KeyRange covered = through.map(key -> rest.through(key, reverse)).orElse(rest);
         if (own && !workspace.node().mayScan(covered, workspace.resumer())) {
             return false;
         }
-        NavigableMap<Key, Value> merged = new TreeMap<>();
-        read.forEach(page ->
-                page.getEntriesList().forEach(entry -> merged.put(Key.of(entry.getKey()), entry.getValue())));
+        NavigableMap<Key, Value> merged = Pages.entries(read);
         if (own) {
             workspace.node().overlay(covered, merged);
         }

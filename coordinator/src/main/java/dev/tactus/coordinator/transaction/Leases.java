@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * make an access. Every access passes through the leader, so one clock decides both.
  */
 public final class Leases {
-    private static final long DEFAULT_NANOS = Duration.ofSeconds(4).toNanos();
+    public static final long DEFAULT_NANOS = Duration.ofSeconds(4).toNanos();
     private static final long SWEEP_NANOS = Duration.ofMillis(100).toNanos();
 
     private static final class Lease {

@@ -47,6 +47,8 @@ public final class Sources {
     /** It neither reads a space below this time nor writes it at or below it. The largest long until it has a time there. */
     long floor(int space) {
         Source other = others.get(space);
-        return space == terms.space().getId() ? contacts.floor() : other == null ? Long.MAX_VALUE : other.floor();
+        return space == terms.space().getId()
+                ? contacts.floor()
+                : other == null ? contacts.floor(space) : other.floor();
     }
 }

@@ -2,8 +2,10 @@ package dev.tactus.coordinator.transaction;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.access.Contacts;
+import dev.tactus.coordinator.access.Counts;
 import dev.tactus.coordinator.access.Standing;
 import dev.tactus.coordinator.access.Terms;
+import dev.tactus.coordinator.hierarchy.Hierarchies;
 import dev.tactus.coordinator.lane.HardReads;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.routing.Router;
@@ -14,9 +16,11 @@ import dev.tactus.format.Failures;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.random.RandomGenerator;
 
 /**
@@ -29,11 +33,13 @@ public final class Transactions implements Router.Listener {
 
     private static final Failure WOUNDED = Failures.of(
             Reason.REASON_CONFLICT, "an older or more urgent transaction needed the same keys; run it again");
+    private static final Failure HIERARCHY_CHANGED =
+            Failures.of(Reason.REASON_CONFLICT, "the hierarchy of the transaction's space was changed; run it again");
     private static final Failure OWNER_CHANGED = Failures.of(
             Reason.REASON_FAILOVER, "the owner of a segment that the transaction used has changed; run it again");
 
     /** Where transactions read and write. These are made after the table, since they report to it. */
-    public record Routes(Router router, HardReads hardReads, Catalog catalog) {}
+    public record Routes(Router router, HardReads hardReads, Catalog catalog, Hierarchies hierarchies) {}
 
     private final Loop loop;
     private final Sequencer sequencer;
@@ -41,6 +47,7 @@ public final class Transactions implements Router.Listener {
     private final Retries retries;
     private final Leases leases;
     private final Map<Long, Transaction> open = new LinkedHashMap<>();
+    private final Map<Integer, Counts> counts = new HashMap<>();
     private long numbers;
     private long bytes;
     private int runs;
@@ -59,6 +66,20 @@ public final class Transactions implements Router.Listener {
 
     public Leases leases() {
         return leases;
+    }
+
+    public Counts counts(int space) {
+        return counts.computeIfAbsent(space, none -> new Counts());
+    }
+
+    /** Aborts the updates whose activity links belong to a hierarchy that is no more. */
+    public void hierarchyChanged(Set<Integer> spaces) {
+        for (Transaction transaction : spaces.isEmpty() ? List.<Transaction>of() : List.copyOf(open.values())) {
+            if (spaces.contains(transaction.terms().space().getId())
+                    && transaction.contacts().active()) {
+                abort(transaction, HIERARCHY_CHANGED);
+            }
+        }
     }
 
     public int softCount() {
@@ -82,7 +103,11 @@ public final class Transactions implements Router.Listener {
         Loop lane = terms.run() == null ? loop : loop.urgent();
         long number = ++numbers;
         Contacts contacts = new Contacts(
-                new Contacts.Leader(router, sequencer),
+                new Contacts.Leader(
+                        router,
+                        sequencer,
+                        routes.hierarchies(),
+                        counts(terms.space().getId())),
                 number,
                 terms,
                 standing.born(),
@@ -152,6 +177,7 @@ public final class Transactions implements Router.Listener {
     /** Ends a root with no effect, and has the requests that are running in its tree told. */
     public void abort(Transaction transaction, Failure failure) {
         if (remove(transaction)) {
+            counts(transaction.terms().space().getId()).aborted(failure.getReason());
             boolean conflict = failure.getReason() == Reason.REASON_CONFLICT;
             transaction
                     .tree()
@@ -227,6 +253,9 @@ public final class Transactions implements Router.Listener {
         boolean removed = open.remove(transaction.number()) != null;
         bytes -= removed ? transaction.chargedBytes : 0;
         runs -= removed && transaction.terms().run() != null ? 1 : 0;
+        if (removed) {
+            transaction.contacts().decided();
+        }
         return removed;
     }
 }

@@ -8,6 +8,7 @@ import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.SafeTimes;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
@@ -31,11 +32,7 @@ final class SegmentFilter {
     }
 
     Delivery apply(OrderedLog.Entry entry) {
-        Delivery.Builder delivery = Delivery.newBuilder()
-                .setPosition(entry.position())
-                .setStamp(entry.batch().getStamp())
-                .setSafeTime(entry.batch().getSafeTime())
-                .addAllSafeTimes(entry.batch().getSafeTimesList());
+        Delivery.Builder delivery = SafeTimes.head(entry);
         for (Decision decision : entry.batch().getDecisionsList()) {
             if (decision.hasCommit()) {
                 Commit.Builder commit = share(decision.getCommit());

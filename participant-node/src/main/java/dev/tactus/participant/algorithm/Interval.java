@@ -32,7 +32,7 @@ final class Interval implements Algorithm {
     public void read(Ticket ticket, Key key, boolean forUpdate) {
         pins.pin(key, ticket.time());
         Claim claim = new Claim(ticket.contender()).key(key, Mode.SHARED);
-        locks.table().afterLandings(claim, ticket.time(), () -> locks.shelf().read(ticket, key));
+        afterLandings(ticket, claim, () -> locks.shelf().read(ticket, key));
     }
 
     @Override
@@ -40,7 +40,7 @@ final class Interval implements Algorithm {
         KeyRange range = KeyRange.of(scan.getSpan());
         pins.pin(range, ticket.time());
         Claim claim = new Claim(ticket.contender()).range(range);
-        locks.table().afterLandings(claim, ticket.time(), () -> locks.shelf().scan(ticket, scan));
+        afterLandings(ticket, claim, () -> locks.shelf().scan(ticket, scan));
     }
 
     @Override
@@ -69,5 +69,11 @@ final class Interval implements Algorithm {
     @Override
     public void pinAll(long time) {
         pins.pinAll(time);
+    }
+
+    private void afterLandings(Ticket ticket, Claim claim, Runnable read) {
+        if (!locks.table().afterLandings(claim, ticket.time(), read)) {
+            ticket.waits();
+        }
     }
 }

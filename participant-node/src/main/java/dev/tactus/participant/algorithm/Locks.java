@@ -47,11 +47,14 @@ final class Locks {
     /** Acquires a claim for as long as the ticket lasts. */
     void acquire(Ticket ticket, Claim claim, Runnable granted) {
         ticket.atRelease(point -> table.release(claim));
-        table.acquire(claim, () -> {
+        boolean atOnce = table.acquire(claim, () -> {
             if (ticket.live()) {
                 granted.run();
             }
         });
+        if (!atOnce) {
+            ticket.waits();
+        }
     }
 
     void take(Ticket ticket, Keys keys) {

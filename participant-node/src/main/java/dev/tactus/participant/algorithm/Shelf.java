@@ -28,8 +28,12 @@ public record Shelf(SpaceRecord space, Histories histories, Queues queues) {
     /** Answers with a page as of the ticket's time. */
     public void scan(Ticket ticket, ReadSpan scan) {
         KeyRange range = queues.narrow(KeyRange.of(scan.getSpan()), ticket.time());
-        Consumer<SpanPage> answer =
-                page -> ticket.answer(OwnerReply.newBuilder().setScan(page));
+        Consumer<SpanPage> answer = page -> {
+            if (page.getGone()) {
+                throw new IllegalStateException("a version was trimmed away while a scan needed it");
+            }
+            ticket.answer(OwnerReply.newBuilder().setScan(page));
+        };
         if (range.isEmpty()) {
             answer.accept(SpanPage.getDefaultInstance());
         } else {

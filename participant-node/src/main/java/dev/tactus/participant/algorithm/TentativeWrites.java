@@ -61,6 +61,7 @@ final class TentativeWrites {
         for (List<Mark> list : range.slice(marks).values()) {
             for (Mark mark : list) {
                 if (mark.time < ticket.time() && (deltasToo || mark.tally == null)) {
+                    ticket.waits();
                     mark.waiters.add(() -> {
                         if (ticket.live()) {
                             retry.run();

@@ -18,6 +18,7 @@ public final class Ticket {
     private final List<LongConsumer> releases = new ArrayList<>(2);
     private @Nullable Runnable keepRead;
     private boolean live = true;
+    private boolean waited;
 
     public Ticket(OwnerRequest request, Consumer<OwnerReply.Builder> reply) {
         this.contender = new Contender(request.getTransaction(), request.getPriority(), request.getBorn());
@@ -65,6 +66,11 @@ public final class Ticket {
         return live;
     }
 
+    /** Notes that another transaction is holding it up. */
+    void waits() {
+        waited = true;
+    }
+
     void atRelease(LongConsumer release) {
         releases.add(release);
     }
@@ -75,7 +81,7 @@ public final class Ticket {
 
     void answer(OwnerReply.Builder answer) {
         if (live) {
-            reply.accept(answer);
+            reply.accept(answer.setWaited(waited));
         }
     }
 

@@ -28,14 +28,16 @@ public final class LockTable {
         this.wound = wound;
     }
 
-    /** Grants the claim within this call if it can, and otherwise when its rivals have gone. */
-    public void acquire(Claim claim, Runnable granted) {
+    /** Grants the claim within this call if it can, and otherwise when its rivals have gone. Returns which. */
+    public boolean acquire(Claim claim, Runnable granted) {
         claim.whenGranted = granted;
         index.add(claim);
         waiting++;
-        if (!tryGrant(claim)) {
-            rivals(claim).stream().filter(rival -> rival.granted).forEach(rival -> woundIfJunior(rival, claim));
+        if (tryGrant(claim)) {
+            return true;
         }
+        rivals(claim).stream().filter(rival -> rival.granted).forEach(rival -> woundIfJunior(rival, claim));
+        return false;
     }
 
     /** Frees a claim, or ends its wait. Does nothing the second time. */
@@ -72,15 +74,15 @@ public final class LockTable {
 
     /**
      * Runs a task once the present holders have gone that conflict with a claim and may commit at or
-     * below a time. The claim is not acquired, and holds nobody up.
+     * below a time. The claim is not acquired, and holds nobody up. Returns whether the task has run.
      */
-    public void afterLandings(Claim claim, long time, Runnable task) {
+    public boolean afterLandings(Claim claim, long time, Runnable task) {
         List<Claim> awaited = rivals(claim).stream()
                 .filter(rival -> rival.granted && rival.landsAbove < time)
                 .toList();
         if (awaited.isEmpty()) {
             task.run();
-            return;
+            return true;
         }
         int[] left = {awaited.size()};
         for (Claim rival : awaited) {
@@ -91,6 +93,7 @@ public final class LockTable {
             });
             woundIfJunior(rival, claim);
         }
+        return false;
     }
 
     private void woundIfJunior(Claim holder, Claim waiter) {

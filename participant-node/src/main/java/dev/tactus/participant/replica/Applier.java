@@ -73,6 +73,12 @@ public final class Applier {
         return SafeTimes.of(segments.space(space), times);
     }
 
+    /** How far an open update keeps a space's safe time below the last stamp, or zero if none does. */
+    public long heldBack(int space) {
+        long safe = safeTime(space);
+        return safe < times.getSafeTime() ? times.getStamp() - safe : 0;
+    }
+
     private void apply(Commit commit, long point, Observer observer) {
         if (point <= safeTime(commit.getSpace())) {
             throw new IllegalStateException("a commit landed at " + point + ", which was already safe");

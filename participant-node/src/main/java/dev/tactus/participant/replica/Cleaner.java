@@ -7,9 +7,9 @@ import dev.tactus.participant.store.Histories;
 import dev.tactus.participant.store.Sweep;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 
 /**
@@ -19,11 +19,22 @@ import java.util.Set;
 public final class Cleaner {
     private static final long PAUSE_NANOS = Duration.ofMillis(5).toNanos();
 
+    /** What the last sweep of a segment went by, and the highest point that it met. */
+    private record Swept(Horizon horizon, long newest) {
+        boolean leftWorkFor(Horizon next) {
+            boolean ages = next.getTime() > horizon.getTime() && newest > horizon.getTime();
+            boolean trims = next.getVersions() > 0 && newest > horizon.getTrimTime();
+            return ages || trims || next.getVersions() != horizon.getVersions();
+        }
+    }
+
     private final Loop loop;
     private final Segments segments;
     private final Histories histories;
-    private final Map<Integer, Long> horizons = new HashMap<>();
-    private final Set<SegmentId> clean = new HashSet<>();
+    private final Map<Integer, Horizon> horizons = new HashMap<>();
+    /** Only for segments that have not been written since their last sweep began. */
+    private final Map<SegmentId, Swept> swept = new HashMap<>();
+
     private final Set<SegmentId> due = new LinkedHashSet<>();
     private long generation;
     private boolean sweeping;
@@ -35,15 +46,16 @@ public final class Cleaner {
     }
 
     public void written(SegmentId segment) {
-        clean.remove(segment);
+        swept.remove(segment);
     }
 
     public void raised(Horizon horizon) {
-        horizons.put(horizon.getSpace(), horizon.getTime());
+        horizons.put(horizon.getSpace(), horizon);
         segments.raiseHorizon(horizon.getSpace(), horizon.getTime());
         for (SegmentId segment : segments.whole()
                 .subSet(new SegmentId(horizon.getSpace(), 0), new SegmentId(horizon.getSpace() + 1, 0))) {
-            if (!clean.contains(segment)) {
+            Swept last = swept.get(segment);
+            if (last == null || last.leftWorkFor(horizon)) {
                 due.add(segment);
             }
         }
@@ -55,16 +67,17 @@ public final class Cleaner {
         generation++;
         sweeping = false;
         due.clear();
-        clean.clear();
+        swept.clear();
     }
 
     private void begin() {
         if (!sweeping && !due.isEmpty()) {
             SegmentId segment = due.iterator().next();
             due.remove(segment);
-            clean.add(segment);
+            Horizon horizon = Objects.requireNonNull(horizons.get(segment.space()));
+            swept.put(segment, new Swept(horizon, Long.MAX_VALUE));
             sweeping = true;
-            step(segment, new Sweep(segment, horizons.getOrDefault(segment.space(), 0L)), generation);
+            step(segment, new Sweep(segment, horizon), generation);
         }
     }
 
@@ -79,9 +92,7 @@ public final class Cleaner {
                         step(segment, sweep, begun);
                         return;
                     }
-                    if (sweep.leftNewer()) {
-                        clean.remove(segment);
-                    }
+                    swept.computeIfPresent(segment, (same, last) -> new Swept(last.horizon(), sweep.newest()));
                     sweeping = false;
                     begin();
                 }));

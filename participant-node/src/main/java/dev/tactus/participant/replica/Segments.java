@@ -102,9 +102,12 @@ public final class Segments {
 
     /** Whether the store itself has every version of a segment that a read at this time could need. */
     boolean canRead(SegmentId segment, long time) {
-        return whole.contains(segment)
-                && !unflushed.contains(segment)
-                && time >= horizons.getOrDefault(segment.space(), Long.MAX_VALUE);
+        return whole.contains(segment) && !unflushed.contains(segment) && time >= horizon(segment.space());
+    }
+
+    /** No version that a read at or above this needs has been swept away for its age. */
+    public long horizon(int space) {
+        return horizons.getOrDefault(space, Long.MAX_VALUE);
     }
 
     void raiseHorizon(int space, long time) {
@@ -112,12 +115,11 @@ public final class Segments {
     }
 
     /** Changes whenever rows of whole segments are dropped. */
-    long skips() {
+    public long skips() {
         return skips;
     }
 
-    @Nullable
-    SpaceRecord find(int space) {
+    public @Nullable SpaceRecord find(int space) {
         return spaces.get(space);
     }
 
@@ -137,7 +139,7 @@ public final class Segments {
         return Collections.unmodifiableSortedSet(partial);
     }
 
-    String cluster() {
+    public String cluster() {
         return cluster;
     }
 

@@ -58,14 +58,20 @@ public final class StoredReader {
                     space.getId(),
                     request.getScan(),
                     request.getTime(),
-                    page -> done.accept(OwnerReply.newBuilder().setScan(page)));
+                    page -> done.accept(
+                            page.getGone()
+                                    ? OwnerReply.newBuilder()
+                                    : OwnerReply.newBuilder().setScan(page)));
         } else {
             Key key = Key.of(request.getRead().getKey());
             histories.storedAt(
                     SegmentId.of(space, key),
                     key,
                     request.getTime(),
-                    version -> done.accept(OwnerReply.newBuilder().setRead(version.found())));
+                    version -> done.accept(
+                            version.gone()
+                                    ? OwnerReply.newBuilder()
+                                    : OwnerReply.newBuilder().setRead(version.found())));
         }
     }
 

@@ -6,9 +6,12 @@ import dev.tactus.format.Key;
 import dev.tactus.format.KeyRange;
 import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.CopyPage;
+import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.Row;
+import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.SpanPage;
+import dev.tactus.internal.v1.Versions;
 import dev.tactus.internal.v1.Write;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -104,6 +107,28 @@ public final class Histories {
                 finish.run();
             }
         }));
+    }
+
+    /** Gives each key's version at the point that comes with it. */
+    public void atEach(SpaceRecord space, List<KeyValue> wanted, Consumer<List<Version>> reader) {
+        disk.ask(
+                rows -> wanted.stream()
+                        .map(one -> {
+                            Key key = Key.of(one.getKey());
+                            return Queries.at(rows, SegmentId.of(space, key), key, one.getPoint());
+                        })
+                        .toList(),
+                reader);
+    }
+
+    /** Lists a key's versions from a time backwards, down to the one that stood at {@code floor}. */
+    public void history(SegmentId segment, Key key, long time, long floor, int limit, Consumer<Versions> reader) {
+        disk.ask(rows -> Queries.history(rows, segment, key, time, floor, limit), reader);
+    }
+
+    /** Takes one step of a search, and tells whether more remains. */
+    public void search(ChangeSearch search, Consumer<Boolean> more) {
+        disk.ask(search::step, more);
     }
 
     /** Takes one step of a sweep, and tells whether more remains. */

@@ -86,6 +86,9 @@ final class KeyWalk implements AutoCloseable {
             found = cursor.key();
             stored = cursor.value();
         }
+        if (Layout.isTrimmed(stored)) {
+            return Version.GONE;
+        }
         Version base = Version.of(Layout.point(found), Layout.decode(stored));
         return base.point() == point ? base : base.plus(point, sum);
     }

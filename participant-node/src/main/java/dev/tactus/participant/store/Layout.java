@@ -12,19 +12,22 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Format 1 of the participant's rows.
+ * Format 2 of the participant's rows.
  *
  * <pre>
  * 00 'h'                                      StoreHeader
  * 00 'p'                                      the applied position, 8 bytes
- * 01 space:4 segment:2 key+1 00 ~point:8      a Value; empty for a deletion; or ff delta:8
+ * 01 space:4 segment:2 key+1 00 ~point:8      a Value; empty for a deletion; ff delta:8; or fe point:8
  * </pre>
  *
  * Numbers are big-endian. Each byte of the key is raised by one, which UTF-8 leaves room for, so the
  * zero after it sorts a key below its extensions. The point is inverted, so the newest version is first.
+ *
+ * <p>An fe row stands for versions that were trimmed away, from its own point up to the one that it holds.
+ * Format 1 is the same but has no such rows, so it opens as it is.
  */
 final class Layout {
-    static final int FORMAT = 1;
+    static final int FORMAT = 2;
     static final byte[] HEADER = {0, 'h'};
     static final byte[] POSITION = {0, 'p'};
 
@@ -32,6 +35,9 @@ final class Layout {
 
     /** No encoded Value starts with this. */
     private static final byte DELTA = (byte) 0xFF;
+
+    /** Nor with this. */
+    private static final byte TRIMMED = (byte) 0xFE;
 
     private static final int SEGMENT_BYTES = 7;
     private static final int SUFFIX_BYTES = 1 + Long.BYTES;
@@ -106,6 +112,19 @@ final class Layout {
 
     static boolean isDelta(byte[] stored) {
         return stored.length > 0 && stored[0] == DELTA;
+    }
+
+    static byte[] trimmed(long through) {
+        return ByteBuffer.allocate(1 + Long.BYTES).put(TRIMMED).putLong(through).array();
+    }
+
+    static boolean isTrimmed(byte[] stored) {
+        return stored.length > 0 && stored[0] == TRIMMED;
+    }
+
+    /** The point of the newest version that a trimmed row stands for. */
+    static long trimmedThrough(byte[] stored) {
+        return ByteBuffer.wrap(stored).getLong(1);
     }
 
     static long delta(byte[] stored) {

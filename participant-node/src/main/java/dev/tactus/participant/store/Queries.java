@@ -6,6 +6,7 @@ import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpanPage;
+import dev.tactus.internal.v1.Versions;
 import dev.tactus.v1.Value;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -21,6 +22,23 @@ final class Queries {
     private static final int PAGE_KEYS = 20_000;
 
     private Queries() {}
+
+    /** A key's versions from a time backwards, down to the one that stood at {@code floor}. */
+    static Versions history(RowStore rows, SegmentId segment, Key key, long time, long floor, int limit) {
+        Versions.Builder history = Versions.newBuilder();
+        int bytes = 0;
+        for (long upTo = time; upTo >= floor && history.getVersionsCount() < limit && bytes < PAGE_BYTES; ) {
+            Version version = at(rows, segment, key, upTo);
+            if (version.gone()) {
+                return history.setTruncated(true).build();
+            }
+            KeyValue listed = version.listed().build();
+            history.addVersions(listed).setTruncated(version.point() != 0 && version.point() <= floor);
+            bytes += listed.getSerializedSize();
+            upTo = version.point() - 1;
+        }
+        return history.setTruncated(history.getTruncated() || time < floor).build();
+    }
 
     static Version at(RowStore rows, SegmentId segment, Key key, long time) {
         try (KeyWalk walk = new KeyWalk(rows, segment, KeyRange.only(key), false)) {
@@ -85,6 +103,9 @@ final class Queries {
             KeyWalk walk = heads.remove();
             Key key = walk.key();
             Version version = walk.at(time);
+            if (version.gone()) {
+                return SpanPage.newBuilder().setGone(true).build();
+            }
             Value value = version.value();
             if (value != null) {
                 page.addEntries(KeyValue.newBuilder()

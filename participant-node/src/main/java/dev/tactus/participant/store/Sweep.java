@@ -1,6 +1,7 @@
 package dev.tactus.participant.store;
 
 import dev.tactus.format.SegmentId;
+import dev.tactus.internal.v1.Horizon;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -9,76 +10,139 @@ import org.jspecify.annotations.Nullable;
  * One pass over a segment that removes what no read at or above a horizon can see: every version
  * below the newest one at the horizon, and that one too if it is a deletion. If it is a delta, it first
  * becomes the value that it leads to.
+ *
+ * <p>If the space limits versions, it also trims those beyond the limit that lie below the one at the trim
+ * time. The oldest of them becomes a marker, so that a read of any finds that and never an older value.
  */
 public final class Sweep {
     private static final int ROWS_PER_STEP = 2_000;
 
     private final SegmentId segment;
-    private final long horizon;
+    private final Horizon horizon;
+    private final List<RowStore.Change> changes = new ArrayList<>();
     private byte[] from;
+    private @Nullable Walk walk;
+    private long newest;
 
-    /** The newest row at the horizon of the key that the pass is in. */
-    private byte @Nullable [] kept;
-
-    private boolean keptIsDeletion;
-    private boolean leftNewer;
-
-    public Sweep(SegmentId segment, long horizon) {
+    public Sweep(SegmentId segment, Horizon horizon) {
         this.segment = segment;
         this.horizon = horizon;
         this.from = Layout.start(segment);
     }
 
-    /** Whether the pass met versions above its horizon, which a later pass must come back for. */
-    public boolean leftNewer() {
-        return leftNewer;
+    /** The highest point that the pass has met. Until the horizon is past that, a later pass may find more to do. */
+    public long newest() {
+        return newest;
     }
 
     /** Does a bounded part of the pass, and returns whether more remains. It blocks. */
     boolean step(RowStore rows) {
-        List<RowStore.Change> changes = new ArrayList<>();
         boolean more;
         try (RowStore.Cursor cursor = rows.cursor(from, Layout.end(segment))) {
             more = cursor.seek(from);
             for (int visited = 0; more && visited < ROWS_PER_STEP; visited++) {
-                more = visit(rows, cursor, changes);
+                byte[] row = cursor.key();
+                if (walk != null && !Layout.sameKey(walk.first, row)) {
+                    walk.finish();
+                    walk = null;
+                }
+                walk = walk == null ? new Walk(row) : walk;
+                more = walk.visit(rows, cursor, row);
             }
-            if (more) {
-                from = cursor.key();
-            } else {
-                finishKey(changes);
-            }
+            from = more ? cursor.key() : from;
+        }
+        if (walk != null && more) {
+            walk.mark();
+        } else if (walk != null) {
+            walk.finish();
         }
         if (!changes.isEmpty()) {
-            rows.write(changes);
+            rows.write(List.copyOf(changes));
+            changes.clear();
         }
         return more;
     }
 
-    private boolean visit(RowStore rows, RowStore.Cursor cursor, List<RowStore.Change> changes) {
-        byte[] row = cursor.key();
-        if (kept != null && Layout.sameKey(kept, row)) {
-            changes.add(new RowStore.Change.Delete(row));
+    /** The pass through one key's rows, from the newest down. */
+    private final class Walk {
+        private final byte[] first;
+        private int kept;
+        /** Of the oldest row that is kept so far. */
+        private long keptPoint = Long.MAX_VALUE;
+
+        private boolean keptIsDelta;
+        private boolean pastHorizon;
+        /** A deletion that is the newest version at the horizon. */
+        private byte @Nullable [] deletion;
+        /** The oldest row that is trimmed so far. */
+        private byte @Nullable [] marker;
+
+        private boolean markerStale;
+        private long trimmedThrough;
+
+        Walk(byte[] first) {
+            this.first = first;
+            newest = Math.max(newest, Layout.point(first));
+        }
+
+        /** Moves the cursor on, and returns whether it found a row. */
+        boolean visit(RowStore rows, RowStore.Cursor cursor, byte[] row) {
+            long point = Layout.point(row);
+            if (pastHorizon) {
+                changes.add(new RowStore.Change.Delete(row));
+                return cursor.next();
+            }
+            if (horizon.getVersions() == 0 && point > horizon.getTime()) {
+                return cursor.seek(Layout.at(row, horizon.getTime()));
+            }
+            pastHorizon = point <= horizon.getTime();
+            byte[] stored = cursor.value();
+            if (horizon.getVersions() > 0 && kept >= horizon.getVersions() && keptPoint <= horizon.getTrimTime()) {
+                foldKept(rows);
+                trim(row, stored);
+            } else {
+                kept++;
+                keptPoint = point;
+                keptIsDelta = Layout.isDelta(stored);
+                if (pastHorizon) {
+                    foldKept(rows);
+                    deletion = stored.length == 0 ? row : null;
+                }
+            }
             return cursor.next();
         }
-        finishKey(changes);
-        if (Layout.point(row) > horizon) {
-            leftNewer = true;
-            return cursor.seek(Layout.at(row, horizon));
-        }
-        kept = row;
-        keptIsDeletion = cursor.value().length == 0;
-        if (Layout.isDelta(cursor.value())) {
-            Queries.fold(rows, segment, Layout.key(row), horizon);
-        }
-        return cursor.next();
-    }
 
-    /** A deletion goes last: without it, a version below it that is still there would come back. */
-    private void finishKey(List<RowStore.Change> changes) {
-        if (kept != null && keptIsDeletion) {
-            changes.add(new RowStore.Change.Delete(kept));
+        /** The marker must be written together with the deletions above it. */
+        void mark() {
+            if (marker != null && markerStale) {
+                changes.add(new RowStore.Change.Put(marker, Layout.trimmed(trimmedThrough)));
+                markerStale = false;
+            }
         }
-        kept = null;
+
+        /** A deletion goes last: without it, a version below it that is still there would come back. */
+        void finish() {
+            mark();
+            if (deletion != null) {
+                changes.add(new RowStore.Change.Delete(deletion));
+            }
+        }
+
+        private void trim(byte[] row, byte[] stored) {
+            if (marker != null) {
+                changes.add(new RowStore.Change.Delete(marker));
+            }
+            markerStale = marker != null || !Layout.isTrimmed(stored);
+            trimmedThrough = Math.max(
+                    trimmedThrough, Layout.isTrimmed(stored) ? Layout.trimmedThrough(stored) : Layout.point(row));
+            marker = row;
+        }
+
+        private void foldKept(RowStore rows) {
+            if (keptIsDelta) {
+                Queries.fold(rows, segment, Layout.key(first), keptPoint);
+                keptIsDelta = false;
+            }
+        }
     }
 }

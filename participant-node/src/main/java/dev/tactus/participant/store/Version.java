@@ -15,12 +15,27 @@ public record Version(long point, @Nullable Value value, long basePoint) {
     /** Stands for a key that has no version. */
     static final Version NONE = of(0, null);
 
+    /** Stands for a version that has been trimmed away. */
+    static final Version GONE = of(-1, null);
+
     static Version of(long point, @Nullable Value value) {
         return new Version(point, value, point);
     }
 
+    public boolean gone() {
+        return point < 0;
+    }
+
+    /** With its point, as one of a list. */
+    public KeyValue.Builder listed() {
+        return found().toBuilder().setPoint(point);
+    }
+
     /** As the answer to a read. */
     public KeyValue found() {
+        if (gone()) {
+            throw new IllegalStateException("a version was trimmed away while a transaction needed it");
+        }
         return value == null
                 ? KeyValue.getDefaultInstance()
                 : KeyValue.newBuilder().setValue(value).build();

@@ -7,9 +7,11 @@ import dev.tactus.clock.Loop;
 import dev.tactus.format.Key;
 import dev.tactus.format.KeyRange;
 import dev.tactus.format.SegmentId;
+import dev.tactus.internal.v1.Horizon;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.StoreHeader;
+import dev.tactus.internal.v1.Versions;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.v1.Value;
 import java.io.IOException;
@@ -120,12 +122,66 @@ class HistoriesTest {
     }
 
     @Test
-    void aStoreOfANewerFormatIsRefused() throws IOException {
+    void aStoreOfTheFirstFormatOpensAndOneOfANewerIsRefused() throws IOException {
         try (RocksRowStore rows = RocksRowStore.open(directory)) {
+            StoreHeader.Builder header = StoreHeader.newBuilder().setCluster("kept");
             rows.write(List.of(new RowStore.Change.Put(
-                    Layout.HEADER, StoreHeader.newBuilder().setFormat(2).build().toByteArray())));
+                    Layout.HEADER, header.setFormat(1).build().toByteArray())));
+            assertThat(disk(rows).openingHeader().getCluster()).isEqualTo("kept");
 
-            assertThatThrownBy(() -> disk(rows)).hasMessageContaining("has format 2");
+            rows.write(List.of(new RowStore.Change.Put(
+                    Layout.HEADER, header.setFormat(3).build().toByteArray())));
+            assertThatThrownBy(() -> disk(rows)).hasMessageContaining("has format 3");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 3})
+    void atEveryStepOfATrimAReadGivesTheRightValueOrNone(int versions) throws IOException {
+        Random random = new Random(versions);
+        Key key = Key.of("busy");
+        SegmentId segment = segment(key);
+        try (RocksRowStore rows = RocksRowStore.open(directory)) {
+            Histories histories = new Histories(disk(rows), 0);
+            long now = 0;
+            for (long horizon : new long[] {0, 2_500, 2_600}) {
+                for (long end = now + 5_000; now < end; ) {
+                    Write.Builder write = Write.newBuilder();
+                    now++;
+                    histories.write(
+                            segment,
+                            key,
+                            now,
+                            (now % 4 == 0 ? write.setValue(Value.newBuilder().setNumber(now)) : write.setDelta(1))
+                                    .build());
+                }
+                drain();
+                long trimTime = now - 1;
+                Sweep sweep = new Sweep(
+                        segment,
+                        Horizon.newBuilder()
+                                .setTime(horizon)
+                                .setVersions(versions)
+                                .setTrimTime(trimTime)
+                                .build());
+                int steps = 0;
+                for (boolean more = true; more; steps++) {
+                    more = sweep.step(rows);
+                    for (long time :
+                            random.longs(300, Math.max(1, horizon), now).toArray()) {
+                        Version version = Queries.at(rows, segment, key, time);
+                        assertThat(version.gone() || version.value().getNumber() == time)
+                                .as("at %d", time)
+                                .isTrue();
+                    }
+                }
+                Versions left = Queries.history(rows, segment, key, now, horizon, 100);
+                assertThat(steps).isGreaterThan(2);
+                assertThat(left.getTruncated()).isTrue();
+                assertThat(left.getVersionsList())
+                        .hasSize(Math.max(2, versions))
+                        .allMatch(version -> version.getValue().getNumber() == version.getPoint());
+            }
         }
     }
 
@@ -166,7 +222,9 @@ class HistoriesTest {
         drain();
         for (int index = 0; index < SEGMENTS; index++) {
             histories.sweep(
-                    new Sweep(new SegmentId(1, index), horizon),
+                    new Sweep(
+                            new SegmentId(1, index),
+                            Horizon.newBuilder().setTime(horizon).build()),
                     more -> assertThat(more).isFalse());
         }
         return horizon;

@@ -84,6 +84,9 @@ final class PublicServices {
                         ServerMethodDefinition.create(
                                 unparsed(TransactionServiceGrpc.getRunStreamMethod(), Limits.MESSAGE_BYTES),
                                 (call, headers) -> new StreamEndpoint(call, backend, loop, budget)),
+                        ServerMethodDefinition.create(
+                                unparsed(TransactionServiceGrpc.getWatchMethod(), Limits.REQUEST_BYTES),
+                                (call, headers) -> new WatchEndpoint(call, backend, loop, budget)),
                         unary(
                                 TransactionServiceGrpc.getGetOutcomeMethod(),
                                 new Mapping<>(

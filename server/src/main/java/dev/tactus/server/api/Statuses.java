@@ -3,6 +3,7 @@ package dev.tactus.server.api;
 import com.google.protobuf.Any;
 import com.google.rpc.ErrorInfo;
 import com.google.rpc.Status;
+import dev.tactus.format.Failures;
 import dev.tactus.v1.Failure;
 import io.grpc.ServerCall;
 import io.grpc.StatusRuntimeException;
@@ -16,7 +17,7 @@ final class Statuses {
     static void close(ServerCall<?, ?> call, Failure failure) {
         ErrorInfo.Builder info = ErrorInfo.newBuilder()
                 .setDomain("tactus")
-                .setReason(failure.getReason().name().replaceFirst("^REASON_", ""))
+                .setReason(Failures.name(failure.getReason()))
                 .putMetadata("depth", Integer.toString(failure.getDepth()));
         if (!failure.getRetry().isEmpty()) {
             info.putMetadata("retry", failure.getRetry());

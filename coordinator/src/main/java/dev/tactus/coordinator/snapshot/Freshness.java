@@ -1,0 +1,96 @@
+package dev.tactus.coordinator.snapshot;
+
+import dev.tactus.clock.Loop;
+import dev.tactus.internal.v1.TimeProbe;
+import dev.tactus.multicast.link.Host;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Tells how late a snapshot must be to hold every commit that was acknowledged a given while ago.
+ *
+ * <p>A leader under its lease answers each of the gateway's probes with its last commit. That covers all that was
+ * acknowledged before the probe was sent. Only this node's monotonic clock is involved, so no jump of any
+ * time of day, and no change of leader, can make a snapshot look fresher than it is.
+ */
+public final class Freshness {
+    private static final int MARKS = 256;
+    private static final long PATIENCE_NANOS = Duration.ofMillis(250).toNanos();
+
+    private record Mark(long sentAt, long lastCommit) {}
+
+    private record Waiter(long since, Runnable task, Loop.Timer timeout) {}
+
+    private final Host host;
+    private final BooleanSupplier probe;
+    /** The newest first. */
+    private final ArrayDeque<Mark> marks = new ArrayDeque<>();
+
+    private final ArrayDeque<Waiter> waiters = new ArrayDeque<>();
+
+    /** @param probe sends one, and returns false if there is no leader to send it to */
+    public Freshness(Host host, BooleanSupplier probe) {
+        this.host = host;
+        this.probe = probe;
+    }
+
+    public void returned(TimeProbe answer) {
+        if (answer.getLastCommit() != 0) {
+            marks.addFirst(new Mark(answer.getSentAt(), answer.getLastCommit()));
+            if (marks.size() > MARKS) {
+                marks.removeLast();
+            }
+        }
+        release(answer.getSentAt());
+    }
+
+    /** Runs a task after a new round trip to the leader, or as soon as it is clear that there will be none. */
+    void refresh(Runnable task) {
+        long now = host.nanos();
+        if (waiters.isEmpty() && !probe.getAsBoolean()) {
+            task.run();
+        } else {
+            waiters.add(new Waiter(now, task, host.loop().schedule(PATIENCE_NANOS, () -> release(now))));
+        }
+    }
+
+    /** The least time of a snapshot that holds all that was acknowledged before a moment of this node's clock, if that is known. */
+    OptionalLong covering(long moment) {
+        OptionalLong least = OptionalLong.empty();
+        for (Mark mark : marks) {
+            if (mark.sentAt() - moment < 0) {
+                break;
+            }
+            least = OptionalLong.of(mark.lastCommit());
+        }
+        return least;
+    }
+
+    /** How stale a snapshot at this time is at most, if that is known. */
+    OptionalLong staleness(long time) {
+        return marks.stream()
+                .filter(mark -> mark.lastCommit() <= time)
+                .mapToLong(mark -> host.nanos() - mark.sentAt())
+                .findFirst();
+    }
+
+    /** Those who came after this probe was sent need another. */
+    private void release(long sentAt) {
+        List<Waiter> served = new ArrayList<>();
+        while (!waiters.isEmpty() && sentAt - waiters.element().since() >= 0) {
+            served.add(waiters.remove());
+        }
+        if (!served.isEmpty() && !waiters.isEmpty() && !probe.getAsBoolean()) {
+            served.addAll(waiters);
+            waiters.clear();
+        }
+        for (Waiter waiter : served) {
+            waiter.timeout().cancel();
+            waiter.task().run();
+        }
+    }
+}

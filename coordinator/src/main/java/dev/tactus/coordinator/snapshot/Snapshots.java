@@ -1,0 +1,137 @@
+package dev.tactus.coordinator.snapshot;
+
+import dev.tactus.clock.ClockSync;
+import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.step.Leaves;
+import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.format.Failures;
+import dev.tactus.internal.v1.Assignment;
+import dev.tactus.internal.v1.Call;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.SafeTime;
+import dev.tactus.internal.v1.SnapshotAnswer;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.multicast.link.Host;
+import dev.tactus.v1.ReadOnly;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.RenewRequest;
+import dev.tactus.v1.RunRequest;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** Answers the calls that a gateway does not take to the leader: snapshots of one space, and watches. */
+public final class Snapshots {
+    private static final int RUNS = 8_192;
+    private static final int RUN_BYTES = 32 << 20;
+    private static final int WATCHES = 1_024;
+
+    /** What the calls share. */
+    record Desk(Replicas replicas, Freshness freshness, OpenSnapshots open, ClockSync sync, LongSupplier nonces) {
+        /** Null if the space may only be too new for this node to know, and the leader has not been asked. */
+        @Nullable
+        SpaceRecord space(String given, boolean refreshed) throws Refusal {
+            SpaceRecord space = replicas.catalog().space(Catalog.spaceName(given));
+            if (space != null || !refreshed) {
+                return space;
+            }
+            if (!replicas.hasLeader() || replicas.catalog().spaces().isEmpty()) {
+                throw new Refusal(
+                        Reason.REASON_NO_LEADER,
+                        "node " + replicas.host.self().id()
+                                + " has heard of no such space, and knows of no leader to ask");
+            }
+            return replicas.catalog().requireSpace(Catalog.spaceName(given));
+        }
+    }
+
+    private final Desk desk;
+    private long nonces;
+    private int runs;
+    private long runBytes;
+    private int watches;
+
+    public Snapshots(Host host, ClockSync sync, Freshness freshness, BooleanSupplier hasLeader) {
+        this.nonces = (long) host.self().id().hashCode() << Integer.SIZE ^ host.nanos();
+        this.desk =
+                new Desk(new Replicas(host, hasLeader), freshness, new OpenSnapshots(host, sync), sync, () -> ++nonces);
+    }
+
+    public static boolean takes(Call call) {
+        RunRequest request = call.getRun();
+        if (!request.getTransaction().isEmpty() || !request.getParent().isEmpty()) {
+            return SnapshotHandle.is(request.getParent().isEmpty() ? request.getTransaction() : request.getParent());
+        }
+        ReadOnly mode = request.getReadOnly();
+        boolean bounded = mode.hasMaxStaleness() || mode.hasNotBefore();
+        return call.hasWatch()
+                || mode.hasAt()
+                || (bounded
+                        && !mode.getAcrossSpaces()
+                        && Leaves.otherSpaces(request).isEmpty());
+    }
+
+    /** Answers a call that it {@link #takes} exactly once, perhaps within this call. */
+    public void submit(Call call, Consumer<Reply> done) {
+        int bytes = call.getSerializedSize();
+        if (call.hasWatch() ? watches == WATCHES : runs == RUNS || runBytes + bytes > RUN_BYTES) {
+            String what = call.hasWatch() ? "watches" : "snapshot reads";
+            done.accept(Reply.newBuilder()
+                    .setFailure(Failures.of(
+                            Reason.REASON_OVERLOADED,
+                            "this node has too many " + what + " under way; back off, or use another"))
+                    .build());
+        } else if (call.hasWatch()) {
+            watches++;
+            new WatchPoll(desk, call.getWatch(), reply -> {
+                        watches--;
+                        done.accept(reply.build());
+                    })
+                    .start(false);
+        } else {
+            runs++;
+            runBytes += bytes;
+            new SnapshotRun(desk, call.getRun(), reply -> {
+                        runs--;
+                        runBytes -= bytes;
+                        done.accept(reply.build());
+                    })
+                    .start(false);
+        }
+    }
+
+    /** Renews the snapshots among some transactions, and returns the request for the rest. */
+    public RenewRequest renew(RenewRequest request) {
+        RenewRequest.Builder rest = request.toBuilder().clearTransactions();
+        for (String handle : request.getTransactionsList()) {
+            try {
+                if (SnapshotHandle.is(handle)) {
+                    SnapshotHandle snapshot = SnapshotHandle.parse(handle);
+                    desk.open().renew(snapshot, snapshot.leaseNanos());
+                    continue;
+                }
+            } catch (Refusal unknown) {
+                // The leader reports it as ended.
+            }
+            rest.addTransactions(handle);
+        }
+        return rest.build();
+    }
+
+    /** For each space, the time of the oldest snapshot that is open here. */
+    public List<SafeTime> holds() {
+        return desk.open().oldest().stream()
+                .filter(hold -> desk.replicas().catalog().hasSpace(hold.getSpace()))
+                .toList();
+    }
+
+    public void assign(Assignment assignment) {
+        desk.replicas().assign(assignment);
+    }
+
+    public void receive(SnapshotAnswer answer) {
+        desk.replicas().receive(answer);
+    }
+}

@@ -1,0 +1,204 @@
+package dev.tactus.participant.snapshot;
+
+import dev.tactus.clock.Loop;
+import dev.tactus.format.Key;
+import dev.tactus.format.KeyRange;
+import dev.tactus.format.SegmentId;
+import dev.tactus.internal.v1.Delivery;
+import dev.tactus.internal.v1.KeyValue;
+import dev.tactus.internal.v1.SnapshotAnswer;
+import dev.tactus.internal.v1.SnapshotAnswer.Verdict;
+import dev.tactus.internal.v1.Write;
+import dev.tactus.multicast.link.Host;
+import dev.tactus.participant.replica.Applier;
+import dev.tactus.participant.store.ChangeSearch;
+import dev.tactus.participant.store.Histories;
+import dev.tactus.participant.store.Version;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives watches their next page of changes. Gateways pull, so a watcher that stops reading costs nothing here.
+ * Only what is at or below the safe time is given, which is what makes the order of points the serial order.
+ */
+final class ChangeReader {
+    private static final long PATIENCE_NANOS = Duration.ofMillis(400).toNanos();
+    private static final int PAGE_BYTES = 1 << 20;
+    private static final int PAGE_WRITES = 10_000;
+    private static final int PAGE_DELTAS = 500;
+    private static final int SEARCHES = 8;
+
+    private final Host host;
+    private final Histories histories;
+    private final Applier applier;
+    private final RecentChanges recent = new RecentChanges();
+    private final Set<Poll> waiting = new LinkedHashSet<>();
+    private int searches;
+
+    ChangeReader(Host host, Histories histories, Applier applier) {
+        this.host = host;
+        this.histories = histories;
+        this.applier = applier;
+    }
+
+    void delivered(Delivery delivery) {
+        recent.add(delivery, host.nanos());
+        if (!waiting.isEmpty()) {
+            List.copyOf(waiting).forEach(Poll::look);
+        }
+    }
+
+    void forget() {
+        recent.clear();
+    }
+
+    void serve(Inquiry inquiry) {
+        if (applier.stamp() < Math.max(1, inquiry.read.getLeast())) {
+            inquiry.tell(Verdict.VERDICT_BEHIND);
+        } else if (inquiry.read.getChanges().getAfter() < inquiry.horizon()) {
+            inquiry.tell(Verdict.VERDICT_GONE);
+        } else {
+            new Poll(inquiry).look();
+        }
+    }
+
+    private final class Poll {
+        private final Inquiry inquiry;
+        private final KeyRange range;
+        private final List<KeyValue> found = new ArrayList<>();
+        private final List<Integer> deltas = new ArrayList<>();
+        private Loop.@Nullable Timer patience;
+        /** Up to here it has found nothing. */
+        private long after;
+
+        Poll(Inquiry inquiry) {
+            this.inquiry = inquiry;
+            this.range = KeyRange.of(inquiry.read.getChanges().getSpan());
+            this.after = inquiry.read.getChanges().getAfter();
+        }
+
+        void look() {
+            long safe = Math.max(after, applier.safeTime(inquiry.space.getId()));
+            RecentChanges.Tail tail = recent.watch(inquiry.space.getId(), applier.stamp(), host.nanos());
+            if (after < safe && after < tail.floor) {
+                stopWaiting();
+                search(safe);
+                return;
+            }
+            long through = collect(tail.writes.subMap(after, false, safe, true), safe);
+            if (!found.isEmpty() || through < safe || !inquiry.read.getChanges().getPatient()) {
+                stopWaiting();
+                resolve(0, through);
+                return;
+            }
+            after = through;
+            if (waiting.add(this)) {
+                patience = host.loop().schedule(PATIENCE_NANOS, () -> {
+                    stopWaiting();
+                    answer(after, List.of());
+                });
+            }
+        }
+
+        /** Takes a page of whole transactions, and returns the time that it reaches. */
+        private long collect(NavigableMap<Long, List<Write>> commits, long safe) {
+            int bytes = 0;
+            int seen = 0;
+            for (Map.Entry<Long, List<Write>> commit : commits.entrySet()) {
+                for (Write write : commit.getValue()) {
+                    Key key = Key.of(write.getKey());
+                    if (range.contains(key)
+                            && inquiry.read.getSegmentsList().contains(key.segment(inquiry.space.getSegmentsCount()))) {
+                        add(commit.getKey(), write);
+                        bytes += write.getSerializedSize();
+                    }
+                }
+                seen += commit.getValue().size();
+                if (bytes >= PAGE_BYTES || seen >= PAGE_WRITES || deltas.size() >= PAGE_DELTAS) {
+                    return commit.getKey();
+                }
+            }
+            return safe;
+        }
+
+        private void add(long point, Write write) {
+            if (write.hasDelta()) {
+                deltas.add(found.size());
+            }
+            KeyValue.Builder change =
+                    KeyValue.newBuilder().setKey(write.getKey()).setPoint(point);
+            found.add((write.hasValue() ? change.setValue(write.getValue()) : change).build());
+        }
+
+        /** Looks up the numbers that deltas led to, a page of them at a time, and answers. */
+        private void resolve(int first, long through) {
+            List<Integer> some = deltas.subList(first, Math.min(deltas.size(), first + PAGE_DELTAS));
+            if (some.isEmpty()) {
+                answer(through, found);
+                return;
+            }
+            histories.atEach(inquiry.space, some.stream().map(found::get).toList(), versions -> {
+                if (versions.stream().anyMatch(Version::gone)) {
+                    inquiry.tell(Verdict.VERDICT_GONE);
+                    return;
+                }
+                for (int index = 0; index < some.size(); index++) {
+                    KeyValue change = found.get(some.get(index));
+                    found.set(
+                            some.get(index),
+                            change.toBuilder()
+                                    .mergeFrom(versions.get(index).found())
+                                    .build());
+                }
+                if (first + some.size() < deltas.size()) {
+                    inquiry.tell(Verdict.VERDICT_WORKING);
+                }
+                resolve(first + some.size(), through);
+            });
+        }
+
+        private void search(long through) {
+            if (searches == SEARCHES) {
+                inquiry.tell(Verdict.VERDICT_UNABLE);
+                return;
+            }
+            searches++;
+            List<SegmentId> segments = inquiry.read.getSegmentsList().stream()
+                    .map(index -> new SegmentId(inquiry.space.getId(), index))
+                    .toList();
+            step(new ChangeSearch(segments, range, after, through));
+        }
+
+        private void step(ChangeSearch search) {
+            histories.search(search, more -> {
+                if (more) {
+                    inquiry.tell(Verdict.VERDICT_WORKING);
+                    step(search);
+                    return;
+                }
+                searches--;
+                if (search.gone()) {
+                    inquiry.tell(Verdict.VERDICT_GONE);
+                } else {
+                    answer(search.through(), search.changes());
+                }
+            });
+        }
+
+        private void answer(long through, List<KeyValue> changes) {
+            inquiry.serve(after, SnapshotAnswer.newBuilder().setTime(through).addAllChanges(changes));
+        }
+
+        private void stopWaiting() {
+            if (waiting.remove(this) && patience != null) {
+                patience.cancel();
+            }
+        }
+    }
+}

@@ -1,0 +1,242 @@
+package dev.tactus.simulator;
+
+import static dev.tactus.simulator.Steps.get;
+import static dev.tactus.simulator.Steps.put;
+import static dev.tactus.simulator.Steps.retaining;
+import static dev.tactus.simulator.Steps.stale;
+import static dev.tactus.simulator.Steps.steps;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tactus.simulator.cluster.Shape;
+import dev.tactus.v1.Algorithm;
+import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.ReadOnly;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.SpaceCounters;
+import dev.tactus.v1.Step;
+import dev.tactus.v1.StepResult;
+import dev.tactus.v1.UpdateSpaceRequest;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** Hsu's retail business (1.2.1): orders read inventory and sales, and inventory reads sales. Each space has a key "n". */
+class HierarchyTest {
+    private static final String SALES = "sales";
+    private static final String INVENTORY = "inventory";
+    private static final String ORDERS = "orders";
+
+    private final Rig rig = new Rig(Shape.of(3));
+
+    HierarchyTest() {
+        create(SALES);
+        create(INVENTORY, SALES);
+        create(ORDERS, INVENTORY, SALES);
+    }
+
+    private static CreateSpaceRequest.Builder space(String name, String... reads) {
+        return CreateSpaceRequest.newBuilder()
+                .setName(name)
+                .setAlgorithm(Algorithm.ALGORITHM_TIMESTAMP)
+                .setSegments(1)
+                .setRetention(retaining(Duration.ofSeconds(1)))
+                .addAllReads(List.of(reads));
+    }
+
+    private void create(String name, String... reads) {
+        rig.use(space(name, reads));
+        rig.run(put("n", 0)).committed();
+    }
+
+    private static RunRequest.Builder in(String space, Step... steps) {
+        return steps(steps).setSpace(space);
+    }
+
+    private static List<Long> numbers(List<StepResult> results) {
+        return results.stream().map(Rig::number).toList();
+    }
+
+    private List<Long> atWall(String... spaces) {
+        Rig.Pending read = rig.run(in(
+                        spaces[0],
+                        Stream.of(spaces).map(space -> get(space, "n")).toArray(Step[]::new))
+                .setReadOnly(ReadOnly.getDefaultInstance()));
+        assertThat(read.waits()).isFalse();
+        return numbers(read.committed().getResultsList());
+    }
+
+    private Rig.Pending reads(String space, String... others) {
+        return rig.update(UpdateSpaceRequest.newBuilder()
+                .setName(space)
+                .setClearReads(others.length == 0)
+                .addAllReads(List.of(others)));
+    }
+
+    @Test
+    void anUpstreamReadNeitherWaitsForAnOpenWriterNorLeavesATrace() {
+        Rig.Open sale = rig.begin(in(SALES, put("n", 1)));
+        SpaceCounters before = rig.counters(SALES);
+
+        Rig.Pending count = rig.run(in(INVENTORY, get(SALES, "n"), get(SALES, "other"), put("n", 0)));
+
+        assertThat(count.waits()).isFalse();
+        assertThat(Rig.number(count.committed().getResults(0))).isZero();
+        assertThat(atWall(ORDERS, INVENTORY, SALES)).containsOnly(0L);
+        assertThat(rig.counters(SALES)).isEqualTo(before);
+        sale.commit(put("other", 1)).committed();
+        assertThat(Rig.number(
+                        rig.run(in(INVENTORY, get(SALES, "n"))).committed().getResults(0)))
+                .isEqualTo(1);
+    }
+
+    /** Figure 3: an order that has missed an arrival goes on to read an inventory that has counted it. */
+    @Test
+    void anOrderThatMissedAnArrivalDoesNotSeeItCounted() {
+        Rig.Open order = rig.begin(in(ORDERS, get(SALES, "n")));
+        rig.run(in(SALES, put("n", 1))).committed();
+        rig.run(in(INVENTORY, get(SALES, "n"), put("n", 1))).committed();
+        rig.pass(Duration.ofSeconds(8));
+
+        assertThat(numbers(order.then(get(INVENTORY, "n"), get(SALES, "n")))).containsExactly(0L, 0L);
+        order.commit(put("n", 0)).committed();
+    }
+
+    /** Figure 4: the same, with the arrival and the count begun before the order, so that their timestamps are below its own. */
+    @Test
+    void norDoesItWhenTheyBeganBeforeIt() {
+        Rig.Open arrival = rig.begin(in(SALES, put("n", 1)));
+        Rig.Open count = rig.begin(in(INVENTORY, get("n")));
+        Rig.Open order = rig.begin(in(ORDERS, get(SALES, "n")));
+        long missed = Rig.number(order.last.getResults(0));
+        arrival.commit().committed();
+        count.commit(put("n", 10 + Rig.number(count.then(get(SALES, "n")).get(0))))
+                .committed();
+
+        assertThat(missed).isZero();
+        assertThat(rig.run(in(INVENTORY, get("n")))
+                        .committed()
+                        .getResults(0)
+                        .getGet()
+                        .getValue()
+                        .getNumber())
+                .isEqualTo(10);
+        assertThat(numbers(order.then(get(INVENTORY, "n")))).containsExactly(0L);
+    }
+
+    /** The design's trap 5. At its own safe time, sales would show a sale that comes after a count which the order precedes. */
+    @Test
+    void theActivityLinkComposesAlongThePath() {
+        Rig.Open count = rig.begin(in(INVENTORY, get(SALES, "n"), put("n", 1)));
+        rig.run(in(SALES, put("n", 1))).committed();
+        rig.pass(Duration.ofSeconds(8));
+
+        assertThat(numbers(rig.run(in(ORDERS, get(INVENTORY, "n"), get(SALES, "n")))
+                        .committed()
+                        .getResultsList()))
+                .containsExactly(0L, 0L);
+        count.commit().committed();
+        assertThat(numbers(rig.run(in(ORDERS, get(INVENTORY, "n"), get(SALES, "n")))
+                        .committed()
+                        .getResultsList()))
+                .containsExactly(1L, 1L);
+    }
+
+    /**
+     * The design's trap 6. The count missed the sale, so it comes first, though it began later. The latest time that is
+     * safe in all spaces lies between their starts, and would show the sale without the count.
+     */
+    @Test
+    void aTimeWallIsNotOneTimeForAllSpaces() {
+        create("audit", SALES);
+        Rig.Open sale = rig.begin(in(SALES, put("n", 1)));
+        Rig.Open audit = rig.begin(in("audit", get("n")));
+        rig.run(in(INVENTORY, get(SALES, "n"), put("n", 1))).committed();
+        sale.commit().committed();
+
+        assertThat(atWall(SALES, INVENTORY, "audit")).containsExactly(0L, 1L, 0L);
+        audit.commit().committed();
+        assertThat(atWall(SALES, INVENTORY, "audit")).containsExactly(1L, 1L, 0L);
+    }
+
+    @Test
+    void aWallLeavesOutWhatHasSeenPastItInAnotherBranch() {
+        create("audit", SALES);
+        rig.begin(in("audit", get(SALES, "n"), put("n", 1)));
+        rig.run(in(SALES, put("n", 1))).committed();
+        rig.run(in(INVENTORY, get(SALES, "n"), put("n", 1))).committed();
+        Rig.Open report =
+                rig.begin(in(INVENTORY).setReadOnly(ReadOnly.newBuilder().setAcrossSpaces(true)));
+        rig.pass(Duration.ofSeconds(8));
+
+        assertThat(numbers(report.then(get("n"), get(SALES, "n"), get("audit", "n"))))
+                .containsOnly(0L);
+        assertThat(rig.run(stale(Duration.ofSeconds(2), get(INVENTORY, "n")).setSpace(SALES))
+                        .reason())
+                .isEqualTo(Reason.REASON_TOO_STALE);
+        rig.run(stale(Duration.ofSeconds(20), get(INVENTORY, "n")).setSpace(SALES))
+                .committed();
+    }
+
+    @Test
+    void anUpdateReadsOnlyWhatItsSpaceLists() {
+        create("reports", ORDERS);
+
+        assertThat(rig.run(in(SALES, get(INVENTORY, "n"))).reason()).isEqualTo(Reason.REASON_ACCESS_UNDECLARED);
+        assertThat(rig.run(in("reports", get(SALES, "n"))).reason()).isEqualTo(Reason.REASON_ACCESS_UNDECLARED);
+        Rig.Open reader = rig.begin(in(SALES, get("n")).setReadOnly(ReadOnly.getDefaultInstance()));
+        assertThat(reader.send(get(INVENTORY, "n")).failure().getMessage()).contains("across_spaces");
+    }
+
+    @Test
+    void aRefusalShowsThePathsAndWhatToMerge() {
+        create("audit", SALES);
+
+        assertThat(rig.create(space("board", INVENTORY, "audit")).failure().getMessage())
+                .contains(
+                        "board -> audit -> sales",
+                        "board -> inventory -> sales",
+                        "merge \"audit\" and \"inventory\" into");
+        assertThat(reads(SALES, ORDERS).failure().getMessage())
+                .contains("circle", "sales -> orders -> inventory -> sales");
+        create("prices");
+        reads("audit", SALES, "prices").reply();
+        assertThat(reads(INVENTORY, SALES, "prices").failure().getMessage()).contains("two paths", " <- ");
+        assertThat(rig.create(space("plain", "default")).failure().getMessage()).contains("only soft timestamp spaces");
+    }
+
+    @Test
+    void droppingAReadIsRefusedIfThatLeavesTwoPaths() {
+        create("board", ORDERS, INVENTORY);
+
+        assertThat(reads(ORDERS, SALES).reason()).isEqualTo(Reason.REASON_ILLEGAL_READS);
+    }
+
+    /** Were the old count to go on after the arc is turned round, each of the two would miss the other's write. */
+    @Test
+    void aChangeAbortsTheUpdatesUnderWayButNoReaderAndNothingElsewhere() {
+        create("apart");
+        Rig.Open count = rig.begin(in(INVENTORY, get(SALES, "n"), put("n", 1)));
+        Rig.Open elsewhere = rig.begin(in("apart", put("n", 1)));
+        Rig.Open report = rig.begin(in(SALES, get(ORDERS, "n")).setReadOnly(ReadOnly.getDefaultInstance()));
+
+        reads(INVENTORY).reply();
+        reads(SALES, INVENTORY).reply();
+        rig.run(in(SALES, get(INVENTORY, "n"), put("n", 1))).committed();
+
+        assertThat(count.commit().reason()).isEqualTo(Reason.REASON_CONFLICT);
+        assertThat(numbers(report.then(get("n"), get(INVENTORY, "n")))).containsOnly(0L);
+        elsewhere.commit().committed();
+    }
+
+    @Test
+    void aChangeOfRetentionAbortsNothing() {
+        Rig.Open count = rig.begin(in(INVENTORY, get(SALES, "n"), put("n", 1)));
+
+        rig.update(UpdateSpaceRequest.newBuilder().setName(SALES).setRetention(retaining(Duration.ofSeconds(9))))
+                .reply();
+
+        count.commit().committed();
+    }
+}

@@ -1,0 +1,176 @@
+package dev.tactus.simulator;
+
+import static dev.tactus.simulator.Steps.add;
+import static dev.tactus.simulator.Steps.at;
+import static dev.tactus.simulator.Steps.get;
+import static dev.tactus.simulator.Steps.history;
+import static dev.tactus.simulator.Steps.put;
+import static dev.tactus.simulator.Steps.retaining;
+import static dev.tactus.simulator.Steps.scan;
+import static dev.tactus.simulator.Steps.stale;
+import static dev.tactus.simulator.Steps.steps;
+import static dev.tactus.simulator.Steps.timeout;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.protobuf.Timestamp;
+import dev.tactus.simulator.cluster.Shape;
+import dev.tactus.simulator.cluster.SimulatedNode;
+import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.History;
+import dev.tactus.v1.HistoryResult;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.RenewRequest;
+import dev.tactus.v1.Retention;
+import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.RunResponse;
+import dev.tactus.v1.Scan;
+import dev.tactus.v1.ScanResult;
+import dev.tactus.v1.Step;
+import dev.tactus.v1.UpdateSpaceRequest;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** How long versions are kept (real-time paper, 11.1). */
+class RetentionTest {
+    private static final Duration CLEAN_UP = Duration.ofSeconds(8);
+
+    private final Rig rig = new Rig(Shape.of(3));
+
+    private void use(Retention.Builder retention) {
+        rig.use(CreateSpaceRequest.newBuilder().setName("space").setRetention(retention));
+    }
+
+    static Stream<Retention.Builder> brief() {
+        return Stream.of(
+                retaining(Duration.ofSeconds(1)), Retention.newBuilder().setVersions(1));
+    }
+
+    @ParameterizedTest
+    @MethodSource("brief")
+    void aVersionThatIsGoneIsAnErrorAndNeverAnotherValue(Retention.Builder retention) {
+        use(retention);
+        rig.run(put("x", 1)).committed();
+        Timestamp second = rig.run(put("x", 2)).committed().getCommitTime();
+        rig.run(add("x", 1)).committed();
+        assertThat(Rig.number(rig.run(at(second, get("x"))).committed().getResults(0)))
+                .isEqualTo(2);
+
+        rig.pass(CLEAN_UP);
+
+        assertThat(rig.run(at(second, get("x"))).reason()).isEqualTo(Reason.REASON_NOT_RETAINED);
+        assertThat(rig.run(at(second, scan(""))).failure().getCode()).isEqualTo(11);
+        HistoryResult left = rig.run(
+                        stale(Duration.ZERO, history(History.newBuilder().setKey("x"))))
+                .committed()
+                .getResults(0)
+                .getHistory();
+        assertThat(left.getVersionsList())
+                .map(version -> version.getValue().getNumber())
+                .containsExactly(3L);
+        assertThat(left.getTruncated()).isTrue();
+    }
+
+    @Test
+    void aLimitOnVersionsSparesKeysThatHaveFewerAndCanBeSetLater() {
+        use(Retention.newBuilder());
+        Timestamp first = rig.run(put("quiet", 1), put("busy", 0)).committed().getCommitTime();
+        List<Timestamp> times = IntStream.range(1, 6)
+                .mapToObj(value -> rig.run(put("busy", value)).committed().getCommitTime())
+                .toList();
+        rig.run(put("quiet", 2)).committed();
+
+        rig.update(UpdateSpaceRequest.newBuilder()
+                        .setName("space")
+                        .setRetention(Retention.newBuilder().setVersions(3)))
+                .reply();
+        rig.pass(CLEAN_UP);
+
+        assertThat(Rig.number(rig.run(at(first, get("quiet"))).committed().getResults(0)))
+                .isEqualTo(1);
+        assertThat(times)
+                .map(time -> rig.run(at(time, get("busy"))).reply().hasFailure())
+                .containsExactly(true, true, false, false, false);
+    }
+
+    /** The ninth of the scenarios from other systems, with a change of leader in the middle. */
+    @ParameterizedTest
+    @MethodSource("brief")
+    void aScanOfMinutesFinishesWithItsTotalDuringTransfersAndCleanUp(Retention.Builder retention) {
+        use(retention);
+        rig.run(IntStream.range(0, 60).mapToObj(i -> put("account" + i, 100)).toArray(Step[]::new))
+                .committed();
+        String handle = rig.run(stale(Duration.ZERO).setKeepOpen(true).setTimeout(timeout(Duration.ofMinutes(10))))
+                .response()
+                .getTransaction();
+        Random random = new Random(1);
+        List<Long> balances = new ArrayList<>();
+
+        for (String after = "a"; !after.isEmpty(); ) {
+            if (balances.size() == 30) {
+                SimulatedNode leader = rig.leader();
+                leader.crash();
+                rig.leader();
+                leader.start();
+            }
+            RunRequest.Builder page = steps(
+                            scan(Scan.newBuilder().setAfter(after).setLimit(1)))
+                    .setTransaction(handle)
+                    .setKeepOpen(true);
+            ScanResult result = rig.run(page).response().getResults(0).getScan();
+            balances.add(result.getEntries(0).getValue().getNumber());
+            after = result.getResumeAfter();
+            rig.run(add("account" + random.nextInt(60), -5), add("account" + random.nextInt(60), 5))
+                    .committed();
+            rig.pass(Duration.ofSeconds(3));
+        }
+
+        assertThat(balances).hasSize(60).containsOnly(100L);
+        Timestamp time = rig.run(steps().setTransaction(handle)).committed().getCommitTime();
+        rig.pass(CLEAN_UP);
+        assertThat(rig.run(at(time, scan(""))).reason()).isEqualTo(Reason.REASON_NOT_RETAINED);
+    }
+
+    @Test
+    void aSnapshotHoldsCleanUpBackOnlyWhileItIsRenewedAndWithinItsTimeout() {
+        use(retaining(Duration.ofSeconds(1)));
+        RunResponse begun = rig.run(stale(Duration.ZERO).setKeepOpen(true).setTimeout(timeout(Duration.ofSeconds(20))))
+                .response();
+        RunRequest.Builder look = at(begun.getSnapshotTime(), get("x"));
+        for (int second = 1; second <= 26; second++) {
+            rig.pass(Duration.ofSeconds(1));
+            rig.renew(RenewRequest.newBuilder().addTransactions(begun.getTransaction()));
+            if (second == 18) {
+                rig.run(look).committed();
+            }
+        }
+        assertThat(rig.run(look).reason()).isEqualTo(Reason.REASON_NOT_RETAINED);
+        assertThat(rig.run(steps().setTransaction(begun.getTransaction())).reason())
+                .isEqualTo(Reason.REASON_DEADLINE_PASSED);
+
+        String silent = rig.run(stale(Duration.ZERO).setKeepOpen(true).setTimeout(timeout(Duration.ofMinutes(1))))
+                .response()
+                .getTransaction();
+        rig.pass(CLEAN_UP);
+        assertThat(rig.run(steps(get("x")).setTransaction(silent)).reason()).isEqualTo(Reason.REASON_NOT_RETAINED);
+    }
+
+    @ParameterizedTest
+    @MethodSource("brief")
+    void theRowsLevelOffUnderOverwrites(Retention.Builder retention) {
+        use(retention);
+        for (int write = 0; write < 3_000; write++) {
+            rig.run(put("k" + write % 10, write), add("n", 1));
+            rig.pass(Duration.ofMillis(20));
+        }
+
+        assertThat(rig.read("n")).isEqualTo(3_000);
+        assertThat(rig.cluster.nodes()).allMatch(node -> node.rows().size() < 600);
+    }
+}
