@@ -1,6 +1,7 @@
 package dev.tactus.coordinator;
 
 import dev.tactus.coordinator.admin.Horizons;
+import dev.tactus.coordinator.admin.NodeDesk;
 import dev.tactus.coordinator.admin.Purger;
 import dev.tactus.coordinator.admin.Registrar;
 import dev.tactus.coordinator.admin.StatusReport;
@@ -11,12 +12,15 @@ import dev.tactus.coordinator.hierarchy.Hierarchies;
 import dev.tactus.coordinator.lane.HardReads;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.ledger.Ledger;
+import dev.tactus.coordinator.placement.Placer;
 import dev.tactus.coordinator.request.Admission;
 import dev.tactus.coordinator.request.Requests;
 import dev.tactus.coordinator.request.Walls;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.schedule.Schedule;
+import dev.tactus.coordinator.transaction.Inspector;
 import dev.tactus.coordinator.transaction.Transactions;
+import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Failures;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
@@ -30,6 +34,7 @@ import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
+import dev.tactus.v1.AbortTransactionResponse;
 import dev.tactus.v1.Reason;
 import java.time.Duration;
 import java.util.List;
@@ -55,6 +60,9 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private final Schedule schedule;
     private final HardReads hardReads;
     private final TaskDesk tasks;
+    private final NodeDesk nodes;
+    private final Inspector inspector;
+    private final Router router;
     private final Hierarchies hierarchies;
     private final Walls walls;
     private final Transactions transactions;
@@ -83,20 +91,23 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         this.schedule = new Schedule(host.loop(), catalog, sequencer);
         this.transactions = new Transactions(host.loop(), sequencer, random);
 
-        Router router = new Router(host, catalog, fanout, sequencer, transactions);
+        this.router = new Router(host, catalog, fanout, sequencer, transactions);
         this.hardReads = new HardReads(host, term, ledger.position(), catalog, router, fanout);
         this.hierarchies = new Hierarchies(catalog, sequencer.clock());
         this.walls = new Walls(catalog, hierarchies, sequencer.clock(), start.stamp());
         this.purger = new Purger(ledger, sequencer, fanout, settings.checkpointBytes());
         this.horizons = new Horizons(ledger, sequencer, this::oldestRead);
-        this.registrar = new Registrar(catalog, sequencer, random, reception::hears);
+        Placer placer = new Placer(host, ledger, fanout, reception::hears);
+        this.registrar = new Registrar(catalog, sequencer, random, placer);
+        this.nodes = new NodeDesk(catalog, registrar, placer, reception::hears);
+        this.inspector = new Inspector(transactions, catalog, sequencer);
         this.tasks = new TaskDesk(catalog, registrar, schedule);
         this.requests = new Requests(
                 new Submission.Context(
                         transactions, new Transactions.Routes(router, hardReads, catalog, hierarchies), sequencer),
                 new Admission(catalog, transactions, schedule, walls, sequencer, this::noRoom),
                 ledger.outcomes());
-        this.status = new StatusReport(ledger, sequencer, fanout, router, reception, transactions);
+        this.status = new StatusReport(ledger, sequencer, fanout, router, reception, transactions, placer);
         reception.assign(catalog.assignment());
         fanout.start(router, catalog.assignment());
         for (Reception lane : List.of(reception, hardReception)) {
@@ -121,6 +132,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     /** Hands on a batch that the ledger has applied. Callers hear only after the feeds have it. */
     void deliver(OrderedLog.Entry entry, boolean reassign) {
         if (reassign) {
+            router.reassigned();
             fanout.assign(catalog.assignment());
             reception.assign(catalog.assignment());
         }
@@ -132,6 +144,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         hardReads.delivered(entry);
         sequencer.delivered(entry);
         purger.review();
+        registrar.review();
         hierarchies.review();
         horizons.review();
     }
@@ -200,6 +213,9 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
             case ADMIT_TASK -> tasks.admit(call.getAdmitTask(), reply);
             case LIST_TASKS -> reply.accept(tasks.list(call.getListTasks()));
             case REMOVE_TASK -> tasks.remove(call.getRemoveTask(), reply);
+            case DRAIN_NODE -> nodes.drain(call.getDrainNode(), reply);
+            case REMOVE_NODE -> nodes.remove(call.getRemoveNode(), reply);
+            case LIST_TRANSACTIONS, ABORT_TRANSACTION -> reply.accept(inspect(call));
             case GET_STATUS ->
                 reply.accept(
                         Reply.newBuilder().setGetStatus(status.build(host.self().id(), settings.coordinators())));
@@ -207,6 +223,18 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
                 reply.accept(Reply.newBuilder()
                         .setFailure(Failures.of(
                                 Reason.REASON_MALFORMED, "the leader runs a release that lacks this call")));
+        }
+    }
+
+    private Reply.Builder inspect(Call call) {
+        try {
+            if (call.hasListTransactions()) {
+                return Reply.newBuilder().setListTransactions(inspector.list(call.getListTransactions()));
+            }
+            inspector.abort(call.getAbortTransaction());
+            return Reply.newBuilder().setAbortTransaction(AbortTransactionResponse.getDefaultInstance());
+        } catch (Refusal refusal) {
+            return Reply.newBuilder().setFailure(refusal.failure());
         }
     }
 

@@ -82,6 +82,15 @@ final class Owner implements Applier.Observer {
         spaces.forEach((space, served) -> served.algorithm().pinAll(applier.safeTime(space)));
     }
 
+    /** The segment has moved away. The leader has already given up whatever it had asked of it here. */
+    void dropped(SegmentId segment) {
+        owned.remove(segment);
+        Served served = spaces.get(segment.space());
+        if (served != null) {
+            served.shelf().queues().forget(segment);
+        }
+    }
+
     void handle(OwnerRequest request) {
         Served served = served(request.getSpace());
         Ticket ticket = new Ticket(request, reply -> answer(request, reply));

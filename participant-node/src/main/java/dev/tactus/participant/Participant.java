@@ -1,5 +1,6 @@
 package dev.tactus.participant;
 
+import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Envelope;
@@ -106,6 +107,7 @@ public final class Participant {
         private final Owner owner;
         private Progress reported = Progress.getDefaultInstance();
         private long unreportedBytes;
+        private long assignments;
 
         /** Whether hard runs read some soft space, and so see no more of it than has been reported. */
         private boolean prompt;
@@ -138,10 +140,11 @@ public final class Participant {
 
         private void assign(Assignment assignment) {
             if (reportsWithoutProgress >= STALLED_REPORTS
-                    || !segments.assign(link.id().term(), assignment)) {
+                    || !segments.assign(link.id().term(), assignment, this::dropped)) {
                 link.close();
                 return;
             }
+            assignments++;
             snapshotReader.reassigned();
             prompt = assignment.getSpacesList().stream()
                     .map(SpaceRecord::getSettings)
@@ -153,6 +156,12 @@ public final class Participant {
                 disk.afterWrites(this::report);
             }
             copier.proceed();
+        }
+
+        private void dropped(SegmentId segment) {
+            copier.abandon(segment);
+            cleaner.abandon();
+            owner.dropped(segment);
         }
 
         private void deliver(Delivery delivery) {
@@ -189,7 +198,7 @@ public final class Participant {
         }
 
         private void reportHoldings() {
-            link.send(LinkMessage.newBuilder().setHoldings(segments.holdings()));
+            link.send(LinkMessage.newBuilder().setHoldings(segments.holdings().setAssignments(assignments)));
         }
 
         private void send(Progress progress) {

@@ -64,6 +64,15 @@ public record KeyRange(Key start, Key end) {
         return bound.compareTo(start) > 0 ? new KeyRange(bound, end) : this;
     }
 
+    /** As in {@code keys from "a" to "b"} or {@code queue "c"}, for messages. */
+    @Override
+    public String toString() {
+        return start.inQueue()
+                ? start.toString()
+                : "keys from " + Failures.quote(start.text()) + " to "
+                        + (end.equals(Key.LAST) ? "the end" : Failures.quote(end.text()));
+    }
+
     private KeyRange below(Key bound) {
         return bound.compareTo(end) < 0 ? new KeyRange(start, bound) : this;
     }

@@ -293,6 +293,7 @@ final class Rig {
             world.runFor(Duration.ofMillis(100));
             GetStatusResponse status = status();
             if (status.getSegmentsCount() > 0
+                    && (!status.getRebalancing() || !cluster.nodes().stream().allMatch(SimulatedNode::up))
                     && status.getSegmentsList().stream()
                             .allMatch(segment -> !segment.getOwner().isEmpty()
                                     && segment.getReadyReplicasList()

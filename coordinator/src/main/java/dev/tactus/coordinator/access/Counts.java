@@ -14,6 +14,7 @@ public final class Counts {
     private long locks;
     private long pins;
     private long waits;
+    private long orphans;
 
     public void committed() {
         commits++;
@@ -23,12 +24,17 @@ public final class Counts {
         aborts.merge(reason, 1L, Long::sum);
     }
 
+    public void orphaned() {
+        orphans++;
+    }
+
     public SpaceCounters.Builder report() {
         SpaceCounters.Builder report = SpaceCounters.newBuilder()
                 .setCommits(commits)
                 .setLocks(locks)
                 .setPins(pins)
-                .setWaits(waits);
+                .setWaits(waits)
+                .setOrphans(orphans);
         aborts.forEach((reason, count) -> report.putAborts(Failures.name(reason), count));
         return report;
     }

@@ -81,7 +81,9 @@ public final class Purger {
                     .filter(Objects::nonNull)
                     .filter(feed -> feed.hasFlushed(segment, checkpoint))
                     .count();
-            if (flushed < (majorityWillDo ? replicas.size() / 2 + 1 : replicas.size())) {
+            // A segment that is being moved has a replica more, which cannot flush it before its copy is whole.
+            int counted = Math.min(replicas.size(), space.getSettings().getReplicas());
+            if (flushed < (majorityWillDo ? counted / 2 + 1 : replicas.size())) {
                 return false;
             }
         }

@@ -1,14 +1,12 @@
 package dev.tactus.coordinator.admin;
 
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.placement.Placer;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Failures;
-import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Member;
-import dev.tactus.internal.v1.Placement;
 import dev.tactus.internal.v1.Reply;
-import dev.tactus.internal.v1.SegmentRecord;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.CreateSpaceRequest;
@@ -17,14 +15,14 @@ import dev.tactus.v1.Reason;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.UpdateSpaceResponse;
+import java.time.Duration;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 
 /**
@@ -32,6 +30,7 @@ import java.util.random.RandomGenerator;
  * catalog that already holds all earlier ones.
  */
 public final class Registrar {
+    private static final long REVIEW_NANOS = Duration.ofMillis(500).toNanos();
     private static final int MEMBERS = 256;
     private static final int QUEUED_CHANGES = 1_000;
 
@@ -40,16 +39,25 @@ public final class Registrar {
     private final Catalog catalog;
     private final Sequencer sequencer;
     private final RandomGenerator random;
-    private final Predicate<String> reachable;
+    private final Placer placer;
     private final Map<String, Member> introduced = new TreeMap<>();
     private final ArrayDeque<Asked> asked = new ArrayDeque<>();
     private boolean busy;
+    private long reviewedAt;
 
-    public Registrar(Catalog catalog, Sequencer sequencer, RandomGenerator random, Predicate<String> reachable) {
+    public Registrar(Catalog catalog, Sequencer sequencer, RandomGenerator random, Placer placer) {
         this.catalog = catalog;
         this.sequencer = sequencer;
         this.random = random;
-        this.reachable = reachable;
+        this.placer = placer;
+    }
+
+    /** Call it after each delivery. Copies end, and nodes fall silent, without any decision. */
+    public void review() {
+        if (sequencer.clock().now() - reviewedAt >= REVIEW_NANOS) {
+            reviewedAt = sequencer.clock().now();
+            proceed();
+        }
     }
 
     public void hello(Member member) {
@@ -62,10 +70,10 @@ public final class Registrar {
     public void createSpace(CreateSpaceRequest request, Consumer<Reply.Builder> reply) {
         amend(
                 () -> {
-                    Placer placer = new Placer(catalog, reachable);
-                    Space settings = SpaceRules.create(request, catalog, placer.participants());
+                    Space settings = SpaceRules.create(
+                            request, catalog, placer.candidates().size());
                     return new Amendment.Ruling(
-                            space(settings, placer),
+                            space(settings),
                             () -> Reply.newBuilder()
                                     .setCreateSpace(
                                             CreateSpaceResponse.newBuilder().setSpace(settings)));
@@ -124,7 +132,11 @@ public final class Registrar {
                 next.reply().accept(Reply.newBuilder().setFailure(refusal.failure()));
             }
         }
-        busy = false;
+        List<Decision.Builder> moves = placer.steps();
+        busy = !moves.isEmpty();
+        if (busy) {
+            decide(moves, () -> {});
+        }
     }
 
     private void decide(List<Decision.Builder> decisions, Runnable delivered) {
@@ -135,12 +147,17 @@ public final class Registrar {
         });
     }
 
-    /** The next of: the cluster's name, new members, the default space, missing replicas. */
+    /** The next of: the cluster's name, new members, the default space. */
     private List<Decision.Builder> upkeep() {
         if (catalog.cluster().isEmpty()) {
             return List.of(Decision.newBuilder().setCluster(HexFormat.of().toHexDigits(random.nextLong())));
         }
         List<Decision.Builder> members = introduced.values().stream()
+                .map(member -> member.toBuilder()
+                        .setDraining(
+                                Objects.requireNonNullElse(catalog.member(member.getId()), Member.getDefaultInstance())
+                                        .getDraining())
+                        .build())
                 .filter(member -> !member.equals(catalog.member(member.getId())))
                 .filter(member -> catalog.member(member.getId()) != null
                         || catalog.members().size() < MEMBERS)
@@ -150,39 +167,21 @@ public final class Registrar {
         if (!members.isEmpty()) {
             return members;
         }
-        Placer placer = new Placer(catalog, reachable);
-        if (catalog.spaces().isEmpty() && placer.participants() > 0) {
+        if (catalog.spaces().isEmpty() && !placer.candidates().isEmpty()) {
             CreateSpaceRequest first = CreateSpaceRequest.newBuilder()
                     .setName(Catalog.DEFAULT_SPACE)
                     .build();
-            return List.of(space(SpaceRules.settings(first), placer));
+            return List.of(space(SpaceRules.settings(first)));
         }
-        return missingReplicas(placer);
+        return List.of();
     }
 
-    private List<Decision.Builder> missingReplicas(Placer placer) {
-        List<Decision.Builder> placements = new ArrayList<>();
-        for (SpaceRecord space : catalog.spaces()) {
-            for (int index = 0; index < space.getSegmentsCount(); index++) {
-                Placement.Builder placement =
-                        Placement.newBuilder().setSegment(new SegmentId(space.getId(), index).ref());
-                for (String node : placer.fill(
-                        space.getSegments(index).getReplicasList(),
-                        space.getSettings().getReplicas())) {
-                    placements.add(Decision.newBuilder().setPlacement(placement.setNode(node)));
-                }
-            }
-        }
-        return placements;
-    }
-
-    private Decision.Builder space(Space settings, Placer placer) {
-        SpaceRecord.Builder space =
-                SpaceRecord.newBuilder().setId(catalog.spaces().size() + 1).setSettings(settings);
-        for (int index = 0; index < settings.getSegments(); index++) {
-            space.addSegments(
-                    SegmentRecord.newBuilder().addAllReplicas(placer.fill(List.of(), settings.getReplicas())));
-        }
-        return Decision.newBuilder().setSpace(space);
+    private Decision.Builder space(Space settings) {
+        int id = catalog.spaces().size() + 1;
+        return Decision.newBuilder()
+                .setSpace(SpaceRecord.newBuilder()
+                        .setId(id)
+                        .setSettings(settings)
+                        .addAllSegments(placer.place(id, settings)));
     }
 }

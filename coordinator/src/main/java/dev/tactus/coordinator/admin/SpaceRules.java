@@ -73,10 +73,10 @@ final class SpaceRules {
                     Reason.REASON_SPACE_EXISTS,
                     "a space named " + Failures.quote(request.getName()) + " already exists");
         }
-        if (request.getReplicas() > participants) {
+        if (Math.max(1, request.getReplicas()) > participants) {
             throw new Refusal(
                     Reason.REASON_TOO_FEW_PARTICIPANTS,
-                    "replicas is " + request.getReplicas() + ", but the cluster has " + participants
+                    "replicas is " + space.getReplicas() + ", but the cluster has " + participants
                             + (participants == 1 ? " participant" : " participants") + "; ask for fewer, or add nodes");
         }
         int segments = catalog.spaces().stream()

@@ -2,6 +2,7 @@ package dev.tactus.coordinator.admin;
 
 import dev.tactus.coordinator.gateway.Reception;
 import dev.tactus.coordinator.ledger.Ledger;
+import dev.tactus.coordinator.placement.Placer;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.routing.Tenure;
 import dev.tactus.coordinator.transaction.Transactions;
@@ -27,14 +28,16 @@ public record StatusReport(
         Fanout fanout,
         Router router,
         Reception reception,
-        Transactions transactions) {
+        Transactions transactions,
+        Placer placer) {
     public GetStatusResponse build(String leader, List<Peer> coordinators) {
         GetStatusResponse.Builder status = GetStatusResponse.newBuilder()
                 .setLeader(leader)
                 .setTerm(sequencer.term())
                 .setClusterTime(Times.timestamp(sequencer.clock().reading()))
                 .setPosition(ledger.position())
-                .setPurgedPosition(ledger.purged());
+                .setPurgedPosition(ledger.purged())
+                .setRebalancing(placer.rebalancing());
         Map<String, Member> members = new TreeMap<>();
         for (Peer peer : coordinators) {
             members.put(
@@ -68,6 +71,8 @@ public record StatusReport(
                 .setAddress(member.getAddress())
                 .setCoordinator(member.getCoordinator())
                 .setParticipant(member.getParticipant())
+                .setDraining(member.getDraining())
+                .setSegments(ledger.catalog().segmentsOn(member.getId()))
                 .setReachable(reception.hears(member.getId()))
                 .setAppliedPosition(feed == null ? 0 : feed.applied());
     }

@@ -18,6 +18,7 @@ import dev.tactus.v1.Timing;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -111,6 +112,14 @@ public final class Catalog {
         return task;
     }
 
+    /** How many segments a node is a replica of. */
+    public int segmentsOn(String node) {
+        return (int) spaces.values().stream()
+                .flatMap(space -> space.getSegmentsList().stream())
+                .filter(segment -> segment.getReplicasList().contains(node))
+                .count();
+    }
+
     public Assignment assignment() {
         return Assignment.newBuilder()
                 .setCluster(cluster)
@@ -143,8 +152,21 @@ public final class Catalog {
             }
             case PLACEMENT -> {
                 Placement placement = decision.getPlacement();
-                change(placement.getSegment(), segment -> segment.addReplicas(placement.getNode()));
+                change(
+                        placement.getSegment(),
+                        segment -> segment.getLeaving().equals(placement.getNode())
+                                ? segment.clearLeaving()
+                                : segment.addReplicas(placement.getNode())
+                                        .setLeaving(
+                                                placement.getReplaces().isEmpty()
+                                                        ? segment.getLeaving()
+                                                        : placement.getReplaces()));
             }
+            case DISPLACEMENT ->
+                change(
+                        decision.getDisplacement().getSegment(),
+                        segment -> without(segment, decision.getDisplacement().getNode()));
+            case MEMBER_REMOVAL -> members.remove(decision.getMemberRemoval());
             case EPOCH -> {
                 Epoch epoch = decision.getEpoch();
                 change(epoch.getSegment(), segment -> segment.setEpoch(epoch.getEpoch()));
@@ -175,6 +197,15 @@ public final class Catalog {
         snapshot.getMembersList().forEach(member -> members.put(member.getId(), member));
         snapshot.getSpacesList().forEach(this::put);
         snapshot.getTasksList().forEach(task -> tasks.put(task.getName(), task));
+    }
+
+    private static SegmentRecord.Builder without(SegmentRecord.Builder segment, String node) {
+        List<String> others = segment.getReplicasList().stream()
+                .filter(replica -> !replica.equals(node))
+                .toList();
+        return segment.clearReplicas()
+                .addAllReplicas(others)
+                .setLeaving(segment.getLeaving().equals(node) ? "" : segment.getLeaving());
     }
 
     private void change(SegmentRef ref, UnaryOperator<SegmentRecord.Builder> change) {

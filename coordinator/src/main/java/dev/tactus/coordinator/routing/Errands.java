@@ -5,6 +5,7 @@ import dev.tactus.internal.v1.OwnerRequest;
 import dev.tactus.multicast.delivery.Feed;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 
 /** What one transaction is waiting for, so that its end can call all of it off. */
@@ -38,6 +39,11 @@ public final class Errands {
             finished();
             retry.run();
         }));
+    }
+
+    /** The requests that owners and replicas have yet to answer. */
+    public List<OwnerRequest> unanswered() {
+        return tags.stream().map(router::unanswered).filter(Objects::nonNull).toList();
     }
 
     public void cancel() {

@@ -1,9 +1,11 @@
 package dev.tactus.coordinator.routing;
 
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.format.Key;
 import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Epoch;
+import dev.tactus.internal.v1.OwnerRequest;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
@@ -55,6 +57,31 @@ final class Owners {
 
     void lost(Feed feed) {
         tenures.values().stream().filter(tenure -> tenure.feed().equals(feed)).forEach(Tenure::end);
+    }
+
+    /** Ends the tenures of nodes that are no longer replicas. */
+    void displaced() {
+        tenures.forEach((segment, tenure) -> {
+            if (!isReplica(tenure.feed(), segment)) {
+                tenure.end();
+            }
+        });
+    }
+
+    private boolean isReplica(Feed feed, SegmentId segment) {
+        return catalog.space(segment.space())
+                .getSegments(segment.index())
+                .getReplicasList()
+                .contains(feed.peer().id());
+    }
+
+    /** Whether a read or a scan needs a segment of which the node that was asked is no longer a replica. */
+    boolean misdirected(Feed feed, OwnerRequest request) {
+        SpaceRecord space = catalog.space(request.getSpace());
+        return request.hasRead()
+                ? !isReplica(feed, SegmentId.of(space, Key.of(request.getRead().getKey())))
+                : request.getScan().getSegmentsList().stream()
+                        .anyMatch(index -> !isReplica(feed, new SegmentId(space.getId(), index)));
     }
 
     /** Starts a new epoch for each segment that has no owner, or could have the leader's node. */

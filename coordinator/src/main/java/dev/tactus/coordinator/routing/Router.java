@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the participant for a segment, and matches answers to requests. */
@@ -30,7 +31,7 @@ public final class Router implements Fanout.Listener {
         void wounded(long transaction);
     }
 
-    private record Asked(Feed feed, Consumer<OwnerReply> reader, Runnable lost) {}
+    private record Asked(Feed feed, OwnerRequest request, Consumer<OwnerReply> reader, Runnable lost) {}
 
     private final Loop loop;
     private final Sequencer sequencer;
@@ -102,9 +103,30 @@ public final class Router implements Fanout.Listener {
     public void lost(Feed feed) {
         owners.lost(feed);
         listener.tenuresEnded();
+        giveUp(request -> request.feed().equals(feed));
+    }
+
+    /**
+     * Stops using the replicas that the catalog has just taken away. Call it before they hear of that, and drop
+     * their rows: whatever they answer afterwards is then ignored.
+     */
+    public void reassigned() {
+        owners.displaced();
+        listener.tenuresEnded();
+        giveUp(request -> owners.misdirected(request.feed(), request.request()));
+    }
+
+    /** The request with this tag, unless it has been answered. */
+    @Nullable
+    OwnerRequest unanswered(long tag) {
+        Asked request = asked.get(tag);
+        return request == null ? null : request.request();
+    }
+
+    private void giveUp(Predicate<Asked> test) {
         for (Long tag : List.copyOf(asked.keySet())) {
             Asked request = asked.get(tag);
-            if (request != null && request.feed().equals(feed)) {
+            if (request != null && test.test(request)) {
                 asked.remove(tag);
                 request.lost().run();
             }
@@ -113,8 +135,9 @@ public final class Router implements Fanout.Listener {
     }
 
     long ask(Feed feed, OwnerRequest.Builder request, Consumer<OwnerReply> reader, Runnable lost) {
-        asked.put(++tags, new Asked(feed, reader, lost));
-        feed.send(LinkMessage.newBuilder().setRequest(request.setTag(tags)));
+        OwnerRequest tagged = request.setTag(++tags).build();
+        asked.put(tags, new Asked(feed, tagged, reader, lost));
+        feed.send(LinkMessage.newBuilder().setRequest(tagged));
         return tags;
     }
 

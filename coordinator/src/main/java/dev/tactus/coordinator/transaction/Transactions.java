@@ -16,6 +16,8 @@ import dev.tactus.format.Failures;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -82,6 +84,11 @@ public final class Transactions implements Router.Listener {
         }
     }
 
+    /** The oldest first. */
+    Collection<Transaction> open() {
+        return Collections.unmodifiableCollection(open.values());
+    }
+
     public int softCount() {
         return open.size() - runs;
     }
@@ -117,7 +124,8 @@ public final class Transactions implements Router.Listener {
                 contacts.method().siblingRule(terms.space().getSettings()),
                 terms.readOnly(),
                 terms.deadline(),
-                new Tree.Services(lane, sequencer.clock(), router));
+                new Tree.Services(
+                        lane, sequencer.clock(), router, counts(terms.space().getId())::orphaned));
         Transaction transaction = new Transaction(
                 number,
                 terms,

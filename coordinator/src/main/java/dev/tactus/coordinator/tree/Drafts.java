@@ -4,9 +4,11 @@ import dev.tactus.format.Key;
 import dev.tactus.format.KeyRange;
 import dev.tactus.v1.Value;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,11 @@ public final class Drafts {
 
     public boolean isEmpty() {
         return keys.isEmpty();
+    }
+
+    /** In order. */
+    public Set<Key> keys() {
+        return Collections.unmodifiableSet(keys.keySet());
     }
 
     /** The net effect on each key. */

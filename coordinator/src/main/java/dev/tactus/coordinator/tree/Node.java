@@ -331,6 +331,9 @@ public final class Node {
         boolean loosen = parent != null && cause.getDepth() > 0;
         List.copyOf(running).forEach(child -> child.abortWith(cause));
         failure = cause;
+        if (depth > cause.getDepth() || cause.getReason() == Reason.REASON_ORPHANED) {
+            tree.orphaned();
+        }
         if (loosen) {
             holds.loosen(null);
             tree.usage().children -= 1 + descendants;

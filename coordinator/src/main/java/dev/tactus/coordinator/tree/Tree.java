@@ -30,6 +30,7 @@ public final class Tree {
     private final Loop loop;
     private final ClusterClock clock;
     private final Router router;
+    private final Runnable orphaned;
     private final Usage usage = new Usage();
     private final Set<Node> children = new LinkedHashSet<>(0);
     private final Set<Runnable> waiting = new LinkedHashSet<>(0);
@@ -37,7 +38,7 @@ public final class Tree {
     private long steps;
 
     /** What a tree needs of the leader. */
-    public record Services(Loop loop, ClusterClock clock, Router router) {}
+    public record Services(Loop loop, ClusterClock clock, Router router, Runnable orphaned) {}
 
     /** The deadline is the root's, in cluster time. Whoever owns the tree aborts it when that passes. */
     public Tree(long transaction, SiblingRule rule, boolean readOnly, long deadline, Services services) {
@@ -47,6 +48,7 @@ public final class Tree {
         this.loop = services.loop();
         this.clock = services.clock();
         this.router = services.router();
+        this.orphaned = services.orphaned();
         this.root = new Node(this, null, deadline);
     }
 
@@ -133,6 +135,11 @@ public final class Tree {
         if (child.deadline() < child.parent().deadline()) {
             child.atEnd(loop.schedule(child.deadline() - clock.now(), () -> child.abort(LATE))::cancel);
         }
+    }
+
+    /** Counts a child that was still open when an ancestor ended. */
+    void orphaned() {
+        orphaned.run();
     }
 
     void closed(Node node) {

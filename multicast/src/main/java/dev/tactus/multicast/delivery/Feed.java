@@ -4,6 +4,7 @@ import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Frame;
+import dev.tactus.internal.v1.Holdings;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Progress;
 import dev.tactus.internal.v1.Role;
@@ -56,6 +57,7 @@ public final class Feed {
     private Stage stage = Stage.OPENING;
     private long position;
     private long unstoredBytes;
+    private long assignments = 1;
 
     /** The window does not count what earlier feeds brought, so that must be stored before anything is added. */
     private long openedAt;
@@ -115,6 +117,8 @@ public final class Feed {
 
     void assign(Assignment assignment) {
         filter = new SegmentFilter(assignment, peer().id());
+        holdings.removeIf(segment -> !filter.includes(segment));
+        assignments++;
         link.send(LinkMessage.newBuilder().setAssignment(assignment));
     }
 
@@ -161,6 +165,15 @@ public final class Feed {
         catchUp();
     }
 
+    /** The participant reports again on each assignment, so an outdated report can be ignored. */
+    private void holds(Holdings report) {
+        if (report.getAssignments() == assignments) {
+            holdings.clear();
+            report.getSegmentsList().forEach(ref -> holdings.add(SegmentId.of(ref)));
+            fanout.listener().changed();
+        }
+    }
+
     private void catchUp() {
         if (stage != Stage.CATCHING_UP || stored() < openedAt || unstoredBytes > CATCH_UP_WINDOW_BYTES) {
             return;
@@ -202,11 +215,7 @@ public final class Feed {
         public void received(LinkMessage message) {
             switch (message.getKindCase()) {
                 case PROGRESS -> progressed(message.getProgress());
-                case HOLDINGS -> {
-                    holdings.clear();
-                    message.getHoldings().getSegmentsList().forEach(ref -> holdings.add(SegmentId.of(ref)));
-                    fanout.listener().changed();
-                }
+                case HOLDINGS -> holds(message.getHoldings());
                 default -> fanout.listener().received(Feed.this, message);
             }
         }

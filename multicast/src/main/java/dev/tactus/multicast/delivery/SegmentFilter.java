@@ -1,6 +1,7 @@
 package dev.tactus.multicast.delivery;
 
 import dev.tactus.format.Key;
+import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
@@ -29,6 +30,11 @@ final class SegmentFilter {
                 shares.put(space.getId(), new Share(space.getSegmentsCount(), held));
             }
         }
+    }
+
+    boolean includes(SegmentId segment) {
+        Share share = shares.get(segment.space());
+        return share != null && share.held().get(segment.index());
     }
 
     Delivery apply(OrderedLog.Entry entry) {

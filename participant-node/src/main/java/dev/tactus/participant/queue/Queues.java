@@ -31,6 +31,11 @@ public final class Queues {
         this.stamp = stamp;
     }
 
+    /** This node will hear of no more writes to the segment. */
+    public void forget(SegmentId segment) {
+        heads.keySet().removeIf(queue -> SegmentId.of(space, queue).equals(segment));
+    }
+
     public void written(Key key, long point, Write write) {
         QueueHead head = key.inQueue() ? heads.get(key.queue()) : null;
         if (head != null) {

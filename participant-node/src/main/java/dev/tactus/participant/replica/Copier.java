@@ -89,6 +89,14 @@ public final class Copier {
         stopAsking();
     }
 
+    /** Gives up the copy of a segment that is no longer wanted here. */
+    public void abandon(SegmentId segment) {
+        copies.remove(segment);
+        if (asking != null && asking.copy().segment.equals(segment)) {
+            stopAsking();
+        }
+    }
+
     public void received(CopyPage page) {
         if (asking == null || !answers(page.getRequest(), asking)) {
             return;

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,7 +37,7 @@ public final class Segments {
     private final List<SegmentId> unflushed = new ArrayList<>();
     private final Map<Integer, Long> horizons = new HashMap<>();
     private List<Member> members = List.of();
-    private long skips;
+    private long drops;
     private String cluster;
     private long term;
 
@@ -53,8 +54,10 @@ public final class Segments {
     /**
      * Takes a leader's assignment, unless a later leader has been followed. An earlier leader may
      * not know of a segment that counts as whole here, and would filter its writes out.
+     *
+     * @param dropped hears of each segment that has moved away
      */
-    public boolean assign(long leaderTerm, Assignment assignment) {
+    public boolean assign(long leaderTerm, Assignment assignment, Consumer<SegmentId> dropped) {
         if (!cluster.isEmpty() && !cluster.equals(assignment.getCluster())) {
             throw new FatalException("this node's data belongs to cluster " + cluster + ", but its peers are cluster "
                     + assignment.getCluster() + "; correct --peers, or give it an empty data directory");
@@ -69,8 +72,13 @@ public final class Segments {
             spaces.put(space.getId(), space);
             raiseHorizon(space.getId(), space.getHorizon());
             for (int index = 0; index < space.getSegmentsCount(); index++) {
+                SegmentId segment = new SegmentId(space.getId(), index);
                 if (space.getSegments(index).getReplicasList().contains(self)) {
-                    take(new SegmentId(space.getId(), index), space);
+                    take(segment, space);
+                } else if (whole.remove(segment) || partial.remove(segment)) {
+                    drops++;
+                    histories.drop(segment);
+                    dropped.accept(segment);
                 }
             }
         }
@@ -80,7 +88,7 @@ public final class Segments {
 
     /** Jumps over a part of the log, which voids every segment that existed during it. */
     public void skipTo(long position) {
-        skips++;
+        drops++;
         for (SegmentId segment : List.copyOf(whole)) {
             if (space(segment.space()).getCreatedPosition() <= position) {
                 whole.remove(segment);
@@ -115,20 +123,20 @@ public final class Segments {
     }
 
     /** Changes whenever rows of whole segments are dropped. */
-    public long skips() {
-        return skips;
+    public long drops() {
+        return drops;
     }
 
     public @Nullable SpaceRecord find(int space) {
         return spaces.get(space);
     }
 
-    public Holdings holdings() {
+    public Holdings.Builder holdings() {
         Holdings.Builder holdings = Holdings.newBuilder();
         whole.stream()
                 .filter(segment -> !unflushed.contains(segment))
                 .forEach(segment -> holdings.addSegments(segment.ref()));
-        return holdings.build();
+        return holdings;
     }
 
     SortedSet<SegmentId> whole() {
@@ -156,6 +164,7 @@ public final class Segments {
     void complete(SegmentId segment, Runnable durable) {
         partial.remove(segment);
         whole.add(segment);
+        histories.forget(segment);
         save();
         unflushed.add(segment);
         disk.flush(() -> {

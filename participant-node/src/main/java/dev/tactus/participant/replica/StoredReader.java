@@ -47,11 +47,11 @@ public final class StoredReader {
             return;
         }
         underWay++;
-        long skips = segments.skips();
+        long drops = segments.drops();
         Consumer<OwnerReply.Builder> done = reply -> {
             underWay--;
             // A sweep or a drop may have run beside the read.
-            answer(asker, read, skips == segments.skips() && canRead(space, request) ? reply : reply.clear());
+            answer(asker, read, drops == segments.drops() && canRead(space, request) ? reply : reply.clear());
         };
         if (request.hasScan()) {
             histories.scanStored(

@@ -13,14 +13,14 @@ final class Inquiry {
     final SpaceRecord space;
 
     private final Segments segments;
-    private final long skips;
+    private final long drops;
     private final Consumer<SnapshotAnswer.Builder> answer;
 
     Inquiry(SnapshotRead read, SpaceRecord space, Segments segments, Consumer<SnapshotAnswer.Builder> answer) {
         this.read = read;
         this.space = space;
         this.segments = segments;
-        this.skips = segments.skips();
+        this.drops = segments.drops();
         this.answer = answer;
     }
 
@@ -30,7 +30,7 @@ final class Inquiry {
 
     /** Answers, unless rows that were needed from this time on may have gone while they were being read. */
     void serve(long since, SnapshotAnswer.Builder found) {
-        if (skips != segments.skips()) {
+        if (drops != segments.drops()) {
             tell(Verdict.VERDICT_UNABLE);
         } else if (since < horizon()) {
             tell(Verdict.VERDICT_GONE);

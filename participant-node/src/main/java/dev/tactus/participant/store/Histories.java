@@ -142,13 +142,18 @@ public final class Histories {
         disk.change(new RowStore.Change.DeleteRange(Layout.start(segment), Layout.end(segment)));
     }
 
+    /** Forgets what is cached of a segment. A read that outlived its last copy here may have left something. */
+    public void forget(SegmentId segment) {
+        cache.drop(segment);
+    }
+
     /** Reads the rows of a segment that follow a row, or its first ones, for another replica. */
     public void export(SegmentId segment, ByteString after, Consumer<CopyPage.Builder> reader) {
         byte[] from = after.isEmpty() ? Layout.start(segment) : Arrays.copyOf(after.toByteArray(), after.size() + 1);
         disk.ask(rows -> page(rows, from, Layout.end(segment)), reader);
     }
 
-    /** Adds rows that another replica exported. Nothing may have read their segment since it was dropped. */
+    /** Adds rows that another replica exported. The cache does not see them. */
     public void adopt(List<Row> rows) {
         for (Row row : rows) {
             disk.change(new RowStore.Change.Put(

@@ -20,7 +20,10 @@ final class LatestCache {
     private record Written(long point, Write write) {}
 
     /** A read of the store that is under way, with the writes that it is too early to see. */
-    private record Load(List<Consumer<Version>> readers, List<Written> missed) {}
+    private static final class Load {
+        private final List<Consumer<Version>> readers = new ArrayList<>(1);
+        private final List<Written> missed = new ArrayList<>(0);
+    }
 
     private final LinkedHashMap<Name, Version> versions = new LinkedHashMap<>(1024, 0.75f, true);
     private final Map<Name, Load> loads = new HashMap<>();
@@ -39,9 +42,9 @@ final class LatestCache {
             reader.accept(cached);
             return;
         }
-        Load load = loads.computeIfAbsent(name, none -> new Load(new ArrayList<>(1), new ArrayList<>(0)));
-        load.readers().add(reader);
-        if (load.readers().size() == 1) {
+        Load load = loads.computeIfAbsent(name, none -> new Load());
+        load.readers.add(reader);
+        if (load.readers.size() == 1) {
             askStore.accept(stored -> loaded(name, load, stored));
         }
     }
@@ -56,26 +59,30 @@ final class LatestCache {
         if (cached != null) {
             put(name, cached.with(point, write));
         } else if (load != null) {
-            load.missed().add(new Written(point, write));
+            load.missed.add(new Written(point, write));
         }
     }
 
     void drop(SegmentId segment) {
         loads.keySet().removeIf(name -> name.segment().equals(segment));
-        versions.clear();
-        bytes = 0;
+        versions.entrySet().removeIf(cached -> {
+            boolean dropped = cached.getKey().segment().equals(segment);
+            bytes -= dropped ? size(cached.getKey(), cached.getValue()) : 0;
+            return dropped;
+        });
     }
 
     private void loaded(Name name, Load load, Version stored) {
-        if (!loads.remove(name, load)) {
-            return;
-        }
+
         Version version = stored;
-        for (Written written : load.missed()) {
+        for (Written written : load.missed) {
             version = version.with(written.point(), written.write());
         }
-        put(name, version);
-        for (Consumer<Version> reader : load.readers()) {
+        // Its segment may have been dropped meanwhile, which its readers find out for themselves.
+        if (loads.remove(name, load)) {
+            put(name, version);
+        }
+        for (Consumer<Version> reader : load.readers) {
             reader.accept(version);
         }
     }

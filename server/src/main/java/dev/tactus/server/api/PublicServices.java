@@ -9,12 +9,16 @@ import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.api.UnaryEndpoint.Mapping;
 import dev.tactus.server.loop.NettyLoop;
+import dev.tactus.v1.AbortTransactionRequest;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.DrainNodeRequest;
 import dev.tactus.v1.GetOutcomeRequest;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.ListTasksRequest;
+import dev.tactus.v1.ListTransactionsRequest;
+import dev.tactus.v1.RemoveNodeRequest;
 import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RunRequest;
@@ -124,6 +128,26 @@ final class PublicServices {
                                 AdminServiceGrpc.getRemoveTaskMethod(),
                                 new Mapping<>(
                                         RemoveTaskRequest.parser(), Call.Builder::setRemoveTask, Reply::getRemoveTask)),
+                        unary(
+                                AdminServiceGrpc.getDrainNodeMethod(),
+                                new Mapping<>(
+                                        DrainNodeRequest.parser(), Call.Builder::setDrainNode, Reply::getDrainNode)),
+                        unary(
+                                AdminServiceGrpc.getRemoveNodeMethod(),
+                                new Mapping<>(
+                                        RemoveNodeRequest.parser(), Call.Builder::setRemoveNode, Reply::getRemoveNode)),
+                        unary(
+                                AdminServiceGrpc.getListTransactionsMethod(),
+                                new Mapping<>(
+                                        ListTransactionsRequest.parser(),
+                                        Call.Builder::setListTransactions,
+                                        Reply::getListTransactions)),
+                        unary(
+                                AdminServiceGrpc.getAbortTransactionMethod(),
+                                new Mapping<>(
+                                        AbortTransactionRequest.parser(),
+                                        Call.Builder::setAbortTransaction,
+                                        Reply::getAbortTransaction)),
                         unary(
                                 AdminServiceGrpc.getGetStatusMethod(),
                                 new Mapping<>(

@@ -1,0 +1,68 @@
+package dev.tactus.simulator;
+
+import static dev.tactus.simulator.Steps.get;
+import static dev.tactus.simulator.Steps.put;
+import static dev.tactus.simulator.Steps.scan;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tactus.internal.v1.Call;
+import dev.tactus.v1.AbortTransactionRequest;
+import dev.tactus.v1.Algorithm;
+import dev.tactus.v1.ListTransactionsRequest;
+import dev.tactus.v1.ListTransactionsResponse;
+import dev.tactus.v1.OpenTransaction;
+import dev.tactus.v1.Reason;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** What an operator sees of open transactions. */
+class InspectionTest {
+    private static ListTransactionsResponse list(Rig rig, int limit) {
+        return rig.call(
+                        rig.leader(),
+                        Call.newBuilder()
+                                .setListTransactions(
+                                        ListTransactionsRequest.newBuilder().setLimit(limit)))
+                .reply()
+                .getListTransactions();
+    }
+
+    private static Rig.Pending abort(Rig rig, String id) {
+        return rig.call(
+                rig.leader(),
+                Call.newBuilder()
+                        .setAbortTransaction(
+                                AbortTransactionRequest.newBuilder().setId(id)));
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"ALGORITHM_LOCKING", "ALGORITHM_TIMESTAMP"})
+    void theListShowsWhoWaitsForWhomAndAbortingTheHolderFreesTheWaiter(Algorithm algorithm) {
+        Rig rig = Rig.of(algorithm);
+        Rig.Open holder = rig.begin(scan("a/"), get("y"));
+        Rig.Open child = holder.fork(put("x", 1));
+        rig.begin(put("z", 1));
+        Rig.Pending waiter = rig.run(get("x"));
+        assertThat(waiter.waits()).isTrue();
+
+        List<OpenTransaction> open = list(rig, 0).getTransactionsList();
+
+        assertThat(open.get(0).getNodes(0).getReadsList()).containsExactly("keys from \"a/\" to \"a0\"", "key \"y\"");
+        assertThat(open.get(0).getNodes(1).getWritesList()).containsExactly("key \"x\"");
+        assertThat(open.get(2).getNodes(0).getWaitsList()).containsExactly("key \"x\"");
+        assertThat(open.get(2).getNodes(0).getBlockedByList())
+                .containsExactly(open.get(0).getId());
+        assertThat(list(rig, 1)).matches(listed -> listed.getOpen() == 3 && listed.getTransactionsCount() == 1);
+        assertThat(open.toString()).doesNotContain(holder.handle);
+
+        assertThat(abort(rig, open.get(0).getId()).reply().hasAbortTransaction())
+                .isTrue();
+
+        assertThat(Rig.number(waiter.committed().getResults(0))).isNull();
+        assertThat(List.of(holder.commit().reason(), child.commit().reason()))
+                .containsOnly(Reason.REASON_ABORTED_BY_OPERATOR);
+        assertThat(rig.counters("space").getOrphans()).isEqualTo(1);
+        assertThat(abort(rig, open.get(0).getId()).reason()).isEqualTo(Reason.REASON_TRANSACTION_UNKNOWN);
+    }
+}
