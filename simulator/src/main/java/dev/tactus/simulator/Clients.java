@@ -8,14 +8,12 @@ import dev.tactus.Tactus;
 import dev.tactus.UnavailableException;
 import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.SimulatedClient;
-import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.simulator.workload.Actor;
 import dev.tactus.simulator.workload.Workload;
 import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.simulator.world.World;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
@@ -90,11 +88,7 @@ final class Clients {
     /** Runs something on the first client, and waits for it. */
     <T> T await(String what, BiFunction<Tactus, Actor, CompletableFuture<T>> action) {
         Client client = living.get(0);
-        CompletableFuture<T> done = action.apply(client.tactus, client);
-        if (!world.runUntil(done::isDone, Duration.ofMinutes(1))) {
-            throw new IllegalStateException(what + " did not end");
-        }
-        return done.join();
+        return world.await(what, action.apply(client.tactus, client));
     }
 
     private final class Client implements Actor {
@@ -103,11 +97,12 @@ final class Clients {
         private int due;
 
         Client() {
-            List<SimulatedNode> nodes = new ArrayList<>(cluster.nodes());
-            Collections.shuffle(nodes, world.random());
-            tactus = host.sdk(nodes.subList(0, (int) world.between(1, nodes.size())))
-                    .record(recorder)
-                    .connect();
+            tactus = host.sdkOfSomeNodes().record(recorder).connect();
+        }
+
+        @Override
+        public Tactus client() {
+            return tactus;
         }
 
         @Override
@@ -122,10 +117,9 @@ final class Clients {
 
         @Override
         public CompletableFuture<?> think() {
-            CompletableFuture<Boolean> thought = new CompletableFuture<>();
+
             Duration most = hasty && world.chance(0.01) ? Duration.ofSeconds(3) : Duration.ofMillis(2);
-            host.schedule(world.chance(0.5) ? 0 : world.between(Duration.ZERO, most), () -> thought.complete(true));
-            return thought;
+            return host.sleep(world.chance(0.5) ? 0 : world.between(Duration.ZERO, most));
         }
 
         @Override

@@ -1,5 +1,6 @@
 package dev.tactus.simulator;
 
+import dev.tactus.format.Lane;
 import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.simulator.world.Incarnation;
@@ -65,6 +66,21 @@ enum Fault {
         @Override
         void strike(Nemesis nemesis) {
             nemesis.onSomeWires(nemesis.cluster().wires()::drop);
+        }
+    },
+    /** One lane alone stands still or loses its connection, so that the other runs ahead of it. */
+    ONE_LANE {
+        @Override
+        void strike(Nemesis nemesis) {
+            World world = nemesis.cluster().world();
+            Lane lane = world.pick(List.of(Lane.SOFT, Lane.SOFT, Lane.HARD));
+            nemesis.onSomeWires((from, to) -> {
+                if (world.chance(0.7)) {
+                    nemesis.cluster().wires().clog(from, to, lane, nemesis.awhile());
+                } else {
+                    nemesis.cluster().wires().drop(from, to, lane);
+                }
+            });
         }
     },
     DELAY {

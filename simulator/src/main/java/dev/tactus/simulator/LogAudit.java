@@ -103,21 +103,31 @@ final class LogAudit {
                 .forEach((key, writes) -> writes.values()
                         .forEach(write -> expected.compute(key, (same, before) -> after(write, before))));
         expected.keySet().removeIf(key -> key.segment(segments) != segment.getIndex());
-        ReadSpan all = ReadSpan.newBuilder()
-                .addSegments(segment.getIndex())
-                .setSpan(new KeyRange(Key.FIRST, Key.of(ByteString.fromHex("f9"))).span())
-                .setLimit(Integer.MAX_VALUE)
-                .build();
-        List<SpanPage> page = new ArrayList<>();
-        Storage storage = new Storage(node.rows(), Runnable::run, Runnable::run, Runnable::run, 0);
-        new Histories(new Disk(storage, new Incarnation(node.machine())), 0)
-                .scan(space, all, Long.MAX_VALUE, page::add);
-        cluster.world().runUntil(() -> !page.isEmpty(), Duration.ofSeconds(1));
-        Map<Key, Value> stored = new TreeMap<>();
-        page.get(0).getEntriesList().forEach(entry -> stored.put(Key.of(entry.getKey()), entry.getValue()));
+        Map<Key, Value> stored = stored(node, space, segment.getIndex());
         if (!stored.equals(expected)) {
             problems.add("%s holds keys %s of segment %s/%d, with values that differ from the log's %s"
                     .formatted(node.id(), stored.keySet(), segment.getSpace(), segment.getIndex(), expected.keySet()));
+        }
+    }
+
+    private Map<Key, Value> stored(SimulatedNode node, int space, int segment) {
+        Storage storage = new Storage(node.rows(), Runnable::run, Runnable::run, Runnable::run, 0);
+        Histories histories = new Histories(new Disk(storage, new Incarnation(node.machine())), 0);
+        Map<Key, Value> stored = new TreeMap<>();
+        for (KeyRange rest = new KeyRange(Key.FIRST, Key.of(ByteString.fromHex("f9"))); ; ) {
+            ReadSpan scan = ReadSpan.newBuilder()
+                    .addSegments(segment)
+                    .setSpan(rest.span())
+                    .setLimit(Integer.MAX_VALUE)
+                    .build();
+            List<SpanPage> page = new ArrayList<>();
+            histories.scan(space, scan, Long.MAX_VALUE, page::add);
+            cluster.world().runUntil(() -> !page.isEmpty(), Duration.ofSeconds(1));
+            page.get(0).getEntriesList().forEach(entry -> stored.put(Key.of(entry.getKey()), entry.getValue()));
+            if (page.get(0).getThrough().isEmpty()) {
+                return stored;
+            }
+            rest = rest.after(Key.of(page.get(0).getThrough()), false);
         }
     }
 

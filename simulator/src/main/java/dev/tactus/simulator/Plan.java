@@ -12,8 +12,18 @@ import java.util.List;
 /**
  * What one seed runs. Each takes only some of the workloads and faults, since a run that has them all
  * rarely goes deep into any.
+ *
+ * @param timely whether delays keep to their bounds and only clients fail, so that a {@link Timetable} can be held to
  */
-record Plan(Shape shape, List<Job> jobs, List<Fault> faults, int clients, int rounds, long driftPartsPerMillion) {
+record Plan(
+        boolean timely,
+        Shape shape,
+        Delays delays,
+        List<Job> jobs,
+        List<Fault> faults,
+        int clients,
+        int rounds,
+        long driftPartsPerMillion) {
     /** The most that the estimate of cluster time allows for. */
     static final long HONEST_DRIFT = 200;
 
@@ -29,7 +39,7 @@ record Plan(Shape shape, List<Job> jobs, List<Fault> faults, int clients, int ro
     /** A workload and its space. */
     record Job(Workload workload, CreateSpaceRequest space) {}
 
-    static Plan draw(World world) {
+    static Plan draw(World world, boolean timely) {
         Shape nodes = world.pick(List.of(
                 Shape.of(1),
                 Shape.of(3),
@@ -45,12 +55,22 @@ record Plan(Shape shape, List<Job> jobs, List<Fault> faults, int clients, int ro
                 nodes.participantsOnly(),
                 world.pick(List.of(2_000L, 10_000L, 1_000_000L)),
                 world.pick(List.of(0L, 2_000L, 1_000_000L)));
-        List<Job> jobs = some(world, Workload.all(), 2).stream()
-                .map(workload -> new Job(workload, space(world, shape, workload)))
-                .toList();
+        if (timely) {
+            return new Plan(
+                    true,
+                    shape,
+                    Delays.narrow(world),
+                    jobs(world, shape, named("bank")),
+                    List.of(Fault.DEAD_CLIENT, Fault.PAUSED_CLIENT),
+                    (int) world.between(2, 3),
+                    (int) world.between(3, 5),
+                    HONEST_DRIFT);
+        }
         return new Plan(
+                false,
                 shape,
-                jobs,
+                Delays.wide(world),
+                jobs(world, shape, world.chance(0.15) ? named("plant") : some(world, Workload.all(), 2)),
                 some(world, List.of(Fault.values()), 5),
                 (int) world.between(2, 5),
                 (int) world.between(4, 8),
@@ -59,8 +79,9 @@ record Plan(Shape shape, List<Job> jobs, List<Fault> faults, int clients, int ro
 
     @Override
     public String toString() {
-        return "%s, %d clients, %s, faults %s"
+        return "%s%s, %d clients, %s, faults %s"
                 .formatted(
+                        timely ? "timely, " : "",
                         shape,
                         clients,
                         jobs.stream()
@@ -68,6 +89,18 @@ record Plan(Shape shape, List<Job> jobs, List<Fault> faults, int clients, int ro
                                         + job.space().getAlgorithm())
                                 .toList(),
                         faults);
+    }
+
+    private static List<Workload> named(String name) {
+        return Workload.all().stream()
+                .filter(workload -> workload.name().equals(name))
+                .toList();
+    }
+
+    private static List<Job> jobs(World world, Shape shape, List<Workload> workloads) {
+        return workloads.stream()
+                .map(workload -> new Job(workload, space(world, shape, workload)))
+                .toList();
     }
 
     private static CreateSpaceRequest space(World world, Shape shape, Workload workload) {

@@ -1,7 +1,6 @@
 package dev.tactus.simulator;
 
 import dev.tactus.HistoryRecorder;
-import dev.tactus.Scan;
 import dev.tactus.history.HistoryChecker;
 import dev.tactus.history.Report;
 import dev.tactus.internal.v1.Call;
@@ -28,9 +27,11 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Clients work in short bursts, and faults strike in the midst of them, so that few transactions
  * meet many races. Then everything heals, the clients must get through more work, and the run is checked.
+ * Every fifth seed instead keeps its nodes well, and holds hard tasks to their deadlines.
  */
 public final class Simulation {
     private static final Duration RECOVERY = Duration.ofSeconds(60);
+    private static final int SEEDS_PER_TIMELY = 5;
 
     /**
      * How a run went.
@@ -49,9 +50,9 @@ public final class Simulation {
     private final Clients clients;
     private final List<String> problems = new ArrayList<>();
 
-    private Simulation(World world) {
+    private Simulation(World world, boolean timely) {
         this.world = world;
-        this.plan = Plan.draw(world);
+        this.plan = Plan.draw(world, timely);
         this.cluster = new Cluster(world, plan.shape());
         this.recorder = new HistoryRecorder(history, world::now).declareEmpty();
         this.clients = new Clients(cluster, plan, recorder);
@@ -63,7 +64,7 @@ public final class Simulation {
         if (tracer != null) {
             world.traceTo(tracer);
         }
-        Simulation simulation = new Simulation(world);
+        Simulation simulation = new Simulation(world, seed % SEEDS_PER_TIMELY == 0);
         try {
             simulation.play();
         } catch (RuntimeException broken) {
@@ -83,14 +84,24 @@ public final class Simulation {
         setUp();
         ClockAudit clocks = new ClockAudit(cluster, plan.driftPartsPerMillion() == Plan.HONEST_DRIFT, problems::add);
         Nemesis nemesis = new Nemesis(cluster, clients);
-        for (int round = 0; round < plan.rounds(); round++) {
-            clocks.check();
-            clients.burst();
-            for (long faults = world.between(0, 2); faults > 0; faults--) {
-                Fault fault = world.pick(plan.faults());
-                nemesis.soon(() -> nemesis.strike(fault));
+        if (plan.timely()) {
+            Timetable timetable = new Timetable(cluster, plan, recorder, problems::add);
+            timetable.admit();
+            awaitWhole(awaitWhole(0).getPosition() + 1);
+            timetable.start();
+            Siege siege = new Siege(cluster, plan.jobs().get(0).space().getName(), recorder, problems::add);
+            for (int round = 0; round < plan.rounds(); round++) {
+                siege.assault();
+                round(clocks, nemesis);
+                world.runFor(Duration.ofNanos(world.between(Duration.ZERO, Duration.ofMillis(150))));
             }
-            world.runFor(nemesis.awhile().dividedBy(2).plusMillis(10));
+            require("soft work did not finish beside the tasks", siege::over);
+            timetable.stop();
+        } else {
+            for (int round = 0; round < plan.rounds(); round++) {
+                round(clocks, nemesis);
+                world.runFor(nemesis.awhile().dividedBy(2).plusMillis(10));
+            }
         }
         clocks.check();
         nemesis.heal();
@@ -102,27 +113,29 @@ public final class Simulation {
         for (Plan.Job job : plan.jobs()) {
             clients.await(
                     "the last read",
-                    (tactus, actor) -> tactus.space(job.space().getName())
-                            .readAsync(
-                                    actor.options(),
-                                    tx -> tx.forEach(Scan.all(), entry -> {}).thenApply(done -> true)));
+                    (tactus, actor) -> job.workload()
+                            .finish(tactus.space(job.space().getName()), actor)
+                            .thenApply(done -> true));
         }
         GetStatusResponse status = awaitWhole(awaitWhole(0).getPosition());
         world.runFor(Duration.ofMillis(50));
         problems.addAll(LogAudit.problems(cluster, status));
     }
 
+    private void round(ClockAudit clocks, Nemesis nemesis) {
+        clocks.check();
+        clients.burst();
+        for (long faults = world.between(0, 2); faults > 0; faults--) {
+            Fault fault = world.pick(plan.faults());
+            nemesis.soon(() -> nemesis.strike(fault));
+        }
+    }
+
     private void setUp() {
-        cluster.wires().latency(Duration.ofNanos(20_000), Duration.ofNanos(world.between(50_000, 1_500_000)));
+        plan.delays().apply(cluster);
         for (SimulatedNode node : cluster.nodes()) {
             node.machine().drift((double) world.between(-plan.driftPartsPerMillion(), plan.driftPartsPerMillion()));
-            cluster.wires()
-                    .slow(
-                            node.machine(),
-                            world.pick(cluster.nodes()).machine(),
-                            Duration.ofNanos(world.between(0, 2_000_000)));
             node.machine().jumpWallClock(Duration.ofMillis(world.between(-2_000, 2_000)));
-            node.machine().slowestDisk(Duration.ofNanos(world.between(50_000, 3_000_000)));
         }
         cluster.start();
         awaitWhole(0);

@@ -7,7 +7,6 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import dev.tactus.DeadlineException;
 import dev.tactus.HistoryRecorder;
 import dev.tactus.Options;
-import dev.tactus.Scan;
 import dev.tactus.Tactus;
 import dev.tactus.UnavailableException;
 import dev.tactus.simulator.workload.Actor;
@@ -38,7 +37,7 @@ final class Load implements AutoCloseable {
     private static final int ACTORS_PER_CLIENT = 2;
     private static final Duration PACE = Duration.ofMillis(200);
     private static final Duration TIMEOUT = Duration.ofSeconds(3);
-    private static final Options PATIENT = Options.within(Duration.ofMinutes(1));
+
     private static final int VIOLATIONS = 10;
 
     /** A workload in its space. */
@@ -139,14 +138,11 @@ final class Load implements AutoCloseable {
                 throw new Problem("a transaction had not ended a minute after the last fault");
             }
         }
-        Stream.concat(pulses.stream(), jobs.stream())
-                .map(job -> job.space)
-                .distinct()
-                .forEach(space -> clients.get(0)
-                        .space(space)
-                        .readAsync(
-                                PATIENT,
-                                tx -> tx.forEach(Scan.all(), entry -> {}).thenApply(done -> true))
+        Player player = new Player(clients.get(0));
+        // The pulses share one space.
+        Stream.concat(pulses.stream().limit(1), jobs.stream())
+                .forEach(job -> job.workload
+                        .finish(player.client.space(job.space), player)
                         .join());
     }
 
@@ -166,7 +162,8 @@ final class Load implements AutoCloseable {
                 .setSegments(2);
         // Short, so that versions are cleaned up while faults strike.
         space.getRetentionBuilder().getAgeBuilder().setSeconds(10);
-        workload.setUp(clients.get(0).createSpace(space.build()), new Player()).join();
+        workload.setUp(clients.get(0).createSpace(space.build()), new Player(clients.get(0)))
+                .join();
         return new Job(workload, space.getName());
     }
 
@@ -177,11 +174,11 @@ final class Load implements AutoCloseable {
     }
 
     private void spawn(Tactus client, Supplier<Optional<Job>> choice) {
-        Player player = new Player();
+        Player player = new Player(client);
         Thread thread = new Thread(
                 () -> {
                     while (!stopping) {
-                        choice.get().ifPresent(job -> player.play(client, job));
+                        choice.get().ifPresent(job -> player.play(job));
                         // On a common beat, so that the actors' transactions overlap.
                         sleepUninterruptibly(PACE.minusNanos(Math.floorMod(System.nanoTime(), PACE.toNanos())));
                     }
@@ -195,7 +192,18 @@ final class Load implements AutoCloseable {
     private final class Player implements Actor {
         private final Random random = new Random(seeds.nextLong());
 
-        void play(Tactus client, Job job) {
+        private final Tactus client;
+
+        Player(Tactus client) {
+            this.client = client;
+        }
+
+        @Override
+        public Tactus client() {
+            return client;
+        }
+
+        void play(Job job) {
             long began = System.nanoTime();
             try {
                 job.workload.next(client.space(job.space), this).join();

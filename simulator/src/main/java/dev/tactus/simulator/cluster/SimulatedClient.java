@@ -8,7 +8,10 @@ import dev.tactus.simulator.world.Machine;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.RunStreamRequest;
 import io.grpc.MethodDescriptor;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /** A process on a machine of its own that uses the SDK. Only the SDK's async methods work here. */
@@ -29,6 +32,20 @@ public final class SimulatedClient implements Environment {
     public Tactus.Builder sdk(List<SimulatedNode> nodes) {
         return Tactus.builder(nodes.stream().map(SimulatedNode::id).toArray(String[]::new))
                 .environment(this);
+    }
+
+    /** As {@link #sdk}, for a client that knows some of the nodes, chosen by chance. */
+    public Tactus.Builder sdkOfSomeNodes() {
+        List<SimulatedNode> nodes = new ArrayList<>(cluster.nodes());
+        Collections.shuffle(nodes, cluster.world().random());
+        return sdk(nodes.subList(0, (int) cluster.world().between(1, nodes.size())));
+    }
+
+    /** Completes in this process, after so long. */
+    public CompletableFuture<Boolean> sleep(long nanos) {
+        CompletableFuture<Boolean> slept = new CompletableFuture<>();
+        schedule(nanos, () -> slept.complete(true));
+        return slept;
     }
 
     @Override

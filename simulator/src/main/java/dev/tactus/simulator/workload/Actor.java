@@ -9,9 +9,12 @@ import java.util.random.RandomGenerator;
 
 /** What a client brings to a workload. One actor runs one transaction at a time. */
 public interface Actor {
+    /** The client that its transactions go through. */
+    Tactus client();
+
     RandomGenerator random();
 
-    /** A number above zero that no actor has been given before. Each attempt must draw its own. */
+    /** A number above zero, and above all that any actor has been given before. Each attempt must draw its own. */
     long unique();
 
     /** Sometimes lets a little time pass, as application code would. */

@@ -1,6 +1,7 @@
 package dev.tactus.simulator.workload;
 
 import dev.tactus.AsyncReadTransaction;
+import dev.tactus.AsyncSpaceView;
 import dev.tactus.AsyncTransaction;
 import dev.tactus.Scan;
 import dev.tactus.Space;
@@ -9,9 +10,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 
 /** Transfers between a few accounts, and audits that must always find the same total. */
 final class Bank implements Workload {
+    static final String PREFIX = "account/";
+
     private static final int ACCOUNTS = 6;
     private static final long OPENING_BALANCE = 100;
 
@@ -22,12 +26,7 @@ final class Bank implements Workload {
 
     @Override
     public CompletableFuture<?> setUp(Space space, Actor actor) {
-        return space.runAsync(tx -> tx.scan(Scan.all()).thenApply(existing -> {
-            for (int i = existing.entries().size(); i < ACCOUNTS; i++) {
-                tx.put(account(i), balance(OPENING_BALANCE, actor));
-            }
-            return true;
-        }));
+        return space.runAsync(tx -> open(tx, actor));
     }
 
     @Override
@@ -39,7 +38,38 @@ final class Bank implements Workload {
         };
     }
 
-    private static CompletableFuture<Boolean> transfer(AsyncTransaction tx, Actor actor) {
+    /** Opens the accounts, unless that has been done. */
+    static CompletableFuture<Boolean> open(AsyncTransaction tx, Actor actor) {
+        return tx.scan(Scan.prefix(PREFIX)).thenApply(existing -> {
+            for (int i = existing.entries().size(); i < ACCOUNTS; i++) {
+                tx.put(account(i), balance(OPENING_BALANCE, actor));
+            }
+            return true;
+        });
+    }
+
+    /** Audits in two reads, a page and the rest. A snapshot may be from before the accounts were opened. */
+    static CompletableFuture<Boolean> auditSnapshot(AsyncSpaceView bank, Actor actor) {
+        int split = 1 + actor.random().nextInt(ACCOUNTS - 1);
+        String[] rest = IntStream.range(split, ACCOUNTS).mapToObj(Bank::account).toArray(String[]::new);
+        List<Optional<Value>> seen = new ArrayList<>();
+        return bank.scan(Scan.range(PREFIX, account(split)))
+                .thenCompose(page -> {
+                    page.entries().forEach(entry -> seen.add(Optional.of(entry.value())));
+                    return actor.think();
+                })
+                .thenCompose(thought -> bank.getAll(rest))
+                .thenApply(others -> {
+                    seen.addAll(others);
+                    if (seen.stream().anyMatch(Optional::isPresent)
+                            && seen.stream().mapToLong(Bank::amount).sum() != ACCOUNTS * OPENING_BALANCE) {
+                        actor.violation("an audit from another space saw the balances " + seen);
+                    }
+                    return true;
+                });
+    }
+
+    static CompletableFuture<Boolean> transfer(AsyncTransaction tx, Actor actor) {
         int first = actor.random().nextInt(ACCOUNTS);
         String from = account(first);
         String to = account((first + 1 + actor.random().nextInt(ACCOUNTS - 1)) % ACCOUNTS);
@@ -68,7 +98,7 @@ final class Bank implements Workload {
     }
 
     private static String account(int number) {
-        return "account/" + number;
+        return PREFIX + number;
     }
 
     private static String balance(long amount, Actor actor) {

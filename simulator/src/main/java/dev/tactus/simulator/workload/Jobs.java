@@ -29,7 +29,7 @@ final class Jobs implements Workload {
                 }));
     }
 
-    private static CompletableFuture<Boolean> work(AsyncTransaction tx, Actor actor) {
+    static CompletableFuture<Boolean> work(AsyncTransaction tx, Actor actor) {
         String queue = "queue" + actor.random().nextInt(2);
         if (actor.random().nextInt(9) < 4) {
             tx.enqueue(queue, actor.unique());

@@ -1,6 +1,7 @@
 package dev.tactus.simulator.workload;
 
 import dev.tactus.AsyncReadTransaction;
+import dev.tactus.AsyncTransaction;
 import dev.tactus.Entry;
 import dev.tactus.Scan;
 import dev.tactus.Space;
@@ -24,18 +25,20 @@ final class Scans implements Workload {
         if (actor.random().nextInt(4) == 0) {
             return space.readAsync(actor.options(), tx -> guests(tx, room, actor));
         }
-        return space.runAsync(
-                actor.options(),
-                tx -> guests(tx, room, actor)
-                        .thenCompose(guests -> actor.think().thenApply(thought -> {
-                            if (guests.size() < SEATS) {
-                                long guest = actor.unique();
-                                tx.put(room + guest, guest);
-                            } else {
-                                tx.delete(guests.get(actor.random().nextInt(guests.size())));
-                            }
-                            return true;
-                        })));
+        return space.runAsync(actor.options(), tx -> visit(tx, room, actor));
+    }
+
+    static CompletableFuture<Boolean> visit(AsyncTransaction tx, String room, Actor actor) {
+        return guests(tx, room, actor)
+                .thenCompose(guests -> actor.think().thenApply(thought -> {
+                    if (guests.size() < SEATS) {
+                        long guest = actor.unique();
+                        tx.put(room + guest, guest);
+                    } else {
+                        tx.delete(guests.get(actor.random().nextInt(guests.size())));
+                    }
+                    return true;
+                }));
     }
 
     private static CompletableFuture<List<String>> guests(AsyncReadTransaction tx, String room, Actor actor) {

@@ -3,7 +3,10 @@ package dev.tactus.simulator.workload;
 import dev.tactus.AbortedException;
 import dev.tactus.BoundFailedException;
 import dev.tactus.CheckFailedException;
+import dev.tactus.Options;
+import dev.tactus.Scan;
 import dev.tactus.Space;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -23,13 +26,15 @@ public interface Workload {
                 new Claims(),
                 new Stock(),
                 new Jobs(),
-                new Services());
+                new Services(),
+                new Plant());
     }
 
-    /** Whether a transaction ended by its own abort, check or bound, as the workloads sometimes do. */
+    /** Whether a transaction ended by its own abort, check or bound, or was a run that missed, as the workloads expect. */
     static boolean isOwnFailure(Throwable failure) {
         Throwable cause = cause(failure);
-        return cause instanceof AbortedException
+        return cause instanceof Plant.Missed
+                || cause instanceof AbortedException
                 || cause instanceof CheckFailedException
                 || cause instanceof BoundFailedException;
     }
@@ -49,4 +54,11 @@ public interface Workload {
 
     /** Runs one transaction. */
     CompletableFuture<?> next(Space space, Actor actor);
+
+    /** Runs once the faults are over and all other transactions have ended. It reads everything, to show any lost write. */
+    default CompletableFuture<?> finish(Space space, Actor actor) {
+        return space.readAsync(
+                Options.within(Duration.ofMinutes(1)),
+                tx -> tx.forEach(Scan.all(), entry -> {}).thenApply(done -> true));
+    }
 }

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.PriorityQueue;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -89,6 +90,14 @@ public final class World {
             event.task().run();
         }
         return true;
+    }
+
+    /** Lets time pass until a future is done, for at most a minute. */
+    public <T> T await(String what, CompletableFuture<T> future) {
+        if (!runUntil(future::isDone, Duration.ofMinutes(1))) {
+            throw new IllegalStateException(what + " did not end");
+        }
+        return future.join();
     }
 
     /** A hash of every event and message so far. Two runs of one seed must agree on it. */

@@ -1,0 +1,232 @@
+package dev.tactus.simulator.workload;
+
+import dev.tactus.AsyncTransaction;
+import dev.tactus.Space;
+import dev.tactus.Tactus;
+import dev.tactus.TactusException;
+import dev.tactus.Task;
+import dev.tactus.UnavailableException;
+import dev.tactus.format.Times;
+import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.Timing;
+import dev.tactus.v1.UpdateSpaceRequest;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+
+/**
+ * Conflicting tasks in a hard space beside the workload's own. Each of the two has a bank, which the other audits by
+ * transfer reads. Runs may miss, since nothing bounds their delays.
+ */
+final class Plant implements Workload {
+    /** Above the size of a soft batch, so that the commit is staged. */
+    private static final int BULK_BYTES = 70_000;
+
+    private static final List<Duty> DUTIES = List.of(Duty.values());
+    private static final int TRIES = 40;
+    private static final Set<Reason> MISSES = EnumSet.of(
+            Reason.REASON_DEADLINE_PASSED,
+            Reason.REASON_BUDGET_OVERRUN,
+            Reason.REASON_FAILOVER,
+            Reason.REASON_TRANSACTION_UNKNOWN);
+
+    /** A run had no effect, for a reason that the workload expects. */
+    static final class Missed extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        Missed(Throwable cause) {
+            super(cause);
+        }
+    }
+
+    private record Handle(Tactus client, Duty duty) {}
+
+    private final Lists lists = new Lists();
+    private final Turns turns = new Turns();
+    private final Map<Handle, Task> handles = new ConcurrentHashMap<>();
+
+    @Override
+    public String name() {
+        return "plant";
+    }
+
+    @Override
+    public CompletableFuture<?> setUp(Space soft, Actor actor) {
+        CreateSpaceRequest.Builder settings = CreateSpaceRequest.newBuilder()
+                .setName(hard(soft))
+                .setTiming(Timing.TIMING_HARD)
+                .setCommitAllowance(Times.duration(Duty.ALLOWANCE.toNanos()))
+                .setAlgorithmValue(1 + actor.random().nextInt(4))
+                .setSegments(1 + actor.random().nextInt(3))
+                .addReads(soft.name());
+        settings.getRetentionBuilder().getAgeBuilder().setSeconds(1);
+        Tactus client = actor.client();
+        return client.createSpaceAsync(settings.build())
+                .thenCompose(created -> client.updateSpaceAsync(UpdateSpaceRequest.newBuilder()
+                        .setName(soft.name())
+                        .addReads(hard(soft))
+                        .build()))
+                .thenCompose(updated -> soft.runAsync(tx -> Bank.open(tx, actor)))
+                .thenCompose(opened -> insist(soft, Duty.TELLER, actor, tx -> Bank.open(tx, actor), TRIES));
+    }
+
+    @Override
+    public CompletableFuture<?> next(Space soft, Actor actor) {
+        if (actor.random().nextInt(5) < 2) {
+            return softWork(soft, actor);
+        }
+        Duty duty = DUTIES.get(actor.random().nextInt(DUTIES.size()));
+        if (actor.random().nextInt(15) == 0) {
+            return trespass(soft, duty, actor);
+        }
+        if (duty == Duty.GUEST && actor.random().nextInt(3) == 0) {
+            return excuse(duty, actor.client().removeTaskAsync(duty.task(hard(soft))));
+        }
+        return run(
+                soft,
+                duty,
+                actor,
+                tx -> actor.repeat(1 + actor.random().nextInt(2), () -> step(tx, soft, duty, actor)));
+    }
+
+    /** Every task must be able to commit again. */
+    @Override
+    public CompletableFuture<?> finish(Space soft, Actor actor) {
+        return CompletableFuture.allOf(DUTIES.stream()
+                        .map(duty -> insist(soft, duty, actor, tx -> CompletableFuture.completedFuture(true), TRIES))
+                        .toArray(CompletableFuture[]::new))
+                .thenCompose(ran -> Workload.super.finish(actor.client().space(hard(soft)), actor))
+                .thenCompose(read -> Workload.super.finish(soft, actor));
+    }
+
+    private static String hard(Space soft) {
+        return soft.name() + ".hard";
+    }
+
+    private static CompletableFuture<?> softWork(Space soft, Actor actor) {
+        int kind = actor.random().nextInt(12);
+        if (kind == 0) {
+            return soft.readAsync(actor.options(), tx -> Bank.auditSnapshot(tx.space(hard(soft)), actor));
+        }
+        return soft.runAsync(
+                actor.options(),
+                tx -> Bank.transfer(tx, actor).thenCompose(done -> {
+                    if (kind == 1) {
+                        tx.put(
+                                "bulk/" + actor.unique(),
+                                "x".repeat(actor.random().nextInt(BULK_BYTES, 2 * BULK_BYTES)));
+                    }
+                    return kind < 6
+                            ? Bank.auditSnapshot(tx.space(hard(soft)), actor)
+                            : actor.think().thenApply(thought -> true);
+                }));
+    }
+
+    private CompletableFuture<Boolean> step(AsyncTransaction tx, Space soft, Duty duty, Actor actor) {
+        return switch (actor.random().nextInt(16)) {
+            case 0, 1, 2, 3, 4 -> Bank.auditSnapshot(tx.space(soft.name()), actor);
+            case 5, 6 -> Forks.all(tx, actor, 2, fork -> step(fork, soft, duty, actor));
+            case 7 ->
+                Forks.tolerate(tx.child(child -> step(child, soft, duty, actor).thenApply(done -> {
+                    throw child.abort("changed its mind");
+                })));
+            // Long enough to overrun.
+            case 8 -> actor.repeat(actor.random().nextInt(120), () -> CompletableFuture.completedFuture(true));
+            default -> work(tx, duty, actor);
+        };
+    }
+
+    private CompletableFuture<Boolean> work(AsyncTransaction tx, Duty duty, Actor actor) {
+        boolean heads = actor.random().nextBoolean();
+        return switch (duty) {
+            case TELLER -> Bank.transfer(tx, actor);
+            case CLERK ->
+                heads ? Bank.transfer(tx, actor) : lists.access(tx, actor).thenApply(done -> true);
+            case PORTER ->
+                heads
+                        ? Jobs.work(tx, actor)
+                        : lists.access(tx, actor).thenCompose(done -> Scans.visit(tx, "room/", actor));
+            case AUDITOR -> {
+                tx.add("count", 1);
+                yield Bank.auditSnapshot(tx, actor);
+            }
+            case GUEST -> heads ? Bank.transfer(tx, actor) : Scans.visit(tx, "room/", actor);
+        };
+    }
+
+    private CompletableFuture<?> trespass(Space soft, Duty duty, Actor actor) {
+        return run(
+                        soft,
+                        duty,
+                        actor,
+                        tx -> work(tx, duty, actor).thenApply(done -> {
+                            tx.put("undeclared", actor.unique());
+                            return true;
+                        }))
+                .thenRun(() -> actor.violation("a run of " + duty + " wrote an undeclared key"))
+                .exceptionallyCompose(failure -> CompletableFuture.failedFuture(
+                        reason(failure) == Reason.REASON_ACCESS_UNDECLARED ? new Missed(failure) : failure));
+    }
+
+    private CompletableFuture<Boolean> insist(
+            Space soft,
+            Duty duty,
+            Actor actor,
+            Function<AsyncTransaction, CompletableFuture<Boolean>> body,
+            int tries) {
+        return run(soft, duty, actor, body)
+                .exceptionallyCompose(failure -> tries > 1 && Workload.cause(failure) instanceof Missed
+                        ? insist(soft, duty, actor, body, tries - 1)
+                        : CompletableFuture.failedFuture(failure));
+    }
+
+    /** Each run begins with a read, whose answer shows that it has its turn. */
+    private CompletableFuture<Boolean> run(
+            Space soft, Duty duty, Actor actor, Function<AsyncTransaction, CompletableFuture<Boolean>> body) {
+        Function<AsyncTransaction, CompletableFuture<Turns.Turn>> timed =
+                tx -> tx.get(duty.diary()).thenCompose(last -> {
+                    long answered = actor.unique();
+                    tx.put(duty.diary(), answered);
+                    return body.apply(tx).thenApply(done -> new Turns.Turn(duty, answered, actor.unique()));
+                });
+        return excuse(
+                duty,
+                task(soft, duty, actor)
+                        .thenCompose(task -> task.runAsync(timed))
+                        .thenApply(turn -> {
+                            turns.committed(turn, actor);
+                            return true;
+                        }));
+    }
+
+    /** Admitting a task again changes nothing, unless it has been removed. */
+    private CompletableFuture<Task> task(Space soft, Duty duty, Actor actor) {
+        Handle handle = new Handle(actor.client(), duty);
+        Task known = handles.get(handle);
+        if (known != null && duty != Duty.GUEST) {
+            return CompletableFuture.completedFuture(known);
+        }
+        return actor.client().admitAsync(duty.spec(hard(soft))).thenApply(task -> {
+            handles.put(handle, task);
+            return task;
+        });
+    }
+
+    private static <T> CompletableFuture<T> excuse(Duty duty, CompletableFuture<T> outcome) {
+        return outcome.exceptionallyCompose(failure -> {
+            boolean missed = MISSES.contains(reason(failure))
+                    || Workload.cause(failure) instanceof UnavailableException
+                    || (duty == Duty.GUEST && reason(failure) == Reason.REASON_TASK_UNKNOWN);
+            return CompletableFuture.failedFuture(missed ? new Missed(failure) : failure);
+        });
+    }
+
+    private static Reason reason(Throwable failure) {
+        return Workload.cause(failure) instanceof TactusException known ? known.reason() : Reason.REASON_UNSPECIFIED;
+    }
+}
