@@ -1,5 +1,6 @@
 package dev.tactus;
 
+import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
@@ -7,6 +8,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A {@link ReadOnlyTransaction} that never blocks. */
 public sealed interface AsyncReadOnlyTransaction extends AsyncReadTransaction permits FutureTransaction.Reader {
+    /** As {@link ReadOnlyTransaction#snapshotTime}. */
+    CompletableFuture<Instant> snapshotTime();
+
     /** As {@link AsyncTransaction#fork(Function)}. The child reads the same state as this transaction. */
     <T extends @Nullable Object> CompletableFuture<T> fork(
             Function<? super AsyncReadOnlyTransaction, ? extends CompletionStage<T>> function);

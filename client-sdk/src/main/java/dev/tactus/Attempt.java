@@ -1,8 +1,10 @@
 package dev.tactus;
 
 import dev.tactus.format.Limits;
+import dev.tactus.format.Times;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunResponse;
+import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -26,6 +28,7 @@ final class Attempt {
     final Scope root;
     private int children;
     private boolean watched;
+    private @Nullable Instant snapshotTime;
 
     private Attempt(Run run, Dispatcher dispatcher) {
         this.run = run;
@@ -52,8 +55,37 @@ final class Attempt {
         }
     }
 
-    /** Takes the times of a hard run from an answer to its root. */
+    /** Set once the cluster has said that this is a snapshot of one space, which any node can go on with. */
+    synchronized @Nullable Instant knownSnapshotTime() {
+        return snapshotTime;
+    }
+
+    /** The time of the snapshot that a scope reads. It makes the first request, if need be. */
+    synchronized CompletableFuture<Instant> snapshotTime(Scope scope) {
+        scope.requireUsable();
+        return (snapshotTime != null ? DONE : scope.strand.probe()).thenApply(unused -> {
+            synchronized (this) {
+                RuntimeException failure = scope.failure();
+                if (failure != null) {
+                    throw failure;
+                }
+                if (snapshotTime == null) {
+                    throw new IllegalStateException(
+                            "only a snapshot of one space has a time; read with maxStaleness, afterOwnCommits, notBefore or at");
+                }
+                return snapshotTime;
+            }
+        });
+    }
+
+    /** Takes the times of a snapshot, a commit or a hard run from an answer to the root scope. */
     synchronized void learnTimes(RunResponse response) {
+        if (response.hasSnapshotTime()) {
+            snapshotTime = Times.instant(response.getSnapshotTime());
+        }
+        if (run.wantsTime && response.hasCommitTime()) {
+            run.commitTime = Times.instant(response.getCommitTime());
+        }
         if (run.timing != null && run.timing.answered(response, dispatcher.environment.nanoTime()) && watched) {
             watched = false;
             watchDeadline();

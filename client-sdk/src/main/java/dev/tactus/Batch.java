@@ -43,7 +43,12 @@ final class Batch {
     private long bytes;
 
     void reserve(List<Step> more) {
-        long total = bytes;
+        bytes = requireRoom(bytes, more);
+    }
+
+    /** Returns the size of a request's steps once it has these too. */
+    static long requireRoom(long taken, List<Step> more) {
+        long total = taken;
         for (Step step : more) {
             total += CodedOutputStream.computeMessageSize(RunRequest.STEPS_FIELD_NUMBER, step);
         }
@@ -53,7 +58,7 @@ final class Batch {
                     "the steps since the last read pass the limit of " + (Limits.REQUEST_BYTES >> 20)
                             + " MiB for one request; split the transaction");
         }
-        bytes = total;
+        return total;
     }
 
     void add(Scope scope, Step step, @Nullable Waiter waiter) {

@@ -1,6 +1,7 @@
 package dev.tactus;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -173,6 +174,11 @@ final class BlockingTransaction extends ScopedWrites implements Transaction {
 
     record Reader(Scope scope) implements ReadOnlyTransaction {
         @Override
+        public Instant snapshotTime() {
+            return await(scope, scope.attempt.snapshotTime(scope));
+        }
+
+        @Override
         public <T extends @Nullable Object> Fork<T> fork(Function<? super ReadOnlyTransaction, ? extends T> function) {
             return forkOf(scope, null, child -> function.apply(new Reader(child)));
         }
@@ -215,11 +221,11 @@ final class BlockingTransaction extends ScopedWrites implements Transaction {
 
         @Override
         public SpaceView space(String name) {
-            return new View(scope, Utf8.space(name));
+            return new OtherSpace(scope, Utf8.space(name));
         }
     }
 
-    record View(Scope scope, String space) implements SpaceView {
+    record OtherSpace(Scope scope, String space) implements SpaceView {
         @Override
         public List<Optional<Value>> getAll(String... keys) {
             return read(scope, Query.values(space, keys));

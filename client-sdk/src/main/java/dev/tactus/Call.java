@@ -2,11 +2,12 @@ package dev.tactus;
 
 import dev.tactus.environment.Environment.Timer;
 import dev.tactus.v1.Failure;
+import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A request that is sent, in as many copies as it takes, until it has an answer. Only the loop touches it. */
-abstract sealed class Call<R> permits RunCall, UnaryCall {
+abstract sealed class Call<R> permits StreamedCall, UnaryCall {
     enum Purpose {
         /** Runs steps and leaves the transaction open. */
         CONTINUE,
@@ -42,6 +43,16 @@ abstract sealed class Call<R> permits RunCall, UnaryCall {
     boolean held;
 
     int repeats;
+
+    /** Whether it reads a snapshot, and so needs no leader. */
+    boolean anyNode;
+
+    /** A node's word that it has no snapshot that is fresh enough, which stands unless another does better. */
+    @Nullable
+    Failure tooStale;
+
+    /** The links that have failed it since then. */
+    List<Link> spent = List.of();
 
     /** Why the last copy got no answer. */
     @Nullable

@@ -2,18 +2,24 @@ package dev.tactus;
 
 import dev.tactus.environment.Environment;
 import dev.tactus.environment.Environment.Timer;
+import dev.tactus.format.Times;
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.GetOutcomeResponse;
 import dev.tactus.v1.Reason;
+import dev.tactus.v1.RunResponse;
 import io.grpc.Status;
 import java.time.Duration;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,13 +42,20 @@ final class Dispatcher {
     /** Those that have not ended, so that {@link #close} can stop them. */
     final Set<Pacer> pacers = new LinkedHashSet<>();
 
+    /** How to stop each watch and view that has not ended. */
+    final Set<Runnable> followers = new LinkedHashSet<>();
+
+    /** The greatest time of this client's commits, or zero. For any thread. */
+    final AtomicLong lastCommit;
+
+    final Router router;
     final Leases leases = new Leases(this);
     final Environment environment;
     final Trace.@Nullable Client recording;
     private final List<String> addresses;
     private final long resolutionNanos;
     private final int maxPending;
-    private final Router router;
+
     private final RequestIds ids;
     private final Set<Call<?>> pending = new LinkedHashSet<>();
     private final Set<Attempt> open = new LinkedHashSet<>();
@@ -56,7 +69,9 @@ final class Dispatcher {
             Duration resolutionTimeout,
             int maxPending,
             Trace.@Nullable Client recording,
-            KnownAborts knownAborts) {
+            KnownAborts knownAborts,
+            AtomicLong lastCommit) {
+        this.lastCommit = lastCommit;
         this.knownAborts = knownAborts;
         this.addresses = addresses;
         this.recording = recording;
@@ -73,7 +88,8 @@ final class Dispatcher {
 
     /** Another with the same settings. From any thread. */
     Dispatcher sibling(Environment other) {
-        return new Dispatcher(other, addresses, Duration.ofNanos(resolutionNanos), maxPending, recording, knownAborts);
+        return new Dispatcher(
+                other, addresses, Duration.ofNanos(resolutionNanos), maxPending, recording, knownAborts, lastCommit);
     }
 
     boolean isClosing() {
@@ -140,6 +156,11 @@ final class Dispatcher {
     }
 
     <R> void onResponse(Call<R> call, R response) {
+        if (call.purpose == Call.Purpose.COMMIT && response instanceof RunResponse run) {
+            lastCommit.accumulateAndGet(Times.nanos(run.getCommitTime()), Math::max);
+        } else if (response instanceof GetOutcomeResponse outcome) {
+            lastCommit.accumulateAndGet(Times.nanos(outcome.getCommitTime()), Math::max);
+        }
         finish(call);
         call.succeed(response);
         shutDownIfDrained();
@@ -147,13 +168,23 @@ final class Dispatcher {
 
     void onFailure(Call<?> call, Failure failure) {
         Verdict verdict = Verdict.of(failure, call);
+        if (call.anyNode && failure.getReason() == Reason.REASON_TOO_STALE) {
+            call.tooStale = failure;
+            seekFresher(call, failure);
+            return;
+        }
+        if (call.tooStale != null && verdict != Verdict.FINAL) {
+            seekFresher(call, call.tooStale);
+            return;
+        }
         if (verdict == Verdict.FINAL) {
             onFinalFailure(call, failure);
             return;
         }
         call.setback = failure;
         call.inDoubt |= verdict == Verdict.UNKNOWN;
-        call.tryElsewhere = verdict == Verdict.UNKNOWN || failure.getCode() == Status.Code.UNAVAILABLE.value();
+        call.tryElsewhere =
+                call.anyNode || verdict == Verdict.UNKNOWN || failure.getCode() == Status.Code.UNAVAILABLE.value();
         if (call.held) {
             expire(call);
             if (!pending.contains(call)) {
@@ -179,6 +210,7 @@ final class Dispatcher {
                 closing = true;
                 freesEnvironment = freeEnvironment;
                 List.copyOf(pacers).forEach(pacer -> pacer.stop(null));
+                List.copyOf(followers).forEach(Runnable::run);
                 leases.close();
                 List.copyOf(open).forEach(attempt -> attempt.fail(closed()));
                 for (Call<?> call : List.copyOf(pending)) {
@@ -193,6 +225,18 @@ final class Dispatcher {
             }
         });
         return shutDown;
+    }
+
+    /** A node that is cut off has only old snapshots, so each of the others that is connected gets one try. */
+    private void seekFresher(Call<?> call, Failure tooStale) {
+        call.spent = Stream.concat(call.spent.stream(), Stream.of(Objects.requireNonNull(call.link)))
+                .toList();
+        if (router.hasUnspent(call)) {
+            call.tryElsewhere = true;
+            router.route(call);
+        } else {
+            onFinalFailure(call, tooStale);
+        }
     }
 
     private void onFinalFailure(Call<?> call, Failure failure) {
@@ -252,7 +296,7 @@ final class Dispatcher {
     private static TactusException ranOutOfTime(Failure setback) {
         String message = "the deadline passed: " + setback.getMessage();
         return switch (setback.getReason()) {
-            case REASON_NO_LEADER, REASON_OVERLOADED, REASON_STORAGE_FULL ->
+            case REASON_NO_LEADER, REASON_NO_REPLICA, REASON_OVERLOADED, REASON_STORAGE_FULL ->
                 new UnavailableException(setback.getReason(), message);
             default -> new DeadlineException(message);
         };

@@ -2,6 +2,7 @@ package dev.tactus;
 
 import dev.tactus.environment.Environment;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
@@ -129,6 +130,11 @@ final class FutureTransaction extends ScopedWrites implements AsyncTransaction {
     }
 
     record Reader(Environment environment, Scope scope) implements AsyncReadOnlyTransaction {
+        @Override
+        public CompletableFuture<Instant> snapshotTime() {
+            return Futures.handOver(environment, scope.attempt.snapshotTime(scope), time -> time);
+        }
+
         @Override
         public <T extends @Nullable Object> CompletableFuture<T> fork(
                 Function<? super AsyncReadOnlyTransaction, ? extends CompletionStage<T>> function) {

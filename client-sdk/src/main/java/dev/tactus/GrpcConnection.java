@@ -92,6 +92,38 @@ final class GrpcConnection implements Connection {
     }
 
     @Override
+    public <Q, R> Subscription subscribe(
+            MethodDescriptor<Q, R> method, Q request, Consumer<R> onMessage, Consumer<Failure> onEnd) {
+        ClientCall<Q, R> call = channel.newCall(method, CallOptions.DEFAULT);
+        call.start(
+                new ClientCall.Listener<>() {
+                    @Override
+                    public void onMessage(R message) {
+                        post(() -> onMessage.accept(message));
+                    }
+
+                    @Override
+                    public void onClose(Status status, Metadata trailers) {
+                        post(() -> onEnd.accept(failure(status.asRuntimeException(trailers))));
+                    }
+                },
+                new Metadata());
+        call.sendMessage(request);
+        call.halfClose();
+        return new Subscription() {
+            @Override
+            public void request() {
+                call.request(1);
+            }
+
+            @Override
+            public void cancel() {
+                call.cancel("the client has left the stream", null);
+            }
+        };
+    }
+
+    @Override
     public void close() {
         closed = true;
         channel.shutdownNow();

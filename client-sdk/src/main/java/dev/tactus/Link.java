@@ -10,13 +10,18 @@ import dev.tactus.v1.RunStreamRequest;
 import dev.tactus.v1.RunStreamResponse;
 import dev.tactus.v1.StreamCall;
 import dev.tactus.v1.StreamReply;
+import dev.tactus.v1.TransactionServiceGrpc;
+import dev.tactus.v1.WatchRequest;
+import dev.tactus.v1.WatchResponse;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +44,9 @@ final class Link {
     private final Router router;
     private final Set<Call<?>> unsent = new LinkedHashSet<>();
     private final Map<Long, Call<?>> sent = new LinkedHashMap<>();
+    /** How to tell each watch on this link that it has been lost. */
+    private final Set<Consumer<Failure>> watches = new LinkedHashSet<>();
+
     private @Nullable Stream stream;
 
     /** The next tick while there is a stream, and the end of the backoff while there is none. */
@@ -95,6 +103,26 @@ final class Link {
         }
     }
 
+    /** Opens a watch on a live link. It also fails if the link is lost. */
+    Connection.Subscription watch(WatchRequest request, Consumer<WatchResponse> onMessage, Consumer<Failure> onEnd) {
+        Connection.Subscription call = Objects.requireNonNull(stream)
+                .connection
+                .subscribe(TransactionServiceGrpc.getWatchMethod(), request, onMessage, onEnd);
+        watches.add(onEnd);
+        return new Connection.Subscription() {
+            @Override
+            public void request() {
+                call.request();
+            }
+
+            @Override
+            public void cancel() {
+                watches.remove(onEnd);
+                call.cancel();
+            }
+        };
+    }
+
     void withdraw(Call<?> call) {
         unsent.remove(call);
         sent.remove(call.tag);
@@ -126,7 +154,7 @@ final class Link {
             Call<?> call = calls.next();
             calls.remove();
             number(call);
-            if (call instanceof RunCall run) {
+            if (call instanceof StreamedCall run) {
                 StreamCall copy = StreamCall.newBuilder()
                         .setTag(call.tag)
                         .setRequest(run.copy(now))
@@ -163,7 +191,7 @@ final class Link {
     private void onReply(StreamReply reply) {
         if (!reply.hasResponse()) {
             onFailure(reply.getTag(), reply.getFailure());
-        } else if (sent.get(reply.getTag()) instanceof RunCall call) {
+        } else if (sent.get(reply.getTag()) instanceof StreamedCall call) {
             take(call.tag);
             dispatcher.onResponse(call, reply.getResponse());
         }
@@ -196,6 +224,7 @@ final class Link {
         neverSent.forEach(router::route);
         Failure lost = Failures.of(Reason.REASON_OUTCOME_UNKNOWN, "lost the connection to " + describe());
         List.copyOf(sent.keySet()).forEach(tag -> onFailure(tag, lost));
+        List.copyOf(watches).forEach(watch -> watch.accept(lost));
     }
 
     /** One opening of the link. Its events count only while it is the current one. */

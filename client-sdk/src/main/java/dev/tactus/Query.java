@@ -1,9 +1,11 @@
 package dev.tactus;
 
+import dev.tactus.format.Times;
 import dev.tactus.v1.Dequeue;
 import dev.tactus.v1.DequeueResult;
 import dev.tactus.v1.Get;
 import dev.tactus.v1.GetResult;
+import dev.tactus.v1.HistoryResult;
 import dev.tactus.v1.ScanResult;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
@@ -56,6 +58,27 @@ record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) {
                             .filter(key -> !key.isEmpty())
                             .map(scan::after));
         });
+    }
+
+    static Query<KeyHistory> history(Versions versions) {
+        return new Query<>(List.of(Step.newBuilder().setHistory(versions.wire).build()), results -> {
+            HistoryResult result = results.get(0).getHistory();
+            return new KeyHistory(
+                    result.getVersionsList().stream()
+                            .map(version -> new Version(
+                                    Times.instant(version.getTime()),
+                                    version.hasValue() ? Optional.of(new Value(version.getValue())) : Optional.empty()))
+                            .toList(),
+                    result.hasResumeBefore()
+                            ? Optional.of(versions.before(Times.instant(result.getResumeBefore())))
+                            : Optional.empty(),
+                    result.getTruncated());
+        });
+    }
+
+    /** The same read, with a further step to its answer. */
+    <R> Query<R> map(Function<T, R> then) {
+        return new Query<>(steps, decoder.andThen(then));
     }
 
     private static <K, T> Query<List<Optional<T>>> gets(

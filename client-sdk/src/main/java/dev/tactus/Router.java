@@ -12,7 +12,13 @@ final class Router {
     private final List<Link> links;
     private final Set<Call<?>> waiting = new LinkedHashSet<>();
 
+    private final Environment environment;
+
+    /** Where the search for a node to serve a snapshot starts. Clients differ in it, and each keeps its requests together. */
+    private @Nullable Link beforeReader;
+
     Router(Environment environment, List<String> addresses, Dispatcher dispatcher) {
+        this.environment = environment;
         this.links = addresses.stream()
                 .map(address -> new Link(environment, address, dispatcher, this))
                 .toList();
@@ -20,10 +26,9 @@ final class Router {
 
     void route(Call<?> call) {
         // A node that is cut off may still think that it leads, so a call that it failed goes round the others.
-        Link link = call.tryElsewhere ? null : leader();
+        Link link = call.anyNode ? reader(call) : call.tryElsewhere ? null : leader();
         if (link == null) {
-            links.forEach(Link::open);
-            link = nextLive(call.link);
+            link = after(call.link);
         }
         if (link == null) {
             waiting.add(call);
@@ -31,6 +36,17 @@ final class Router {
             call.link = link;
             link.enqueue(call);
         }
+    }
+
+    /** The next live link, which is the same one if there is no other. Without one to follow, any. */
+    @Nullable
+    Link forWatch(@Nullable Link previous) {
+        return after(previous != null ? previous : any());
+    }
+
+    /** Whether some live link has not failed a call for want of a fresh snapshot. */
+    boolean hasUnspent(Call<?> call) {
+        return links.stream().anyMatch(link -> link.isLive() && !call.spent.contains(link));
     }
 
     /** Forgets a call, wherever it is. An answer to it will be ignored. */
@@ -59,6 +75,28 @@ final class Router {
 
     void close() {
         links.forEach(Link::close);
+    }
+
+    private @Nullable Link reader(Call<?> call) {
+        if (call.tryElsewhere && call.link != null) {
+            beforeReader = call.link;
+        } else if (beforeReader == null) {
+            beforeReader = any();
+        }
+        Link link = after(beforeReader);
+        for (int skipped = 0; link != null && call.spent.contains(link) && skipped < links.size(); skipped++) {
+            link = nextLive(link);
+        }
+        return link;
+    }
+
+    private Link any() {
+        return links.get(Math.floorMod(environment.randomLong(), links.size()));
+    }
+
+    private @Nullable Link after(@Nullable Link previous) {
+        links.forEach(Link::open);
+        return nextLive(previous);
     }
 
     private @Nullable Link leader() {

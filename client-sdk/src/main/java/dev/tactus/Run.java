@@ -4,6 +4,7 @@ import dev.tactus.format.Limits;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.RunRequest;
 import java.time.Duration;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** One call of {@code run}, {@code read} or {@code join}: attempts, one after another, under one deadline. A hard run has only one. */
@@ -19,6 +20,15 @@ final class Run {
     final @Nullable RunTiming timing;
 
     final Dispatcher dispatcher;
+    /** Whether the caller asks for the commit's time, which only the cluster's answer gives. */
+    volatile boolean wantsTime;
+
+    volatile @Nullable Instant commitTime;
+
+    /** Whether the deadline is too far off for one request to be tried until then. */
+    volatile boolean paged;
+
+    private final ReadOnly mode;
     private final String space;
     private final int priority;
     private volatile Setbacks setbacks = new Setbacks(0, "");
@@ -27,21 +37,23 @@ final class Run {
     private record Setbacks(int count, @Nullable String last) {}
 
     Run(Dispatcher dispatcher, String space, Options options, boolean readOnly) {
-        Duration limit = readOnly ? Limits.READ_ONLY_TIMEOUT : Limits.UPDATE_TIMEOUT;
-        if (options.timeout.compareTo(limit) > 0) {
-            throw new IllegalArgumentException("the timeout of %s transaction may be at most %s min, not %s"
-                    .formatted(readOnly ? "a read-only" : "an update", limit.toMinutes(), options.timeout));
+        if (!readOnly) {
+            options.requireLatest("an update");
         }
+        this.mode = options.reading.resolve(dispatcher);
         this.dispatcher = dispatcher;
         this.space = space;
         this.priority = options.priority;
         this.readOnly = readOnly;
-        this.terms = new Terms(dispatcher.environment.nanoTime() + options.timeout.toNanos(), true, options.lease);
+        this.terms =
+                new Terms(dispatcher.environment.nanoTime() + options.rootTimeoutNanos(readOnly), true, options.lease);
         this.timing = null;
         this.joined = null;
     }
 
     Run(Dispatcher dispatcher, TransactionHandle parent, Options options) {
+        options.requireLatest("a child");
+        this.mode = ReadOnly.getDefaultInstance();
         Duration timeout = options.timeout.compareTo(parent.remaining) < 0 ? options.timeout : parent.remaining;
         this.dispatcher = dispatcher;
         this.space = "";
@@ -55,6 +67,7 @@ final class Run {
     Run(Dispatcher dispatcher, RunTiming timing) {
         this.dispatcher = dispatcher;
         this.space = timing.task.space();
+        this.mode = ReadOnly.getDefaultInstance();
         this.priority = 0;
         this.readOnly = false;
         this.terms = new Terms(timing.cutOff(), false, null);
@@ -69,6 +82,10 @@ final class Run {
 
     /** When to stop trying to get a request through. */
     long deadlineOf(RunRequest.Builder request) {
+        if (paged) {
+            long now = dispatcher.environment.nanoTime();
+            return now + Math.min(deadline() - now, Limits.DEFAULT_TIMEOUT.toNanos());
+        }
         return timing == null || request.getTask().isEmpty() ? deadline() : timing.beginBy;
     }
 
@@ -109,7 +126,9 @@ final class Run {
         if (dispatcher.recording == null) {
             return null;
         }
-        return joined == null ? dispatcher.recording.beginRoot(space) : dispatcher.recording.beginJoined(joined.mark);
+        return joined == null
+                ? dispatcher.recording.beginRoot(space, readOnly)
+                : dispatcher.recording.beginJoined(joined.mark);
     }
 
     /** Writes out the history, if there is one. Not for the loop. */
@@ -150,6 +169,6 @@ final class Run {
         }
         RunRequest.Builder request =
                 RunRequest.newBuilder().setSpace(space).setPriority(priority).setRetry(retry);
-        return readOnly ? request.setReadOnly(ReadOnly.getDefaultInstance()) : request;
+        return readOnly ? request.setReadOnly(mode) : request;
     }
 }

@@ -6,8 +6,8 @@ import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.State;
 import org.jspecify.annotations.Nullable;
 
-/** A request of a transaction, which travels on a stream. */
-final class RunCall extends Call<RunResponse> {
+/** A request of a transaction. */
+final class RunCall extends StreamedCall {
     /** Is given either the response or the error. */
     interface Receiver {
         void onAnswer(RunCall call, @Nullable RunResponse response, @Nullable RuntimeException error);
@@ -27,6 +27,7 @@ final class RunCall extends Call<RunResponse> {
         this.request = request;
         this.identified = identified;
         this.receiver = receiver;
+        this.anyNode = run.readOnly && (base.attempt.knownSnapshotTime() != null || Reading.beginsSnapshot(request));
     }
 
     boolean begins() {
@@ -56,7 +57,8 @@ final class RunCall extends Call<RunResponse> {
         return request.getClientRequest();
     }
 
-    /** The copy to send now. Past the deadline it has 1 ns, so that the cluster reports or fences an earlier one. */
+    /** Past the deadline it has 1 ns, so that the cluster reports or fences an earlier one. */
+    @Override
     RunRequest copy(long now) {
         if (run.timing != null && beginsHardRun()) {
             run.timing.sending(request, inDoubt, now);

@@ -1,6 +1,11 @@
 package dev.tactus;
 
 import dev.tactus.environment.Environment;
+import dev.tactus.format.Limits;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
@@ -62,7 +67,10 @@ public final class Space {
         return read(Options.defaults(), function);
     }
 
-    /** Runs a function on this thread against the latest committed state. No conflict aborts it. */
+    /**
+     * Runs a function on this thread against the latest committed state, or the snapshot that the options name. No
+     * conflict aborts it. The function of a snapshot of one space runs once, whichever nodes fail.
+     */
     public <T extends @Nullable Object> T read(
             Options options, Function<? super ReadOnlyTransaction, ? extends T> function) {
         return BlockingTransaction.run(
@@ -97,5 +105,136 @@ public final class Space {
         Environment environment = dispatcher.environment;
         return new FutureRunner<T>(environment, root -> function.apply(new FutureTransaction.Reader(environment, root)))
                 .asRoot(new Run(dispatcher, name, options, true));
+    }
+
+    /** As {@link #run(Options, Function)}, and also tells when the transaction committed. */
+    public <T extends @Nullable Object> Committed<T> commit(
+            Options options, Function<? super Transaction, ? extends T> function) {
+        Run run = timed(options);
+        T value = BlockingTransaction.run(run, root -> function.apply(new BlockingTransaction(root)));
+        return new Committed<T>(value, Objects.requireNonNull(run.commitTime));
+    }
+
+    /** As {@link #runAsync(Options, Function)}, and also tells when the transaction committed. */
+    public <T extends @Nullable Object> CompletableFuture<Committed<T>> commitAsync(
+            Options options, Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
+        Run run = timed(options);
+        CompletableFuture<T> result = FutureRunner.update(run, function);
+        CompletableFuture<Committed<T>> committed =
+                result.thenApply(value -> new Committed<T>(value, Objects.requireNonNull(run.commitTime)));
+        Futures.whenDone(committed, (unused, either) -> result.cancel(false));
+        return committed;
+    }
+
+    /** Reads one key in one request, which leaves no transaction open. */
+    public Optional<Value> get(Options options, String key) {
+        return getAll(options, key).get(0);
+    }
+
+    public <T> Optional<T> get(Options options, Key<T> key) {
+        return getAll(options, List.of(key)).get(0);
+    }
+
+    /** Reads keys of one state in one request, which leaves no transaction open. Their values come in the same order. */
+    public List<Optional<Value>> getAll(Options options, String... keys) {
+        return ReadCall.await(dispatcher, name, options, Query.values("", keys));
+    }
+
+    public <T> List<Optional<T>> getAll(Options options, List<Key<T>> keys) {
+        return ReadCall.await(dispatcher, name, options, Query.typed("", keys));
+    }
+
+    public CompletableFuture<Optional<Value>> getAsync(Options options, String key) {
+        return ReadCall.start(dispatcher, name, options, Query.values("", key).map(values -> values.get(0)));
+    }
+
+    public <T> CompletableFuture<Optional<T>> getAsync(Options options, Key<T> key) {
+        return ReadCall.start(
+                dispatcher, name, options, Query.typed("", List.of(key)).map(values -> values.get(0)));
+    }
+
+    public CompletableFuture<List<Optional<Value>>> getAllAsync(Options options, String... keys) {
+        return ReadCall.start(dispatcher, name, options, Query.values("", keys));
+    }
+
+    public <T> CompletableFuture<List<Optional<T>>> getAllAsync(Options options, List<Key<T>> keys) {
+        return ReadCall.start(dispatcher, name, options, Query.typed("", keys));
+    }
+
+    /** The newest 100 versions of a key, as of a snapshot that holds this client's commits. */
+    public KeyHistory history(String key) {
+        return history(Options.defaults(), Versions.of(key));
+    }
+
+    /** One page of a key's versions. Unless the options name a snapshot, it reads one that holds this client's commits. */
+    public KeyHistory history(Options options, Versions versions) {
+        return ReadCall.await(dispatcher, name, options.snapshot(), Query.history(versions));
+    }
+
+    public CompletableFuture<KeyHistory> historyAsync(Options options, Versions versions) {
+        return ReadCall.start(dispatcher, name, options.snapshot(), Query.history(versions));
+    }
+
+    /** A scan that may take an hour, of a snapshot that holds this client's commits. */
+    public Cursor cursor(Scan scan) {
+        return cursor(Options.within(Limits.READ_ONLY_TIMEOUT), scan);
+    }
+
+    /**
+     * A scan that must end within the options' timeout. Unless they name a snapshot, it reads one that holds this client's
+     * commits. This call does not wait.
+     */
+    public Cursor cursor(Options options, Scan scan) {
+        return new Cursor(dispatcher, name, options, scan, true);
+    }
+
+    /**
+     * Starts a watch, without waiting for it. The listener gets one update at a time, on a thread where it may block. That
+     * stops the stream, and holds up nothing else.
+     */
+    public Watch watch(WatchSpec spec, Consumer<? super WatchUpdate> listener) {
+        Objects.requireNonNull(listener, "listener");
+        return watchAsync(spec, update -> {
+            listener.accept(update);
+            return Attempt.DONE;
+        });
+    }
+
+    /** As {@link #watch}, with the next update held back until the listener's stage completes. */
+    public Watch watchAsync(WatchSpec spec, Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
+        return new Watch(Watcher.start(dispatcher, name, spec, listener));
+    }
+
+    /** As {@link #view(String, long)}, with a limit of 64 MiB. */
+    public View view(String prefix) {
+        return view(prefix, View.DEFAULT_MAX_BYTES);
+    }
+
+    /**
+     * Loads the keys under a prefix into memory, with this client's commits so far, and keeps them up to date.
+     *
+     * @param maxBytes past this the view fails, now or later, with {@code REASON_LIMIT_EXCEEDED}
+     */
+    public View view(String prefix, long maxBytes) {
+        View view = ViewKeeper.start(dispatcher, name, prefix, maxBytes);
+        return Futures.await(view.loaded, () -> view.end(new CancellationException("the caller was interrupted")));
+    }
+
+    /** As {@link #view(String, long)}. Cancelling the future closes the view. */
+    public CompletableFuture<View> viewAsync(String prefix, long maxBytes) {
+        View view = ViewKeeper.start(dispatcher, name, prefix, maxBytes);
+        CompletableFuture<View> loaded = Futures.handOver(dispatcher.environment, view.loaded, same -> same);
+        Futures.whenDone(loaded, (unused, failure) -> {
+            if (failure != null) {
+                view.close();
+            }
+        });
+        return loaded;
+    }
+
+    private Run timed(Options options) {
+        Run run = new Run(dispatcher, name, options, false);
+        run.wantsTime = true;
+        return run;
     }
 }

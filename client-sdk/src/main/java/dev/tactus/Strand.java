@@ -151,7 +151,8 @@ final class Strand {
             return finish(Call.Purpose.PASS);
         }
         // Only the cluster can tell whether a hard run has kept to its budget.
-        if (wrote || checking || attempt.run.timing != null || handle.isEmpty() || underWay != null || due != null) {
+        boolean asking = checking || attempt.run.timing != null || attempt.run.wantsTime;
+        if (wrote || asking || handle.isEmpty() || underWay != null || due != null) {
             return finish(wrote ? Call.Purpose.COMMIT : Call.Purpose.ASK);
         }
         // All that it read stood together, and it changes nothing, so no answer could alter the result.
@@ -274,6 +275,9 @@ final class Strand {
             Batch batch = unsent;
             RunRequest.Builder request = request().setKeepOpen(due == Call.Purpose.CONTINUE);
             batch.steps.forEach(queued -> request.addSteps(onTheWire(queued)));
+            if (!begun && base.depth == 0 && base.trace != null) {
+                base.trace.began(Reading.mayBeStale(request));
+            }
             call = call(due, request, (answered, response, error) -> onAnswer(answered, batch, response, error));
             underWay = call;
             begun = true;
@@ -356,7 +360,7 @@ final class Strand {
     /** Returns the results of the steps that succeeded, having dealt with any that did not. */
     private List<StepResult> onResponse(RunCall call, Batch batch, RunResponse response) {
         handle = response.getState() == State.STATE_OPEN ? response.getTransaction() : "";
-        if (base.depth == 0) {
+        if (base.parent == null) {
             attempt.learnTimes(response);
         }
         List<StepResult> results = response.getResultsList();

@@ -22,9 +22,12 @@ import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.UpdateSpaceResponse;
 import io.grpc.MethodDescriptor;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -208,6 +211,13 @@ public final class Tactus implements AutoCloseable {
         return Futures.handOver(dispatcher.environment, askRemoval(name).answer, unused -> null);
     }
 
+    /** The greatest commit time of the updates that this client has made or resolved, in any space. */
+    public Optional<Instant> lastCommitTime() {
+        return Optional.of(dispatcher.lastCommit.get())
+                .filter(time -> time != 0)
+                .map(time -> Instant.ofEpochSecond(0, time));
+    }
+
     /** Describes the cluster as its leader sees it. */
     public GetStatusResponse status() {
         return await(askStatus());
@@ -372,7 +382,13 @@ public final class Tactus implements AutoCloseable {
             Trace.Client recording = recorder == null ? null : new Trace.Client(recorder, recorder.nameClient());
             Environment chosen = environment != null ? environment : new GrpcEnvironment(addresses);
             return new Tactus(new Dispatcher(
-                    chosen, addresses, resolutionTimeout, maxPendingRequests, recording, new KnownAborts()));
+                    chosen,
+                    addresses,
+                    resolutionTimeout,
+                    maxPendingRequests,
+                    recording,
+                    new KnownAborts(),
+                    new AtomicLong()));
         }
     }
 }

@@ -25,6 +25,8 @@ public class TactusException extends RuntimeException {
         return switch (failure.getReason()) {
             case REASON_CHECK_FAILED -> new CheckFailedException(failure.getMessage());
             case REASON_BOUND_FAILED -> new BoundFailedException(failure.getMessage());
+            case REASON_TOO_STALE -> new TooStaleException(failure.getMessage());
+            case REASON_NOT_RETAINED -> new NotRetainedException(failure.getMessage());
             case REASON_DEADLINE_PASSED, REASON_BUDGET_OVERRUN ->
                 new DeadlineException(failure.getReason(), failure.getMessage());
             default ->

@@ -19,6 +19,7 @@ record Terms(long deadline, boolean timed, @Nullable Duration lease) {
         if (options == null) {
             return new Terms(deadline, false, lease);
         }
+        options.requireLatest("a child");
         boolean earlier = options.timeout.compareTo(Duration.ofNanos(deadline - now)) < 0;
         return new Terms(
                 earlier ? now + options.timeout.toNanos() : deadline,

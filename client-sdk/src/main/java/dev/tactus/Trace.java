@@ -4,7 +4,9 @@ import dev.tactus.v1.Check;
 import dev.tactus.v1.ScanResult;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -19,10 +21,16 @@ import org.jspecify.annotations.Nullable;
 final class Trace {
     /** A client that records, under its name in the history. */
     record Client(HistoryRecorder recorder, String name) {
-        Trace beginRoot(String space) {
-            Trace root = new Trace(recorder, true);
-            recorder.append(
-                    root.event("begin", recorder.now()).text("client", name).text("space", space));
+        /** The lines of a read-only root wait for {@link #began}, since its first request decides what the first says. */
+        Trace beginRoot(String space, boolean readOnly) {
+            Trace root = new Trace(new Lines(recorder), true);
+            JsonLine begin =
+                    root.event("begin", recorder.now()).text("client", name).text("space", space);
+            if (readOnly) {
+                root.lines.held.add(begin);
+            } else {
+                recorder.append(begin);
+            }
             return root;
         }
 
@@ -32,7 +40,7 @@ final class Trace {
             if (parent == null || recorder.origin() != parent.origin()) {
                 return null;
             }
-            Trace child = new Trace(recorder, false);
+            Trace child = new Trace(new Lines(recorder), false);
             // The child is only sure to follow what its parent did before it gave the handle.
             recorder.append(child.event("begin", parent.time()).text("parent", parent.id()));
             return child;
@@ -42,7 +50,35 @@ final class Trace {
     /** A moment in a recorded scope. The origin tells one recorder from another. */
     record Mark(long origin, String id, long time) {}
 
+    /** Takes the lines of one tree to the recorder, in order. For any thread. */
+    private static final class Lines {
+        final HistoryRecorder recorder;
+        /** Empty, or a root's {@code begin} and what has followed it. */
+        final List<JsonLine> held = new ArrayList<>(0);
+
+        Lines(HistoryRecorder recorder) {
+            this.recorder = recorder;
+        }
+
+        synchronized void append(JsonLine line) {
+            if (held.isEmpty()) {
+                recorder.append(line);
+            } else {
+                held.add(line);
+            }
+        }
+
+        synchronized void release(boolean stale) {
+            if (stale && !held.isEmpty()) {
+                held.set(0, held.get(0).flag("stale", true));
+            }
+            held.forEach(recorder::append);
+            held.clear();
+        }
+    }
+
     final HistoryRecorder recorder;
+    private final Lines lines;
     private final String id;
     private final boolean root;
 
@@ -51,10 +87,16 @@ final class Trace {
 
     private boolean ended;
 
-    private Trace(HistoryRecorder recorder, boolean root) {
+    private Trace(Lines lines, boolean root) {
         this.root = root;
-        this.recorder = recorder;
+        this.lines = lines;
+        this.recorder = lines.recorder;
         this.id = recorder.nameTransaction();
+    }
+
+    /** The root's first request is ready, and may or may not read less than the latest state. */
+    void began(boolean stale) {
+        lines.release(stale);
     }
 
     Mark mark() {
@@ -66,8 +108,8 @@ final class Trace {
     }
 
     private Trace beginChild(long time) {
-        Trace child = new Trace(recorder, false);
-        recorder.append(child.event("begin", time).text("parent", id));
+        Trace child = new Trace(lines, false);
+        lines.append(child.event("begin", time).text("parent", id));
         return child;
     }
 
@@ -76,15 +118,14 @@ final class Trace {
         long time = recorder.now();
         switch (step.getKindCase()) {
             case PUT ->
-                recorder.append(event("put", time)
+                lines.append(event("put", time)
                         .text("key", step.getPut().getKey())
                         .value("value", step.getPut().getValue()));
             case DELETE ->
-                recorder.append(
-                        event("delete", time).text("key", step.getDelete().getKey()));
+                lines.append(event("delete", time).text("key", step.getDelete().getKey()));
             case ADD -> issuedAdd(step, time);
             case ENQUEUE ->
-                recorder.append(event("enqueue", time)
+                lines.append(event("enqueue", time)
                         .text("queue", step.getEnqueue().getQueue())
                         .value("value", step.getEnqueue().getValue()));
             default -> {}
@@ -95,13 +136,13 @@ final class Trace {
     void answered(Step step, long time, StepResult result) {
         switch (step.getKindCase()) {
             case GET ->
-                recorder.append(event("get", time)
+                lines.append(event("get", time)
                         .textUnlessEmpty("space", step.getGet().getSpace())
                         .text("key", step.getGet().getKey())
                         .value("value", result.getGet().getValue()));
             case SCAN -> scanned(step.getScan(), time, result.getScan());
             case DEQUEUE ->
-                recorder.append(event("dequeue", time)
+                lines.append(event("dequeue", time)
                         .text("queue", step.getDequeue().getQueue())
                         .value("value", result.getDequeue().getValue()));
             case CHECK, ADD -> tested(step, time, true);
@@ -118,19 +159,18 @@ final class Trace {
             JsonLine expecting = check.hasEquals()
                     ? line.value("equals", check.getEquals())
                     : line.flag("absent", check.getAbsent());
-            recorder.append(expecting.flag("held", held));
+            lines.append(expecting.flag("held", held));
         }
         Trace standIn = standIns.remove(time);
         if (standIn != null) {
-            recorder.append(standIn.event("end", time).text("outcome", "aborted"));
-            recorder.append(
-                    add(step, time).number("min", step.getAdd().getMin()).flag("held", held));
+            lines.append(standIn.event("end", time).text("outcome", "aborted"));
+            lines.append(add(step, time).number("min", step.getAdd().getMin()).flag("held", held));
         }
     }
 
     /** For a root it waits until the request is in the file, so it needs no monitor and must hold none. */
     void requestCommit() {
-        recorder.append(event("commit", recorder.now()));
+        lines.append(event("commit", recorder.now()));
         if (root) {
             recorder.writeOut();
         }
@@ -150,18 +190,22 @@ final class Trace {
     private void end(String outcome) {
         if (!ended) {
             ended = true;
-            recorder.append(event("end", recorder.now()).text("outcome", outcome));
+            lines.append(event("end", recorder.now()).text("outcome", outcome));
+            if (root) {
+                // If it is still held, no request was sent and nothing was read.
+                lines.release(false);
+            }
         }
     }
 
     private void issuedAdd(Step step, long time) {
         if (step.getAdd().hasMin()) {
             Trace standIn = beginChild(time);
-            recorder.append(standIn.add(step, time));
-            recorder.append(standIn.event("commit", time));
+            lines.append(standIn.add(step, time));
+            lines.append(standIn.event("commit", time));
             standIns.put(time, standIn);
         } else {
-            recorder.append(add(step, time));
+            lines.append(add(step, time));
         }
     }
 
@@ -181,7 +225,7 @@ final class Trace {
                 .textUnlessEmpty("end", scan.getEnd())
                 .textUnlessEmpty("after", scan.getAfter())
                 .textUnlessEmpty("resumeAfter", result.getResumeAfter());
-        recorder.append((scan.getReverse() ? line.flag("reverse", true) : line).object("entries", entries));
+        lines.append((scan.getReverse() ? line.flag("reverse", true) : line).object("entries", entries));
     }
 
     private JsonLine event(String kind, long time) {

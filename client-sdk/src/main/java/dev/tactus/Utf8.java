@@ -38,6 +38,21 @@ final class Utf8 {
         return check("queue name", name, Limits.KEY_BYTES);
     }
 
+    /** Orders text by its UTF-8 bytes. That is the order of its chars, except that surrogates come after all others. */
+    static int compare(String one, String other) {
+        int common = Math.min(one.length(), other.length());
+        for (int index = 0; index < common; index++) {
+            char mine = one.charAt(index);
+            char theirs = other.charAt(index);
+            if (mine != theirs) {
+                return Character.isSurrogate(mine) == Character.isSurrogate(theirs)
+                        ? mine - theirs
+                        : Character.isSurrogate(mine) ? 1 : -1;
+            }
+        }
+        return one.length() - other.length();
+    }
+
     static String check(String what, String text, int maxBytes) {
         long bytes = 0;
         for (int index = 0; index < text.length(); ) {

@@ -14,12 +14,23 @@ enum Verdict {
     UNKNOWN;
 
     static Verdict of(Failure failure, Call<?> call) {
-        if (failure.getReason() == Reason.REASON_NO_LEADER || failure.getReason() == Reason.REASON_TRANSACTION_BUSY) {
+        return of(failure, call instanceof RunCall run && !anotherCopyMayCommit(run));
+    }
+
+    /** @param reruns whether the caller itself begins again after ABORTED */
+    static Verdict of(Failure failure, boolean reruns) {
+        Reason reason = failure.getReason();
+        if (reason == Reason.REASON_NO_LEADER
+                || reason == Reason.REASON_NO_REPLICA
+                || reason == Reason.REASON_TRANSACTION_BUSY) {
             return REFUSED;
+        }
+        if (reason == Reason.REASON_TOO_STALE) {
+            return FINAL;
         }
         return switch (Status.fromCodeValue(failure.getCode()).getCode()) {
             case RESOURCE_EXHAUSTED -> REFUSED;
-            case ABORTED -> call instanceof RunCall run && !anotherCopyMayCommit(run) ? FINAL : REFUSED;
+            case ABORTED -> reruns ? FINAL : REFUSED;
             case OK, CANCELLED, UNKNOWN, INTERNAL, UNAVAILABLE, DATA_LOSS -> UNKNOWN;
             default -> FINAL;
         };

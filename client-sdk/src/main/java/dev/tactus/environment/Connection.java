@@ -7,7 +7,7 @@ import io.grpc.MethodDescriptor;
 import java.util.function.Consumer;
 
 /**
- * One {@code RunStream} to one node, and unary calls beside it. Every method and callback runs on the loop, and no
+ * One {@code RunStream} to one node, and other calls beside it. Every method and callback runs on the loop, and no
  * callback runs within a method. Callbacks that come after {@link #close} are ignored.
  */
 public interface Connection {
@@ -19,8 +19,25 @@ public interface Connection {
     /** Makes a unary call. One whose fate is not known fails with {@code REASON_OUTCOME_UNKNOWN}. */
     <Q, R> void call(MethodDescriptor<Q, R> method, Q request, Consumer<R> onResponse, Consumer<Failure> onFailure);
 
-    /** Drops the stream and any unary calls. */
+    /**
+     * Makes a server-streaming call, which is given one message for each {@link Subscription#request}. While it is
+     * given none, it must hold up nothing else on the connection. However it ends, that is a failure.
+     */
+    default <Q, R> Subscription subscribe(
+            MethodDescriptor<Q, R> method, Q request, Consumer<R> onMessage, Consumer<Failure> onEnd) {
+        throw new UnsupportedOperationException("this environment's connections cannot stream, so it has no watches");
+    }
+
+    /** Drops the stream and any other calls. */
     void close();
+
+    /** A server-streaming call. Callbacks that come after {@link #cancel} are ignored. */
+    interface Subscription {
+        /** Asks for one more message. */
+        void request();
+
+        void cancel();
+    }
 
     /** Hears what happens on the stream. */
     interface Listener {

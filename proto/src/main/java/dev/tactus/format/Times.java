@@ -45,6 +45,17 @@ public final class Times {
                 .build();
     }
 
+    public static Timestamp timestamp(Instant time) {
+        return Timestamp.newBuilder()
+                .setSeconds(time.getEpochSecond())
+                .setNanos(time.getNano())
+                .build();
+    }
+
+    public static Instant instant(Timestamp time) {
+        return Instant.ofEpochSecond(0, nanos(time));
+    }
+
     public static Duration duration(long nanos) {
         return Duration.newBuilder()
                 .setSeconds(nanos / NANOS_PER_SECOND)

@@ -18,8 +18,10 @@ import dev.tactus.v1.RunStreamResponse;
 import dev.tactus.v1.StreamCall;
 import dev.tactus.v1.StreamReply;
 import dev.tactus.v1.UpdateSpaceRequest;
+import dev.tactus.v1.WatchRequest;
 import io.grpc.MethodDescriptor;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.function.Consumer;
 
 /** A client's connection to one run of a node, standing in for gRPC at both ends. */
@@ -48,6 +50,85 @@ final class SimulatedConnection implements Connection {
                     reset("connection reset");
                 }
             });
+        }
+    }
+
+    /** A watch. As over gRPC, the node runs a little ahead of what the client has asked for, and then waits. */
+    private final class Watch<R> implements Subscription {
+        private static final int MESSAGES_AHEAD = 2;
+
+        private final MethodDescriptor<?, R> method;
+        private final Consumer<R> onMessage;
+        private final Consumer<Failure> onEnd;
+        private final ArrayDeque<Reply> arrived = new ArrayDeque<>();
+        private int wanted;
+        private boolean cancelled;
+
+        // The node's end.
+        private WatchRequest next;
+        private int window;
+        private boolean polling;
+
+        Watch(MethodDescriptor<?, R> method, WatchRequest request, Consumer<R> onMessage, Consumer<Failure> onEnd) {
+            this.method = method;
+            this.next = request;
+            this.onMessage = onMessage;
+            this.onEnd = onEnd;
+        }
+
+        @Override
+        public void request() {
+            wanted++;
+            client.execute(this::deliver);
+        }
+
+        @Override
+        public void cancel() {
+            cancelled = true;
+        }
+
+        void widen(int messages) {
+            up.send(0, () -> {
+                window += messages;
+                poll();
+            });
+        }
+
+        private void poll() {
+            if (polling || window == 0 || cancelled || closed) {
+                return;
+            }
+            polling = true;
+            window--;
+            node.gateway().submit(Call.newBuilder().setWatch(next).build(), reply -> {
+                down.send(reply.getSerializedSize(), () -> {
+                    arrived.add(reply);
+                    deliver();
+                });
+                if (!reply.hasFailure()) {
+                    next = next.toBuilder()
+                            .setToken(reply.getWatch().getToken())
+                            .build();
+                    polling = false;
+                    node.process().execute(this::poll);
+                }
+            });
+        }
+
+        private void deliver() {
+            while (!closed
+                    && !cancelled
+                    && !arrived.isEmpty()
+                    && (wanted > 0 || arrived.element().hasFailure())) {
+                Reply reply = arrived.remove();
+                if (reply.hasFailure()) {
+                    onEnd.accept(reply.getFailure());
+                } else {
+                    wanted--;
+                    widen(1);
+                    onMessage.accept(response(method, reply));
+                }
+            }
         }
     }
 
@@ -135,6 +216,14 @@ final class SimulatedConnection implements Connection {
     }
 
     @Override
+    public <Q, R> Subscription subscribe(
+            MethodDescriptor<Q, R> method, Q request, Consumer<R> onMessage, Consumer<Failure> onEnd) {
+        Watch<R> watch = new Watch<>(method, (WatchRequest) request, onMessage, onEnd);
+        watch.widen(Watch.MESSAGES_AHEAD);
+        return watch;
+    }
+
+    @Override
     public void close() {
         closed = true;
     }
@@ -142,6 +231,7 @@ final class SimulatedConnection implements Connection {
     private static <R> R response(MethodDescriptor<?, R> method, Reply reply) {
         return method.parseResponse((switch (reply.getResponseCase()) {
                     case GET_OUTCOME -> reply.getGetOutcome().toByteString();
+                    case WATCH -> reply.getWatch().toByteString();
                     case RENEW -> reply.getRenew().toByteString();
                     case CREATE_SPACE -> reply.getCreateSpace().toByteString();
                     case UPDATE_SPACE -> reply.getUpdateSpace().toByteString();

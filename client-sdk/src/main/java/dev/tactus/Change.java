@@ -1,0 +1,16 @@
+package dev.tactus;
+
+import dev.tactus.format.Failures;
+import java.util.Optional;
+
+/**
+ * A key's new state.
+ *
+ * @param value empty for a deletion
+ */
+public record Change(String key, Optional<Value> value) {
+    @Override
+    public String toString() {
+        return Failures.quote(key) + value.map(held -> " = " + held).orElse(" deleted");
+    }
+}

@@ -1,0 +1,160 @@
+package dev.tactus;
+
+import dev.tactus.format.Times;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The keys under a prefix, kept up to date in this process's memory. Safe to share between threads.
+ *
+ * <p>While no node can be reached, or it loads again after a gap, it serves the state that it has and its {@link
+ * #staleness} grows. It never goes back in time.
+ */
+public final class View implements AutoCloseable {
+    /** The default limit on {@link ViewState#bytes}. */
+    public static final long DEFAULT_MAX_BYTES = 64 << 20;
+
+    private static final Duration LONGEST_WAIT = Duration.ofHours(1);
+
+    /** @param freshAt the state holds all that was acknowledged before this moment of the client's clock, if that is known */
+    private record Current(ViewState state, @Nullable Long freshAt) {}
+
+    final CompletableFuture<View> loaded = new CompletableFuture<>();
+    final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
+    private final Dispatcher dispatcher;
+    private final Map<CompletableFuture<ViewState>, Instant> waiters = new LinkedHashMap<>();
+    private volatile Current current;
+    private volatile @Nullable RuntimeException over;
+
+    View(Dispatcher dispatcher, String prefix) {
+        this.dispatcher = dispatcher;
+        this.current = new Current(new ViewState(prefix), null);
+    }
+
+    /**
+     * The newest state. All reads of one state are consistent with one another, however long it is kept.
+     *
+     * @throws TactusException if the view has failed, such as by outgrowing its limit
+     * @throws IllegalStateException if it or its client is closed
+     */
+    public ViewState state() {
+        RuntimeException cause = over;
+        if (cause != null) {
+            throw cause;
+        }
+        return current.state();
+    }
+
+    /**
+     * The view holds every commit that was acknowledged more than this long ago, not counting the time that its last
+     * update spent on the way here. Empty until a node has been able to tell.
+     */
+    public Optional<Duration> staleness() {
+        return Optional.ofNullable(current.freshAt())
+                .map(moment -> Duration.ofNanos(dispatcher.environment.nanoTime() - moment));
+    }
+
+    /**
+     * Waits for a state that holds every commit up to a {@linkplain Committed#time commit's time}.
+     *
+     * @param timeout at most 1 h
+     * @throws DeadlineException if the timeout passes first
+     */
+    public ViewState await(Instant commitTime, Duration timeout) {
+        CompletableFuture<ViewState> waiter = waiter(commitTime, timeout);
+        return Futures.await(
+                waiter, () -> waiter.completeExceptionally(new CancellationException("the caller was interrupted")));
+    }
+
+    public CompletableFuture<ViewState> awaitAsync(Instant commitTime, Duration timeout) {
+        return Futures.handOver(dispatcher.environment, waiter(commitTime, timeout), state -> state);
+    }
+
+    /** Completes when this or its client is closed, and fails if the view does. */
+    public CompletableFuture<Void> ended() {
+        return Futures.handOver(dispatcher.environment, ended, unused -> null);
+    }
+
+    /** Stops following the space. States that it has given out stay readable. */
+    @Override
+    public void close() {
+        end(null);
+    }
+
+    /** Called by one thread at a time. */
+    void publish(ViewState state, @Nullable Long freshAt) {
+        current = new Current(state, freshAt != null ? freshAt : current.freshAt());
+        loaded.complete(this);
+        List<CompletableFuture<ViewState>> served;
+        synchronized (waiters) {
+            served = waiters.entrySet().stream()
+                    .filter(waiter -> !state.time().isBefore(waiter.getValue()))
+                    .map(Map.Entry::getKey)
+                    .toList();
+        }
+        served.forEach(waiter -> waiter.complete(state));
+    }
+
+    Instant time() {
+        return current.state().time();
+    }
+
+    void end(@Nullable RuntimeException failure) {
+        RuntimeException cause =
+                failure != null ? failure : new IllegalStateException("the view or its client is closed");
+        List<CompletableFuture<ViewState>> left;
+        synchronized (waiters) {
+            if (over != null) {
+                return;
+            }
+            over = cause;
+            left = List.copyOf(waiters.keySet());
+        }
+        left.forEach(waiter -> waiter.completeExceptionally(cause));
+        loaded.completeExceptionally(cause);
+        if (failure == null) {
+            ended.complete(true);
+        } else {
+            ended.completeExceptionally(failure);
+        }
+    }
+
+    private CompletableFuture<ViewState> waiter(Instant time, Duration timeout) {
+        Objects.requireNonNull(time, "commitTime");
+        if (timeout.isNegative() || timeout.compareTo(LONGEST_WAIT) > 0) {
+            throw new IllegalArgumentException("the timeout must be from 0 to 1 h, not " + timeout);
+        }
+        CompletableFuture<ViewState> waiter = new CompletableFuture<>();
+        synchronized (waiters) {
+            RuntimeException cause = over;
+            ViewState state = current.state();
+            if (cause != null) {
+                return CompletableFuture.failedFuture(cause);
+            }
+            if (!state.time().isBefore(time)) {
+                return CompletableFuture.completedFuture(state);
+            }
+            waiters.put(waiter, time);
+        }
+        Futures.whenDone(waiter, (state, failure) -> {
+            synchronized (waiters) {
+                waiters.remove(waiter);
+            }
+        });
+        dispatcher.alarm(
+                dispatcher.environment.nanoTime() + timeout.toNanos(),
+                waiter,
+                () -> waiter.completeExceptionally(new DeadlineException("after %s the view is at %s, and not yet at %s"
+                        .formatted(Times.millis(timeout.toNanos()), time(), time))));
+        return waiter;
+    }
+}

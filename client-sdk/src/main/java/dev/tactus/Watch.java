@@ -1,0 +1,36 @@
+package dev.tactus;
+
+import java.time.Instant;
+import java.util.concurrent.CompletableFuture;
+
+/** A watch that is running. It moves to another node by itself, and neither repeats nor skips a transaction. */
+public final class Watch implements AutoCloseable {
+    private final Watcher watcher;
+
+    Watch(Watcher watcher) {
+        this.watcher = watcher;
+    }
+
+    /**
+     * Completes with the first progress mark. Every commit that is asked for from then on reaches the listener. If the
+     * watch ends first, this fails.
+     */
+    public CompletableFuture<Instant> started() {
+        return Futures.handOver(watcher.environment, watcher.started, time -> time);
+    }
+
+    /**
+     * Completes after this or its client is closed, once the listener has dealt with its last update. It fails with a
+     * {@link NotRetainedException} at a gap, with an {@link UnavailableException} if the watch cannot start within
+     * 10 s, and with whatever the listener throws.
+     */
+    public CompletableFuture<Void> ended() {
+        return Futures.handOver(watcher.environment, watcher.ended, unused -> null);
+    }
+
+    /** Delivers no more updates. It does not wait for one that is under way; {@link #ended} does. */
+    @Override
+    public void close() {
+        watcher.close();
+    }
+}

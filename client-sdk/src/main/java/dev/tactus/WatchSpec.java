@@ -1,0 +1,35 @@
+package dev.tactus;
+
+import dev.tactus.format.Limits;
+import dev.tactus.format.Times;
+import dev.tactus.v1.WatchRequest;
+import java.time.Instant;
+
+/** Which keys to watch, and from when: by default, from now. Immutable. */
+public final class WatchSpec {
+    private static final int TOKEN_BYTES = 256;
+
+    final WatchRequest wire;
+
+    private WatchSpec(WatchRequest.Builder wire) {
+        this.wire = wire.build();
+    }
+
+    /** The keys that start with this; every key if it is empty. */
+    public static WatchSpec prefix(String prefix) {
+        return new WatchSpec(WatchRequest.newBuilder().setPrefix(Utf8.check("prefix", prefix, Limits.KEY_BYTES)));
+    }
+
+    /** Begins with what a snapshot at this time does not hold. */
+    public WatchSpec after(Instant snapshotTime) {
+        return new WatchSpec(wire.toBuilder().setAfter(Times.timestamp(snapshotTime)));
+    }
+
+    /** Goes on after the {@link ChangeSet} or {@link WatchUpdate} that gave this token, in any process. */
+    public WatchSpec resume(String token) {
+        if (token.isEmpty()) {
+            throw new IllegalArgumentException("a watch's token cannot be empty");
+        }
+        return new WatchSpec(wire.toBuilder().setToken(Utf8.check("token", token, TOKEN_BYTES)));
+    }
+}
