@@ -3,11 +3,11 @@ package dev.tactus;
 import dev.tactus.format.Times;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -27,11 +27,13 @@ public final class View implements AutoCloseable {
     /** @param freshAt the state holds all that was acknowledged before this moment of the client's clock, if that is known */
     private record Current(ViewState state, @Nullable Long freshAt) {}
 
+    private record Waiter(Instant time, CompletableFuture<ViewState> state) {}
+
     final CompletableFuture<View> loaded = new CompletableFuture<>();
     final CompletableFuture<Boolean> ended = new CompletableFuture<>();
 
     private final Dispatcher dispatcher;
-    private final Map<CompletableFuture<ViewState>, Instant> waiters = new LinkedHashMap<>();
+    private final Set<Waiter> waiters = new LinkedHashSet<>();
     private volatile Current current;
     private volatile @Nullable RuntimeException over;
 
@@ -96,9 +98,9 @@ public final class View implements AutoCloseable {
         loaded.complete(this);
         List<CompletableFuture<ViewState>> served;
         synchronized (waiters) {
-            served = waiters.entrySet().stream()
-                    .filter(waiter -> !state.time().isBefore(waiter.getValue()))
-                    .map(Map.Entry::getKey)
+            served = waiters.stream()
+                    .filter(waiter -> !state.time().isBefore(waiter.time()))
+                    .map(Waiter::state)
                     .toList();
         }
         served.forEach(waiter -> waiter.complete(state));
@@ -117,7 +119,7 @@ public final class View implements AutoCloseable {
                 return;
             }
             over = cause;
-            left = List.copyOf(waiters.keySet());
+            left = waiters.stream().map(Waiter::state).toList();
         }
         left.forEach(waiter -> waiter.completeExceptionally(cause));
         loaded.completeExceptionally(cause);
@@ -143,11 +145,11 @@ public final class View implements AutoCloseable {
             if (!state.time().isBefore(time)) {
                 return CompletableFuture.completedFuture(state);
             }
-            waiters.put(waiter, time);
+            waiters.add(new Waiter(time, waiter));
         }
         Futures.whenDone(waiter, (state, failure) -> {
             synchronized (waiters) {
-                waiters.remove(waiter);
+                waiters.remove(new Waiter(time, waiter));
             }
         });
         dispatcher.alarm(
