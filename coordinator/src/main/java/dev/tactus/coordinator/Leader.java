@@ -16,6 +16,8 @@ import dev.tactus.coordinator.placement.Placer;
 import dev.tactus.coordinator.request.Admission;
 import dev.tactus.coordinator.request.Requests;
 import dev.tactus.coordinator.request.Walls;
+import dev.tactus.coordinator.rights.CallRules;
+import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.schedule.Schedule;
 import dev.tactus.coordinator.transaction.Inspector;
@@ -195,6 +197,12 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     /** Every answer rests on this node's memory, so none is begun until that is known to be current. */
     @Override
     public void call(Call call, Consumer<Reply.Builder> reply) {
+        try {
+            CallRules.check(call);
+        } catch (Refusal denied) {
+            reply.accept(Reply.newBuilder().setFailure(denied.failure()));
+            return;
+        }
         long asked = sequencer.clock().now() - call.getWaitedNanos();
         sequencer.whenCurrent(() -> serve(call, asked, reply));
     }
@@ -204,21 +212,23 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
             awaitFirstSpace(call, asked, reply);
             return;
         }
+        Rights rights = Rights.of(call);
         switch (call.getRequestCase()) {
-            case RUN -> requests.run(call.getRun(), asked, reply);
-            case GET_OUTCOME -> requests.getOutcome(call.getGetOutcome(), reply);
-            case RENEW -> requests.renew(call.getRenew(), reply);
+            case RUN -> requests.run(call.getRun(), rights, asked, reply);
+            case GET_OUTCOME -> requests.getOutcome(call.getGetOutcome(), rights, reply);
+            case RENEW -> requests.renew(call.getRenew(), rights, reply);
             case CREATE_SPACE -> registrar.createSpace(call.getCreateSpace(), reply);
             case UPDATE_SPACE -> registrar.updateSpace(call.getUpdateSpace(), reply);
             case ADMIT_TASK -> tasks.admit(call.getAdmitTask(), reply);
-            case LIST_TASKS -> reply.accept(tasks.list(call.getListTasks()));
-            case REMOVE_TASK -> tasks.remove(call.getRemoveTask(), reply);
             case DRAIN_NODE -> nodes.drain(call.getDrainNode(), reply);
             case REMOVE_NODE -> nodes.remove(call.getRemoveNode(), reply);
             case LIST_TRANSACTIONS, ABORT_TRANSACTION -> reply.accept(inspect(call));
+            case LIST_TASKS -> reply.accept(tasks.list(call.getListTasks(), rights));
+            case REMOVE_TASK -> tasks.remove(call.getRemoveTask(), rights, reply);
             case GET_STATUS ->
-                reply.accept(
-                        Reply.newBuilder().setGetStatus(status.build(host.self().id(), settings.coordinators())));
+                reply.accept(Reply.newBuilder()
+                        .setGetStatus(
+                                CallRules.visible(status.build(host.self().id(), settings.coordinators()), rights)));
             case WATCH, REQUEST_NOT_SET ->
                 reply.accept(Reply.newBuilder()
                         .setFailure(Failures.of(

@@ -27,8 +27,10 @@ import dev.tactus.server.loop.Fuse;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.loop.SystemClock;
 import dev.tactus.server.loop.Worker;
+import dev.tactus.server.peer.Dialer;
 import dev.tactus.server.peer.Mailboxes;
 import dev.tactus.server.peer.PeerNetwork;
+import dev.tactus.server.security.NodeSecurity;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
 import java.io.IOException;
@@ -81,6 +83,9 @@ public final class Node implements AutoCloseable {
      * participant's loop goes first, since a participant speaks only when a leader has spoken to it.
      */
     private final Map<NettyLoop, List<Runnable>> starts = new LinkedHashMap<>();
+
+    /** Null without --security. Set before any port opens. */
+    private @Nullable NodeSecurity security;
 
     private volatile boolean closing;
 
@@ -143,18 +148,21 @@ public final class Node implements AutoCloseable {
     }
 
     private void open(@Nullable BooleanSupplier nearlyFull) throws IOException {
-        InetSocketAddress listen = Ports.check(settings.listen, "gRPC");
+        InetSocketAddress listen = Ports.check(settings.listen, "gRPC", settings);
         InetSocketAddress raftListen =
-                settings.raftListen.isPresent() ? Ports.check(settings.raftListen.get(), "Raft") : null;
+                settings.raftListen.isPresent() ? Ports.check(settings.raftListen.get(), "Raft", settings) : null;
+        security = settings.security.isPresent() ? own(NodeSecurity.open(settings.security.get(), settings.id)) : null;
+        Dialer dialer = new Dialer(security);
         DataDirectory directory = own(DataDirectory.open(settings.data, Manifest.of(settings)));
 
-        Optional<Vacancy> vacancy =
-                settings.roles.contains(NodeRole.PARTICIPANT) ? openParticipant(directory.store()) : Optional.empty();
-        Seat seat = openSeat("tactus-coordinator");
+        Optional<Vacancy> vacancy = settings.roles.contains(NodeRole.PARTICIPANT)
+                ? openParticipant(directory.store(), dialer)
+                : Optional.empty();
+        Seat seat = openSeat("tactus-coordinator", dialer);
         Gateway gateway = new Gateway(host(seat, Role.ROLE_GATEWAY), member(), coordinators, sync);
         enlist(seat, Role.ROLE_GATEWAY, gateway::start, gateway::receive);
         BooleanSupplier gauge = nearlyFull != null ? nearlyFull : own(new DiskGauge(settings.data))::nearlyFull;
-        DiskWatch disks = own(new DiskWatch(seat.loop(), settings.id, coordinators, gauge, gateway::submit));
+        DiskWatch disks = own(new DiskWatch(seat.loop(), dialer, settings.id, coordinators, gauge, gateway::submit));
         if (raftListen != null) {
             disks.advise(openCoordinator(seat, raftListen, directory.log())::diskShortage);
         }
@@ -166,19 +174,19 @@ public final class Node implements AutoCloseable {
                 .thenAccept(serving::complete);
     }
 
-    private Seat openSeat(String threadName) {
+    private Seat openSeat(String threadName, Dialer dialer) {
         NettyLoop loop = new NettyLoop(threadName, fuse);
-        PeerNetwork network = own(new PeerNetwork(loop, mailboxes));
+        PeerNetwork network = own(new PeerNetwork(loop, mailboxes, dialer));
         return new Seat(own(loop), network);
     }
 
     /** Returns the participant's place, if a damaged store has left it empty. */
-    private Optional<Vacancy> openParticipant(Path directory) throws IOException {
+    private Optional<Vacancy> openParticipant(Path directory, Dialer dialer) throws IOException {
         StoreDirectory store = own(new StoreDirectory(directory));
         Worker flusher = own(new Worker("tactus-flusher", fuse));
         Worker worker = own(new Worker("tactus-store", fuse));
         Worker reader = own(new Worker("tactus-hard-reader", fuse));
-        Seat seat = openSeat("tactus-participant");
+        Seat seat = openSeat("tactus-participant", dialer);
         long cacheBytes = Runtime.getRuntime().maxMemory() / HEAP_PER_CACHE;
         Function<RowStore, Participant> maker = rows -> new Participant(
                 host(seat, Role.ROLE_PARTICIPANT), new Storage(rows, worker, reader, flusher, cacheBytes));
@@ -210,8 +218,9 @@ public final class Node implements AutoCloseable {
     private Coordinator openCoordinator(Seat seat, InetSocketAddress listen, Path directory) throws IOException {
         Map<String, String> group = settings.peers.stream()
                 .collect(toMap(CoordinatorAddress::id, peer -> peer.raft().toString()));
+        RatisSettings.Tls tls = security == null ? null : new RatisSettings.Tls(security.keys(), security.trust());
         RatisLog log = own(RatisLog.open(
-                new RatisSettings(settings.id, listen, group, directory),
+                new RatisSettings(settings.id, listen, group, directory, tls),
                 seat.loop().urgent(),
                 fuse::blow));
         Coordinator coordinator = new Coordinator(
@@ -227,7 +236,7 @@ public final class Node implements AutoCloseable {
     private CompletionStage<Void> serve(NettyLoop loop, InetSocketAddress listen, Gateway gateway, DiskWatch disks)
             throws IOException {
         try {
-            return own(new GrpcServer(loop, listen, new GatewayBackend(gateway), mailboxes, disks.service()))
+            return own(new GrpcServer(loop, listen, security, new GatewayBackend(gateway), mailboxes, disks.service()))
                     .serving();
         } catch (IOException failed) {
             throw Ports.cannotListen(settings.listen, "gRPC", Throwables.getRootCause(failed));

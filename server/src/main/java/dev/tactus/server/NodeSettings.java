@@ -25,6 +25,8 @@ public final class NodeSettings {
     final Set<NodeRole> roles;
     final Address advertise;
     final long checkpointBytes;
+    final Optional<Path> security;
+    final boolean insecure;
 
     /** Present on a coordinator, and only there. */
     final Optional<Address> raftListen;
@@ -36,6 +38,12 @@ public final class NodeSettings {
         data = given.data;
         roles = given.roles;
         checkpointBytes = given.checkpointBytes;
+        security = Optional.ofNullable(given.security);
+        insecure = given.insecure;
+        require(security.isEmpty() || !insecure, "--security and --insecure contradict each other; drop one");
+        require(
+                security.stream().noneMatch(path -> path.toString().isEmpty()),
+                "--security is empty; name a directory");
         require(!data.toString().isEmpty(), "--data is empty; name a directory");
         require(!roles.isEmpty(), "--roles is empty; name coordinator, participant or both");
         require(checkpointBytes >= LEAST_CHECKPOINT_BYTES, "--checkpoint-size must be at least 64KiB");
@@ -86,7 +94,8 @@ public final class NodeSettings {
         return listen.withPort(remapped ? CoordinatorAddress.usualRaftPort(listen) : own.raftPort());
     }
 
-    static String checkId(String id) {
+    /** Returns a node's id, or throws IllegalArgumentException if it cannot be one. */
+    public static String checkId(String id) {
         require(
                 ID.matcher(id).matches(),
                 quote(id) + " is not a node id: use 1 to 64 ASCII letters, digits, '.', '_' and '-',"
@@ -123,6 +132,8 @@ public final class NodeSettings {
         private @Nullable Address advertise;
         private @Nullable Address raftListen;
         private long checkpointBytes = DEFAULT_CHECKPOINT_BYTES;
+        private @Nullable Path security;
+        private boolean insecure;
 
         private Builder(String id, Address listen, List<CoordinatorAddress> peers, Path data) {
             this.id = id;
@@ -148,6 +159,18 @@ public final class NodeSettings {
 
         public Builder checkpointBytes(long checkpointBytes) {
             this.checkpointBytes = checkpointBytes;
+            return this;
+        }
+
+        /** The directory with the CA, the node's certificate and key, and the hashes of tokens. */
+        public Builder security(@Nullable Path security) {
+            this.security = security;
+            return this;
+        }
+
+        /** Allows a node without security to listen beyond loopback. */
+        public Builder insecure(boolean insecure) {
+            this.insecure = insecure;
             return this;
         }
 

@@ -10,8 +10,8 @@ final class Ports {
     private Ports() {}
 
     /** Resolves an address that is free to listen on. An IOException's message is for the operator. */
-    static InetSocketAddress check(Address address, String purpose) throws IOException {
-        InetSocketAddress resolved = new InetSocketAddress(address.host(), address.port());
+    static InetSocketAddress check(Address address, String purpose, NodeSettings settings) throws IOException {
+        InetSocketAddress resolved = permitted(address, purpose, settings);
         try (ServerSocket probe = new ServerSocket()) {
             probe.setReuseAddress(true);
             probe.bind(resolved);
@@ -19,6 +19,20 @@ final class Ports {
         } catch (IOException failed) {
             throw cannotListen(address, purpose, failed);
         }
+    }
+
+    /** Resolves an address, unless to listen there would leave the node open by mistake. */
+    static InetSocketAddress permitted(Address address, String purpose, NodeSettings settings) throws IOException {
+        InetSocketAddress resolved = new InetSocketAddress(address.host(), address.port());
+        if (settings.security.isEmpty()
+                && !settings.insecure
+                && !resolved.isUnresolved()
+                && !resolved.getAddress().isLoopbackAddress()) {
+            throw new IOException(
+                    "refusing to listen for " + purpose + " on " + address
+                            + ", beyond loopback, without security; pass --security DIR (see 'tactus security init'), or --insecure on a network that you trust");
+        }
+        return resolved;
     }
 
     static IOException cannotListen(Address address, String purpose, Throwable cause) {

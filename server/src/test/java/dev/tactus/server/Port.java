@@ -26,7 +26,7 @@ public final class Port implements Backend, AutoCloseable {
     private final GrpcServer server;
 
     public Port(Address address, Mailboxes mailboxes) throws IOException {
-        server = new GrpcServer(loop, new InetSocketAddress(address.host(), address.port()), this, mailboxes);
+        server = new GrpcServer(loop, new InetSocketAddress(address.host(), address.port()), null, this, mailboxes);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.access;
 
+import dev.tactus.coordinator.rights.Need;
 import dev.tactus.coordinator.schedule.Run;
 import dev.tactus.format.Failures;
 import dev.tactus.format.Lane;
@@ -24,6 +25,12 @@ public record Terms(
         long deadline,
         @Nullable Run run,
         Map<Integer, Long> wall) {
+    /** What a token must allow to go on with the transaction, join it, renew it or end it. */
+    public Need need() {
+        String name = space.getSettings().getName();
+        return readOnly && run == null ? Need.read(name) : Need.write(name);
+    }
+
     public Lane lane() {
         return run == null ? Lane.SOFT : Lane.HARD;
     }

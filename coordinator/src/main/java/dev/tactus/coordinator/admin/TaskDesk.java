@@ -1,6 +1,9 @@
 package dev.tactus.coordinator.admin;
 
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.rights.CallRules;
+import dev.tactus.coordinator.rights.Need;
+import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.schedule.Fit;
 import dev.tactus.coordinator.schedule.Schedule;
 import dev.tactus.coordinator.step.RequestCheck;
@@ -13,7 +16,6 @@ import dev.tactus.internal.v1.Reply;
 import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.AdmitTaskResponse;
 import dev.tactus.v1.ListTasksRequest;
-import dev.tactus.v1.ListTasksResponse;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.RemoveTaskResponse;
@@ -35,11 +37,12 @@ public record TaskDesk(Catalog catalog, Registrar registrar, Schedule schedule) 
         registrar.amend(() -> admission(declared(request)), reply);
     }
 
-    public void remove(RemoveTaskRequest request, Consumer<Reply.Builder> reply) {
+    public void remove(RemoveTaskRequest request, Rights rights, Consumer<Reply.Builder> reply) {
         registrar.amend(
                 () -> {
                     RequestCheck.known(request);
                     Task task = catalog.requireTask(request.getName());
+                    rights.require(Need.admin(task.getSpace()));
                     return new Amendment.Ruling(Decision.newBuilder().setTaskRemoval(task.getName()), () -> {
                         schedule.removed(task);
                         return Reply.newBuilder().setRemoveTask(RemoveTaskResponse.getDefaultInstance());
@@ -48,7 +51,7 @@ public record TaskDesk(Catalog catalog, Registrar registrar, Schedule schedule) 
                 reply);
     }
 
-    public Reply.Builder list(ListTasksRequest request) {
+    public Reply.Builder list(ListTasksRequest request, Rights rights) {
         try {
             RequestCheck.known(request);
             if (!request.getSpace().isEmpty()) {
@@ -57,8 +60,7 @@ public record TaskDesk(Catalog catalog, Registrar registrar, Schedule schedule) 
         } catch (Refusal refusal) {
             return Reply.newBuilder().setFailure(refusal.failure());
         }
-        return Reply.newBuilder()
-                .setListTasks(ListTasksResponse.newBuilder().addAllTasks(schedule.statuses(request.getSpace())));
+        return Reply.newBuilder().setListTasks(CallRules.visible(schedule.statuses(request.getSpace()), rights));
     }
 
     private Amendment.Ruling admission(Task task) throws Refusal {

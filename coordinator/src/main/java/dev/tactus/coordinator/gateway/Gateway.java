@@ -1,6 +1,7 @@
 package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.ClockSync;
+import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.snapshot.Freshness;
 import dev.tactus.coordinator.snapshot.Snapshots;
 import dev.tactus.format.Lane;
@@ -71,7 +72,7 @@ public final class Gateway {
         if (Snapshots.takes(call)) {
             snapshots.submit(call, done);
         } else if (call.hasRenew()) {
-            renew(call.getRenew(), done);
+            renew(call, done);
         } else if (Lane.of(call.getRun()) == Lane.SOFT) {
             soft.submit(call, done);
         } else if (call.getSerializedSize() > HARD_CALL_BYTES) {
@@ -84,14 +85,21 @@ public final class Gateway {
         }
     }
 
-    private void renew(RenewRequest request, Consumer<Reply> done) {
-        RenewRequest rest = request.getTransactionsCount() > Limits.RENEWALS ? request : snapshots.renew(request);
+    private void renew(Call call, Consumer<Reply> done) {
+        RenewRequest request = call.getRenew();
+        RenewResponse.Builder here = RenewResponse.newBuilder();
+        RenewRequest rest = request.getTransactionsCount() > Limits.RENEWALS
+                ? request
+                : snapshots.renew(request, Rights.of(call), here);
         if (rest.getTransactionsCount() + rest.getBegunByCount() == 0) {
-            done.accept(Reply.newBuilder()
-                    .setRenew(RenewResponse.getDefaultInstance())
-                    .build());
+            done.accept(Reply.newBuilder().setRenew(here).build());
         } else {
-            soft.submit(Call.newBuilder().setRenew(rest).build(), done);
+            soft.submit(
+                    call.toBuilder().setRenew(rest).build(),
+                    reply -> done.accept(
+                            reply.hasRenew()
+                                    ? reply.toBuilder().mergeRenew(here.build()).build()
+                                    : reply));
         }
     }
 

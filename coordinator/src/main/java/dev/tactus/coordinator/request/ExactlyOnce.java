@@ -21,6 +21,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Gives every copy of a committing request the outcome of the first.
@@ -77,6 +78,14 @@ final class ExactlyOnce {
             return false;
         }
         return true;
+    }
+
+    /** A request's outcome or, while it is under way, the id of its first copy. */
+    @Nullable
+    Outcome known(Outcome copy) {
+        RequestId id = RequestId.of(copy);
+        Copies running = underWay.get(id);
+        return running == null ? outcomes.find(id) : running.id();
     }
 
     /** Whether the ledger has this request's outcome. */

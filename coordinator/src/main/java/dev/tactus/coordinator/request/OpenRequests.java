@@ -89,6 +89,13 @@ final class OpenRequests {
         return true;
     }
 
+    /** The id of a request's first copy, if that has run or is running. */
+    @Nullable
+    Outcome known(RunRequest request, Outcome id) {
+        Seen first = seen.get(Name.of(request, id));
+        return first == null ? null : first.copies.id();
+    }
+
     /** Notes the first copy of a request, and returns where its answer must go. */
     Answer first(RunRequest request, Strand strand, @Nullable Outcome id, Consumer<Reply.Builder> reply) {
         if (id == null) {

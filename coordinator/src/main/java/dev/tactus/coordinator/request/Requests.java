@@ -2,6 +2,7 @@ package dev.tactus.coordinator.request;
 
 import dev.tactus.coordinator.commit.Submission;
 import dev.tactus.coordinator.ledger.Outcomes;
+import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.transaction.Handles;
 import dev.tactus.coordinator.transaction.Strand;
 import dev.tactus.coordinator.transaction.Transaction;
@@ -52,36 +53,49 @@ public final class Requests {
     }
 
     /** Takes a request that reached the cluster at the cluster time {@code asked}. */
-    public void run(RunRequest request, long asked, Consumer<Reply.Builder> reply) {
+    public void run(RunRequest request, Rights rights, long asked, Consumer<Reply.Builder> reply) {
         try {
             Outcome id = Ids.of(request);
             String handle = request.getTransaction();
             if (!handle.isEmpty() && !request.getParent().isEmpty()) {
                 throw new Refusal(Reason.REASON_MALFORMED, "set transaction or parent, but not both");
             }
+            Clearance clearance = Clearance.of(request, rights, admission.catalog(), transactions.handles());
             if (!request.getParent().isEmpty()) {
-                beginChild(request, id, reply);
+                beginChild(request, withinRoot(request, id, clearance), reply);
+            } else if (handle.isEmpty() && request.getKeepOpen()) {
+                if (id != null && id.hasRequestId() && !rights.unchecked()) {
+                    Clearance.checkReplay(exactlyOnce.known(id), rights);
+                }
+                begin(request, withinRoot(request, id, clearance), asked, reply);
             } else if (handle.isEmpty()) {
-                begin(request, request.hasReadOnly() && !request.getKeepOpen() ? null : id, asked, reply);
+                begin(request, request.hasReadOnly() ? null : committing(id, clearance), asked, reply);
             } else if (request.getKeepOpen() || Handles.isChild(handle)) {
-                proceed(request, id, reply);
+                proceed(request, withinRoot(request, id, clearance), reply);
             } else {
-                finish(request, id, reply);
+                finish(request, id, clearance, reply);
             }
         } catch (Refusal refusal) {
             reply.accept(Reply.newBuilder().setFailure(refusal.failure()));
         }
     }
 
-    public void getOutcome(GetOutcomeRequest request, Consumer<Reply.Builder> reply) {
+    public void getOutcome(GetOutcomeRequest request, Rights rights, Consumer<Reply.Builder> reply) {
         try {
-            exactlyOnce.getOutcome(Ids.of(request), reply);
+            Outcome id = Ids.of(request);
+            Outcome first = exactlyOnce.known(id);
+            Clearance.checkReplay(first, rights);
+            if (first == null || first.getAnswerCase() == Outcome.AnswerCase.ANSWER_NOT_SET) {
+                // The question may end up fencing the id.
+                rights.requireWriteOnSomeSpace();
+            }
+            exactlyOnce.getOutcome(id, reply);
         } catch (Refusal refusal) {
             reply.accept(Reply.newBuilder().setFailure(refusal.failure()));
         }
     }
 
-    public void renew(RenewRequest request, Consumer<Reply.Builder> reply) {
+    public void renew(RenewRequest request, Rights rights, Consumer<Reply.Builder> reply) {
         if (request.getTransactionsCount() + request.getBegunByCount() > Limits.RENEWALS) {
             Answer.plain(reply)
                     .fail(Failures.of(
@@ -91,7 +105,8 @@ public final class Requests {
             Answer.plain(reply)
                     .fail(Failures.of(Reason.REASON_MALFORMED, "one of the transactions is too long to be a handle"));
         } else {
-            reply.accept(Reply.newBuilder().setRenew(transactions.leases().renew(request, transactions.handles())));
+            reply.accept(
+                    Reply.newBuilder().setRenew(transactions.leases().renew(request, rights, transactions.handles())));
         }
     }
 
@@ -102,6 +117,27 @@ public final class Requests {
                     Tree.ORPHANED.toBuilder().setDepth(parent.depth() + 1).build()));
         }
         return new Strand(transaction, parent.beginChild(deadline));
+    }
+
+    /** The id under which a request that leaves its root open is remembered, if its caller may use it. */
+    private @Nullable Outcome withinRoot(RunRequest request, @Nullable Outcome id, Clearance clearance) throws Refusal {
+        if (id == null || clearance.rights().unchecked()) {
+            return id;
+        }
+        Clearance.checkReplay(openRequests.known(request, id), clearance.rights());
+        return clearance.label(id);
+    }
+
+    /** The id under which the end of a root is logged, if its caller may use it. */
+    private @Nullable Outcome committing(@Nullable Outcome id, Clearance clearance) throws Refusal {
+        if (id == null || clearance.rights().unchecked()) {
+            return id;
+        }
+        if (clearance.onlyReads()) {
+            return null;
+        }
+        Clearance.checkReplay(exactlyOnce.known(id), clearance.rights());
+        return clearance.label(id);
     }
 
     private void begin(RunRequest request, @Nullable Outcome id, long asked, Consumer<Reply.Builder> reply)
@@ -159,12 +195,13 @@ public final class Requests {
     }
 
     /** A request that ends an open root. */
-    private void finish(RunRequest request, @Nullable Outcome ownId, Consumer<Reply.Builder> reply) throws Refusal {
+    private void finish(RunRequest request, @Nullable Outcome ownId, Clearance clearance, Consumer<Reply.Builder> reply)
+            throws Refusal {
         Strand strand = transactions.handles().strand(request.getTransaction());
         if (strand == null) {
             once(
                     request,
-                    ownId,
+                    committing(ownId, clearance),
                     reply,
                     answer -> answer.fail(transactions.handles().explain(request.getTransaction())));
             return;
@@ -173,7 +210,8 @@ public final class Requests {
         String beganAs = openRequests.beganAs(transaction);
         // Giving a transaction up leaves its id free for the next try.
         boolean inherits = ownId == null && !beganAs.isEmpty() && !onlyAborts(request);
-        Outcome id = transaction.terms().readOnly() ? null : inherits ? Ids.named(beganAs, 0) : ownId;
+        Outcome id =
+                transaction.terms().readOnly() ? null : committing(inherits ? Ids.named(beganAs, 0) : ownId, clearance);
         if (id != null && exactlyOnce.repeats(id, reply)) {
             if (exactlyOnce.settled(id)) {
                 transactions.abort(transaction, SUPERSEDED);

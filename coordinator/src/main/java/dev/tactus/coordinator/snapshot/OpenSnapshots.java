@@ -14,9 +14,16 @@ final class OpenSnapshots {
 
     private record Hold(SnapshotHandle snapshot, long until) {}
 
+    /** Anyone can make up a handle, so one of another space must not stand for this hold. */
+    private record Name(int space, long nonce) {
+        static Name of(SnapshotHandle snapshot) {
+            return new Name(snapshot.space(), snapshot.nonce());
+        }
+    }
+
     private final Host host;
     private final ClockSync sync;
-    private final Map<Long, Hold> holds = new HashMap<>();
+    private final Map<Name, Hold> holds = new HashMap<>();
 
     OpenSnapshots(Host host, ClockSync sync) {
         this.host = host;
@@ -28,15 +35,15 @@ final class OpenSnapshots {
     }
 
     void renew(SnapshotHandle snapshot, long leaseNanos) {
-        if (!full() || holds.containsKey(snapshot.nonce())) {
+        if (!full() || holds.containsKey(Name.of(snapshot))) {
             holds.put(
-                    snapshot.nonce(),
+                    Name.of(snapshot),
                     new Hold(snapshot, host.nanos() + Math.min(leaseNanos, snapshot.deadline() - sync.now())));
         }
     }
 
     void close(SnapshotHandle snapshot) {
-        holds.remove(snapshot.nonce());
+        holds.remove(Name.of(snapshot));
     }
 
     /** For each space, the time of the oldest. */

@@ -1,6 +1,9 @@
 package dev.tactus.coordinator.snapshot;
 
+import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.request.Admission;
+import dev.tactus.coordinator.rights.Need;
+import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.step.Leaves;
 import dev.tactus.coordinator.step.Recital;
 import dev.tactus.coordinator.transaction.Leases;
@@ -35,15 +38,17 @@ final class SnapshotRun implements Fetch.Listener {
 
     private final Snapshots.Desk desk;
     private final RunRequest request;
+    private final Rights rights;
     private final Consumer<Reply.Builder> reply;
     private final long asked;
     private final long arrival;
     private @Nullable SnapshotHandle resumed;
     private int space;
 
-    SnapshotRun(Snapshots.Desk desk, RunRequest request, Consumer<Reply.Builder> reply) {
+    SnapshotRun(Snapshots.Desk desk, RunRequest request, Rights rights, Consumer<Reply.Builder> reply) {
         this.desk = desk;
         this.request = request;
+        this.rights = rights;
         this.reply = reply;
         this.asked = desk.replicas().host.nanos();
         this.arrival = desk.sync().now();
@@ -109,6 +114,7 @@ final class SnapshotRun implements Fetch.Listener {
 
     /** Returns false if it needs to hear from the leader first. */
     private boolean begin(boolean refreshed) throws Refusal {
+        rights.require(Need.read(Catalog.spaceName(request.getSpace())));
         Admission.checkForm(request, true, 0, 0);
         ReadOnly mode = request.getReadOnly();
         // A tenth is left for a monotonic clock that runs slow.
@@ -162,6 +168,8 @@ final class SnapshotRun implements Fetch.Listener {
             }
             return false;
         }
+        SpaceRecord record = desk.replicas().catalog().space(snapshot.space());
+        rights.require(Need.read(record.getSettings().getName()));
         if (desk.sync().now() > snapshot.deadline()) {
             throw new Refusal(
                     Reason.REASON_DEADLINE_PASSED,
@@ -169,7 +177,7 @@ final class SnapshotRun implements Fetch.Listener {
         }
         resumed = snapshot;
         desk.open().renew(snapshot, lease(snapshot.leaseNanos()));
-        fetch(desk.replicas().catalog().space(snapshot.space()), new Fetch.When(snapshot.time(), 0, false, true));
+        fetch(record, new Fetch.When(snapshot.time(), 0, false, true));
         return true;
     }
 

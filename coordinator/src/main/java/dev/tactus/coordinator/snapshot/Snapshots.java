@@ -2,6 +2,8 @@ package dev.tactus.coordinator.snapshot;
 
 import dev.tactus.clock.ClockSync;
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.rights.Need;
+import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.step.Leaves;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Failures;
@@ -15,6 +17,7 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RenewRequest;
+import dev.tactus.v1.RenewResponse;
 import dev.tactus.v1.RunRequest;
 import java.util.List;
 import java.util.function.BooleanSupplier;
@@ -85,7 +88,7 @@ public final class Snapshots {
                     .build());
         } else if (call.hasWatch()) {
             watches++;
-            new WatchPoll(desk, call.getWatch(), reply -> {
+            new WatchPoll(desk, call.getWatch(), Rights.of(call), reply -> {
                         watches--;
                         done.accept(reply.build());
                     })
@@ -93,7 +96,7 @@ public final class Snapshots {
         } else {
             runs++;
             runBytes += bytes;
-            new SnapshotRun(desk, call.getRun(), reply -> {
+            new SnapshotRun(desk, call.getRun(), Rights.of(call), reply -> {
                         runs--;
                         runBytes -= bytes;
                         done.accept(reply.build());
@@ -102,14 +105,13 @@ public final class Snapshots {
         }
     }
 
-    /** Renews the snapshots among some transactions, and returns the request for the rest. */
-    public RenewRequest renew(RenewRequest request) {
+    /** Renews the snapshots among some transactions, notes those that the caller may not renew, and returns the request for the rest. */
+    public RenewRequest renew(RenewRequest request, Rights rights, RenewResponse.Builder response) {
         RenewRequest.Builder rest = request.toBuilder().clearTransactions();
         for (String handle : request.getTransactionsList()) {
             try {
                 if (SnapshotHandle.is(handle)) {
-                    SnapshotHandle snapshot = SnapshotHandle.parse(handle);
-                    desk.open().renew(snapshot, snapshot.leaseNanos());
+                    renew(handle, rights, response);
                     continue;
                 }
             } catch (Refusal unknown) {
@@ -118,6 +120,20 @@ public final class Snapshots {
             rest.addTransactions(handle);
         }
         return rest.build();
+    }
+
+    private void renew(String handle, Rights rights, RenewResponse.Builder response) throws Refusal {
+        SnapshotHandle snapshot = SnapshotHandle.parse(handle);
+        Catalog catalog = desk.replicas().catalog();
+        // A space that is too new for this node may be any, and will be known by the next renewal.
+        boolean known = catalog.hasSpace(snapshot.space());
+        Need need =
+                Need.read(known ? catalog.space(snapshot.space()).getSettings().getName() : Rights.EVERY_SPACE);
+        if (rights.meet(need)) {
+            desk.open().renew(snapshot, snapshot.leaseNanos());
+        } else if (known) {
+            response.addEndedBuilder().setTransaction(handle).setFailure(rights.denial(need));
+        }
     }
 
     /** For each space, the time of the oldest snapshot that is open here. */

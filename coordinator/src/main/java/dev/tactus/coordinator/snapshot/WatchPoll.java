@@ -1,6 +1,9 @@
 package dev.tactus.coordinator.snapshot;
 
 import com.google.protobuf.ByteString;
+import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.rights.Need;
+import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.step.RequestCheck;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Failures;
@@ -43,13 +46,15 @@ final class WatchPoll {
 
     private final Snapshots.Desk desk;
     private final WatchRequest request;
+    private final Rights rights;
     private final Consumer<Reply.Builder> reply;
     private final Host host;
     private final long asked;
 
-    WatchPoll(Snapshots.Desk desk, WatchRequest request, Consumer<Reply.Builder> reply) {
+    WatchPoll(Snapshots.Desk desk, WatchRequest request, Rights rights, Consumer<Reply.Builder> reply) {
         this.desk = desk;
         this.request = request;
+        this.rights = rights;
         this.reply = reply;
         this.host = desk.replicas().host;
         this.asked = host.nanos();
@@ -58,6 +63,7 @@ final class WatchPoll {
     /** @param refreshed as for a {@link SnapshotRun} */
     void start(boolean refreshed) {
         try {
+            rights.require(Need.read(Catalog.spaceName(request.getSpace())));
             RequestCheck.known(request);
             RequestCheck.keySize(request.getPrefix());
             SpaceRecord space = desk.space(request.getSpace(), refreshed);

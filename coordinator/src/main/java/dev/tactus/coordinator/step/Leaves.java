@@ -27,6 +27,18 @@ public final class Leaves {
                 .toList();
     }
 
+    /** Whether any step writes, or reads for update. */
+    public static boolean claimKeys(List<Step> steps) {
+        return steps.stream().anyMatch(step -> switch (step.getKindCase()) {
+            case PUT, DELETE, ADD, ENQUEUE, DEQUEUE -> true;
+            case GET -> step.getGet().getForUpdate();
+            case CHILD -> claimKeys(step.getChild().getStepsList());
+            case PARALLEL ->
+                step.getParallel().getChildrenList().stream().anyMatch(child -> claimKeys(child.getStepsList()));
+            case CHECK, SCAN, HISTORY, ABORT, BEGIN_CHILD, END_CHILD, SHARE, KIND_NOT_SET -> false;
+        });
+    }
+
     /** Empty if the step names none. */
     public static String space(Step read) {
         return read.hasScan() ? read.getScan().getSpace() : read.getGet().getSpace();

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.transaction;
 
+import dev.tactus.coordinator.rights.Need;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.format.Failures;
 import dev.tactus.format.Lane;
@@ -33,12 +34,14 @@ public final class Handles {
     /** A transaction that can be given children. */
     public record Parent(Transaction transaction, Node node) {}
 
+    private record Failed(Failure failure, Need need) {}
+
     private final long term;
     private final RandomGenerator random;
     private final Map<String, Strand> strands = new HashMap<>();
     private final Map<String, Parent> shared = new HashMap<>();
     private final Map<Node, String> sharedAs = new HashMap<>();
-    private final Map<String, Failure> failed = new LinkedHashMap<>();
+    private final Map<String, Failed> failed = new LinkedHashMap<>();
     private final byte[] secrets = new byte[SECRET_BYTES * SECRETS_PER_DRAW];
     private int secretsUsed = SECRETS_PER_DRAW;
 
@@ -77,11 +80,21 @@ public final class Handles {
         return strand == null ? shared.get(handle) : new Parent(strand.transaction(), strand.base());
     }
 
+    /** What a token must allow to use a handle, or to hear why it failed. Null if nothing is known of it. */
+    public @Nullable Need need(String handle) {
+        Parent open = parent(handle);
+        if (open != null) {
+            return open.transaction().terms().need();
+        }
+        Failed ended = failed.get(handle);
+        return ended == null ? null : ended.need();
+    }
+
     /** Why a handle cannot be used. */
     public Failure explain(String handle) {
-        Failure failure = failed.get(handle);
-        if (failure != null) {
-            return failure;
+        Failed ended = failed.get(handle);
+        if (ended != null) {
+            return ended.failure();
         }
         if (shared.containsKey(handle)) {
             return Failures.of(
@@ -106,15 +119,15 @@ public final class Handles {
         table.put(handle, value);
         node.atEnd(() -> {
             table.remove(handle);
-            remember(handle, node.failure());
+            remember(handle, node.failure(), transaction);
         });
         return handle;
     }
 
     /** A caller who hears that the cluster is overloaded tries the same handle again, and must then learn that it is gone. */
-    private void remember(String handle, @Nullable Failure failure) {
+    private void remember(String handle, @Nullable Failure failure, Transaction transaction) {
         if (failure != null && failure.getReason() != Reason.REASON_OVERLOADED) {
-            failed.put(handle, failure);
+            failed.put(handle, new Failed(failure, transaction.terms().need()));
             if (failed.size() > REMEMBERED_FAILURES) {
                 failed.remove(failed.keySet().iterator().next());
             }

@@ -3,6 +3,8 @@ package dev.tactus.coordinator.transaction;
 import dev.tactus.clock.ClusterClock;
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.ledger.RequestId;
+import dev.tactus.coordinator.rights.Need;
+import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.format.Failures;
 import dev.tactus.format.Times;
@@ -101,10 +103,20 @@ public final class Leases {
     }
 
     /** A lease that has run out stays so. */
-    public RenewResponse renew(RenewRequest request, Handles handles) {
-        request.getBegunByList().forEach(id -> renew(byBeginning.get(counted(id))));
+    public RenewResponse renew(RenewRequest request, Rights rights, Handles handles) {
+        for (ClientRequest id : request.getBegunByList()) {
+            Lease lease = byBeginning.get(counted(id));
+            if (lease != null && rights.meet(lease.strand.transaction().terms().need())) {
+                renew(lease);
+            }
+        }
         RenewResponse.Builder response = RenewResponse.newBuilder();
         for (String handle : request.getTransactionsList()) {
+            Need need = rights.unchecked() ? null : handles.need(handle);
+            if (need != null && !rights.meet(need)) {
+                response.addEndedBuilder().setTransaction(handle).setFailure(rights.denial(need));
+                continue;
+            }
             Strand strand = handles.strand(handle);
             if (strand != null) {
                 renew(leases.get(strand.base()));

@@ -12,6 +12,8 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import org.apache.ratis.grpc.GrpcTlsConfig;
+import org.apache.ratis.grpc.GrpcUtil;
 import org.apache.ratis.thirdparty.io.grpc.CallOptions;
 import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
 import org.apache.ratis.thirdparty.io.grpc.MethodDescriptor;
@@ -20,6 +22,8 @@ import org.apache.ratis.thirdparty.io.grpc.Status;
 import org.apache.ratis.thirdparty.io.grpc.netty.NettyChannelBuilder;
 import org.apache.ratis.thirdparty.io.grpc.stub.ClientCalls;
 import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
+import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslContext;
+import org.jspecify.annotations.Nullable;
 
 /** Asks the other coordinators for a {@link RaftReport}, on the Raft port and with Ratis's own gRPC. */
 final class Probe {
@@ -34,7 +38,11 @@ final class Probe {
 
     private final List<String> addresses = new ArrayList<>();
 
+    private final @Nullable SslContext tls;
+
     Probe(RatisSettings settings) {
+        GrpcTlsConfig mutual = settings.mutualTls();
+        tls = mutual == null ? null : GrpcUtil.buildSslContextForClient(mutual);
         settings.coordinators().forEach((id, address) -> {
             if (!id.equals(settings.self())) {
                 addresses.add(address);
@@ -58,10 +66,9 @@ final class Probe {
         try {
             List<Future<RaftReport>> answers = new ArrayList<>();
             for (String address : addresses) {
-                ManagedChannel channel = NettyChannelBuilder.forTarget(address)
-                        .proxyDetector(target -> null)
-                        .usePlaintext()
-                        .build();
+                NettyChannelBuilder builder =
+                        NettyChannelBuilder.forTarget(address).proxyDetector(target -> null);
+                ManagedChannel channel = (tls == null ? builder.usePlaintext() : builder.sslContext(tls)).build();
                 channels.add(channel);
                 CallOptions options = CallOptions.DEFAULT.withDeadlineAfter(DEADLINE_SECONDS, TimeUnit.SECONDS);
                 answers.add(ClientCalls.futureUnaryCall(channel.newCall(METHOD, options), Empty.getDefaultInstance()));

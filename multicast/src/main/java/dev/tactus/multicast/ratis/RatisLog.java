@@ -73,7 +73,8 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         BatchMachine machine = new BatchMachine(raft, snapshots, feed, leadership, lifetime);
         Admission admission = new Admission(settings, directory, raft, lifetime);
         RaftPort port = lifetime.own(new RaftPort(settings.self(), Probe.service(admission::report)));
-        Transport transport = new Transport(port, new Gate(admission, raft, snapshots, directory, lifetime));
+        Transport transport =
+                new Transport(port, new Gate(admission, raft, snapshots, directory, lifetime), settings.mutualTls());
 
         RaftServer server = lifetime.own(RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(settings.self()))

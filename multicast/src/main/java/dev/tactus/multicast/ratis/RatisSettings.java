@@ -5,6 +5,10 @@ import java.nio.file.Path;
 import java.util.Collections;
 import java.util.Map;
 import java.util.TreeMap;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.TrustManager;
+import org.apache.ratis.grpc.GrpcTlsConfig;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where one coordinator's log lives, and who shares it.
@@ -13,10 +17,28 @@ import java.util.TreeMap;
  * @param listen the only address that the Raft port is bound to
  * @param coordinators the Raft HOST:PORT of every coordinator by node id, this one included
  * @param directory for the log alone; it is created if need be
+ * @param tls null for plain text
  */
-public record RatisSettings(String self, InetSocketAddress listen, Map<String, String> coordinators, Path directory) {
+public record RatisSettings(
+        String self,
+        InetSocketAddress listen,
+        Map<String, String> coordinators,
+        Path directory,
+        @Nullable Tls tls) {
+    /** What a coordinator shows to its peers, and how it judges them. Both ends of a connection do both. */
+    public record Tls(KeyManager keys, TrustManager trust) {}
+
+    public RatisSettings(String self, InetSocketAddress listen, Map<String, String> coordinators, Path directory) {
+        this(self, listen, coordinators, directory, null);
+    }
+
     public RatisSettings {
         coordinators = Collections.unmodifiableMap(new TreeMap<>(coordinators));
+    }
+
+    @Nullable
+    GrpcTlsConfig mutualTls() {
+        return tls == null ? null : new GrpcTlsConfig(tls.keys(), tls.trust(), true);
     }
 
     boolean alone() {

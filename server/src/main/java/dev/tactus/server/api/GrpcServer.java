@@ -5,12 +5,18 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.peer.Mailboxes;
 import dev.tactus.server.peer.PeerEndpoint;
+import dev.tactus.server.security.NodeSecurity;
 import io.grpc.Server;
 import io.grpc.ServerServiceDefinition;
+import io.grpc.netty.shaded.io.grpc.netty.GrpcSslContexts;
+import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
+import io.grpc.netty.shaded.io.netty.handler.ssl.ClientAuth;
+import io.grpc.netty.shaded.io.netty.handler.ssl.SslContextBuilder;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
+import org.jspecify.annotations.Nullable;
 
 /** A node's gRPC port, which serves both clients and other nodes. */
 public final class GrpcServer implements AutoCloseable {
@@ -19,17 +25,30 @@ public final class GrpcServer implements AutoCloseable {
     private final PublicServices services;
     private final Server server;
 
-    /** Starts to listen. Call it from another thread than the loop's. */
+    /**
+     * Starts to listen. Call it from another thread than the loop's.
+     *
+     * @param security null for plain text, open to all
+     */
     public GrpcServer(
             NettyLoop loop,
             InetSocketAddress listen,
+            @Nullable NodeSecurity security,
             Backend backend,
             Mailboxes mailboxes,
             ServerServiceDefinition... internal)
             throws IOException {
         services = new PublicServices(backend, loop);
-        server = loop.server(listen)
-                .addServices(services.definitions())
+        NettyServerBuilder builder = loop.server(listen);
+        if (security != null) {
+            // Clients have no certificates. Whoever shows one must be a node.
+            builder.sslContext(GrpcSslContexts.configure(SslContextBuilder.forServer(security.keys()))
+                            .trustManager(security.trust())
+                            .clientAuth(ClientAuth.OPTIONAL)
+                            .build())
+                    .intercept(new Doorkeeper(security.tokens()));
+        }
+        server = builder.addServices(services.definitions())
                 .addService(PeerEndpoint.service(mailboxes))
                 .addServices(List.of(internal))
                 .maxInboundMessageSize(PeerEndpoint.MESSAGE_BYTES)

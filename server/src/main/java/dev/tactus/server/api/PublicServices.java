@@ -87,10 +87,10 @@ final class PublicServices {
                                 new Mapping<>(RunRequest.parser(), Call.Builder::setRun, Reply::getRun)),
                         ServerMethodDefinition.create(
                                 unparsed(TransactionServiceGrpc.getRunStreamMethod(), Limits.MESSAGE_BYTES),
-                                (call, headers) -> new StreamEndpoint(call, backend, loop, budget)),
+                                (call, headers) -> new StreamEndpoint(call, callersBackend(), loop, budget)),
                         ServerMethodDefinition.create(
                                 unparsed(TransactionServiceGrpc.getWatchMethod(), Limits.REQUEST_BYTES),
-                                (call, headers) -> new WatchEndpoint(call, backend, loop, budget)),
+                                (call, headers) -> new WatchEndpoint(call, callersBackend(), loop, budget)),
                         unary(
                                 TransactionServiceGrpc.getGetOutcomeMethod(),
                                 new Mapping<>(
@@ -167,7 +167,12 @@ final class PublicServices {
             MethodDescriptor<Q, R> method, Mapping<Q, R> mapping) {
         return ServerMethodDefinition.create(
                 unparsed(method, Limits.REQUEST_BYTES),
-                (call, headers) -> new UnaryEndpoint<>(call, mapping, backend, loop, budget));
+                (call, headers) -> new UnaryEndpoint<>(call, mapping, callersBackend(), loop, budget));
+    }
+
+    /** What an endpoint must be given in place of the bare backend, which checks no rights. */
+    private CallersBackend callersBackend() {
+        return new CallersBackend(backend, Doorkeeper.caller());
     }
 
     private static <R> MethodDescriptor<Inbound, R> unparsed(MethodDescriptor<?, R> method, int limit) {

@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.Empty;
 import com.google.protobuf.UnknownFieldSet;
 import dev.tactus.clock.Loop;
+import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
@@ -39,7 +40,7 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
     private static final long BEAT_NANOS = MILLISECONDS.toNanos(200);
 
     private final ServerCall<Inbound, RunStreamResponse> stream;
-    private final Backend backend;
+    private final CallersBackend backend;
     private final NettyLoop loop;
     private final ReplyBudget.Account account;
     private final Queue<StreamCall> waiting = new ArrayDeque<>();
@@ -52,7 +53,8 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
     private boolean halfClosed;
     private boolean ended;
 
-    StreamEndpoint(ServerCall<Inbound, RunStreamResponse> stream, Backend backend, NettyLoop loop, ReplyBudget budget) {
+    StreamEndpoint(
+            ServerCall<Inbound, RunStreamResponse> stream, CallersBackend backend, NettyLoop loop, ReplyBudget budget) {
         this.stream = stream;
         this.backend = backend;
         this.loop = loop;
@@ -181,6 +183,16 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
     }
 
     private void beat() {
+        try {
+            backend.caller().rights();
+        } catch (Refusal revoked) {
+            // Calls that were let in are answered first, so the status speaks only for calls that had no effect.
+            if (unanswered == 0) {
+                end();
+                Statuses.close(stream, revoked.failure());
+                return;
+            }
+        }
         if (!sentSinceBeat && replies.isEmpty() && stream.isReady()) {
             sendBatch();
         }

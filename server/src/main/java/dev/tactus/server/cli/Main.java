@@ -34,6 +34,7 @@ import picocli.CommandLine.TypeConversionException;
             DemoCommand.class,
             DevCommand.class,
             NodeCommand.class,
+            SecurityCommand.class,
             StatusCommand.class,
             SpaceCommand.class,
             TaskCommand.class,

@@ -54,11 +54,26 @@ final class NodeCommand extends ServingCommand {
     @Nullable
     Address raftListen;
 
+    @Option(
+            names = "--security",
+            paramLabel = "DIR",
+            description = "Serve TLS and require tokens, with the files that 'tactus security' makes for nodes.")
+    @Nullable
+    Path security;
+
+    @Option(
+            names = "--insecure",
+            fallbackValue = "true",
+            description = "Listen beyond loopback without --security, open to whoever can reach the ports.")
+    boolean insecure;
+
     @Override
     NodeSettings.Builder settings() {
         return NodeSettings.builder(id, listen, peers, data)
                 .roles(roles)
                 .advertise(advertise)
-                .raftListen(raftListen);
+                .raftListen(raftListen)
+                .security(security)
+                .insecure(insecure);
     }
 }

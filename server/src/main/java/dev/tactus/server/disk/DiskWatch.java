@@ -9,6 +9,7 @@ import dev.tactus.internal.v1.Reply;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.peer.Address;
+import dev.tactus.server.peer.Dialer;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
 import io.grpc.CallOptions;
@@ -71,6 +72,7 @@ public final class DiskWatch implements AutoCloseable {
     /** @param nearlyFull of this node's disk; it must not block */
     public DiskWatch(
             NettyLoop loop,
+            Dialer dialer,
             String self,
             List<Peer> coordinators,
             BooleanSupplier nearlyFull,
@@ -83,11 +85,7 @@ public final class DiskWatch implements AutoCloseable {
         this.channels = coordinators.stream()
                 .filter(peer -> !peer.id().equals(self))
                 .map(peer -> Address.parse(peer.address()))
-                .map(address -> loop.channel(address.host(), address.port())
-                        .usePlaintext()
-                        .proxyDetector(target -> null)
-                        .disableServiceConfigLookUp()
-                        .build())
+                .map(address -> dialer.channel(loop, address).build())
                 .toList();
     }
 

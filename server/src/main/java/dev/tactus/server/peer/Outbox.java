@@ -34,11 +34,15 @@ final class Outbox {
     private static final int ENVELOPE_OVERHEAD_BYTES = 256;
 
     private static final long RECONNECT_NANOS = MILLISECONDS.toNanos(100);
+    /** A handshake is dear, and a certificate that was refused will be refused again. */
+    private static final long REFUSED_NANOS = SECONDS.toNanos(1);
+
     private static final long CONNECT_NANOS = SECONDS.toNanos(3);
     private static final Logger LOG = LoggerFactory.getLogger(Outbox.class);
 
     private final Address address;
     private final NettyLoop loop;
+    private final Dialer dialer;
     private final Loop flusher;
     private final Runnable retire;
     private final Queue<Envelope> queue = new ArrayDeque<>();
@@ -47,7 +51,8 @@ final class Outbox {
     private volatile @Nullable Connection connection;
 
     /** @param retire called when this outbox is empty and unconnected, after which it is not used */
-    Outbox(Address address, NettyLoop loop, Lane lane, Runnable retire) {
+    Outbox(Address address, NettyLoop loop, Dialer dialer, Lane lane, Runnable retire) {
+        this.dialer = dialer;
         this.flusher = lane == Lane.HARD ? loop.urgent() : loop;
         this.address = address;
         this.loop = loop;
@@ -109,11 +114,8 @@ final class Outbox {
 
     /** One attempt. Its channel is new, which escapes gRPC's back-off and looks the host up afresh. */
     private final class Connection extends ClientCall.Listener<SendResponse> {
-        private final ManagedChannel channel = loop.channel(address.host(), address.port())
-                .usePlaintext()
-                .proxyDetector(target -> null)
+        private final ManagedChannel channel = dialer.channel(loop, address)
                 .disableRetry()
-                .disableServiceConfigLookUp()
                 .keepAliveTime(10, SECONDS)
                 .keepAliveTimeout(5, SECONDS)
                 .build();
@@ -140,7 +142,7 @@ final class Outbox {
             connection = null;
             queue.clear();
             queuedBytes = 0;
-            loop.schedule(RECONNECT_NANOS, Outbox.this::connect);
+            loop.schedule(dialer.refused(address, status) ? REFUSED_NANOS : RECONNECT_NANOS, Outbox.this::connect);
         }
     }
 }

@@ -14,10 +14,12 @@ public final class PeerNetwork implements Network, AutoCloseable {
 
     private final NettyLoop loop;
     private final Mailboxes mailboxes;
+    private final Dialer dialer;
     private final Map<Route, Outbox> outboxes = new ConcurrentHashMap<>();
     private final Warning undeliverable = new Warning();
 
-    public PeerNetwork(NettyLoop loop, Mailboxes mailboxes) {
+    public PeerNetwork(NettyLoop loop, Mailboxes mailboxes, Dialer dialer) {
+        this.dialer = dialer;
         this.loop = loop;
         this.mailboxes = mailboxes;
     }
@@ -46,7 +48,7 @@ public final class PeerNetwork implements Network, AutoCloseable {
         if (outbox == null) {
             // The address may have come off the wire, so a bad one must not stop the node.
             try {
-                outbox = new Outbox(Address.parse(address), loop, route.lane(), () -> outboxes.remove(route));
+                outbox = new Outbox(Address.parse(address), loop, dialer, route.lane(), () -> outboxes.remove(route));
             } catch (IllegalArgumentException malformed) {
                 undeliverable.log(() -> "Dropping messages to a bad address: " + malformed.getMessage());
                 return;

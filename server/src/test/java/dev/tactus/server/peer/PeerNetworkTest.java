@@ -35,13 +35,15 @@ class PeerNetworkTest {
     private final NettyLoop roleLoop = new NettyLoop("role", fuse);
     private final Mailboxes local = new Mailboxes("a");
     private final Mailboxes remote = new Mailboxes("b");
-    private final PeerNetwork network = new PeerNetwork(senderLoop, local);
+
     private final BlockingQueue<Envelope> received = new LinkedBlockingQueue<>();
+    private PeerNetwork network;
     private Address address;
     private Port port;
 
     @BeforeEach
     void listen() throws IOException {
+        network = new PeerNetwork(senderLoop, local, new Dialer(null));
         address = FreePorts.address();
         remote.add(Role.ROLE_PARTICIPANT, roleLoop, received::add);
         port = new Port(address, remote);

@@ -1,0 +1,70 @@
+package dev.tactus.coordinator.rights;
+
+import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.format.Failures;
+import dev.tactus.internal.v1.Call;
+import dev.tactus.internal.v1.Grant;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Reason;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one caller may do.
+ *
+ * @param grant null for a node's own calls and without security, when all is allowed
+ */
+public record Rights(@Nullable Grant grant) {
+    public static final String EVERY_SPACE = "*";
+    public static final Rights UNCHECKED = new Rights(null);
+
+    public static Rights of(Call call) {
+        return call.hasGrant() ? new Rights(call.getGrant()) : UNCHECKED;
+    }
+
+    public boolean unchecked() {
+        return grant == null;
+    }
+
+    public boolean meet(Need need) {
+        return grant == null
+                || covers(grant.getAdminList(), need)
+                || (need.right() != Right.ADMIN && covers(grant.getWriteList(), need))
+                || (need.right() == Right.READ && covers(grant.getReadList(), need));
+    }
+
+    public void require(Need need) throws Refusal {
+        if (!meet(need)) {
+            throw new Refusal(denial(need));
+        }
+    }
+
+    public void requireWriteOnSomeSpace() throws Refusal {
+        if (grant != null && grant.getWriteCount() + grant.getAdminCount() == 0) {
+            throw new Refusal(denial(Right.WRITE, "any space"));
+        }
+    }
+
+    /** What to tell a caller whose rights do not meet a need. */
+    public Failure denial(Need need) {
+        return denial(
+                need.right(),
+                need.space().equals(EVERY_SPACE) ? "all spaces" : "space " + Failures.quote(need.space()));
+    }
+
+    /** The call, as made by this caller. */
+    public Call stamp(Call call) {
+        return grant == null ? call : call.toBuilder().setGrant(grant).build();
+    }
+
+    private Failure denial(Right right, String where) {
+        return Failures.of(
+                Reason.REASON_RIGHT_MISSING,
+                "token " + Failures.quote(grant == null ? "" : grant.getName()) + " lacks the " + right.word()
+                        + " right on " + where);
+    }
+
+    private static boolean covers(List<String> spaces, Need need) {
+        return spaces.contains(need.space()) || spaces.contains(EVERY_SPACE);
+    }
+}
