@@ -22,6 +22,8 @@ public final class Link {
 
     private static final long LINGER_NANOS = Duration.ofMillis(20).toNanos();
     private static final int FRAME_BYTES = 1 << 20;
+    /** A frame is handled in one task, which hard work cannot interrupt. */
+    private static final int FRAME_MESSAGES = 32;
 
     /** Hears from a link, on the loop. */
     public interface Handler {
@@ -152,7 +154,7 @@ public final class Link {
             return;
         }
         int size = message.getSerializedSize();
-        if (outboxBytes > 0 && outboxBytes + size > FRAME_BYTES) {
+        if (outbox.getMessagesCount() >= FRAME_MESSAGES || (outboxBytes > 0 && outboxBytes + size > FRAME_BYTES)) {
             flush();
         }
         outbox.addMessages(message);

@@ -1,5 +1,6 @@
 package dev.tactus.server.loop;
 
+import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -16,20 +17,20 @@ import io.grpc.netty.shaded.io.netty.channel.nio.NioIoHandler;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
 import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
-import io.grpc.netty.shaded.io.netty.util.concurrent.RejectedExecutionHandlers;
 import java.net.InetSocketAddress;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * A loop that also does its role's socket I/O, so that a message goes from the wire to the role and
  * back without changing threads.
  */
 public final class NettyLoop implements Loop, AutoCloseable {
-    /** Tasks that keep queueing more tasks yield to sockets and timers after this long. */
-    private static final long TASK_QUANTUM_MILLIS = 2;
+    /** Tasks yield to sockets and timers after this long, since that is how hard work arrives and leaves. */
+    private static final long TURN_NANOS = MICROSECONDS.toNanos(300);
 
     /** A fixed window spares the pings with which gRPC would size one. */
     private static final int FLOW_WINDOW_BYTES = 4 << 20;
@@ -39,6 +40,8 @@ public final class NettyLoop implements Loop, AutoCloseable {
     private final EventLoop thread;
     private final Fuse fuse;
     private final Queue<Runnable> urgentTasks = new ConcurrentLinkedQueue<>();
+    private final Queue<Runnable> tasks = new ConcurrentLinkedQueue<>();
+    private final AtomicBoolean turnQueued = new AtomicBoolean();
     private final Loop urgent = new Urgent();
     private volatile boolean stopped;
     private boolean inTask;
@@ -46,18 +49,38 @@ public final class NettyLoop implements Loop, AutoCloseable {
     public NettyLoop(String name, Fuse fuse) {
         this.fuse = fuse;
         this.thread = new SingleThreadIoEventLoop(
-                null,
-                new DefaultThreadFactory(name),
-                EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory(),
-                Integer.MAX_VALUE,
-                RejectedExecutionHandlers.reject(),
-                TASK_QUANTUM_MILLIS);
+                null, new DefaultThreadFactory(name), EPOLL ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
     }
 
     @Override
     public void execute(Runnable task) {
+        tasks.add(task);
+        if (turnQueued.compareAndSet(false, true)) {
+            post(() -> thread.execute(this::takeTurn));
+        }
+    }
+
+    /** Netty would look at its clock only after every 64 tasks, however long they are. */
+    @SuppressWarnings("FutureReturnValueIgnored") // A turn throws nothing.
+    private void takeTurn() {
+        long start = System.nanoTime();
+        for (Runnable task = tasks.poll(); task != null; task = tasks.poll()) {
+            runNow(task);
+            if (System.nanoTime() - start > TURN_NANOS && !tasks.isEmpty()) {
+                // Unlike a task, a timer runs only after the sockets have been polled.
+                post(() -> thread.schedule(this::takeTurn, 0, NANOSECONDS));
+                return;
+            }
+        }
+        turnQueued.set(false);
+        if (!tasks.isEmpty() && turnQueued.compareAndSet(false, true)) {
+            post(() -> thread.execute(this::takeTurn));
+        }
+    }
+
+    private void post(Runnable handOver) {
         try {
-            thread.execute(() -> runNow(task));
+            handOver.run();
         } catch (RejectedExecutionException rejected) {
             if (!stopped) {
                 throw rejected;
@@ -140,7 +163,7 @@ public final class NettyLoop implements Loop, AutoCloseable {
         public void execute(Runnable task) {
             urgentTasks.add(task);
             if (!isCurrent() || !inTask) {
-                NettyLoop.this.execute(() -> {});
+                post(() -> thread.execute(() -> runNow(() -> {})));
             }
         }
 

@@ -4,6 +4,7 @@ import static dev.tactus.server.Wire.next;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
@@ -57,6 +58,16 @@ class NettyLoopTest {
             spin();
         });
         assertThat(next(events)).isEqualTo("timer");
+    }
+
+    @Test
+    void aLongTaskIsFollowedByALookAtSocketsAndTimers() throws InterruptedException {
+        loop.execute(() -> {
+            loop.execute(() -> events.add("queued"));
+            loop.schedule(0, () -> events.add("timer"));
+            Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(2));
+        });
+        assertThat(List.of(next(events), next(events))).containsExactly("timer", "queued");
     }
 
     @Test
