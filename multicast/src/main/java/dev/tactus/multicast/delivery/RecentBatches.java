@@ -1,5 +1,8 @@
 package dev.tactus.multicast.delivery;
 
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.tactus.internal.v1.Batch;
 import dev.tactus.multicast.OrderedLog;
 import java.util.ArrayDeque;
 import java.util.List;
@@ -12,7 +15,18 @@ final class RecentBatches {
     private static final int BYTES = 2 << 20;
     private static final int BATCHES = 1024;
 
-    private final ArrayDeque<OrderedLog.Entry> entries = new ArrayDeque<>();
+    /** Parsed, these would be hundreds of thousands of young objects, and copying them would be most of every collector pause. */
+    private record Packed(long position, ByteString batch) {
+        OrderedLog.Entry unpack() {
+            try {
+                return new OrderedLog.Entry(position, Batch.parseFrom(batch));
+            } catch (InvalidProtocolBufferException e) {
+                throw new IllegalStateException("the batch at position " + position + " does not parse", e);
+            }
+        }
+    }
+
+    private final ArrayDeque<Packed> entries = new ArrayDeque<>();
     private long before;
     private long last;
     private long bytes;
@@ -23,13 +37,19 @@ final class RecentBatches {
     }
 
     void add(OrderedLog.Entry entry) {
-        entries.add(entry);
         last = entry.position();
+        if (entry.batch().getSerializedSize() > BYTES) {
+            entries.clear();
+            bytes = 0;
+            before = last;
+            return;
+        }
+        entries.add(new Packed(last, entry.batch().toByteString()));
         bytes += entry.batch().getSerializedSize();
         while (bytes > BYTES || entries.size() > BATCHES) {
-            OrderedLog.Entry oldest = entries.remove();
+            Packed oldest = entries.remove();
             before = oldest.position();
-            bytes -= oldest.batch().getSerializedSize();
+            bytes -= oldest.batch().size();
         }
     }
 
@@ -44,6 +64,9 @@ final class RecentBatches {
     }
 
     List<OrderedLog.Entry> after(long position) {
-        return entries.stream().filter(entry -> entry.position() > position).toList();
+        return entries.stream()
+                .filter(entry -> entry.position() > position)
+                .map(Packed::unpack)
+                .toList();
     }
 }
