@@ -7,8 +7,13 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.protocol.TermIndex;
@@ -17,6 +22,11 @@ import org.jspecify.annotations.Nullable;
 /** Reads the committed log and cuts off its start, each on a thread of its own. */
 final class History {
     private static final int MAX_WAITING_READS = 1 << 16;
+
+    private static final int PURGE_STEPS = 128;
+    private static final int REST_PER_PURGE_TIME = 8;
+    private static final long LONGEST_REST_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+    private static final long RECHECK_MILLIS = 100;
 
     private final Raft raft;
     private final Snapshots snapshots;
@@ -95,17 +105,42 @@ final class History {
         }
     }
 
+    /**
+     * Ratis deletes segments on the thread that appends, and every coordinator purges at the same moment. All at once,
+     * they would stop every commit for a tenth of a second.
+     */
+    private void purge(long position) {
+        long reached = Math.min(position, Math.max(0, raft.log().getStartIndex()));
+        long step = 1 + (position - reached) / PURGE_STEPS;
+        do {
+            reached = Math.min(position, reached + step);
+            long start = System.nanoTime();
+            awaitPurge(reached);
+            LockSupport.parkNanos(Math.min(LONGEST_REST_NANOS, REST_PER_PURGE_TIME * (System.nanoTime() - start)));
+        } while (reached < position && !lifetime.over());
+    }
+
+    private void awaitPurge(long position) {
+        CompletableFuture<Long> purged = raft.log().purge(position);
+        while (!lifetime.over()) {
+            try {
+                purged.get(RECHECK_MILLIS, TimeUnit.MILLISECONDS);
+                return;
+            } catch (TimeoutException slow) {
+                // A log that has failed or closed may never answer.
+            } catch (ExecutionException | InterruptedException e) {
+                lifetime.fail("cannot purge up to position " + position, e);
+            }
+        }
+    }
+
     private void save(Compaction compaction) {
         long position = compaction.position();
         // It is missing if the leader's snapshot has overtaken this one.
         TermIndex end = raft.log().getTermIndex(position);
         try {
             if (end != null && snapshots.save(end, compaction.snapshot())) {
-                var unused = raft.log().purge(position).whenComplete((purged, failure) -> {
-                    if (failure != null) {
-                        lifetime.fail("cannot purge up to position " + position, failure);
-                    }
-                });
+                purge(position);
             }
         } catch (IOException e) {
             lifetime.fail("cannot save the snapshot at position " + position, e);
