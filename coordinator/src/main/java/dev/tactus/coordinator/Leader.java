@@ -179,6 +179,11 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     }
 
     @Override
+    public boolean releaseWithin(long nanos) {
+        return schedule.releaseWithin(nanos);
+    }
+
+    @Override
     public boolean replicasSwamped() {
         return hasTasks() && hardReads.replicasSwamped();
     }

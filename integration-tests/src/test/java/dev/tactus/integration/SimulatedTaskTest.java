@@ -256,6 +256,23 @@ class SimulatedTaskTest {
     }
 
     @Test
+    void busySoftClientsLeaveTheTimeBeforeEachReleaseFree() {
+        Repetition repetition = task.repeatAsync(this::increment, listener);
+        world.runFor(ofMillis(500));
+        List<Long> acknowledged = new ArrayList<>();
+        for (int key = 0; key < 200; key++) {
+            keepWriting("key" + key, acknowledged);
+        }
+        world.runFor(ofMillis(500));
+        finish(repetition);
+        assertThat(acknowledged).hasSizeGreaterThan(2_000);
+        assertThat(commits)
+                .allSatisfy(run -> assertThat(acknowledged)
+                        .noneMatch(time -> time - run.plannedNanos() < 0
+                                && run.plannedNanos() - time < ofMillis(8).toNanos()));
+    }
+
+    @Test
     void removingTheTaskEndsItsRepetitionWithACause() {
         Repetition repetition = task.repeatAsync(this::increment, listener);
         world.runFor(ofSeconds(1));
@@ -295,6 +312,14 @@ class SimulatedTaskTest {
             tx.put(COUNT, count.orElse(0L) + 1);
             return count.orElse(0L) + 1;
         });
+    }
+
+    private void keepWriting(String key, List<Long> acknowledged) {
+        var unused = soft.runAsync(tx -> tx.get(key).thenAccept(old -> tx.put(key, 1)))
+                .thenRun(() -> {
+                    acknowledged.add(client.nanoTime());
+                    keepWriting(key, acknowledged);
+                });
     }
 
     private long count() {

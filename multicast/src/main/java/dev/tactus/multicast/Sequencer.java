@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Each lane has one batch on its way at a time. Decisions gather meanwhile, so the busier the cluster,
  * the more of them share one round of consensus. A hard batch leaves at once, even behind a soft one that
- * has not landed. A soft batch waits for a gap in which no hard work is under way, though only for so long.
+ * has not landed. A soft batch waits for a gap in which no hard work is under way or due, though only for so long.
  * When the term ends, callbacks that have not run never will: their decisions may or may not commit.
  */
 public final class Sequencer {
@@ -29,6 +29,8 @@ public final class Sequencer {
     private static final long FOLLOW_UP_NANOS = Duration.ofMillis(10).toNanos();
     private static final long GATHER_NANOS = Duration.ofMillis(5).toNanos();
     private static final long GAP_WAIT_NANOS = Duration.ofMillis(10).toNanos();
+    private static final long WAKE_NANOS_PER_TRANSACTION = 200_000;
+    private static final long LONGEST_WAKE_NANOS = Duration.ofMillis(20).toNanos();
     private static final int SOFT_BATCH_BYTES = 1 << 20;
     /** Takes the place of that while any task is admitted, since a hard commit may be behind one such batch. */
     private static final int GAP_BATCH_BYTES = 64 << 10;
@@ -58,6 +60,9 @@ public final class Sequencer {
 
         /** Whether some hard run has started, and has yet to ask to commit. */
         boolean runsAtWork();
+
+        /** Whether a task's period ends within this time, or ended less than half of it ago with no run since. */
+        boolean releaseWithin(long nanos);
 
         /** Whether more soft commits could cost hard runs the last replica of a segment that they read. */
         boolean replicasSwamped();
@@ -271,8 +276,11 @@ public final class Sequencer {
         if (demand.replicasSwamped()) {
             return TICK_NANOS;
         }
-        if (flying.contains(Lane.HARD) || !hard.isEmpty() || demand.runsAtWork()) {
-            return GAP_WAIT_NANOS;
+        // A batch leaves a wake: the replicas apply it, and its clients begin anew. That should be over by the next
+        // release.
+        long wake = Math.min(LONGEST_WAKE_NANOS, WAKE_NANOS_PER_TRANSACTION * demand.softTransactions());
+        if (flying.contains(Lane.HARD) || !hard.isEmpty() || demand.runsAtWork() || demand.releaseWithin(wake)) {
+            return GAP_WAIT_NANOS + wake * 3 / 2;
         }
         boolean gathered = 2 * soft.size() >= demand.softTransactions() || soft.bytes() >= softBatchBytes();
         return gathered ? 0 : Math.min(roundNanos, GATHER_NANOS);

@@ -45,6 +45,18 @@ public final class Schedule {
         return atWork > 0;
     }
 
+    /** Whether a task's period ends within this time, or has so lately that its run may be on its way. */
+    public boolean releaseWithin(long nanos) {
+        long now = now();
+        for (Slot slot : slots.values()) {
+            long until = slot.lastRelease + slot.declaration.period() - now;
+            if (until < nanos && until > -nanos / 2) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** The catalog has gained a task. */
     public void admitted(Task task) {
         slots.put(task.getName(), new Slot(new Declaration(task)));
