@@ -10,8 +10,11 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
-/** The threads of one run. Each does one transaction at a time. */
+/** The clients of one run. Each does one transaction at a time. */
 final class Clients {
     private static final Duration PROGRESS_INTERVAL = Duration.ofSeconds(2);
 
@@ -44,11 +47,47 @@ final class Clients {
     <T> T during(Phases<T> phases) {
         ExecutorService threads = Executors.newFixedThreadPool(count);
         try {
-            CompletableFuture<?>[] clients = new CompletableFuture<?>[count];
-            for (int index = 0; index < clients.length; index++) {
-                int thread = index;
-                clients[index] = CompletableFuture.runAsync(() -> runUntilStopped(thread), threads);
+            return during(thread -> CompletableFuture.runAsync(() -> runUntilStopped(thread), threads), phases);
+        } finally {
+            threads.shutdownNow();
+        }
+    }
+
+    /** Hundreds of clients then need no threads, whose waking would take the processors from the cluster. */
+    <T> T duringAsync(Supplier<CompletableFuture<?>> transaction, Phases<T> phases) {
+        return during(
+                unused -> {
+                    CompletableFuture<Void> stopped = new CompletableFuture<>();
+                    chain(transaction, stopped);
+                    return stopped;
+                },
+                phases);
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // Every outcome ends in the meter or in stopped.
+    private void chain(Supplier<CompletableFuture<?>> transaction, CompletableFuture<Void> stopped) {
+        if (stopping) {
+            stopped.complete(null);
+            return;
+        }
+        long start = System.nanoTime();
+        transaction.get().whenComplete((unused, failure) -> {
+            if (failure == null) {
+                meter.committed(start);
+            } else if (failure instanceof TactusException known && !(known instanceof OutcomeUnknownException)) {
+                meter.failed(known);
+            } else {
+                stopping = true;
+                stopped.completeExceptionally(failure);
             }
+            chain(transaction, stopped);
+        });
+    }
+
+    private <T> T during(IntFunction<CompletableFuture<?>> client, Phases<T> phases) {
+        try {
+            CompletableFuture<?>[] clients =
+                    IntStream.range(0, count).mapToObj(client).toArray(CompletableFuture<?>[]::new);
             T result = phases.run();
             stopping = true;
             CompletableFuture.allOf(clients).join();
@@ -57,7 +96,7 @@ final class Clients {
             Thread.currentThread().interrupt();
             throw new CancellationException("the benchmark was interrupted");
         } finally {
-            threads.shutdownNow();
+            stopping = true;
         }
     }
 

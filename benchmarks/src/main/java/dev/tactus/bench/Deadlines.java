@@ -35,11 +35,11 @@ public record Deadlines(int tasks, Settings settings, PrintStream progress) {
     /** The periodic work has a client of its own, so that its soft twin too has a connection to itself. */
     public DeadlineReport run(Tactus loading, Tactus periodic) throws InterruptedException {
         Space space = Benchmark.space(loading, Algorithm.ALGORITHM_OPTIMISTIC);
-        try (Bank bank = new Transfers(space, Workload.runName() + "/", ACCOUNTS)) {
+        try (Transfers bank = new Transfers(space, Workload.runName() + "/", ACCOUNTS)) {
             bank.open();
             Controllers controllers = new Controllers(periodic, space.name(), bank, tasks, progress);
             Clients clients = new Clients(space, bank, settings.clients(), progress);
-            Loaded loaded = clients.during(() -> underLoad(clients, controllers));
+            Loaded loaded = clients.duringAsync(() -> bank.runOnceAsync(space), () -> underLoad(clients, controllers));
             progress.println("  hard tasks on the idle cluster");
             DeadlineReport.Runs idle = controllers.runHard(shortPhase(), time -> Thread.sleep(time.toMillis()));
             Report.Check check = bank.check(settings.clients()).and(controllers.check());

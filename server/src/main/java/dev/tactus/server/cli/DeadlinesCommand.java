@@ -25,20 +25,20 @@ final class DeadlinesCommand extends Subcommand {
     @Mixin
     BenchCluster cluster = new BenchCluster();
 
-    @Option(names = "--tasks", paramLabel = "N", description = "Tasks, each with 20 runs a second. Default: 5.")
-    int tasks = 5;
+    @Option(names = "--tasks", paramLabel = "N", description = "Tasks, each with 20 runs a second. Default: 8.")
+    int tasks = 8;
 
-    @Option(names = "--clients", paramLabel = "N", description = "Transfers at a time. Default: 256.")
-    int clients = 256;
+    @Option(names = "--clients", paramLabel = "N", description = "Transfers at a time. Default: 512.")
+    int clients = 512;
 
-    @Option(names = "--warm-up", paramLabel = "DURATION", description = "Time before measuring. Default: 90s.")
-    Duration warmUp = Duration.ofSeconds(90);
+    @Option(names = "--warm-up", paramLabel = "DURATION", description = "Time before measuring. Default: 100s.")
+    Duration warmUp = Duration.ofSeconds(100);
 
     @Option(
             names = "--duration",
             paramLabel = "DURATION",
-            description = "Time for hard tasks beside the load; the other phases are shorter. Default: 5m.")
-    Duration duration = Duration.ofMinutes(5);
+            description = "Time for hard tasks beside the load; the other phases are shorter. Default: 190s.")
+    Duration duration = Duration.ofSeconds(190);
 
     @Option(names = "--svg", paramLabel = "FILE", description = "Draw the three latency distributions in this file.")
     @Nullable
