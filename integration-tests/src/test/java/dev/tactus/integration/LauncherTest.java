@@ -72,6 +72,13 @@ class LauncherTest {
     }
 
     @Test
+    void aNodeIsGivenNoInitialHeapAboveTheMaximumThatItsUserSet() throws Exception {
+        assertThat(start("node").inputReader(UTF_8).lines().toList())
+                .contains("-Xmx64m", "-XX:+AlwaysPreTouch")
+                .noneMatch(flag -> flag.contains("InitialHeapSize"));
+    }
+
+    @Test
     void aFailedBuildIsShownAndNoOlderOneRuns() throws Exception {
         assertThat(start().waitFor()).isZero();
         Files.writeString(source, "broken");

@@ -183,14 +183,15 @@ public final class Node implements AutoCloseable {
     /** Returns the participant's place, if a damaged store has left it empty. */
     private Optional<Vacancy> openParticipant(Path directory, Dialer dialer) throws IOException {
         StoreDirectory store = own(new StoreDirectory(directory));
-        Worker flusher = own(new Worker("tactus-flusher", fuse));
-        Worker worker = own(new Worker("tactus-store", fuse));
+        Worker flusher = own(Worker.background("tactus-flusher", fuse));
+        Worker worker = own(Worker.background("tactus-store", fuse));
         Worker reader = own(new Worker("tactus-hard-reader", fuse));
         Seat seat = openSeat("tactus-participant", dialer);
         long cacheBytes = Runtime.getRuntime().maxMemory() / HEAP_PER_CACHE;
         Function<RowStore, Participant> maker = rows -> new Participant(
                 host(seat, Role.ROLE_PARTICIPANT), new Storage(rows, worker, reader, flusher, cacheBytes));
-        Optional<Participant> participant = store.open(maker);
+        // Opening starts RocksDB's threads, whose flushes would otherwise compete with hard runs as equals.
+        Optional<Participant> participant = flusher.call(() -> store.open(maker));
         if (participant.isPresent()) {
             enlist(seat, Role.ROLE_PARTICIPANT, participant.get()::start, participant.get()::receive);
             return Optional.empty();

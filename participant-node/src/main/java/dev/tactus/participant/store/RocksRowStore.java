@@ -51,6 +51,8 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
                 .setCreateIfMissing(!hasTables(directory))
                 .setWriteBufferSize(MEMORY_TABLE_BYTES)
                 .setMaxWriteBufferNumber(3)
+                // A table that reached the disk all at once would hold up the log's next sync.
+                .setBytesPerSync(512 << 10)
                 .setCompressionType(CompressionType.LZ4_COMPRESSION)
                 .setTableFormatConfig(new BlockBasedTableConfig().setBlockCache(own(new LRUCache(BLOCK_CACHE_BYTES))))
                 .setMaxOpenFiles(512)

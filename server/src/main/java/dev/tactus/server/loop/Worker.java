@@ -1,6 +1,11 @@
 package dev.tactus.server.loop;
 
+import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.Uninterruptibles;
+import java.io.IOException;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -12,6 +17,10 @@ public final class Worker implements Executor, AutoCloseable {
     private final Fuse fuse;
 
     public Worker(String name, Fuse fuse) {
+        this(name, fuse, Thread.NORM_PRIORITY);
+    }
+
+    private Worker(String name, Fuse fuse, int priority) {
         this.fuse = fuse;
         this.thread = new ThreadPoolExecutor(
                 1,
@@ -19,8 +28,29 @@ public final class Worker implements Executor, AutoCloseable {
                 0,
                 TimeUnit.SECONDS,
                 new LinkedBlockingQueue<>(),
-                task -> new Thread(task, name),
+                task -> {
+                    Thread made = new Thread(task, name);
+                    made.setPriority(priority);
+                    return made;
+                },
                 new ThreadPoolExecutor.DiscardPolicy());
+    }
+
+    /** For work that no hard run waits for. On Linux, priorities count only with {@code -XX:ThreadPriorityPolicy=1}. */
+    public static Worker background(String name, Fuse fuse) {
+        return new Worker(name, fuse, Thread.MIN_PRIORITY);
+    }
+
+    /** Runs a task and waits for it. Native threads that it starts inherit this one's priority. */
+    public <T> T call(Callable<T> task) throws IOException {
+        try {
+            return Uninterruptibles.getUninterruptibly(thread.submit(task));
+        } catch (ExecutionException failed) {
+            Throwable cause = Objects.requireNonNull(failed.getCause());
+            Throwables.throwIfInstanceOf(cause, IOException.class);
+            Throwables.throwIfUnchecked(cause);
+            throw new IOException(cause);
+        }
     }
 
     @Override
