@@ -20,6 +20,7 @@ public final class Worker implements Executor, AutoCloseable {
         this(name, fuse, Thread.NORM_PRIORITY);
     }
 
+    @SuppressWarnings("ThreadPriorityCheck") // Only latency depends on it.
     private Worker(String name, Fuse fuse, int priority) {
         this.fuse = fuse;
         this.thread = new ThreadPoolExecutor(
@@ -44,7 +45,7 @@ public final class Worker implements Executor, AutoCloseable {
     /** Runs a task and waits for it. Native threads that it starts inherit this one's priority. */
     public <T> T call(Callable<T> task) throws IOException {
         try {
-            return Uninterruptibles.getUninterruptibly(thread.submit(task));
+            return Objects.requireNonNull(Uninterruptibles.getUninterruptibly(thread.submit(task)));
         } catch (ExecutionException failed) {
             Throwable cause = Objects.requireNonNull(failed.getCause());
             Throwables.throwIfInstanceOf(cause, IOException.class);

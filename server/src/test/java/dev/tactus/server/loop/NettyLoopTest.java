@@ -5,7 +5,9 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.tactus.clock.Loop;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -44,8 +46,9 @@ class NettyLoopTest {
     @Test
     void aTimerThatIsDueCanStillBeCancelled() throws InterruptedException {
         loop.execute(() -> {
-            var due = loop.schedule(0, () -> events.add("cancelled"));
-            loop.execute(due::cancel);
+            List<Loop.Timer> due = new ArrayList<>();
+            loop.schedule(0, () -> due.get(0).cancel());
+            due.add(loop.schedule(0, () -> events.add("cancelled")));
             loop.schedule(MILLISECONDS.toNanos(5), () -> events.add("kept"));
         });
         assertThat(next(events)).isEqualTo("kept");
