@@ -23,6 +23,8 @@ import dev.tactus.server.api.Backend;
 import dev.tactus.server.api.GrpcServer;
 import dev.tactus.server.disk.DiskGauge;
 import dev.tactus.server.disk.DiskWatch;
+import dev.tactus.server.http.HealthPage;
+import dev.tactus.server.http.HttpServer;
 import dev.tactus.server.loop.Fuse;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.loop.SystemClock;
@@ -57,7 +59,7 @@ import org.slf4j.LoggerFactory;
  * A running node, which any Java program can embed.
  *
  * <p>The gRPC server, the gateway and the coordinator share one thread. The participant has a second,
- * and its store three more.
+ * and its store three more. The HTTP server has one.
  */
 public final class Node implements AutoCloseable {
     /** The participant's cache of versions gets one part in this many of the heap. */
@@ -151,6 +153,7 @@ public final class Node implements AutoCloseable {
         InetSocketAddress listen = Ports.check(settings.listen, "gRPC", settings);
         InetSocketAddress raftListen =
                 settings.raftListen.isPresent() ? Ports.check(settings.raftListen.get(), "Raft", settings) : null;
+        InetSocketAddress httpListen = Ports.check(settings.httpListen, "HTTP", settings);
         security = settings.security.isPresent() ? own(NodeSecurity.open(settings.security.get(), settings.id)) : null;
         Dialer dialer = new Dialer(security);
         DataDirectory directory = own(DataDirectory.open(settings.data, Manifest.of(settings)));
@@ -169,6 +172,7 @@ public final class Node implements AutoCloseable {
         atStart(seat, disks::start);
         starts.forEach((loop, roles) -> loop.execute(() -> roles.forEach(Runnable::run)));
         CompletionStage<Void> served = serve(seat.loop(), listen, gateway, disks);
+        serveHttp(seat.loop(), httpListen, gateway);
         vacancy.map(empty -> recover(empty, seat.loop(), gateway).thenCompose(possible -> served))
                 .orElse(served)
                 .thenAccept(serving::complete);
@@ -241,6 +245,15 @@ public final class Node implements AutoCloseable {
                     .serving();
         } catch (IOException failed) {
             throw Ports.cannotListen(settings.listen, "gRPC", Throwables.getRootCause(failed));
+        }
+    }
+
+    private void serveHttp(NettyLoop loop, InetSocketAddress listen, Gateway gateway) throws IOException {
+        try {
+            own(new HttpServer())
+                    .listen(listen, security, Map.of("/health", new HealthPage(loop, new GatewayBackend(gateway))));
+        } catch (IOException failed) {
+            throw Ports.cannotListen(settings.httpListen, "HTTP", Throwables.getRootCause(failed));
         }
     }
 

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class NodeSettings {
     public static final long DEFAULT_CHECKPOINT_BYTES = 64 << 20;
 
+    private static final int HTTP_OFFSET = 200;
     private static final long LEAST_CHECKPOINT_BYTES = 64 << 10;
     private static final Pattern ID = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
 
@@ -24,6 +25,7 @@ public final class NodeSettings {
     final Path data;
     final Set<NodeRole> roles;
     final Address advertise;
+    final Address httpListen;
     final long checkpointBytes;
     final Optional<Path> security;
     final boolean insecure;
@@ -73,6 +75,11 @@ public final class NodeSettings {
                     advertise + " is a coordinator's address in --peers; give " + id + " its own");
             raftListen = Optional.empty();
         }
+        httpListen = given.httpListen == null ? usualHttpListen(listen) : given.httpListen;
+        require(httpListen.port() != listen.port(), "gRPC and HTTP cannot share port " + listen.port());
+        require(
+                raftListen.stream().noneMatch(raft -> raft.port() == httpListen.port()),
+                "Raft and HTTP cannot share port " + httpListen.port() + "; set one of them apart");
     }
 
     /** Starts from a node with both roles and the usual ports. */
@@ -86,6 +93,19 @@ public final class NodeSettings {
 
     public Address listen() {
         return listen;
+    }
+
+    public Address httpListen() {
+        return httpListen;
+    }
+
+    /** Where a node serves HTTP unless that is set apart. */
+    public static Address usualHttpListen(Address grpc) {
+        require(
+                grpc.port() + HTTP_OFFSET <= 65_535,
+                "port " + grpc.port() + " leaves no room for HTTP on port + " + HTTP_OFFSET
+                        + "; choose a lower port, or set the HTTP port apart");
+        return grpc.withPort(grpc.port() + HTTP_OFFSET);
     }
 
     /** Where the ports are remapped, the entry in --peers tells nothing about the ports on this side. */
@@ -131,6 +151,7 @@ public final class NodeSettings {
         private Set<NodeRole> roles = Set.of(NodeRole.values());
         private @Nullable Address advertise;
         private @Nullable Address raftListen;
+        private @Nullable Address httpListen;
         private long checkpointBytes = DEFAULT_CHECKPOINT_BYTES;
         private @Nullable Path security;
         private boolean insecure;
@@ -154,6 +175,11 @@ public final class NodeSettings {
 
         public Builder raftListen(@Nullable Address raftListen) {
             this.raftListen = raftListen;
+            return this;
+        }
+
+        public Builder httpListen(@Nullable Address httpListen) {
+            this.httpListen = httpListen;
             return this;
         }
 

@@ -24,6 +24,8 @@ class NodeSettingsTest {
                     n1    | a:1     | a:1               | is not ID=HOST:PORT
                     n1    | a:1     | n1=a:1/0          | not between 1 and 65535
                     n1    | a:1     | n1=a:65500        | no room for Raft
+                    n1    | a:65400 | n1=a:65400        | no room for HTTP
+                    n1    | a:1     | n1=a:1/201        | Raft and HTTP cannot share port 201
                     n1    | a:1     | n1=0.0.0.0:1      | cannot reach n1
                     n1    | a:1     | n1=a:1,n1=b:1     | names n1 twice
                     n1    | a:1     | n1=a:1,n2=A:1     | uses a:1 twice
@@ -59,6 +61,17 @@ class NodeSettingsTest {
     })
     void raftListensBesideGrpcUnlessSetApart(String listen, String peers, String raft) {
         assertThat(settings("n1", listen, peers).build().raftListen).contains(Address.parse(raft));
+    }
+
+    @Test
+    void httpListensBesideGrpcUnlessSetApart() {
+        NodeSettings.Builder settings = settings("n1", "0.0.0.0:7400", "n1=a:17400");
+        assertThat(settings.build().httpListen()).hasToString("0.0.0.0:7600");
+        assertThat(settings.httpListen(Address.parse("b:1")).build().httpListen())
+                .hasToString("b:1");
+        assertThatIllegalArgumentException()
+                .isThrownBy(settings.httpListen(Address.parse("b:7400"))::build)
+                .withMessageContaining("gRPC and HTTP cannot share");
     }
 
     @Test

@@ -20,6 +20,13 @@ final class DevCommand extends ServingCommand {
     @Nullable
     Integer raftPort;
 
+    @Option(
+            names = "--http-port",
+            paramLabel = "PORT",
+            description = "The port of the console, /health and /metrics. Default: --port + 200.")
+    @Nullable
+    Integer httpPort;
+
     @Option(names = "--data", paramLabel = "DIR", description = "The data directory. Default: tactus-data.")
     Path data = Path.of("tactus-data");
 
@@ -30,6 +37,7 @@ final class DevCommand extends ServingCommand {
         if (raft == port) {
             throw new IllegalArgumentException("--port and --raft-port must differ");
         }
-        return NodeSettings.builder(ID, listen, List.of(new CoordinatorAddress(ID, listen, raft)), data);
+        return NodeSettings.builder(ID, listen, List.of(new CoordinatorAddress(ID, listen, raft)), data)
+                .httpListen(httpPort == null ? null : listen.withPort(httpPort));
     }
 }

@@ -55,6 +55,14 @@ final class NodeCommand extends ServingCommand {
     Address raftListen;
 
     @Option(
+            names = "--http-listen",
+            paramLabel = "HOST:PORT",
+            description =
+                    "Where to serve the console, /health and /metrics. Default: --listen, with 200 added to its port.")
+    @Nullable
+    Address httpListen;
+
+    @Option(
             names = "--security",
             paramLabel = "DIR",
             description = "Serve TLS and require tokens, with the files that 'tactus security' makes for nodes.")
@@ -73,6 +81,7 @@ final class NodeCommand extends ServingCommand {
                 .roles(roles)
                 .advertise(advertise)
                 .raftListen(raftListen)
+                .httpListen(httpListen)
                 .security(security)
                 .insecure(insecure);
     }

@@ -1,6 +1,7 @@
 package dev.tactus.server.cluster;
 
 import com.google.common.net.InetAddresses;
+import dev.tactus.server.NodeSettings;
 import dev.tactus.server.peer.Address;
 import java.io.IOException;
 import java.net.BindException;
@@ -23,16 +24,25 @@ public final class FreePorts {
 
     private FreePorts() {}
 
-    /** An address that nothing listens on at this moment. */
+    /** An address that nothing listens on at this moment. Its usual HTTP port is free too, and is never handed out. */
     public static Address address() throws IOException {
         for (int tried = 0; tried < COUNT; tried++) {
-            int port = FIRST + Math.floorMod(NEXT.getAndIncrement(), COUNT);
-            try (ServerSocket probe = new ServerSocket(port, 1, InetAddresses.forString(HOST))) {
-                return new Address(HOST, probe.getLocalPort());
-            } catch (BindException taken) {
-                // Another program has this one.
+            Address address = new Address(HOST, FIRST + Math.floorMod(NEXT.getAndIncrement(), COUNT));
+            Address http = NodeSettings.usualHttpListen(address);
+            // Runs of ports that are handed out alternate with the runs of their HTTP ports.
+            int run = address.port() / (http.port() - address.port());
+            if (run % 2 == 0 && isFree(address) && isFree(http)) {
+                return address;
             }
         }
         throw new IOException("no loopback port is free");
+    }
+
+    private static boolean isFree(Address address) throws IOException {
+        try (ServerSocket probe = new ServerSocket(address.port(), 1, InetAddresses.forString(HOST))) {
+            return probe.isBound();
+        } catch (BindException taken) {
+            return false;
+        }
     }
 }
