@@ -23,7 +23,9 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
@@ -41,8 +43,6 @@ final class Controllers {
     /** Runs before and after those that count, so that connecting is left out and a last stall is seen to its end. */
     private static final Duration MARGIN = Duration.ofSeconds(1);
 
-    private static final int MISSES_SHOWN = 100;
-
     /** Passes a time, while the controllers run. */
     interface Meanwhile {
         void pass(Duration time) throws InterruptedException;
@@ -54,7 +54,8 @@ final class Controllers {
     private final int count;
     private final PrintStream progress;
     private final String name = "bench-" + Workload.runName();
-    private final AtomicInteger missesShown = new AtomicInteger();
+
+    private final AtomicLong lastSecondShown = new AtomicLong();
     private long acknowledged;
     private long stored;
 
@@ -91,12 +92,12 @@ final class Controllers {
                         .budget(BUDGET)
                         .writes(prefix(index))));
             }
-            missesShown.set(0);
+            AtomicInteger misses = new AtomicInteger();
             Periods periods = periods(time);
             for (int index = 0; index < count; index++) {
                 int task = index;
                 repetitions.add(tasks.get(task)
-                        .repeatAsync(run -> work(run, run.space(soft.name()), task), listener(periods, task)));
+                        .repeatAsync(run -> work(run, run.space(soft.name()), task), listener(periods, task, misses)));
             }
             passWithMargins(time, meanwhile);
             repetitions.forEach(Repetition::close);
@@ -153,21 +154,20 @@ final class Controllers {
         }
     }
 
-    private RunListener listener(Periods periods, int task) {
+    private RunListener listener(Periods periods, int task, AtomicInteger misses) {
         return new RunListener() {
             @Override
             public void onMiss(Miss miss) {
                 if (miss.cause() != Miss.Cause.LATE) {
                     periods.missed(task, miss.plannedNanos());
                 }
-                if (missesShown.incrementAndGet() <= MISSES_SHOWN) {
+                int number = misses.incrementAndGet();
+                long now = System.currentTimeMillis();
+                long second = TimeUnit.MILLISECONDS.toSeconds(now);
+                if (lastSecondShown.getAndSet(second) != second) {
                     progress.printf(
-                            "  %tT.%<tL task %d missed period %d: %s, %d ms past its deadline%n",
-                            System.currentTimeMillis(),
-                            task,
-                            miss.period(),
-                            miss.cause(),
-                            miss.lateness().toMillis());
+                            "  %tT.%<tL miss %,d: %s, %d ms past its deadline%n",
+                            now, number, miss.cause(), miss.lateness().toMillis());
                 }
             }
 

@@ -51,7 +51,7 @@ public record Deadlines(int tasks, Settings settings, PrintStream progress) {
 
     private record Loaded(DeadlineReport.Runs hard, DeadlineReport.Runs twin, double alone, double beside) {}
 
-    /** The load runs alone both before and after, so that a cluster that speeds up or slows down favours neither side. */
+    /** The load runs alone both before and after, and the faster counts, so that a slow spell cannot flatter the tasks. */
     private Loaded underLoad(Clients clients, Controllers controllers) throws InterruptedException {
         controllers.runHard(settings.warmUp(), time -> clients.watch("warming up", time));
         double before = clients.watch("alone", shortPhase().dividedBy(2)).commitsPerSecond();
@@ -61,7 +61,7 @@ public record Deadlines(int tasks, Settings settings, PrintStream progress) {
                 time -> beside[0] = clients.watch("with hard", time).commitsPerSecond());
         double after = clients.watch("alone", shortPhase().dividedBy(2)).commitsPerSecond();
         DeadlineReport.Runs twin = controllers.runSoft(shortPhase(), time -> clients.watch("with soft", time));
-        return new Loaded(hard, twin, (before + after) / 2, beside[0]);
+        return new Loaded(hard, twin, Math.max(before, after), beside[0]);
     }
 
     private Duration shortPhase() {
