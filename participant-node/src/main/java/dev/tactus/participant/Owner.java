@@ -22,6 +22,7 @@ import dev.tactus.participant.algorithm.Ticket;
 import dev.tactus.participant.queue.Queues;
 import dev.tactus.participant.replica.Applier;
 import dev.tactus.participant.replica.Segments;
+import dev.tactus.participant.replica.Throttle;
 import dev.tactus.participant.store.Histories;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -46,13 +47,15 @@ final class Owner implements Applier.Observer {
     private final Segments segments;
     private final Histories histories;
     private final Applier applier;
+    private final Throttle throttle;
     private final Set<SegmentId> owned = new HashSet<>();
     private final Map<Integer, Served> spaces = new TreeMap<>();
 
     /** By transaction and tag. */
     private final Map<Long, Map<Long, Ticket>> tickets = new HashMap<>();
 
-    Owner(String self, Link link, Segments segments, Histories histories, Applier applier) {
+    Owner(String self, Link link, Segments segments, Histories histories, Applier applier, Throttle throttle) {
+        this.throttle = throttle;
         this.self = self;
         this.link = link;
         this.segments = segments;
@@ -155,7 +158,9 @@ final class Owner implements Applier.Observer {
 
     /** A read that only pins is forgotten once it is answered, or a long reader would pile up tickets. */
     private void answer(OwnerRequest request, OwnerReply.Builder reply) {
-        link.send(LinkMessage.newBuilder().setAnswer(reply.setTag(request.getTag())));
+        OwnerReply answer = reply.setTag(request.getTag()).build();
+        boolean busy = (request.hasRead() || request.hasScan()) && !throttle.admits(answer.getSerializedSize());
+        link.send(LinkMessage.newBuilder().setAnswer(busy ? reply.setBusy(true).build() : answer));
         Map<Long, Ticket> held = tickets.get(request.getTransaction());
         if (held != null) {
             held.computeIfPresent(request.getTag(), (tag, ticket) -> ticket.holds() ? ticket : null);

@@ -17,6 +17,7 @@ import dev.tactus.participant.replica.Cleaner;
 import dev.tactus.participant.replica.Copier;
 import dev.tactus.participant.replica.Segments;
 import dev.tactus.participant.replica.StoredReader;
+import dev.tactus.participant.replica.Throttle;
 import dev.tactus.participant.snapshot.SnapshotReader;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
@@ -44,6 +45,7 @@ public final class Participant {
     private final Applier applier;
     private final StoredReader storedReader;
     private final SnapshotReader snapshotReader;
+    private final Throttle throttle;
     private final Uplink uplink;
     private @Nullable Subscription subscription;
     private long jobsDone;
@@ -59,7 +61,8 @@ public final class Participant {
         this.cleaner = new Cleaner(host.loop(), segments, histories);
         this.applier = new Applier(segments, histories, disk, cleaner);
         this.storedReader = new StoredReader(host, segments, histories, disk);
-        this.snapshotReader = new SnapshotReader(host, segments, histories, applier);
+        this.throttle = new Throttle(host);
+        this.snapshotReader = new SnapshotReader(host, segments, histories, applier, throttle);
         this.uplink = new Uplink(host, Subscription::new);
     }
 
@@ -116,7 +119,7 @@ public final class Participant {
 
         Subscription(Link link) {
             this.link = link;
-            this.owner = new Owner(host.self().id(), link, segments, histories, applier);
+            this.owner = new Owner(host.self().id(), link, segments, histories, applier, throttle);
         }
 
         @Override

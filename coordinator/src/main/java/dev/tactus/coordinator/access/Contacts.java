@@ -2,6 +2,7 @@ package dev.tactus.coordinator.access;
 
 import dev.tactus.coordinator.hierarchy.Hierarchies;
 import dev.tactus.coordinator.hierarchy.Hierarchy;
+import dev.tactus.coordinator.load.ResultPool;
 import dev.tactus.coordinator.routing.Errands;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.routing.Tenure;
@@ -29,7 +30,8 @@ import org.jspecify.annotations.Nullable;
 /** One root as the owners know it: its time, the tenures that it relies on, and who must hear of its end. */
 public final class Contacts {
     /** The parts of the leader that a transaction works through. */
-    public record Leader(Router router, Sequencer sequencer, Hierarchies hierarchies, Counts counts) {}
+    public record Leader(
+            Router router, Sequencer sequencer, Hierarchies hierarchies, Counts counts, ResultPool.Share results) {}
 
     private final Leader leader;
     private final long number;
@@ -162,6 +164,20 @@ public final class Contacts {
                     }
                 },
                 lost);
+    }
+
+    /** Counts what a read has brought, and returns false if there is no room for it, which has aborted the root. */
+    boolean hasRoomFor(OwnerReply reply) {
+        boolean room = !reply.getBusy() && leader.results().take(reply.getSerializedSize());
+        if (!room) {
+            abort.accept(ResultPool.FULL);
+        }
+        return room;
+    }
+
+    /** What has been read for it so far has been handed on, or is needed no more. */
+    public void resultsGone() {
+        leader.results().release();
     }
 
     /** Aborts the root, because another transaction got to a key first. */

@@ -184,8 +184,13 @@ public final class Reader implements Source {
             Feed feed,
             Way way,
             OwnerRequest.Builder request,
-            Consumer<OwnerReply> reader,
+            Consumer<OwnerReply> answered,
             Runnable lost) {
+        Consumer<OwnerReply> reader = reply -> {
+            if (contacts.hasRoomFor(reply)) {
+                answered.accept(reply);
+            }
+        };
         return way == Way.UNTRACED
                 ? errands.ask(feed, request.setSpace(contacts.space().getId()).setTime(contacts.time()), reader, lost)
                 : contacts.ask(errands, feed, request, reader, lost);

@@ -1,6 +1,7 @@
 package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.Loop;
+import dev.tactus.coordinator.load.Weight;
 import dev.tactus.format.Failures;
 import dev.tactus.format.Times;
 import dev.tactus.internal.v1.Call;
@@ -26,7 +27,7 @@ final class Conduit {
     private static final long KNOCK_NANOS = Duration.ofMillis(100).toNanos();
     private static final long LEADER_WAIT_NANOS = Duration.ofSeconds(3).toNanos();
     private static final int CALLS = 20_000;
-    private static final int CALL_BYTES = 48 << 20;
+    private static final int CALL_BYTES = 32 << 20;
 
     /** Hears what a link brings besides replies. */
     interface Listener {
@@ -36,9 +37,9 @@ final class Conduit {
         default void received(LinkMessage message) {}
     }
 
-    private record Waiting(Call call, Consumer<Reply> done, long since, Loop.Timer timeout) {}
+    private record Waiting(Call call, long weight, Consumer<Reply> done, long since, Loop.Timer timeout) {}
 
-    private record Sent(Consumer<Reply> done, int bytes) {}
+    private record Sent(Consumer<Reply> done, long bytes) {}
 
     private final Host host;
     private final Member self;
@@ -79,32 +80,36 @@ final class Conduit {
     }
 
     void submit(Call call, Consumer<Reply> done) {
-        if (waiting.size() + sent.size() >= CALLS || bytes + call.getSerializedSize() > CALL_BYTES) {
+        long weight = Weight.of(call);
+        if (waiting.size() + sent.size() >= CALLS || (bytes > CALL_BYTES && weight > Weight.LIGHT)) {
             fail(done, Reason.REASON_OVERLOADED, "node " + self.getId() + " has too many calls under way; back off");
             return;
         }
-        bytes += call.getSerializedSize();
+
+        bytes += weight;
         long tag = ++tags;
         if (link != null) {
-            forward(link, tag, call, 0, done);
+            forward(link, tag, call, 0, new Sent(done, weight));
             return;
         }
         long patience = call.getRun().hasTimeout()
                 ? Math.max(
                         0, Math.min(LEADER_WAIT_NANOS, Times.nanos(call.getRun().getTimeout())))
                 : LEADER_WAIT_NANOS;
-        waiting.put(tag, new Waiting(call, done, host.nanos(), host.loop().schedule(patience, () -> {
-            waiting.remove(tag);
-            bytes -= call.getSerializedSize();
-            fail(
-                    done,
-                    Reason.REASON_NO_LEADER,
-                    "node " + self.getId() + " knows of no leader; a majority of the coordinators must be running");
-        })));
+        waiting.put(
+                tag, new Waiting(call, weight, done, host.nanos(), host.loop().schedule(patience, () -> {
+                    waiting.remove(tag);
+                    bytes -= weight;
+                    fail(
+                            done,
+                            Reason.REASON_NO_LEADER,
+                            "node " + self.getId()
+                                    + " knows of no leader; a majority of the coordinators must be running");
+                })));
     }
 
-    private void forward(Link to, long tag, Call call, long waitedNanos, Consumer<Reply> done) {
-        sent.put(tag, new Sent(done, call.getSerializedSize()));
+    private void forward(Link to, long tag, Call call, long waitedNanos, Sent awaited) {
+        sent.put(tag, awaited);
         to.send(LinkMessage.newBuilder().setCall(call.toBuilder().setTag(tag).setWaitedNanos(waitedNanos)));
     }
 
@@ -123,7 +128,7 @@ final class Conduit {
         listener.linked(opened);
         waiting.forEach((tag, call) -> {
             call.timeout().cancel();
-            forward(opened, tag, call.call(), host.nanos() - call.since(), call.done());
+            forward(opened, tag, call.call(), host.nanos() - call.since(), new Sent(call.done(), call.weight()));
         });
         waiting.clear();
         return new Inbox();

@@ -1,9 +1,12 @@
 package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.ClockSync;
+import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.load.Valve;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.snapshot.Freshness;
 import dev.tactus.coordinator.snapshot.Snapshots;
+import dev.tactus.format.Failures;
 import dev.tactus.format.Lane;
 import dev.tactus.format.Limits;
 import dev.tactus.internal.v1.Call;
@@ -18,7 +21,10 @@ import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RenewResponse;
+import dev.tactus.v1.RunRequest;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -30,14 +36,25 @@ public final class Gateway {
     /** Keeps one run from holding up the others in their lane. */
     private static final int HARD_CALL_BYTES = 4 * Limits.RUN_BYTES;
 
+    private static final Reply CROWDED = Reply.newBuilder()
+            .setFailure(Failures.of(
+                    Reason.REASON_OVERLOADED,
+                    "more transactions are beginning in this space than it can answer; back off"))
+            .build();
+
     private final TimeKeeper timeKeeper;
     private final Freshness freshness;
     private final Snapshots snapshots;
+    /** By space, while any root's first request is under way there. */
+    private final Map<String, Valve> valves = new HashMap<>();
+
+    private final Host host;
     private final Conduit soft;
     private final Conduit hard;
 
     /** The gateway keeps the node's estimate of cluster time up to date. */
     public Gateway(Host host, Member self, List<Peer> coordinators, ClockSync sync) {
+        this.host = host;
         this.timeKeeper = new TimeKeeper(host, sync, this::holds);
         this.freshness = new Freshness(host, timeKeeper::probe);
         this.snapshots = new Snapshots(host, sync, freshness, this::hasLeader);
@@ -74,7 +91,7 @@ public final class Gateway {
         } else if (call.hasRenew()) {
             renew(call, done);
         } else if (Lane.of(call.getRun()) == Lane.SOFT) {
-            soft.submit(call, done);
+            submitSoft(call, done);
         } else if (call.getSerializedSize() > HARD_CALL_BYTES) {
             Conduit.fail(
                     done,
@@ -83,6 +100,30 @@ public final class Gateway {
         } else {
             hard.submit(call, done);
         }
+    }
+
+    /** Only new roots are turned away, so that work which has begun can finish. */
+    private void submitSoft(Call call, Consumer<Reply> done) {
+        RunRequest request = call.getRun();
+        if (!call.hasRun()
+                || !request.getTransaction().isEmpty()
+                || !request.getParent().isEmpty()) {
+            soft.submit(call, done);
+            return;
+        }
+        String space = Catalog.spaceName(request.getSpace());
+        Valve valve = valves.computeIfAbsent(space, none -> new Valve(host.nanos()));
+        if (!valve.admits(request.getPriority(), host.nanos())) {
+            done.accept(CROWDED);
+            return;
+        }
+        valve.sent();
+        soft.submit(call, reply -> {
+            if (valve.answered()) {
+                valves.remove(space);
+            }
+            done.accept(reply);
+        });
     }
 
     private void renew(Call call, Consumer<Reply> done) {

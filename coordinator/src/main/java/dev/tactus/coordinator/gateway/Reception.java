@@ -1,6 +1,8 @@
 package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.ClusterClock;
+import dev.tactus.coordinator.load.Weight;
+import dev.tactus.format.Failures;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Frame;
@@ -14,6 +16,7 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.ClockStatus;
+import dev.tactus.v1.Reason;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +28,8 @@ import org.jspecify.annotations.Nullable;
 /** The leader's ends of the links to the gateways, for one term. */
 public final class Reception {
     private static final int LINKS = 1_024;
+    /** For the calls of all gateways together.  */
+    private static final long CALL_BYTES = 64 << 20;
 
     /** Takes what gateways send. */
     public interface Listener {
@@ -34,7 +39,7 @@ public final class Reception {
         /** Takes the times of a node's open snapshots. Returns what {@code TimeProbe.last_commit} says, or zero. */
         long probed(String node, List<SafeTime> holds);
 
-        /** Must answer at most once. */
+        /** Must answer once, unless the term ends first. */
         void call(Call call, Consumer<Reply.Builder> reply);
     }
 
@@ -46,6 +51,7 @@ public final class Reception {
     private final Map<String, Link> links = new TreeMap<>();
     private @Nullable Assignment assignment;
     private long opened;
+    private long callBytes;
 
     public Reception(Host host, long term, ClusterClock clock, Listener listener) {
         this.clock = clock;
@@ -99,6 +105,24 @@ public final class Reception {
         List.copyOf(links.values()).forEach(Link::close);
     }
 
+    private void take(Link link, Call call) {
+        long tag = call.getTag();
+        long weight = Weight.of(call);
+        Consumer<Reply.Builder> answer = reply -> {
+            callBytes -= weight;
+            link.send(LinkMessage.newBuilder().setReply(reply.setTag(tag)));
+        };
+        boolean full = callBytes > CALL_BYTES && weight > Weight.LIGHT;
+        callBytes += weight;
+        if (full) {
+            answer.accept(Reply.newBuilder()
+                    .setFailure(Failures.of(
+                            Reason.REASON_OVERLOADED, "the leader has too many large requests under way; back off")));
+        } else {
+            listener.call(call, answer);
+        }
+    }
+
     private final class Inbox implements Link.Handler {
         private final String node;
 
@@ -122,10 +146,7 @@ public final class Reception {
                                 .setClusterTime(clock.reading())
                                 .setLastCommit(listener.probed(node, probe.getHoldsList()))));
             } else if (link != null) {
-                long tag = message.getCall().getTag();
-                listener.call(
-                        message.getCall(),
-                        reply -> link.send(LinkMessage.newBuilder().setReply(reply.setTag(tag))));
+                take(link, message.getCall());
             }
         }
 

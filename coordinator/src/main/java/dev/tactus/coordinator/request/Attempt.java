@@ -100,6 +100,7 @@ final class Attempt implements Submission.Caller {
         } else if (ending instanceof Ending.Ran ran) {
             ran(ran);
         }
+        transaction.contacts().resultsGone();
         transactions.weigh(transaction);
     }
 

@@ -1,6 +1,7 @@
 package dev.tactus.coordinator.snapshot;
 
 import dev.tactus.coordinator.access.Pages;
+import dev.tactus.coordinator.load.ResultPool;
 import dev.tactus.format.Failures;
 import dev.tactus.format.Times;
 import dev.tactus.internal.v1.SnapshotAnswer;
@@ -146,6 +147,8 @@ final class Canvass {
                     "no replica of space " + name() + " has a snapshot that fresh"
                             + (held ? ", since an older update is still open" : "")
                             + "; allow more staleness, or read the latest state");
+        } else if (refusals.containsValue(Verdict.VERDICT_BUSY)) {
+            fail(Reason.REASON_OVERLOADED, ResultPool.FULL.getMessage());
         } else if (spent > GIVE_UP_NANOS) {
             fail(
                     Reason.REASON_NO_REPLICA,

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.snapshot;
 
+import dev.tactus.coordinator.load.ResultPool;
 import dev.tactus.coordinator.step.Budget;
 import dev.tactus.coordinator.step.Recital;
 import dev.tactus.coordinator.tree.Refusal;
@@ -10,6 +11,7 @@ import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.Versions;
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.Share;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
 import java.util.ArrayDeque;
@@ -58,6 +60,7 @@ final class Fetch implements Recital.Fetched {
     private final Map<String, KeyValue> values = new HashMap<>();
     private final Map<Step, StepResult> pages = new HashMap<>(0);
     private final Budget budget = new Budget(null);
+    private final ResultPool.Share held;
     private long time;
     private boolean settled;
 
@@ -66,6 +69,7 @@ final class Fetch implements Recital.Fetched {
         this.space = space;
         this.when = when;
         this.reads = reads;
+        this.held = replicas.results.new Share();
         this.listener = listener;
         this.time = when.time();
         this.settled = !when.fresh();
@@ -102,7 +106,7 @@ final class Fetch implements Recital.Fetched {
                             space,
                             time,
                             result -> charged(result.getSerializedSize(), () -> pages.put(step, result)),
-                            listener::failed)
+                            this::fail)
                     .begin(step);
         } else {
             finish();
@@ -111,6 +115,7 @@ final class Fetch implements Recital.Fetched {
 
     /** A key that several steps get was counted once when it was fetched. */
     private void finish() {
+        held.release();
         try {
             Budget results = new Budget(null);
             for (Step read : reads) {
@@ -129,11 +134,21 @@ final class Fetch implements Recital.Fetched {
         try {
             budget.charge(bytes);
         } catch (Refusal tooLarge) {
-            listener.failed(tooLarge.failure());
+            fail(tooLarge.failure());
             return;
         }
         keep.run();
-        proceed();
+        // What ends the request is handed on at once.
+        if (held.take(bytes) || (keysLeft.isEmpty() && pagesLeft.isEmpty())) {
+            proceed();
+        } else {
+            fail(ResultPool.FULL);
+        }
+    }
+
+    private void fail(Failure failure) {
+        held.release();
+        listener.failed(failure);
     }
 
     private static String key(Step read) {
@@ -187,7 +202,7 @@ final class Fetch implements Recital.Fetched {
 
         @Override
         public void failed(Failure failure) {
-            listener.failed(failure);
+            fail(failure);
         }
 
         private int pick(String key, Versions recent) {

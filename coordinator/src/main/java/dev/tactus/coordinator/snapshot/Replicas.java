@@ -2,6 +2,7 @@ package dev.tactus.coordinator.snapshot;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.load.ResultPool;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
@@ -46,6 +47,7 @@ final class Replicas {
     }
 
     final Host host;
+    final ResultPool results = new ResultPool();
     private final BooleanSupplier hasLeader;
     private final Map<Long, Asked> asked = new HashMap<>();
     private final Map<String, Long> silentAt = new HashMap<>();

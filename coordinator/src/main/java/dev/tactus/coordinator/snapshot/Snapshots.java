@@ -2,6 +2,7 @@ package dev.tactus.coordinator.snapshot;
 
 import dev.tactus.clock.ClockSync;
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.load.Weight;
 import dev.tactus.coordinator.rights.Need;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.step.Leaves;
@@ -78,8 +79,8 @@ public final class Snapshots {
 
     /** Answers a call that it {@link #takes} exactly once, perhaps within this call. */
     public void submit(Call call, Consumer<Reply> done) {
-        int bytes = call.getSerializedSize();
-        if (call.hasWatch() ? watches == WATCHES : runs == RUNS || runBytes + bytes > RUN_BYTES) {
+        long bytes = Weight.of(call);
+        if (call.hasWatch() ? watches == WATCHES : runs == RUNS || runBytes > RUN_BYTES) {
             String what = call.hasWatch() ? "watches" : "snapshot reads";
             done.accept(Reply.newBuilder()
                     .setFailure(Failures.of(

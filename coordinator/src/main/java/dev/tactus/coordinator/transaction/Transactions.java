@@ -8,6 +8,7 @@ import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
 import dev.tactus.coordinator.lane.HardReads;
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.load.ResultPool;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.schedule.Run;
 import dev.tactus.coordinator.tree.Refusal;
@@ -16,6 +17,7 @@ import dev.tactus.format.Failures;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
+import dev.tactus.v1.Share;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -50,6 +52,7 @@ public final class Transactions implements Router.Listener {
     private final Leases leases;
     private final Map<Long, Transaction> open = new LinkedHashMap<>();
     private final Map<Integer, Counts> counts = new HashMap<>();
+    private final ResultPool results = new ResultPool();
     private long numbers;
     private long bytes;
     private int runs;
@@ -114,7 +117,8 @@ public final class Transactions implements Router.Listener {
                         router,
                         sequencer,
                         routes.hierarchies(),
-                        counts(terms.space().getId())),
+                        counts(terms.space().getId()),
+                        results.new Share()),
                 number,
                 terms,
                 standing.born(),
@@ -263,6 +267,7 @@ public final class Transactions implements Router.Listener {
         runs -= removed && transaction.terms().run() != null ? 1 : 0;
         if (removed) {
             transaction.contacts().decided();
+            transaction.contacts().resultsGone();
         }
         return removed;
     }

@@ -16,6 +16,7 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.participant.replica.Applier;
 import dev.tactus.participant.replica.Segments;
+import dev.tactus.participant.replica.Throttle;
 import dev.tactus.participant.store.Histories;
 import java.time.Duration;
 import java.util.function.Consumer;
@@ -35,10 +36,12 @@ public final class SnapshotReader {
     private final Segments segments;
     private final Histories histories;
     private final Applier applier;
+    private final Throttle throttle;
     private final ChangeReader changes;
     private int underWay;
 
-    public SnapshotReader(Host host, Segments segments, Histories histories, Applier applier) {
+    public SnapshotReader(Host host, Segments segments, Histories histories, Applier applier, Throttle throttle) {
+        this.throttle = throttle;
         this.host = host;
         this.segments = segments;
         this.histories = histories;
@@ -60,7 +63,20 @@ public final class SnapshotReader {
         underWay++;
         Consumer<SnapshotAnswer.Builder> answer = found -> {
             underWay -= found.getVerdict() == Verdict.VERDICT_WORKING ? 0 : 1;
-            host.send(asker, Role.ROLE_GATEWAY, Envelope.newBuilder().setSnapshotAnswer(found.setTag(read.getTag())));
+            SnapshotAnswer built = found.setTag(read.getTag()).build();
+            // Keys are counted as they are read.
+            boolean busy = !read.hasKeys() && !throttle.admits(built.getSerializedSize());
+            host.send(
+                    asker,
+                    Role.ROLE_GATEWAY,
+                    Envelope.newBuilder()
+                            .setSnapshotAnswer(
+                                    busy
+                                            ? found.clear()
+                                                    .setTag(read.getTag())
+                                                    .setVerdict(Verdict.VERDICT_BUSY)
+                                                    .build()
+                                            : built));
         };
         SpaceRecord space = segments.find(read.getSpace());
         if (space == null
@@ -162,6 +178,10 @@ public final class SnapshotReader {
         }
 
         private void add(Versions versions) {
+            if (!throttle.admits(versions.getSerializedSize())) {
+                inquiry.tell(Verdict.VERDICT_BUSY);
+                return;
+            }
             answer.addVersions(versions);
             bytes += versions.getSerializedSize();
             begin();

@@ -7,6 +7,7 @@ import dev.tactus.server.peer.Mailboxes;
 import dev.tactus.server.peer.PeerEndpoint;
 import dev.tactus.server.security.NodeSecurity;
 import io.grpc.Server;
+import io.grpc.ServerInterceptors;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.netty.shaded.io.grpc.netty.GrpcSslContexts;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
@@ -48,7 +49,11 @@ public final class GrpcServer implements AutoCloseable {
                             .build())
                     .intercept(new Doorkeeper(security.tokens()));
         }
-        server = builder.addServices(services.definitions())
+        Intake intake = new Intake(loop);
+        server = builder.addStreamTracerFactory(intake)
+                .addServices(services.definitions().stream()
+                        .map(service -> ServerInterceptors.intercept(service, intake))
+                        .toList())
                 .addService(PeerEndpoint.service(mailboxes))
                 .addServices(List.of(internal))
                 .maxInboundMessageSize(PeerEndpoint.MESSAGE_BYTES)

@@ -26,8 +26,7 @@ final class BenchCluster {
     void lend(Terminal terminal, Use use) throws IOException, InterruptedException {
         if (addresses == null) {
             terminal.err().println("Starting three nodes.");
-            try (LocalCluster cluster =
-                    LocalCluster.builder().jvmFlags(tuning()).start()) {
+            try (LocalCluster cluster = tuned().start()) {
                 use.of(cluster.addresses().split(",", -1));
                 cluster.requireNoDeaths();
             }
@@ -40,9 +39,10 @@ final class BenchCluster {
     }
 
     /** The launcher tunes this JVM as it does a node's. */
-    private static String[] tuning() {
-        return ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
-                .filter(flag -> flag.startsWith("-XX:"))
-                .toArray(String[]::new);
+    static LocalCluster.Builder tuned() {
+        return LocalCluster.builder()
+                .jvmFlags(ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
+                        .filter(flag -> flag.startsWith("-XX:"))
+                        .toArray(String[]::new));
     }
 }

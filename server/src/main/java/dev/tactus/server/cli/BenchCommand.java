@@ -28,6 +28,8 @@ import picocli.CommandLine.Option;
             BenchCommand.Counter.class,
             BenchCommand.Queue.class,
             BenchCommand.Children.class,
+            LimitsCommands.OverloadCommand.class,
+            LimitsCommands.CapacityCommand.class,
             DeadlinesCommand.class
         })
 final class BenchCommand {

@@ -1,0 +1,152 @@
+package dev.tactus.server.api;
+
+import dev.tactus.format.Failures;
+import dev.tactus.server.loop.NettyLoop;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Reason;
+import io.grpc.Context;
+import io.grpc.ForwardingServerCall;
+import io.grpc.ForwardingServerCallListener;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerInterceptor;
+import io.grpc.ServerStreamTracer;
+import io.grpc.Status;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bounds the memory of clients' messages that are arriving, or have arrived and are not yet taken. gRPC collects each
+ * message whole before anyone sees it, so many large ones at once would exhaust memory before any could be refused.
+ * Confined to the server's loop.
+ */
+final class Intake extends ServerStreamTracer.Factory implements ServerInterceptor {
+    static final long NODE_BYTES = 96 << 20;
+    /** A call that holds no more than this is never refused here. */
+    private static final long SMALL_BYTES = 256 << 10;
+
+    private static final Context.Key<Account> ACCOUNT = Context.key("tactus.intake");
+    private static final Failure FULL =
+            Failures.of(Reason.REASON_OVERLOADED, "too many large requests are arriving at once; back off");
+
+    private final NettyLoop loop;
+    private long nodeHeld;
+
+    Intake(NettyLoop loop) {
+        this.loop = loop;
+    }
+
+    @Override
+    public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
+        return new Account();
+    }
+
+    @Override
+    public <Q, R> ServerCall.Listener<Q> interceptCall(
+            ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
+        Account account = ACCOUNT.get();
+        Guarded<Q, R> guarded = new Guarded<>(call, account);
+        account.refusal = guarded::refuse;
+        return new ForwardingServerCallListener.SimpleForwardingServerCallListener<>(next.startCall(guarded, headers)) {
+            @Override
+            public void onMessage(Q message) {
+                if (!guarded.closed) {
+                    super.onMessage(message);
+                }
+            }
+
+            @Override
+            public void onHalfClose() {
+                account.release();
+                if (!guarded.closed) {
+                    super.onHalfClose();
+                }
+            }
+        };
+    }
+
+    /** What one call holds. Those of other nodes are never intercepted, and so hold nothing. */
+    private final class Account extends ServerStreamTracer {
+        private @Nullable Runnable refusal;
+        private long held;
+
+        @Override
+        public Context filterContext(Context context) {
+            return context.withValue(ACCOUNT, this);
+        }
+
+        @Override
+        public void inboundWireSize(long bytes) {
+            Runnable refuse = refusal;
+            if (refuse != null) {
+                held += bytes;
+                nodeHeld += bytes;
+                if (nodeHeld > NODE_BYTES && held > SMALL_BYTES) {
+                    refusal = null;
+                    release();
+                    loop.urgent().execute(refuse);
+                }
+            }
+        }
+
+        @Override
+        public void streamClosed(Status status) {
+            loop.execute(() -> {
+                refusal = null;
+                release();
+            });
+        }
+
+        void release() {
+            nodeHeld -= held;
+            held = 0;
+        }
+    }
+
+    /** A call that can be closed behind its endpoint's back. */
+    private static final class Guarded<Q, R> extends ForwardingServerCall.SimpleForwardingServerCall<Q, R> {
+        private final Account account;
+
+        private boolean closed;
+
+        Guarded(ServerCall<Q, R> call, Account account) {
+            super(call);
+            this.account = account;
+        }
+
+        /** A stream asks for its next message once it has taken all of the last. */
+        @Override
+        public void request(int messages) {
+            if (!getMethodDescriptor().getType().clientSendsOneMessage()) {
+                account.release();
+            }
+            super.request(messages);
+        }
+
+        @Override
+        public void sendMessage(R message) {
+            if (!closed) {
+                super.sendMessage(message);
+            }
+        }
+
+        @Override
+        public void close(Status status, Metadata trailers) {
+            if (!closed) {
+                closed = true;
+                super.close(status, trailers);
+            }
+        }
+
+        /** Earlier calls of a stream may yet commit, so its status must not say that nothing was done. */
+        void refuse() {
+            Statuses.close(
+                    this,
+                    getMethodDescriptor().getType().clientSendsOneMessage()
+                            ? FULL
+                            : Failures.of(
+                                    Reason.REASON_OUTCOME_UNKNOWN,
+                                    FULL.getMessage() + ", and repeat the calls that are unanswered"));
+        }
+    }
+}

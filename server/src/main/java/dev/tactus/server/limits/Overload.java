@@ -1,0 +1,112 @@
+package dev.tactus.server.limits;
+
+import dev.tactus.format.Limits;
+import dev.tactus.format.Times;
+import dev.tactus.server.cluster.LocalCluster;
+import dev.tactus.v1.Child;
+import dev.tactus.v1.ReadOnly;
+import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.Scan;
+import dev.tactus.v1.Step;
+import io.grpc.Status;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.HdrHistogram.Histogram;
+
+/** Asks three nodes with 512 MB heaps for too much, in several ways, and checks after each that they still serve. */
+public final class Overload {
+    private static final int TIMES = 10;
+    private static final int SATURATING_CALLS = 512;
+    private static final Duration MEASURED = Duration.ofSeconds(10);
+    private static final int LARGE_VALUES = 200;
+    private static final int LARGE_READS = 1_000;
+
+    private final LocalCluster cluster;
+    private final Consumer<String> report;
+
+    public Overload(LocalCluster cluster, Consumer<String> report) {
+        this.cluster = cluster;
+        this.report = report;
+    }
+
+    public void run(Duration warmUp) throws InterruptedException {
+        try (Caller caller = new Caller(cluster.leader().address())) {
+            surge(caller, warmUp);
+            volley(caller, "requests of 7 MiB", puts(7), 80);
+            volley(caller, "requests of 15 MiB, past a transaction's limit", puts(15), 60);
+            volley(caller, "requests of 30 MiB, past a request's limit", puts(30), 30);
+            volley(
+                    caller,
+                    "requests of 600,000 steps",
+                    RunRequest.newBuilder().addAllSteps(Collections.nCopies(600_000, Caller.get("k"))),
+                    20);
+            volley(caller, "requests nested 200 deep", nested(200), 1_000);
+            for (int value = 0; value < LARGE_VALUES; value++) {
+                caller.insist(RunRequest.newBuilder()
+                        .addSteps(Caller.put("large/" + value, Caller.noise(value, Limits.VALUE_BYTES))));
+            }
+            RunRequest.Builder reads = RunRequest.newBuilder()
+                    .addSteps(Step.newBuilder().setScan(Scan.newBuilder().setPrefix("large/")));
+            IntStream.range(0, 6).forEach(value -> reads.addSteps(Caller.get("large/" + value)));
+            volley(caller, "reads of 7 MiB", reads, LARGE_READS);
+            volley(
+                    caller,
+                    "snapshot reads of 7 MiB",
+                    reads.setReadOnly(ReadOnly.newBuilder().setMaxStaleness(Times.duration(MEASURED.toNanos()))),
+                    LARGE_READS);
+        }
+    }
+
+    private void surge(Caller caller, Duration warmUp) throws InterruptedException {
+        new Surge(caller).keep(SATURATING_CALLS, warmUp);
+        Surge steady = new Surge(caller);
+        steady.keep(SATURATING_CALLS, MEASURED);
+        long sustained = steady.committed.getTotalCount() / MEASURED.toSeconds();
+        report.accept("sustained: " + sustained + " commits/s, " + latency(steady.committed));
+        Surge flood = new Surge(caller);
+        flood.offer((double) TIMES * sustained, MEASURED);
+        report.accept(
+                "offered " + TIMES + " times that: committed " + flood.committed.getTotalCount() / MEASURED.toSeconds()
+                        + "/s, " + latency(flood.committed) + "; refused "
+                        + flood.refused.getTotalCount() / MEASURED.toSeconds() + "/s, " + latency(flood.refused));
+        requireService(caller);
+    }
+
+    private void volley(Caller caller, String what, RunRequest.Builder request, int copies)
+            throws InterruptedException {
+        long start = System.nanoTime();
+        Map<Status.Code, Integer> endings = caller.volley(request.build(), copies);
+        report.accept(copies + " " + what + ", at once: " + endings + " in " + (System.nanoTime() - start) / 1_000_000
+                + " ms");
+        requireService(caller);
+    }
+
+    private void requireService(Caller caller) throws InterruptedException {
+        cluster.requireNoDeaths();
+        caller.insist(RunRequest.newBuilder().addSteps(Caller.put("alive", new byte[1])));
+    }
+
+    private static RunRequest.Builder puts(int mebibytes) {
+        byte[] value = Caller.noise(0, Limits.VALUE_BYTES);
+        return RunRequest.newBuilder()
+                .addAllSteps(IntStream.range(0, mebibytes)
+                        .mapToObj(key -> Caller.put("bulk/" + key, value))
+                        .toList());
+    }
+
+    private static RunRequest.Builder nested(int depth) {
+        Step step = Caller.get("k");
+        for (int level = 0; level < depth; level++) {
+            step = Step.newBuilder().setChild(Child.newBuilder().addSteps(step)).build();
+        }
+        return RunRequest.newBuilder().addSteps(step);
+    }
+
+    private static String latency(Histogram micros) {
+        return "p50 " + micros.getValueAtPercentile(50) / 1_000 + " ms, p99 " + micros.getValueAtPercentile(99) / 1_000
+                + " ms";
+    }
+}
