@@ -3,16 +3,18 @@ package dev.tactus.server.cli;
 import dev.tactus.Tactus;
 import dev.tactus.examples.control.ControlDemo;
 import dev.tactus.examples.orders.OrderDemo;
+import dev.tactus.examples.retail.RetailDemo;
 import dev.tactus.examples.trip.TripDemo;
 import dev.tactus.server.cluster.LocalCluster;
 import dev.tactus.server.cluster.LocalNode;
 import java.io.IOException;
+import java.util.List;
 import picocli.CommandLine.Command;
 
 @Command(
         name = "demo",
         description = "Start three nodes, place orders, kill the leader midway, and verify.",
-        subcommands = {DemoCommand.Trip.class, DemoCommand.Control.class})
+        subcommands = {DemoCommand.Trip.class, DemoCommand.Control.class, DemoCommand.Retail.class})
 final class DemoCommand extends Subcommand {
     @Override
     void run(Terminal terminal) throws IOException {
@@ -58,6 +60,23 @@ final class DemoCommand extends Subcommand {
                     Tactus tactus = Tactus.connect(cluster.addresses())) {
                 if (!ControlDemo.run(tactus, terminal.out())) {
                     throw new CommandFailure("the plant or its analytics did not do as they should");
+                }
+                cluster.requireNoDeaths();
+            }
+            terminal.line("Stopped the node, and deleted its data.");
+        }
+    }
+
+    @Command(name = "retail", description = "Run sales, inventory and reordering as a hierarchy of spaces, and verify.")
+    static final class Retail extends Subcommand {
+        @Override
+        void run(Terminal terminal) throws IOException {
+            terminal.line("Starting a node.");
+            try (LocalCluster cluster = loneNode();
+                    Tactus tactus = Tactus.connect(cluster.addresses())) {
+                List<String> faults = RetailDemo.run(tactus, terminal.out());
+                if (!faults.isEmpty()) {
+                    throw new CommandFailure("the books are wrong: " + String.join("; ", faults));
                 }
                 cluster.requireNoDeaths();
             }
