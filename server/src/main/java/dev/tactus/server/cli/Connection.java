@@ -8,6 +8,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.protobuf.Any;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.ErrorInfo;
+import dev.tactus.Tactus;
 import dev.tactus.server.peer.Address;
 import io.grpc.CallOptions;
 import io.grpc.ConnectivityState;
@@ -22,6 +23,7 @@ import io.grpc.stub.ClientCalls;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +38,8 @@ final class Connection implements AutoCloseable {
     private static final Duration GRACE = Duration.ofSeconds(2);
 
     private static final int RESPONSE_BYTES = 64 << 20;
+
+    private static final Set<String> NO_EFFECT = Set.of("NO_LEADER", "NO_REPLICA", "TOO_STALE");
 
     private final List<Address> addresses;
     private final Duration timeout;
@@ -54,22 +58,34 @@ final class Connection implements AutoCloseable {
         Deadline deadline = Deadline.after(timeout.toNanos(), NANOSECONDS);
         CallOptions options = CallOptions.DEFAULT.withDeadline(deadline.offset(GRACE.toNanos(), NANOSECONDS));
         String doubt = "";
+        int tooStale = 0;
         while (true) {
             try {
                 return ClientCalls.blockingUnaryCall(open(doubt), method, options, request);
             } catch (StatusRuntimeException failed) {
                 Status status = failed.getStatus();
                 Optional<String> reason = reason(failed);
-                if (status.getCode() != Status.Code.UNAVAILABLE || deadline.isExpired()) {
+                // Another node may have a fresher snapshot, but waiting for one is not what was asked.
+                boolean stale = reason.equals(Optional.of("TOO_STALE"));
+                if (status.getCode() != Status.Code.UNAVAILABLE
+                        || deadline.isExpired()
+                        || (stale && ++tooStale == addresses.size())) {
                     throw new CommandFailure(reason.isPresent() ? status.getDescription() + doubt : explain(status));
                 }
-                if (!reason.equals(Optional.of("NO_LEADER"))) {
+                if (reason.filter(NO_EFFECT::contains).isEmpty()) {
                     doubt = "; an earlier attempt may have taken effect";
                 }
                 close();
-                sleepUninterruptibly(RETRY_PAUSE);
+                sleepUninterruptibly(stale ? Duration.ZERO : RETRY_PAUSE);
             }
         }
+    }
+
+    /** An SDK client of the same nodes, for a command that is to outlast their failures. Some node must answer now. */
+    Tactus client() {
+        open("");
+        close();
+        return Tactus.connect(addresses.stream().map(Address::toString).toArray(String[]::new));
     }
 
     /** The cluster's own reason, which a failure of the connection lacks. */

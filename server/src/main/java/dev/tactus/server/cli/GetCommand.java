@@ -9,6 +9,7 @@ import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.TransactionServiceGrpc;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "get", description = "Print the value of a key.")
@@ -17,9 +18,12 @@ final class GetCommand extends KeyCommand {
     @Parameters(paramLabel = "KEY", description = "The key to read.")
     String key;
 
+    @Mixin
+    SnapshotFlags snapshot = new SnapshotFlags();
+
     @Override
     void run(Connection cluster, Terminal terminal) {
-        RunRequest request = begin().setReadOnly(ReadOnly.getDefaultInstance())
+        RunRequest request = begin().setReadOnly(snapshot.mode(this).orElse(ReadOnly.getDefaultInstance()))
                 .addSteps(Step.newBuilder().setGet(Get.newBuilder().setKey(key)))
                 .build();
         GetResult result = cluster.call(TransactionServiceGrpc.getRunMethod(), request)

@@ -10,6 +10,7 @@ import java.io.PrintStream;
 import java.io.PrintWriter;
 import java.security.Security;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Objects;
@@ -41,6 +42,8 @@ import picocli.CommandLine.TypeConversionException;
             GetCommand.class,
             PutCommand.class,
             ScanCommand.class,
+            HistoryCommand.class,
+            WatchCommand.class,
             BenchCommand.class,
             FaultsCommand.class,
             SimulateCommand.class,
@@ -93,6 +96,7 @@ public final class Main {
                 .registerConverter(Address.class, converter(Address::parse))
                 .registerConverter(CoordinatorAddress.class, converter(CoordinatorAddress::parse))
                 .registerConverter(Duration.class, converter(Quantities::duration))
+                .registerConverter(Instant.class, converter(Quantities::time))
                 .setOut(new PrintWriter(terminal.out(), true, UTF_8))
                 .setErr(new PrintWriter(terminal.err(), true, UTF_8))
                 .setParameterExceptionHandler(errors)

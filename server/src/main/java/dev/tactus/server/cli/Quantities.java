@@ -4,12 +4,15 @@ import static dev.tactus.format.Failures.quote;
 
 import java.math.BigDecimal;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeParseException;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
 
-/** Durations and sizes as people write them. A unit is required, so that nobody has to guess it. */
+/** Durations, times and sizes as people write them. A unit is required, so that nobody has to guess it. */
 final class Quantities {
     private record Unit(String name, long factor) {}
 
@@ -29,6 +32,15 @@ final class Quantities {
 
     static Duration duration(String text) {
         return Duration.ofNanos(parse(text, TIME, "a duration, such as 5s or 500ms"));
+    }
+
+    static Instant time(String text) {
+        try {
+            return OffsetDateTime.parse(text).toInstant();
+        } catch (DateTimeParseException invalid) {
+            throw new IllegalArgumentException(
+                    quote(text) + " is not a time with a zone, such as 2030-01-31T12:00:00Z", invalid);
+        }
     }
 
     static long bytes(String text) {

@@ -2,6 +2,7 @@ package dev.tactus.server.cli;
 
 import com.google.protobuf.StringValue;
 import dev.tactus.format.Limits;
+import dev.tactus.format.Times;
 import dev.tactus.v1.Entry;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.RunRequest;
@@ -10,16 +11,20 @@ import dev.tactus.v1.Scan;
 import dev.tactus.v1.ScanResult;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.TransactionServiceGrpc;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** Prints each page as it comes, so a scan of any size takes little memory. */
 @Command(name = "scan", description = "List keys and their values in order, from one snapshot.")
 final class ScanCommand extends KeyCommand {
+    /** How long a snapshot holds clean-up back while whoever reads the output takes a page. */
+    private static final Duration PAGE_LEASE = Duration.ofMinutes(1);
+
     @Parameters(arity = "0..1", paramLabel = "PREFIX", description = "List only the keys that start with this.")
     String prefix = "";
 
@@ -38,10 +43,19 @@ final class ScanCommand extends KeyCommand {
     @Option(names = "--limit", paramLabel = "N", description = "The most entries to list. Default: 1000.")
     long limit = Limits.DEFAULT_SCAN_ENTRIES;
 
+    @Mixin
+    SnapshotFlags snapshot = new SnapshotFlags();
+
     @Override
     void run(Connection cluster, Terminal terminal) {
         require(limit > 0, "--limit must be at least 1");
-        RunRequest.Builder request = begin().setReadOnly(ReadOnly.getDefaultInstance());
+
+        // A snapshot delays nobody, so --timeout need only bound each of its pages.
+        RunRequest.Builder request = snapshot.mode(this)
+                .map(mode -> begin().setReadOnly(mode)
+                        .setTimeout(Times.duration(Limits.READ_ONLY_TIMEOUT.toNanos()))
+                        .setLease(Times.duration(PAGE_LEASE.toNanos())))
+                .orElseGet(() -> begin().setReadOnly(ReadOnly.getDefaultInstance()));
         String resumeAfter = after;
         long listed = 0;
         boolean first = true;
@@ -94,8 +108,7 @@ final class ScanCommand extends KeyCommand {
             rows.add(List.of("KEY", "TYPE", "VALUE"));
         }
         for (Entry entry : page.getEntriesList()) {
-            String type = entry.getValue().getKindCase().name().toLowerCase(Locale.ROOT);
-            rows.add(List.of(entry.getKey(), type, text(entry.getValue())));
+            rows.add(List.of(entry.getKey(), type(entry.getValue()), text(entry.getValue())));
         }
         terminal.table(rows);
     }

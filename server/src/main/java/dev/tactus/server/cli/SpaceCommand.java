@@ -8,7 +8,6 @@ import dev.tactus.format.Failures;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.GetStatusResponse;
-import dev.tactus.v1.Retention;
 import dev.tactus.v1.SegmentStatus;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.Timing;
@@ -19,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -38,8 +38,7 @@ final class SpaceCommand {
                     Algorithms.name(space.getAlgorithm()),
                     Integer.toString(space.getSegments()),
                     Integer.toString(space.getReplicas()),
-                    Quantities.format(Duration.ofNanos(
-                            Durations.toNanos(space.getRetention().getAge()))),
+                    RetentionFlags.describe(space.getRetention()),
                     state(segments.getOrDefault(space.getName(), List.of())),
                     space.getTiming() == Timing.TIMING_HARD ? "hard" : "soft",
                     space.getReadsCount() == 0 ? "-" : String.join(",", space.getReadsList())));
@@ -86,12 +85,8 @@ final class SpaceCommand {
         @Nullable
         Integer replicas;
 
-        @Option(
-                names = "--retention",
-                paramLabel = "DURATION",
-                description = "How long overwritten versions are kept, from 1s to 30d. Default: 5m.")
-        @Nullable
-        Duration retention;
+        @Mixin
+        RetentionFlags retention = new RetentionFlags();
 
         @Option(
                 names = "--timing",
@@ -103,7 +98,7 @@ final class SpaceCommand {
                 names = "--reads",
                 split = ",",
                 paramLabel = "SPACE",
-                description = "Spaces of the other timing class that its transactions may read.")
+                description = "Spaces that it may read: of the other timing class, or above it in a hierarchy.")
         List<String> reads = new ArrayList<>();
 
         @Option(
@@ -124,13 +119,11 @@ final class SpaceCommand {
                     .setTiming(hard ? Timing.TIMING_HARD : Timing.TIMING_SOFT)
                     .addAllReads(reads)
                     .setSegments(count("--segments", segments))
+                    .setRetention(retention.wire(this))
                     .setReplicas(count("--replicas", replicas));
             String chosen = algorithm;
             if (chosen != null) {
                 request.setAlgorithm(checked(() -> Algorithms.parse(chosen)));
-            }
-            if (retention != null) {
-                request.setRetention(Retention.newBuilder().setAge(Durations.fromNanos(retention.toNanos())));
             }
             if (commitAllowance != null) {
                 request.setCommitAllowance(Durations.fromNanos(commitAllowance.toNanos()));
@@ -163,24 +156,20 @@ final class SpaceCommand {
         @Option(names = "--clear-reads", fallbackValue = "true", description = "Read no other space.")
         boolean clearReads;
 
-        @Option(
-                names = "--retention",
-                paramLabel = "DURATION",
-                description = "How long overwritten versions are kept, from 1s to 30d.")
-        @Nullable
-        Duration retention;
+        @Mixin
+        RetentionFlags retention = new RetentionFlags();
 
         @Override
         void run(Connection cluster, Terminal terminal) {
-            require(!reads.isEmpty() || clearReads || retention != null, "give --reads, --clear-reads or --retention");
+            require(
+                    !reads.isEmpty() || clearReads || retention.given(),
+                    "give --reads, --clear-reads, --retention or --retain-versions");
             require(reads.isEmpty() || !clearReads, "give --reads or --clear-reads, but not both");
             UpdateSpaceRequest.Builder request = UpdateSpaceRequest.newBuilder()
                     .setName(name)
                     .addAllReads(reads)
-                    .setClearReads(clearReads);
-            if (retention != null) {
-                request.setRetention(Retention.newBuilder().setAge(Durations.fromNanos(retention.toNanos())));
-            }
+                    .setClearReads(clearReads)
+                    .setRetention(retention.wire(this));
             Space space = cluster.call(AdminServiceGrpc.getUpdateSpaceMethod(), request.build())
                     .getSpace();
             terminal.line(json ? Terminal.json(space) : "Updated space " + space.getName());

@@ -2,6 +2,7 @@ package dev.tactus.server.cli;
 
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.util.Timestamps;
 import dev.tactus.format.Times;
@@ -11,13 +12,15 @@ import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.NodeStatus;
 import dev.tactus.v1.SegmentStatus;
+import dev.tactus.v1.SpaceCounters;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.TreeMap;
 import picocli.CommandLine.Command;
 
-@Command(name = "status", description = "Show the leader, the nodes and the spaces.")
+@Command(name = "status", description = "Show the leader, the nodes, and the spaces with their counters.")
 final class StatusCommand extends ClientCommand {
     @Override
     void run(Connection cluster, Terminal terminal) {
@@ -32,6 +35,9 @@ final class StatusCommand extends ClientCommand {
         terminal.table(nodes(status));
         terminal.line("");
         terminal.table(SpaceCommand.table(status));
+        terminal.line("");
+        terminal.line("Under this leader:");
+        terminal.table(counters(status));
     }
 
     static GetStatusResponse fetch(Connection cluster) {
@@ -53,6 +59,26 @@ final class StatusCommand extends ClientCommand {
                     node.getParticipant() ? Long.toString(node.getAppliedPosition()) : "-",
                     node.getParticipant() ? owned.getOrDefault(node.getId(), 0L).toString() : "-",
                     node.hasClock() ? clock(node.getClock()) : "-"));
+        }
+        return rows;
+    }
+
+    private static List<List<String>> counters(GetStatusResponse status) {
+        List<List<String>> rows = new ArrayList<>();
+        rows.add(List.of("SPACE", "COMMITS", "LOCKS", "PINS", "WAITS", "ABORTS"));
+        for (SpaceCounters space : status.getCountersList()) {
+            String aborts = new TreeMap<>(space.getAbortsMap())
+                    .entrySet().stream()
+                            .map(reason ->
+                                    reason.getValue() + " " + reason.getKey().toLowerCase(Locale.ROOT))
+                            .collect(joining(", "));
+            rows.add(List.of(
+                    space.getSpace(),
+                    Long.toString(space.getCommits()),
+                    Long.toString(space.getLocks()),
+                    Long.toString(space.getPins()),
+                    Long.toString(space.getWaits()),
+                    aborts.isEmpty() ? "0" : aborts));
         }
         return rows;
     }
