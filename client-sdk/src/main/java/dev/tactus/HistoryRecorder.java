@@ -63,6 +63,17 @@ public final class HistoryRecorder implements AutoCloseable {
     }
 
     /**
+     * States that these spaces are of one hierarchy whenever they read one another, so that the checker looks for one
+     * serial order of them all. Call it before their transactions.
+     */
+    public HistoryRecorder declareHierarchy(String space, String... others) {
+        for (String other : others) {
+            append(new JsonLine().text("event", "hierarchy").text("space", space).text("with", other));
+        }
+        return this;
+    }
+
+    /**
      * Writes what is left and stops recording.
      *
      * @throws UncheckedIOException if any write failed, and so the history stops early

@@ -19,6 +19,7 @@ import java.util.stream.Collectors;
  *
  * <p>Keys first written after the scan's root ended, or gone for good before it began, are left out: real time already
  * implies their edges. So the work follows the keys that are alive, not all that ever were, except for a stale scan.
+ * Real time implies nothing for a scan of another space of the hierarchy.
  */
 final class Absences {
     /** An absence can prove an unknown commit, whose inserts then need a sweep of their own. */
@@ -46,11 +47,11 @@ final class Absences {
     static void addAll(History history, Sources sources) {
         List<Absences> tables = new ArrayList<>();
         for (Table table : history.tables) {
-            table.scans.sort(Comparator.comparingLong(Absences::sweepTime));
+            table.scans.sort(Comparator.comparingLong(scan -> isStale(table, scan) ? until(table, scan) : since(table, scan)));
             // No key is ever gone for a stale scan, so those are swept apart from the rest.
             table.scans.stream()
                     .collect(Collectors.groupingBy(
-                            scan -> scan.transaction.mayBeStale(), TreeMap::new, Collectors.toList()))
+                            scan -> isStale(table, scan), TreeMap::new, Collectors.toList()))
                     .values()
                     .forEach(scans -> tables.add(new Absences(sources, history.world, table, scans)));
         }
@@ -68,9 +69,18 @@ final class Absences {
         }
     }
 
-    private static long sweepTime(RangeRead scan) {
-        Transaction root = (Transaction) scan.transaction.root();
-        return root.mayBeStale() ? root.lastHeard : root.begin;
+    private static boolean isStale(Table table, RangeRead scan) {
+        return since(table, scan) == Member.ALWAYS;
+    }
+
+    /** Real time puts the scan after the roots that ended before this. */
+    private static long since(Table table, RangeRead scan) {
+        return table.space.equals(scan.transaction.space) ? scan.transaction.root().begin : Member.ALWAYS;
+    }
+
+    /** Real time puts the scan before the roots that began after this. */
+    private static long until(Table table, RangeRead scan) {
+        return table.space.equals(scan.transaction.space) ? ((Transaction) scan.transaction.root()).lastHeard : Member.NEVER;
     }
 
     /** Queues the items that are now known to have been present at some time. */
@@ -102,12 +112,12 @@ final class Absences {
         NavigableMap<String, Item> alive = new TreeMap<>(Table.KEY_ORDER);
         for (RangeRead scan : scans) {
             Transaction root = (Transaction) scan.transaction.root();
-            while (!coming.isEmpty() && coming.element().time() <= root.lastHeard) {
+            while (!coming.isEmpty() && coming.element().time() <= until(table, scan)) {
                 Item item = coming.remove().item();
                 alive.put(item.key, item);
                 going.add(new Moment(item, goneBy(item)));
             }
-            while (!going.isEmpty() && going.element().time() < root.begin) {
+            while (!going.isEmpty() && going.element().time() < since(table, scan)) {
                 alive.remove(going.remove().item().key);
             }
             Set<Item> missing = new LinkedHashSet<>();

@@ -59,9 +59,19 @@ final class Access extends Member {
         return saw.isEmpty() ? null : saw.get(0);
     }
 
-    /** Only what a committed root acted on is bound by real time. */
+    /** Whether it reads another space of its root's hierarchy. */
+    boolean foreign() {
+        return !item.table.space.equals(level().space);
+    }
+
+    @Override
+    boolean mayBeStale() {
+        return foreign() || super.mayBeStale();
+    }
+
+    /** Only what a committed root acted on, of the latest state of its own space, is bound by real time. */
     boolean strict() {
-        return countsThrough(root());
+        return countsThrough(root()) && !mayBeStale();
     }
 
     /** Notes a write that this saw, which proves that the transactions between them committed. */
@@ -101,7 +111,7 @@ final class Access extends Member {
 
     /** Who did what, and where the file says so. */
     String describe() {
-        return level() + " " + deed() + " (line " + line + ")";
+        return level() + " " + deed() + (foreign() ? " in " + Text.name(item.table.space) : "") + " (line " + line + ")";
     }
 
     private String deed() {

@@ -1,5 +1,7 @@
 package dev.tactus.history;
 
+import java.util.LinkedHashMap;
+import java.util.stream.Collectors;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -99,8 +101,14 @@ final class Conflicts {
         if (level == history.world) {
             members.addAll(history.snapshots.all());
             history.snapshots.order(graph);
+            // Real time binds only within a space.
+            members.stream()
+                    .collect(Collectors.groupingBy(Conflicts::space, LinkedHashMap::new, Collectors.toList()))
+                    .values()
+                    .forEach(roots -> graph.addOrder(new Timeline<>(roots), root -> root));
+        } else {
+            graph.addOrder(new Timeline<>(members), member -> member);
         }
-        graph.addOrder(new Timeline<>(members), member -> member);
         for (Versions versions : level.versions.values()) {
             new VersionOrder(history, graph, level, versions).draw();
         }
@@ -112,6 +120,9 @@ final class Conflicts {
         }
         if (cycle.stream().anyMatch(edge -> isSnapshot(edge.from()))) {
             return snapshotAnomaly(cycle);
+        }
+        if (cycle.stream().map(edge -> space(edge.from())).distinct().count() > 1) {
+            return "cycle across spaces";
         }
         List<Access> misses = cycle.stream()
                 .filter(edge -> edge.kind() == Edge.Kind.MISSED)
@@ -146,6 +157,10 @@ final class Conflicts {
     }
 
     private static boolean isSnapshot(@Nullable Member member) {
-        return member != null && member.actual() != member;
+        return member != null && member.mayBeStale();
+    }
+
+    private static String space(@Nullable Member root) {
+        return ((Transaction) Objects.requireNonNull(root)).space;
     }
 }

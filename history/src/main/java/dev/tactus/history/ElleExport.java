@@ -31,6 +31,9 @@ final class ElleExport {
         }
         List<Line> lines = new ArrayList<>();
         for (Member member : history.world.members) {
+            if (member.mayBeStale()) {
+                continue;
+            }
             Transaction root = (Transaction) member;
             ElleExport export = new ElleExport();
             export.learn(root);
@@ -69,7 +72,9 @@ final class ElleExport {
         members.sort(Comparator.comparingInt(member -> member.position));
         for (Member member : members) {
             if (member instanceof Access access) {
-                add(access);
+                if (!access.foreign()) {
+                    add(access);
+                }
             } else if (member.committed()) {
                 flatten((Transaction) member);
             }

@@ -16,7 +16,8 @@ final class HistoryReader {
 
     private final History history = new History();
     private final Trees trees = new Trees(history);
-    private final Operations operations = new Operations(history, trees);
+    private final Hierarchies hierarchies = new Hierarchies();
+    private final Operations operations = new Operations(history, trees, hierarchies);
     private final Set<String> emptySpaces = new HashSet<>();
     private boolean allEmpty;
     private boolean started;
@@ -89,6 +90,7 @@ final class HistoryReader {
             String kind = event.text("event");
             switch (kind) {
                 case "empty" -> declareEmpty(event);
+                case "hierarchy" -> hierarchies.join(event.text("space"), event.text("with"));
                 case "begin" -> trees.begin(event);
                 case "commit" -> trees.requestCommit(event);
                 case "end" -> trees.end(event);

@@ -71,8 +71,8 @@ abstract sealed class Member implements Timeline.Span permits Transaction, Acces
         return this;
     }
 
-    /** Whether its root may have read a state from any time before it ended, even from before the recording. */
-    final boolean mayBeStale() {
+    /** Whether it may have read a state from any time before its root ended, even from before the recording. */
+    boolean mayBeStale() {
         return root().begin == ALWAYS;
     }
 

@@ -1,5 +1,7 @@
 package dev.tactus.history;
 
+import java.util.Set;
+import java.util.EnumSet;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -12,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 final class Operations {
     private static final List<String> KINDS =
             List.of("get", "scan", "check", "put", "delete", "add", "enqueue", "dequeue");
+
+    private static final Set<Access.Kind> READS = EnumSet.of(Access.Kind.GET, Access.Kind.SCAN, Access.Kind.CHECK);
 
     private record TableName(String space, @Nullable String queue) {}
 
@@ -37,6 +41,9 @@ final class Operations {
         }
     }
 
+    /** Where an operation counts, and the space whose items it touches. */
+    private record Place(Transaction transaction, String space) {}
+
     private record Transfer(Transaction reader, Parts parts, Transaction snapshot) {}
 
     private final History history;
@@ -45,27 +52,30 @@ final class Operations {
 
     private final List<Transfer> transfers = new ArrayList<>();
 
-    Operations(History history, Trees trees) {
+    private final Hierarchies hierarchies;
+
+    Operations(History history, Trees trees, Hierarchies hierarchies) {
+        this.hierarchies = hierarchies;
         this.history = history;
         this.trees = trees;
     }
 
     void accept(String kind, Event event) {
         if (!KINDS.contains(kind)) {
-            throw event.damaged("the event " + Text.quote(kind) + " is not one of empty, begin, commit, end, "
+            throw event.damaged("the event " + Text.quote(kind) + " is not one of empty, hierarchy, begin, commit, end, "
                     + String.join(", ", KINDS));
         }
         history.operations++;
         Parts parts = new Parts();
         Access.Kind type = Access.Kind.valueOf(kind.toUpperCase(Locale.ROOT));
-        Transaction transaction = holder(event, type, parts);
+        Place place = place(event, type, parts);
         switch (type) {
-            case SCAN -> scan(event, transaction, parts);
-            case ENQUEUE, DEQUEUE -> onQueue(event, transaction, type, parts);
-            default -> onKey(event, transaction, type, parts);
+            case SCAN -> scan(event, place, parts);
+            case ENQUEUE, DEQUEUE -> onQueue(event, place, type, parts);
+            default -> onKey(event, place, type, parts);
         }
         for (Access access : parts.accesses) {
-            transaction.members.add(access);
+            place.transaction().members.add(access);
             access.item.accesses.add(access);
         }
     }
@@ -81,21 +91,23 @@ final class Operations {
         }
     }
 
-    /** The transaction that the operation counts for: its own, or a snapshot if it reads another space. */
-    private Transaction holder(Event event, Access.Kind type, Parts parts) {
+    /** An operation counts for its own transaction, or for a snapshot if it reads a space outside its hierarchy. */
+    private Place place(Event event, Access.Kind type, Parts parts) {
         Transaction own = trees.operate(event, parts::setRank);
+        if (own.mayBeStale() && !READS.contains(type)) {
+            throw event.damaged("transaction " + own + " is stale, so it can only read");
+        }
         String space = type == Access.Kind.GET || type == Access.Kind.SCAN ? event.text("space", own.space) : own.space;
-        if (space.equals(own.space)) {
-            return own;
+        if (hierarchies.share(space, own.space)) {
+            return new Place(own, space);
         }
         Transaction snapshot = history.snapshots.of(own, space);
         transfers.add(new Transfer(own, parts, snapshot));
-        return snapshot;
+        return new Place(snapshot, space);
     }
 
-    private void onKey(Event event, Transaction transaction, Access.Kind kind, Parts parts) {
-        Access access = new Access(
-                transaction, event.line, kind, table(transaction, null).item(event.text("key")));
+    private void onKey(Event event, Place place, Access.Kind kind, Parts parts) {
+        Access access = new Access(place.transaction(), event.line, kind, table(place, null).item(event.text("key")));
         parts.accesses.add(access);
         switch (kind) {
             case GET -> access.seen = new Access.Seen(event.valueOrAbsent("value"), true);
@@ -113,8 +125,9 @@ final class Operations {
         }
     }
 
-    private void onQueue(Event event, Transaction transaction, Access.Kind kind, Parts parts) {
-        Table queue = table(transaction, event.text("queue"));
+    private void onQueue(Event event, Place place, Access.Kind kind, Parts parts) {
+        Transaction transaction = place.transaction();
+        Table queue = table(place, event.text("queue"));
         boolean enqueue = kind == Access.Kind.ENQUEUE;
         Value value = enqueue ? event.value("value") : event.valueOrAbsent("value");
         if (value.equals(Value.ABSENT)) {
@@ -128,8 +141,9 @@ final class Operations {
         parts.accesses.add(access);
     }
 
-    private void scan(Event event, Transaction transaction, Parts parts) {
-        Table table = table(transaction, null);
+    private void scan(Event event, Place place, Parts parts) {
+        Transaction transaction = place.transaction();
+        Table table = table(place, null);
         RangeRead range = new RangeRead(transaction, event.line, event.text("prefix", ""));
         range.from(event.text("start", ""), true);
         range.upTo(event.text("end", ""), false);
@@ -154,8 +168,8 @@ final class Operations {
         table.scans.add(range);
     }
 
-    private Table table(Transaction transaction, @Nullable String queue) {
-        return tables.computeIfAbsent(new TableName(transaction.space, queue), name -> {
+    private Table table(Place place, @Nullable String queue) {
+        return tables.computeIfAbsent(new TableName(place.space(), queue), name -> {
             Table table = new Table(name.space(), name.queue());
             history.tables.add(table);
             return table;

@@ -17,9 +17,11 @@ final class Trees {
         final Transaction transaction;
         final List<Mark> marks;
         final int depth;
+        final long began;
         boolean ended;
 
-        Open(Transaction transaction, List<Mark> marks, int depth) {
+        Open(Transaction transaction, List<Mark> marks, int depth, long began) {
+            this.began = began;
             this.transaction = transaction;
             this.marks = marks;
             this.depth = depth;
@@ -51,8 +53,8 @@ final class Trees {
                 ? new Transaction(history.world, event.line, name, event.text("space", "default"))
                 : new Transaction(parent.transaction, event.line, name, parent.transaction.space);
         Open open = parent == null
-                ? new Open(transaction, new ArrayList<>(), 0)
-                : new Open(transaction, parent.marks, parent.depth + 1);
+                ? new Open(transaction, new ArrayList<>(), 0, time)
+                : new Open(transaction, parent.marks, parent.depth + 1, time);
         Open earlier = byId.put(id, open);
         if (earlier != null) {
             throw event.damaged("transaction " + Text.name(id) + " already began on line " + earlier.transaction.line);
@@ -63,7 +65,7 @@ final class Trees {
         transaction.level().members.add(transaction);
         history.transactions.add(transaction);
         if (parent == null) {
-            transaction.begin = time;
+            transaction.begin = event.has("stale") && event.flag("stale") ? Member.ALWAYS : time;
             transaction.lastHeard = time;
             trees.add(open.marks);
         } else {
@@ -154,7 +156,7 @@ final class Trees {
     }
 
     private static void requireBegun(Event event, Open open, long time) {
-        if (time < open.transaction.begin) {
+        if (time < open.began) {
             throw event.damaged("its time is before that of the begin on line " + open.transaction.line);
         }
         Transaction root = (Transaction) open.transaction.root();

@@ -65,7 +65,7 @@ final class VersionOrder {
                 Member reader = member(read);
                 for (Version rival : rivals) {
                     // A version that precedes the reader, and is not the one it saw, lies below that one.
-                    if (rival.end() < reader.begin || reader.tookFrom(rival.member)) {
+                    if ((rival.end() < reader.begin && !read.foreign()) || reader.tookFrom(rival.member)) {
                         addLater(rival, version);
                     }
                 }

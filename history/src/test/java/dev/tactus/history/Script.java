@@ -30,7 +30,8 @@ final class Script {
 
     /**
      * Phrases end at a semicolon or a line break. A transaction begins at its first, and {@code a.b} is a's child. A
-     * root named {@code h:a} is in the space h, and {@code get@h} reads that space.
+     * root named {@code h:a} is in the space h, and {@code get@h} reads that space. A root whose name ends in {@code ~} is
+     * stale, and {@code hierarchy g h} joins two spaces.
      */
     static String json(String script) {
         List<String> lines = new ArrayList<>(List.of("{'format':'tactus-history','version':1}"));
@@ -41,11 +42,15 @@ final class Script {
         for (String phrase : script.replaceFirst("^used", "").strip().split("\\s*[;\\n]\\s*", -1)) {
             String[] words = phrase.split(" ", -1);
             String id = words[0];
+            if (id.equals("hierarchy")) {
+                lines.add("{'event':'hierarchy','space':'%s','with':'%s'}".formatted(words[1], words[2]));
+                continue;
+            }
             if (begun.add(id)) {
                 String parent = id.contains(".")
                         ? ",'parent':'" + id.substring(0, id.lastIndexOf('.')) + "'"
                         : id.contains(":") ? ",'space':'" + id.substring(0, id.indexOf(':')) + "'" : "";
-                lines.add("{'tx':'%s','time':%s,'event':'begin'%s}".formatted(id, lines.size(), parent));
+                lines.add("{'tx':'%s','time':%s,'event':'begin'%s%s}".formatted(id, lines.size(), parent, id.endsWith("~") ? ",'stale':true" : ""));
             }
             if (words.length > 1) {
                 String[] verb = words[1].split("@", -1);
