@@ -60,7 +60,10 @@ final class Sdk {
 
     /** Writes past the client, while that cannot reach any node, until the first of those writes has been cleaned up. */
     void missWrites(String key, long last) {
-        nodes().forEach(node -> rig.cluster.wires().cut(process.process().machine(), node.machine()));
+        for (SimulatedNode node : nodes()) {
+            rig.cluster.wires().cut(process.process().machine(), node.machine());
+            rig.cluster.wires().cut(node.machine(), process.process().machine());
+        }
         for (long value = last - 5; value <= last; value++) {
             rig.run(Steps.put(key, value)).committed();
             rig.pass(Duration.ofSeconds(2));
