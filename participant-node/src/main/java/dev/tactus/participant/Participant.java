@@ -59,7 +59,7 @@ public final class Participant {
         this.segments = new Segments(host.self().id(), disk, histories);
         this.copier = new Copier(host, segments, histories, disk, this::copied);
         this.cleaner = new Cleaner(host.loop(), segments, histories);
-        this.applier = new Applier(segments, histories, disk, cleaner);
+        this.applier = new Applier(segments, histories, disk, cleaner, copier);
         this.storedReader = new StoredReader(host, segments, histories, disk);
         this.throttle = new Throttle(host);
         this.snapshotReader = new SnapshotReader(host, segments, histories, applier, throttle);

@@ -1,10 +1,12 @@
 package dev.tactus.simulator;
 
 import static dev.tactus.simulator.Steps.add;
+import static dev.tactus.simulator.Steps.delete;
 import static dev.tactus.simulator.Steps.dequeue;
 import static dev.tactus.simulator.Steps.enqueue;
 import static dev.tactus.simulator.Steps.get;
 import static dev.tactus.simulator.Steps.put;
+import static dev.tactus.simulator.Steps.retaining;
 import static dev.tactus.simulator.Steps.scan;
 import static dev.tactus.simulator.Steps.stale;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -152,6 +154,32 @@ class RebalancingTest {
         rig.pass(Duration.ofSeconds(5));
         workUntilBalanced(1);
         assertThat(loads().get(0)).isZero();
+    }
+
+    @Test
+    void aPutThatLandsUnderADeletionDuringACopyDoesNotComeBackOnceTheSourceHasSweptBoth() {
+        rig.cluster.node("n5").start();
+        rig.use(CreateSpaceRequest.newBuilder()
+                .setName("space")
+                .setAlgorithm(Algorithm.ALGORITHM_TIMESTAMP)
+                .setSegments(1)
+                .setReplicas(1)
+                .setRetention(retaining(Duration.ofSeconds(1))));
+        rig.pass(Duration.ofSeconds(2));
+        SimulatedNode source = rig.ownerOf("k");
+        Rig.Open early = rig.begin(get("other"));
+        rig.run(delete("k")).committed();
+        rig.cluster.nodes().subList(1, 5).forEach(node -> rig.cluster.wires().cut(source.machine(), node.machine()));
+        drain(source.id(), false).reply();
+        rig.pass(Duration.ofSeconds(1));
+        early.commit(put("k", 1)).committed();
+        rig.pass(Duration.ofSeconds(5));
+
+        rig.cluster.wires().heal();
+        rig.pass(Duration.ofSeconds(5));
+
+        assertThat(rig.ownerOf("k").id()).isNotEqualTo(source.id());
+        assertThat(rig.read("k")).isNull();
     }
 
     @Test

@@ -46,6 +46,22 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Reads of bounded staleness and at past times (real-time paper, 11.2). */
 class SnapshotTest {
+    @Test
+    void anIntervalUpdateThatHasJustBegunInAnIdleClusterIsWaitedFor() {
+        Rig rig = Rig.of(Algorithm.ALGORITHM_INTERVAL);
+        rig.pass(Duration.ofSeconds(1));
+        for (int phase = 0; phase < 4; phase++) {
+            rig.pass(Duration.ofMillis(50L * phase));
+            Rig.Open brief = rig.begin(get("x"), put("x", 1));
+            rig.run(put("y", phase)).committed();
+            rig.run(put("z", phase)).committed();
+            Rig.Pending read = rig.run(stale(Duration.ZERO, get("z")));
+            brief.commit().committed();
+
+            assertThat(Rig.number(read.committed().getResults(0))).isEqualTo(phase);
+        }
+    }
+
     private static final Duration LOOSE = Duration.ofSeconds(30);
     private static final Duration SETTLING = Duration.ofMillis(300);
 

@@ -5,14 +5,17 @@ import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Delivery;
+import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.multicast.SafeTimes;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
+import dev.tactus.v1.Algorithm;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /** Writes delivered commits to the version histories, and keeps track of each space's safe time. */
 public final class Applier {
@@ -30,11 +33,14 @@ public final class Applier {
     private final Histories histories;
     private final Disk disk;
     private final Cleaner cleaner;
+    private final Copier copier;
     private final Map<Counter, Integer> deltas = new HashMap<>();
     private final List<Counter> toFold = new ArrayList<>();
     private Delivery times = Delivery.getDefaultInstance();
+    private Map<SafeTime, Long> firstCarried = Map.of();
 
-    public Applier(Segments segments, Histories histories, Disk disk, Cleaner cleaner) {
+    public Applier(Segments segments, Histories histories, Disk disk, Cleaner cleaner, Copier copier) {
+        this.copier = copier;
         this.segments = segments;
         this.histories = histories;
         this.disk = disk;
@@ -48,11 +54,18 @@ public final class Applier {
         for (Decision decision : delivery.getDecisionsList()) {
             if (decision.hasCommit()) {
                 Commit commit = decision.getCommit();
-                apply(commit, commit.getPoint() == 0 ? decision.getStamp() : commit.getPoint(), observer);
+                apply(
+                        commit,
+                        commit.getPoint() == 0 ? decision.getStamp() : commit.getPoint(),
+                        delivery.getPosition(),
+                        observer);
             }
         }
         disk.advance(delivery.getPosition());
+        copier.delivered(delivery.getStamp());
         times = delivery.toBuilder().clearDecisions().build();
+        firstCarried = delivery.getSafeTimesList().stream()
+                .collect(Collectors.toMap(held -> held, held -> firstCarried.getOrDefault(held, delivery.getStamp())));
         toFold.forEach(counter -> histories.fold(
                 counter.segment(), counter.key(), safeTime(counter.segment().space())));
         toFold.clear();
@@ -73,26 +86,32 @@ public final class Applier {
         return SafeTimes.of(segments.space(space), times);
     }
 
-    /** How far an open update keeps a space's safe time below the last stamp, or zero if none does. */
+    /** How long the update that holds a space's safe time back is known to have been open, or zero if none does. */
     public long heldBack(int space) {
         long safe = safeTime(space);
-        return safe < times.getSafeTime() ? times.getStamp() - safe : 0;
+        Long carried = firstCarried.get(
+                SafeTime.newBuilder().setSpace(space).setTime(safe).build());
+        if (carried == null) {
+            return 0;
+        }
+        // An interval update holds at its snapshot, which in an idle cluster is a whole tick older than itself.
+        boolean interval = segments.space(space).getSettings().getAlgorithm() == Algorithm.ALGORITHM_INTERVAL;
+        return stamp() - (interval ? carried : safe);
     }
 
-    private void apply(Commit commit, long point, Observer observer) {
+    private void apply(Commit commit, long point, long position, Observer observer) {
         if (point <= safeTime(commit.getSpace())) {
             throw new IllegalStateException("a commit landed at " + point + ", which was already safe");
         }
         for (Write write : commit.getWritesList()) {
             Key key = Key.of(write.getKey());
             SegmentId segment = segments.segmentOf(commit.getSpace(), key);
-            if (write.hasDelta() && !segments.isWhole(segment)) {
-                histories.writeIfAbsent(segment, key, point, write);
-            } else {
+            boolean whole = segments.isWhole(segment);
+            if (whole || !copier.fetches(segment, key, point, position)) {
                 histories.write(segment, key, point, write);
-                if (write.hasDelta()) {
-                    count(new Counter(segment, key));
-                }
+            }
+            if (whole && write.hasDelta()) {
+                count(new Counter(segment, key));
             }
             cleaner.written(segment);
             observer.written(commit.getSpace(), key, point, write);

@@ -2,6 +2,7 @@ package dev.tactus.participant.replica;
 
 import com.google.protobuf.ByteString;
 import dev.tactus.clock.Loop;
+import dev.tactus.format.Key;
 import dev.tactus.format.SegmentId;
 import dev.tactus.internal.v1.CopyPage;
 import dev.tactus.internal.v1.CopyRequest;
@@ -14,6 +15,7 @@ import dev.tactus.participant.store.Histories;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -22,9 +24,12 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A copy needs no snapshot, and may change its source between pages. Deliveries go on during it and
  * bring every version after the position at which it began; a source that has passed that position has
- * every version before it; and a version that arrives both ways is the same row. A source may have
- * cleaned up below a horizon that has not been delivered here, so the copy is whole only once delivery
- * has caught up with its sources.
+ * every version before it; and a version that arrives both ways is the same row. A page waits until
+ * delivery has caught up with its source, which may have folded or cleaned up what has yet to come here.
+ *
+ * <p>That leaves the commits that come after the copy began, with points below some from before. Say a put
+ * lands under a deletion, and the source sweeps both away: if the put were written here, the key would be
+ * back. So those are left to the source as well, unless the copy has already passed their rows.
  */
 public final class Copier {
     private static final long PAGE_TIMEOUT_NANOS = Duration.ofSeconds(2).toNanos();
@@ -33,9 +38,13 @@ public final class Copier {
 
     private static final class Copy {
         private final SegmentId segment;
-        private final long position;
+        /** What a source must have applied. */
+        private long position;
+
+        /** Of its first delivery. Every commit with a later point is delivered here. */
+        private long stamp = Long.MAX_VALUE;
+
         private ByteString after = ByteString.EMPTY;
-        private long sourcePosition;
         private boolean read;
 
         Copy(SegmentId segment, long position) {
@@ -46,7 +55,9 @@ public final class Copier {
 
     private record Choice(Copy copy, Peer source) {}
 
-    private record Asking(long tag, Copy copy, Loop.Timer timeout) {}
+    private record Asking(CopyRequest request, Copy copy, Loop.Timer timeout) {}
+
+    private record Arrived(Copy copy, CopyPage page) {}
 
     private final Host host;
     private final Segments segments;
@@ -55,6 +66,7 @@ public final class Copier {
     private final Runnable completed;
     private final Map<SegmentId, Copy> copies = new TreeMap<>();
     private @Nullable Asking asking;
+    private @Nullable Arrived arrived;
     private boolean pausing;
     private long tags;
     private int failures;
@@ -71,14 +83,17 @@ public final class Copier {
 
     /** Call it when the assignment or the applied position has changed. */
     public void proceed() {
+        if (arrived != null && arrived.page().getPosition() <= disk.applied()) {
+            adopt(arrived.copy(), arrived.page());
+        }
         for (SegmentId segment : List.copyOf(segments.partial())) {
             Copy copy = copies.computeIfAbsent(segment, begun -> new Copy(segment, disk.applied()));
-            if (copy.read && disk.applied() >= copy.sourcePosition) {
+            if (copy.read && copy.stamp != Long.MAX_VALUE) {
                 copies.remove(segment);
                 segments.complete(segment, completed);
             }
         }
-        if (asking == null && !pausing && !copies.isEmpty()) {
+        if (asking == null && arrived == null && !pausing && !copies.isEmpty()) {
             ask();
         }
     }
@@ -86,36 +101,36 @@ public final class Copier {
     /** Gives up all copies, whose rows are being dropped. */
     public void abandon() {
         copies.clear();
+        arrived = null;
         stopAsking();
     }
 
     /** Gives up the copy of a segment that is no longer wanted here. */
     public void abandon(SegmentId segment) {
         copies.remove(segment);
+        if (arrived != null && arrived.copy().segment.equals(segment)) {
+            arrived = null;
+        }
         if (asking != null && asking.copy().segment.equals(segment)) {
             stopAsking();
         }
     }
 
     public void received(CopyPage page) {
-        if (asking == null || !answers(page.getRequest(), asking)) {
+        // More than the tag is compared, since a page may answer an earlier run of this process.
+        if (asking == null || !page.getRequest().equals(asking.request())) {
             return;
         }
         Copy copy = asking.copy();
         stopAsking();
-        pausing = true;
         if (page.getRefused()) {
             failures++;
+            pausing = true;
             host.loop().schedule(REFUSED_PAUSE_NANOS, this::resume);
             return;
         }
-        histories.adopt(page.getRowsList());
-        copy.sourcePosition = Math.max(copy.sourcePosition, page.getPosition());
-        copy.read = page.getLast();
-        if (!copy.read) {
-            copy.after = page.getRows(page.getRowsCount() - 1).getKey();
-        }
-        disk.afterWrites(this::resume);
+        arrived = new Arrived(copy, page);
+        proceed();
     }
 
     public void serve(Peer asker, CopyRequest request) {
@@ -135,13 +150,30 @@ public final class Copier {
         });
     }
 
-    /** Compares more than the tag, since a page may answer an earlier run of this process. */
-    private static boolean answers(CopyRequest request, Asking asking) {
-        Copy copy = asking.copy();
-        return request.getTag() == asking.tag()
-                && SegmentId.of(request.getSegment()).equals(copy.segment)
-                && request.getPosition() == copy.position
-                && request.getAfter().equals(copy.after);
+    /** Whether a write that is delivered to a partial segment is left for the copy to bring. */
+    boolean fetches(SegmentId segment, Key key, long point, long position) {
+        Copy copy = Objects.requireNonNull(copies.get(segment));
+        boolean fetches = point <= copy.stamp && !copy.read && Histories.follows(copy.after, segment, key, point);
+        copy.position = fetches ? position : copy.position;
+        return fetches;
+    }
+
+    void delivered(long stamp) {
+        copies.values().forEach(copy -> copy.stamp = Math.min(copy.stamp, stamp));
+    }
+
+    /** A page is asked for again if it lacks a write that has been left to it meanwhile. */
+    private void adopt(Copy copy, CopyPage page) {
+        arrived = null;
+        if (page.getPosition() >= copy.position) {
+            histories.adopt(page.getRowsList());
+            copy.read = page.getLast();
+            if (!copy.read) {
+                copy.after = page.getRows(page.getRowsCount() - 1).getKey();
+            }
+            pausing = true;
+            disk.afterWrites(this::resume);
+        }
     }
 
     private void answer(Peer asker, CopyPage.Builder page) {
@@ -171,7 +203,7 @@ public final class Copier {
                 .setPosition(copy.position)
                 .setAfter(copy.after);
         host.send(choice.source(), Role.ROLE_PARTICIPANT, Envelope.newBuilder().setCopyRequest(request));
-        asking = new Asking(tags, copy, host.loop().schedule(PAGE_TIMEOUT_NANOS, () -> {
+        asking = new Asking(request.build(), copy, host.loop().schedule(PAGE_TIMEOUT_NANOS, () -> {
             asking = null;
             failures++;
             proceed();

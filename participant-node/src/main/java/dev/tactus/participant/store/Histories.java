@@ -42,17 +42,9 @@ public final class Histories {
         disk.change(new RowStore.Change.Put(Layout.row(segment, key, point), Layout.encode(write)));
     }
 
-    /** Writes to a segment that is being copied. The copy may have brought this row already, folded and without those below it. */
-    public void writeIfAbsent(SegmentId segment, Key key, long point, Write write) {
-        byte[] row = Layout.row(segment, key, point);
-        disk.ask(
-                rows -> {
-                    if (rows.get(row) == null) {
-                        rows.write(List.of(new RowStore.Change.Put(row, Layout.encode(write))));
-                    }
-                    return true;
-                },
-                done -> {});
+    /** Whether an export that resumes after this row, or starts if that is empty, would come to a version. */
+    public static boolean follows(ByteString after, SegmentId segment, Key key, long point) {
+        return Arrays.compareUnsigned(Layout.row(segment, key, point), after.toByteArray()) > 0;
     }
 
     /** Shortens a counter's run of deltas. No write may yet land at or below the time. */
