@@ -39,6 +39,26 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** How long versions are kept (real-time paper, 11.1). */
 class RetentionTest {
+    @Test
+    void aReadThatOutlivesItsTransactionAndMeetsATrimmedVersionDoesNotStopTheNode() {
+        Rig slow = new Rig(new Shape(1, false, 1, 1 << 20, 0));
+        slow.use(CreateSpaceRequest.newBuilder()
+                .setName("space")
+                .setRetention(retaining(Duration.ofMinutes(1)).setVersions(1)));
+        slow.run(put("k", 1)).committed();
+        Rig.Open reader = slow.begin(Steps.steps(get("other")).setTimeout(Steps.timeout(Duration.ofSeconds(6))));
+        slow.run(put("k", 2)).committed();
+        slow.pass(Duration.ofMillis(5_700));
+        slow.cluster.node("n2").machine().stallDisk();
+        Rig.Pending late = reader.send(get("k"));
+        slow.pass(Duration.ofSeconds(1));
+
+        slow.cluster.node("n2").machine().resumeDisk();
+
+        assertThat(late.reason()).isEqualTo(Reason.REASON_DEADLINE_PASSED);
+        assertThat(slow.read("k")).isEqualTo(2);
+    }
+
     private static final Duration CLEAN_UP = Duration.ofSeconds(8);
 
     private final Rig rig = new Rig(Shape.of(3));

@@ -22,7 +22,12 @@ import org.jspecify.annotations.Nullable;
 public record Shelf(SpaceRecord space, Histories histories, Queues queues) {
     /** Answers with a key's value at the ticket's time. */
     public void read(Ticket ticket, Key key) {
-        at(key, ticket.time(), version -> ticket.answer(OwnerReply.newBuilder().setRead(version.found())));
+        at(key, ticket.time(), version -> {
+            // A read takes two jobs of the store. If its transaction ends meanwhile, a sweep can come between them.
+            if (!version.gone()) {
+                ticket.answer(OwnerReply.newBuilder().setRead(version.found()));
+            }
+        });
     }
 
     /** Answers with a page as of the ticket's time. */
