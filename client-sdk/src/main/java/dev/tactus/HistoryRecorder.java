@@ -68,7 +68,10 @@ public final class HistoryRecorder implements AutoCloseable {
      */
     public HistoryRecorder declareHierarchy(String space, String... others) {
         for (String other : others) {
-            append(new JsonLine().text("event", "hierarchy").text("space", space).text("with", other));
+            append(new JsonLine()
+                    .text("event", "hierarchy")
+                    .text("space", space)
+                    .text("with", other));
         }
         return this;
     }

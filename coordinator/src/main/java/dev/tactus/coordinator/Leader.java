@@ -96,7 +96,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         this.router = new Router(host, catalog, fanout, sequencer, transactions);
         this.hardReads = new HardReads(host, term, ledger.position(), catalog, router, fanout);
         this.hierarchies = new Hierarchies(catalog, sequencer.clock());
-        this.walls = new Walls(catalog, hierarchies, sequencer.clock(), start.stamp());
+        this.walls = new Walls(catalog, hierarchies, sequencer, start.stamp());
         this.purger = new Purger(ledger, sequencer, fanout, settings.checkpointBytes());
         this.horizons = new Horizons(ledger, sequencer, this::oldestRead);
         Placer placer = new Placer(host, ledger, fanout, reception::hears);

@@ -47,11 +47,11 @@ final class Absences {
     static void addAll(History history, Sources sources) {
         List<Absences> tables = new ArrayList<>();
         for (Table table : history.tables) {
-            table.scans.sort(Comparator.comparingLong(scan -> isStale(table, scan) ? until(table, scan) : since(table, scan)));
+            table.scans.sort(
+                    Comparator.comparingLong(scan -> isStale(table, scan) ? until(table, scan) : since(table, scan)));
             // No key is ever gone for a stale scan, so those are swept apart from the rest.
             table.scans.stream()
-                    .collect(Collectors.groupingBy(
-                            scan -> isStale(table, scan), TreeMap::new, Collectors.toList()))
+                    .collect(Collectors.groupingBy(scan -> isStale(table, scan), TreeMap::new, Collectors.toList()))
                     .values()
                     .forEach(scans -> tables.add(new Absences(sources, history.world, table, scans)));
         }
@@ -80,7 +80,9 @@ final class Absences {
 
     /** Real time puts the scan before the roots that began after this. */
     private static long until(Table table, RangeRead scan) {
-        return table.space.equals(scan.transaction.space) ? ((Transaction) scan.transaction.root()).lastHeard : Member.NEVER;
+        return table.space.equals(scan.transaction.space)
+                ? ((Transaction) scan.transaction.root()).lastHeard
+                : Member.NEVER;
     }
 
     /** Queues the items that are now known to have been present at some time. */

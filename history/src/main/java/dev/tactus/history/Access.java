@@ -111,7 +111,8 @@ final class Access extends Member {
 
     /** Who did what, and where the file says so. */
     String describe() {
-        return level() + " " + deed() + (foreign() ? " in " + Text.name(item.table.space) : "") + " (line " + line + ")";
+        return level() + " " + deed() + (foreign() ? " in " + Text.name(item.table.space) : "") + " (line " + line
+                + ")";
     }
 
     private String deed() {

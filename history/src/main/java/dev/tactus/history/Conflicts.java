@@ -1,10 +1,10 @@
 package dev.tactus.history;
 
-import java.util.LinkedHashMap;
-import java.util.stream.Collectors;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -1,9 +1,10 @@
 package dev.tactus.history;
 
-import java.util.Set;
-import java.util.Map;
-import java.util.HashSet;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+
 /** Which spaces have one serial order, as far as the lines so far have declared. */
 final class Hierarchies {
     /** The members of a hierarchy share one set. */

@@ -1,13 +1,13 @@
 package dev.tactus.history;
 
-import java.util.Set;
-import java.util.EnumSet;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Turns each operation into reads and writes of items. */
@@ -62,8 +62,8 @@ final class Operations {
 
     void accept(String kind, Event event) {
         if (!KINDS.contains(kind)) {
-            throw event.damaged("the event " + Text.quote(kind) + " is not one of empty, hierarchy, begin, commit, end, "
-                    + String.join(", ", KINDS));
+            throw event.damaged("the event " + Text.quote(kind)
+                    + " is not one of empty, hierarchy, begin, commit, end, " + String.join(", ", KINDS));
         }
         history.operations++;
         Parts parts = new Parts();
@@ -107,7 +107,8 @@ final class Operations {
     }
 
     private void onKey(Event event, Place place, Access.Kind kind, Parts parts) {
-        Access access = new Access(place.transaction(), event.line, kind, table(place, null).item(event.text("key")));
+        Access access = new Access(
+                place.transaction(), event.line, kind, table(place, null).item(event.text("key")));
         parts.accesses.add(access);
         switch (kind) {
             case GET -> access.seen = new Access.Seen(event.valueOrAbsent("value"), true);

@@ -1,9 +1,10 @@
 package dev.tactus.history;
 
-import org.junit.jupiter.api.Test;
 import static dev.tactus.history.Script.accepts;
 import static dev.tactus.history.Script.rejects;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
 
 /** Hsu's retail business: orders (o) read inventory (i) and sales (s), and inventory and audits (a) read sales. */
 class HierarchiesTest {
@@ -32,7 +33,8 @@ class HierarchiesTest {
     /** The design's trap 5: the count missed the sale, so whoever misses the count must too. */
     @Test
     void eachUpstreamSpaceAtItsOwnSafeTimeIsNoSerialOrder() {
-        String order = RETAIL + "i:2 get@s y null; " + SALE + "o:3 get@i n null; o:3 get@s y %s; o:3 committed; i:2 put n 1; i:2 committed";
+        String order = RETAIL + "i:2 get@s y null; " + SALE
+                + "o:3 get@i n null; o:3 get@s y %s; o:3 committed; i:2 put n 1; i:2 committed";
         rejects("cycle across spaces", order.formatted("1"));
         accepts(order.formatted("null"));
     }
@@ -40,7 +42,8 @@ class HierarchiesTest {
     /** The design's trap 6: the sale began first, and yet the count comes before it. */
     @Test
     void oneTimeForAllSpacesIsNoWall() {
-        String report = RETAIL + "s:1; i:2 get@s y null; i:2 put n 1; i:2 committed; " + SALE + "a:r~ get@s y %s; a:r~ get@i n %s; a:r~ committed";
+        String report = RETAIL + "s:1; i:2 get@s y null; i:2 put n 1; i:2 committed; " + SALE
+                + "a:r~ get@s y %s; a:r~ get@i n %s; a:r~ committed";
         rejects("mixed snapshot", report.formatted("1", "null"));
         accepts(report.formatted("null", "1"));
         accepts(report.formatted("1", "1"));
@@ -59,19 +62,23 @@ class HierarchiesTest {
 
     @Test
     void anOldUpstreamReadSaysNothingOfTheOrderOfBlindWrites() {
-        accepts(RETAIL + "s:1 put y 1; s:2 put y 2; s:1 committed; s:2 committed; i:3 get@s y 1; i:3 committed; s:4 get y 2; s:4 committed");
+        accepts(
+                RETAIL
+                        + "s:1 put y 1; s:2 put y 2; s:1 committed; s:2 committed; i:3 get@s y 1; i:3 committed; s:4 get y 2; s:4 committed");
     }
 
     @Test
     void anUpstreamScanComesBeforeTheKeysThatAreInsertedAfterIt() {
-        String order = RETAIL + "i:2 scan@s y {}; i:2 put n 1; i:2 committed; " + SALE + "o:3 get@s y 1; o:3 get@i n %s; o:3 committed";
+        String order = RETAIL + "i:2 scan@s y {}; i:2 put n 1; i:2 committed; " + SALE
+                + "o:3 get@s y 1; o:3 get@i n %s; o:3 committed";
         rejects("cycle across spaces", order.formatted("null"));
         accepts(order.formatted("1"));
     }
 
     @Test
     void spacesOutsideTheHierarchyAreStillReadByTransfer() {
-        String crossed = "i:1 get@%1$s x null; %1$s:2 get@i n null; i:1 put n 1; %1$s:2 put x 1; i:1 committed; %1$s:2 committed";
+        String crossed =
+                "i:1 get@%1$s x null; %1$s:2 get@i n null; i:1 put n 1; %1$s:2 put x 1; i:1 committed; %1$s:2 committed";
         accepts(RETAIL + crossed.formatted("hard"));
         assertThat(Script.check(RETAIL + crossed.formatted("s")).describe())
                 .contains("cycle across spaces", "found x absent in s");

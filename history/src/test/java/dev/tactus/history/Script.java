@@ -50,7 +50,8 @@ final class Script {
                 String parent = id.contains(".")
                         ? ",'parent':'" + id.substring(0, id.lastIndexOf('.')) + "'"
                         : id.contains(":") ? ",'space':'" + id.substring(0, id.indexOf(':')) + "'" : "";
-                lines.add("{'tx':'%s','time':%s,'event':'begin'%s%s}".formatted(id, lines.size(), parent, id.endsWith("~") ? ",'stale':true" : ""));
+                lines.add("{'tx':'%s','time':%s,'event':'begin'%s%s}"
+                        .formatted(id, lines.size(), parent, id.endsWith("~") ? ",'stale':true" : ""));
             }
             if (words.length > 1) {
                 String[] verb = words[1].split("@", -1);

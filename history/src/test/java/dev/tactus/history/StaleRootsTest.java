@@ -1,12 +1,14 @@
 package dev.tactus.history;
 
-import org.junit.jupiter.api.Test;
 import static dev.tactus.history.Script.accepts;
 import static dev.tactus.history.Script.rejects;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import org.junit.jupiter.api.Test;
+
 class StaleRootsTest {
-    private static final String TWO = "1 put x 1; 1 put y 1; 1 committed; 2 get x 1; 2 get y 1; 2 put x 2; 2 put y 2; 2 committed; ";
+    private static final String TWO =
+            "1 put x 1; 1 put y 1; 1 committed; 2 get x 1; 2 get y 1; 2 put x 2; 2 put y 2; 2 committed; ";
 
     @Test
     void aStaleRootMayReadAnyPrefix() {
@@ -21,7 +23,9 @@ class StaleRootsTest {
         rejects("mixed snapshot", TWO + "a~ get x 1; a~ get y 2; a~ committed");
         rejects("mixed snapshot", TWO + "a~ scan x {}; a~ get y 1; a~ committed");
         rejects("mixed view", TWO + "a~ get x 1; a~ get y 2; a~ aborted");
-        rejects("mixed snapshot", "1 put x 1; 1 committed; 2 put y 2; 2 committed; a~ get x null; a~ get y 2; a~ committed");
+        rejects(
+                "mixed snapshot",
+                "1 put x 1; 1 committed; 2 put y 2; 2 committed; a~ get x null; a~ get y 2; a~ committed");
         rejects("future read", "a~ get x 1; a~ committed; 1 put x 1; 1 committed");
     }
 
@@ -33,7 +37,8 @@ class StaleRootsTest {
     /** The design's trap 4: the first in serial order commits last. */
     @Test
     void aPrefixOfTheOrderOfCommitsIsNotOneOfTheSerialOrder() {
-        String overtaken = "1 get y null; 2 put y 2; 2 committed; a~ get x null; a~ get y %s; a~ committed; 1 put x 1; 1 committed";
+        String overtaken =
+                "1 get y null; 2 put y 2; 2 committed; a~ get x null; a~ get y %s; a~ committed; 1 put x 1; 1 committed";
         rejects("mixed snapshot", overtaken.formatted("2"));
         accepts(overtaken.formatted("null"));
     }

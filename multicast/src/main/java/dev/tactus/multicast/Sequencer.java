@@ -5,6 +5,8 @@ import dev.tactus.clock.Loop;
 import dev.tactus.format.Lane;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.Decision;
+import dev.tactus.internal.v1.Delivery;
+import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.link.Host;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -93,6 +95,7 @@ public final class Sequencer {
     private long sequence;
     private long deliveredPosition;
     private long deliveredStamp;
+    private Delivery deliveredHead = Delivery.getDefaultInstance();
     private long lastSentAt;
     private boolean followUpWanted;
     private boolean followUpQueued;
@@ -128,6 +131,11 @@ public final class Sequencer {
     /** The stamp of the last delivered batch: every commit at or below it is on the live feeds. */
     public long deliveredStamp() {
         return deliveredStamp;
+    }
+
+    /** The latest safe time of a space that is on the live feeds. Call it once a batch of this term has been delivered. */
+    public long safeTime(SpaceRecord space) {
+        return SafeTimes.of(space, deliveredHead);
     }
 
     /** Whether so much is waiting for the log that new soft work should be refused. */
@@ -212,6 +220,7 @@ public final class Sequencer {
         flying.remove(landed.lane());
         deliveredPosition = entry.position();
         deliveredStamp = batch.getStamp();
+        deliveredHead = SafeTimes.head(entry).build();
         lease.committed(landed.sentAt());
         roundNanos = host.nanos() - landed.sentAt();
         cutHard();

@@ -7,6 +7,7 @@ import static dev.tactus.simulator.Steps.stale;
 import static dev.tactus.simulator.Steps.steps;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tactus.format.Times;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
@@ -17,6 +18,7 @@ import dev.tactus.v1.SpaceCounters;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
 import dev.tactus.v1.UpdateSpaceRequest;
+import dev.tactus.v1.WatchRequest;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
@@ -177,6 +179,28 @@ class HierarchyTest {
                 .isEqualTo(Reason.REASON_TOO_STALE);
         rig.run(stale(Duration.ofSeconds(20), get(INVENTORY, "n")).setSpace(SALES))
                 .committed();
+    }
+
+    @Test
+    void aSlowClockMakesNeitherAWallNorAWatchLookFresherThanItIs() {
+        Rig slow = new Rig(Shape.of(1), cluster -> {
+            cluster.node("n1").machine().drift(-40_000);
+            cluster.start();
+        });
+        slow.use(space(SALES));
+        slow.create(space(INVENTORY, SALES)).reply();
+        slow.pass(Duration.ofSeconds(1));
+        slow.begin(put("n", 1));
+        slow.run(put("other", 1)).committed();
+        slow.pass(Duration.ofMillis(5_010));
+
+        assertThat(slow.run(stale(Duration.ofSeconds(5), get(INVENTORY, "n"))).reason())
+                .isEqualTo(Reason.REASON_TOO_STALE);
+        assertThat(Times.nanos(slow.watch(slow.leader(), WatchRequest.newBuilder())
+                        .reply()
+                        .getWatch()
+                        .getStaleness()))
+                .isGreaterThan(Duration.ofMillis(5_300).toNanos());
     }
 
     @Test

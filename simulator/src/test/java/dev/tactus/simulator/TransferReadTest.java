@@ -13,6 +13,7 @@ import static dev.tactus.simulator.Tasks.task;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tactus.v1.Algorithm;
+import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Retention;
 import dev.tactus.v1.RunResponse;
@@ -48,6 +49,21 @@ class TransferReadTest {
         rig.run(put("x", 1), put("y", 1)).committed();
         rig.pass(SETTLING);
         return rig;
+    }
+
+    @ParameterizedTest
+    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    void aReaderOfTheHardSpaceThatIsNoRunSeesASnapshotOfTheSoftOneToo(Algorithm algorithm) {
+        Rig rig = linked(algorithm);
+        Rig.Open writer = rig.begin(get("x"), put("x", 2));
+        rig.pass(SETTLING);
+        Rig.Open reader =
+                rig.begin(steps(get("space", "x")).setSpace(PLANT).setReadOnly(ReadOnly.getDefaultInstance()));
+        assertThat(Rig.number(reader.last.getResults(0))).isEqualTo(1);
+
+        writer.commit(put("y", 2)).committed();
+
+        assertThat(Rig.number(reader.then(get("space", "y")).get(0))).isEqualTo(1);
     }
 
     @ParameterizedTest

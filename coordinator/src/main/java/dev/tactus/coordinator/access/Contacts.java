@@ -64,7 +64,7 @@ public final class Contacts {
     public Contacts snapshotOf(SpaceRecord other) {
         Map<Integer, Long> at = Map.of(
                 other.getId(),
-                links.getOrDefault(other.getId(), leader.sequencer().deliveredStamp()));
+                links.getOrDefault(other.getId(), leader.sequencer().safeTime(other)));
         return new Contacts(
                 leader,
                 number,

@@ -1,17 +1,16 @@
 package dev.tactus.coordinator.request;
 
-import dev.tactus.clock.ClusterClock;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
 import dev.tactus.coordinator.hierarchy.Hierarchy;
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.snapshot.Freshness;
 import dev.tactus.coordinator.step.Leaves;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.format.Times;
 import dev.tactus.internal.v1.Decision;
-import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.OrderedLog;
-import dev.tactus.multicast.SafeTimes;
+import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
@@ -22,20 +21,19 @@ import java.util.Map;
 public final class Walls {
     private final Catalog catalog;
     private final Hierarchies hierarchies;
-    private final ClusterClock clock;
-    private Delivery head = Delivery.getDefaultInstance();
+    private final Sequencer sequencer;
     private long lastCommit;
 
     /** @param stamp that of the last batch of earlier terms */
-    public Walls(Catalog catalog, Hierarchies hierarchies, ClusterClock clock, long stamp) {
+    public Walls(Catalog catalog, Hierarchies hierarchies, Sequencer sequencer, long stamp) {
         this.catalog = catalog;
         this.hierarchies = hierarchies;
-        this.clock = clock;
+        this.sequencer = sequencer;
         this.lastCommit = stamp;
     }
 
     public void delivered(OrderedLog.Entry entry) {
-        head = SafeTimes.head(entry).build();
+
         if (entry.batch().getDecisionsList().stream().anyMatch(Decision::hasCommit)) {
             lastCommit = entry.batch().getStamp();
         }
@@ -58,9 +56,9 @@ public final class Walls {
             return Map.of();
         }
         Map<Integer, Long> wall =
-                hierarchy != null ? hierarchy.wall() : Map.of(space.getId(), SafeTimes.of(space, head));
+                hierarchy != null ? hierarchy.wall() : Map.of(space.getId(), sequencer.safeTime(space));
         long wanted = Math.max(
-                mode.hasMaxStaleness() ? clock.now() - Times.nanos(mode.getMaxStaleness()) : 0,
+                mode.hasMaxStaleness() ? sequencer.clock().now() - Freshness.allowance(mode) : 0,
                 Times.nanos(mode.getNotBefore()));
         long earliest = Collections.min(wall.values());
         if (earliest < Math.min(wanted, lastCommit)) {

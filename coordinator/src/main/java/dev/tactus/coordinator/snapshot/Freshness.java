@@ -1,8 +1,10 @@
 package dev.tactus.coordinator.snapshot;
 
 import dev.tactus.clock.Loop;
+import dev.tactus.format.Times;
 import dev.tactus.internal.v1.TimeProbe;
 import dev.tactus.multicast.link.Host;
+import dev.tactus.v1.ReadOnly;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -38,6 +40,11 @@ public final class Freshness {
         this.probe = probe;
     }
 
+    /** A reader's bound as a node's clock may count it. A tenth is left for one that runs slow. */
+    public static long allowance(ReadOnly mode) {
+        return Times.nanos(mode.getMaxStaleness()) / 10 * 9;
+    }
+
     public void returned(TimeProbe answer) {
         if (answer.getLastCommit() != 0) {
             marks.addFirst(new Mark(answer.getSentAt(), answer.getLastCommit()));
@@ -70,11 +77,11 @@ public final class Freshness {
         return least;
     }
 
-    /** How stale a snapshot at this time is at most, if that is known. */
+    /** How stale a snapshot at this time is at most, even by a clock that runs slow, if that is known. */
     OptionalLong staleness(long time) {
         return marks.stream()
                 .filter(mark -> mark.lastCommit() <= time)
-                .mapToLong(mark -> host.nanos() - mark.sentAt())
+                .mapToLong(mark -> (host.nanos() - mark.sentAt()) * 10 / 9)
                 .findFirst();
     }
 

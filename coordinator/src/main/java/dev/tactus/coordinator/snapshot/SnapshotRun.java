@@ -117,9 +117,9 @@ final class SnapshotRun implements Fetch.Listener {
         rights.require(Need.read(Catalog.spaceName(request.getSpace())));
         Admission.checkForm(request, true, 0, 0);
         ReadOnly mode = request.getReadOnly();
-        // A tenth is left for a monotonic clock that runs slow.
+
         OptionalLong fresh = mode.hasMaxStaleness()
-                ? desk.freshness().covering(asked - Times.nanos(mode.getMaxStaleness()) / 10 * 9)
+                ? desk.freshness().covering(asked - Freshness.allowance(mode))
                 : OptionalLong.of(0);
         long named = Times.nanos(mode.hasAt() ? mode.getAt() : mode.getNotBefore());
         boolean future = named > desk.sync().now() + FUTURE_NANOS;
