@@ -198,6 +198,13 @@ final class Dispatcher {
         }
     }
 
+    /** No node will take a call, because of this client's token or CA. */
+    void onRefused(Call<?> call, Failure refusal) {
+        if (pending.contains(call)) {
+            onFinalFailure(call, refusal);
+        }
+    }
+
     /** Stops a call whose caller was interrupted. From any thread. */
     void interrupt(Call<?> call) {
         onLoop(() -> stop(call, () -> new CancellationException("the caller was interrupted"), GRACE_NANOS));
@@ -242,7 +249,10 @@ final class Dispatcher {
     private void onFinalFailure(Call<?> call, Failure failure) {
         call.failure = failure;
         Reason reason = failure.getReason();
-        if (reason == Reason.REASON_REQUEST_ID_REUSED && call.mayHaveCommitted()) {
+        // A denial speaks only for this copy. The token may have been good for an earlier one.
+        boolean denied = failure.getCode() == Status.Code.UNAUTHENTICATED.value()
+                || failure.getCode() == Status.Code.PERMISSION_DENIED.value();
+        if ((denied || reason == Reason.REASON_REQUEST_ID_REUSED) && call.mayHaveCommitted()) {
             abandon((RunCall) call, failure.getMessage());
         } else if (reason == Reason.REASON_DEADLINE_PASSED && call.setback != null) {
             fail(call, ranOutOfTime(call.setback));

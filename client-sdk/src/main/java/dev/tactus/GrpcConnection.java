@@ -20,8 +20,13 @@ import io.grpc.Status;
 import io.grpc.protobuf.StatusProto;
 import io.grpc.stub.ClientCalls;
 import io.grpc.stub.StreamObserver;
+import java.net.ConnectException;
+import java.net.UnknownHostException;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** A channel and its stream. gRPC calls back from several threads, and within calls, so each event is queued. */
 final class GrpcConnection implements Connection {
@@ -33,7 +38,14 @@ final class GrpcConnection implements Connection {
     private final ClientCall<RunStreamRequest, RunStreamResponse> stream;
     private volatile boolean closed;
 
-    GrpcConnection(ManagedChannel channel, Executor loop, Listener listener) {
+    private volatile boolean heard;
+
+    /** @param diagnosis finds out whether TLS is why a node that took the connection never spoke */
+    GrpcConnection(
+            ManagedChannel channel,
+            Executor loop,
+            Listener listener,
+            Supplier<CompletionStage<Optional<Failure>>> diagnosis) {
         this.channel = channel;
         this.loop = loop;
         stream = channel.newCall(TransactionServiceGrpc.getRunStreamMethod(), CallOptions.DEFAULT);
@@ -41,6 +53,7 @@ final class GrpcConnection implements Connection {
                 new ClientCall.Listener<>() {
                     @Override
                     public void onMessage(RunStreamResponse message) {
+                        heard = true;
                         post(() -> {
                             stream.request(1);
                             listener.onMessage(message);
@@ -54,7 +67,21 @@ final class GrpcConnection implements Connection {
 
                     @Override
                     public void onClose(Status status, Metadata trailers) {
-                        post(() -> listener.onClosed(describe(status)));
+                        Runnable lost = () -> listener.onClosed(describe(status));
+                        Failure failure = failure(status.asRuntimeException(trailers));
+                        if (failure.getCode() == Status.Code.UNAUTHENTICATED.value()) {
+                            post(() -> listener.onRefused(failure));
+                        } else if (heard
+                                || closed
+                                || status.getCause() instanceof ConnectException
+                                || status.getCause() instanceof UnknownHostException) {
+                            post(lost);
+                        } else {
+                            diagnosis
+                                    .get()
+                                    .thenAccept(refusal ->
+                                            post(refusal.isPresent() ? () -> listener.onRefused(refusal.get()) : lost));
+                        }
                     }
                 },
                 new Metadata());

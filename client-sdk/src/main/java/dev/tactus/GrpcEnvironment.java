@@ -2,9 +2,9 @@ package dev.tactus;
 
 import dev.tactus.environment.Connection;
 import dev.tactus.environment.Environment;
+import dev.tactus.format.ClientSecurity;
 import dev.tactus.format.Failures;
 import dev.tactus.format.Limits;
-import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
@@ -17,6 +17,8 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.security.SecureRandom;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -29,16 +31,20 @@ final class GrpcEnvironment implements Environment {
     private static final long QUIET_MILLIS = 200;
 
     private final SecureRandom random = new SecureRandom();
+    private final ClientSecurity security;
     private final Executor callbacks;
     private final EventLoopGroup group;
     private final EventLoop loop;
 
-    GrpcEnvironment(List<String> addresses) {
-        this("tactus", addresses);
+    GrpcEnvironment(List<String> addresses, ClientSecurity security) {
+        this("tactus", addresses, security);
     }
 
-    private GrpcEnvironment(String name, List<String> addresses) {
+    private GrpcEnvironment(String name, List<String> addresses, ClientSecurity security) {
         addresses.forEach(GrpcEnvironment::target);
+        addresses.forEach(
+                address -> security.checkHost(URI.create("//" + address).getHost()));
+        this.security = security;
         callbacks = new CallbackThreads(new DefaultThreadFactory(name + "-callback", true));
         group = new MultiThreadIoEventLoopGroup(
                 1, new DefaultThreadFactory(name + "-io", true), NioIoHandler.newFactory());
@@ -47,7 +53,7 @@ final class GrpcEnvironment implements Environment {
 
     @Override
     public Environment hardLane() {
-        return new GrpcEnvironment("tactus-hard", List.of());
+        return new GrpcEnvironment("tactus-hard", List.of(), security);
     }
 
     /** Applies the rule that gRPC does, which would otherwise throw on the loop when the stream opens. */
@@ -95,7 +101,8 @@ final class GrpcEnvironment implements Environment {
     /** Each stream has a new channel, which looks the name up again and inherits no dead socket or long backoff. */
     @Override
     public Connection connect(String address, Connection.Listener listener) {
-        ManagedChannel channel = NettyChannelBuilder.forTarget(target(address), InsecureChannelCredentials.create())
+        ManagedChannel channel = security.configure(
+                        NettyChannelBuilder.forTarget(target(address), security.credentials()))
                 .eventLoopGroup(group)
                 .channelType(NioSocketChannel.class)
                 .directExecutor()
@@ -103,7 +110,13 @@ final class GrpcEnvironment implements Environment {
                 .disableServiceConfigLookUp()
                 .maxInboundMessageSize(Limits.MESSAGE_BYTES)
                 .build();
-        return new GrpcConnection(channel, loop, listener);
+        URI node = URI.create("//" + address);
+        return new GrpcConnection(
+                channel,
+                loop,
+                listener,
+                () -> CompletableFuture.supplyAsync(
+                        () -> Optional.ofNullable(security.diagnose(node.getHost(), node.getPort())), callbacks));
     }
 
     @Override

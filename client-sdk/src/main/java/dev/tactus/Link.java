@@ -53,6 +53,7 @@ final class Link {
     private @Nullable Timer timer;
 
     private @Nullable String lastFailure;
+    private @Nullable Failure refusal;
     private int failures;
     private long lastTag;
     private boolean flushQueued;
@@ -74,6 +75,12 @@ final class Link {
 
     boolean hasFailed() {
         return !isLive() && lastFailure != null;
+    }
+
+    /** Why the node would not have this client, until it is time to try again. */
+    @Nullable
+    Failure refusal() {
+        return timer != null && stream == null ? refusal : null;
     }
 
     String describe() {
@@ -212,7 +219,8 @@ final class Link {
         return call;
     }
 
-    private void onLost(String cause) {
+    private void onLost(String cause, @Nullable Failure refused) {
+        refusal = refused;
         close();
         lastFailure = cause;
         timer = environment.schedule(Backoff.RECONNECT.nanos(failures++, environment), () -> {
@@ -225,6 +233,9 @@ final class Link {
         Failure lost = Failures.of(Reason.REASON_OUTCOME_UNKNOWN, "lost the connection to " + describe());
         List.copyOf(sent.keySet()).forEach(tag -> onFailure(tag, lost));
         List.copyOf(watches).forEach(watch -> watch.accept(lost));
+        if (router.refusal() != null) {
+            router.onLinkChanged();
+        }
     }
 
     /** One opening of the link. Its events count only while it is the current one. */
@@ -260,13 +271,20 @@ final class Link {
         @Override
         public void onClosed(String cause) {
             if (stream == this) {
-                onLost(cause);
+                onLost(cause, null);
+            }
+        }
+
+        @Override
+        public void onRefused(Failure refused) {
+            if (stream == this) {
+                onLost(refused.getMessage(), refused);
             }
         }
 
         void tick() {
             if (++silentTicks > SILENT_TICKS) {
-                onLost("silent for " + TICK.multipliedBy(SILENT_TICKS).toSeconds() + " s");
+                onLost("silent for " + TICK.multipliedBy(SILENT_TICKS).toSeconds() + " s", null);
             } else {
                 timer = environment.schedule(TICK.toNanos(), this::tick);
             }

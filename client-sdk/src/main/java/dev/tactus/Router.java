@@ -1,8 +1,10 @@
 package dev.tactus;
 
 import dev.tactus.environment.Environment;
+import dev.tactus.v1.Failure;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -13,12 +15,14 @@ final class Router {
     private final Set<Call<?>> waiting = new LinkedHashSet<>();
 
     private final Environment environment;
+    private final Dispatcher dispatcher;
 
     /** Where the search for a node to serve a snapshot starts. Clients differ in it, and each keeps its requests together. */
     private @Nullable Link beforeReader;
 
     Router(Environment environment, List<String> addresses, Dispatcher dispatcher) {
         this.environment = environment;
+        this.dispatcher = dispatcher;
         this.links = addresses.stream()
                 .map(address -> new Link(environment, address, dispatcher, this))
                 .toList();
@@ -30,7 +34,10 @@ final class Router {
         if (link == null) {
             link = after(call.link);
         }
-        if (link == null) {
+        Failure refusal = link == null ? refusal() : null;
+        if (refusal != null) {
+            dispatcher.onRefused(call, refusal);
+        } else if (link == null) {
             waiting.add(call);
         } else {
             call.link = link;
@@ -62,6 +69,18 @@ final class Router {
         List<Call<?>> calls = List.copyOf(waiting);
         waiting.clear();
         calls.forEach(this::route);
+    }
+
+    /** A node's refusal of this client's token or CA, if no other node can be reached either. */
+    @Nullable
+    Failure refusal() {
+        return links.stream().allMatch(Link::hasFailed)
+                ? links.stream()
+                        .map(Link::refusal)
+                        .filter(Objects::nonNull)
+                        .findFirst()
+                        .orElse(null)
+                : null;
     }
 
     /** Whether calls are waiting for want of a node. */

@@ -1,6 +1,7 @@
 package dev.tactus;
 
 import dev.tactus.environment.Environment;
+import dev.tactus.format.ClientSecurity;
 import dev.tactus.format.Failures;
 import dev.tactus.format.Limits;
 import dev.tactus.v1.AdminServiceGrpc;
@@ -21,6 +22,7 @@ import dev.tactus.v1.TransactionServiceGrpc;
 import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.UpdateSpaceResponse;
 import io.grpc.MethodDescriptor;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -334,6 +336,8 @@ public final class Tactus implements AutoCloseable {
         private final List<String> addresses;
         private Duration resolutionTimeout = Duration.ofMinutes(5);
         private int maxPendingRequests = 65_536;
+        private @Nullable Path ca;
+        private @Nullable String token;
         private @Nullable Environment environment;
         private @Nullable HistoryRecorder recorder;
 
@@ -366,6 +370,18 @@ public final class Tactus implements AutoCloseable {
             return this;
         }
 
+        /** Connects by TLS, and trusts only the nodes that this CA has signed: a PEM file, read by {@link #connect}. */
+        public Builder ca(Path file) {
+            ca = file;
+            return this;
+        }
+
+        /** Sends a token with every call. Without {@link #ca}, {@link #connect} refuses any address beyond loopback. */
+        public Builder token(String token) {
+            this.token = token;
+            return this;
+        }
+
         /** Replaces real threads, clocks and gRPC, as a simulator does. The client closes it. */
         public Builder environment(Environment environment) {
             this.environment = environment;
@@ -380,7 +396,8 @@ public final class Tactus implements AutoCloseable {
 
         public Tactus connect() {
             Trace.Client recording = recorder == null ? null : new Trace.Client(recorder, recorder.nameClient());
-            Environment chosen = environment != null ? environment : new GrpcEnvironment(addresses);
+            Environment chosen =
+                    environment != null ? environment : new GrpcEnvironment(addresses, new ClientSecurity(ca, token));
             return new Tactus(new Dispatcher(
                     chosen,
                     addresses,

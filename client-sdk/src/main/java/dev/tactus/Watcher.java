@@ -112,6 +112,11 @@ final class Watcher {
             return;
         }
         Link chosen = dispatcher.router.forWatch(link);
+        Failure refusal = dispatcher.router.refusal();
+        if (refusal != null) {
+            stop(TactusException.of(refusal));
+            return;
+        }
         if (chosen == null) {
             reopenLater();
             return;

@@ -52,6 +52,15 @@ class ExactlyOnceTest extends SimulatedTest {
         assertThat(runs).hasValue(2);
     }
 
+    @ParameterizedTest
+    @EnumSource(names = {"REASON_TOKEN_INVALID", "REASON_RIGHT_MISSING"})
+    void aDeniedRepeatLeavesTheFirstCopyInDoubt(Reason reason) {
+        simulation.script.addAll(List.of(serveButLoseTheReply(simulation.a::kill), failWith(reason)));
+
+        assertThat(simulation.failureOf(space.runAsync(this::blindWrite))).isInstanceOf(OutcomeUnknownException.class);
+        assertThat(cluster.number("blind")).isEqualTo(1);
+    }
+
     @Test
     void aCommitInDoubtIsResolvedLongAfterItsDeadline() {
         simulation.script.add(serveButLoseTheReply(this::killAll));

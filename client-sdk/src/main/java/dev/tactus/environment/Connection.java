@@ -47,5 +47,10 @@ public interface Connection {
 
         /** The stream has ended, or could not be opened, for a cause that is put in words for people. */
         void onClosed(String cause);
+
+        /** In place of {@link #onClosed}: the node refuses the client's token, or the two disagree about TLS. */
+        default void onRefused(Failure refusal) {
+            onClosed(refusal.getMessage());
+        }
     }
 }

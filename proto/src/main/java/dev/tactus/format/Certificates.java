@@ -1,5 +1,13 @@
 package dev.tactus.format;
 
+import java.io.IOException;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.cert.Certificate;
+import java.util.Collection;
+import javax.net.ssl.TrustManagerFactory;
+import javax.net.ssl.X509TrustManager;
+
 /** What nodes and their clients agree on about TLS. */
 public final class Certificates {
     /**
@@ -9,4 +17,17 @@ public final class Certificates {
     public static final String NODE_NAME = "tactus-node";
 
     private Certificates() {}
+
+    /** Trusts what these authorities have signed, and nothing that the JVM otherwise would. */
+    public static X509TrustManager trusting(Collection<? extends Certificate> authorities)
+            throws GeneralSecurityException, IOException {
+        KeyStore store = KeyStore.getInstance("PKCS12");
+        store.load(null, null);
+        for (Certificate authority : authorities) {
+            store.setCertificateEntry("ca" + store.size(), authority);
+        }
+        TrustManagerFactory factory = TrustManagerFactory.getInstance("PKIX");
+        factory.init(store);
+        return (X509TrustManager) factory.getTrustManagers()[0];
+    }
 }

@@ -179,9 +179,8 @@ public final class Node implements AutoCloseable {
     }
 
     private Seat openSeat(String threadName, Dialer dialer) {
-        NettyLoop loop = new NettyLoop(threadName, fuse);
-        PeerNetwork network = own(new PeerNetwork(loop, mailboxes, dialer));
-        return new Seat(own(loop), network);
+        NettyLoop loop = own(new NettyLoop(threadName, fuse));
+        return new Seat(loop, own(new PeerNetwork(loop, mailboxes, dialer)));
     }
 
     /** Returns the participant's place, if a damaged store has left it empty. */

@@ -3,6 +3,7 @@ package dev.tactus.server.api;
 import dev.tactus.coordinator.rights.Need;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.format.ClientSecurity;
 import dev.tactus.format.Failures;
 import dev.tactus.server.security.Caller;
 import dev.tactus.server.security.Tokens;
@@ -30,8 +31,7 @@ import javax.net.ssl.SSLSession;
  * certificate, and health needs nothing. All else needs a token, and by default one with admin on all spaces.
  */
 final class Doorkeeper implements ServerInterceptor {
-    private static final Metadata.Key<String> AUTHORIZATION =
-            Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
+
     private static final Context.Key<Caller> CALLER = Context.keyWithDefault("caller", Caller.UNCHECKED);
 
     /** These take the caller's rights along in each {@code Call}, to be checked where the space is known. */
@@ -77,7 +77,7 @@ final class Doorkeeper implements ServerInterceptor {
                                     Reason.REASON_NODES_ONLY,
                                     "this service is only for callers with the certificate of one of the cluster's nodes"));
         }
-        Caller caller = tokens.caller(headers.get(AUTHORIZATION));
+        Caller caller = tokens.caller(headers.get(ClientSecurity.AUTHORIZATION));
         boolean checkedWithin = CHECKED_WITHIN.contains(method);
         Caller entitled = checkedWithin || method.startsWith("grpc.reflection.")
                 ? caller

@@ -1,18 +1,21 @@
 package dev.tactus.server.cli;
 
+import dev.tactus.Tactus;
 import dev.tactus.server.cluster.LocalCluster;
 import dev.tactus.server.peer.Address;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The cluster that a benchmark loads: a running one, or three nodes that it starts. */
 final class BenchCluster {
     interface Use {
-        void of(String[] nodes) throws IOException, InterruptedException;
+        void of(Supplier<Tactus> clients) throws IOException, InterruptedException;
     }
 
     @Option(
@@ -23,18 +26,21 @@ final class BenchCluster {
     @Nullable
     List<Address> addresses;
 
+    @Mixin
+    ClientFlags flags = new ClientFlags();
+
     void lend(Terminal terminal, Use use) throws IOException, InterruptedException {
         if (addresses == null) {
             terminal.err().println("Starting three nodes.");
             try (LocalCluster cluster = tuned().start()) {
-                use.of(cluster.addresses().split(",", -1));
+                use.of(() -> Tactus.connect(cluster.addresses().split(",", -1)));
                 cluster.requireNoDeaths();
             }
         } else {
-            try (Connection cluster = new Connection(addresses, Duration.ofSeconds(10))) {
+            try (Connection cluster = new Connection(addresses, flags, Duration.ofSeconds(10))) {
                 StatusCommand.fetch(cluster);
+                use.of(cluster::client);
             }
-            use.of(addresses.stream().map(Address::toString).toArray(String[]::new));
         }
     }
 

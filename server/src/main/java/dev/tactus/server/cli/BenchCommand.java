@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -169,7 +170,7 @@ final class BenchCommand {
             Benchmark benchmark =
                     checked(() -> new Benchmark(workload(), chosenAlgorithms(), settings, terminal.err()));
             BenchOutput output = new BenchOutput(spec.name(), settings, accounts());
-            cluster.lend(terminal, nodes -> measure(nodes, benchmark, output, terminal));
+            cluster.lend(terminal, clients -> measure(clients, benchmark, output, terminal));
         }
 
         private List<Algorithm> chosenAlgorithms() {
@@ -183,9 +184,9 @@ final class BenchCommand {
                     .toList();
         }
 
-        private void measure(String[] nodes, Benchmark benchmark, BenchOutput output, Terminal terminal) {
+        private void measure(Supplier<Tactus> clients, Benchmark benchmark, BenchOutput output, Terminal terminal) {
             List<Report> reports;
-            try (Tactus tactus = Tactus.connect(nodes)) {
+            try (Tactus tactus = clients.get()) {
                 reports = benchmark.run(tactus);
             }
             if (json) {

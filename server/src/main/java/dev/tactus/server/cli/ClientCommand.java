@@ -3,6 +3,7 @@ package dev.tactus.server.cli;
 import dev.tactus.server.peer.Address;
 import java.time.Duration;
 import java.util.List;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A command that calls a running cluster. */
@@ -28,13 +29,16 @@ abstract class ClientCommand extends Subcommand {
     @Option(names = "--json", fallbackValue = "true", order = 22, description = "Print one line of JSON.")
     boolean json;
 
+    @Mixin
+    ClientFlags flags = new ClientFlags();
+
     abstract void run(Connection cluster, Terminal terminal);
 
     @Override
     final void run(Terminal terminal) {
         require(!timeout.isZero(), "--timeout must be above zero");
         require(!addresses.isEmpty(), "--address is empty");
-        try (Connection cluster = new Connection(addresses, timeout)) {
+        try (Connection cluster = new Connection(addresses, flags, timeout)) {
             run(cluster, terminal);
         }
     }

@@ -9,7 +9,9 @@ import com.google.protobuf.Any;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.ErrorInfo;
 import dev.tactus.Tactus;
+import dev.tactus.format.ClientSecurity;
 import dev.tactus.server.peer.Address;
+import dev.tactus.v1.Failure;
 import io.grpc.CallOptions;
 import io.grpc.ConnectivityState;
 import io.grpc.Deadline;
@@ -42,11 +44,15 @@ final class Connection implements AutoCloseable {
     private static final Set<String> NO_EFFECT = Set.of("NO_LEADER", "NO_REPLICA", "TOO_STALE");
 
     private final List<Address> addresses;
+    private final ClientFlags flags;
+    private final ClientSecurity security;
     private final Duration timeout;
     private @Nullable ManagedChannel channel;
     private int next;
 
-    Connection(List<Address> addresses, Duration timeout) {
+    Connection(List<Address> addresses, ClientFlags flags, Duration timeout) {
+        this.flags = flags;
+        this.security = flags.security(addresses);
         this.addresses = addresses;
         this.timeout = timeout;
     }
@@ -81,11 +87,11 @@ final class Connection implements AutoCloseable {
         }
     }
 
-    /** An SDK client of the same nodes, for a command that is to outlast their failures. Some node must answer now. */
+    /** An SDK client of the same nodes, with the same CA and token. Some node must answer now. */
     Tactus client() {
         open("");
         close();
-        return Tactus.connect(addresses.stream().map(Address::toString).toArray(String[]::new));
+        return flags.connect(addresses);
     }
 
     /** The cluster's own reason, which a failure of the connection lacks. */
@@ -111,18 +117,24 @@ final class Connection implements AutoCloseable {
     }
 
     private ManagedChannel open(String doubt) {
+        Failure refusal = null;
         for (int tried = 0; channel == null && tried < addresses.size(); tried++) {
             Address address = addresses.get(next++ % addresses.size());
-            ManagedChannel candidate = NettyChannelBuilder.forAddress(address.host(), address.port())
-                    .usePlaintext()
+            ManagedChannel candidate = security.configure(
+                            NettyChannelBuilder.forAddress(address.host(), address.port(), security.credentials()))
                     .disableRetry()
                     .maxInboundMessageSize(RESPONSE_BYTES)
                     .build();
             if (connects(candidate)) {
                 channel = candidate;
             } else {
+                boolean broke = candidate.getState(false) != ConnectivityState.CONNECTING;
                 candidate.shutdownNow();
+                refusal = refusal == null && broke ? security.diagnose(address.host(), address.port()) : refusal;
             }
+        }
+        if (channel == null && refusal != null) {
+            throw new CommandFailure(refusal.getMessage() + doubt);
         }
         if (channel == null) {
             throw new CommandFailure("no node answers at "

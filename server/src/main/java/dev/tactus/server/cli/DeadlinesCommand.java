@@ -58,10 +58,10 @@ final class DeadlinesCommand extends Subcommand {
                     directory != null && Files.isDirectory(directory) && !Files.isDirectory(chart),
                     "--svg must name a file in a directory that exists");
         }
-        cluster.lend(terminal, nodes -> {
+        cluster.lend(terminal, clients -> {
             DeadlineReport report;
-            try (Tactus loading = Tactus.connect(nodes);
-                    Tactus periodic = Tactus.connect(nodes)) {
+            try (Tactus loading = clients.get();
+                    Tactus periodic = clients.get()) {
                 report = benchmark.run(loading, periodic);
             }
             if (json) {

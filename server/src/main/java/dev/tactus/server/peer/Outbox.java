@@ -48,6 +48,7 @@ final class Outbox {
     private final Queue<Envelope> queue = new ArrayDeque<>();
     private long queuedBytes;
     private boolean flushQueued;
+    private volatile boolean closed;
     private volatile @Nullable Connection connection;
 
     /** @param retire called when this outbox is empty and unconnected, after which it is not used */
@@ -74,6 +75,7 @@ final class Outbox {
     }
 
     void close() {
+        closed = true;
         Connection open = connection;
         if (open != null) {
             open.channel.shutdownNow();
@@ -83,8 +85,11 @@ final class Outbox {
     private void connect() {
         if (queue.isEmpty()) {
             retire.run();
-        } else {
-            connection = new Connection();
+            return;
+        }
+        connection = new Connection();
+        if (closed) {
+            close();
         }
     }
 

@@ -17,6 +17,7 @@ public final class PeerNetwork implements Network, AutoCloseable {
     private final Dialer dialer;
     private final Map<Route, Outbox> outboxes = new ConcurrentHashMap<>();
     private final Warning undeliverable = new Warning();
+    private volatile boolean closed;
 
     public PeerNetwork(NettyLoop loop, Mailboxes mailboxes, Dialer dialer) {
         this.dialer = dialer;
@@ -54,13 +55,17 @@ public final class PeerNetwork implements Network, AutoCloseable {
                 return;
             }
             outboxes.put(route, outbox);
+            if (closed) {
+                outbox.close();
+            }
         }
         outbox.add(envelope);
     }
 
-    /** Frees the channels. Call it once the loop has ended. */
+    /** Frees the channels. Call it before the loop ends, which gRPC needs to give up a handshake. */
     @Override
     public void close() {
+        closed = true;
         outboxes.values().forEach(Outbox::close);
     }
 }

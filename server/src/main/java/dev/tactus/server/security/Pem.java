@@ -1,5 +1,6 @@
 package dev.tactus.server.security;
 
+import dev.tactus.format.TextFiles;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.StringWriter;
@@ -85,7 +86,7 @@ final class Pem {
     }
 
     private static List<Object> objects(Path file) throws IOException {
-        String text = SmallFiles.read(file);
+        String text = TextFiles.read(file);
         List<Object> objects = new ArrayList<>();
         try (PEMParser parser = new PEMParser(new StringReader(text))) {
             for (Object object = parser.readObject(); object != null; object = parser.readObject()) {

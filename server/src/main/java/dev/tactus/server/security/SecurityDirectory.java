@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Utf8;
 import com.google.common.net.InternetDomainName;
+import dev.tactus.format.TextFiles;
 import dev.tactus.internal.v1.Grant;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -53,16 +54,16 @@ public record SecurityDirectory(Path root) {
     /** Makes the authority, the certificates of the first nodes, and the first token. */
     public void create(Set<String> nodes, List<String> hosts) throws IOException, GeneralSecurityException {
         for (Path file : List.of(authorityKey(), authority(), nodes(), token(FIRST_TOKEN))) {
-            SmallFiles.requireAbsent(file);
+            NewFiles.requireAbsent(file);
         }
         Authority authority = Authority.create();
         String certificate = Pem.text("CERTIFICATE", authority.certificate().getEncoded());
         Files.createDirectories(nodes());
-        SmallFiles.createSecret(
+        NewFiles.createSecret(
                 authorityKey(), Pem.text("PRIVATE KEY", authority.key().getEncoded()));
-        SmallFiles.create(authority(), certificate);
-        SmallFiles.create(files().authority(), certificate);
-        SmallFiles.create(files().tokens(), PREAMBLE);
+        NewFiles.create(authority(), certificate);
+        NewFiles.create(files().authority(), certificate);
+        NewFiles.create(files().tokens(), PREAMBLE);
         addNodes(nodes, hosts);
         addToken(FIRST_TOKEN, List.of("admin:*"));
     }
@@ -72,8 +73,8 @@ public record SecurityDirectory(Path root) {
         X509Certificate certificate = Pem.certificates(authority()).get(0);
         Authority authority = new Authority(certificate, Pem.key(authorityKey(), certificate));
         for (String node : nodes) {
-            SmallFiles.requireAbsent(files().key(node));
-            SmallFiles.requireAbsent(files().certificate(node));
+            NewFiles.requireAbsent(files().key(node));
+            NewFiles.requireAbsent(files().certificate(node));
         }
         for (String node : nodes) {
             List<String> names = new ArrayList<>(hosts);
@@ -81,9 +82,9 @@ public record SecurityDirectory(Path root) {
                 names.add(node);
             }
             Authority.Issued issued = authority.issue(node, names);
-            SmallFiles.createSecret(
+            NewFiles.createSecret(
                     files().key(node), Pem.text("PRIVATE KEY", issued.key().getEncoded()));
-            SmallFiles.create(
+            NewFiles.create(
                     files().certificate(node),
                     Pem.text("CERTIFICATE", issued.certificate().getEncoded()));
         }
@@ -100,11 +101,11 @@ public record SecurityDirectory(Path root) {
                 throw new IOException("a token named " + name + " exists; revoke it first, or choose another name");
             }
             String longer = text.stripTrailing() + "\n" + TokenTable.line(grant, TokenTable.hash(token)) + "\n";
-            if (Utf8.encodedLength(longer) > SmallFiles.MOST_BYTES) {
+            if (Utf8.encodedLength(longer) > TextFiles.MOST_BYTES) {
                 throw new IOException(files().tokens() + " would pass its limit of 1 MiB; revoke some tokens");
             }
-            SmallFiles.requireAbsent(token(name));
-            SmallFiles.createSecret(token(name), token + "\n");
+            NewFiles.requireAbsent(token(name));
+            NewFiles.createSecret(token(name), token + "\n");
             return longer;
         });
     }
@@ -122,7 +123,7 @@ public record SecurityDirectory(Path root) {
 
     /** The rights of each token, by its name. */
     public Map<String, List<String>> tokens() throws IOException {
-        return sound(SmallFiles.read(files().tokens()));
+        return sound(TextFiles.read(files().tokens()));
     }
 
     private static boolean names(String line, String name) {
@@ -157,7 +158,7 @@ public record SecurityDirectory(Path root) {
             if (lock.tryLock() == null) {
                 throw new IOException("another command is changing " + file + "; try again");
             }
-            String text = edit.apply(SmallFiles.read(file));
+            String text = edit.apply(TextFiles.read(file));
             Path draft = file.resolveSibling("tokens.new");
             Files.copy(file, draft, StandardCopyOption.REPLACE_EXISTING, StandardCopyOption.COPY_ATTRIBUTES);
             Files.writeString(draft, text, StandardOpenOption.TRUNCATE_EXISTING, StandardOpenOption.SYNC);

@@ -6,6 +6,7 @@ import com.google.common.hash.HashCode;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.format.TextFiles;
 import dev.tactus.internal.v1.Grant;
 import dev.tactus.v1.Reason;
 import java.io.IOException;
@@ -103,7 +104,7 @@ public final class Tokens implements AutoCloseable {
 
     private TokenTable read() {
         try {
-            TokenTable parsed = TokenTable.parse(SmallFiles.read(file));
+            TokenTable parsed = TokenTable.parse(TextFiles.read(file));
             return new TokenTable(
                     parsed.grants(),
                     parsed.problems().stream()

@@ -52,9 +52,9 @@ class PeerNetworkTest {
     @AfterEach
     void close() {
         port.close();
+        network.close();
         senderLoop.close();
         roleLoop.close();
-        network.close();
         assertThat(fuse.blown()).isNotDone();
     }
 
