@@ -33,7 +33,7 @@ final class WatchCommand extends KeyCommand {
     String prefix = "";
 
     @Option(
-            names = "--token",
+            names = "--resume",
             paramLabel = "TOKEN",
             description = "Go on where an earlier watch stopped. Default: begin now.")
     String token = "";
@@ -85,7 +85,7 @@ final class WatchCommand extends KeyCommand {
                 .completeOnTimeout(null, PATIENCE.toNanos(), TimeUnit.NANOSECONDS)
                 .join();
         if (printed != null) {
-            terminal.complain("stopped; go on with --token " + printed);
+            terminal.complain("stopped; go on with --resume " + printed);
         }
     }
 

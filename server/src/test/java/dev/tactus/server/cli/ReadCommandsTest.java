@@ -80,7 +80,7 @@ class ReadCommandsTest {
                 .doesNotContain("effect");
         tactus("get", "k", "--at=+999999999-01-01T00:00:00Z").assertRefused(1);
         tactus("history", "k", "--limit=0").assertRefused(2).contains("--limit");
-        tactus("watch", "--token=junk").assertRefused(1).contains("not from a watch");
+        tactus("watch", "--resume=junk").assertRefused(1).contains("not from a watch");
         tactus("watch", "--space=absent").assertRefused(1).contains("absent");
     }
 
@@ -115,7 +115,7 @@ class ReadCommandsTest {
             assertThat(out.readLine()).endsWith("Z  live/\\u001b[2J  text  a\\nb");
 
             watch.toHandle().destroy();
-            token = err.readLine().replace("tactus: stopped; go on with --token ", "");
+            token = err.readLine().replace("tactus: stopped; go on with --resume ", "");
             assertThat(watch.waitFor()).isZero();
         } finally {
             watch.destroyForcibly().waitFor();
@@ -126,7 +126,7 @@ class ReadCommandsTest {
         Terminal terminal = new Terminal(
                 new PrintStream(printed, true, UTF_8), new PrintStream(new ByteArrayOutputStream(), true, UTF_8));
         Thread resumed =
-                new Thread(() -> Main.run(terminal, environment, "watch", "live/", "--json", "--token", token));
+                new Thread(() -> Main.run(terminal, environment, "watch", "live/", "--json", "--resume", token));
         resumed.start();
         eventually("the missed change is printed", () -> printed.toString(UTF_8).contains("missed"));
         resumed.interrupt();

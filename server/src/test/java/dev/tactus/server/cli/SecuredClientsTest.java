@@ -135,6 +135,9 @@ class SecuredClientsTest {
                 .assertRefused(1)
                 .contains("token \"reader\" lacks the write right on space \"default\"");
         tactus(reader, "status", "--token", "wrong").assertRefused(1).contains("does not know the token");
+        tactus(reader, "watch", "--space", "other")
+                .assertRefused(1)
+                .contains("lacks the read right on space \"other\"");
         tactus(reader, "bench", "transfer", "--token", "wrong").assertRefused(1).contains("does not know the token");
         tactus(reader, "status", "--ca", foreignCa.toString()).assertRefused(1).contains("CA does not vouch for");
         tactus(reader, "status", "--ca", cluster.files.token("admin").toString())
