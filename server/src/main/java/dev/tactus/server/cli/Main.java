@@ -39,6 +39,7 @@ import picocli.CommandLine.TypeConversionException;
             StatusCommand.class,
             SpaceCommand.class,
             TaskCommand.class,
+            TransactionsCommand.class,
             GetCommand.class,
             PutCommand.class,
             ScanCommand.class,

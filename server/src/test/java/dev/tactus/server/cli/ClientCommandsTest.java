@@ -4,15 +4,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.ObjectArrays;
 import com.google.protobuf.Struct;
+import com.google.protobuf.util.Durations;
 import com.google.protobuf.util.JsonFormat;
 import dev.tactus.Tactus;
 import dev.tactus.server.LoneNode;
 import dev.tactus.server.Node;
 import dev.tactus.server.NodeSettings;
+import dev.tactus.server.Wire;
 import dev.tactus.server.cluster.FreePorts;
+import dev.tactus.server.peer.Address;
 import dev.tactus.v1.Entry;
 import dev.tactus.v1.GetStatusResponse;
+import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.ScanResult;
+import dev.tactus.v1.TransactionServiceGrpc;
+import io.grpc.ManagedChannel;
+import io.grpc.Status;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -57,6 +64,45 @@ class ClientCommandsTest {
                 types/number  number  -5
                 types/text    text    größe 灯
                 """);
+    }
+
+    @Test
+    void anOpenTransactionIsListedWithItsKeysAndCanBeAborted() throws IOException {
+        ManagedChannel channel = Wire.channel(Address.parse(address));
+        try {
+            var runs = TransactionServiceGrpc.newBlockingStub(channel);
+            RunRequest.Builder open = RunRequest.newBuilder()
+                    .setKeepOpen(true)
+                    .setTimeout(Durations.fromMinutes(5))
+                    .setLease(Durations.fromMinutes(5));
+            String handle = runs.run(
+                            open.clone().addSteps(Wire.put("open/\033[2J", "v")).build())
+                    .getTransaction();
+            runs.run(open.setParent(handle).addSteps(Wire.get("open/read")).build());
+
+            String table = tactus("transactions", "list").output();
+            assertThat(table).matches("""
+                    ID +SPACE +TASK +AGE +LEFT +READ +WROTE +WAITS FOR +BLOCKED BY
+                    [0-9.]+ +default +- +[0-9.]+s +[0-9.]+s +- +key "open/\\\\u001b\\[2J" +- +-
+                      child +key "open/read" +- +- +-
+                    """);
+            String id = table.lines().toList().get(1).split(" ", 2)[0];
+            assertThat(tactus("transactions", "list", "--json").output())
+                    .contains("\"id\":\"" + id + "\"", "\"open\":1");
+            tactus("transactions", "list", "--limit=0").assertRefused(2).contains("from 1 to 500");
+            tactus("transactions", "list", "--space=absent").assertRefused(1).contains("absent");
+
+            assertThat(tactus("transactions", "abort", id).output()).isEqualTo("Aborted transaction " + id + "\n");
+            Wire.assertFails(
+                    Status.Code.FAILED_PRECONDITION,
+                    "ABORTED_BY_OPERATOR",
+                    () -> runs.run(
+                            RunRequest.newBuilder().setTransaction(handle).build()));
+            assertThat(tactus("transactions", "list").output()).hasLineCount(1);
+            tactus("transactions", "abort", id).assertRefused(1).contains("no open transaction");
+        } finally {
+            channel.shutdownNow();
+        }
     }
 
     @Test

@@ -1,0 +1,95 @@
+package dev.tactus.server.cli;
+
+import com.google.protobuf.Duration;
+import dev.tactus.format.Times;
+import dev.tactus.v1.AbortTransactionRequest;
+import dev.tactus.v1.AbortTransactionResponse;
+import dev.tactus.v1.AdminServiceGrpc;
+import dev.tactus.v1.ListTransactionsRequest;
+import dev.tactus.v1.ListTransactionsResponse;
+import dev.tactus.v1.OpenNode;
+import dev.tactus.v1.OpenTransaction;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "transactions",
+        description = "List the open transactions, and abort one.",
+        subcommands = {TransactionsCommand.ListAll.class, TransactionsCommand.Abort.class})
+final class TransactionsCommand {
+    @Command(name = "list", description = "List the oldest open transactions, with what they hold and wait for.")
+    static final class ListAll extends ClientCommand {
+        @Option(names = "--space", paramLabel = "NAME", description = "List only those of this space.")
+        String space = "";
+
+        @Option(names = "--limit", paramLabel = "COUNT", description = "The most to list, up to 500. Default: 50.")
+        int limit = 50;
+
+        @Override
+        void run(Connection cluster, Terminal terminal) {
+            require(limit >= 1 && limit <= 500, "--limit must be from 1 to 500");
+            ListTransactionsResponse open = cluster.call(
+                    AdminServiceGrpc.getListTransactionsMethod(),
+                    ListTransactionsRequest.newBuilder()
+                            .setSpace(space)
+                            .setLimit(limit)
+                            .build());
+            if (json) {
+                terminal.line(Terminal.json(open));
+                return;
+            }
+            List<List<String>> rows = new ArrayList<>();
+            rows.add(List.of("ID", "SPACE", "TASK", "AGE", "LEFT", "READ", "WROTE", "WAITS FOR", "BLOCKED BY"));
+            open.getTransactionsList().forEach(root -> root.getNodesList().forEach(node -> rows.add(row(root, node))));
+            terminal.table(rows);
+            if (open.getOpen() > open.getTransactionsCount()) {
+                terminal.complain("these are the oldest " + open.getTransactionsCount() + " of " + open.getOpen());
+            }
+        }
+
+        private static List<String> row(OpenTransaction root, OpenNode node) {
+            List<String> row = new ArrayList<>(
+                    node.getDepth() == 0
+                            ? List.of(
+                                    root.getId(),
+                                    root.getSpace(),
+                                    root.getTask().isEmpty() ? "-" : root.getTask(),
+                                    seconds(root.getAge()),
+                                    seconds(root.getRemaining()))
+                            : List.of("  ".repeat(node.getDepth()) + "child", "", "", "", ""));
+            row.add(some(node.getReadsList(), node.getReadCount()));
+            row.add(some(node.getWritesList(), node.getWriteCount()));
+            row.add(some(node.getWaitsList(), node.getWaitsCount()));
+            row.add(some(node.getBlockedByList(), node.getBlockedByCount()));
+            return row;
+        }
+
+        private static String some(List<String> shown, int count) {
+            String more = count > shown.size() ? " and " + (count - shown.size()) + " more" : "";
+            return count == 0 ? "-" : String.join(", ", shown) + more;
+        }
+
+        private static String seconds(Duration time) {
+            return String.format(Locale.ROOT, "%.3fs", Times.nanos(time) / 1e9);
+        }
+    }
+
+    @Command(name = "abort", description = "Abort an open transaction, with all of its children.")
+    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+    static final class Abort extends ClientCommand {
+        @Parameters(paramLabel = "ID", description = "The transaction, as 'tactus transactions list' shows it.")
+        String id;
+
+        @Override
+        void run(Connection cluster, Terminal terminal) {
+            AbortTransactionResponse aborted = cluster.call(
+                    AdminServiceGrpc.getAbortTransactionMethod(),
+                    AbortTransactionRequest.newBuilder().setId(id).build());
+            terminal.line(json ? Terminal.json(aborted) : "Aborted transaction " + id);
+        }
+    }
+}
