@@ -23,8 +23,8 @@ import dev.tactus.server.api.Backend;
 import dev.tactus.server.api.GrpcServer;
 import dev.tactus.server.disk.DiskGauge;
 import dev.tactus.server.disk.DiskWatch;
-import dev.tactus.server.http.HealthPage;
-import dev.tactus.server.http.HttpServer;
+import dev.tactus.server.http.NodeMeters;
+import dev.tactus.server.http.Site;
 import dev.tactus.server.loop.Fuse;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.loop.SystemClock;
@@ -79,6 +79,8 @@ public final class Node implements AutoCloseable {
 
     /** What has been opened, latest first: each part may use those opened before it. */
     private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+
+    private final NodeMeters meters = own(new NodeMeters());
 
     /**
      * No role gets a message before it has started. The roles of a loop start in one task, and the
@@ -186,6 +188,7 @@ public final class Node implements AutoCloseable {
     /** Returns the participant's place, if a damaged store has left it empty. */
     private Optional<Vacancy> openParticipant(Path directory, Dialer dialer) throws IOException {
         StoreDirectory store = own(new StoreDirectory(directory));
+        meters.countVersions(store::estimatedRows);
         Worker flusher = own(Worker.background("tactus-flusher", fuse));
         Worker worker = own(Worker.background("tactus-store", fuse));
         Worker reader = own(new Worker("tactus-hard-reader", fuse));
@@ -240,7 +243,8 @@ public final class Node implements AutoCloseable {
     private CompletionStage<Void> serve(NettyLoop loop, InetSocketAddress listen, Gateway gateway, DiskWatch disks)
             throws IOException {
         try {
-            return own(new GrpcServer(loop, listen, security, new GatewayBackend(gateway), mailboxes, disks.service()))
+            return own(new GrpcServer(
+                            loop, listen, security, new GatewayBackend(gateway, meters), mailboxes, disks.service()))
                     .serving();
         } catch (IOException failed) {
             throw Ports.cannotListen(settings.listen, "gRPC", Throwables.getRootCause(failed));
@@ -249,8 +253,8 @@ public final class Node implements AutoCloseable {
 
     private void serveHttp(NettyLoop loop, InetSocketAddress listen, Gateway gateway) throws IOException {
         try {
-            own(new HttpServer())
-                    .listen(listen, security, Map.of("/health", new HealthPage(loop, new GatewayBackend(gateway))));
+            own(new Site(settings.id, security, loop, new GatewayBackend(gateway, meters), meters))
+                    .listen(listen);
         } catch (IOException failed) {
             throw Ports.cannotListen(settings.httpListen, "HTTP", Throwables.getRootCause(failed));
         }
@@ -286,10 +290,10 @@ public final class Node implements AutoCloseable {
     /** A thread for roles, and its connections to other nodes. */
     private record Seat(NettyLoop loop, PeerNetwork network) {}
 
-    private record GatewayBackend(Gateway gateway) implements Backend {
+    private record GatewayBackend(Gateway gateway, NodeMeters meters) implements Backend {
         @Override
         public void submit(Call call, Consumer<Reply> done) {
-            gateway.submit(call, done);
+            gateway.submit(call, meters.timed(call, done));
         }
 
         @Override

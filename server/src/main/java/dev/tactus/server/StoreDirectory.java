@@ -14,10 +14,10 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A participant's store on disk, which may turn out to be damaged. One thread uses it at a time. */
+/** A participant's store on disk, which may turn out to be damaged. One thread uses it at a time, except that any may ask its size. */
 final class StoreDirectory implements AutoCloseable {
     private final Path path;
-    private @Nullable RocksRowStore rows;
+    private volatile @Nullable RocksRowStore rows;
 
     StoreDirectory(Path path) {
         this.path = path;
@@ -33,8 +33,9 @@ final class StoreDirectory implements AutoCloseable {
             return Optional.empty();
         }
         try {
-            rows = RocksRowStore.open(path);
-            return Optional.of(maker.apply(rows));
+            RocksRowStore opened = RocksRowStore.open(path);
+            rows = opened;
+            return Optional.of(maker.apply(opened));
         } catch (IOException | FatalException failed) {
             close();
             if (Files.exists(note())) {
@@ -63,8 +64,13 @@ final class StoreDirectory implements AutoCloseable {
         return aside;
     }
 
+    /** Zero while the store is not open. */
+    synchronized long estimatedRows() {
+        return rows == null ? 0 : rows.estimatedRows();
+    }
+
     @Override
-    public void close() {
+    public synchronized void close() {
         if (rows != null) {
             rows.close();
             rows = null;

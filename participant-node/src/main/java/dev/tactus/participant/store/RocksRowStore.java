@@ -1,6 +1,7 @@
 package dev.tactus.participant.store;
 
 import dev.tactus.multicast.link.FatalException;
+import dev.tactus.v1.Change;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -111,6 +112,15 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
     public void flush() {
         try (FlushOptions options = new FlushOptions()) {
             database.flush(options.setWaitForFlush(true));
+        } catch (RocksDBException e) {
+            throw failed(e);
+        }
+    }
+
+    /** Roughly how many rows there are. Any thread may ask. */
+    public long estimatedRows() {
+        try {
+            return database.getLongProperty("rocksdb.estimate-num-keys");
         } catch (RocksDBException e) {
             throw failed(e);
         }

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A node's HTTP port. It has one thread, and gives each of a few connections one request and a short life. */
 @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a connection to close.
-public final class HttpServer implements AutoCloseable {
+final class HttpServer implements AutoCloseable {
     static final int MOST_CONNECTIONS = 64;
 
     private static final Duration CONNECTION_LIFE = Duration.ofSeconds(10);
@@ -41,7 +41,7 @@ public final class HttpServer implements AutoCloseable {
     /** Oldest first. Owned by the thread. */
     private final Map<Channel, Exchange> connections = new LinkedHashMap<>();
 
-    public HttpServer() {
+    HttpServer() {
         this(CONNECTION_LIFE);
     }
 
@@ -50,7 +50,7 @@ public final class HttpServer implements AutoCloseable {
     }
 
     /** The server's thread, for the work of its pages. */
-    public Executor thread() {
+    Executor thread() {
         return thread;
     }
 
@@ -59,7 +59,7 @@ public final class HttpServer implements AutoCloseable {
      *
      * @param security null for plain text
      */
-    public void listen(InetSocketAddress address, @Nullable NodeSecurity security, Map<String, Page> pages)
+    void listen(InetSocketAddress address, @Nullable NodeSecurity security, Map<String, Page> pages)
             throws IOException {
         SslContext tls = security == null
                 ? null

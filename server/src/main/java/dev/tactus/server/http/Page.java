@@ -4,7 +4,7 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /** What is served at one path. It is called on the HTTP thread, which it must not block, and may answer from any. */
-public interface Page {
+interface Page {
     /** Answers a request, given its header "authorization" if it has one. */
     CompletionStage<Response> get(@Nullable String authorization);
 }

@@ -55,7 +55,7 @@ class HttpServerTest {
 
     @Test
     void healthNamesALoopThatDoesNotAnswer() {
-        Response response = new HealthPage(task -> {}, gateway)
+        Response response = new HealthPage(new Inquiry(task -> {}, gateway))
                 .get(null)
                 .toCompletableFuture()
                 .join();
@@ -95,7 +95,7 @@ class HttpServerTest {
         server.listen(
                 new InetSocketAddress(address.host(), address.port()),
                 null,
-                Map.of("/health", new HealthPage(gateway.loop, gateway)));
+                Map.of("/health", new HealthPage(new Inquiry(gateway.loop, gateway))));
     }
 
     private Socket connect() throws IOException {

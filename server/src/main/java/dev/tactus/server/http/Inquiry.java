@@ -1,0 +1,81 @@
+package dev.tactus.server.http;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.format.Failures;
+import dev.tactus.internal.v1.Call;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.server.api.Backend;
+import dev.tactus.v1.GetStatusRequest;
+import dev.tactus.v1.ListTasksRequest;
+import dev.tactus.v1.ListTransactionsRequest;
+import dev.tactus.v1.Reason;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
+
+/** Asks the gateway on behalf of a page, from any thread. Every answer comes soon, whatever the cluster's state. */
+record Inquiry(Executor loop, Backend backend) {
+    static final int PATIENCE_SECONDS = 2;
+
+    private static final Reply NO_LEADER = failure("this node knows of no leader");
+    private static final Reply NO_ANSWER = failure("the leader did not answer within " + PATIENCE_SECONDS + " s");
+
+    /** Where this node stands towards the leader. */
+    enum Standing {
+        LEADING,
+        FOLLOWING,
+        LEADERLESS,
+        /** The gateway's loop does not answer. */
+        STALLED;
+
+        boolean hasLeader() {
+            return this == LEADING || this == FOLLOWING;
+        }
+    }
+
+    /** The replies to the three listings, any of which may be a failure. */
+    record Listings(Reply status, Reply tasks, Reply transactions) {}
+
+    CompletableFuture<Standing> standing() {
+        return CompletableFuture.supplyAsync(
+                        () -> backend.leads()
+                                ? Standing.LEADING
+                                : backend.hasLeader() ? Standing.FOLLOWING : Standing.LEADERLESS,
+                        loop)
+                .completeOnTimeout(Standing.STALLED, PATIENCE_SECONDS, SECONDS);
+    }
+
+    /** The leader shows no more than the rights allow. Open transactions are asked for under rights of their own. */
+    CompletableFuture<Listings> listings(Rights rights, Rights forTransactions, int transactions) {
+        var status = ask(rights, call -> call.setGetStatus(GetStatusRequest.getDefaultInstance()));
+        var tasks = ask(rights, call -> call.setListTasks(ListTasksRequest.getDefaultInstance()));
+        var open = ask(
+                forTransactions,
+                call -> call.setListTransactions(
+                        ListTransactionsRequest.newBuilder().setLimit(transactions)));
+        return CompletableFuture.allOf(status, tasks, open)
+                .thenApply(all -> new Listings(status.join(), tasks.join(), open.join()));
+    }
+
+    private CompletableFuture<Reply> ask(Rights rights, Function<Call.Builder, Call.Builder> request) {
+        Call call = rights.stamp(request.apply(Call.newBuilder()).build());
+        CompletableFuture<Reply> reply = new CompletableFuture<>();
+        loop.execute(() -> {
+            // The gateway would hold the call until a leader came.
+            if (backend.hasLeader()) {
+                backend.submit(call, reply::complete);
+            } else {
+                reply.complete(NO_LEADER);
+            }
+        });
+        return reply.completeOnTimeout(NO_ANSWER, PATIENCE_SECONDS, SECONDS);
+    }
+
+    private static Reply failure(String message) {
+        return Reply.newBuilder()
+                .setFailure(Failures.of(Reason.REASON_NO_LEADER, message))
+                .build();
+    }
+}
