@@ -1,9 +1,11 @@
 package dev.tactus.coordinator;
 
+import dev.tactus.coordinator.admin.Cuts;
 import dev.tactus.coordinator.admin.Horizons;
 import dev.tactus.coordinator.admin.NodeDesk;
 import dev.tactus.coordinator.admin.Purger;
 import dev.tactus.coordinator.admin.Registrar;
+import dev.tactus.coordinator.admin.RestoreDesk;
 import dev.tactus.coordinator.admin.StatusReport;
 import dev.tactus.coordinator.admin.TaskDesk;
 import dev.tactus.coordinator.commit.Submission;
@@ -63,6 +65,8 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private final HardReads hardReads;
     private final TaskDesk tasks;
     private final NodeDesk nodes;
+    private final Cuts cuts;
+    private final RestoreDesk restores;
     private final Inspector inspector;
     private final Router router;
     private final Hierarchies hierarchies;
@@ -104,10 +108,12 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         this.nodes = new NodeDesk(catalog, registrar, placer, reception::hears);
         this.inspector = new Inspector(transactions, catalog, sequencer);
         this.tasks = new TaskDesk(catalog, registrar, schedule);
+        this.cuts = new Cuts(catalog, sequencer, walls, hierarchies, horizons);
+        this.restores = new RestoreDesk(catalog, registrar, transactions, sequencer.clock(), this::noRoom);
         this.requests = new Requests(
                 new Submission.Context(
                         transactions, new Transactions.Routes(router, hardReads, catalog, hierarchies), sequencer),
-                new Admission(catalog, transactions, schedule, walls, sequencer, this::noRoom),
+                new Admission(catalog, transactions, schedule, walls, sequencer, this::noRoom, restores::requireOpen),
                 ledger.outcomes());
         this.status = new StatusReport(ledger, sequencer, fanout, router, reception, transactions, placer);
         reception.assign(catalog.assignment());
@@ -148,6 +154,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         purger.review();
         registrar.review();
         hierarchies.review();
+        cuts.review();
         horizons.review();
     }
 
@@ -225,6 +232,10 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
             case CREATE_SPACE -> registrar.createSpace(call.getCreateSpace(), reply);
             case UPDATE_SPACE -> registrar.updateSpace(call.getUpdateSpace(), reply);
             case ADMIT_TASK -> tasks.admit(call.getAdmitTask(), reply);
+            case BEGIN_BACKUP -> cuts.begin(call.getBeginBackup(), asked, reply);
+            case BEGIN_RESTORE -> restores.begin(call.getBeginRestore(), reply);
+            case IMPORT_RECORDS -> restores.importRecords(call.getImportRecords(), reply);
+            case END_RESTORE -> restores.end(call.getEndRestore(), reply);
             case DRAIN_NODE -> nodes.drain(call.getDrainNode(), reply);
             case REMOVE_NODE -> nodes.remove(call.getRemoveNode(), reply);
             case LIST_TRANSACTIONS, ABORT_TRANSACTION -> reply.accept(inspect(call));
@@ -234,7 +245,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
                 reply.accept(Reply.newBuilder()
                         .setGetStatus(
                                 CallRules.visible(status.build(host.self().id(), settings.coordinators()), rights)));
-            case WATCH, REQUEST_NOT_SET ->
+            case WATCH, EXPORT_RECORDS, REQUEST_NOT_SET ->
                 reply.accept(Reply.newBuilder()
                         .setFailure(Failures.of(
                                 Reason.REASON_MALFORMED, "the leader runs a release that lacks this call")));

@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -62,6 +63,12 @@ public final class Key implements Comparable<Key> {
     /** Whether this is the key of an item, or a bound among one queue's items. */
     public boolean inQueue() {
         return bytes.length > 1 && bytes[0] == QUEUE;
+    }
+
+    /** Whether it has only bytes that keys and items are made of. */
+    public boolean storable() {
+        return IntStream.range(0, bytes.length)
+                .allMatch(index -> Byte.compareUnsigned(bytes[index], index == 0 ? QUEUE : ITEM) <= 0);
     }
 
     /** The queue of a key that is in one. */

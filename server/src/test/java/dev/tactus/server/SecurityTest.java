@@ -23,6 +23,7 @@ import dev.tactus.v1.Abort;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.AdminServiceGrpc.AdminServiceBlockingStub;
 import dev.tactus.v1.AdmitTaskRequest;
+import dev.tactus.v1.BackupServiceGrpc;
 import dev.tactus.v1.Check;
 import dev.tactus.v1.ClientRequest;
 import dev.tactus.v1.CreateSpaceRequest;
@@ -159,8 +160,10 @@ class SecurityTest {
                 SecuredCluster.authorized(anonymous, "Bearer " + cluster.token("admin") + "x"),
                 "TOKEN_INVALID");
         for (var caller : reasons.entrySet()) {
-            for (var service :
-                    List.of(TransactionServiceGrpc.getServiceDescriptor(), AdminServiceGrpc.getServiceDescriptor())) {
+            for (var service : List.of(
+                    TransactionServiceGrpc.getServiceDescriptor(),
+                    AdminServiceGrpc.getServiceDescriptor(),
+                    BackupServiceGrpc.getServiceDescriptor())) {
                 for (MethodDescriptor<?, ?> method : service.getMethods()) {
                     assertFails(
                                     Code.UNAUTHENTICATED,

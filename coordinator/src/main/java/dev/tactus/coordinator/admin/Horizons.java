@@ -11,10 +11,8 @@ import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Retention;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.ToLongFunction;
 
 /** Raises each space's horizon as its retention passes, but never above an open snapshot. */
@@ -32,7 +30,7 @@ public final class Horizons {
     private final Ledger ledger;
     private final Sequencer sequencer;
     private final ToLongFunction<SpaceRecord> oldestSnapshot;
-    private final Set<Integer> deciding = new HashSet<>();
+    private final Map<Integer, Long> deciding = new HashMap<>();
     private final Map<String, Report> reports = new HashMap<>();
     private long reviewedUptime;
 
@@ -47,6 +45,11 @@ public final class Horizons {
     /** Takes the times of the snapshots that are open at a node's gateway. */
     public void hold(String node, List<SafeTime> holds) {
         reports.put(node, new Report(holds, ledger.timeline().uptimeNanos()));
+    }
+
+    /** No clean-up that has been decided, or is about to be, takes a version that a read at or above this needs. */
+    long intactFrom(SpaceRecord space) {
+        return deciding.getOrDefault(space.getId(), Math.max(space.getHorizon(), space.getTrimTime()));
     }
 
     /** Call it after each delivery. */
@@ -66,19 +69,20 @@ public final class Horizons {
         long noticed = retention.getVersions() == 0 ? 0 : ledger.timeline().timeAgo(NOTICE_NANOS);
         long nextTime = space.getHorizon() + age / STEPS;
         long nextTrim = space.getTrimTime() + NOTICE_NANOS;
-        if ((aged < nextTime && noticed < nextTrim) || deciding.contains(space.getId())) {
+        if ((aged < nextTime && noticed < nextTrim) || deciding.containsKey(space.getId())) {
             return;
         }
         long oldest = Math.min(oldestSnapshot.applyAsLong(space), held(space, age));
         long time = Math.min(aged, oldest);
         long trim = Math.min(noticed, oldest);
         if (time >= nextTime || trim >= nextTrim) {
-            deciding.add(space.getId());
+
             Horizon.Builder horizon = Horizon.newBuilder()
                     .setSpace(space.getId())
                     .setTime(time >= nextTime ? time : space.getHorizon())
                     .setVersions(retention.getVersions())
                     .setTrimTime(Math.max(trim, space.getTrimTime()));
+            deciding.put(space.getId(), Math.max(horizon.getTime(), horizon.getTrimTime()));
             sequencer.decide(Decision.newBuilder().setHorizon(horizon), () -> deciding.remove(space.getId()));
         }
     }

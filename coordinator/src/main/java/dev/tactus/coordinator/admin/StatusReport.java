@@ -38,6 +38,7 @@ public record StatusReport(
                 .setPosition(ledger.position())
                 .setPurgedPosition(ledger.purged())
                 .setRebalancing(placer.rebalancing());
+        ledger.catalog().restoration().ifPresent(status::setRestoration);
         Map<String, Member> members = new TreeMap<>();
         for (Peer peer : coordinators) {
             members.put(

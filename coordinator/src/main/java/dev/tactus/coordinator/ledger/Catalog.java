@@ -9,10 +9,12 @@ import dev.tactus.internal.v1.Epoch;
 import dev.tactus.internal.v1.Horizon;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Placement;
+import dev.tactus.internal.v1.RestoreRecord;
 import dev.tactus.internal.v1.SegmentRecord;
 import dev.tactus.internal.v1.SegmentRef;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.v1.Reason;
+import dev.tactus.v1.Restoration;
 import dev.tactus.v1.Task;
 import dev.tactus.v1.Timing;
 import java.util.Collection;
@@ -21,6 +23,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -34,6 +37,7 @@ public final class Catalog {
     private final Map<String, Integer> spaceIds = new HashMap<>();
     private final Map<String, Task> tasks = new TreeMap<>();
     private String cluster = "";
+    private RestoreRecord lastRestore = RestoreRecord.getDefaultInstance();
 
     /** What the {@code space} of a request stands for. */
     public static String spaceName(String given) {
@@ -92,6 +96,16 @@ public final class Catalog {
         return tasks.get(name);
     }
 
+    /** The restore that is under way, if one is. */
+    public Optional<Restoration> restoration() {
+        return lastRestore.getUnderWay() ? Optional.of(lastRestore.getRestoration()) : Optional.empty();
+    }
+
+    /** The id of the latest restore, ended or not. Empty if there has been none. */
+    public String lastRestore() {
+        return lastRestore.getRestoration().getId();
+    }
+
     public SpaceRecord requireSpace(String name) throws Refusal {
         SpaceRecord space = space(name);
         if (space == null) {
@@ -146,6 +160,10 @@ public final class Catalog {
                 tasks.put(decision.getTask().getName(), decision.getTask());
                 return false;
             }
+            case RESTORE -> {
+                lastRestore = decision.getRestore();
+                return false;
+            }
             case TASK_REMOVAL -> {
                 tasks.remove(decision.getTaskRemoval());
                 return false;
@@ -185,8 +203,16 @@ public final class Catalog {
         return true;
     }
 
+    void imported(int records) {
+        Restoration before = restoration().orElseThrow();
+        lastRestore = lastRestore.toBuilder()
+                .setRestoration(before.toBuilder().setRecords(before.getRecords() + records))
+                .build();
+    }
+
     void save(CoordinatorSnapshot.Builder snapshot) {
         snapshot.setCluster(cluster)
+                .setRestore(lastRestore)
                 .addAllMembers(members.values())
                 .addAllSpaces(spaces.values())
                 .addAllTasks(tasks.values());
@@ -194,6 +220,7 @@ public final class Catalog {
 
     void restore(CoordinatorSnapshot snapshot) {
         cluster = snapshot.getCluster();
+        lastRestore = snapshot.getRestore();
         snapshot.getMembersList().forEach(member -> members.put(member.getId(), member));
         snapshot.getSpacesList().forEach(this::put);
         snapshot.getTasksList().forEach(task -> tasks.put(task.getName(), task));

@@ -70,6 +70,9 @@ public final class Ledger {
         for (Decision decision : batch.getDecisionsList()) {
             switch (decision.getKindCase()) {
                 case COMMIT -> {
+                    if (decision.getCommit().getImported() > 0) {
+                        catalog.imported(decision.getCommit().getImported());
+                    }
                     if (decision.getCommit().hasOutcome()) {
                         outcomes.record(decision.getCommit().getOutcome(), batch.getUptimeNanos());
                     }

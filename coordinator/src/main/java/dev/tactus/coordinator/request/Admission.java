@@ -29,7 +29,13 @@ public record Admission(
         Schedule schedule,
         Walls walls,
         Sequencer sequencer,
-        Storage storage) {
+        Storage storage,
+        Gate gate) {
+    /** Refuses every new root while the cluster is closed to them. */
+    public interface Gate {
+        void pass() throws Refusal;
+    }
+
     /** Says why nothing more may be written, or null if there is room. */
     public interface Storage {
         @Nullable
@@ -87,6 +93,7 @@ public record Admission(
 
     /** @param asked when the request reached the cluster, in cluster time */
     Terms begin(RunRequest request, boolean writes, long asked) throws Refusal {
+        gate.pass();
         if (!request.getTask().isEmpty()) {
             return beginRun(request, writes, asked);
         }

@@ -16,7 +16,7 @@ import java.util.Base64;
  * @param depth above zero for a child
  * @param nonce tells one snapshot's hold on clean-up from another's
  */
-record SnapshotHandle(int space, long time, long deadline, long leaseNanos, int depth, long nonce) {
+public record SnapshotHandle(int space, long time, long deadline, long leaseNanos, int depth, long nonce) {
     private static final String PREFIX = "g1.v";
     private static final int BYTES = 4 * Long.BYTES + Integer.BYTES + 1;
 
@@ -45,7 +45,7 @@ record SnapshotHandle(int space, long time, long deadline, long leaseNanos, int 
         return new SnapshotHandle(space, time, deadline, leaseNanos, depth + 1, nonce);
     }
 
-    String encode() {
+    public String encode() {
         ByteBuffer bytes = ByteBuffer.allocate(BYTES)
                 .putInt(space)
                 .putLong(time)

@@ -162,9 +162,7 @@ final class SnapshotRun implements Fetch.Listener {
         }
         if (!desk.replicas().catalog().hasSpace(snapshot.space())) {
             if (refreshed) {
-                throw new Refusal(
-                        desk.replicas().hasLeader() ? Reason.REASON_TRANSACTION_UNKNOWN : Reason.REASON_NO_LEADER,
-                        "this node does not know the space of the snapshot");
+                throw desk.unknownSnapshot();
             }
             return false;
         }

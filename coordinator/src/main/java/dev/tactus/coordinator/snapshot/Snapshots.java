@@ -26,7 +26,7 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Answers the calls that a gateway does not take to the leader: snapshots of one space, and watches. */
+/** Answers the calls that a gateway does not take to the leader: snapshots of one space, watches and exports. */
 public final class Snapshots {
     private static final int RUNS = 8_192;
     private static final int RUN_BYTES = 32 << 20;
@@ -48,6 +48,12 @@ public final class Snapshots {
                                 + " has heard of no such space, and knows of no leader to ask");
             }
             return replicas.catalog().requireSpace(Catalog.spaceName(given));
+        }
+
+        Refusal unknownSnapshot() {
+            return new Refusal(
+                    replicas.hasLeader() ? Reason.REASON_TRANSACTION_UNKNOWN : Reason.REASON_NO_LEADER,
+                    "this node does not know the space of the snapshot");
         }
     }
 
@@ -71,6 +77,7 @@ public final class Snapshots {
         ReadOnly mode = request.getReadOnly();
         boolean bounded = mode.hasMaxStaleness() || mode.hasNotBefore();
         return call.hasWatch()
+                || call.hasExportRecords()
                 || mode.hasAt()
                 || (bounded
                         && !mode.getAcrossSpaces()
@@ -97,12 +104,16 @@ public final class Snapshots {
         } else {
             runs++;
             runBytes += bytes;
-            new SnapshotRun(desk, call.getRun(), Rights.of(call), reply -> {
-                        runs--;
-                        runBytes -= bytes;
-                        done.accept(reply.build());
-                    })
-                    .start(false);
+            Consumer<Reply.Builder> answer = reply -> {
+                runs--;
+                runBytes -= bytes;
+                done.accept(reply.build());
+            };
+            if (call.hasExportRecords()) {
+                new Export(desk, call.getExportRecords(), Rights.of(call), answer).start(false);
+            } else {
+                new SnapshotRun(desk, call.getRun(), Rights.of(call), answer).start(false);
+            }
         }
     }
 

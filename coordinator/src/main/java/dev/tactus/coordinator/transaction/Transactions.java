@@ -87,6 +87,10 @@ public final class Transactions implements Router.Listener {
         }
     }
 
+    public void abortAll(Failure failure) {
+        List.copyOf(open.values()).forEach(transaction -> abort(transaction, failure));
+    }
+
     /** The oldest first. */
     Collection<Transaction> open() {
         return Collections.unmodifiableCollection(open.values());

@@ -12,10 +12,16 @@ import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.v1.AbortTransactionRequest;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.AdmitTaskRequest;
+import dev.tactus.v1.BackupServiceGrpc;
+import dev.tactus.v1.BeginBackupRequest;
+import dev.tactus.v1.BeginRestoreRequest;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.DrainNodeRequest;
+import dev.tactus.v1.EndRestoreRequest;
+import dev.tactus.v1.ExportRecordsRequest;
 import dev.tactus.v1.GetOutcomeRequest;
 import dev.tactus.v1.GetStatusRequest;
+import dev.tactus.v1.ImportRecordsRequest;
 import dev.tactus.v1.ListTasksRequest;
 import dev.tactus.v1.ListTransactionsRequest;
 import dev.tactus.v1.RemoveNodeRequest;
@@ -45,7 +51,8 @@ final class PublicServices {
     private static final List<String> HEALTH_NAMES = List.of(
             HealthStatusManager.SERVICE_NAME_ALL_SERVICES,
             TransactionServiceGrpc.SERVICE_NAME,
-            AdminServiceGrpc.SERVICE_NAME);
+            AdminServiceGrpc.SERVICE_NAME,
+            BackupServiceGrpc.SERVICE_NAME);
 
     private final Backend backend;
     private final NettyLoop loop;
@@ -73,6 +80,7 @@ final class PublicServices {
         return List.of(
                 transactions(),
                 admin(),
+                backup(),
                 health.getHealthService().bindService(),
                 ProtoReflectionServiceV1.newInstance().bindService(),
                 ProtoReflectionService.newInstance().bindService());
@@ -152,6 +160,42 @@ final class PublicServices {
                                 AdminServiceGrpc.getGetStatusMethod(),
                                 new Mapping<>(
                                         GetStatusRequest.parser(), Call.Builder::setGetStatus, Reply::getGetStatus))));
+    }
+
+    private ServerServiceDefinition backup() {
+        return service(
+                BackupServiceGrpc.getServiceDescriptor(),
+                List.of(
+                        unary(
+                                BackupServiceGrpc.getBeginBackupMethod(),
+                                new Mapping<>(
+                                        BeginBackupRequest.parser(),
+                                        Call.Builder::setBeginBackup,
+                                        Reply::getBeginBackup)),
+                        unary(
+                                BackupServiceGrpc.getExportRecordsMethod(),
+                                new Mapping<>(
+                                        ExportRecordsRequest.parser(),
+                                        Call.Builder::setExportRecords,
+                                        Reply::getExportRecords)),
+                        unary(
+                                BackupServiceGrpc.getBeginRestoreMethod(),
+                                new Mapping<>(
+                                        BeginRestoreRequest.parser(),
+                                        Call.Builder::setBeginRestore,
+                                        Reply::getBeginRestore)),
+                        unary(
+                                BackupServiceGrpc.getImportRecordsMethod(),
+                                new Mapping<>(
+                                        ImportRecordsRequest.parser(),
+                                        Call.Builder::setImportRecords,
+                                        Reply::getImportRecords)),
+                        unary(
+                                BackupServiceGrpc.getEndRestoreMethod(),
+                                new Mapping<>(
+                                        EndRestoreRequest.parser(),
+                                        Call.Builder::setEndRestore,
+                                        Reply::getEndRestore))));
     }
 
     private ServerServiceDefinition service(ServiceDescriptor generated, List<ServerMethodDefinition<?, ?>> methods) {

@@ -56,6 +56,11 @@ record Errors(Terminal terminal, Environment environment)
         return ExitCode.SOFTWARE;
     }
 
+    /** The message of a file system's exception may be a bare path. */
+    static String describe(IOException failure) {
+        return String.valueOf(failure instanceof FileSystemException ? failure : failure.getMessage());
+    }
+
     static void report(Terminal terminal, Throwable failure) {
         if (failure instanceof ClusterException) {
             terminal.complainAtLength(String.valueOf(failure.getMessage()));
@@ -64,9 +69,8 @@ record Errors(Terminal terminal, Environment environment)
                 || failure instanceof TactusException
                 || failure instanceof UncheckedIOException) {
             terminal.complain(String.valueOf(failure.getMessage()));
-        } else if (failure instanceof IOException) {
-            // The message of a file system's exception may be a bare path.
-            terminal.complain(String.valueOf(failure instanceof FileSystemException ? failure : failure.getMessage()));
+        } else if (failure instanceof IOException cause) {
+            terminal.complain(describe(cause));
         } else {
             terminal.complainAtLength(Throwables.getStackTraceAsString(failure));
         }

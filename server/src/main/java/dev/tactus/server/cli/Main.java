@@ -45,6 +45,8 @@ import picocli.CommandLine.TypeConversionException;
             ScanCommand.class,
             HistoryCommand.class,
             WatchCommand.class,
+            BackupCommand.class,
+            RestoreCommand.class,
             BenchCommand.class,
             FaultsCommand.class,
             SimulateCommand.class,

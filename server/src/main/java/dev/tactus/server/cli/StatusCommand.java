@@ -31,6 +31,11 @@ final class StatusCommand extends ClientCommand {
         }
         terminal.line("Leader " + status.getLeader() + ", term " + status.getTerm() + ", position "
                 + status.getPosition() + ", cluster time " + Timestamps.toString(status.getClusterTime()));
+        if (status.hasRestoration()) {
+            terminal.line("The restore of backup " + status.getRestoration().getBackup() + " is unfinished, with "
+                    + status.getRestoration().getRecords()
+                    + " records in. If it was interrupted, run tactus restore again.");
+        }
         terminal.line("");
         terminal.table(nodes(status));
         terminal.line("");

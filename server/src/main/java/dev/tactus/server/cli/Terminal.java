@@ -47,6 +47,11 @@ record Terminal(PrintStream out, PrintStream err) {
         }
     }
 
+    /** Writes a line that is no part of the result, such as progress. */
+    void aside(String text) {
+        err.println(visible(text));
+    }
+
     void complain(String problem) {
         err.println("tactus: " + visible(problem));
     }

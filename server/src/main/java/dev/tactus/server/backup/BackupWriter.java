@@ -1,0 +1,65 @@
+package dev.tactus.server.backup;
+
+import com.google.protobuf.ByteString;
+import dev.tactus.internal.v1.BackupBlock;
+import dev.tactus.internal.v1.BackupHead;
+import dev.tactus.internal.v1.BackupRecords;
+import dev.tactus.internal.v1.BackupTotals;
+import dev.tactus.v1.BackupRecord;
+import java.io.IOException;
+import java.io.OutputStream;
+
+/** Writes a backup, holding one block at a time. */
+final class BackupWriter {
+    /** With one more record, unless that is large, a block still fits one batch of the log. */
+    private static final int FULL_BYTES = 512 << 10;
+
+    private static final int FULL_RECORDS = 5_000;
+
+    private final OutputStream out;
+    private final Framing framing = new Framing();
+    private final BackupRecords.Builder pending = BackupRecords.newBuilder();
+    private int pendingBytes;
+
+    BackupWriter(OutputStream out, BackupHead head) throws IOException {
+        this.out = out;
+        writeSealed(Framing.MAGIC.concat(Framing.number(Framing.VERSION)));
+        write(BackupBlock.newBuilder().setHead(head).build());
+    }
+
+    void add(String space, BackupRecord record) throws IOException {
+        if (!space.equals(pending.getSpace())
+                || pendingBytes >= FULL_BYTES
+                || pending.getRecordsCount() == FULL_RECORDS) {
+            endBlock();
+        }
+        pending.setSpace(space).addRecords(record);
+        pendingBytes += record.getSerializedSize();
+    }
+
+    /** Until this has been called, the output is that of a backup which was cut off. */
+    BackupTotals finish() throws IOException {
+        endBlock();
+        write(BackupBlock.newBuilder().setEnd(framing.totals()).build());
+        out.flush();
+        return framing.totals();
+    }
+
+    private void endBlock() throws IOException {
+        if (pending.getRecordsCount() > 0) {
+            write(BackupBlock.newBuilder().setRecords(pending).build());
+        }
+        pending.clear();
+        pendingBytes = 0;
+    }
+
+    private void write(BackupBlock block) throws IOException {
+        framing.count(block);
+        writeSealed(Framing.number(block.getSerializedSize()).concat(block.toByteString()));
+    }
+
+    private void writeSealed(ByteString bytes) throws IOException {
+        bytes.writeTo(out);
+        Framing.number(framing.seal(bytes)).writeTo(out);
+    }
+}

@@ -1,0 +1,131 @@
+package dev.tactus.server.backup;
+
+import dev.tactus.format.Failures;
+import dev.tactus.internal.v1.BackupRecords;
+import dev.tactus.v1.BackupServiceGrpc;
+import dev.tactus.v1.BeginRestoreRequest;
+import dev.tactus.v1.EndRestoreRequest;
+import dev.tactus.v1.ImportRecordsRequest;
+import dev.tactus.v1.Restoration;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.UUID;
+
+/** Fills an empty cluster from a backup, or goes on where an earlier attempt with the same backup stopped. */
+public final class Restore {
+    private final Calls cluster;
+    private final BackupFile file;
+    private final Duration patience;
+    private final Progress progress;
+    private final Layout layout;
+
+    /** @param patience how long to wait for open updates, when looking whether the cluster is empty */
+    public Restore(Calls cluster, BackupFile file, Duration patience, Progress progress) {
+        this.cluster = cluster;
+        this.file = file;
+        this.patience = patience;
+        this.progress = progress;
+        this.layout = new Layout(cluster, file.head(), progress);
+    }
+
+    public void run() throws IOException {
+        Cut present = Cut.of(cluster, patience);
+        Restoration restoration =
+                present.state().hasRestoration() ? resume(present.state().getRestoration()) : begin(present);
+        try {
+            if (restoration.getRecords() == 0) {
+                confirmEmpty(restoration);
+            }
+            layout.createSpaces();
+            load(restoration);
+            layout.connectSpaces();
+            layout.admitTasks();
+            end(restoration);
+        } catch (RuntimeException failure) {
+            progress.note(
+                    "The restore is unfinished, and the cluster takes no transactions. Run the same command again to resume.");
+            throw failure;
+        }
+    }
+
+    static BackupException occupied(String why) {
+        return new BackupException(
+                "nothing was restored, since the cluster is not empty: " + why + "; restore into a new cluster");
+    }
+
+    private Restoration begin(Cut present) throws IOException {
+        Optional<String> used = firstWithData(present);
+        if (used.isPresent()) {
+            throw holdsData(used.get());
+        }
+        layout.requireFit(present);
+        Restoration restoration = Restoration.newBuilder()
+                .setId(UUID.randomUUID().toString())
+                .setBackup(file.head().getId())
+                .build();
+        cluster.call(
+                BackupServiceGrpc.getBeginRestoreMethod(),
+                BeginRestoreRequest.newBuilder()
+                        .setId(restoration.getId())
+                        .setBackup(restoration.getBackup())
+                        .build());
+        return restoration;
+    }
+
+    private Restoration resume(Restoration restoration) throws BackupException {
+        if (!restoration.getBackup().equals(file.head().getId())) {
+            throw new BackupException(
+                    "the cluster is partway through restoring another backup, " + restoration.getBackup()
+                            + "; run tactus restore with that file, or start the nodes on empty data directories");
+        }
+        progress.note("Resuming after " + restoration.getRecords() + " records.");
+        return restoration;
+    }
+
+    /** A commit may have come between the first look and the closing of the cluster. */
+    private void confirmEmpty(Restoration restoration) throws IOException {
+        Optional<String> used = firstWithData(Cut.of(cluster, patience));
+        // What another run of this restore has imported meanwhile is no reason to open the cluster.
+        if (used.isPresent()
+                && Cut.of(cluster, patience).state().getRestoration().getRecords() == 0) {
+            end(restoration);
+            throw holdsData(used.get());
+        }
+    }
+
+    private void load(Restoration restoration) throws IOException {
+        long total = file.totals().getKeys() + file.totals().getItems();
+        long offset = 0;
+        BackupReader reader = file.reread();
+        for (BackupRecords block = reader.next(); block != null; block = reader.next()) {
+            if (offset >= restoration.getRecords()) {
+                progress.report("Restoring space " + Failures.quote(block.getSpace()) + ": " + offset + " of " + total
+                        + " records in all");
+                cluster.call(
+                        BackupServiceGrpc.getImportRecordsMethod(),
+                        ImportRecordsRequest.newBuilder()
+                                .setRestore(restoration.getId())
+                                .setOffset(offset)
+                                .setSpace(block.getSpace())
+                                .addAllRecords(block.getRecordsList())
+                                .build());
+            }
+            offset += block.getRecordsCount();
+        }
+    }
+
+    private void end(Restoration restoration) {
+        cluster.call(
+                BackupServiceGrpc.getEndRestoreMethod(),
+                EndRestoreRequest.newBuilder().setId(restoration.getId()).build());
+    }
+
+    private static Optional<String> firstWithData(Cut cut) throws IOException {
+        return cut.read((space, records) -> records.isEmpty());
+    }
+
+    private static BackupException holdsData(String space) {
+        return occupied("its space " + Failures.quote(space) + " holds data");
+    }
+}
