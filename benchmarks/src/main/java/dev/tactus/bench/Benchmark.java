@@ -18,10 +18,10 @@ import java.util.concurrent.CompletionException;
 public record Benchmark(Workload workload, List<Algorithm> algorithms, Settings settings, PrintStream progress) {
     static final Options PATIENT = Options.within(Duration.ofMinutes(2));
 
-    private static final String SPACE = "tactus-bench";
+    static final String SPACE = "tactus-bench";
 
     /** Lets a run on a warm cluster get up to speed. */
-    private static final Duration LEAD_IN = Duration.ofSeconds(1);
+    static final Duration LEAD_IN = Duration.ofSeconds(1);
 
     public Benchmark {
         Settings.require(!algorithms.isEmpty(), "the algorithms must be one or more", algorithms.size());
@@ -68,16 +68,25 @@ public record Benchmark(Workload workload, List<Algorithm> algorithms, Settings 
         String name = algorithm == Algorithm.ALGORITHM_OPTIMISTIC
                 ? SPACE
                 : algorithm.name().replace("ALGORITHM_", SPACE + "-").toLowerCase(Locale.ROOT);
+        return space(
+                tactus,
+                CreateSpaceRequest.newBuilder()
+                        .setName(name)
+                        .setAlgorithm(algorithm)
+                        .build());
+    }
+
+    /** Creates a space, unless an earlier run has. */
+    static Space space(Tactus tactus, CreateSpaceRequest settings) {
+        String name = settings.getName();
         try {
-            return tactus.createSpace(CreateSpaceRequest.newBuilder()
-                    .setName(name)
-                    .setAlgorithm(algorithm)
-                    .build());
+            return tactus.createSpace(settings);
         } catch (TactusException e) {
             // A space of that name with another algorithm would be measured under the wrong heading.
             if (e.reason() != Reason.REASON_SPACE_EXISTS
                     || tactus.status().getSpacesList().stream()
-                            .noneMatch(space -> space.getName().equals(name) && space.getAlgorithm() == algorithm)) {
+                            .noneMatch(space ->
+                                    space.getName().equals(name) && space.getAlgorithm() == settings.getAlgorithm())) {
                 throw e;
             }
             return tactus.space(name);

@@ -37,6 +37,10 @@ final class Meter {
                     check);
         }
 
+        double millis(double percentile) {
+            return latencies.getValueAtPercentile(percentile) / 1e6;
+        }
+
         private Duration percentile(double percentile) {
             return Duration.ofNanos(latencies.getValueAtPercentile(percentile));
         }

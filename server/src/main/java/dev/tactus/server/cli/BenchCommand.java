@@ -31,7 +31,11 @@ import picocli.CommandLine.Option;
             BenchCommand.Children.class,
             LimitsCommands.OverloadCommand.class,
             LimitsCommands.CapacityCommand.class,
-            DeadlinesCommand.class
+            DeadlinesCommand.class,
+            FiguresCommand.Snapshot.class,
+            FiguresCommand.View.class,
+            FiguresCommand.Retail.class,
+            OverwriteCommand.class
         })
 final class BenchCommand {
     @Command(name = "transfer", description = "Move money between accounts: read two, write two. Check the total.")

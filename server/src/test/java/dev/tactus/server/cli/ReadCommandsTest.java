@@ -22,6 +22,8 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ReadCommandsTest {
@@ -142,6 +144,15 @@ class ReadCommandsTest {
                 .singleElement()
                 .satisfies(missed ->
                         assertThat(missed.getChanges(0).getValue().getNumber()).isEqualTo(7));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"snapshot --clients=4 --accounts=20", "view --accounts=20", "retail --clients=3"})
+    void theBenchmarksOfReadsRunAndTheirChecksHold(String workload) {
+        String line = "bench " + workload + " --warm-up=0s --duration=100ms --json";
+        assertThat(tactus(line.split(" ")).output().lines())
+                .isNotEmpty()
+                .allMatch(row -> row.contains("\"totalHolds\":true"));
     }
 
     private static Invocation tactus(String... arguments) {
