@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -24,6 +25,7 @@ class LauncherTest {
 
     private Path tree;
     private Path source;
+    private String javaOptions = "-Xmx64m -Dtwo=2";
 
     @BeforeEach
     void layOut() throws IOException {
@@ -31,7 +33,9 @@ class LauncherTest {
         source = write(tree.resolve("server/src/main/Source.java"), "first");
         write(tree.resolve("pom.xml"), "");
         write(tree.resolve("server/pom.xml"), "");
-        write(tree.resolve("tactus"), Files.readString(Path.of("../tactus")));
+        for (String script : List.of("tactus", "server/assemble", "server/src/main/bin/tactus")) {
+            write(tree.resolve(script), Files.readString(Path.of("..", script)));
+        }
         Files.createSymbolicLink(temporary.resolve("link"), tree.resolve("tactus"));
         write(temporary.resolve("bin/java"), """
                 #!/bin/sh
@@ -79,6 +83,29 @@ class LauncherTest {
     }
 
     @Test
+    void aNodeIsGivenACollectorUnlessItsUserChoseOne() throws Exception {
+        assertThat(start("node").inputReader(UTF_8).lines().toList()).contains("-XX:+UseG1GC");
+        javaOptions = "-XX:+UseZGC";
+        assertThat(start("node").inputReader(UTF_8).lines().toList())
+                .contains("-XX:+UseZGC")
+                .doesNotContain("-XX:+UseG1GC");
+    }
+
+    @Test
+    void aBuildRunsElsewhereThroughALink() throws Exception {
+        assertThat(start().waitFor()).isZero();
+        Path installed = temporary.toRealPath().resolve("in stalled");
+        try (DirectoryStream<Path> builds = Files.newDirectoryStream(tree.resolve("target/launcher"), "build-*")) {
+            Files.move(builds.iterator().next(), installed);
+        }
+        Files.delete(temporary.resolve("link"));
+        Files.createSymbolicLink(temporary.resolve("link"), Path.of("in stalled/bin/tactus"));
+        assertThat(start().inputReader(UTF_8).lines().toList()).containsSequence("-cp", installed + "/lib/*");
+        assertThat(installed.resolve("lib").toFile().list())
+                .containsExactlyInAnyOrder("library.jar", "tactus-server-1.jar");
+    }
+
+    @Test
     void aFailedBuildIsShownAndNoOlderOneRuns() throws Exception {
         assertThat(start().waitFor()).isZero();
         Files.writeString(source, "broken");
@@ -103,7 +130,7 @@ class LauncherTest {
         launcher.command().addAll(List.of(arguments));
         launcher.environment().put("PATH", temporary.resolve("bin") + ":" + System.getenv("PATH"));
         launcher.environment().put("JAVA_HOME", temporary.toString());
-        launcher.environment().put("TACTUS_JAVA_OPTS", "-Xmx64m -Dtwo=2");
+        launcher.environment().put("TACTUS_JAVA_OPTS", javaOptions);
         launcher.environment().put("LC_ALL", "C");
         return launcher.start();
     }
