@@ -321,5 +321,12 @@
         </plugins>
       </build>
     </profile>
+    <!-- Runs only the tests of the image, whose names keep them out of every other run. -->
+    <profile>
+      <id>docker</id>
+      <properties>
+        <test>ContainerIT</test>
+      </properties>
+    </profile>
   </profiles>
 </project>

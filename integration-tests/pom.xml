@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>tactus-integration-tests</artifactId>
-  <description>Tests of real processes and of the module rules.</description>
+  <description>Tests of real processes, of containers and of the module rules.</description>
 
   <dependencies>
     <dependency>
@@ -23,5 +23,28 @@
       <artifactId>archunit</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.testcontainers</groupId>
+      <artifactId>testcontainers</artifactId>
+      <version>2.0.5</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <profiles>
+    <!-- The parent's profile of this name picks the tests. Finding none here is a failure. -->
+    <profile>
+      <id>docker</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <failIfNoSpecifiedTests>true</failIfNoSpecifiedTests>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -147,9 +147,11 @@ public final class LocalNode {
 
     /** The cluster's status by way of this node, if it answers within two seconds. */
     public Optional<GetStatusResponse> status() {
-        if (!isRunning()) {
-            return Optional.empty();
-        }
+        return isRunning() ? statusAt(address) : Optional.empty();
+    }
+
+    /** The same, by way of any node without security. */
+    public static Optional<GetStatusResponse> statusAt(Address address) {
         ManagedChannel channel = NettyChannelBuilder.forAddress(address.host(), address.port())
                 .usePlaintext()
                 .proxyDetector(target -> null)

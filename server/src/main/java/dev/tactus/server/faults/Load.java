@@ -33,7 +33,7 @@ import java.util.stream.Stream;
  * Paced SDK clients that record one history. One client knows every node. Each node also has a client that knows no
  * other, and so goes on asking it when it has been deposed or cut off.
  */
-final class Load implements AutoCloseable {
+public final class Load implements AutoCloseable {
     private static final int ACTORS_PER_CLIENT = 2;
     private static final Duration PACE = Duration.ofMillis(200);
     private static final Duration TIMEOUT = Duration.ofSeconds(3);
@@ -70,7 +70,7 @@ final class Load implements AutoCloseable {
     private volatile boolean resting;
     private volatile boolean stopping;
 
-    Load(List<String> addresses, Path history, long seed) throws IOException {
+    public Load(List<String> addresses, Path history, long seed) throws IOException {
         recorder = new HistoryRecorder(history).declareEmpty();
         seeds = new Random(seed);
         clients.add(Tactus.builder(addresses.toArray(String[]::new))
@@ -81,7 +81,7 @@ final class Load implements AutoCloseable {
     }
 
     /** Gives each workload a space under each algorithm, and sets the actors going. */
-    void start() {
+    public void start() {
         for (Algorithm algorithm : Algorithm.values()) {
             if (algorithm != Algorithm.ALGORITHM_UNSPECIFIED && algorithm != Algorithm.UNRECOGNIZED) {
                 Workload.all().forEach(workload -> jobs.add(setUp(workload, algorithm)));
@@ -112,17 +112,17 @@ final class Load implements AutoCloseable {
         return gaps;
     }
 
-    List<String> violations() {
+    public List<String> violations() {
         return List.copyOf(violations);
     }
 
     /** Whether any client has committed a write that it began after this time. */
-    boolean committedSince(long nanos) {
+    public boolean committedSince(long nanos) {
         return pulses.stream().anyMatch(pulse -> pulse.succeededSince(nanos));
     }
 
     /** The clients' pulses and the spaces in which nothing begun after this time has succeeded. */
-    List<String> idleSince(long nanos) {
+    public List<String> idleSince(long nanos) {
         return Stream.concat(pulses.stream(), jobs.stream())
                 .filter(job -> !job.succeededSince(nanos))
                 .map(job -> job.workload.name() + " in " + job.space)
@@ -130,7 +130,7 @@ final class Load implements AutoCloseable {
     }
 
     /** Lets the actors end, and then reads everything, so that the history shows any write that was lost. */
-    void finish() {
+    public void finish() {
         stopping = true;
         for (Thread thread : threads) {
             joinUninterruptibly(thread, Duration.ofMinutes(1));
