@@ -6,6 +6,7 @@ import dev.tactus.internal.v1.RaftStanding.State;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.server.protocol.TermIndex;
@@ -20,21 +21,27 @@ import org.slf4j.LoggerFactory;
  * therefore probes its peers first, for a {@link Verdict}. If the cluster has a past, the node
  * follows only leaders that are as recent as any it could have voted for, and becomes a member once
  * its log is as up to date as any that it could have helped to commit. A restart before then begins
- * with probing again.
+ * with probing again. An empty directory must first take over its id, by {@link Succession}.
  */
 final class Admission {
     private static final Logger LOG = LoggerFactory.getLogger(Admission.class);
     private static final Duration PAUSE = Duration.ofMillis(100);
+    private static final Duration MEMBER_PAUSE = Duration.ofSeconds(2);
     private static final long COMPLAINT_NANOS = TimeUnit.SECONDS.toNanos(10);
 
     private final RatisSettings settings;
     private final LogDirectory directory;
     private final Raft raft;
     private final Lifetime lifetime;
+    private final Probe probe;
     private volatile Verdict.@Nullable CatchUp goal;
+
+    // Owned by the rechecking thread.
+    private boolean probed;
 
     // Owned by the admission thread.
     private TermIndex loaded = Raft.NOTHING;
+
     private long complainedNanos = System.nanoTime();
 
     Admission(RatisSettings settings, LogDirectory directory, Raft raft, Lifetime lifetime) {
@@ -42,6 +49,7 @@ final class Admission {
         this.directory = directory;
         this.raft = raft;
         this.lifetime = lifetime;
+        probe = new Probe(settings);
     }
 
     void start() throws IOException {
@@ -51,20 +59,15 @@ final class Admission {
             }
             return;
         }
-        Probe probe = new Probe(settings);
+        lifetime.repeat("recheck", MEMBER_PAUSE, this::recheck);
         if (member()) {
-            // A follower dials nobody until its leader dies, and loading gRPC's client then delays the election.
-            lifetime.repeat("warm", PAUSE, () -> {
-                probe.ask();
-                return false;
-            });
             return;
         }
         // No leader is followed before there is a goal, so all of this came from the disk.
         loaded = raft.last();
         lifetime.repeat("admit", PAUSE, () -> {
             try {
-                step(probe);
+                step();
             } catch (IOException e) {
                 lifetime.fail("cannot record this node's standing", e);
             }
@@ -72,37 +75,99 @@ final class Admission {
         });
     }
 
-    private void step(Probe probe) throws IOException {
+    /**
+     * Finds out whether a member that no leader speaks to has been replaced. The first round also loads
+     * gRPC's client, which would otherwise delay the first election that this node stands in.
+     */
+    private boolean recheck() {
+        if (member() && (!probed || raft.info().getLeaderId() == null)) {
+            askPeers();
+        }
+        probed = true;
+        return true;
+    }
+
+    private List<RaftReport> askPeers() {
+        List<RaftReport> reports = probe.askPeers(directory.standing());
+        reports.forEach(report -> learn(report.getStanding()));
+        return reports;
+    }
+
+    private void learn(RaftStanding other) {
+        try {
+            if (!lifetime.over() && directory.update(own -> Succession.merge(own, other))) {
+                Succession.replaced(directory.standing()).ifPresent(lifetime::fail);
+            }
+        } catch (IOException e) {
+            lifetime.fail("cannot record that a coordinator was replaced", e);
+        }
+    }
+
+    /** The verdict, but none to catch up before every peer has shut out this node's predecessor. */
+    private Verdict judge() throws IOException {
+        List<RaftReport> reports = askPeers();
+        RaftStanding own = directory.standing();
+        Verdict verdict = Verdict.of(own, reports);
+        // A node that is refused claims nothing, so that its true directory can still be brought back.
+        if (!(verdict instanceof Verdict.CatchUp)) {
+            return verdict;
+        }
+        if (Succession.mustClaim(own)) {
+            Optional<String> running = runningPredecessor(own, reports);
+            if (running.isPresent()) {
+                return new Verdict.Wait("another node " + own.getNode() + " still runs at " + running.get());
+            }
+            directory.update(latest -> Succession.claim(latest, reports));
+            return new Verdict.Wait("none has heard yet that it takes over its id");
+        }
+        return reports.stream()
+                .filter(report -> !Succession.confirms(own, report))
+                .<Verdict>map(report -> new Verdict.Wait(
+                        "node " + report.getStanding().getNode() + " has yet to agree on who holds which id"))
+                .findFirst()
+                .orElse(verdict);
+    }
+
+    /** Safety does not need this. It keeps a mistaken --id from ousting a healthy coordinator. */
+    private Optional<String> runningPredecessor(RaftStanding own, List<RaftReport> reports) {
+        List<String> addresses = reports.stream()
+                .map(report -> report.getStanding().getCoordinatorsOrThrow(own.getNode()))
+                .distinct()
+                .toList();
+        return probe.ask(own, addresses).stream()
+                .map(RaftReport::getStanding)
+                .filter(other -> other.getNode().equals(own.getNode()) && other.getNonce() != own.getNonce())
+                .map(other -> other.getCoordinatorsOrThrow(own.getNode()))
+                .findFirst();
+    }
+
+    private void step() throws IOException {
         // Without a leader the goal may be out of reach: an entry that its holder never synced.
         if (goal == null || raft.info().getLeaderId() == null) {
-            follow(Verdict.of(directory.standing(), probe.ask()));
+            follow(judge());
         }
         Verdict.CatchUp target = goal;
         if (target != null
                 && (loaded.compareTo(target.last()) >= 0 || raft.committed().compareTo(target.last()) >= 0)) {
-            directory.save(directory.standing().toBuilder()
-                    .setState(State.STATE_MEMBER)
-                    .build());
+            directory.update(own -> own.toBuilder().setState(State.STATE_MEMBER).build());
             LOG.info("Node {} has caught up with the log, and votes again", settings.self());
         }
     }
 
     private void follow(Verdict verdict) throws IOException {
-        RaftStanding standing = directory.standing();
         if (verdict instanceof Verdict.Found found) {
-            directory.save(standing.toBuilder()
+            directory.update(own -> own.toBuilder()
                     .setState(State.STATE_MEMBER)
                     .addAllFounders(found.founders())
                     .build());
         } else if (verdict instanceof Verdict.CatchUp catchUp) {
-            RaftStanding.Builder changed = standing.toBuilder();
             // A torn node still has its term and its vote.
-            if (standing.getState() != State.STATE_TORN) {
-                changed.setState(State.STATE_LOST).setFloorTerm(catchUp.term());
-            }
-            if (!changed.build().equals(standing)) {
-                directory.save(changed.build());
-            }
+            directory.update(own -> own.getState() == State.STATE_TORN
+                    ? own
+                    : own.toBuilder()
+                            .setState(State.STATE_LOST)
+                            .setFloorTerm(catchUp.term())
+                            .build());
             if (goal == null) {
                 LOG.info("Node {} catches up with the log before it votes", settings.self());
             }
@@ -115,7 +180,7 @@ final class Admission {
         }
     }
 
-    private boolean member() {
+    boolean member() {
         return directory.standing().getState() == State.STATE_MEMBER;
     }
 
@@ -145,7 +210,9 @@ final class Admission {
                 || request.getCandidateTerm() > directory.standing().getFloorTerm();
     }
 
-    RaftReport report() {
+    /** Runs on the thread that takes Raft's requests, so none from the asker's predecessor is still under way. */
+    RaftReport report(RaftStanding asker) {
+        learn(asker);
         // Read first, so that a node that has just caught up is not taken for a lost one.
         RaftStanding standing = directory.standing();
         TermIndex last = raft.last();

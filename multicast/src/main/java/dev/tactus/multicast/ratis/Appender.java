@@ -6,21 +6,26 @@ import java.util.concurrent.TimeUnit;
 import org.apache.ratis.grpc.server.GrpcLogAppender;
 import org.apache.ratis.grpc.server.GrpcServicesImpl;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
 import org.apache.ratis.server.raftlog.RaftLogIOException;
 import org.apache.ratis.statemachine.SnapshotInfo;
+import org.apache.ratis.thirdparty.com.google.common.collect.Iterables;
 import org.apache.ratis.util.AwaitForSignal;
 import org.jspecify.annotations.Nullable;
 
 /** Sends the leader's log to one follower, which may be down, far behind, or back with an empty disk. */
 final class Appender extends GrpcLogAppender {
     private final AwaitForSignal wakeUp = new LatchingSignal();
+    private final Addressing addressing;
     private volatile boolean sentLarge;
 
-    Appender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
+    Appender(RaftServer.Division server, LeaderState leader, FollowerInfo follower, Addressing addressing) {
         super(server, leader, follower);
+        this.addressing = addressing;
     }
 
     @Override
@@ -59,10 +64,25 @@ final class Appender extends GrpcLogAppender {
             return null;
         }
         AppendEntriesRequestProto request = super.newAppendEntriesRequest(callId, holding);
-        if (request != null && request.getEntriesCount() > 0) {
+        if (request == null) {
+            return null;
+        }
+        if (request.getEntriesCount() > 0) {
             sentLarge = request.getSerializedSize() > Tuning.LARGE_REQUEST_BYTES;
         }
-        return request;
+        RaftRpcRequestProto header = addressing.mark(request.getServerRequest());
+        return header.equals(request.getServerRequest())
+                ? request
+                : request.toBuilder().setServerRequest(header).build();
+    }
+
+    @Override
+    public Iterable<InstallSnapshotRequestProto> newInstallSnapshotRequests(String requestId, SnapshotInfo snapshot) {
+        return Iterables.transform(
+                super.newInstallSnapshotRequests(requestId, snapshot),
+                request -> request.toBuilder()
+                        .setServerRequest(addressing.mark(request.getServerRequest()))
+                        .build());
     }
 
     /** A request behind a large one would take as much memory again, and block this thread's heartbeats. */

@@ -9,6 +9,7 @@ import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotReplyProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.protocol.exceptions.ServerNotReadyException;
@@ -24,6 +25,7 @@ final class Gate {
     private final Snapshots snapshots;
     private final LogDirectory directory;
     private final Lifetime lifetime;
+    private final Addressing addressing;
 
     Gate(Admission admission, Raft raft, Snapshots snapshots, LogDirectory directory, Lifetime lifetime) {
         this.admission = admission;
@@ -31,6 +33,7 @@ final class Gate {
         this.snapshots = snapshots;
         this.directory = directory;
         this.lifetime = lifetime;
+        addressing = new Addressing(directory::standing);
     }
 
     /** Throws if this node must not ask for the vote. */
@@ -44,6 +47,7 @@ final class Gate {
     }
 
     RequestVoteReplyProto vote(RaftServer server, RequestVoteRequestProto request) throws IOException {
+        requireHolders(request.getServerRequest());
         require(admission.mayVote(request), "has not caught up");
         RequestVoteReplyProto reply = server.requestVote(request);
         if (!request.getPreVote()) {
@@ -55,6 +59,7 @@ final class Gate {
 
     CompletableFuture<AppendEntriesReplyProto> append(RaftServer server, AppendEntriesRequestProto request)
             throws IOException {
+        requireHolders(request.getServerRequest());
         require(admission.mayFollow(request.getLeaderTerm()), "cannot follow this leader yet");
         if (request.getEntriesCount() == 0) {
             return server.appendEntriesAsync(request);
@@ -85,6 +90,7 @@ final class Gate {
     }
 
     InstallSnapshotReplyProto install(RaftServer server, InstallSnapshotRequestProto request) throws IOException {
+        requireHolders(request.getServerRequest());
         require(admission.mayFollow(request.getLeaderTerm()), "cannot follow this leader yet");
         // Ratis would miss a second snapshot that arrives while it loads the first.
         require(!snapshots.installing(), "is loading a snapshot");
@@ -101,10 +107,17 @@ final class Gate {
         }
     }
 
+    private void requireHolders(RaftRpcRequestProto header) throws IOException {
+        require(addressing.accepts(header), "takes no request from or for a coordinator that has been replaced");
+    }
+
     private void require(boolean allowed, String otherwise) throws IOException {
         if (!allowed || lifetime.over()) {
-            throw new ServerNotReadyException(
+            IOException refusal = new ServerNotReadyException(
                     "node " + directory.standing().getNode() + " " + (allowed ? "is stopping" : otherwise));
+            // Ratis sends it in the call's trailers, for which a stack trace may be too large.
+            refusal.setStackTrace(new StackTraceElement[0]);
+            throw refusal;
         }
     }
 }

@@ -9,7 +9,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.security.SecureRandom;
+import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import org.apache.ratis.server.storage.RaftStorageDirectory;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -98,13 +100,34 @@ final class LogDirectory implements AutoCloseable {
             throw new IOException(
                     "the log in " + root + " belongs to node " + stored.getNode() + ", not to " + settings.self());
         }
-        // Nobody dials a cluster of one, so its address may change.
-        if (!same && !(settings.alone() && stored.getCoordinatorsCount() == 1)) {
+        Optional<String> replaced = Succession.replaced(stored);
+        if (replaced.isPresent()) {
+            throw new IOException(replaced.get());
+        }
+        if (!stored.getCoordinatorsMap().keySet().equals(settings.coordinators().keySet())) {
             throw new IOException("the log in " + root + " was formed with the coordinators "
                     + new TreeMap<>(stored.getCoordinatorsMap()) + ", not " + settings.coordinators());
         }
+        // Nobody dials a cluster of one, so its address may change.
+        if (!same && !settings.alone()) {
+            checkAddresses(stored);
+        }
         standing = stored;
         return true;
+    }
+
+    private void checkAddresses(RaftStanding stored) throws IOException {
+        String own = stored.getCoordinatorsOrThrow(settings.self());
+        // A copy of a directory could not be told from its original, and both would vote.
+        if (!own.equals(settings.coordinators().get(settings.self()))) {
+            throw new IOException("the log in " + root + " belongs to the Raft address " + own + "; to move node "
+                    + settings.self() + ", start it on an empty directory");
+        }
+        LOG.warn(
+                "The coordinators' Raft addresses are {}, not {} as given. An address changes when a node starts "
+                        + "there on an empty directory",
+                new TreeMap<>(stored.getCoordinatorsMap()),
+                settings.coordinators());
     }
 
     private void setAside(Damage damage) throws IOException {
@@ -146,7 +169,17 @@ final class LogDirectory implements AutoCloseable {
         return standing;
     }
 
-    void save(RaftStanding changed) throws IOException {
+    /** Saves a change, and returns whether it was one. */
+    synchronized boolean update(UnaryOperator<RaftStanding> change) throws IOException {
+        RaftStanding changed = change.apply(standing);
+        if (changed.equals(standing)) {
+            return false;
+        }
+        save(changed);
+        return true;
+    }
+
+    private void save(RaftStanding changed) throws IOException {
         Path draft = root.resolve("standing.draft");
         SealedFile.write(draft, changed::writeTo);
         SealedFile.publish(draft, standingFile());

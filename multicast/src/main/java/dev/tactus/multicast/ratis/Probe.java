@@ -1,17 +1,18 @@
 package dev.tactus.multicast.ratis;
 
-import com.google.protobuf.Empty;
 import com.google.protobuf.MessageLite;
 import com.google.protobuf.Parser;
 import dev.tactus.internal.v1.RaftReport;
+import dev.tactus.internal.v1.RaftStanding;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import org.apache.ratis.grpc.GrpcTlsConfig;
 import org.apache.ratis.grpc.GrpcUtil;
 import org.apache.ratis.thirdparty.io.grpc.CallOptions;
@@ -25,42 +26,45 @@ import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
 import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslContext;
 import org.jspecify.annotations.Nullable;
 
-/** Asks the other coordinators for a {@link RaftReport}, on the Raft port and with Ratis's own gRPC. */
+/** Shows coordinators this node's standing and asks for a {@link RaftReport}, on the Raft port and with Ratis's own gRPC. */
 final class Probe {
     private static final long DEADLINE_SECONDS = 3;
     private static final String SERVICE = "tactus.internal.v1.RaftProbe";
 
-    static final MethodDescriptor<Empty, RaftReport> METHOD = MethodDescriptor.newBuilder(
-                    marshaller(Empty.parser()), marshaller(RaftReport.parser()))
+    static final MethodDescriptor<RaftStanding, RaftReport> METHOD = MethodDescriptor.newBuilder(
+                    marshaller(RaftStanding.parser()), marshaller(RaftReport.parser()))
             .setType(MethodDescriptor.MethodType.UNARY)
             .setFullMethodName(MethodDescriptor.generateFullMethodName(SERVICE, "Report"))
             .build();
-
-    private final List<String> addresses = new ArrayList<>();
 
     private final @Nullable SslContext tls;
 
     Probe(RatisSettings settings) {
         GrpcTlsConfig mutual = settings.mutualTls();
         tls = mutual == null ? null : GrpcUtil.buildSslContextForClient(mutual);
-        settings.coordinators().forEach((id, address) -> {
-            if (!id.equals(settings.self())) {
-                addresses.add(address);
-            }
-        });
     }
 
-    static ServerServiceDefinition service(Supplier<RaftReport> report) {
+    static ServerServiceDefinition service(Function<RaftStanding, RaftReport> report) {
         return ServerServiceDefinition.builder(SERVICE)
                 .addMethod(METHOD, ServerCalls.asyncUnaryCall((request, response) -> {
-                    response.onNext(report.get());
+                    response.onNext(report.apply(request));
                     response.onCompleted();
                 }))
                 .build();
     }
 
-    /** Returns the reports of those that answer. Each round dials anew, so no back-off builds up. */
-    List<RaftReport> ask() {
+    /** Returns the reports of those other coordinators that answer. */
+    List<RaftReport> askPeers(RaftStanding own) {
+        return ask(
+                own,
+                own.getCoordinatorsMap().keySet().stream()
+                        .filter(id -> !id.equals(own.getNode()))
+                        .map(own::getCoordinatorsOrThrow)
+                        .toList());
+    }
+
+    /** Each round dials anew, so no back-off builds up. */
+    List<RaftReport> ask(RaftStanding own, Collection<String> addresses) {
         List<ManagedChannel> channels = new ArrayList<>();
         List<RaftReport> reports = new ArrayList<>();
         try {
@@ -71,7 +75,7 @@ final class Probe {
                 ManagedChannel channel = (tls == null ? builder.usePlaintext() : builder.sslContext(tls)).build();
                 channels.add(channel);
                 CallOptions options = CallOptions.DEFAULT.withDeadlineAfter(DEADLINE_SECONDS, TimeUnit.SECONDS);
-                answers.add(ClientCalls.futureUnaryCall(channel.newCall(METHOD, options), Empty.getDefaultInstance()));
+                answers.add(ClientCalls.futureUnaryCall(channel.newCall(METHOD, options), own));
             }
             for (Future<RaftReport> answer : answers) {
                 try {

@@ -36,6 +36,8 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
     private final Feed feed;
     private final Leadership leadership;
     private final History history;
+    private final Raft raft;
+    private final Admission admission;
 
     /**
      * Opens or creates the log and joins the cluster, without waiting for any peer.
@@ -66,15 +68,15 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         this.lifetime = lifetime;
         LogDirectory directory = lifetime.own(LogDirectory.open(settings));
         Snapshots snapshots = new Snapshots(directory.group());
-        Raft raft = new Raft(snapshots);
+        raft = new Raft(snapshots);
         feed = new Feed(loop, lifetime);
         leadership = new Leadership(raft, feed, lifetime);
         history = new History(raft, snapshots, loop, lifetime);
         BatchMachine machine = new BatchMachine(raft, snapshots, feed, leadership, lifetime);
-        Admission admission = new Admission(settings, directory, raft, lifetime);
+        admission = new Admission(settings, directory, raft, lifetime);
         RaftPort port = lifetime.own(new RaftPort(settings.self(), Probe.service(admission::report)));
-        Transport transport =
-                new Transport(port, new Gate(admission, raft, snapshots, directory, lifetime), settings.mutualTls());
+        Transport transport = new Transport(
+                port, new Gate(admission, raft, snapshots, directory, lifetime), directory, settings.mutualTls());
 
         RaftServer server = lifetime.own(RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(settings.self()))
@@ -86,6 +88,7 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
                 .setThreadGroup(lifetime.threads())
                 .build());
         raft.attach(server.getDivision(GROUP));
+        transport.updateAddresses();
         server.start();
         directory.sync();
         admission.start();
@@ -121,6 +124,11 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
             throw new IllegalArgumentException("position " + position + " has not been reported");
         }
         history.compact(position, snapshot);
+    }
+
+    /** Whether this node has a whole log, and follows a leader or is one. Any thread may ask. */
+    public boolean votes() {
+        return admission.member() && raft.info().getLeaderId() != null;
     }
 
     /** Stops the log and frees its port and directory. It blocks, and no callback begins after it. */

@@ -8,6 +8,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.grpc.GrpcFactory;
@@ -28,6 +29,7 @@ import org.apache.ratis.server.leader.LeaderState;
 import org.apache.ratis.server.leader.LogAppender;
 import org.apache.ratis.thirdparty.io.grpc.Status;
 import org.apache.ratis.thirdparty.io.grpc.StatusRuntimeException;
+import org.apache.ratis.util.JavaUtils;
 import org.apache.ratis.util.Timestamp;
 import org.jspecify.annotations.Nullable;
 
@@ -37,8 +39,12 @@ final class Transport implements ServerFactory {
 
     private final Gate gate;
     private final GrpcFactory grpc;
+    private final LogDirectory directory;
+    private final Addressing addressing;
     private final Map<RaftPeerId, Appender> appenders = new ConcurrentHashMap<>();
     private volatile @Nullable GrpcServicesImpl services;
+    private final Supplier<Channels> channels =
+            JavaUtils.memoize(() -> new Channels(services().getProxies()));
 
     /** Ratis finds a transport by the name of a class. */
     static final class Type implements RpcType {
@@ -53,8 +59,10 @@ final class Transport implements ServerFactory {
         }
     }
 
-    Transport(RaftPort port, Gate gate, @Nullable GrpcTlsConfig tls) {
+    Transport(RaftPort port, Gate gate, LogDirectory directory, @Nullable GrpcTlsConfig tls) {
         this.gate = gate;
+        this.directory = directory;
+        addressing = new Addressing(directory::standing);
         Parameters parameters = new Parameters();
         GrpcConfigKeys.Server.setServicesCustomizer(parameters, port);
         if (tls != null) {
@@ -86,15 +94,19 @@ final class Transport implements ServerFactory {
                         "appendEntriesAsync", request -> gate.append(server, (AppendEntriesRequestProto) request),
                         "installSnapshot", request -> gate.install(server, (InstallSnapshotRequestProto) request)));
         services = (GrpcServicesImpl) grpc.newRaftServerRpc(inbound);
+
+        // The peers that Ratis would add come from its log, with the addresses that the cluster was formed with.
         return intercept(
                 RaftServerRpc.class,
                 services(),
-                Map.of("requestVote", request -> askForVote((RequestVoteRequestProto) request)));
+                Map.of(
+                        "requestVote", request -> askForVote((RequestVoteRequestProto) request),
+                        "addRaftPeers", ignored -> ignored));
     }
 
     @Override
     public LogAppender newLogAppender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
-        Appender appender = new Appender(server, leader, follower);
+        Appender appender = new Appender(server, leader, follower, addressing);
         appenders.put(follower.getId(), appender);
         return appender;
     }
@@ -116,7 +128,15 @@ final class Transport implements ServerFactory {
         services().getProxies().resetProxy(peer);
     }
 
-    private RequestVoteReplyProto askForVote(RequestVoteRequestProto request) throws IOException {
+    /** Gives Ratis the coordinators' present addresses: before it starts, and again as they move. It blocks. */
+    void updateAddresses() throws IOException {
+        channels.get().follow(directory.standing().getCoordinatorsMap());
+    }
+
+    private RequestVoteReplyProto askForVote(RequestVoteRequestProto unmarked) throws IOException {
+        RequestVoteRequestProto request = unmarked.toBuilder()
+                .setServerRequest(addressing.mark(unmarked.getServerRequest()))
+                .build();
         gate.stand(request);
         RaftPeerId peer = RaftPeerId.valueOf(request.getServerRequest().getReplyId());
         Timestamp sent = Timestamp.currentTime();

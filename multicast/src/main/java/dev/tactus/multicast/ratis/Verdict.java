@@ -6,6 +6,7 @@ import dev.tactus.internal.v1.RaftStanding.State;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -34,9 +35,10 @@ sealed interface Verdict {
         List<RaftReport> reports = new ArrayList<>();
         Set<String> silent = new TreeSet<>(own.getCoordinatorsMap().keySet());
         silent.remove(own.getNode());
+        Set<String> movable = movable(own, answers);
         for (RaftReport report : answers) {
             RaftStanding peer = report.getStanding();
-            if (!peer.getCoordinatorsMap().equals(own.getCoordinatorsMap())) {
+            if (!addresses(peer, movable).equals(addresses(own, movable))) {
                 return new Wait("node " + peer.getNode() + " has the coordinators "
                         + new TreeMap<>(peer.getCoordinatorsMap()) + ", and this node has "
                         + new TreeMap<>(own.getCoordinatorsMap()));
@@ -62,6 +64,25 @@ sealed interface Verdict {
             return new Found(founders);
         }
         return recovery(own, reports);
+    }
+
+    /** The nodes that may be at an address that the others have yet to learn. None is while a cluster forms. */
+    private static Set<String> movable(RaftStanding own, Collection<RaftReport> answers) {
+        Set<String> movable = new TreeSet<>();
+        if (!answers.stream().allMatch(Verdict::blank)) {
+            movable.add(own.getNode());
+            answers.stream()
+                    .map(RaftReport::getStanding)
+                    .filter(peer -> peer.getState() != State.STATE_MEMBER)
+                    .forEach(peer -> movable.add(peer.getNode()));
+        }
+        return movable;
+    }
+
+    private static Map<String, String> addresses(RaftStanding standing, Set<String> blanked) {
+        Map<String, String> addresses = new TreeMap<>(standing.getCoordinatorsMap());
+        addresses.replaceAll((id, address) -> blanked.contains(id) ? "" : address);
+        return addresses;
     }
 
     /** Whatever a node votes for or stores, some peer has a term above zero from then on. */

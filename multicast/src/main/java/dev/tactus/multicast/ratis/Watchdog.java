@@ -50,6 +50,7 @@ final class Watchdog {
         if (!alone) {
             // Closing a channel can take seconds.
             lifetime.repeat("redial", REDIAL_PAUSE, this::redial);
+            lifetime.repeat("moves", Duration.ofMillis(ROUND_MILLIS), this::followMoves);
         }
     }
 
@@ -101,6 +102,15 @@ final class Watchdog {
         long heard =
                 1 + transport.appenders().stream().filter(to -> !to.silent()).count();
         return 2 * heard > 1 + transport.appenders().size();
+    }
+
+    private boolean followMoves() {
+        try {
+            transport.updateAddresses();
+        } catch (IOException e) {
+            lifetime.fail("cannot dial a coordinator's new address", e);
+        }
+        return true;
     }
 
     private boolean redial() {

@@ -39,6 +39,7 @@ final class RatisCluster implements LogCluster {
 
     private final Path root;
     private final Map<String, String> addresses = new TreeMap<>();
+    private final Map<String, Path> moved = new HashMap<>();
     private final Map<String, Node> running = new HashMap<>();
     private final BlockingQueue<Throwable> failures = new LinkedBlockingQueue<>();
 
@@ -71,12 +72,24 @@ final class RatisCluster implements LogCluster {
     }
 
     RatisSettings settings(String node) {
-        return new RatisSettings(node, NetUtils.createSocketAddr(addresses.get(node)), addresses, root.resolve(node));
+        return new RatisSettings(node, NetUtils.createSocketAddr(addresses.get(node)), addresses, directory(node));
+    }
+
+    private Path directory(String node) {
+        return moved.getOrDefault(node, root.resolve(node));
+    }
+
+    /** Gives a node a new address and an empty directory. The other nodes are told at their next start. */
+    void move(String node) throws IOException {
+        try (ServerSocket socket = freePort(settings(node).listen().getAddress())) {
+            addresses.put(node, socket.getInetAddress().getHostAddress() + ":" + socket.getLocalPort());
+            moved.put(node, root.resolve(node + "-" + socket.getLocalPort()));
+        }
     }
 
     /** The directory that Ratis owns. */
     Path group(String node) {
-        return root.resolve(node).resolve(RatisLog.GROUP.getUuid().toString());
+        return directory(node).resolve(RatisLog.GROUP.getUuid().toString());
     }
 
     /** The node's files whose names start so, in the order of the names. */
@@ -91,7 +104,7 @@ final class RatisCluster implements LogCluster {
 
     RaftStanding standing(String node) {
         try {
-            return RaftStanding.parseFrom(SealedFile.read(root.resolve(node).resolve("standing")));
+            return RaftStanding.parseFrom(SealedFile.read(directory(node).resolve("standing")));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -135,7 +148,7 @@ final class RatisCluster implements LogCluster {
 
     @Override
     public void wipe(String node) {
-        unchecked(() -> FileUtils.deleteFully(root.resolve(node)));
+        unchecked(() -> FileUtils.deleteFully(directory(node)));
     }
 
     @Override

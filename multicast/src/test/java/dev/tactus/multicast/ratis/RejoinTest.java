@@ -3,7 +3,6 @@ package dev.tactus.multicast.ratis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import com.google.protobuf.Empty;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.RaftReport;
 import dev.tactus.internal.v1.RaftStanding;
@@ -56,7 +55,9 @@ class RejoinTest extends OnRatis {
                     .setLastIndex(LAST.getIndex())
                     .build();
             peers.add(NettyServerBuilder.forAddress(cluster.settings(peer).listen())
-                    .addService(Probe.service(() -> report))
+                    .addService(Probe.service(asker -> report.toBuilder()
+                            .setStanding(report.getStanding().toBuilder().putAllSuccessors(asker.getSuccessorsMap()))
+                            .build()))
                     .build()
                     .start());
         }
@@ -68,7 +69,7 @@ class RejoinTest extends OnRatis {
         channel = cluster.dial("n1");
         cluster.await("the probe", () -> {
             RaftReport report = ClientCalls.blockingUnaryCall(
-                    channel, Probe.METHOD, CallOptions.DEFAULT, Empty.getDefaultInstance());
+                    channel, Probe.METHOD, CallOptions.DEFAULT, RaftStanding.getDefaultInstance());
             return report.getCatchingUp() || report.getStanding().getState() == State.STATE_MEMBER;
         });
     }

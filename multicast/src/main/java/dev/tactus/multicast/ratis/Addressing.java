@@ -1,0 +1,57 @@
+package dev.tactus.multicast.ratis;
+
+import dev.tactus.internal.v1.RaftStanding;
+import java.util.List;
+import java.util.function.Supplier;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.thirdparty.com.google.protobuf.UnknownFieldSet;
+
+/**
+ * Says in each Raft request which directory it is from and which it is for. Ratis knows a peer by its
+ * id alone, and would count a replaced coordinator along with its {@linkplain Succession successor}.
+ *
+ * <p>The nonces travel in fields that Ratis does not know. A cluster of founders sends none.
+ */
+final class Addressing {
+    private static final int SENDER_FIELD = 1000;
+    private static final int RECEIVER_FIELD = 1001;
+
+    private final Supplier<RaftStanding> standing;
+
+    Addressing(Supplier<RaftStanding> standing) {
+        this.standing = standing;
+    }
+
+    /** Call it once the request is built, so that one for a predecessor has nothing from after the succession. */
+    RaftRpcRequestProto mark(RaftRpcRequestProto header) {
+        RaftStanding own = standing.get();
+        if (own.getSuccessorsCount() == 0) {
+            return header;
+        }
+        long receiver =
+                Succession.successor(own, header.getReplyId().toStringUtf8()).getNonce();
+        return header.toBuilder()
+                .setUnknownFields(UnknownFieldSet.newBuilder()
+                        .addField(SENDER_FIELD, field(own.getNonce()))
+                        .addField(RECEIVER_FIELD, field(receiver))
+                        .build())
+                .build();
+    }
+
+    /** Whether a request is from the holder of the sender's id, and not meant for another holder of this node's. */
+    boolean accepts(RaftRpcRequestProto header) {
+        RaftStanding own = standing.get();
+        long receiver = nonce(header, RECEIVER_FIELD);
+        return (receiver == 0 || receiver == own.getNonce())
+                && Succession.holds(own, header.getRequestorId().toStringUtf8(), nonce(header, SENDER_FIELD));
+    }
+
+    private static UnknownFieldSet.Field field(long nonce) {
+        return UnknownFieldSet.Field.newBuilder().addFixed64(nonce).build();
+    }
+
+    private static long nonce(RaftRpcRequestProto header, int field) {
+        List<Long> values = header.getUnknownFields().getField(field).getFixed64List();
+        return values.isEmpty() ? 0 : values.get(0);
+    }
+}
