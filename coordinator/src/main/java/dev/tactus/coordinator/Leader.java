@@ -54,6 +54,8 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private static final long FORMING_WAIT_NANOS = Duration.ofSeconds(3).toNanos();
     private static final long FORMING_POLL_NANOS = Duration.ofMillis(20).toNanos();
 
+    private static final long SEEK_NANOS = Duration.ofSeconds(1).toNanos();
+
     private final Host host;
     private final Coordinator.Settings settings;
     private final Catalog catalog;
@@ -78,6 +80,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private final Horizons horizons;
     private final StatusReport status;
     private @Nullable String diskShortage;
+    private long soughtAt;
 
     Leader(
             Host host,
@@ -116,6 +119,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
                 new Admission(catalog, transactions, schedule, walls, sequencer, this::noRoom, restores::requireOpen),
                 ledger.outcomes());
         this.status = new StatusReport(ledger, sequencer, fanout, router, reception, transactions, placer);
+        this.soughtAt = host.nanos();
         reception.assign(catalog.assignment());
         fanout.start(router, catalog.assignment());
         for (Reception lane : List.of(reception, hardReception)) {
@@ -156,6 +160,13 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         hierarchies.review();
         cuts.review();
         horizons.review();
+        if (host.nanos() - soughtAt >= SEEK_NANOS) {
+            soughtAt = host.nanos();
+            for (Member member : catalog.members()) {
+                reception.seek(Peer.of(member));
+                hardReception.seek(Peer.of(member));
+            }
+        }
     }
 
     void diskShortage(@Nullable String why) {

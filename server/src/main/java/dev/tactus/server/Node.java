@@ -169,7 +169,7 @@ public final class Node implements AutoCloseable {
         BooleanSupplier gauge = nearlyFull != null ? nearlyFull : own(new DiskGauge(settings.data))::nearlyFull;
         DiskWatch disks = own(new DiskWatch(seat.loop(), dialer, settings.id, coordinators, gauge, gateway::submit));
         if (raftListen != null) {
-            disks.advise(openCoordinator(seat, raftListen, directory.log())::diskShortage);
+            disks.advise(openCoordinator(seat, gateway, raftListen, directory.log())::diskShortage);
         }
         atStart(seat, disks::start);
         starts.forEach((loop, roles) -> loop.execute(() -> roles.forEach(Runnable::run)));
@@ -222,7 +222,8 @@ public final class Node implements AutoCloseable {
                 answer -> Optional.of(answer).filter(Reply::hasGetStatus).map(Reply::getGetStatus));
     }
 
-    private Coordinator openCoordinator(Seat seat, InetSocketAddress listen, Path directory) throws IOException {
+    private Coordinator openCoordinator(Seat seat, Gateway gateway, InetSocketAddress listen, Path directory)
+            throws IOException {
         Map<String, String> group = settings.peers.stream()
                 .collect(toMap(CoordinatorAddress::id, peer -> peer.raft().toString()));
         RatisSettings.Tls tls = security == null ? null : new RatisSettings.Tls(security.keys(), security.trust());
@@ -230,6 +231,7 @@ public final class Node implements AutoCloseable {
                 new RatisSettings(settings.id, listen, group, directory, tls),
                 seat.loop().urgent(),
                 fuse::blow));
+        gateway.reportVoting(log::votes);
         Coordinator coordinator = new Coordinator(
                 host(seat, Role.ROLE_COORDINATOR),
                 log,

@@ -11,6 +11,7 @@ import static dev.tactus.simulator.Steps.timeout;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tactus.format.Key;
+import dev.tactus.internal.v1.Envelope;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.v1.Algorithm;
@@ -36,6 +37,19 @@ class FailoverTest {
 
         assertThat(open.commit().failure().getReason()).isEqualTo(Reason.REASON_FAILOVER);
         assertThat(Stream.of("kept", "lost").map(rig::read)).containsExactly(1L, null);
+    }
+
+    @Test
+    void theLeaderFindsANodeThatKnocksAtItsFormerAddress() {
+        Rig rig = new Rig(Shape.of(3));
+        SimulatedNode node = rig.follower();
+        rig.cluster.lose(Envelope::hasKnock);
+        node.crash();
+        rig.pass(Duration.ofSeconds(5));
+
+        node.start();
+
+        rig.run(node, steps(put("k", 1))).committed();
     }
 
     @Test

@@ -74,6 +74,7 @@ public record StatusReport(
                 .setParticipant(member.getParticipant())
                 .setDraining(member.getDraining())
                 .setSegments(ledger.catalog().segmentsOn(member.getId()))
+                .setVotes(reception.votes(member.getId()))
                 .setReachable(reception.hears(member.getId()))
                 .setAppliedPosition(feed == null ? 0 : feed.applied());
     }

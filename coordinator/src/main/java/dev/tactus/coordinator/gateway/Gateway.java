@@ -25,6 +25,7 @@ import dev.tactus.v1.RunRequest;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -60,6 +61,11 @@ public final class Gateway {
         this.snapshots = new Snapshots(host, sync, freshness, this::hasLeader);
         this.soft = new Conduit(host, self, coordinators, new News());
         this.hard = new Conduit(host.hard(), self, coordinators, new Conduit.Listener() {});
+    }
+
+    /** On a coordinator, keeps the leader told whether this node votes. */
+    public void reportVoting(BooleanSupplier votes) {
+        timeKeeper.reportVoting(votes);
     }
 
     public void start() {

@@ -18,9 +18,11 @@ import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.ClockStatus;
 import dev.tactus.v1.Reason;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -48,6 +50,7 @@ public final class Reception {
     private final ClusterClock clock;
     private final Listener listener;
     private final Map<String, ClockStatus> clocks = new HashMap<>();
+    private final Set<String> voters = new HashSet<>();
     private final Map<String, Link> links = new TreeMap<>();
     private @Nullable Assignment assignment;
     private long opened;
@@ -66,6 +69,10 @@ public final class Reception {
      */
     public void invite(Peer peer) {
         Link link = links.get(peer.id());
+        if (link != null && !link.established() && !link.peer().equals(peer)) {
+            link.close();
+            link = null;
+        }
         if (link == null && links.size() < LINKS) {
             link = new Link(host, peer, Role.ROLE_GATEWAY, new Link.Id(term, ++opened), new Inbox(peer.id()));
             links.put(peer.id(), link);
@@ -75,6 +82,13 @@ public final class Reception {
         }
         if (link != null) {
             link.flushSoon();
+        }
+    }
+
+    /** Invites a node that has no link. It may be knocking at an address from which this leader has moved. */
+    public void seek(Peer peer) {
+        if (!links.containsKey(peer.id())) {
+            invite(peer);
         }
     }
 
@@ -94,6 +108,11 @@ public final class Reception {
     public boolean hears(String node) {
         Link link = links.get(node);
         return link != null && link.established();
+    }
+
+    /** Whether a node is heard, and last said that it votes. */
+    public boolean votes(String node) {
+        return voters.contains(node);
     }
 
     /** A node's last report on its clock, while it is heard. */
@@ -137,6 +156,11 @@ public final class Reception {
                 listener.hello(message.getHello());
             } else if (link != null && message.hasProbe()) {
                 TimeProbe probe = message.getProbe();
+                if (probe.getVotes()) {
+                    voters.add(node);
+                } else {
+                    voters.remove(node);
+                }
                 if (probe.hasStatus()) {
                     clocks.put(node, probe.getStatus());
                 }
@@ -154,6 +178,7 @@ public final class Reception {
         public void closed() {
             links.remove(node);
             clocks.remove(node);
+            voters.remove(node);
         }
     }
 }

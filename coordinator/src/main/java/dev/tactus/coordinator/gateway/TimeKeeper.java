@@ -9,6 +9,7 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -25,6 +26,7 @@ final class TimeKeeper {
     private final ClockSync sync;
     private final Supplier<List<SafeTime>> holds;
     private @Nullable Link link;
+    private BooleanSupplier votes = () -> false;
     private boolean warned;
 
     TimeKeeper(Host host, ClockSync sync, Supplier<List<SafeTime>> holds) {
@@ -45,6 +47,10 @@ final class TimeKeeper {
         host.loop().schedule(PROBE_NANOS, this::start);
     }
 
+    void reportVoting(BooleanSupplier voting) {
+        votes = voting;
+    }
+
     void follow(@Nullable Link leader) {
         link = leader;
         probe();
@@ -62,7 +68,10 @@ final class TimeKeeper {
         if (to == null) {
             return false;
         }
-        TimeProbe.Builder probe = TimeProbe.newBuilder().setSentAt(host.nanos()).addAllHolds(holds.get());
+        TimeProbe.Builder probe = TimeProbe.newBuilder()
+                .setSentAt(host.nanos())
+                .addAllHolds(holds.get())
+                .setVotes(votes.getAsBoolean());
         sync.bounds()
                 .filter(bounds -> bounds.term() == to.id().term())
                 .ifPresent(bounds -> probe.getStatusBuilder()

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** A simulated cluster. Its nodes begin stopped, and a node's address is its id. */
 public final class Cluster {
@@ -25,6 +26,8 @@ public final class Cluster {
     private final Map<String, SimulatedNode> nodes = new LinkedHashMap<>();
     private final List<Peer> coordinators;
     private final LogGroup log;
+
+    private Predicate<Envelope> lost = envelope -> false;
 
     public Cluster(World world, Shape shape) {
         this.world = world;
@@ -100,11 +103,19 @@ public final class Cluster {
         }
     }
 
+    /** From now on the network drops these messages. */
+    public void lose(Predicate<Envelope> messages) {
+        lost = messages;
+    }
+
     List<Peer> coordinators() {
         return coordinators;
     }
 
     void send(SimulatedNode from, Envelope envelope) {
+        if (lost.test(envelope)) {
+            return;
+        }
         SimulatedNode.Running to = node(envelope.getTo()).running();
         Consumer<Envelope> role = to == null ? null : to.roles().get(envelope.getToRole());
         if (to == null || role == null) {
