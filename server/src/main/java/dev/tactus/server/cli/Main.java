@@ -37,6 +37,7 @@ import picocli.CommandLine.TypeConversionException;
             NodeCommand.class,
             SecurityCommand.class,
             StatusCommand.class,
+            MemberCommand.class,
             SpaceCommand.class,
             TaskCommand.class,
             TransactionsCommand.class,

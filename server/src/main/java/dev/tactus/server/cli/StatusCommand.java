@@ -19,18 +19,31 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 
-@Command(name = "status", description = "Show the leader, the nodes, and the spaces with their counters.")
+@Command(
+        name = "status",
+        description = {
+            "Show the leader, the nodes, and the spaces with their counters.",
+            "A cluster is settled when every coordinator votes, every replica is ready and nothing moves."
+        })
+@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 final class StatusCommand extends ClientCommand {
+    @Mixin
+    Waiting waiting;
+
     @Override
     void run(Connection cluster, Terminal terminal) {
-        GetStatusResponse status = fetch(cluster);
+        GetStatusResponse status =
+                waiting.wanted ? waiting.until(cluster, timeout, terminal, new Settling()::pending) : fetch(cluster);
         if (json) {
             terminal.line(Terminal.json(status));
             return;
         }
         terminal.line("Leader " + status.getLeader() + ", term " + status.getTerm() + ", position "
                 + status.getPosition() + ", cluster time " + Timestamps.toString(status.getClusterTime()));
+        List<String> lacks = Settling.lacks(status);
+        terminal.line(lacks.isEmpty() ? "Settled" : "Not settled: " + String.join("; ", lacks));
         if (status.hasRestoration()) {
             terminal.line("The restore of backup " + status.getRestoration().getBackup() + " is unfinished, with "
                     + status.getRestoration().getRecords()
@@ -53,15 +66,17 @@ final class StatusCommand extends ClientCommand {
         Map<String, Long> owned =
                 status.getSegmentsList().stream().collect(groupingBy(SegmentStatus::getOwner, counting()));
         List<List<String>> rows = new ArrayList<>();
-        rows.add(List.of("NODE", "ADDRESS", "ROLES", "STATE", "APPLIED", "OWNS", "CLOCK"));
+        rows.add(List.of("NODE", "ADDRESS", "ROLES", "STATE", "VOTES", "APPLIED", "SEGMENTS", "OWNS", "CLOCK"));
         for (NodeStatus node : status.getNodesList()) {
-            String follower = node.getReachable() ? "up" : "unreachable";
+            String votes = node.getVotes() ? "yes" : "no";
             rows.add(List.of(
                     node.getId(),
                     node.getAddress(),
                     roles(node),
-                    node.getId().equals(status.getLeader()) ? "leader" : follower,
+                    state(node, status.getLeader()),
+                    node.getCoordinator() ? votes : "-",
                     node.getParticipant() ? Long.toString(node.getAppliedPosition()) : "-",
+                    node.getParticipant() ? Integer.toString(node.getSegments()) : "-",
                     node.getParticipant() ? owned.getOrDefault(node.getId(), 0L).toString() : "-",
                     node.hasClock() ? clock(node.getClock()) : "-"));
         }
@@ -86,6 +101,12 @@ final class StatusCommand extends ClientCommand {
                     aborts.isEmpty() ? "0" : aborts));
         }
         return rows;
+    }
+
+    private static String state(NodeStatus node, String leader) {
+        String follower = node.getReachable() ? "up" : "unreachable";
+        String drain = node.getSegments() > 0 ? ",draining" : ",drained";
+        return (node.getId().equals(leader) ? "leader" : follower) + (node.getDraining() ? drain : "");
     }
 
     private static String clock(ClockStatus clock) {

@@ -214,6 +214,19 @@ class ClientCommandsTest {
     }
 
     @Test
+    void aSettledNodeVotesAndTheOnlyOneIsNeitherDrainedNorRemoved() {
+        assertThat(tactus("status", "--wait").output())
+                .contains("\nSettled\n")
+                .containsPattern("leader +yes +[0-9]+ +[1-9][0-9]* ");
+
+        tactus("member", "drain", "n1", "--wait").assertRefused(1).contains("add one first");
+        tactus("member", "drain", "n9").assertRefused(1).contains("no node has the id");
+        tactus("member", "drain", "n1", "--cancel", "--wait").assertRefused(2).contains("nothing to wait for");
+        tactus("member", "remove", "n1").assertRefused(1).contains("is a coordinator");
+        tactus("status", "--wait", "--wait-limit=0s").assertRefused(1).contains("gave up after 0");
+    }
+
+    @Test
     void aSwitchThatIsOnInTheEnvironmentStaysOnWhenGivenToo() throws IOException {
         Map<String, String> environment = Map.of("TACTUS_ADDRESS", address, "TACTUS_JSON", "1");
         for (String[] arguments : new String[][] {{"status"}, {"status", "--json"}}) {
