@@ -13,6 +13,7 @@ import dev.tactus.v1.ListTransactionsResponse;
 import dev.tactus.v1.OpenTransaction;
 import dev.tactus.v1.Reason;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -34,6 +35,15 @@ class InspectionTest {
                 Call.newBuilder()
                         .setAbortTransaction(
                                 AbortTransactionRequest.newBuilder().setId(id)));
+    }
+
+    @Test
+    void aKeyThatIsValidatedAsBothReadAndWrittenIsWaitedForOnce() {
+        Rig rig = Rig.of(Algorithm.ALGORITHM_OPTIMISTIC);
+        Rig.Pending commit = rig.begin(get("x"), put("x", 1)).commit();
+
+        assertThat(list(rig, 0).getTransactions(0).getNodes(0).getWaitsList()).containsExactly("key \"x\"");
+        commit.committed();
     }
 
     @ParameterizedTest

@@ -179,7 +179,7 @@ public record Inspector(Transactions transactions, Catalog catalog, Sequencer se
                     .addAllReads(first(Stream.concat(ranges.stream(), node.footprint().keys().stream())))
                     .setWriteCount(drafted.size() + onlyClaimed.size())
                     .addAllWrites(first(Stream.concat(drafted.stream(), onlyClaimed.stream())))
-                    .addAllWaits(wants.stream().map(Want::describe).toList());
+                    .addAllWaits(wants.stream().map(Want::describe).distinct().toList());
             Run run = root.terms().run();
             if (node.depth() == 0 && (root.queued || (run != null && !run.mayWork()))) {
                 described.addWaits(root.queued ? "the log" : "its turn in the schedule");
