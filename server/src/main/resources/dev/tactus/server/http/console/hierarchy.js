@@ -4,9 +4,12 @@ import {drawing, kindOf, legend, note, omitted, shorten, svg} from './dom.js';
 
 const MOST_SPACES = 60;
 const MOST_NAMES = 20;
-const BOX = {width: 150, height: 44};
-const STEP = {x: 230, y: 86};
-const MARGIN = {x: 4, y: 26};
+const BOX = {width: 140, height: 44};
+const STEP = {x: 210, y: 92};
+const MARGIN = 6;
+
+/** How far an arrow's control point may lie off its straight line, the best first. */
+const BENDS = [0, 70, -70, 130, -130, 200, -200];
 
 const isHard = space => kindOf(space) === 'hard';
 
@@ -23,11 +26,7 @@ function place(spaces) {
     return depths.get(name);
   };
   const places = new Map();
-  const put = (space, column, row) => places.set(space.name, {
-    space,
-    x: MARGIN.x + BOX.width / 2 + STEP.x * column,
-    y: MARGIN.y + BOX.height / 2 + STEP.y * row,
-  });
+  const put = (space, column, row) => places.set(space.name, {space, x: STEP.x * column, y: STEP.y * row});
   const filled = [];
   for (const space of soft.values()) {
     const column = depth(space.name);
@@ -42,30 +41,59 @@ function place(spaces) {
 function border(box, towards) {
   const [dx, dy] = [towards.x - box.x, towards.y - box.y];
   const share = Math.min((BOX.width / 2 + 2) / Math.abs(dx), (BOX.height / 2 + 2) / Math.abs(dy));
-  return `${box.x + dx * share} ${box.y + dy * share}`;
+  return {x: box.x + dx * share, y: box.y + dy * share};
 }
 
-/** An arrow bends around the boxes between its ends, and away from one that runs the other way. */
-function arrow(from, to) {
+/** A quadratic curve between two boxes, with some points along it. */
+function curve(from, to, bend) {
   const [dx, dy] = [to.x - from.x, to.y - from.y];
   const length = Math.hypot(dx, dy);
-  const long = Math.abs(dx) > STEP.x || Math.abs(dy) > STEP.y;
-  const around = Math.abs(dx) > STEP.x ? 70 : 190;
-  const bend = long ? around : to.space.reads.includes(from.space.name) ? 16 : 0;
   const via = {x: from.x + dx / 2 - bend * dy / length, y: from.y + dy / 2 + bend * dx / length};
-  return svg('path', {
-    class: isHard(from.space) || isHard(to.space) ? 'arrow transfer' : 'arrow',
-    d: `M${border(from, via)}Q${via.x} ${via.y} ${border(to, via)}`,
-    'marker-end': 'url(#head)',
-  });
+  const [start, end] = [border(from, via), border(to, via)];
+  const along = (axis, t) => (1 - t) ** 2 * start[axis] + 2 * t * (1 - t) * via[axis] + t ** 2 * end[axis];
+  return {
+    path: `M${start.x} ${start.y}Q${via.x} ${via.y} ${end.x} ${end.y}`,
+    points: Array.from({length: 21}, (_, step) => ({x: along('x', step / 20), y: along('y', step / 20)})),
+    transfer: isHard(from.space) || isHard(to.space),
+  };
+}
+
+/** Bends around the boxes in between if it can, and away from an arrow that runs the other way. */
+function route(from, to, boxes) {
+  const covers = (other, {x, y}) => other !== from && other !== to
+    && Math.abs(x - other.x) < BOX.width / 2 + MARGIN && Math.abs(y - other.y) < BOX.height / 2 + MARGIN;
+  const apart = to.space.reads.includes(from.space.name) ? 16 : 0;
+  const clear = bend => !curve(from, to, bend + apart).points.some(point => boxes.some(other => covers(other, point)));
+  return curve(from, to, (BENDS.find(clear) ?? 0) + apart);
 }
 
 function box({space, x, y}) {
   return svg('g', {class: isHard(space) ? 'space second' : 'space first'},
     svg('title', {}, space.reads.length > 0 ? `${space.name} reads ${space.reads.join(', ')}` : space.name),
     svg('rect', {x: x - BOX.width / 2, y: y - BOX.height / 2, rx: 8, ...BOX}),
-    svg('text', {class: 'name middle', x, y: y - 2}, shorten(space.name, 17)),
+    svg('text', {class: 'name middle', x, y: y - 2}, shorten(space.name, 15)),
     svg('text', {class: 'tick middle', x, y: y + 13}, kindOf(space)));
+}
+
+function graph(places) {
+  const boxes = [...places.values()];
+  const arrows = boxes.flatMap(from =>
+    from.space.reads.filter(name => places.has(name)).map(name => route(from, places.get(name), boxes)));
+  const extent = (axis, size) => {
+    const reached = [
+      ...boxes.flatMap(centre => [centre[axis] - size / 2, centre[axis] + size / 2]),
+      ...arrows.flatMap(arrow => arrow.points.map(point => point[axis])),
+    ];
+    return [Math.min(...reached) - MARGIN, Math.max(...reached) + MARGIN];
+  };
+  const [[left, right], [top, bottom]] = [extent('x', BOX.width), extent('y', BOX.height)];
+  return drawing('Spaces and their reads', right - left, bottom - top,
+    svg('marker', {id: 'head', viewBox: '0 0 8 8', refX: 7, refY: 4, markerWidth: 6, markerHeight: 6, orient: 'auto'},
+      svg('path', {d: 'M0 0L8 4L0 8z'})),
+    svg('g', {transform: `translate(${-left} ${-top})`},
+      arrows.map(({path, transfer}) =>
+        svg('path', {class: transfer ? 'arrow transfer' : 'arrow', d: path, 'marker-end': 'url(#head)'})),
+      boxes.map(box)));
 }
 
 export function hierarchy(spaces) {
@@ -76,18 +104,11 @@ export function hierarchy(spaces) {
     return note('No space reads another.');
   }
   const places = place(linked.slice(0, MOST_SPACES));
-  const boxes = [...places.values()];
   const alone = spaces.filter(space => !isLinked(space)).map(space => space.name);
   return [
     legend([['solid', 'read within a hierarchy'], ['dashed', 'transfer read between soft and hard']]),
-    drawing('Spaces and their reads',
-      Math.max(...boxes.map(({x}) => x)) + BOX.width / 2 + MARGIN.x,
-      Math.max(...boxes.map(({y}) => y)) + BOX.height / 2 + MARGIN.x,
-      svg('marker', {id: 'head', viewBox: '0 0 8 8', refX: 7, refY: 4, markerWidth: 6, markerHeight: 6, orient: 'auto'},
-        svg('path', {d: 'M0 0L8 4L0 8z'})),
-      boxes.map(from => from.space.reads.filter(name => places.has(name)).map(name => arrow(from, places.get(name)))),
-      boxes.map(box)),
-    omitted(linked.length - boxes.length, 'spaces'),
+    graph(places),
+    omitted(linked.length - places.size, 'spaces'),
     alone.length > 0 ? note(`On their own: ${alone.slice(0, MOST_NAMES).join(', ')}${alone.length > MOST_NAMES ? ', …' : ''}`) : null,
   ];
 }

@@ -30,6 +30,22 @@ function quantile(fraction, before, after) {
   return floor / 1e9;
 }
 
+/** An axis has ticks, and says at what share of its height a value lies. */
+function linear(values) {
+  const top = 2 * roundUp(Math.max(10, ...values) / 2);
+  return {ticks: [0, top / 2, top], share: value => value / top};
+}
+
+/** Whole decades, so that one slow request does not flatten all the rest. */
+function logarithmic(values) {
+  const low = Math.floor(Math.log10(Math.min(0.001, ...values)));
+  const high = Math.ceil(Math.log10(Math.max(0.01, ...values)));
+  return {
+    ticks: Array.from({length: high - low + 1}, (_, decade) => 10 ** (low + decade)),
+    share: value => (Math.log10(value) - low) / (high - low),
+  };
+}
+
 export class Traffic {
   #last = null;
   #points = [];
@@ -57,24 +73,23 @@ export class Traffic {
 
   throughput() {
     const series = [['commits', 'first', 'commits/s'], ['aborts', 'bad', 'aborts/s'], ['waits', 'warn', 'lock waits/s']];
-    return this.#chart('Throughput', series, whole, 10);
+    return this.#chart('Throughput', series, whole, linear);
   }
 
   latency(node, leader) {
     const idle = node !== leader && this.#points.every(point => point.p50 === null);
     return [
-      this.#chart('Latency', [['p50', 'first', 'median'], ['p99', 'second', '99th percentile']], time, 0.001),
+      this.#chart('Latency', [['p50', 'first', 'median'], ['p99', 'second', '99th percentile']], time, logarithmic),
       idle ? note(`This node has answered none. The SDK calls the leader, so try the console of ${leader}.`) : null,
     ];
   }
 
   /** Each series is a field of the points, a colour's class, and a label. */
-  #chart(label, series, format, leastTop) {
+  #chart(label, series, format, scale) {
     const latest = this.#points.at(-1);
-    const values = this.#points.flatMap(point => series.map(([field]) => point[field] ?? 0));
-    const top = 2 * roundUp(Math.max(leastTop, ...values) / 2);
+    const axis = scale(this.#points.flatMap(point => series.flatMap(([field]) => point[field] ?? [])));
     const x = age => PLOT.right - (PLOT.right - PLOT.left) * age / WINDOW_SECONDS;
-    const y = value => PLOT.bottom - (PLOT.bottom - PLOT.top) * value / top;
+    const y = value => PLOT.bottom - (PLOT.bottom - PLOT.top) * axis.share(value);
     const path = field => this.#points.map((point, index) => {
       const joined = index > 0 && this.#points[index - 1][field] !== null;
       return point[field] === null ? '' : `${joined ? 'L' : 'M'}${x(latest.at - point.at)} ${y(point[field])}h0`;
@@ -83,7 +98,7 @@ export class Traffic {
       legend(series.map(([field, colour, text]) =>
         [colour, html('b', {}, latest[field] === null ? '–' : format(latest[field])), text])),
       drawing(label, WIDTH, HEIGHT,
-        [0, top / 2, top].map(value => [
+        axis.ticks.map(value => [
           svg('path', {class: 'grid', d: `M${PLOT.left} ${y(value)}H${PLOT.right}`}),
           svg('text', {class: 'tick end', x: PLOT.left - 8, y: y(value) + 4}, format(value)),
         ]),
