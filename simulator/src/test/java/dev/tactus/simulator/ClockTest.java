@@ -6,6 +6,10 @@ import static dev.tactus.simulator.Steps.steps;
 import static dev.tactus.simulator.Steps.timeout;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
 import dev.tactus.format.Times;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedNode;
@@ -15,6 +19,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.slf4j.LoggerFactory;
 
 class ClockTest {
     @Test
@@ -70,12 +75,44 @@ class ClockTest {
     }
 
     @Test
-    void aNodeWhoseBoundIsTooWideSaysSoAndDoesNotUseIt() {
-        Rig rig = new Rig(Shape.split(1, 1), cluster -> {
+    void aBoundThatIsTooWideIsLoggedOnceAndOnlyIfItLasts() {
+        Logger logger = (Logger) LoggerFactory.getLogger("dev.tactus.coordinator.gateway.TimeKeeper");
+        Thread own = Thread.currentThread();
+        ListAppender<ILoggingEvent> log = new ListAppender<>() {
+            @Override
+            protected void append(ILoggingEvent event) {
+                // Other simulations may be running beside this one.
+                if (Thread.currentThread().equals(own)) {
+                    super.append(event);
+                }
+            }
+        };
+        log.start();
+        logger.addAppender(log);
+        logger.setLevel(Level.WARN);
+        try {
+            Rig rig = withADistantNode();
+            rig.pass(Duration.ofSeconds(2));
+            assertThat(log.list).isEmpty();
+            rig.pass(Duration.ofSeconds(30));
+            assertThat(log.list).singleElement().asString().contains("too slow");
+        } finally {
+            logger.setLevel(null);
+            logger.detachAppender(log);
+        }
+    }
+
+    private static Rig withADistantNode() {
+        return new Rig(Shape.split(1, 1), cluster -> {
             cluster.wires()
                     .slow(cluster.node("n1").machine(), cluster.node("n2").machine(), Duration.ofMillis(300));
             cluster.start();
         });
+    }
+
+    @Test
+    void aNodeWhoseBoundIsTooWideSaysSoAndDoesNotUseIt() {
+        Rig rig = withADistantNode();
         rig.pass(Duration.ofSeconds(2));
 
         assertThat(rig.status().getNodesList())

@@ -22,12 +22,15 @@ final class TimeKeeper {
     /** Shorter than a link's heartbeat, which these then replace. */
     private static final long PROBE_NANOS = Duration.ofMillis(240).toNanos();
 
+    /** The first round trips of a node that has just started are often slow, and that is no trouble. */
+    private static final long PROBES_BEFORE_WARNING = Duration.ofSeconds(10).toNanos() / PROBE_NANOS;
+
     private final Host host;
     private final ClockSync sync;
     private final Supplier<List<SafeTime>> holds;
     private @Nullable Link link;
     private BooleanSupplier votes = () -> false;
-    private boolean warned;
+    private long probesTooWide;
 
     TimeKeeper(Host host, ClockSync sync, Supplier<List<SafeTime>> holds) {
         this.holds = holds;
@@ -39,11 +42,12 @@ final class TimeKeeper {
         probe();
         boolean tooWide = link != null
                 && sync.bounds().filter(bounds -> !bounds.reliable()).isPresent();
-        if (tooWide && !warned) {
+        probesTooWide = tooWide ? probesTooWide + 1 : 0;
+        if (probesTooWide == PROBES_BEFORE_WARNING) {
             LOG.warn(
                     "Round trips to the leader are too slow to tell cluster time within 100 ms; not using the estimate");
         }
-        warned = tooWide;
+
         host.loop().schedule(PROBE_NANOS, this::start);
     }
 
