@@ -27,7 +27,7 @@ class QuietLogTest {
                 .flags("--checkpoint-size=64KiB")
                 .start()) {
             boolean slow = System.nanoTime() - begun > SLOW_START.toNanos();
-            try (Tactus tactus = Tactus.connect(cluster.addresses())) {
+            try (Tactus tactus = Tactus.connect(cluster.addresses().split(",", -1))) {
                 IntStream.range(0, 100)
                         .parallel()
                         .forEach(index -> tactus.space("default").run(tx -> {

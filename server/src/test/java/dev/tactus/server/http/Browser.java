@@ -79,10 +79,10 @@ final class Browser implements AutoCloseable {
             command.add("--no-sandbox");
         }
         Path log = Files.createDirectories(home).resolve("chromium.log");
-        Browser browser = new Browser(new ProcessBuilder(command)
-                .redirectErrorStream(true)
-                .redirectOutput(log.toFile())
-                .start());
+        ProcessBuilder launch =
+                new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log.toFile());
+        launch.environment().put("TMPDIR", home.toString());
+        Browser browser = new Browser(launch.start());
         try {
             browser.attach(log);
             return browser;
@@ -109,10 +109,14 @@ final class Browser implements AutoCloseable {
     }
 
     void awaitText(String id, String part) {
-        eventually("#" + id + " shows " + part, () -> {
-            assertThat(exceptions).isEmpty();
-            return text(id).contains(part);
-        });
+        try {
+            eventually("#" + id + " shows " + part, () -> {
+                assertThat(exceptions).isEmpty();
+                return text(id).contains(part);
+            });
+        } catch (AssertionError absent) {
+            throw new AssertionError("the page shows:\n" + evaluate("document.body.innerText"), absent);
+        }
     }
 
     /** Types into the element that has the focus. */
@@ -127,9 +131,7 @@ final class Browser implements AutoCloseable {
     @Override
     public void close() {
         List<ProcessHandle> children = process.descendants().toList();
-        // Only if it is asked to stop does it remove its socket from the temporary directory.
-        process.destroy();
-        process.onExit().completeOnTimeout(process, 20, TimeUnit.SECONDS).join().destroyForcibly();
+        process.destroyForcibly().onExit().join();
         children.forEach(ProcessHandle::destroyForcibly);
     }
 

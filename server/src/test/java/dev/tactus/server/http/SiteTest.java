@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.util.Durations;
 import dev.tactus.server.CoordinatorAddress;
+import dev.tactus.server.LoneNode;
 import dev.tactus.server.Node;
 import dev.tactus.server.NodeRole;
 import dev.tactus.server.NodeSettings;
@@ -20,7 +21,6 @@ import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
-import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.ListTransactionsRequest;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
@@ -51,7 +51,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The pages of a secured leader and its follower, while one transaction waits for a key of another's. */
+/**
+ * The pages of a secured leader and of a participant that follows it, while one transaction waits for a key of
+ * another's. With one coordinator, no election can end those transactions or restart the counters.
+ */
 @Timeout(180)
 class SiteTest {
     private static final String MARKUP = "<img src=x onerror=alert(1)><b id=injected>&amp;";
@@ -61,15 +64,18 @@ class SiteTest {
 
     private static SecuredCluster cluster;
     private static HttpClient http;
-    private static CoordinatorAddress leader;
-    private static CoordinatorAddress follower;
+    private static Node participant;
+    private static Address leader;
+    private static Address follower;
     private static String holder;
 
     @BeforeAll
     static void start() throws Exception {
-        cluster = new SecuredCluster(root, 2, Map.of("scraper", "read:*", "clerk", "read:shop"));
+        cluster = new SecuredCluster(root, 1, Map.of("scraper", "read:*", "clerk", "read:shop"));
         http = HttpClient.newBuilder().sslContext(trustInCluster()).build();
-        var admin = AdminServiceGrpc.newBlockingStub(channel(cluster.peers.get(0)));
+        leader = cluster.peers.get(0).grpc();
+        follower = FreePorts.address();
+        var admin = AdminServiceGrpc.newBlockingStub(channel(leader));
         admin.createSpace(space("plant").setTiming(Timing.TIMING_HARD).build());
         admin.createSpace(space("shop")
                 .setAlgorithm(Algorithm.ALGORITHM_LOCKING)
@@ -77,16 +83,8 @@ class SiteTest {
                 .build());
         admin.admitTask(task("sensor"));
         admin.admitTask(task("valve"));
-        int leading = admin.getStatus(GetStatusRequest.getDefaultInstance())
-                        .getLeader()
-                        .equals("n1")
-                ? 0
-                : 1;
-        leader = cluster.peers.get(leading);
-        follower = cluster.peers.get(1 - leading);
 
-        Channel channel = channel(follower);
-        var runs = TransactionServiceGrpc.newBlockingStub(channel);
+        var runs = TransactionServiceGrpc.newBlockingStub(channel(leader));
         runs.run(inShop(put("sold", "1")).build());
         runs.run(request(put("level", "3")).toBuilder().setTask("sensor").build());
         String parent =
@@ -100,15 +98,22 @@ class SiteTest {
                         .setTimeout(Durations.fromMillis(100))
                         .build()))
                 .hasMessageContaining("DEADLINE_EXCEEDED");
-        var unused = TransactionServiceGrpc.newFutureStub(channel)
+        var unused = TransactionServiceGrpc.newFutureStub(channel(leader))
                 .run(inShop(get(MARKUP)).build());
         ListTransactionsRequest all = ListTransactionsRequest.getDefaultInstance();
         eventually("one waits", () -> admin.listTransactions(all).toString().contains("blocked_by"));
         holder = admin.listTransactions(all).getTransactions(0).getId();
+
+        cluster.files.addNodes(Set.of("p1"), List.of());
+        participant = LoneNode.serve(NodeSettings.builder("p1", follower, cluster.peers, root.resolve("p1"))
+                .roles(Set.of(NodeRole.PARTICIPANT))
+                .security(cluster.files.nodes())
+                .build());
     }
 
     @AfterAll
     static void stop() {
+        participant.close();
         cluster.close();
     }
 
@@ -133,8 +138,8 @@ class SiteTest {
                         "tactus_task_least_slack_seconds{space=\"plant\",task=\"sensor\"}",
                         "tactus_lock_waits_total{space=\"shop\"}",
                         "tactus_orphans_total{space=\"shop\"}",
-                        "tactus_replica_lag_batches{node=\"n2\"}",
-                        "tactus_clock_bound_seconds{node=\"n2\"}",
+                        "tactus_replica_lag_batches{node=\"n1\"}",
+                        "tactus_clock_bound_seconds{node=\"n1\"}",
                         "jvm_threads_live_threads");
         assertThat(metrics(follower, "scraper"))
                 .containsEntry("tactus_leader", 0.0)
@@ -144,13 +149,13 @@ class SiteTest {
 
     @Test
     void aRequestIsTimedOnlyByTheNodeThatAnsweredIt() {
-        assertThat(metrics(follower, "scraper"))
+        assertThat(metrics(leader, "scraper"))
                 .containsEntry("tactus_request_duration_seconds_bucket{lane=\"soft\",le=\"+Inf\"}", 4.0)
                 .containsEntry("tactus_request_duration_seconds_count{lane=\"hard\"}", 1.0)
                 .hasEntrySatisfying(
                         "tactus_request_duration_seconds_sum{lane=\"soft\"}",
                         seconds -> assertThat(seconds).isGreaterThanOrEqualTo(0.1));
-        assertThat(metrics(leader, "scraper"))
+        assertThat(metrics(follower, "scraper"))
                 .containsEntry("tactus_request_duration_seconds_count{lane=\"soft\"}", 0.0);
     }
 
@@ -212,7 +217,7 @@ class SiteTest {
 
     @Test
     void theConsoleRefusesAWrongTokenAndShowsARightOneItsKeysAsText() throws Exception {
-        Certificate own = certificate(cluster.files.nodes().resolve(follower.id() + ".crt"));
+        Certificate own = certificate(cluster.files.nodes().resolve("p1.crt"));
         try (Browser browser = Browser.start(root.resolve("browser"), own.getPublicKey())) {
             browser.open(url(follower, "/"));
             signIn(browser, "wrong");
@@ -225,7 +230,7 @@ class SiteTest {
             assertThat(browser.evaluate("document.querySelectorAll('main img, #injected').length"))
                     .isEqualTo("0");
             assertThat(browser.text("problem")).isEmpty();
-            assertThat(browser.text("nodes")).containsPattern(leader.id() + "\\s+leader");
+            assertThat(browser.text("nodes")).containsPattern("n1\\s+leader");
             assertThat(browser.evaluate("document.querySelectorAll('.segment').length"))
                     .isEqualTo("24");
             assertThat(browser.text("schedule")).containsPattern("sensor\\s+plant\\s+120 s\\s+20 s\\s+40 s\\s.*valve");
@@ -249,7 +254,7 @@ class SiteTest {
         browser.click("#login button");
     }
 
-    private static Map<String, Double> metrics(CoordinatorAddress node, String token) {
+    private static Map<String, Double> metrics(Address node, String token) {
         return fetch(url(node, "/metrics"), cluster.token(token))
                 .body()
                 .lines()
@@ -259,8 +264,8 @@ class SiteTest {
                         line -> Double.valueOf(line.substring(line.lastIndexOf(' ')))));
     }
 
-    private static String url(CoordinatorAddress node, String path) {
-        return "https://" + NodeSettings.usualHttpListen(node.grpc()) + path;
+    private static String url(Address node, String path) {
+        return "https://" + NodeSettings.usualHttpListen(node) + path;
     }
 
     private static HttpResponse<String> fetch(String url, String token) {
@@ -272,9 +277,9 @@ class SiteTest {
                 .join();
     }
 
-    private static Channel channel(CoordinatorAddress node) throws IOException {
+    private static Channel channel(Address node) throws IOException {
         return SecuredCluster.authorized(
-                cluster.channel(node.grpc(), cluster.tls().build()), "Bearer " + cluster.token("admin"));
+                cluster.channel(node, cluster.tls().build()), "Bearer " + cluster.token("admin"));
     }
 
     private static CreateSpaceRequest.Builder space(String name) {
