@@ -56,11 +56,24 @@ class OverloadTest {
         List<SegmentStatus> before = rig.status().getSegmentsList();
 
         for (RunRequest.Builder read : List.of(steps(get("large")), stale(Duration.ZERO, get("large")))) {
-            assertThat(endings(volley(read, 300))).containsOnly(Reason.REASON_UNSPECIFIED, Reason.REASON_OVERLOADED);
+            assertThat(endings(volley(read, 600))).containsOnly(Reason.REASON_UNSPECIFIED, Reason.REASON_OVERLOADED);
             rig.pass(Duration.ofSeconds(1));
             rig.run(read).committed();
         }
         assertThat(rig.status().getSegmentsList()).isEqualTo(before);
+    }
+
+    @Test
+    void aLoneReaderOfManyLargeValuesIsOnlySlowedDown() {
+        rig.run(put("large", text("x".repeat(1 << 20)))).committed();
+
+        for (RunRequest.Builder begin : List.of(steps(), stale(Duration.ZERO))) {
+            Rig.Open reader = rig.begin(begin);
+            for (int read = 0; read < 150; read++) {
+                assertThat(reader.then(get("large")).get(0).getGet().hasValue()).isTrue();
+            }
+            reader.commit().committed();
+        }
     }
 
     @Test

@@ -19,6 +19,7 @@ import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Feed;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -29,6 +30,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One root as the owners know it: its time, the tenures that it relies on, and who must hear of its end. */
 public final class Contacts {
+    private static final long BUSY_NANOS = Duration.ofMillis(200).toNanos();
+
     /** The parts of the leader that a transaction works through. */
     public record Leader(
             Router router, Sequencer sequencer, Hierarchies hierarchies, Counts counts, ResultPool.Share results) {}
@@ -47,6 +50,7 @@ public final class Contacts {
 
     private Runnable endActivity = () -> {};
     private long time;
+    private long busySince;
 
     /** @param abort aborts the root */
     public Contacts(Leader leader, long number, Terms terms, long born, Consumer<Failure> abort) {
@@ -168,7 +172,18 @@ public final class Contacts {
 
     /** Counts what a read has brought, and returns false if there is no room for it, which has aborted the root. */
     boolean hasRoomFor(OwnerReply reply) {
-        boolean room = !reply.getBusy() && leader.results().take(reply.getSerializedSize());
+        busySince = 0;
+        return allows(leader.results().take(reply.getSerializedSize()));
+    }
+
+    /** A replica was too busy for a read. Returns false if none has been served for so long that this has aborted the root. */
+    boolean outlastsBusy() {
+        long now = leader.sequencer().clock().now();
+        busySince = busySince == 0 ? now : busySince;
+        return allows(now - busySince < BUSY_NANOS);
+    }
+
+    private boolean allows(boolean room) {
         if (!room) {
             abort.accept(ResultPool.FULL);
         }

@@ -13,6 +13,7 @@ import dev.tactus.internal.v1.ReadKey;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.multicast.delivery.Feed;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * if its own is lost: a snapshot leaves no trace, and a new owner counts every key as pinned.
  */
 public final class Reader implements Source {
+    private static final long BUSY_PAUSE_NANOS = Duration.ofMillis(50).toNanos();
+
     /** How a read goes. */
     private enum Way {
         /** To any replica, leaving no trace. */
@@ -187,8 +190,10 @@ public final class Reader implements Source {
             Consumer<OwnerReply> answered,
             Runnable lost) {
         Consumer<OwnerReply> reader = reply -> {
-            if (contacts.hasRoomFor(reply)) {
+            if (!reply.getBusy() && contacts.hasRoomFor(reply)) {
                 answered.accept(reply);
+            } else if (reply.getBusy() && contacts.outlastsBusy()) {
+                errands.pause(BUSY_PAUSE_NANOS, lost);
             }
         };
         return way == Way.UNTRACED

@@ -41,6 +41,14 @@ public final class Errands {
         }));
     }
 
+    /** Runs a task after about this long. */
+    public void pause(long delayNanos, Runnable retry) {
+        note(router.pause(delayNanos, () -> {
+            finished();
+            retry.run();
+        }));
+    }
+
     /** The requests that owners and replicas have yet to answer. */
     public List<OwnerRequest> unanswered() {
         return tags.stream().map(router::unanswered).filter(Objects::nonNull).toList();

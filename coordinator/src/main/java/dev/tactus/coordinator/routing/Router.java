@@ -146,6 +146,20 @@ public final class Router implements Fanout.Listener {
         return tags;
     }
 
+    /** As {@link #park}, but the task runs after a delay at the latest. */
+    long pause(long delayNanos, Runnable retry) {
+        long tag = park(retry);
+        loop.schedule(delayNanos, () -> unpark(tag));
+        return tag;
+    }
+
+    private void unpark(long tag) {
+        Runnable retry = parked.remove(tag);
+        if (retry != null) {
+            retry.run();
+        }
+    }
+
     void forget(long tag) {
         if (asked.remove(tag) == null) {
             parked.remove(tag);
@@ -157,12 +171,7 @@ public final class Router implements Fanout.Listener {
             wakeQueued = true;
             loop.execute(() -> {
                 wakeQueued = false;
-                for (Long tag : List.copyOf(parked.keySet())) {
-                    Runnable retry = parked.remove(tag);
-                    if (retry != null) {
-                        retry.run();
-                    }
-                }
+                List.copyOf(parked.keySet()).forEach(this::unpark);
             });
         }
     }

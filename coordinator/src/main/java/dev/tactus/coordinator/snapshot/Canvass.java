@@ -147,7 +147,7 @@ final class Canvass {
                     "no replica of space " + name() + " has a snapshot that fresh"
                             + (held ? ", since an older update is still open" : "")
                             + "; allow more staleness, or read the latest state");
-        } else if (refusals.containsValue(Verdict.VERDICT_BUSY)) {
+        } else if (refusals.containsValue(Verdict.VERDICT_BUSY) && spent > CATCH_UP_NANOS) {
             fail(Reason.REASON_OVERLOADED, ResultPool.FULL.getMessage());
         } else if (spent > GIVE_UP_NANOS) {
             fail(
