@@ -3,11 +3,11 @@ package dev.tactus.simulator;
 import dev.tactus.DeadlineException;
 import dev.tactus.HistoryRecorder;
 import dev.tactus.Options;
-import dev.tactus.Space;
 import dev.tactus.Tactus;
 import dev.tactus.UnavailableException;
 import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.SimulatedClient;
+import dev.tactus.simulator.past.Readers;
 import dev.tactus.simulator.workload.Actor;
 import dev.tactus.simulator.workload.Workload;
 import dev.tactus.simulator.world.Incarnation;
@@ -19,7 +19,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.random.RandomGenerator;
-import org.jspecify.annotations.Nullable;
 
 /** The SDK clients of a run, each in a process of its own, all recording to one history. */
 final class Clients {
@@ -27,14 +26,17 @@ final class Clients {
     private final World world;
     private final Plan plan;
     private final HistoryRecorder recorder;
+    private final Readers readers;
     private final List<Client> living = new ArrayList<>();
     private final List<String> violations = new ArrayList<>();
     private int started;
     private long unique;
     private long commits;
     private boolean hasty = true;
+    private boolean onlyPast;
 
-    Clients(Cluster cluster, Plan plan, HistoryRecorder recorder) {
+    Clients(Cluster cluster, Plan plan, HistoryRecorder recorder, Readers readers) {
+        this.readers = readers;
         this.cluster = cluster;
         this.world = cluster.world();
         this.plan = plan;
@@ -65,6 +67,12 @@ final class Clients {
     /** Gives each client a few transactions to run, after any that it still has. */
     void burst() {
         living.forEach(client -> client.add((int) world.between(1, 4)));
+    }
+
+    /** Has each client read the past a few times. */
+    void lookBack() {
+        living.forEach(client -> client.add(4));
+        onlyPast = true;
     }
 
     /** As {@link #burst}, with each client starting at its own moment within a while. */
@@ -103,6 +111,11 @@ final class Clients {
         @Override
         public Tactus client() {
             return tactus;
+        }
+
+        @Override
+        public HistoryRecorder recorder() {
+            return recorder;
         }
 
         @Override
@@ -162,22 +175,28 @@ final class Clients {
         }
 
         private void next() {
-            Plan.Job job = world.pick(plan.jobs());
-            Space space = tactus.space(job.space().getName());
             boolean mayBeLate = hasty;
-            var unused = job.workload().next(space, this).whenComplete((result, failure) -> {
-                ended(failure == null ? null : Workload.cause(failure), mayBeLate);
-                if (--due > 0) {
+            boolean extra = !onlyPast && !plan.readers().isEmpty() && world.chance(0.4);
+            Plan.Job job = world.pick(plan.jobs());
+            CompletableFuture<?> work = onlyPast || extra
+                    ? readers.next(onlyPast ? Readers.Kind.PAST : world.pick(plan.readers()), this, host)
+                    : job.workload()
+                            .next(tactus.space(job.space().getName()), this)
+                            .thenRun(() -> commits++);
+            var unused = work.whenComplete((result, failure) -> {
+                tactus.lastCommitTime().ifPresent(readers::acknowledged);
+                if (failure != null) {
+                    failed(Workload.cause(failure), mayBeLate);
+                }
+                if (extra || --due > 0) {
                     host.execute(this::next);
                 }
             });
         }
 
-        private void ended(@Nullable Throwable failure, boolean mayBeLate) {
+        private void failed(Throwable failure, boolean mayBeLate) {
             boolean late = failure instanceof DeadlineException || failure instanceof UnavailableException;
-            if (failure == null) {
-                commits++;
-            } else if (late ? !mayBeLate : !Workload.isOwnFailure(failure)) {
+            if (late ? !mayBeLate : !Workload.isOwnFailure(failure)) {
                 violations.add("a transaction failed with " + failure);
             }
         }

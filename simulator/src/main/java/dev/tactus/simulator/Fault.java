@@ -140,6 +140,20 @@ enum Fault {
             nemesis.victim().machine().jumpWallClock(Duration.ofNanos(world.between(size.negated(), size)));
         }
     },
+    /** Segments then move to the new participant. */
+    JOIN {
+        @Override
+        void strike(Nemesis nemesis) {
+            nemesis.operator().join();
+        }
+    },
+    /** Half of these are cancelled, at any stage. */
+    DRAIN {
+        @Override
+        void strike(Nemesis nemesis) {
+            nemesis.operator().drain(nemesis.victim());
+        }
+    },
     DEAD_CLIENT {
         @Override
         void strike(Nemesis nemesis) {

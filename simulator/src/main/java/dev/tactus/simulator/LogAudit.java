@@ -3,42 +3,39 @@ package dev.tactus.simulator;
 import com.google.protobuf.ByteString;
 import dev.tactus.format.Key;
 import dev.tactus.format.KeyRange;
+import dev.tactus.format.SegmentId;
 import dev.tactus.format.Times;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpanPage;
-import dev.tactus.internal.v1.Write;
-import dev.tactus.multicast.Assembler;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
 import dev.tactus.participant.store.Storage;
 import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.SimulatedNode;
+import dev.tactus.simulator.past.Chronicle;
+import dev.tactus.simulator.past.Past;
 import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.v1.GetStatusResponse;
+import dev.tactus.v1.NodeStatus;
 import dev.tactus.v1.SegmentStatus;
 import dev.tactus.v1.Value;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
-import java.util.Objects;
 import java.util.TreeMap;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Checks what clients cannot see: that stamps rise, that no commit is late, and that every replica
- * ends with what the log says, including those that nobody read from.
+ * Checks what clients cannot see: that stamps rise, that no commit is late, that every replica
+ * ends with what the log says, including those that nobody read from, and that no other node holds any of it.
  */
 final class LogAudit {
     private final Cluster cluster;
     private final List<String> problems = new ArrayList<>();
-    private final Map<String, Integer> spaceIds = new HashMap<>();
-    private final Map<Integer, Map<Key, NavigableMap<Long, Write>>> contents = new HashMap<>();
+
     private long stamp;
 
     private LogAudit(Cluster cluster) {
@@ -46,20 +43,50 @@ final class LogAudit {
     }
 
     /** The cluster must be whole and at rest. */
-    static List<String> problems(Cluster cluster, GetStatusResponse status) {
+    static List<String> problems(Cluster cluster, Past past, GetStatusResponse status) {
         LogAudit audit = new LogAudit(cluster);
-        Assembler assembler = new Assembler();
-        cluster.log()
-                .committed()
-                .forEach(entry ->
-                        audit.replay(new OrderedLog.Entry(entry.position(), assembler.assemble(entry.batch()))));
-        for (SegmentStatus segment : status.getSegmentsList()) {
-            int segments = (int) status.getSegmentsList().stream()
-                    .filter(other -> other.getSpace().equals(segment.getSpace()))
-                    .count();
-            segment.getReplicasList().forEach(node -> audit.compare(cluster.node(node), segment, segments));
+        past.entries().forEach(audit::replay);
+        List<String> staying = status.getNodesList().stream()
+                .filter(node -> node.getParticipant() && !node.getDraining())
+                .map(NodeStatus::getId)
+                .toList();
+        for (Chronicle space : past.spaces()) {
+            status.getSegmentsList().stream()
+                    .filter(segment -> segment.getSpace().equals(space.name()))
+                    .forEach(segment -> audit.checkPlaces(space, segment, staying));
         }
         return audit.problems;
+    }
+
+    private void checkPlaces(Chronicle space, SegmentStatus segment, List<String> staying) {
+        String name = segment.getSpace() + "/" + segment.getIndex();
+        if (!staying.containsAll(segment.getReplicasList())
+                || segment.getReplicasCount()
+                        != Math.min(
+                                staying.size(), space.created().getSettings().getReplicas())) {
+            problems.add("segment " + name + " ends on " + segment.getReplicasList() + ", while " + staying
+                    + " could hold it");
+        }
+        SegmentId id = new SegmentId(space.created().getId(), segment.getIndex());
+        for (SimulatedNode node : cluster.nodes()) {
+            if (segment.getReplicasList().contains(node.id())) {
+                compare(node, space, segment);
+            } else if (node.member().getParticipant() && holdsRows(node, id)) {
+                problems.add(node.id() + " still holds rows of segment " + name);
+            }
+        }
+    }
+
+    private boolean holdsRows(SimulatedNode node, SegmentId segment) {
+        List<Integer> counts = new ArrayList<>();
+        open(node).export(segment, ByteString.EMPTY, page -> counts.add(page.getRowsCount()));
+        cluster.world().runUntil(() -> !counts.isEmpty(), Duration.ofSeconds(1));
+        return counts.get(0) > 0;
+    }
+
+    private static Histories open(SimulatedNode node) {
+        Storage storage = new Storage(node.rows(), Runnable::run, Runnable::run, Runnable::run, 0);
+        return new Histories(new Disk(storage, new Incarnation(node.machine())), 0);
     }
 
     private void replay(OrderedLog.Entry entry) {
@@ -68,11 +95,7 @@ final class LogAudit {
                 problems.add("a stamp at position " + entry.position() + " is not above the one before");
             }
             stamp = decision.getStamp();
-            if (decision.hasSpace()) {
-                spaceIds.put(
-                        decision.getSpace().getSettings().getName(),
-                        decision.getSpace().getId());
-            } else if (decision.hasCommit()) {
+            if (decision.hasCommit()) {
                 replay(decision.getCommit());
             }
         }
@@ -88,22 +111,12 @@ final class LogAudit {
         if (point > stamp) {
             problems.add("a commit at " + stamp + " has a later point");
         }
-        Map<Key, NavigableMap<Long, Write>> space =
-                contents.computeIfAbsent(commit.getSpace(), none -> new TreeMap<>());
-        for (Write write : commit.getWritesList()) {
-            space.computeIfAbsent(Key.of(write.getKey()), none -> new TreeMap<>())
-                    .put(point, write);
-        }
     }
 
-    private void compare(SimulatedNode node, SegmentStatus segment, int segments) {
-        int space = Objects.requireNonNull(spaceIds.get(segment.getSpace()));
-        Map<Key, Value> expected = new TreeMap<>();
-        contents.getOrDefault(space, Map.of())
-                .forEach((key, writes) -> writes.values()
-                        .forEach(write -> expected.compute(key, (same, before) -> after(write, before))));
-        expected.keySet().removeIf(key -> key.segment(segments) != segment.getIndex());
-        Map<Key, Value> stored = stored(node, space, segment.getIndex());
+    private void compare(SimulatedNode node, Chronicle space, SegmentStatus segment) {
+        Map<Key, Value> expected = space.latest();
+        expected.keySet().removeIf(key -> key.segment(space.created().getSegmentsCount()) != segment.getIndex());
+        Map<Key, Value> stored = stored(node, space.created().getId(), segment.getIndex());
         if (!stored.equals(expected)) {
             problems.add("%s holds keys %s of segment %s/%d, with values that differ from the log's %s"
                     .formatted(node.id(), stored.keySet(), segment.getSpace(), segment.getIndex(), expected.keySet()));
@@ -111,8 +124,7 @@ final class LogAudit {
     }
 
     private Map<Key, Value> stored(SimulatedNode node, int space, int segment) {
-        Storage storage = new Storage(node.rows(), Runnable::run, Runnable::run, Runnable::run, 0);
-        Histories histories = new Histories(new Disk(storage, new Incarnation(node.machine())), 0);
+        Histories histories = open(node);
         Map<Key, Value> stored = new TreeMap<>();
         for (KeyRange rest = new KeyRange(Key.FIRST, Key.of(ByteString.fromHex("f9"))); ; ) {
             ReadSpan scan = ReadSpan.newBuilder()
@@ -129,14 +141,5 @@ final class LogAudit {
             }
             rest = rest.after(Key.of(page.get(0).getThrough()), false);
         }
-    }
-
-    private static @Nullable Value after(Write write, @Nullable Value before) {
-        if (write.hasDelta()) {
-            return Value.newBuilder()
-                    .setNumber((before == null ? 0 : before.getNumber()) + write.getDelta())
-                    .build();
-        }
-        return write.hasValue() ? write.getValue() : null;
     }
 }

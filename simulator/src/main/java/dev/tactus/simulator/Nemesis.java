@@ -15,6 +15,7 @@ final class Nemesis {
     private final Cluster cluster;
     private final Clients clients;
     private final World world;
+    private final Operator operator;
     private boolean wiped;
     private boolean healed;
 
@@ -22,6 +23,7 @@ final class Nemesis {
         this.cluster = cluster;
         this.clients = clients;
         this.world = cluster.world();
+        this.operator = new Operator(this);
     }
 
     void strike(Fault fault) {
@@ -43,6 +45,14 @@ final class Nemesis {
         clients.processes().forEach(Incarnation::resume);
     }
 
+    boolean healed() {
+        return healed;
+    }
+
+    Operator operator() {
+        return operator;
+    }
+
     Cluster cluster() {
         return cluster;
     }
@@ -59,8 +69,9 @@ final class Nemesis {
 
     /** One disk may be lost in a run, and only if others hold what it did. */
     boolean mayWipe(SimulatedNode node) {
-        boolean may =
-                !wiped && (!node.member().getCoordinator() || cluster.shape().coordinators() >= 3);
+        boolean may = !wiped
+                && cluster.shape().participants() >= 2
+                && (!node.member().getCoordinator() || cluster.shape().coordinators() >= 3);
         wiped |= may;
         return may;
     }

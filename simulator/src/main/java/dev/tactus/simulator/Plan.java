@@ -1,9 +1,9 @@
 package dev.tactus.simulator;
 
 import dev.tactus.simulator.cluster.Shape;
+import dev.tactus.simulator.past.Readers;
 import dev.tactus.simulator.workload.Workload;
 import dev.tactus.simulator.world.World;
-import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -20,6 +20,7 @@ record Plan(
         Shape shape,
         Delays delays,
         List<Job> jobs,
+        List<Readers.Kind> readers,
         List<Fault> faults,
         int clients,
         int rounds,
@@ -29,12 +30,6 @@ record Plan(
 
     /** Far beyond that, though within what the leader's lease allows. */
     private static final long WILD_DRIFT = 40_000;
-
-    private static final List<Algorithm> ALGORITHMS = List.of(
-            Algorithm.ALGORITHM_OPTIMISTIC,
-            Algorithm.ALGORITHM_LOCKING,
-            Algorithm.ALGORITHM_TIMESTAMP,
-            Algorithm.ALGORITHM_INTERVAL);
 
     /** A workload and its space. */
     record Job(Workload workload, CreateSpaceRequest space) {}
@@ -60,18 +55,23 @@ record Plan(
                     true,
                     shape,
                     Delays.narrow(world),
-                    jobs(world, shape, named("bank")),
+                    jobs(world, shape, named("bank"), 2),
+                    List.of(),
                     List.of(Fault.DEAD_CLIENT, Fault.PAUSED_CLIENT),
                     (int) world.between(2, 3),
                     (int) world.between(3, 5),
                     HONEST_DRIFT);
         }
+        List<Fault> faults = some(world, List.of(Fault.values()), 5);
+        List<Workload> workloads =
+                world.chance(0.3) ? named(world.pick(List.of("plant", "hierarchy"))) : some(world, Workload.all(), 2);
         return new Plan(
                 false,
                 shape,
                 Delays.wide(world),
-                jobs(world, shape, world.chance(0.15) ? named("plant") : some(world, Workload.all(), 2)),
-                some(world, List.of(Fault.values()), 5),
+                jobs(world, shape, workloads, faults.contains(Fault.WIPE) || world.chance(0.6) ? 2 : 1),
+                world.chance(0.4) ? some(world, List.of(Readers.Kind.values()), 2) : List.of(),
+                faults,
                 (int) world.between(2, 5),
                 (int) world.between(4, 8),
                 world.chance(0.15) ? WILD_DRIFT : HONEST_DRIFT);
@@ -79,7 +79,7 @@ record Plan(
 
     @Override
     public String toString() {
-        return "%s%s, %d clients, %s, faults %s"
+        return "%s%s, %d clients, %s, readers %s, faults %s"
                 .formatted(
                         timely ? "timely, " : "",
                         shape,
@@ -88,6 +88,7 @@ record Plan(
                                 .map(job -> job.space().getName() + " under "
                                         + job.space().getAlgorithm())
                                 .toList(),
+                        readers,
                         faults);
     }
 
@@ -97,20 +98,20 @@ record Plan(
                 .toList();
     }
 
-    private static List<Job> jobs(World world, Shape shape, List<Workload> workloads) {
+    private static List<Job> jobs(World world, Shape shape, List<Workload> workloads, int leastReplicas) {
         return workloads.stream()
-                .map(workload -> new Job(workload, space(world, shape, workload)))
+                .map(workload -> new Job(workload, space(world, shape, workload, leastReplicas)))
                 .toList();
     }
 
-    private static CreateSpaceRequest space(World world, Shape shape, Workload workload) {
-        int participants = shape.participantsOnly() + (shape.coordinatorsHoldData() ? shape.coordinators() : 0);
+    private static CreateSpaceRequest space(World world, Shape shape, Workload workload, int leastReplicas) {
         CreateSpaceRequest.Builder space = CreateSpaceRequest.newBuilder()
                 .setName(workload.name())
-                .setAlgorithm(world.pick(ALGORITHMS))
+                .setAlgorithm(world.pick(workload.algorithms()))
                 .setSegments(world.pick(List.of(1, 3, 4)))
-                .setReplicas(Math.min(participants, (int) world.between(2, 3)));
-        space.getRetentionBuilder().getAgeBuilder().setSeconds(world.chance(0.8) ? 1 : 300);
+                .setReplicas(Math.min(shape.participants(), (int) world.between(leastReplicas, 3)));
+        space.getRetentionBuilder().getAgeBuilder().setSeconds(world.chance(0.7) ? 1 : 300);
+        space.getRetentionBuilder().setVersions(world.chance(0.5) ? 0 : (int) world.between(1, 3));
         return space.build();
     }
 

@@ -7,6 +7,8 @@ import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.SimulatedNode;
+import dev.tactus.simulator.past.Past;
+import dev.tactus.simulator.past.Readers;
 import dev.tactus.simulator.world.World;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
@@ -37,16 +39,20 @@ public final class Simulation {
      * How a run went.
      *
      * @param digest the same for every run of the seed
+     * @param answers how many of snapshots, histories, watches and views were compared with the log
      * @param problems empty if it passed
      * @param history what the clients recorded
      */
-    public record Result(long seed, String plan, long digest, long commits, List<String> problems, String history) {}
+    public record Result(
+            long seed, String plan, long digest, long commits, long answers, List<String> problems, String history) {}
 
     private final World world;
     private final Plan plan;
     private final Cluster cluster;
     private final StringWriter history = new StringWriter();
     private final HistoryRecorder recorder;
+    private final Past past;
+    private final Readers readers;
     private final Clients clients;
     private final List<String> problems = new ArrayList<>();
 
@@ -55,7 +61,9 @@ public final class Simulation {
         this.plan = Plan.draw(world, timely);
         this.cluster = new Cluster(world, plan.shape());
         this.recorder = new HistoryRecorder(history, world::now).declareEmpty();
-        this.clients = new Clients(cluster, plan, recorder);
+        this.past = new Past(cluster.log());
+        this.readers = new Readers(world, past);
+        this.clients = new Clients(cluster, plan, recorder, readers);
     }
 
     /** Runs a seed, and tells the tracer, if there is one, of every message and fault. */
@@ -76,6 +84,7 @@ public final class Simulation {
                 simulation.plan.toString(),
                 world.digest(),
                 simulation.clients.commits(),
+                simulation.readers.answers(),
                 List.copyOf(simulation.problems),
                 simulation.history.toString());
     }
@@ -110,6 +119,17 @@ public final class Simulation {
         clients.expectProgress();
         clients.burst();
         require("the clients made no progress after healing", clients::idle);
+        if (plan.readers().contains(Readers.Kind.PAST)) {
+            // Up to long enough for the last versions to be trimmed.
+            world.runFor(Duration.ofMillis(world.between(0, 4_000)));
+            clients.lookBack();
+            require("reads of the past did not end", clients::idle);
+        }
+        for (long giveUp = world.now() + RECOVERY.toNanos(); !readers.caughtUp(); world.runFor(Duration.ofMillis(50))) {
+            if (world.now() > giveUp) {
+                throw new IllegalStateException("a watch or a view did not catch up");
+            }
+        }
         for (Plan.Job job : plan.jobs()) {
             clients.await(
                     "the last read",
@@ -119,7 +139,7 @@ public final class Simulation {
         }
         GetStatusResponse status = awaitWhole(awaitWhole(0).getPosition());
         world.runFor(Duration.ofMillis(50));
-        problems.addAll(LogAudit.problems(cluster, status));
+        problems.addAll(LogAudit.problems(cluster, past, status));
     }
 
     private void round(ClockAudit clocks, Nemesis nemesis) {
@@ -147,7 +167,7 @@ public final class Simulation {
         }
     }
 
-    /** Waits until every node is heard and has applied a position, and every segment has an owner and all its replicas. */
+    /** Waits until every node is heard and has applied a position, and every segment has an owner and all its replicas, and stays there. */
     private GetStatusResponse awaitWhole(long position) {
         long giveUp = world.now() + RECOVERY.toNanos();
         Call ask = Call.newBuilder()
@@ -171,6 +191,7 @@ public final class Simulation {
 
     private boolean isWhole(GetStatusResponse status) {
         return status.getSegmentsCount() > 0
+                && !status.getRebalancing()
                 && status.getNodesList().stream()
                                 .filter(NodeStatus::getReachable)
                                 .count()
@@ -188,6 +209,7 @@ public final class Simulation {
 
     private void check() {
         problems.addAll(clients.violations());
+        problems.addAll(readers.problems());
         recorder.close();
         Report report = HistoryChecker.check(new StringReader(history.toString()));
         if (!report.correct()) {

@@ -183,6 +183,29 @@ class RebalancingTest {
     }
 
     @Test
+    void aReadThatIsUnderWayAtAReplicaWhenThatIsDroppedIsMadeAgainElsewhere() {
+        Rig uncached = new Rig(new Shape(1, false, 4, 1 << 20, 0));
+        uncached.use(CreateSpaceRequest.newBuilder().setName("space").setSegments(1));
+        uncached.run(put("k", 1)).committed();
+        Rig.Open reader = uncached.begin(get("other"));
+        uncached.run(put("k", 2)).committed();
+        SimulatedNode leaving = uncached.ownerOf("k");
+        Call.Builder drain =
+                Call.newBuilder().setDrainNode(DrainNodeRequest.newBuilder().setId(leaving.id()));
+        uncached.call(uncached.leader(), drain).reply();
+        uncached.pass(Duration.ofMillis(50));
+        assertThat(uncached.ownerOf("k").id()).isEqualTo(leaving.id());
+        leaving.machine().stallDisk();
+        Rig.Pending read = reader.send(get("k"));
+        uncached.pass(Duration.ofSeconds(1));
+        assertThat(uncached.ownerOf("k").id()).isNotEqualTo(leaving.id());
+
+        leaving.machine().resumeDisk();
+
+        assertThat(Rig.number(read.reply().getRun().getResults(0))).isEqualTo(1);
+    }
+
+    @Test
     void aDrainThatCouldNotFinishIsRefused() {
         assertThat(drain("n2", false).failure().getMessage()).contains("keeps 3 replicas", "add one first");
         assertThat(drain("n1", false).failure().getMessage()).contains("not a participant");

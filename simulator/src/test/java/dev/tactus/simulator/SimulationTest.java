@@ -23,6 +23,7 @@ class SimulationTest {
                                 + result.problems().get(0)))
                 .isEmpty();
         assertThat(results.stream().mapToLong(Simulation.Result::commits).sum()).isGreaterThan(6_000);
+        assertThat(results.stream().mapToLong(Simulation.Result::answers).sum()).isGreaterThan(1_000);
     }
 
     @Test

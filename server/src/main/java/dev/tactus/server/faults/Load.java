@@ -80,12 +80,12 @@ public final class Load implements AutoCloseable {
                 address -> clients.add(Tactus.builder(address).record(recorder).connect()));
     }
 
-    /** Gives each workload a space under each algorithm, and sets the actors going. */
+    /** Gives each workload a space under each of its algorithms, and sets the actors going. */
     public void start() {
         for (Algorithm algorithm : Algorithm.values()) {
-            if (algorithm != Algorithm.ALGORITHM_UNSPECIFIED && algorithm != Algorithm.UNRECOGNIZED) {
-                Workload.all().forEach(workload -> jobs.add(setUp(workload, algorithm)));
-            }
+            Workload.all().stream()
+                    .filter(workload -> workload.algorithms().contains(algorithm))
+                    .forEach(workload -> jobs.add(setUp(workload, algorithm)));
         }
         for (Tactus client : clients) {
             Job pulse = new Job(new Pulse("pulse/" + pulses.size()), "default");
@@ -201,6 +201,11 @@ public final class Load implements AutoCloseable {
         @Override
         public Tactus client() {
             return client;
+        }
+
+        @Override
+        public HistoryRecorder recorder() {
+            return recorder;
         }
 
         void play(Job job) {

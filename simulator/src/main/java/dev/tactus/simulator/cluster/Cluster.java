@@ -34,14 +34,7 @@ public final class Cluster {
         this.shape = shape;
         this.wires = new Wires(world);
         for (int number = 1; number <= shape.coordinators() + shape.participantsOnly(); number++) {
-            boolean coordinator = number <= shape.coordinators();
-            Member member = Member.newBuilder()
-                    .setId("n" + number)
-                    .setAddress("n" + number)
-                    .setCoordinator(coordinator)
-                    .setParticipant(!coordinator || shape.coordinatorsHoldData())
-                    .build();
-            nodes.put(member.getId(), new SimulatedNode(this, member, new Machine(world, member.getId())));
+            add(number <= shape.coordinators());
         }
         List<SimulatedNode> voters = nodes().subList(0, shape.coordinators());
         this.coordinators = voters.stream().map(node -> Peer.of(node.member())).toList();
@@ -87,6 +80,11 @@ public final class Cluster {
         nodes.values().forEach(SimulatedNode::start);
     }
 
+    /** Starts one more participant than the shape has. */
+    public void join() {
+        add(false).start();
+    }
+
     /** Cuts a node off from all the others, in both directions. */
     public void isolate(SimulatedNode node) {
         for (SimulatedNode other : nodes.values()) {
@@ -106,6 +104,19 @@ public final class Cluster {
     /** From now on the network drops these messages. */
     public void lose(Predicate<Envelope> messages) {
         lost = messages;
+    }
+
+    private SimulatedNode add(boolean coordinator) {
+        String id = "n" + (nodes.size() + 1);
+        Member member = Member.newBuilder()
+                .setId(id)
+                .setAddress(id)
+                .setCoordinator(coordinator)
+                .setParticipant(!coordinator || shape.coordinatorsHoldData())
+                .build();
+        SimulatedNode node = new SimulatedNode(this, member, new Machine(world, id));
+        nodes.put(id, node);
+        return node;
     }
 
     List<Peer> coordinators() {

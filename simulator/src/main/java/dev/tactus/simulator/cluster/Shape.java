@@ -18,6 +18,10 @@ public record Shape(
         return new Shape(coordinators, false, participants, 64 << 20, 1 << 20);
     }
 
+    public int participants() {
+        return participantsOnly + (coordinatorsHoldData ? coordinators : 0);
+    }
+
     public Shape checkpointEvery(long bytes) {
         return new Shape(coordinators, coordinatorsHoldData, participantsOnly, bytes, cacheBytes);
     }

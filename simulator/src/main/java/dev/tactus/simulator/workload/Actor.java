@@ -1,5 +1,6 @@
 package dev.tactus.simulator.workload;
 
+import dev.tactus.HistoryRecorder;
 import dev.tactus.Options;
 import dev.tactus.Tactus;
 import java.util.concurrent.CompletableFuture;
@@ -11,6 +12,9 @@ import java.util.random.RandomGenerator;
 public interface Actor {
     /** The client that its transactions go through. */
     Tactus client();
+
+    /** That of all clients. */
+    HistoryRecorder recorder();
 
     RandomGenerator random();
 

@@ -61,12 +61,20 @@ final class Bank implements Workload {
                 .thenCompose(thought -> bank.getAll(rest))
                 .thenApply(others -> {
                     seen.addAll(others);
-                    if (seen.stream().anyMatch(Optional::isPresent)
-                            && seen.stream().mapToLong(Bank::amount).sum() != ACCOUNTS * OPENING_BALANCE) {
-                        actor.violation("an audit from another space saw the balances " + seen);
-                    }
+                    checkSnapshot(seen, actor);
                     return true;
                 });
+    }
+
+    static String[] accounts() {
+        return IntStream.range(0, ACCOUNTS).mapToObj(Bank::account).toArray(String[]::new);
+    }
+
+    static void checkSnapshot(List<Optional<Value>> seen, Actor actor) {
+        if (seen.stream().anyMatch(Optional::isPresent)
+                && seen.stream().mapToLong(Bank::amount).sum() != ACCOUNTS * OPENING_BALANCE) {
+            actor.violation("an audit of a snapshot saw the balances " + seen);
+        }
     }
 
     static CompletableFuture<Boolean> transfer(AsyncTransaction tx, Actor actor) {

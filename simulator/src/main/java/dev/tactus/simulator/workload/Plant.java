@@ -1,9 +1,10 @@
 package dev.tactus.simulator.workload;
 
+import static dev.tactus.simulator.workload.Missed.reason;
+
 import dev.tactus.AsyncTransaction;
 import dev.tactus.Space;
 import dev.tactus.Tactus;
-import dev.tactus.TactusException;
 import dev.tactus.Task;
 import dev.tactus.UnavailableException;
 import dev.tactus.format.Times;
@@ -34,15 +35,6 @@ final class Plant implements Workload {
             Reason.REASON_BUDGET_OVERRUN,
             Reason.REASON_FAILOVER,
             Reason.REASON_TRANSACTION_UNKNOWN);
-
-    /** A run had no effect, for a reason that the workload expects. */
-    static final class Missed extends RuntimeException {
-        private static final long serialVersionUID = 1;
-
-        Missed(Throwable cause) {
-            super(cause);
-        }
-    }
 
     private record Handle(Tactus client, Duty duty) {}
 
@@ -112,6 +104,11 @@ final class Plant implements Workload {
         int kind = actor.random().nextInt(12);
         if (kind == 0) {
             return soft.readAsync(actor.options(), tx -> Bank.auditSnapshot(tx.space(hard(soft)), actor));
+        }
+        if (kind == 11) {
+            return actor.client()
+                    .space(hard(soft))
+                    .readAsync(actor.options(), tx -> Bank.auditSnapshot(tx.space(soft.name()), actor));
         }
         return soft.runAsync(
                 actor.options(),
@@ -218,15 +215,10 @@ final class Plant implements Workload {
     }
 
     private static <T> CompletableFuture<T> excuse(Duty duty, CompletableFuture<T> outcome) {
-        return outcome.exceptionallyCompose(failure -> {
-            boolean missed = MISSES.contains(reason(failure))
-                    || Workload.cause(failure) instanceof UnavailableException
-                    || (duty == Duty.GUEST && reason(failure) == Reason.REASON_TASK_UNKNOWN);
-            return CompletableFuture.failedFuture(missed ? new Missed(failure) : failure);
-        });
-    }
-
-    private static Reason reason(Throwable failure) {
-        return Workload.cause(failure) instanceof TactusException known ? known.reason() : Reason.REASON_UNSPECIFIED;
+        return Missed.when(
+                failure -> MISSES.contains(reason(failure))
+                        || Workload.cause(failure) instanceof UnavailableException
+                        || (duty == Duty.GUEST && reason(failure) == Reason.REASON_TASK_UNKNOWN),
+                outcome);
     }
 }

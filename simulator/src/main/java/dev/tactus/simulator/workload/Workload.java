@@ -6,6 +6,7 @@ import dev.tactus.CheckFailedException;
 import dev.tactus.Options;
 import dev.tactus.Scan;
 import dev.tactus.Space;
+import dev.tactus.v1.Algorithm;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -27,13 +28,15 @@ public interface Workload {
                 new Stock(),
                 new Jobs(),
                 new Services(),
-                new Plant());
+                new Plant(),
+                new Reports(),
+                new Derivations());
     }
 
-    /** Whether a transaction ended by its own abort, check or bound, or was a run that missed, as the workloads expect. */
+    /** Whether a transaction ended by its own abort, check or bound, or {@link Missed}, as the workloads expect. */
     static boolean isOwnFailure(Throwable failure) {
         Throwable cause = cause(failure);
-        return cause instanceof Plant.Missed
+        return cause instanceof Missed
                 || cause instanceof AbortedException
                 || cause instanceof CheckFailedException
                 || cause instanceof BoundFailedException;
@@ -46,6 +49,15 @@ public interface Workload {
 
     /** Also a valid name for a space. */
     String name();
+
+    /** Those that its space may have. */
+    default List<Algorithm> algorithms() {
+        return List.of(
+                Algorithm.ALGORITHM_OPTIMISTIC,
+                Algorithm.ALGORITHM_LOCKING,
+                Algorithm.ALGORITHM_TIMESTAMP,
+                Algorithm.ALGORITHM_INTERVAL);
+    }
 
     /** Runs once, before any other transaction. */
     default CompletableFuture<?> setUp(Space space, Actor actor) {

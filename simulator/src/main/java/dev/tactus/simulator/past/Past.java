@@ -1,0 +1,58 @@
+package dev.tactus.simulator.past;
+
+import dev.tactus.internal.v1.Decision;
+import dev.tactus.multicast.Assembler;
+import dev.tactus.multicast.OrderedLog;
+import dev.tactus.simulator.log.LogGroup;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+
+/** Follows the committed log, which no role and no client can see whole. */
+public final class Past {
+    private final LogGroup log;
+    private final Assembler assembler = new Assembler();
+    private final List<OrderedLog.Entry> entries = new ArrayList<>();
+    private final Map<Integer, Chronicle> spaces = new TreeMap<>();
+
+    public Past(LogGroup log) {
+        this.log = log;
+    }
+
+    /** With staged decisions made whole. */
+    public List<OrderedLog.Entry> entries() {
+        catchUp();
+        return entries;
+    }
+
+    /** In the order of their creation. */
+    public List<Chronicle> spaces() {
+        catchUp();
+        return List.copyOf(spaces.values());
+    }
+
+    void catchUp() {
+        List<OrderedLog.Entry> committed = log.committed();
+        for (OrderedLog.Entry entry : committed.subList(entries.size(), committed.size())) {
+            OrderedLog.Entry whole = new OrderedLog.Entry(entry.position(), assembler.assemble(entry.batch()));
+            entries.add(whole);
+            whole.batch().getDecisionsList().forEach(this::replay);
+        }
+    }
+
+    private void replay(Decision decision) {
+        if (decision.hasSpace()) {
+            spaces.put(decision.getSpace().getId(), new Chronicle(decision.getSpace()));
+        } else if (decision.hasCommit()) {
+            space(decision.getCommit().getSpace()).add(decision.getStamp(), decision.getCommit());
+        } else if (decision.hasHorizon()) {
+            space(decision.getHorizon().getSpace()).raise(decision.getHorizon());
+        }
+    }
+
+    private Chronicle space(int id) {
+        return Objects.requireNonNull(spaces.get(id));
+    }
+}
