@@ -11,6 +11,7 @@ import dev.tactus.server.faults.Load;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.NodeStatus;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -23,8 +24,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.AfterTestExecutionCallback;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.api.io.CleanupMode;
-import org.junit.jupiter.api.io.TempDir;
 import org.testcontainers.containers.Container.ExecResult;
 
 /**
@@ -33,8 +32,7 @@ import org.testcontainers.containers.Container.ExecResult;
  */
 @Timeout(300)
 class ContainerIT {
-    @TempDir(cleanup = CleanupMode.ON_SUCCESS)
-    static Path directory;
+    private static final Path HISTORY = Path.of("target", "containers.jsonl").toAbsolutePath();
 
     private static Optional<String> obstacle = Optional.empty();
     private static ContainerCluster cluster;
@@ -55,8 +53,10 @@ class ContainerIT {
         }
         cluster = new ContainerCluster();
         cluster.start();
+        Files.createDirectories(HISTORY.getParent());
+        Files.deleteIfExists(HISTORY);
         load = new Load(
-                cluster.addresses(), history(), ThreadLocalRandom.current().nextLong());
+                cluster.addresses(), HISTORY, ThreadLocalRandom.current().nextLong());
         load.start();
     }
 
@@ -91,9 +91,9 @@ class ContainerIT {
             }
             assertThat(clients.violations()).isEmpty();
         }
-        Report report = HistoryChecker.check(history());
+        Report report = HistoryChecker.check(HISTORY);
         System.out.println(report.describe());
-        assertThat(report.correct()).as("%s: %s", history(), report.describe()).isTrue();
+        assertThat(report.correct()).as("%s: %s", HISTORY, report.describe()).isTrue();
     }
 
     @Test
@@ -198,9 +198,5 @@ class ContainerIT {
 
     private static void awaitHealth(ContainerNode node, String verdict) {
         cluster.await(node.id() + " to be " + verdict, () -> node.health().equals(verdict));
-    }
-
-    private static Path history() {
-        return directory.resolve("history.jsonl");
     }
 }
