@@ -168,11 +168,17 @@ class BadInputTest {
 
     @Test
     void manyLargeResultsUnderRequestIdsAreRefusedBeforeTheyFillTheHeap() {
+        Rig rig = new Rig(Shape.split(1, 1));
         rig.run(put("k", MEBIBYTE)).committed();
+
+        // Large reads are paced, and the log must not drain meanwhile.
+        rig.leader().machine().stallDisk();
 
         List<Rig.Pending> all = IntStream.range(0, 100)
                 .mapToObj(i -> rig.run(steps(get("k")).setRequestId("r" + i)))
                 .toList();
+        rig.pass(Duration.ofMillis(400));
+        rig.leader().machine().resumeDisk();
 
         assertThat(all.stream().filter(one -> one.reply().hasRun()).count()).isBetween(10L, 40L);
         assertThat(all.get(99).failure().getReason()).isEqualTo(Reason.REASON_OVERLOADED);

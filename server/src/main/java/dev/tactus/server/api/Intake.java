@@ -21,9 +21,10 @@ import org.jspecify.annotations.Nullable;
  * Confined to the server's loop.
  */
 final class Intake extends ServerStreamTracer.Factory implements ServerInterceptor {
-    static final long NODE_BYTES = 96 << 20;
+    /** Messages that arrive interleaved share their buffers, so those that are left can pin several times this. */
+    private static final long NODE_BYTES = 40 << 20;
     /** A call that holds no more than this is never refused here. */
-    private static final long SMALL_BYTES = 256 << 10;
+    private static final long SMALL_BYTES = 64 << 10;
 
     private static final Context.Key<Account> ACCOUNT = Context.key("tactus.intake");
     private static final Failure FULL =

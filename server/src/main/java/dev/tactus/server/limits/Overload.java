@@ -11,6 +11,7 @@ import dev.tactus.v1.Step;
 import io.grpc.Status;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -18,9 +19,10 @@ import org.HdrHistogram.Histogram;
 
 /** Asks three nodes with 512 MB heaps for too much, in several ways, and checks after each that they still serve. */
 public final class Overload {
-    private static final int TIMES = 10;
+    private static final List<Integer> MULTIPLES = List.of(2, 10);
     private static final int SATURATING_CALLS = 512;
     private static final Duration MEASURED = Duration.ofSeconds(10);
+    private static final Duration SURGE = Duration.ofSeconds(5);
     private static final int LARGE_VALUES = 200;
     private static final int LARGE_READS = 1_000;
 
@@ -64,15 +66,16 @@ public final class Overload {
         new Surge(caller).keep(SATURATING_CALLS, warmUp);
         Surge steady = new Surge(caller);
         steady.keep(SATURATING_CALLS, MEASURED);
-        long sustained = steady.committed.getTotalCount() / MEASURED.toSeconds();
+        long sustained = steady.perSecond(steady.committed);
         report.accept("sustained: " + sustained + " commits/s, " + latency(steady.committed));
-        Surge flood = new Surge(caller);
-        flood.offer((double) TIMES * sustained, MEASURED);
-        report.accept(
-                "offered " + TIMES + " times that: committed " + flood.committed.getTotalCount() / MEASURED.toSeconds()
-                        + "/s, " + latency(flood.committed) + "; refused "
-                        + flood.refused.getTotalCount() / MEASURED.toSeconds() + "/s, " + latency(flood.refused));
-        requireService(caller);
+        for (int times : MULTIPLES) {
+            Surge flood = new Surge(caller);
+            flood.offer((double) times * sustained, SURGE);
+            report.accept("offered " + times + " times that: committed " + flood.perSecond(flood.committed) + "/s, "
+                    + latency(flood.committed) + "; refused " + flood.perSecond(flood.refused) + "/s, "
+                    + latency(flood.refused));
+            requireService(caller);
+        }
     }
 
     private void volley(Caller caller, String what, RunRequest.Builder request, int copies)

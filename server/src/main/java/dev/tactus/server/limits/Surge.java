@@ -37,6 +37,7 @@ final class Surge implements StreamObserver<RunStreamResponse> {
     private final StreamObserver<RunStreamRequest> stream;
     private final long origin = System.nanoTime();
     private long sent;
+    private long elapsedNanos;
 
     Surge(Caller caller) {
         for (int request = 0; request < REQUESTS; request++) {
@@ -55,6 +56,11 @@ final class Surge implements StreamObserver<RunStreamResponse> {
 
     void offer(double perSecond, Duration length) {
         run(length, elapsed -> (long) (perSecond * elapsed / 1e9) - sent);
+    }
+
+    /** Over the time until the last answer, which may be long after the last call was due. */
+    long perSecond(Histogram answers) {
+        return (long) (answers.getTotalCount() * 1e9 / elapsedNanos);
     }
 
     @Override
@@ -96,6 +102,7 @@ final class Surge implements StreamObserver<RunStreamResponse> {
         while (unanswered.get() > 0 && failure.get() == null && System.nanoTime() - previous < DRAIN_NANOS) {
             LockSupport.parkNanos(TICK_NANOS);
         }
+        elapsedNanos = System.nanoTime() - start;
         if (failure.get() != null || unanswered.get() > 0) {
             throw new ClusterException(
                     "the load ended with " + unanswered.get() + " calls unanswered, and the failure: " + failure.get());
