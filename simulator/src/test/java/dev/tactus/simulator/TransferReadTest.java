@@ -68,6 +68,23 @@ class TransferReadTest {
 
     @ParameterizedTest
     @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    void aRunSeesNoLessThanAnEarlierReaderOfItsSpaceThatIsNoRun(Algorithm algorithm) {
+        Rig rig = linked(algorithm);
+        for (long value = 2; value < 100; value++) {
+            rig.run(put("x", value)).committed();
+            RunResponse reader = rig.run(
+                            steps(get("space", "x")).setSpace(PLANT).setReadOnly(ReadOnly.getDefaultInstance()))
+                    .committed();
+
+            RunResponse run = rig.run(as("quick", get("space", "x"))).committed();
+
+            assertThat(Rig.number(run.getResults(0))).isGreaterThanOrEqualTo(Rig.number(reader.getResults(0)));
+            rig.pass(Duration.ofMillis(30));
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("dev.tactus.simulator.Rig#algorithms")
     void aRunReadsPastAnOpenSoftWriterAndDoesNotHarmIt(Algorithm algorithm) {
         Rig rig = linked(algorithm);
         Rig.Open writer = rig.begin(getForUpdate("x"), put("x", 2));

@@ -64,11 +64,14 @@ public final class Contacts {
         this.time = links.getOrDefault(space().getId(), 0L);
     }
 
+    /** The latest time at which it may read another space. */
+    public long latestOf(SpaceRecord other) {
+        return links.getOrDefault(other.getId(), leader.sequencer().safeTime(other));
+    }
+
     /** The same root as it reads another space: at a snapshot, leaving no trace. */
-    public Contacts snapshotOf(SpaceRecord other) {
-        Map<Integer, Long> at = Map.of(
-                other.getId(),
-                links.getOrDefault(other.getId(), leader.sequencer().safeTime(other)));
+    public Contacts snapshotOf(SpaceRecord other, long snapshot) {
+        Map<Integer, Long> at = Map.of(other.getId(), snapshot);
         return new Contacts(
                 leader,
                 number,

@@ -103,6 +103,15 @@ public final class HardReads {
         return transferTimes.merge(space.getId(), least < space.getHorizon() ? 0 : least, Math::max);
     }
 
+    /**
+     * The time at which a root of a hard space that is no run reads a soft space. No later run may see less than it
+     * does, so it takes the transfer time or, while that is not known, sets it to the latest safe time.
+     */
+    public long observerTime(SpaceRecord space, long latest) {
+        long known = transferTime(space);
+        return known != 0 ? known : transferTimes.merge(space.getId(), latest, Math::max);
+    }
+
     /** Whether some segment that runs may read has no ready replica but swamped ones. */
     public boolean replicasSwamped() {
         return fanout.feeds().stream().anyMatch(Feed::swamped)

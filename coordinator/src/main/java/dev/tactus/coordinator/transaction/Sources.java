@@ -7,6 +7,7 @@ import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.lane.HardReads;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.v1.Timing;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -39,9 +40,16 @@ public final class Sources {
             return own;
         }
         SpaceRecord other = Objects.requireNonNull(catalog.space(space));
-        return others.computeIfAbsent(
-                other.getId(),
-                none -> terms.run() == null ? new Reader(contacts.snapshotOf(other)) : hardReads.transferred(other));
+        return others.computeIfAbsent(other.getId(), none -> snapshotOf(other));
+    }
+
+    private Source snapshotOf(SpaceRecord other) {
+        if (terms.run() != null) {
+            return hardReads.transferred(other);
+        }
+        long latest = contacts.latestOf(other);
+        boolean hard = terms.space().getSettings().getTiming() == Timing.TIMING_HARD;
+        return new Reader(contacts.snapshotOf(other, hard ? hardReads.observerTime(other, latest) : latest));
     }
 
     /** It neither reads a space below this time nor writes it at or below it. The largest long until it has a time there. */
