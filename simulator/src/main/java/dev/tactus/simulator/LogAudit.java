@@ -33,6 +33,9 @@ import java.util.TreeMap;
  * ends with what the log says, including those that nobody read from, and that no other node holds any of it.
  */
 final class LogAudit {
+    /** How long a slow disk may take to store what its node has applied. */
+    private static final Duration STORING = Duration.ofSeconds(2);
+
     private final Cluster cluster;
     private final List<String> problems = new ArrayList<>();
 
@@ -117,6 +120,11 @@ final class LogAudit {
         Map<Key, Value> expected = space.latest();
         expected.keySet().removeIf(key -> key.segment(space.created().getSegmentsCount()) != segment.getIndex());
         Map<Key, Value> stored = stored(node, space.created().getId(), segment.getIndex());
+        long giveUp = cluster.world().now() + STORING.toNanos();
+        while (!stored.equals(expected) && cluster.world().now() < giveUp) {
+            cluster.world().runFor(Duration.ofMillis(50));
+            stored = stored(node, space.created().getId(), segment.getIndex());
+        }
         if (!stored.equals(expected)) {
             problems.add("%s holds keys %s of segment %s/%d, with values that differ from the log's %s"
                     .formatted(node.id(), stored.keySet(), segment.getSpace(), segment.getIndex(), expected.keySet()));
