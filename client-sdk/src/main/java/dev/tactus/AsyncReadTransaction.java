@@ -7,9 +7,10 @@ import java.util.concurrent.CompletableFuture;
  * A {@link ReadTransaction} that never blocks. It lasts until the stage that its function returned completes. Reads may
  * overlap, and run in the order of the calls.
  */
-public sealed interface AsyncReadTransaction extends AsyncSpaceView permits AsyncTransaction, AsyncReadOnlyTransaction {
+public sealed interface AsyncReadTransaction extends AsyncSpaceReader
+        permits AsyncTransaction, AsyncReadOnlyTransaction {
     /** As {@link ReadTransaction#space}. */
-    AsyncSpaceView space(String name);
+    AsyncSpaceReader space(String name);
 
     /** As {@link ReadTransaction#handle}. */
     CompletableFuture<TransactionHandle> handle();

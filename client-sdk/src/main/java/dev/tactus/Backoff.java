@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment;
+import dev.tactus.internal.environment.Environment;
 import java.time.Duration;
 
 /** Waits that double from {@code first} up to {@code most}, each cut by up to a half so that clients drift apart. */

@@ -1,7 +1,7 @@
 package dev.tactus;
 
 import com.google.protobuf.CodedOutputStream;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;

@@ -90,7 +90,7 @@ final class BlockingTransaction extends ScopedWrites implements Transaction {
     }
 
     @Override
-    public SpaceView space(String name) {
+    public SpaceReader space(String name) {
         return reader.space(name);
     }
 
@@ -220,12 +220,12 @@ final class BlockingTransaction extends ScopedWrites implements Transaction {
         }
 
         @Override
-        public SpaceView space(String name) {
+        public SpaceReader space(String name) {
             return new OtherSpace(scope, Utf8.space(name));
         }
     }
 
-    record OtherSpace(Scope scope, String space) implements SpaceView {
+    record OtherSpace(Scope scope, String space) implements SpaceReader {
         @Override
         public List<Optional<Value>> getAll(String... keys) {
             return read(scope, Query.values(space, keys));

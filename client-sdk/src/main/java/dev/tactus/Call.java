@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment.Timer;
+import dev.tactus.internal.environment.Environment.Timer;
 import dev.tactus.v1.Failure;
 import java.util.List;
 import java.util.function.Supplier;

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import java.util.Optional;
 
 /**

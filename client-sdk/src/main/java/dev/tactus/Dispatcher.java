@@ -1,8 +1,8 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment;
-import dev.tactus.environment.Environment.Timer;
-import dev.tactus.format.Times;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.environment.Environment.Timer;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.GetOutcomeResponse;
 import dev.tactus.v1.Reason;

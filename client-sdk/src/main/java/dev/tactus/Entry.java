@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 
 /** A key that a scan found, and its value. */
 public record Entry(String key, Value value) {

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment;
+import dev.tactus.internal.environment.Environment;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Iterator;
@@ -16,17 +16,17 @@ import org.jspecify.annotations.Nullable;
 final class FutureTransaction extends ScopedWrites implements AsyncTransaction {
     private final Environment environment;
     private final Reader reader;
-    private final FutureView own;
+    private final FutureSpaceReader own;
 
     FutureTransaction(Environment environment, Scope scope) {
         super(scope);
         this.environment = environment;
         this.reader = new Reader(environment, scope);
-        this.own = new FutureView(scope, "");
+        this.own = new FutureSpaceReader(scope, "");
     }
 
     @Override
-    public AsyncSpaceView space(String name) {
+    public AsyncSpaceReader space(String name) {
         return reader.space(name);
     }
 
@@ -185,12 +185,12 @@ final class FutureTransaction extends ScopedWrites implements AsyncTransaction {
         }
 
         @Override
-        public AsyncSpaceView space(String name) {
-            return new FutureView(scope, Utf8.space(name));
+        public AsyncSpaceReader space(String name) {
+            return new FutureSpaceReader(scope, Utf8.space(name));
         }
 
-        private FutureView own() {
-            return new FutureView(scope, "");
+        private FutureSpaceReader own() {
+            return new FutureSpaceReader(scope, "");
         }
     }
 }

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment;
+import dev.tactus.internal.environment.Environment;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;

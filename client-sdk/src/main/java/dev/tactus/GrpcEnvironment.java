@@ -1,10 +1,10 @@
 package dev.tactus;
 
-import dev.tactus.environment.Connection;
-import dev.tactus.environment.Environment;
-import dev.tactus.format.ClientSecurity;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.environment.Connection;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.format.ClientSecurity;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;

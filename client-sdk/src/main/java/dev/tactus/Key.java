@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import java.util.Objects;
 
 /** A key that knows the type of its value. Its name is 1 to 4,096 bytes of UTF-8. */

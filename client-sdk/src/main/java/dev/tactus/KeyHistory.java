@@ -10,7 +10,7 @@ import java.util.Optional;
  * @param next what to ask for to go on from here, if there may be more
  * @param truncated whether the list ends because whatever is older is no longer retained
  */
-public record KeyHistory(List<Version> versions, Optional<Versions> next, boolean truncated) {
+public record KeyHistory(List<Version> versions, Optional<HistorySpec> next, boolean truncated) {
     public KeyHistory {
         versions = List.copyOf(versions);
     }

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.v1.RunRequest;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment.Timer;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.environment.Environment.Timer;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.ClientRequest;
 import dev.tactus.v1.EndedTransaction;
 import dev.tactus.v1.RenewRequest;

@@ -1,9 +1,9 @@
 package dev.tactus;
 
-import dev.tactus.environment.Connection;
-import dev.tactus.environment.Environment;
-import dev.tactus.environment.Environment.Timer;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.environment.Connection;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.environment.Environment.Timer;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunStreamRequest;

@@ -1,7 +1,7 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment;
-import dev.tactus.environment.Environment.Timer;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.environment.Environment.Timer;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Dequeue;
 import dev.tactus.v1.DequeueResult;
 import dev.tactus.v1.Get;
@@ -60,7 +60,7 @@ record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) {
         });
     }
 
-    static Query<KeyHistory> history(Versions versions) {
+    static Query<KeyHistory> history(HistorySpec versions) {
         return new Query<>(List.of(Step.newBuilder().setHistory(versions.wire).build()), results -> {
             HistoryResult result = results.get(0).getHistory();
             return new KeyHistory(

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunResponse;

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.RunRequestOrBuilder;
 import dev.tactus.v1.Step;

@@ -1,8 +1,8 @@
 package dev.tactus;
 
 import com.google.protobuf.ByteString;
-import dev.tactus.environment.Environment;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.ClientRequest;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment;
+import dev.tactus.internal.environment.Environment;
 import dev.tactus.v1.Failure;
 import java.util.LinkedHashSet;
 import java.util.List;

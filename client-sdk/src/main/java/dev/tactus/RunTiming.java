@@ -1,7 +1,7 @@
 package dev.tactus;
 
-import dev.tactus.format.Limits;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunResponse;
 import org.jspecify.annotations.Nullable;

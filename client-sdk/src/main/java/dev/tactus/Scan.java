@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 
 /** Which keys to read, in the order of their UTF-8 bytes. Immutable. */
 public final class Scan {

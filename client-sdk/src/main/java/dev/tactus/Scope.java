@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;

@@ -1,7 +1,7 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.format.Limits;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -163,16 +163,16 @@ public final class Space {
 
     /** The newest 100 versions of a key, as of a snapshot that holds this client's commits. */
     public KeyHistory history(String key) {
-        return history(Options.defaults(), Versions.of(key));
+        return history(Options.defaults(), HistorySpec.of(key));
     }
 
     /** One page of a key's versions. Unless the options name a snapshot, it reads one that holds this client's commits. */
-    public KeyHistory history(Options options, Versions versions) {
-        return ReadCall.await(dispatcher, name, options.snapshot(), Query.history(versions));
+    public KeyHistory history(Options options, HistorySpec spec) {
+        return ReadCall.await(dispatcher, name, options.snapshot(), Query.history(spec));
     }
 
-    public CompletableFuture<KeyHistory> historyAsync(Options options, Versions versions) {
-        return ReadCall.start(dispatcher, name, options.snapshot(), Query.history(versions));
+    public CompletableFuture<KeyHistory> historyAsync(Options options, HistorySpec spec) {
+        return ReadCall.start(dispatcher, name, options.snapshot(), Query.history(spec));
     }
 
     /** A scan that may take an hour, of a snapshot that holds this client's commits. */

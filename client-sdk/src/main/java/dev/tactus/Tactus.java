@@ -1,9 +1,9 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment;
-import dev.tactus.format.ClientSecurity;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.format.ClientSecurity;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.AdmitTaskResponse;
 import dev.tactus.v1.CreateSpaceRequest;

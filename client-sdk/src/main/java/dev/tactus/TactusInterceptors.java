@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientCall;

@@ -2,7 +2,7 @@ package dev.tactus;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;

@@ -1,7 +1,7 @@
 package dev.tactus;
 
-import dev.tactus.format.Failures;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
 
 /** Checks text before it goes on the wire, where a lone surrogate would silently turn into a question mark. */
 final class Utf8 {

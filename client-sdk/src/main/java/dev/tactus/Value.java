@@ -1,8 +1,8 @@
 package dev.tactus;
 
 import com.google.protobuf.ByteString;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Reason;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashSet;

@@ -1,8 +1,8 @@
 package dev.tactus;
 
-import dev.tactus.environment.Environment;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Reason;
 import java.time.Duration;
 import java.util.Optional;

@@ -1,7 +1,7 @@
 package dev.tactus;
 
-import dev.tactus.format.Failures;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * take no round trip and no lock. Getting a key outside the view's prefix is an {@link IllegalArgumentException}, and a
  * scan finds only keys inside it.
  */
-public final class ViewState implements SpaceView {
+public final class ViewState implements SpaceReader {
     /** About what the objects of one entry take, beside its key's and value's bytes. */
     private static final int ENTRY_BYTES = 160;
 

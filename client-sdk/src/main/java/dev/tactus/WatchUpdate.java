@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.WatchResponse;
 import java.time.Duration;
 import java.time.Instant;

@@ -1,10 +1,10 @@
 package dev.tactus;
 
-import dev.tactus.environment.Connection;
-import dev.tactus.environment.Environment;
-import dev.tactus.environment.Environment.Timer;
-import dev.tactus.format.Limits;
-import dev.tactus.format.Times;
+import dev.tactus.internal.environment.Connection;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.environment.Environment.Timer;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.WatchRequest;

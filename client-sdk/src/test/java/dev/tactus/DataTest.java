@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 import java.time.Duration;
 import java.time.LocalDate;
 import java.util.ArrayList;

@@ -2,7 +2,7 @@ package dev.tactus;
 
 import com.google.protobuf.Any;
 import com.google.rpc.ErrorInfo;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.CreateSpaceResponse;

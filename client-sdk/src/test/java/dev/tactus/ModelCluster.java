@@ -1,7 +1,7 @@
 package dev.tactus;
 
 import com.google.protobuf.ByteString;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Add;
 import dev.tactus.v1.Check;
 import dev.tactus.v1.ClientRequest;

@@ -2,8 +2,8 @@ package dev.tactus;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.environment.Connection;
-import dev.tactus.environment.Environment;
+import dev.tactus.internal.environment.Connection;
+import dev.tactus.internal.environment.Environment;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.GetOutcomeRequest;
 import dev.tactus.v1.RenewRequest;

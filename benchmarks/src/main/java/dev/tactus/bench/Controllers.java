@@ -1,6 +1,6 @@
 package dev.tactus.bench;
 
-import dev.tactus.AsyncSpaceView;
+import dev.tactus.AsyncSpaceReader;
 import dev.tactus.AsyncTransaction;
 import dev.tactus.Completion;
 import dev.tactus.Key;
@@ -131,7 +131,7 @@ final class Controllers {
         return runs;
     }
 
-    private CompletableFuture<Void> work(AsyncTransaction run, AsyncSpaceView accounts, int task) {
+    private CompletableFuture<Void> work(AsyncTransaction run, AsyncSpaceReader accounts, int task) {
         List<Key<Long>> own = keys(task);
         return run.getAll(own).thenAcceptBoth(accounts.get(bank.pick()), (state, balance) -> {
             run.put(own.get(0), state.get(0).orElse(0L) + 1);

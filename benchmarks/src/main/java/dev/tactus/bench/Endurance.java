@@ -2,7 +2,7 @@ package dev.tactus.bench;
 
 import dev.tactus.Space;
 import dev.tactus.Tactus;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Retention;
 import java.io.PrintStream;

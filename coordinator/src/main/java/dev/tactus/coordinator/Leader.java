@@ -25,7 +25,7 @@ import dev.tactus.coordinator.schedule.Schedule;
 import dev.tactus.coordinator.transaction.Inspector;
 import dev.tactus.coordinator.transaction.Transactions;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;

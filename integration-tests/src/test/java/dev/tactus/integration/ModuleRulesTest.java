@@ -24,19 +24,19 @@ class ModuleRulesTest {
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .withImportOption(location -> !location.contains("-tests.jar")
                     && !location.contains("/dev/tactus/v1/")
-                    && !location.contains("/dev/tactus/internal/"))
+                    && !location.contains("/dev/tactus/internal/v1/"))
             .importPackages("dev.tactus");
 
-    private static final String FORMAT = "dev.tactus.format..";
+    private static final String FORMAT = "dev.tactus.internal.format..";
     private static final String PUBLIC_PROTO = "dev.tactus.v1..";
-    private static final String INTERNAL_PROTO = "dev.tactus.internal..";
+    private static final String INTERNAL_PROTO = "dev.tactus.internal.v1..";
     private static final String CLOCK = "dev.tactus.clock..";
     private static final String MULTICAST = "dev.tactus.multicast..";
     private static final String RATIS = "dev.tactus.multicast.ratis..";
     private static final String COORDINATOR = "dev.tactus.coordinator..";
     private static final String PARTICIPANT = "dev.tactus.participant..";
     private static final DescribedPredicate<JavaClass> SDK =
-            resideInAnyPackage("dev.tactus", "dev.tactus.environment..");
+            resideInAnyPackage("dev.tactus", "dev.tactus.internal.environment..");
     private static final DescribedPredicate<JavaClass> ROCKS_STORE = describe(
             "the RocksDB store", type -> type.getName().startsWith("dev.tactus.participant.store.RocksRowStore"));
 

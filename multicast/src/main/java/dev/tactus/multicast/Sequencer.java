@@ -2,7 +2,7 @@ package dev.tactus.multicast;
 
 import dev.tactus.clock.ClusterClock;
 import dev.tactus.clock.Loop;
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Delivery;

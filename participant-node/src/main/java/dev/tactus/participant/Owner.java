@@ -1,9 +1,9 @@
 package dev.tactus.participant;
 
 import com.google.protobuf.ByteString;
-import dev.tactus.format.Key;
-import dev.tactus.format.SegmentId;
-import dev.tactus.format.Tally;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.SegmentId;
+import dev.tactus.internal.format.Tally;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Epoch;

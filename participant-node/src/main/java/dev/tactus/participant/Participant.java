@@ -1,6 +1,6 @@
 package dev.tactus.participant;
 
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Envelope;

@@ -1,6 +1,6 @@
 package dev.tactus.server;
 
-import static dev.tactus.format.Failures.quote;
+import static dev.tactus.internal.format.Failures.quote;
 
 import dev.tactus.server.peer.Address;
 import java.util.regex.Matcher;

@@ -20,7 +20,7 @@ import dev.tactus.View;
 import dev.tactus.ViewState;
 import dev.tactus.Watch;
 import dev.tactus.WatchSpec;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.Change;
 import dev.tactus.v1.CreateSpaceRequest;

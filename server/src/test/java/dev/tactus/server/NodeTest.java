@@ -10,7 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import com.google.common.net.InetAddresses;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.server.cluster.FreePorts;
 import dev.tactus.server.peer.Address;
 import dev.tactus.v1.AdminServiceGrpc;

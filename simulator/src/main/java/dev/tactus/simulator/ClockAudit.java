@@ -1,7 +1,7 @@
 package dev.tactus.simulator;
 
 import dev.tactus.clock.ClockSync;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.SimulatedNode;

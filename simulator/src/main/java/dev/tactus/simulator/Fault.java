@@ -1,6 +1,6 @@
 package dev.tactus.simulator;
 
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.simulator.world.Incarnation;

@@ -1,10 +1,10 @@
 package dev.tactus.simulator;
 
 import com.google.protobuf.ByteString;
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.SegmentId;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.SegmentId;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.ReadSpan;

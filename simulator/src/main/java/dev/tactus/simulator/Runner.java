@@ -10,7 +10,7 @@ import dev.tactus.Scan;
 import dev.tactus.Tactus;
 import dev.tactus.Task;
 import dev.tactus.TaskSpec;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.simulator.cluster.SimulatedClient;
 import dev.tactus.simulator.world.World;
 import java.time.Duration;

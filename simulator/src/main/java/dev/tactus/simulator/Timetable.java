@@ -3,7 +3,7 @@ package dev.tactus.simulator;
 import com.google.protobuf.TextFormat;
 import dev.tactus.HistoryRecorder;
 import dev.tactus.Tactus;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.SimulatedClient;
 import dev.tactus.simulator.world.World;

@@ -8,7 +8,7 @@ import static dev.tactus.simulator.Tasks.plant;
 import static dev.tactus.simulator.Tasks.task;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.v1.Failure;

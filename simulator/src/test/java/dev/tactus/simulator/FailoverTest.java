@@ -10,7 +10,7 @@ import static dev.tactus.simulator.Steps.text;
 import static dev.tactus.simulator.Steps.timeout;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedNode;

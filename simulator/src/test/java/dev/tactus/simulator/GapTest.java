@@ -10,7 +10,7 @@ import static dev.tactus.simulator.Tasks.millis;
 import static dev.tactus.simulator.Tasks.task;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;

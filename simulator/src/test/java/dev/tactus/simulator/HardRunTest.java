@@ -20,7 +20,7 @@ import static dev.tactus.simulator.Tasks.task;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.Timestamp;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;

@@ -7,7 +7,7 @@ import static dev.tactus.simulator.Steps.stale;
 import static dev.tactus.simulator.Steps.steps;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;

@@ -11,7 +11,7 @@ import static dev.tactus.simulator.Tasks.millis;
 import static dev.tactus.simulator.Tasks.task;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.v1.Algorithm;

@@ -2,7 +2,7 @@ package dev.tactus.simulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.cluster.Cluster;

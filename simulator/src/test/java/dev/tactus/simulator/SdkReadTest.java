@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.tactus.Committed;
 import dev.tactus.Cursor;
 import dev.tactus.Entry;
+import dev.tactus.HistorySpec;
 import dev.tactus.Key;
 import dev.tactus.KeyHistory;
 import dev.tactus.NotRetainedException;
@@ -17,7 +18,6 @@ import dev.tactus.Scan;
 import dev.tactus.TooStaleException;
 import dev.tactus.Value;
 import dev.tactus.Version;
-import dev.tactus.Versions;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
@@ -65,7 +65,7 @@ class SdkReadTest {
         assertThat(time).isEqualTo(second);
 
         KeyHistory newest = sdk.await(
-                sdk.space.historyAsync(Options.defaults(), Versions.of("x").limit(1)));
+                sdk.space.historyAsync(Options.defaults(), HistorySpec.of("x").limit(1)));
         assertThat(newest.versions()).containsExactly(new Version(second, Optional.of(Value.of(2))));
         assertThat(sdk.await(sdk.space.historyAsync(
                                 Options.defaults(), newest.next().orElseThrow()))

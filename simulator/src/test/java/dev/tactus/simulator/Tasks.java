@@ -5,7 +5,7 @@ import static dev.tactus.simulator.Steps.timeout;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.Timestamp;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.v1.AdmitTaskRequest;

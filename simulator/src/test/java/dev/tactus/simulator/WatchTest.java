@@ -9,7 +9,7 @@ import static dev.tactus.simulator.Steps.retaining;
 import static dev.tactus.simulator.Steps.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedNode;

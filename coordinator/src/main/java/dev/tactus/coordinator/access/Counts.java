@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.access;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.SpaceCounters;

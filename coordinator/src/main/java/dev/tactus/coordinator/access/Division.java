@@ -1,8 +1,8 @@
 package dev.tactus.coordinator.access;
 
 import dev.tactus.coordinator.routing.Tenure;
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.multicast.delivery.Feed;
 import java.util.BitSet;

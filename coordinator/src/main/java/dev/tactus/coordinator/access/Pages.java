@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.access;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.SpanPage;

@@ -4,7 +4,7 @@ import dev.tactus.coordinator.routing.Errands;
 import dev.tactus.coordinator.routing.Tenure;
 import dev.tactus.coordinator.tree.Holds;
 import dev.tactus.coordinator.tree.Node;
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.OwnerRequest;

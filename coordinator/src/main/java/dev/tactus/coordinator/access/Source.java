@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.access;
 
 import dev.tactus.coordinator.tree.Node;
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpanPage;

@@ -2,8 +2,8 @@ package dev.tactus.coordinator.access;
 
 import dev.tactus.coordinator.rights.Need;
 import dev.tactus.coordinator.schedule.Run;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;

@@ -1,8 +1,8 @@
 package dev.tactus.coordinator.admin;
 
 import dev.tactus.coordinator.ledger.Ledger;
-import dev.tactus.format.Limits;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Horizon;
 import dev.tactus.internal.v1.SafeTime;

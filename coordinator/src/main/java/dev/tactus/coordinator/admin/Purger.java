@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.admin;
 
 import dev.tactus.coordinator.ledger.Ledger;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Checkpoint;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Flush;

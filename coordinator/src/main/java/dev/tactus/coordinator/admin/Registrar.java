@@ -3,7 +3,7 @@ package dev.tactus.coordinator.admin;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.placement.Placer;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Reply;

@@ -2,8 +2,8 @@ package dev.tactus.coordinator.commit;
 
 import dev.tactus.coordinator.schedule.Run;
 import dev.tactus.coordinator.transaction.Transaction;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.v1.Reason;
 

@@ -2,8 +2,8 @@ package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.load.Weight;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.LinkMessage;

@@ -2,7 +2,7 @@ package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.ClusterClock;
 import dev.tactus.coordinator.load.Weight;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Frame;

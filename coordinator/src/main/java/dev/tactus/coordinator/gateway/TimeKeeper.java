@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.ClockSync;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.internal.v1.TimeProbe;

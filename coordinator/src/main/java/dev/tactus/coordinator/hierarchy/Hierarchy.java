@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.hierarchy;
 
 import dev.tactus.clock.ClusterClock;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import java.util.ArrayList;

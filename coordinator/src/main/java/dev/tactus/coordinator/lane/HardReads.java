@@ -4,7 +4,7 @@ import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.access.Source;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.routing.Router;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.OwnerReply;

@@ -1,8 +1,8 @@
 package dev.tactus.coordinator.lane;
 
 import com.google.protobuf.ByteString;
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadSpan;

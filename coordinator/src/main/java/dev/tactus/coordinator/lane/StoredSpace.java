@@ -3,7 +3,7 @@ package dev.tactus.coordinator.lane;
 import dev.tactus.coordinator.access.Pages;
 import dev.tactus.coordinator.access.Source;
 import dev.tactus.coordinator.tree.Node;
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.OwnerRequest;

@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.ledger;
 
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.CoordinatorSnapshot;
 import dev.tactus.internal.v1.Decision;

@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.load;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 

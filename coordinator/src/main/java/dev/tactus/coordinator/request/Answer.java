@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.request;
 
 import com.google.protobuf.Timestamp;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.v1.Failure;

@@ -12,7 +12,7 @@ import dev.tactus.coordinator.transaction.Transaction;
 import dev.tactus.coordinator.transaction.Transactions;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.v1.Failure;

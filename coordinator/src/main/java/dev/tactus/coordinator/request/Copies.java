@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.request;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Outcome;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.v1.Failure;

@@ -3,7 +3,7 @@ package dev.tactus.coordinator.request;
 import dev.tactus.coordinator.ledger.RequestId;
 import dev.tactus.coordinator.transaction.Strand;
 import dev.tactus.coordinator.transaction.Transaction;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Outcome;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.v1.Failure;

@@ -6,7 +6,7 @@ import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.snapshot.Freshness;
 import dev.tactus.coordinator.step.Leaves;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.OrderedLog;

@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.rights;
 
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Grant;
 import dev.tactus.v1.Failure;

@@ -1,8 +1,8 @@
 package dev.tactus.coordinator.routing;
 
 import dev.tactus.coordinator.ledger.Catalog;
-import dev.tactus.format.Key;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Epoch;
 import dev.tactus.internal.v1.OwnerRequest;

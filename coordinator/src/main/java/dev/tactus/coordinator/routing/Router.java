@@ -2,7 +2,7 @@ package dev.tactus.coordinator.routing;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.ledger.Catalog;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.OwnerRequest;

@@ -1,10 +1,10 @@
 package dev.tactus.coordinator.schedule;
 
-import dev.tactus.format.Failures;
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.KeyRanges;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.KeyRanges;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Task;
 
 /** A task's settings, in the form that the schedule works with. */

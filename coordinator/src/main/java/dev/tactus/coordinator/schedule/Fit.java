@@ -1,8 +1,8 @@
 package dev.tactus.coordinator.schedule;
 
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.Task;

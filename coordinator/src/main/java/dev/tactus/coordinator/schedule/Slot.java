@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.schedule;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.TaskStatus;
 import java.util.LinkedHashSet;
 import java.util.List;

@@ -3,7 +3,7 @@ package dev.tactus.coordinator.sibling;
 import dev.tactus.coordinator.tree.Access;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.coordinator.tree.SiblingRule;
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;

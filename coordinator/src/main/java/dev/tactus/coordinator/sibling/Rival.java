@@ -2,7 +2,7 @@ package dev.tactus.coordinator.sibling;
 
 import dev.tactus.coordinator.tree.Access;
 import dev.tactus.coordinator.tree.Node;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import java.util.ArrayList;

@@ -2,8 +2,8 @@ package dev.tactus.coordinator.snapshot;
 
 import dev.tactus.coordinator.access.Pages;
 import dev.tactus.coordinator.load.ResultPool;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.SnapshotAnswer;
 import dev.tactus.internal.v1.SnapshotAnswer.Verdict;
 import dev.tactus.internal.v1.SnapshotRead;

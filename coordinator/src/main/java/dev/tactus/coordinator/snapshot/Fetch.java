@@ -4,7 +4,7 @@ import dev.tactus.coordinator.load.ResultPool;
 import dev.tactus.coordinator.step.Budget;
 import dev.tactus.coordinator.step.Recital;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadKeys;
 import dev.tactus.internal.v1.SnapshotRead;

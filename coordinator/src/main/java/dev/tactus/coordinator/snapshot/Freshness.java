@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.snapshot;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.TimeProbe;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.v1.ReadOnly;

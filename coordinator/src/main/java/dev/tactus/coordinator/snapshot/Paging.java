@@ -1,10 +1,10 @@
 package dev.tactus.coordinator.snapshot;
 
 import dev.tactus.coordinator.access.Pages;
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.Limits;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadHistory;
 import dev.tactus.internal.v1.ReadSpan;

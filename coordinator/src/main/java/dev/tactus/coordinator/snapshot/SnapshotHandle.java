@@ -1,8 +1,8 @@
 package dev.tactus.coordinator.snapshot;
 
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Reason;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;

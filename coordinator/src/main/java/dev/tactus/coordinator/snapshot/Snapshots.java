@@ -7,7 +7,7 @@ import dev.tactus.coordinator.rights.Need;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.step.Leaves;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;

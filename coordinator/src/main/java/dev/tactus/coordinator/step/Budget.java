@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.step;
 
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Reason;
 import org.jspecify.annotations.Nullable;
 

@@ -7,7 +7,7 @@ import dev.tactus.coordinator.tree.Effect;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.coordinator.tree.Tree;
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.ShareResult;

@@ -3,7 +3,7 @@ package dev.tactus.coordinator.step;
 import dev.tactus.coordinator.tree.Effect;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.coordinator.tree.Values;
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.v1.Check;
 import dev.tactus.v1.Get;

@@ -4,7 +4,7 @@ import dev.tactus.coordinator.transaction.Transaction;
 import dev.tactus.coordinator.tree.Effect;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.Value;

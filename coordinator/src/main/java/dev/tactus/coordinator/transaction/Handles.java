@@ -2,8 +2,8 @@ package dev.tactus.coordinator.transaction;
 
 import dev.tactus.coordinator.rights.Need;
 import dev.tactus.coordinator.tree.Node;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import java.util.Arrays;

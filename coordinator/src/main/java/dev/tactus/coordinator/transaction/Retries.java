@@ -4,7 +4,7 @@ import dev.tactus.coordinator.access.Reservation;
 import dev.tactus.coordinator.access.Standing;
 import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Reason;
 import java.util.LinkedHashMap;
 import java.util.Map;

@@ -13,7 +13,7 @@ import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.schedule.Run;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.coordinator.tree.Tree;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;

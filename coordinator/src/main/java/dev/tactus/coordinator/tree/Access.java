@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.tree;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
 import java.util.NavigableMap;
 import org.jspecify.annotations.Nullable;
 

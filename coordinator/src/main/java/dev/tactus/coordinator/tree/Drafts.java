@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.tree;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
 import dev.tactus.v1.Value;
 import java.util.ArrayList;
 import java.util.Collections;

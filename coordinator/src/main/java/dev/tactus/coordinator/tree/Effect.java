@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.tree;
 
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.v1.Value;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.tree;
 
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Loosen;
 import dev.tactus.multicast.delivery.Feed;

@@ -1,8 +1,8 @@
 package dev.tactus.coordinator.tree;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.RangeTimes;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.RangeTimes;
 import java.util.HashMap;
 import java.util.Map;
 

@@ -1,9 +1,9 @@
 package dev.tactus.coordinator.tree;
 
 import dev.tactus.coordinator.routing.Errands;
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Value;

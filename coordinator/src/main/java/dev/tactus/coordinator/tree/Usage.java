@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.tree;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Reason;
 
 /** How much one tree holds, measured against the limits of a transaction. */

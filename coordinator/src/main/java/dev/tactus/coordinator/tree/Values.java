@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.tree;
 
 import com.google.protobuf.CodedOutputStream;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Value;
 import org.jspecify.annotations.Nullable;
 

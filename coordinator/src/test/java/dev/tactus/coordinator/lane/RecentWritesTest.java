@@ -2,7 +2,7 @@ package dev.tactus.coordinator.lane;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.v1.Value;

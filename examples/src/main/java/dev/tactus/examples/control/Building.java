@@ -3,7 +3,7 @@ package dev.tactus.examples.control;
 import dev.tactus.Key;
 import dev.tactus.Scan;
 import dev.tactus.Space;
-import dev.tactus.SpaceView;
+import dev.tactus.SpaceReader;
 import dev.tactus.Tactus;
 import dev.tactus.TaskSpec;
 import dev.tactus.Transaction;
@@ -101,7 +101,7 @@ final class Building {
     /** Whether the latest readings of every room are at its set-point, as part of a soft transaction. */
     static boolean settled(Transaction tx) {
         List<Long> setPoints = setPoints(tx);
-        SpaceView plant = tx.space(PLANT);
+        SpaceReader plant = tx.space(PLANT);
         for (int index = 0; index < ROOMS.size(); index++) {
             String room = ROOMS.get(index);
             long count = plant.get(samples(room)).orElse(0L);
@@ -127,7 +127,7 @@ final class Building {
         return Scan.prefix("sensor/" + room + "/reading/");
     }
 
-    private static List<Long> setPoints(SpaceView analytics) {
+    private static List<Long> setPoints(SpaceReader analytics) {
         return analytics.getAll(ROOMS.stream().map(Building::setPoint).toList()).stream()
                 .flatMap(Optional::stream)
                 .toList();

@@ -2,7 +2,7 @@ package dev.tactus.examples.orders;
 
 import dev.tactus.Key;
 import dev.tactus.Value;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

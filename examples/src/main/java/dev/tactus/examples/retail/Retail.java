@@ -6,7 +6,7 @@ import dev.tactus.Options;
 import dev.tactus.ReadTransaction;
 import dev.tactus.Scan;
 import dev.tactus.Space;
-import dev.tactus.SpaceView;
+import dev.tactus.SpaceReader;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
 import java.util.ArrayList;
@@ -122,13 +122,13 @@ public record Retail(Space sales, Space inventory, Space reordering) {
         return new Standing(last, stock.get(0), orders.get(0), stock.get(1), orders.get(1));
     }
 
-    private static List<Long> numbers(SpaceView space, String item, String... fields) {
+    private static List<Long> numbers(SpaceReader space, String item, String... fields) {
         List<Key<Long>> keys =
                 List.of(fields).stream().map(field -> key(item, field)).toList();
         return space.getAll(keys).stream().map(value -> value.orElse(0L)).toList();
     }
 
-    private static List<Long> changes(SpaceView sales, Scan events) {
+    private static List<Long> changes(SpaceReader sales, Scan events) {
         List<Entry> found = new ArrayList<>();
         sales.forEach(events, found::add);
         return found.stream().map(entry -> entry.value().asNumber()).toList();

@@ -1,7 +1,7 @@
 package dev.tactus.multicast.delivery;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;

@@ -1,7 +1,7 @@
 package dev.tactus.participant.algorithm;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.Tally;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.Tally;
 import dev.tactus.participant.lock.Pins;
 import dev.tactus.v1.Value;
 import java.util.ArrayList;

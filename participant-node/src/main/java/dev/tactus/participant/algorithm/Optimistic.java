@@ -1,6 +1,6 @@
 package dev.tactus.participant.algorithm;
 
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.Validate;
 import dev.tactus.participant.lock.Pins;

@@ -1,8 +1,8 @@
 package dev.tactus.participant.algorithm;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.ReadSpan;

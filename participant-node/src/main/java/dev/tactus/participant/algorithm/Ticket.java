@@ -1,6 +1,6 @@
 package dev.tactus.participant.algorithm;
 
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.OwnerRequest;
 import dev.tactus.participant.lock.Contender;

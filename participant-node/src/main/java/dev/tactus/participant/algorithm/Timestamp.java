@@ -1,8 +1,8 @@
 package dev.tactus.participant.algorithm;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.Tally;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.Tally;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.participant.lock.Pins;

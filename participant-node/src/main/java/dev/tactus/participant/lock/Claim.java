@@ -1,8 +1,8 @@
 package dev.tactus.participant.lock;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.KeyRanges;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.KeyRanges;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

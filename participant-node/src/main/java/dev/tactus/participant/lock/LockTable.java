@@ -1,6 +1,6 @@
 package dev.tactus.participant.lock;
 
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;

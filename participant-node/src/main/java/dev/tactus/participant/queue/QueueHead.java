@@ -1,7 +1,7 @@
 package dev.tactus.participant.queue;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.v1.SpanPage;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package dev.tactus.participant.replica;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Horizon;
 import dev.tactus.participant.store.Histories;
 import dev.tactus.participant.store.Sweep;

@@ -2,8 +2,8 @@ package dev.tactus.participant.replica;
 
 import com.google.protobuf.ByteString;
 import dev.tactus.clock.Loop;
-import dev.tactus.format.Key;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.CopyPage;
 import dev.tactus.internal.v1.CopyRequest;
 import dev.tactus.internal.v1.Envelope;

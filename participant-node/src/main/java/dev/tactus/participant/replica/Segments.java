@@ -1,7 +1,7 @@
 package dev.tactus.participant.replica;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Holdings;
 import dev.tactus.internal.v1.Member;

@@ -1,9 +1,9 @@
 package dev.tactus.participant.snapshot;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.SnapshotAnswer;

@@ -2,9 +2,9 @@ package dev.tactus.participant.store;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.CopyPage;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadSpan;

@@ -1,7 +1,7 @@
 package dev.tactus.participant.store;
 
-import dev.tactus.format.Key;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.v1.Value;
 import java.util.ArrayList;

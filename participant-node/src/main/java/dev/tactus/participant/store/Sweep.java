@@ -1,6 +1,6 @@
 package dev.tactus.participant.store;
 
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Horizon;
 import java.util.ArrayList;
 import java.util.List;

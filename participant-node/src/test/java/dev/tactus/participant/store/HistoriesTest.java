@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.format.Key;
-import dev.tactus.format.KeyRange;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Horizon;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadSpan;

@@ -3,8 +3,8 @@ package dev.tactus.participant.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
-import dev.tactus.format.Key;
-import dev.tactus.format.SegmentId;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.v1.Value;
 import java.util.Arrays;

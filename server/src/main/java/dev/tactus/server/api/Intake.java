@@ -1,6 +1,6 @@
 package dev.tactus.server.api;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;

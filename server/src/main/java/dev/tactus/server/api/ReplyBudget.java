@@ -1,7 +1,7 @@
 package dev.tactus.server.api;
 
-import dev.tactus.format.Failures;
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 

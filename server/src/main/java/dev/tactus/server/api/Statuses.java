@@ -3,7 +3,7 @@ package dev.tactus.server.api;
 import com.google.protobuf.Any;
 import com.google.rpc.ErrorInfo;
 import com.google.rpc.Status;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Failure;
 import io.grpc.ServerCall;
 import io.grpc.StatusRuntimeException;

@@ -7,7 +7,7 @@ import com.google.protobuf.Empty;
 import com.google.protobuf.UnknownFieldSet;
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.loop.NettyLoop;

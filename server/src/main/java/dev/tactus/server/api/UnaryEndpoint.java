@@ -2,8 +2,8 @@ package dev.tactus.server.api;
 
 import com.google.protobuf.Message;
 import com.google.protobuf.Parser;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.loop.NettyLoop;

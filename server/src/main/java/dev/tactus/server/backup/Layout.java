@@ -1,6 +1,6 @@
 package dev.tactus.server.backup;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.BackupHead;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.AdmitTaskRequest;

@@ -1,6 +1,6 @@
 package dev.tactus.server.cli;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Algorithm;
 import java.util.List;
 import java.util.Locale;

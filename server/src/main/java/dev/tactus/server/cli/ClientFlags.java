@@ -1,8 +1,8 @@
 package dev.tactus.server.cli;
 
 import dev.tactus.Tactus;
-import dev.tactus.format.ClientSecurity;
-import dev.tactus.format.TextFiles;
+import dev.tactus.internal.format.ClientSecurity;
+import dev.tactus.internal.format.TextFiles;
 import dev.tactus.server.peer.Address;
 import java.io.IOException;
 import java.nio.file.Path;

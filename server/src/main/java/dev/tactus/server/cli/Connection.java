@@ -9,7 +9,7 @@ import com.google.protobuf.Any;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.ErrorInfo;
 import dev.tactus.Tactus;
-import dev.tactus.format.ClientSecurity;
+import dev.tactus.internal.format.ClientSecurity;
 import dev.tactus.server.peer.Address;
 import dev.tactus.v1.Failure;
 import io.grpc.CallOptions;

@@ -1,6 +1,6 @@
 package dev.tactus.server.cli;
 
-import static dev.tactus.format.Failures.quote;
+import static dev.tactus.internal.format.Failures.quote;
 
 import dev.tactus.v1.Get;
 import dev.tactus.v1.GetResult;

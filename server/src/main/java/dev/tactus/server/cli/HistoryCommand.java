@@ -1,8 +1,8 @@
 package dev.tactus.server.cli;
 
 import com.google.protobuf.util.Timestamps;
-import dev.tactus.format.Limits;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.History;
 import dev.tactus.v1.HistoryResult;
 import dev.tactus.v1.KeyVersion;

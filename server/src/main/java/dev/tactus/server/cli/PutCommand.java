@@ -1,6 +1,6 @@
 package dev.tactus.server.cli;
 
-import static dev.tactus.format.Failures.quote;
+import static dev.tactus.internal.format.Failures.quote;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.util.Timestamps;

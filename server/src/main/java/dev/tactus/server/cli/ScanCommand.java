@@ -1,8 +1,8 @@
 package dev.tactus.server.cli;
 
 import com.google.protobuf.StringValue;
-import dev.tactus.format.Limits;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Entry;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.RunRequest;

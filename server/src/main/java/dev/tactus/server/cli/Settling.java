@@ -1,7 +1,7 @@
 package dev.tactus.server.cli;
 
 import com.google.protobuf.util.Timestamps;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.NodeStatus;
 import java.util.ArrayList;

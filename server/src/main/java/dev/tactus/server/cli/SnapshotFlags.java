@@ -1,7 +1,7 @@
 package dev.tactus.server.cli;
 
 import com.google.protobuf.util.Durations;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.ReadOnly;
 import java.time.Duration;
 import java.time.Instant;

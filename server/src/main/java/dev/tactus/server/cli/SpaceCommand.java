@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.util.Durations;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.GetStatusResponse;

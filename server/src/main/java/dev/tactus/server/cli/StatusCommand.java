@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.util.Timestamps;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.ClockStatus;
 import dev.tactus.v1.GetStatusRequest;

@@ -1,7 +1,7 @@
 package dev.tactus.server.cli;
 
 import com.google.protobuf.Duration;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.AbortTransactionRequest;
 import dev.tactus.v1.AbortTransactionResponse;
 import dev.tactus.v1.AdminServiceGrpc;

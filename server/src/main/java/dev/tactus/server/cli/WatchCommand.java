@@ -6,7 +6,7 @@ import dev.tactus.Tactus;
 import dev.tactus.Watch;
 import dev.tactus.WatchSpec;
 import dev.tactus.WatchUpdate;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Change;
 import dev.tactus.v1.ChangeSet;
 import dev.tactus.v1.Value;

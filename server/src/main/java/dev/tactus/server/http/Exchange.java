@@ -1,6 +1,6 @@
 package dev.tactus.server.http;
 
-import static dev.tactus.format.Failures.quote;
+import static dev.tactus.internal.format.Failures.quote;
 
 import com.google.common.net.HostAndPort;
 import io.grpc.netty.shaded.io.netty.buffer.Unpooled;

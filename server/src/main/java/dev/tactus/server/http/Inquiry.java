@@ -3,7 +3,7 @@ package dev.tactus.server.http;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tactus.coordinator.rights.Rights;
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.api.Backend;

@@ -1,8 +1,8 @@
 package dev.tactus.server.http;
 
 import com.google.protobuf.Duration;
-import dev.tactus.format.Failures;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.NodeStatus;
 import dev.tactus.v1.Reason;

@@ -2,7 +2,7 @@ package dev.tactus.server.http;
 
 import dev.tactus.coordinator.rights.Need;
 import dev.tactus.coordinator.rights.Rights;
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import io.micrometer.core.instrument.Gauge;

@@ -1,7 +1,7 @@
 package dev.tactus.server.limits;
 
 import com.google.protobuf.UnsafeByteOperations;
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Get;
 import dev.tactus.v1.Put;
 import dev.tactus.v1.RunRequest;

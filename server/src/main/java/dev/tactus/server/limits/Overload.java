@@ -1,7 +1,7 @@
 package dev.tactus.server.limits;
 
-import dev.tactus.format.Limits;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Times;
 import dev.tactus.server.cluster.LocalCluster;
 import dev.tactus.v1.Child;
 import dev.tactus.v1.ReadOnly;

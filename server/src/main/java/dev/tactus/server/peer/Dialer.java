@@ -1,7 +1,7 @@
 package dev.tactus.server.peer;
 
 import com.google.common.base.Throwables;
-import dev.tactus.format.Certificates;
+import dev.tactus.internal.format.Certificates;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.security.NodeSecurity;
 import io.grpc.Status;

@@ -1,6 +1,6 @@
 package dev.tactus.server.peer;
 
-import static dev.tactus.format.Failures.quote;
+import static dev.tactus.internal.format.Failures.quote;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.Envelope;

@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.PeerServiceGrpc;
 import dev.tactus.internal.v1.SendRequest;

@@ -1,6 +1,6 @@
 package dev.tactus.server.peer;
 
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.multicast.link.Network;
 import dev.tactus.server.loop.NettyLoop;

@@ -1,7 +1,7 @@
 package dev.tactus.server.security;
 
 import com.google.common.net.InetAddresses;
-import dev.tactus.format.Certificates;
+import dev.tactus.internal.format.Certificates;
 import java.io.IOException;
 import java.math.BigInteger;
 import java.security.GeneralSecurityException;

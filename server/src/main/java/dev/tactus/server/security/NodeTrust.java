@@ -1,6 +1,6 @@
 package dev.tactus.server.security;
 
-import dev.tactus.format.Certificates;
+import dev.tactus.internal.format.Certificates;
 import java.io.IOException;
 import java.net.Socket;
 import java.security.GeneralSecurityException;

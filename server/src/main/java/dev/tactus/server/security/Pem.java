@@ -1,6 +1,6 @@
 package dev.tactus.server.security;
 
-import dev.tactus.format.TextFiles;
+import dev.tactus.internal.format.TextFiles;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.StringWriter;

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Utf8;
 import com.google.common.net.InternetDomainName;
-import dev.tactus.format.TextFiles;
+import dev.tactus.internal.format.TextFiles;
 import dev.tactus.internal.v1.Grant;
 import java.io.IOException;
 import java.nio.channels.FileChannel;

@@ -6,7 +6,7 @@ import com.google.common.hash.HashCode;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.format.TextFiles;
+import dev.tactus.internal.format.TextFiles;
 import dev.tactus.internal.v1.Grant;
 import dev.tactus.v1.Reason;
 import java.io.IOException;

@@ -11,7 +11,7 @@ import static io.grpc.Status.Code.INVALID_ARGUMENT;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Limits;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.Port.Submitted;
 import dev.tactus.v1.Reason;

@@ -3,7 +3,7 @@ package dev.tactus.server.cli;
 import static dev.tactus.server.Wire.next;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.format.Failures;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.Port;
 import dev.tactus.server.Port.Submitted;

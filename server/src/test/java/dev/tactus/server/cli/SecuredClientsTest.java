@@ -11,7 +11,7 @@ import dev.tactus.Options;
 import dev.tactus.Tactus;
 import dev.tactus.TactusException;
 import dev.tactus.WatchSpec;
-import dev.tactus.format.ClientSecurity;
+import dev.tactus.internal.format.ClientSecurity;
 import dev.tactus.server.Port;
 import dev.tactus.server.SecuredCluster;
 import dev.tactus.server.cluster.FreePorts;

@@ -1,7 +1,7 @@
 package dev.tactus.simulator.cluster;
 
 import com.google.protobuf.TextFormat;
-import dev.tactus.format.Lane;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;

@@ -1,8 +1,8 @@
 package dev.tactus.simulator.cluster;
 
 import dev.tactus.Tactus;
-import dev.tactus.environment.Connection;
-import dev.tactus.environment.Environment;
+import dev.tactus.internal.environment.Connection;
+import dev.tactus.internal.environment.Environment;
 import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.simulator.world.Machine;
 import dev.tactus.v1.Failure;

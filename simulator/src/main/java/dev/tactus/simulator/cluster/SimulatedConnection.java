@@ -1,6 +1,6 @@
 package dev.tactus.simulator.cluster;
 
-import dev.tactus.environment.Connection;
+import dev.tactus.internal.environment.Connection;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.world.Incarnation;

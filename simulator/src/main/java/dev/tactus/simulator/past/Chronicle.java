@@ -1,7 +1,7 @@
 package dev.tactus.simulator.past;
 
 import dev.tactus.Change;
-import dev.tactus.format.Key;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Horizon;
 import dev.tactus.internal.v1.SpaceRecord;

@@ -1,6 +1,6 @@
 package dev.tactus.simulator.past;
 
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,11 +1,11 @@
 package dev.tactus.simulator.past;
 
 import dev.tactus.Entry;
+import dev.tactus.HistorySpec;
 import dev.tactus.NotRetainedException;
 import dev.tactus.Options;
 import dev.tactus.Scan;
 import dev.tactus.Version;
-import dev.tactus.Versions;
 import dev.tactus.simulator.workload.Actor;
 import dev.tactus.simulator.workload.Workload;
 import dev.tactus.simulator.world.World;
@@ -36,7 +36,7 @@ record PastReads(World world, Claims claims) {
                         .thenRun(() ->
                                 claims.same(what, seen, () -> subject.log().state(key, time)));
             }
-            default -> history(subject, options, key, Versions.of(key).limit((int) world.between(1, 6)), time + 1);
+            default -> history(subject, options, key, HistorySpec.of(key).limit((int) world.between(1, 6)), time + 1);
         };
         return read.whenComplete((done, failure) -> {
             if (failure != null && Workload.cause(failure) instanceof NotRetainedException) {
@@ -47,7 +47,7 @@ record PastReads(World world, Claims claims) {
 
     /** @param before the page must begin with the newest version below this */
     private CompletableFuture<Boolean> history(
-            Subject subject, Options options, String key, Versions asked, long before) {
+            Subject subject, Options options, String key, HistorySpec asked, long before) {
         return subject.space().historyAsync(options, asked).thenCompose(page -> {
             List<Version> seen = page.versions();
             long oldest = seen.isEmpty()

@@ -1,7 +1,7 @@
 package dev.tactus.simulator.workload;
 
 import dev.tactus.AsyncReadTransaction;
-import dev.tactus.AsyncSpaceView;
+import dev.tactus.AsyncSpaceReader;
 import dev.tactus.AsyncTransaction;
 import dev.tactus.Scan;
 import dev.tactus.Space;
@@ -49,7 +49,7 @@ final class Bank implements Workload {
     }
 
     /** Audits in two reads, a page and the rest. A snapshot may be from before the accounts were opened. */
-    static CompletableFuture<Boolean> auditSnapshot(AsyncSpaceView bank, Actor actor) {
+    static CompletableFuture<Boolean> auditSnapshot(AsyncSpaceReader bank, Actor actor) {
         int split = 1 + actor.random().nextInt(ACCOUNTS - 1);
         String[] rest = IntStream.range(split, ACCOUNTS).mapToObj(Bank::account).toArray(String[]::new);
         List<Optional<Value>> seen = new ArrayList<>();

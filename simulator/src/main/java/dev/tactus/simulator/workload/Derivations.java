@@ -1,6 +1,6 @@
 package dev.tactus.simulator.workload;
 
-import dev.tactus.AsyncSpaceView;
+import dev.tactus.AsyncSpaceReader;
 import dev.tactus.Scan;
 import dev.tactus.Space;
 import dev.tactus.v1.Algorithm;
@@ -150,13 +150,13 @@ final class Derivations implements Workload {
 
     /** Looks at each of some spaces, in a random order. */
     private static CompletableFuture<Boolean> survey(
-            List<String> names, Function<String, AsyncSpaceView> views, Actor actor) {
+            List<String> names, Function<String, AsyncSpaceReader> views, Actor actor) {
         List<String> left = new ArrayList<>(names);
         return actor.repeat(
                 left.size(), () -> look(views.apply(left.remove(actor.random().nextInt(left.size()))), actor));
     }
 
-    private static CompletableFuture<?> look(AsyncSpaceView space, Actor actor) {
+    private static CompletableFuture<?> look(AsyncSpaceReader space, Actor actor) {
         return actor.random().nextInt(4) == 0 ? space.get(key(actor)) : space.scan(Scan.all());
     }
 

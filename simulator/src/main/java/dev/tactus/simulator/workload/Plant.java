@@ -7,7 +7,7 @@ import dev.tactus.Space;
 import dev.tactus.Tactus;
 import dev.tactus.Task;
 import dev.tactus.UnavailableException;
-import dev.tactus.format.Times;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Timing;

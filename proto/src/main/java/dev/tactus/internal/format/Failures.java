@@ -1,4 +1,4 @@
-package dev.tactus.format;
+package dev.tactus.internal.format;
 
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;

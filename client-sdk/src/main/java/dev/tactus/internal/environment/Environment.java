@@ -1,4 +1,4 @@
-package dev.tactus.environment;
+package dev.tactus.internal.environment;
 
 /**
  * A client's only source of time, chance, threads and connections. Given the same events in the same order, a client

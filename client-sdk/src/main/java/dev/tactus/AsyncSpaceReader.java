@@ -5,8 +5,8 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
-/** A {@link SpaceView} that never blocks. Reads may overlap, and run in the order of the calls. */
-public sealed interface AsyncSpaceView permits AsyncReadTransaction, FutureView {
+/** A {@link SpaceReader} that never blocks. Reads may overlap, and run in the order of the calls. */
+public sealed interface AsyncSpaceReader permits AsyncReadTransaction, FutureSpaceReader {
     CompletableFuture<List<Optional<Value>>> getAll(String... keys);
 
     <T> CompletableFuture<List<Optional<T>>> getAll(List<Key<T>> keys);

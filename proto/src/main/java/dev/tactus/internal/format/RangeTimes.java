@@ -1,4 +1,4 @@
-package dev.tactus.format;
+package dev.tactus.internal.format;
 
 import java.util.Iterator;
 import java.util.Map;

@@ -1,4 +1,4 @@
-package dev.tactus.format;
+package dev.tactus.internal.format;
 
 import dev.tactus.internal.v1.SegmentRef;
 import dev.tactus.internal.v1.SpaceRecord;

@@ -1,4 +1,4 @@
-package dev.tactus.environment;
+package dev.tactus.internal.environment;
 
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.RunStreamRequest;

@@ -10,7 +10,7 @@ import java.util.function.Consumer;
  *
  * @param space empty for the transaction's own
  */
-record FutureView(Scope scope, String space) implements AsyncSpaceView {
+record FutureSpaceReader(Scope scope, String space) implements AsyncSpaceReader {
     @Override
     public CompletableFuture<List<Optional<Value>>> getAll(String... keys) {
         return read(Query.values(space, keys));

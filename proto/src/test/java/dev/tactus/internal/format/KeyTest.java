@@ -1,4 +1,4 @@
-package dev.tactus.format;
+package dev.tactus.internal.format;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package dev.tactus.format;
+package dev.tactus.internal.format;
 
 import com.google.protobuf.Duration;
 import com.google.protobuf.Timestamp;
