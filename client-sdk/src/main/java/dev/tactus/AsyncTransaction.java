@@ -12,6 +12,7 @@ public sealed interface AsyncTransaction extends AsyncReadTransaction, Writes pe
     /** As {@link Transaction#getForUpdate(String)}. */
     CompletableFuture<Optional<Value>> getForUpdate(String key);
 
+    /** As {@link #getForUpdate(String)}, for a typed key. */
     default <T> CompletableFuture<Optional<T>> getForUpdate(Key<T> key) {
         return getForUpdate(key.name()).thenApply(value -> value.map(key::decode));
     }
@@ -19,6 +20,7 @@ public sealed interface AsyncTransaction extends AsyncReadTransaction, Writes pe
     /** As {@link Transaction#dequeue(String)}. */
     CompletableFuture<Optional<Value>> dequeue(String queue);
 
+    /** As {@link #dequeue(String)}, for a typed queue. */
     default <T> CompletableFuture<Optional<T>> dequeue(Key<T> queue) {
         return dequeue(queue.name()).thenApply(item -> item.map(queue::decode));
     }
@@ -43,12 +45,14 @@ public sealed interface AsyncTransaction extends AsyncReadTransaction, Writes pe
     <T extends @Nullable Object> CompletableFuture<T> firstOf(
             List<? extends Function<? super AsyncTransaction, ? extends CompletionStage<T>>> alternatives);
 
+    /** The same as {@link #firstOf(List)}, with two alternatives. */
     default <T extends @Nullable Object> CompletableFuture<T> firstOf(
             Function<? super AsyncTransaction, ? extends CompletionStage<T>> first,
             Function<? super AsyncTransaction, ? extends CompletionStage<T>> second) {
         return firstOf(List.<Function<? super AsyncTransaction, ? extends CompletionStage<T>>>of(first, second));
     }
 
+    /** The same as {@link #firstOf(List)}, with three alternatives. */
     default <T extends @Nullable Object> CompletableFuture<T> firstOf(
             Function<? super AsyncTransaction, ? extends CompletionStage<T>> first,
             Function<? super AsyncTransaction, ? extends CompletionStage<T>> second,

@@ -8,6 +8,7 @@ public final class Bound {
         this.min = min;
     }
 
+    /** The counter must hold this much or more. */
     public static Bound atLeast(long min) {
         return new Bound(min);
     }

@@ -6,6 +6,7 @@ import java.util.Optional;
 /**
  * A key's new state.
  *
+ * @param key the whole key, with the watch's prefix
  * @param value empty for a deletion
  */
 public record Change(String key, Optional<Value> value) {

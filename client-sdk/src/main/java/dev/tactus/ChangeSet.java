@@ -11,6 +11,7 @@ import java.util.List;
  * @param token resumes a watch after this transaction
  */
 public record ChangeSet(Instant time, List<Change> changes, String token) {
+    /** Copies the changes. */
     public ChangeSet {
         changes = List.copyOf(changes);
     }

@@ -49,6 +49,7 @@ public final class Cursor implements Iterable<Entry>, AutoCloseable {
         return take(query.decoder().apply(Futures.await(read(query), attempt::interrupt)));
     }
 
+    /** The async form of {@link #nextPage}. */
     public CompletableFuture<List<Entry>> nextPageAsync() {
         Query<Page> query = nextQuery();
         return Futures.handOver(

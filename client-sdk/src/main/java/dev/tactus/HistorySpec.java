@@ -13,6 +13,7 @@ public final class HistorySpec {
         this.wire = wire.build();
     }
 
+    /** The versions of this key. */
     public static HistorySpec of(String key) {
         return new HistorySpec(History.newBuilder().setKey(Utf8.key(key)));
     }

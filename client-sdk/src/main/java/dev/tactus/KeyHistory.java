@@ -11,6 +11,7 @@ import java.util.Optional;
  * @param truncated whether the list ends because whatever is older is no longer retained
  */
 public record KeyHistory(List<Version> versions, Optional<HistorySpec> next, boolean truncated) {
+    /** Copies the versions. */
     public KeyHistory {
         versions = List.copyOf(versions);
     }

@@ -6,6 +6,7 @@ import java.util.Optional;
 /**
  * A period of a {@link Repetition} with no commit that was acknowledged within its deadline.
  *
+ * @param cause why it was missed
  * @param period counts the repetition's periods from 0
  * @param plannedNanos the planned release, by {@link System#nanoTime} or the client's environment
  * @param lateness how long after the planned deadline the client knew; zero if it knew before

@@ -67,12 +67,7 @@ public final class Options {
         if (bound.isNegative()) {
             throw new IllegalArgumentException("maxStaleness cannot be negative: " + bound);
         }
-        return with(
-                reading.mode().toBuilder()
-                        .setMaxStaleness(com.google.protobuf.Duration.newBuilder()
-                                .setSeconds(bound.getSeconds())
-                                .setNanos(bound.getNano())),
-                reading.ownCommits());
+        return with(reading.mode().toBuilder().setMaxStaleness(Times.duration(bound)), reading.ownCommits());
     }
 
     /** Reads a snapshot that holds every commit that this client has made so far, or fails with a {@link TooStaleException}. */

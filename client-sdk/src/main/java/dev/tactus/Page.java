@@ -10,6 +10,7 @@ import java.util.Optional;
  * @param next the scan that goes on from here, if there may be more
  */
 public record Page(List<Entry> entries, Optional<Scan> next) {
+    /** Copies the entries. */
     public Page {
         entries = List.copyOf(entries);
     }

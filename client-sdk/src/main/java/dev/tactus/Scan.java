@@ -15,6 +15,7 @@ public final class Scan {
         return prefix("");
     }
 
+    /** The keys that start with this; every key if it is empty. */
     public static Scan prefix(String prefix) {
         return new Scan(dev.tactus.v1.Scan.newBuilder().setPrefix(Utf8.check("prefix", prefix, Limits.KEY_BYTES)));
     }

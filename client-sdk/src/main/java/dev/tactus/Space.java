@@ -27,6 +27,7 @@ public final class Space {
         this.name = name;
     }
 
+    /** The name of the space. */
     public String name() {
         return name;
     }
@@ -107,12 +108,23 @@ public final class Space {
                 .asRoot(new Run(dispatcher, name, options, true));
     }
 
+    /** As {@link #commit(Options, Function)}, with the default options. */
+    public <T extends @Nullable Object> Committed<T> commit(Function<? super Transaction, ? extends T> function) {
+        return commit(Options.defaults(), function);
+    }
+
     /** As {@link #run(Options, Function)}, and also tells when the transaction committed. */
     public <T extends @Nullable Object> Committed<T> commit(
             Options options, Function<? super Transaction, ? extends T> function) {
         Run run = timed(options);
         T value = BlockingTransaction.run(run, root -> function.apply(new BlockingTransaction(root)));
         return new Committed<T>(value, Objects.requireNonNull(run.commitTime));
+    }
+
+    /** As {@link #commitAsync(Options, Function)}, with the default options. */
+    public <T extends @Nullable Object> CompletableFuture<Committed<T>> commitAsync(
+            Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
+        return commitAsync(Options.defaults(), function);
     }
 
     /** As {@link #runAsync(Options, Function)}, and also tells when the transaction committed. */
@@ -126,13 +138,29 @@ public final class Space {
         return committed;
     }
 
-    /** Reads one key in one request, which leaves no transaction open. */
+    /** As {@link #get(Options, String)}, with the default options. */
+    public Optional<Value> get(String key) {
+        return get(Options.defaults(), key);
+    }
+
+    /** Reads one key in one request, which leaves no transaction open. An absent key gives an empty result. */
     public Optional<Value> get(Options options, String key) {
         return getAll(options, key).get(0);
     }
 
+    /** As {@link #get(Options, Key)}, with the default options. */
+    public <T> Optional<T> get(Key<T> key) {
+        return get(Options.defaults(), key);
+    }
+
+    /** As {@link #get(Options, String)}, for a typed key. */
     public <T> Optional<T> get(Options options, Key<T> key) {
         return getAll(options, List.of(key)).get(0);
+    }
+
+    /** As {@link #getAll(Options, String...)}, with the default options. */
+    public List<Optional<Value>> getAll(String... keys) {
+        return getAll(Options.defaults(), keys);
     }
 
     /** Reads keys of one state in one request, which leaves no transaction open. Their values come in the same order. */
@@ -140,30 +168,65 @@ public final class Space {
         return ReadCall.await(dispatcher, name, options, Query.values("", keys));
     }
 
+    /** As {@link #getAll(Options, List)}, with the default options. */
+    public <T> List<Optional<T>> getAll(List<Key<T>> keys) {
+        return getAll(Options.defaults(), keys);
+    }
+
+    /** As {@link #getAll(Options, String...)}, for typed keys. */
     public <T> List<Optional<T>> getAll(Options options, List<Key<T>> keys) {
         return ReadCall.await(dispatcher, name, options, Query.typed("", keys));
     }
 
+    /** As {@link #getAsync(Options, String)}, with the default options. */
+    public CompletableFuture<Optional<Value>> getAsync(String key) {
+        return getAsync(Options.defaults(), key);
+    }
+
+    /** The async form of {@link #get(Options, String)}. */
     public CompletableFuture<Optional<Value>> getAsync(Options options, String key) {
         return ReadCall.start(dispatcher, name, options, Query.values("", key).map(values -> values.get(0)));
     }
 
+    /** As {@link #getAsync(Options, Key)}, with the default options. */
+    public <T> CompletableFuture<Optional<T>> getAsync(Key<T> key) {
+        return getAsync(Options.defaults(), key);
+    }
+
+    /** The async form of {@link #get(Options, Key)}. */
     public <T> CompletableFuture<Optional<T>> getAsync(Options options, Key<T> key) {
         return ReadCall.start(
                 dispatcher, name, options, Query.typed("", List.of(key)).map(values -> values.get(0)));
     }
 
+    /** As {@link #getAllAsync(Options, String...)}, with the default options. */
+    public CompletableFuture<List<Optional<Value>>> getAllAsync(String... keys) {
+        return getAllAsync(Options.defaults(), keys);
+    }
+
+    /** The async form of {@link #getAll(Options, String...)}. */
     public CompletableFuture<List<Optional<Value>>> getAllAsync(Options options, String... keys) {
         return ReadCall.start(dispatcher, name, options, Query.values("", keys));
     }
 
+    /** As {@link #getAllAsync(Options, List)}, with the default options. */
+    public <T> CompletableFuture<List<Optional<T>>> getAllAsync(List<Key<T>> keys) {
+        return getAllAsync(Options.defaults(), keys);
+    }
+
+    /** The async form of {@link #getAll(Options, List)}. */
     public <T> CompletableFuture<List<Optional<T>>> getAllAsync(Options options, List<Key<T>> keys) {
         return ReadCall.start(dispatcher, name, options, Query.typed("", keys));
     }
 
     /** The newest 100 versions of a key, as of a snapshot that holds this client's commits. */
     public KeyHistory history(String key) {
-        return history(Options.defaults(), HistorySpec.of(key));
+        return history(HistorySpec.of(key));
+    }
+
+    /** As {@link #history(Options, HistorySpec)}, with the default options. */
+    public KeyHistory history(HistorySpec spec) {
+        return history(Options.defaults(), spec);
     }
 
     /** One page of a key's versions. Unless the options name a snapshot, it reads one that holds this client's commits. */
@@ -171,6 +234,12 @@ public final class Space {
         return ReadCall.await(dispatcher, name, options.snapshot(), Query.history(spec));
     }
 
+    /** As {@link #historyAsync(Options, HistorySpec)}, with the default options. */
+    public CompletableFuture<KeyHistory> historyAsync(HistorySpec spec) {
+        return historyAsync(Options.defaults(), spec);
+    }
+
+    /** The async form of {@link #history(Options, HistorySpec)}. */
     public CompletableFuture<KeyHistory> historyAsync(Options options, HistorySpec spec) {
         return ReadCall.start(dispatcher, name, options.snapshot(), Query.history(spec));
     }

@@ -19,7 +19,6 @@ import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.State;
 import dev.tactus.v1.TaskStatus;
 import dev.tactus.v1.TransactionServiceGrpc;
-import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.UpdateSpaceResponse;
 import io.grpc.MethodDescriptor;
 import java.nio.file.Path;
@@ -35,6 +34,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A client of one cluster. Make one and share it: the requests of all its callers travel together.
+ *
+ * <p>The calls that manage the cluster try for 10 s. They report in the messages of the gRPC API, {@code dev.tactus.v1},
+ * which are as stable as this package.
  *
  * <pre>{@code
  * try (Tactus tactus = Tactus.connect("localhost:7400")) {
@@ -54,7 +56,11 @@ public final class Tactus implements AutoCloseable {
         this.dispatcher = dispatcher;
     }
 
-    /** Makes a client of the nodes at these {@code host:port} addresses. It reaches out to them on first use. */
+    /**
+     * Makes a client of the nodes at these {@code host:port} addresses. It reaches out to them on first use.
+     *
+     * @throws IllegalArgumentException if there is no address, or one is malformed
+     */
     public static Tactus connect(String... addresses) {
         return builder(addresses).connect();
     }
@@ -143,7 +149,7 @@ public final class Tactus implements AutoCloseable {
 
     /** Creates a space with the default settings. */
     public Space createSpace(String name) {
-        return createSpace(CreateSpaceRequest.newBuilder().setName(name).build());
+        return createSpace(SpaceSpec.of(name));
     }
 
     /**
@@ -151,21 +157,34 @@ public final class Tactus implements AutoCloseable {
      *
      * @throws TactusException with {@code REASON_SPACE_EXISTS} if the name is taken
      */
+    public Space createSpace(SpaceSpec spec) {
+        return createSpace(spec.toRequest());
+    }
+
+    /** As {@link #createSpace(SpaceSpec)}, for settings that are at hand as a message of the gRPC API. */
     public Space createSpace(CreateSpaceRequest settings) {
         return created(await(start(AdminServiceGrpc.getCreateSpaceMethod(), settings)));
     }
 
+    /** The async form of {@link #createSpace(SpaceSpec)}. */
+    public CompletableFuture<Space> createSpaceAsync(SpaceSpec spec) {
+        return createSpaceAsync(spec.toRequest());
+    }
+
+    /** The async form of {@link #createSpace(CreateSpaceRequest)}. */
     public CompletableFuture<Space> createSpaceAsync(CreateSpaceRequest settings) {
         return handOver(start(AdminServiceGrpc.getCreateSpaceMethod(), settings), this::created);
     }
 
     /** Changes what a space reads, or its retention, and returns its settings as they now are. */
-    public dev.tactus.v1.Space updateSpace(UpdateSpaceRequest change) {
-        return await(start(AdminServiceGrpc.getUpdateSpaceMethod(), change)).getSpace();
+    public dev.tactus.v1.Space updateSpace(SpaceChange change) {
+        return await(start(AdminServiceGrpc.getUpdateSpaceMethod(), change.wire))
+                .getSpace();
     }
 
-    public CompletableFuture<dev.tactus.v1.Space> updateSpaceAsync(UpdateSpaceRequest change) {
-        return handOver(start(AdminServiceGrpc.getUpdateSpaceMethod(), change), UpdateSpaceResponse::getSpace);
+    /** The async form of {@link #updateSpace}. */
+    public CompletableFuture<dev.tactus.v1.Space> updateSpaceAsync(SpaceChange change) {
+        return handOver(start(AdminServiceGrpc.getUpdateSpaceMethod(), change.wire), UpdateSpaceResponse::getSpace);
     }
 
     /**
@@ -177,6 +196,7 @@ public final class Tactus implements AutoCloseable {
         return admitted(await(start(AdminServiceGrpc.getAdmitTaskMethod(), task.wire)));
     }
 
+    /** The async form of {@link #admit}. */
     public CompletableFuture<Task> admitAsync(TaskSpec task) {
         return handOver(start(AdminServiceGrpc.getAdmitTaskMethod(), task.wire), this::admitted);
     }
@@ -190,6 +210,7 @@ public final class Tactus implements AutoCloseable {
         return find(Utf8.task(name), await(askTasks()));
     }
 
+    /** The async form of {@link #task}. */
     public CompletableFuture<Task> taskAsync(String name) {
         Utf8.task(name);
         return handOver(askTasks(), tasks -> find(name, tasks));
@@ -200,6 +221,7 @@ public final class Tactus implements AutoCloseable {
         return await(askTasks()).getTasksList();
     }
 
+    /** The async form of {@link #tasks}. */
     public CompletableFuture<List<TaskStatus>> tasksAsync() {
         return handOver(askTasks(), ListTasksResponse::getTasksList);
     }
@@ -209,6 +231,7 @@ public final class Tactus implements AutoCloseable {
         await(askRemoval(name));
     }
 
+    /** The async form of {@link #removeTask}. */
     public CompletableFuture<Void> removeTaskAsync(String name) {
         return Futures.handOver(dispatcher.environment, askRemoval(name).answer, unused -> null);
     }
@@ -225,6 +248,7 @@ public final class Tactus implements AutoCloseable {
         return await(askStatus());
     }
 
+    /** The async form of {@link #status}. */
     public CompletableFuture<GetStatusResponse> statusAsync() {
         return handOver(askStatus(), status -> status);
     }
@@ -237,6 +261,7 @@ public final class Tactus implements AutoCloseable {
         return outcome(await(askOutcome(token)));
     }
 
+    /** The async form of {@link #resolve}. */
     public CompletableFuture<Outcome> resolveAsync(String token) {
         return handOver(askOutcome(token), Tactus::outcome);
     }
@@ -250,6 +275,7 @@ public final class Tactus implements AutoCloseable {
         lanes.close().join();
     }
 
+    /** The async form of {@link #close}. */
     public CompletableFuture<Void> closeAsync() {
         return Futures.handOver(dispatcher.environment, lanes.close(), unused -> null);
     }
@@ -382,7 +408,11 @@ public final class Tactus implements AutoCloseable {
             return this;
         }
 
-        /** Replaces real threads, clocks and gRPC, as a simulator does. The client closes it. */
+        /**
+         * Not public API. Replaces real threads, clocks and gRPC, as the simulator does. The client closes it.
+         *
+         * @hidden
+         */
         public Builder environment(Environment environment) {
             this.environment = environment;
             return this;
@@ -394,6 +424,11 @@ public final class Tactus implements AutoCloseable {
             return this;
         }
 
+        /**
+         * Makes the client, which reaches out to the nodes on first use.
+         *
+         * @throws IllegalArgumentException if an address, the token or the file of the CA cannot be used
+         */
         public Tactus connect() {
             Trace.Client recording = recorder == null ? null : new Trace.Client(recorder, recorder.nameClient());
             Environment chosen =

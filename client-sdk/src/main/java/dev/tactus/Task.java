@@ -23,22 +23,27 @@ public final class Task {
         this.settings = settings;
     }
 
+    /** Its name, which is unique in the cluster. */
     public String name() {
         return settings.getName();
     }
 
+    /** The hard space in which it runs. */
     public String space() {
         return settings.getSpace();
     }
 
+    /** The least time between two releases. */
     public Duration period() {
         return Duration.ofNanos(Times.nanos(settings.getPeriod()));
     }
 
+    /** The most time from a run's start until it asks to commit. */
     public Duration budget() {
         return Duration.ofNanos(Times.nanos(settings.getBudget()));
     }
 
+    /** The time from a run's release to its deadline. */
     public Duration deadline() {
         return Duration.ofNanos(Times.nanos(settings.getDeadline()));
     }

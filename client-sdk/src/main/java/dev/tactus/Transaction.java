@@ -14,6 +14,7 @@ public sealed interface Transaction extends ReadTransaction, Writes permits Bloc
      */
     Optional<Value> getForUpdate(String key);
 
+    /** As {@link #getForUpdate(String)}, for a typed key. */
     default <T> Optional<T> getForUpdate(Key<T> key) {
         return getForUpdate(key.name()).map(key::decode);
     }
@@ -24,6 +25,7 @@ public sealed interface Transaction extends ReadTransaction, Writes permits Bloc
      */
     Optional<Value> dequeue(String queue);
 
+    /** As {@link #dequeue(String)}, for a typed queue. */
     default <T> Optional<T> dequeue(Key<T> queue) {
         return dequeue(queue.name()).map(queue::decode);
     }

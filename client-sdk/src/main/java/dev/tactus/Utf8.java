@@ -2,6 +2,8 @@ package dev.tactus;
 
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
+import java.util.Arrays;
+import java.util.List;
 
 /** Checks text before it goes on the wire, where a lone surrogate would silently turn into a question mark. */
 final class Utf8 {
@@ -11,6 +13,10 @@ final class Utf8 {
 
     static String space(String name) {
         return name("space", name);
+    }
+
+    static List<String> spaces(String... names) {
+        return Arrays.stream(names).map(Utf8::space).toList();
     }
 
     static String task(String name) {

@@ -11,8 +11,11 @@ import org.jspecify.annotations.Nullable;
 public final class Value {
     /** Values of different kinds are never equal, and none is converted to another. */
     public enum Kind {
+        /** A string. */
         TEXT,
+        /** A {@code long}. */
         NUMBER,
+        /** An array of bytes. */
         BYTES
     }
 
@@ -22,16 +25,27 @@ public final class Value {
         this.wire = wire;
     }
 
+    /**
+     * Text, which is stored as UTF-8.
+     *
+     * @throws IllegalArgumentException if it is too long, or has a lone surrogate
+     */
     public static Value of(String text) {
         return new Value(dev.tactus.v1.Value.newBuilder()
                 .setText(Utf8.check("value", text, Limits.VALUE_BYTES))
                 .build());
     }
 
+    /** A number, which {@linkplain Writes#add(String, long) add} can change. */
     public static Value of(long number) {
         return new Value(dev.tactus.v1.Value.newBuilder().setNumber(number).build());
     }
 
+    /**
+     * A copy of these bytes.
+     *
+     * @throws IllegalArgumentException if they are too many
+     */
     public static Value of(byte[] bytes) {
         if (bytes.length > Limits.VALUE_BYTES) {
             throw new IllegalArgumentException(
@@ -42,6 +56,7 @@ public final class Value {
                 .build());
     }
 
+    /** Which of the three kinds this is. */
     public Kind kind() {
         return switch (wire.getKindCase()) {
             case TEXT -> Kind.TEXT;

@@ -77,6 +77,7 @@ public final class View implements AutoCloseable {
                 waiter, () -> waiter.completeExceptionally(new CancellationException("the caller was interrupted")));
     }
 
+    /** The async form of {@link #await}. */
     public CompletableFuture<ViewState> awaitAsync(Instant commitTime, Duration timeout) {
         return Futures.handOver(dispatcher.environment, waiter(commitTime, timeout), state -> state);
     }

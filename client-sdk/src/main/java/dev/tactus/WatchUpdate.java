@@ -17,6 +17,7 @@ import java.util.Optional;
  *     if it could not tell
  */
 public record WatchUpdate(List<ChangeSet> transactions, Instant progress, String token, Optional<Duration> staleness) {
+    /** Copies the transactions. */
     public WatchUpdate {
         transactions = List.copyOf(transactions);
     }

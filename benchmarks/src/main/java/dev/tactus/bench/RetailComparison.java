@@ -1,6 +1,7 @@
 package dev.tactus.bench;
 
 import dev.tactus.Space;
+import dev.tactus.SpaceSpec;
 import dev.tactus.Tactus;
 import dev.tactus.examples.retail.Retail;
 import dev.tactus.v1.Algorithm;
@@ -15,6 +16,7 @@ import java.util.stream.Stream;
 public record RetailComparison(Settings settings, PrintStream progress) {
     public Figures run(Tactus tactus) {
         List<Space> spaces = Retail.hierarchy(Benchmark.SPACE + "-").stream()
+                .map(SpaceSpec::toRequest)
                 .map(space -> Benchmark.space(tactus, space))
                 .toList();
         Retail layered = new Retail(spaces.get(0), spaces.get(1), spaces.get(2));

@@ -95,7 +95,7 @@ class ModuleRulesTest {
 
     @Test
     void examplesAndBenchmarksUseTactusAsAnyClientWould() {
-        assertUsesOfTactusOnly(resideInAPackage("dev.tactus.examples.."), "dev.tactus", PUBLIC_PROTO, FORMAT);
+        assertUsesOfTactusOnly(resideInAPackage("dev.tactus.examples.."), "dev.tactus", PUBLIC_PROTO);
         assertUsesOfTactusOnly(
                 resideInAPackage("dev.tactus.bench.."), "dev.tactus", "dev.tactus.examples..", PUBLIC_PROTO, FORMAT);
     }

@@ -17,6 +17,7 @@ import dev.tactus.Repetition;
 import dev.tactus.RunListener;
 import dev.tactus.Scan;
 import dev.tactus.Space;
+import dev.tactus.SpaceChange;
 import dev.tactus.Tactus;
 import dev.tactus.TactusException;
 import dev.tactus.Task;
@@ -29,7 +30,6 @@ import dev.tactus.simulator.world.World;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Timing;
-import dev.tactus.v1.UpdateSpaceRequest;
 import java.io.StringWriter;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -161,10 +161,7 @@ class SimulatedTaskTest {
         assertThat(seen).contains(7L);
         assertThat(reason(soft.readAsync(tx -> tx.space("plant").get(COUNT))))
                 .isEqualTo(Reason.REASON_ACCESS_UNDECLARED);
-        await(tactus.updateSpaceAsync(UpdateSpaceRequest.newBuilder()
-                .setName("default")
-                .addReads("plant")
-                .build()));
+        await(tactus.updateSpaceAsync(SpaceChange.of("default").reads("plant")));
         world.runFor(ofSeconds(1));
         List<Entry> entries = new ArrayList<>();
         await(soft.readAsync(tx -> tx.fork(child -> child.space("plant").forEach(Scan.all(), entries::add))));

@@ -42,7 +42,7 @@ class InspectionTest {
         Rig rig = Rig.of(Algorithm.ALGORITHM_OPTIMISTIC);
         Rig.Pending commit = rig.begin(get("x"), put("x", 1)).commit();
 
-        assertThat(list(rig, 0).getTransactions(0).getNodes(0).getWaitsList()).containsExactly("key \"x\"");
+        assertThat(list(rig, 0).getTransactions(0).getParts(0).getWaitsList()).containsExactly("key \"x\"");
         commit.committed();
     }
 
@@ -58,10 +58,10 @@ class InspectionTest {
 
         List<OpenTransaction> open = list(rig, 0).getTransactionsList();
 
-        assertThat(open.get(0).getNodes(0).getReadsList()).containsExactly("keys from \"a/\" to \"a0\"", "key \"y\"");
-        assertThat(open.get(0).getNodes(1).getWritesList()).containsExactly("key \"x\"");
-        assertThat(open.get(2).getNodes(0).getWaitsList()).containsExactly("key \"x\"");
-        assertThat(open.get(2).getNodes(0).getBlockedByList())
+        assertThat(open.get(0).getParts(0).getReadsList()).containsExactly("keys from \"a/\" to \"a0\"", "key \"y\"");
+        assertThat(open.get(0).getParts(1).getWritesList()).containsExactly("key \"x\"");
+        assertThat(open.get(2).getParts(0).getWaitsList()).containsExactly("key \"x\"");
+        assertThat(open.get(2).getParts(0).getBlockedByList())
                 .containsExactly(open.get(0).getId());
         assertThat(list(rig, 1)).matches(listed -> listed.getOpen() == 3 && listed.getTransactionsCount() == 1);
         assertThat(open.toString()).doesNotContain(holder.handle);

@@ -20,7 +20,7 @@ import dev.tactus.v1.AbortTransactionRequest;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.ListTransactionsRequest;
 import dev.tactus.v1.ListTransactionsResponse;
-import dev.tactus.v1.OpenNode;
+import dev.tactus.v1.OpenPart;
 import dev.tactus.v1.OpenTransaction;
 import dev.tactus.v1.Reason;
 import java.util.List;
@@ -155,14 +155,14 @@ public record Inspector(Transactions transactions, Catalog catalog, Sequencer se
                     .setAge(Times.duration(now - terms.asked()))
                     .setRemaining(Times.duration(terms.deadline() - now))
                     .setOpenChildren(root.tree().openChildren())
-                    .addAllNodes(subtree(root.tree().root())
+                    .addAllParts(subtree(root.tree().root())
                             .limit(NODES)
                             .map(node -> describe(root, node))
                             .toList())
                     .build();
         }
 
-        private OpenNode describe(Transaction root, Node node) {
+        private OpenPart describe(Transaction root, Node node) {
             Set<Key> drafted = node.drafts().keys();
             List<Key> onlyClaimed = node.holds().claimed().stream()
                     .filter(key -> !drafted.contains(key))
@@ -173,7 +173,7 @@ public record Inspector(Transactions transactions, Catalog catalog, Sequencer se
                     .flatMap(Inspector::wants)
                     .limit(ITEMS)
                     .toList();
-            OpenNode.Builder described = OpenNode.newBuilder()
+            OpenPart.Builder described = OpenPart.newBuilder()
                     .setDepth(node.depth())
                     .setReadCount(node.footprint().keys().size() + ranges.size())
                     .addAllReads(first(Stream.concat(ranges.stream(), node.footprint().keys().stream())))

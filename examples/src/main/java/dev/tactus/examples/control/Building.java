@@ -3,13 +3,12 @@ package dev.tactus.examples.control;
 import dev.tactus.Key;
 import dev.tactus.Scan;
 import dev.tactus.Space;
+import dev.tactus.SpaceChange;
 import dev.tactus.SpaceReader;
+import dev.tactus.SpaceSpec;
 import dev.tactus.Tactus;
 import dev.tactus.TaskSpec;
 import dev.tactus.Transaction;
-import dev.tactus.v1.CreateSpaceRequest;
-import dev.tactus.v1.Timing;
-import dev.tactus.v1.UpdateSpaceRequest;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -39,15 +38,8 @@ final class Building {
 
     static Space create(Tactus tactus) {
         Space analytics = tactus.createSpace(ANALYTICS);
-        tactus.createSpace(CreateSpaceRequest.newBuilder()
-                .setName(PLANT)
-                .setTiming(Timing.TIMING_HARD)
-                .addReads(ANALYTICS)
-                .build());
-        tactus.updateSpace(UpdateSpaceRequest.newBuilder()
-                .setName(ANALYTICS)
-                .addReads(PLANT)
-                .build());
+        tactus.createSpace(SpaceSpec.of(PLANT).hard().reads(ANALYTICS));
+        tactus.updateSpace(SpaceChange.of(ANALYTICS).reads(PLANT));
         return analytics;
     }
 
@@ -88,7 +80,7 @@ final class Building {
                     heater(ROOMS.get(index)),
                     wanted + (wanted - temperatures.get(index).orElse(OUTDOORS)) / 2);
         }
-        run.add(STEPS.name(), 1);
+        run.add(STEPS, 1);
         return setPoints;
     }
 

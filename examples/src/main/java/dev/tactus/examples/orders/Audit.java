@@ -2,7 +2,6 @@ package dev.tactus.examples.orders;
 
 import dev.tactus.Key;
 import dev.tactus.Value;
-import dev.tactus.internal.format.Failures;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +33,7 @@ final class Audit {
 
     synchronized void ship(String order) {
         if (!shipped.add(order)) {
-            repeats.add("order " + Failures.quote(order) + " left its queue more than once");
+            repeats.add("order \"%s\" left its queue more than once".formatted(order));
         }
     }
 
@@ -46,10 +45,10 @@ final class Audit {
         for (String key : keys) {
             Value found = stored.get(key);
             if (!Objects.equals(found, expected.get(key))) {
-                mismatches.add("%s holds %s, but should hold %s"
-                        .formatted(Failures.quote(key), describe(found), describe(expected.get(key))));
+                mismatches.add("\"%s\" holds %s, but should hold %s"
+                        .formatted(key, describe(found), describe(expected.get(key))));
             } else if (found != null && found.kind() == Value.Kind.NUMBER && found.asNumber() < 0) {
-                mismatches.add(Failures.quote(key) + " is overdrawn: " + found.asNumber());
+                mismatches.add("\"%s\" is overdrawn: %d".formatted(key, found.asNumber()));
             }
         }
         return mismatches;

@@ -7,8 +7,8 @@ import dev.tactus.ReadTransaction;
 import dev.tactus.Scan;
 import dev.tactus.Space;
 import dev.tactus.SpaceReader;
+import dev.tactus.SpaceSpec;
 import dev.tactus.v1.Algorithm;
-import dev.tactus.v1.CreateSpaceRequest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -40,14 +40,15 @@ public record Retail(Space sales, Space inventory, Space reordering) {
     public record Standing(long last, long counted, long checked, long level, long onOrder) {}
 
     /** The settings of the three spaces, in the order in which to create them. Their names start with a prefix. */
-    public static List<CreateSpaceRequest> hierarchy(String prefix) {
-        CreateSpaceRequest.Builder space = CreateSpaceRequest.newBuilder().setAlgorithm(Algorithm.ALGORITHM_TIMESTAMP);
+    public static List<SpaceSpec> hierarchy(String prefix) {
         return List.of(
-                space.setName(prefix + "sales").build(),
-                space.setName(prefix + "inventory").addReads(prefix + "sales").build(),
-                space.setName(prefix + "reordering")
-                        .addReads(prefix + "inventory")
-                        .build());
+                member(prefix + "sales"),
+                member(prefix + "inventory").reads(prefix + "sales"),
+                member(prefix + "reordering").reads(prefix + "sales", prefix + "inventory"));
+    }
+
+    private static SpaceSpec member(String name) {
+        return SpaceSpec.of(name).algorithm(Algorithm.ALGORITHM_TIMESTAMP);
     }
 
     /** Records an event: a sale if the change is below zero, and otherwise an arrival. */
@@ -66,7 +67,7 @@ public record Retail(Space sales, Space inventory, Space reordering) {
             List<Long> changes = changes(
                     tx.space(sales.name()), Scan.prefix(item + "/event/").after(event(item, counted)));
             if (!changes.isEmpty()) {
-                tx.add(key(item, "level").name(), sum(changes));
+                tx.add(key(item, "level"), sum(changes));
                 tx.put(key(item, "counted"), counted + changes.size());
             }
         });

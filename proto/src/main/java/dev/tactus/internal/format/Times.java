@@ -56,6 +56,15 @@ public final class Times {
         return Instant.ofEpochSecond(0, nanos(time));
     }
 
+    public static Duration duration(java.time.Duration duration) {
+        // Java rounds the seconds down, and Protobuf towards zero.
+        int borrowed = duration.isNegative() && duration.getNano() > 0 ? 1 : 0;
+        return Duration.newBuilder()
+                .setSeconds(duration.getSeconds() + borrowed)
+                .setNanos((int) (duration.getNano() - borrowed * NANOS_PER_SECOND))
+                .build();
+    }
+
     public static Duration duration(long nanos) {
         return Duration.newBuilder()
                 .setSeconds(nanos / NANOS_PER_SECOND)

@@ -40,7 +40,7 @@ import picocli.CommandLine.TypeConversionException;
             MemberCommand.class,
             SpaceCommand.class,
             TaskCommand.class,
-            TransactionsCommand.class,
+            TransactionCommand.class,
             GetCommand.class,
             PutCommand.class,
             ScanCommand.class,

@@ -80,26 +80,26 @@ class ClientCommandsTest {
                     .getTransaction();
             runs.run(open.setParent(handle).addSteps(Wire.get("open/read")).build());
 
-            String table = tactus("transactions", "list").output();
+            String table = tactus("transaction", "list").output();
             assertThat(table).matches("""
                     ID +SPACE +TASK +AGE +LEFT +READ +WROTE +WAITS FOR +BLOCKED BY
                     [0-9.]+ +default +- +[0-9.]+s +[0-9.]+s +- +key "open/\\\\u001b\\[2J" +- +-
                       child +key "open/read" +- +- +-
                     """);
             String id = table.lines().toList().get(1).split(" ", 2)[0];
-            assertThat(tactus("transactions", "list", "--json").output())
+            assertThat(tactus("transaction", "list", "--json").output())
                     .contains("\"id\":\"" + id + "\"", "\"open\":1");
-            tactus("transactions", "list", "--limit=0").assertRefused(2).contains("from 1 to 500");
-            tactus("transactions", "list", "--space=absent").assertRefused(1).contains("absent");
+            tactus("transaction", "list", "--limit=0").assertRefused(2).contains("from 1 to 500");
+            tactus("transaction", "list", "--space=absent").assertRefused(1).contains("absent");
 
-            assertThat(tactus("transactions", "abort", id).output()).isEqualTo("Aborted transaction " + id + "\n");
+            assertThat(tactus("transaction", "abort", id).output()).isEqualTo("Aborted transaction " + id + "\n");
             Wire.assertFails(
                     Status.Code.FAILED_PRECONDITION,
                     "ABORTED_BY_OPERATOR",
                     () -> runs.run(
                             RunRequest.newBuilder().setTransaction(handle).build()));
-            assertThat(tactus("transactions", "list").output()).hasLineCount(1);
-            tactus("transactions", "abort", id).assertRefused(1).contains("no open transaction");
+            assertThat(tactus("transaction", "list").output()).hasLineCount(1);
+            tactus("transaction", "abort", id).assertRefused(1).contains("no open transaction");
         } finally {
             channel.shutdownNow();
         }

@@ -3,10 +3,10 @@ package dev.tactus.simulator.workload;
 import dev.tactus.AsyncSpaceReader;
 import dev.tactus.Scan;
 import dev.tactus.Space;
+import dev.tactus.SpaceChange;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Reason;
-import dev.tactus.v1.UpdateSpaceRequest;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -132,11 +132,7 @@ final class Derivations implements Workload {
 
     private CompletableFuture<?> change(String space, List<String> others, Actor actor) {
         return actor.client()
-                .updateSpaceAsync(UpdateSpaceRequest.newBuilder()
-                        .setName(space)
-                        .setClearReads(others.isEmpty())
-                        .addAllReads(others)
-                        .build())
+                .updateSpaceAsync(SpaceChange.of(space).reads(others.toArray(String[]::new)))
                 .thenRun(() -> reads.put(space, others));
     }
 

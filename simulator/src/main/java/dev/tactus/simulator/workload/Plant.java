@@ -4,6 +4,7 @@ import static dev.tactus.simulator.workload.Missed.reason;
 
 import dev.tactus.AsyncTransaction;
 import dev.tactus.Space;
+import dev.tactus.SpaceChange;
 import dev.tactus.Tactus;
 import dev.tactus.Task;
 import dev.tactus.UnavailableException;
@@ -11,7 +12,6 @@ import dev.tactus.internal.format.Times;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Timing;
-import dev.tactus.v1.UpdateSpaceRequest;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
@@ -59,10 +59,8 @@ final class Plant implements Workload {
         settings.getRetentionBuilder().getAgeBuilder().setSeconds(1);
         Tactus client = actor.client();
         return client.createSpaceAsync(settings.build())
-                .thenCompose(created -> client.updateSpaceAsync(UpdateSpaceRequest.newBuilder()
-                        .setName(soft.name())
-                        .addReads(hard(soft))
-                        .build()))
+                .thenCompose(created ->
+                        client.updateSpaceAsync(SpaceChange.of(soft.name()).reads(hard(soft))))
                 .thenCompose(updated -> soft.runAsync(tx -> Bank.open(tx, actor)))
                 .thenCompose(opened -> insist(soft, Duty.TELLER, actor, tx -> Bank.open(tx, actor), TRIES));
     }

@@ -8,7 +8,7 @@ function keys(shown, count) {
 }
 
 function identity(root) {
-  const unlisted = root.openChildren - (root.nodes.length - 1);
+  const unlisted = root.openChildren - (root.parts.length - 1);
   return [
     [
       html('b', {}, root.id),
@@ -22,15 +22,15 @@ function identity(root) {
   ];
 }
 
-function row(root, node) {
-  const branch = html('span', {class: 'branch'}, `${'   '.repeat(Math.max(0, node.depth - 1))}└─ child`);
+function row(root, part) {
+  const branch = html('span', {class: 'branch'}, `${'   '.repeat(Math.max(0, part.depth - 1))}└─ child`);
   return [
-    ...(node.depth === 0 ? identity(root) : [branch, '', '', '']),
-    keys(node.reads, node.readCount),
-    keys(node.writes, node.writeCount),
+    ...(part.depth === 0 ? identity(root) : [branch, '', '', '']),
+    keys(part.reads, part.readCount),
+    keys(part.writes, part.writeCount),
     [
-      node.waits.map(wait => html('code', {class: 'warn'}, wait)),
-      node.blockedBy.map(id => badge('bad', `held by ${id}`)),
+      part.waits.map(wait => html('code', {class: 'warn'}, wait)),
+      part.blockedBy.map(id => badge('bad', `held by ${id}`)),
     ],
   ];
 }
@@ -41,7 +41,7 @@ export function transactions(listing) {
   }
   return [
     table(['Transaction', 'Space', '#Age', '#Time left', 'Read', 'Wrote', 'Waits for'],
-      listing.transactions.flatMap(root => root.nodes.map(node => row(root, node)))),
+      listing.transactions.flatMap(root => root.parts.map(part => row(root, part)))),
     omitted(listing.open - listing.transactions.length, 'transactions'),
   ];
 }

@@ -7,7 +7,7 @@ import dev.tactus.v1.AbortTransactionResponse;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.ListTransactionsRequest;
 import dev.tactus.v1.ListTransactionsResponse;
-import dev.tactus.v1.OpenNode;
+import dev.tactus.v1.OpenPart;
 import dev.tactus.v1.OpenTransaction;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,10 +17,10 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
-        name = "transactions",
+        name = "transaction",
         description = "List the open transactions, and abort one.",
-        subcommands = {TransactionsCommand.ListAll.class, TransactionsCommand.Abort.class})
-final class TransactionsCommand {
+        subcommands = {TransactionCommand.ListAll.class, TransactionCommand.Abort.class})
+final class TransactionCommand {
     @Command(name = "list", description = "List the oldest open transactions, with what they hold and wait for.")
     static final class ListAll extends ClientCommand {
         @Option(names = "--space", paramLabel = "NAME", description = "List only those of this space.")
@@ -44,27 +44,27 @@ final class TransactionsCommand {
             }
             List<List<String>> rows = new ArrayList<>();
             rows.add(List.of("ID", "SPACE", "TASK", "AGE", "LEFT", "READ", "WROTE", "WAITS FOR", "BLOCKED BY"));
-            open.getTransactionsList().forEach(root -> root.getNodesList().forEach(node -> rows.add(row(root, node))));
+            open.getTransactionsList().forEach(root -> root.getPartsList().forEach(part -> rows.add(row(root, part))));
             terminal.table(rows);
             if (open.getOpen() > open.getTransactionsCount()) {
                 terminal.complain("these are the oldest " + open.getTransactionsCount() + " of " + open.getOpen());
             }
         }
 
-        private static List<String> row(OpenTransaction root, OpenNode node) {
+        private static List<String> row(OpenTransaction root, OpenPart part) {
             List<String> row = new ArrayList<>(
-                    node.getDepth() == 0
+                    part.getDepth() == 0
                             ? List.of(
                                     root.getId(),
                                     root.getSpace(),
                                     root.getTask().isEmpty() ? "-" : root.getTask(),
                                     seconds(root.getAge()),
                                     seconds(root.getRemaining()))
-                            : List.of("  ".repeat(node.getDepth()) + "child", "", "", "", ""));
-            row.add(some(node.getReadsList(), node.getReadCount()));
-            row.add(some(node.getWritesList(), node.getWriteCount()));
-            row.add(some(node.getWaitsList(), node.getWaitsCount()));
-            row.add(some(node.getBlockedByList(), node.getBlockedByCount()));
+                            : List.of("  ".repeat(part.getDepth()) + "child", "", "", "", ""));
+            row.add(some(part.getReadsList(), part.getReadCount()));
+            row.add(some(part.getWritesList(), part.getWriteCount()));
+            row.add(some(part.getWaitsList(), part.getWaitsCount()));
+            row.add(some(part.getBlockedByList(), part.getBlockedByCount()));
             return row;
         }
 
@@ -81,7 +81,7 @@ final class TransactionsCommand {
     @Command(name = "abort", description = "Abort an open transaction, with all of its children.")
     @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
     static final class Abort extends ClientCommand {
-        @Parameters(paramLabel = "ID", description = "The transaction, as 'tactus transactions list' shows it.")
+        @Parameters(paramLabel = "ID", description = "The transaction, as 'tactus transaction list' shows it.")
         String id;
 
         @Override
