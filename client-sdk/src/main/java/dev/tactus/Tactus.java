@@ -408,11 +408,7 @@ public final class Tactus implements AutoCloseable {
             return this;
         }
 
-        /**
-         * Not public API. Replaces real threads, clocks and gRPC, as the simulator does. The client closes it.
-         *
-         * @hidden
-         */
+        /** Not public API. Replaces real threads, clocks and gRPC, as the simulator does. The client closes it. */
         public Builder environment(Environment environment) {
             this.environment = environment;
             return this;
