@@ -1,5 +1,6 @@
 package dev.tactus.server.api;
 
+import static java.util.concurrent.TimeUnit.MINUTES;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tactus.server.loop.NettyLoop;
@@ -22,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 /** A node's gRPC port, which serves both clients and other nodes. */
 public final class GrpcServer implements AutoCloseable {
     private static final int CALLS_PER_CONNECTION = 1024;
+    private static final int CLIENT_CONNECTIONS = 4096;
+    private static final int OTHER_CONNECTIONS = 1024;
 
     private final PublicServices services;
     private final Server server;
@@ -40,7 +43,10 @@ public final class GrpcServer implements AutoCloseable {
             ServerServiceDefinition... internal)
             throws IOException {
         services = new PublicServices(backend, loop);
-        NettyServerBuilder builder = loop.server(listen);
+        Connections connections = new Connections(CLIENT_CONNECTIONS, OTHER_CONNECTIONS);
+        // Interceptors run in the reverse of the order in which they are added.
+        NettyServerBuilder builder =
+                loop.server(listen).channelFactory(connections::listener).intercept(connections);
         if (security != null) {
             // Clients have no certificates. Whoever shows one must be a node.
             builder.sslContext(GrpcSslContexts.configure(SslContextBuilder.forServer(security.keys()))
@@ -58,6 +64,8 @@ public final class GrpcServer implements AutoCloseable {
                 .addServices(List.of(internal))
                 .maxInboundMessageSize(PeerEndpoint.MESSAGE_BYTES)
                 .maxConcurrentCallsPerConnection(CALLS_PER_CONNECTION)
+                // Otherwise a channel that its program has forgotten would keep its place for good.
+                .maxConnectionIdle(5, MINUTES)
                 .permitKeepAliveTime(1, SECONDS)
                 .permitKeepAliveWithoutCalls(true)
                 .keepAliveTime(30, SECONDS)
