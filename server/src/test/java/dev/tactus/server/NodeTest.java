@@ -8,6 +8,7 @@ import static dev.tactus.server.Wire.put;
 import static dev.tactus.server.Wire.request;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.assertj.core.api.Assumptions.assumeThat;
 
 import com.google.common.net.InetAddresses;
 import dev.tactus.internal.format.Limits;
@@ -123,6 +124,15 @@ class NodeTest {
                     .withMessageContaining("cannot listen for Raft on " + taken);
         }
         assertThat(data).doesNotExist();
+    }
+
+    @Test
+    void aPathThatRocksDbCannotSpellIsNotTakenForDamage() {
+        assumeThat(System.getProperty("sun.jnu.encoding")).isEqualTo("UTF-8");
+        Path data = root.resolve("data \uD83D\uDE00");
+        assertThatIOException()
+                .isThrownBy(() -> Node.start(LoneNode.settings(data)))
+                .withMessageContaining("the path has an emoji");
     }
 
     private String read(NodeSettings node, String key) {

@@ -70,10 +70,30 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
     }
 
     public static RocksRowStore open(Path directory) throws IOException {
+        // JNI hands RocksDB the path in modified UTF-8, which spells these otherwise than the file system does.
+        if (directory.toString().codePoints().anyMatch(Character::isSupplementaryCodePoint)) {
+            throw new IOException("RocksDB cannot open " + directory
+                    + ", since the path has an emoji or another character above U+FFFF; choose another");
+        }
         Files.createDirectories(directory);
-        // Unpacked under a fixed name here, since a copy in the temporary directory would outlive each kill.
-        NativeLibraryLoader.getInstance().loadLibrary(directory.toAbsolutePath().toString());
+        loadLibrary(directory.toAbsolutePath());
         return new RocksRowStore(directory);
+    }
+
+    /** Unpacks it under a fixed name in the store if it can, since a copy in the temporary directory outlives each kill. */
+    private static void loadLibrary(Path directory) throws IOException {
+        try {
+            NativeLibraryLoader.getInstance().loadLibrary(directory.toString());
+        } catch (UnsatisfiedLinkError noexec) {
+            try {
+                NativeLibraryLoader.getInstance().loadLibrary(null);
+            } catch (UnsatisfiedLinkError again) {
+                throw new IOException(
+                        "cannot load RocksDB's native library from " + directory + " or from java.io.tmpdir: "
+                                + again.getMessage(),
+                        again);
+            }
+        }
     }
 
     @Override
