@@ -2,28 +2,13 @@ package dev.tactus;
 
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.format.ClientSecurity;
-import dev.tactus.internal.format.Failures;
-import dev.tactus.internal.format.Limits;
-import dev.tactus.v1.AdminServiceGrpc;
-import dev.tactus.v1.AdmitTaskResponse;
 import dev.tactus.v1.CreateSpaceRequest;
-import dev.tactus.v1.CreateSpaceResponse;
-import dev.tactus.v1.GetOutcomeRequest;
-import dev.tactus.v1.GetOutcomeResponse;
-import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
-import dev.tactus.v1.ListTasksRequest;
-import dev.tactus.v1.ListTasksResponse;
-import dev.tactus.v1.Reason;
-import dev.tactus.v1.RemoveTaskRequest;
-import dev.tactus.v1.State;
 import dev.tactus.v1.TaskStatus;
-import dev.tactus.v1.TransactionServiceGrpc;
-import dev.tactus.v1.UpdateSpaceResponse;
-import io.grpc.MethodDescriptor;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -50,14 +35,17 @@ public final class Tactus implements AutoCloseable {
     final Dispatcher dispatcher;
 
     private final Lanes lanes;
+    private final Administration administration;
 
     private Tactus(Dispatcher dispatcher) {
         this.lanes = new Lanes(dispatcher);
         this.dispatcher = dispatcher;
+        this.administration = new Administration(dispatcher, lanes);
     }
 
     /**
-     * Makes a client of the nodes at these {@code host:port} addresses. It reaches out to them on first use.
+     * Makes a client of the nodes at these {@code host:port} addresses, of which one string may hold several with commas
+     * between. It reaches out to them on first use.
      *
      * @throws IllegalArgumentException if there is no address, or one is malformed
      */
@@ -163,7 +151,7 @@ public final class Tactus implements AutoCloseable {
 
     /** As {@link #createSpace(SpaceSpec)}, for settings that are at hand as a message of the gRPC API. */
     public Space createSpace(CreateSpaceRequest settings) {
-        return created(await(start(AdminServiceGrpc.getCreateSpaceMethod(), settings)));
+        return administration.createSpace(settings).await();
     }
 
     /** The async form of {@link #createSpace(SpaceSpec)}. */
@@ -173,18 +161,17 @@ public final class Tactus implements AutoCloseable {
 
     /** The async form of {@link #createSpace(CreateSpaceRequest)}. */
     public CompletableFuture<Space> createSpaceAsync(CreateSpaceRequest settings) {
-        return handOver(start(AdminServiceGrpc.getCreateSpaceMethod(), settings), this::created);
+        return administration.createSpace(settings).future();
     }
 
     /** Changes what a space reads, or its retention, and returns its settings as they now are. */
     public dev.tactus.v1.Space updateSpace(SpaceChange change) {
-        return await(start(AdminServiceGrpc.getUpdateSpaceMethod(), change.wire))
-                .getSpace();
+        return administration.updateSpace(change).await();
     }
 
     /** The async form of {@link #updateSpace}. */
     public CompletableFuture<dev.tactus.v1.Space> updateSpaceAsync(SpaceChange change) {
-        return handOver(start(AdminServiceGrpc.getUpdateSpaceMethod(), change.wire), UpdateSpaceResponse::getSpace);
+        return administration.updateSpace(change).future();
     }
 
     /**
@@ -193,12 +180,12 @@ public final class Tactus implements AutoCloseable {
      * @throws TactusException with {@code REASON_TASK_DOES_NOT_FIT}, and a message that says what would fit
      */
     public Task admit(TaskSpec task) {
-        return admitted(await(start(AdminServiceGrpc.getAdmitTaskMethod(), task.wire)));
+        return administration.admit(task).await();
     }
 
     /** The async form of {@link #admit}. */
     public CompletableFuture<Task> admitAsync(TaskSpec task) {
-        return handOver(start(AdminServiceGrpc.getAdmitTaskMethod(), task.wire), this::admitted);
+        return administration.admit(task).future();
     }
 
     /**
@@ -207,33 +194,32 @@ public final class Tactus implements AutoCloseable {
      * @throws TactusException with {@code REASON_TASK_UNKNOWN} if none has this name
      */
     public Task task(String name) {
-        return find(Utf8.task(name), await(askTasks()));
+        return administration.task(name).await();
     }
 
     /** The async form of {@link #task}. */
     public CompletableFuture<Task> taskAsync(String name) {
-        Utf8.task(name);
-        return handOver(askTasks(), tasks -> find(name, tasks));
+        return administration.task(name).future();
     }
 
     /** The admitted tasks by name, each with how its runs have fared under the present leader. */
     public List<TaskStatus> tasks() {
-        return await(askTasks()).getTasksList();
+        return administration.tasks().await();
     }
 
     /** The async form of {@link #tasks}. */
     public CompletableFuture<List<TaskStatus>> tasksAsync() {
-        return handOver(askTasks(), ListTasksResponse::getTasksList);
+        return administration.tasks().future();
     }
 
     /** Removes a task, and aborts those of its runs that have not been decided. */
     public void removeTask(String name) {
-        await(askRemoval(name));
+        administration.removeTask(name).await();
     }
 
     /** The async form of {@link #removeTask}. */
     public CompletableFuture<Void> removeTaskAsync(String name) {
-        return Futures.handOver(dispatcher.environment, askRemoval(name).answer, unused -> null);
+        return administration.removeTask(name).future();
     }
 
     /** The greatest commit time of the updates that this client has made or resolved, in any space. */
@@ -245,12 +231,12 @@ public final class Tactus implements AutoCloseable {
 
     /** Describes the cluster as its leader sees it. */
     public GetStatusResponse status() {
-        return await(askStatus());
+        return administration.status().await();
     }
 
     /** The async form of {@link #status}. */
     public CompletableFuture<GetStatusResponse> statusAsync() {
-        return handOver(askStatus(), status -> status);
+        return administration.status().future();
     }
 
     /**
@@ -258,12 +244,12 @@ public final class Tactus implements AutoCloseable {
      * will. The cluster remembers a commit for an hour; after that the answer is ABORTED whatever happened.
      */
     public Outcome resolve(String token) {
-        return outcome(await(askOutcome(token)));
+        return administration.resolve(token).await();
     }
 
     /** The async form of {@link #resolve}. */
     public CompletableFuture<Outcome> resolveAsync(String token) {
-        return handOver(askOutcome(token), Tactus::outcome);
+        return administration.resolve(token).future();
     }
 
     /**
@@ -293,67 +279,6 @@ public final class Tactus implements AutoCloseable {
         return child;
     }
 
-    private Space created(CreateSpaceResponse response) {
-        return space(response.getSpace().getName());
-    }
-
-    private Task admitted(AdmitTaskResponse response) {
-        return new Task(lanes, response.getTask());
-    }
-
-    private Task find(String name, ListTasksResponse tasks) {
-        return tasks.getTasksList().stream()
-                .map(TaskStatus::getTask)
-                .filter(task -> task.getName().equals(name))
-                .map(task -> new Task(lanes, task))
-                .findAny()
-                .orElseThrow(() -> new TactusException(
-                        Reason.REASON_TASK_UNKNOWN, "no task is named " + Failures.quote(name) + "; admit it first"));
-    }
-
-    private UnaryCall<?, ListTasksResponse> askTasks() {
-        return start(AdminServiceGrpc.getListTasksMethod(), ListTasksRequest.getDefaultInstance());
-    }
-
-    private UnaryCall<?, ?> askRemoval(String name) {
-        return start(
-                AdminServiceGrpc.getRemoveTaskMethod(),
-                RemoveTaskRequest.newBuilder().setName(Utf8.task(name)).build());
-    }
-
-    private UnaryCall<?, GetStatusResponse> askStatus() {
-        return start(AdminServiceGrpc.getGetStatusMethod(), GetStatusRequest.getDefaultInstance());
-    }
-
-    private UnaryCall<?, GetOutcomeResponse> askOutcome(String token) {
-        return start(
-                TransactionServiceGrpc.getGetOutcomeMethod(),
-                GetOutcomeRequest.newBuilder()
-                        .setClientRequest(RequestIds.parse(token))
-                        .build());
-    }
-
-    private static Outcome outcome(GetOutcomeResponse response) {
-        return response.getState() == State.STATE_COMMITTED ? Outcome.COMMITTED : Outcome.ABORTED;
-    }
-
-    private <Q, R> UnaryCall<Q, R> start(MethodDescriptor<Q, R> method, Q request) {
-        long deadline = dispatcher.environment.nanoTime() + Limits.DEFAULT_TIMEOUT.toNanos();
-        UnaryCall<Q, R> call = new UnaryCall<>(method, request, deadline);
-        if (!dispatcher.onLoop(() -> dispatcher.submit(call, 0))) {
-            call.fail(Dispatcher.closed());
-        }
-        return call;
-    }
-
-    private <R> R await(UnaryCall<?, R> call) {
-        return Futures.await(call.answer, () -> dispatcher.interrupt(call));
-    }
-
-    private <R, T> CompletableFuture<T> handOver(UnaryCall<?, R> call, Function<R, T> convert) {
-        return Futures.handOver(dispatcher.environment, call.answer, convert);
-    }
-
     /** The settings of a client. */
     public static final class Builder {
         /** With the longest deadline before it, this keeps every repeat well within the hour that ids are remembered. */
@@ -371,7 +296,11 @@ public final class Tactus implements AutoCloseable {
             if (addresses.isEmpty()) {
                 throw new IllegalArgumentException("give the address of at least one node, such as localhost:7400");
             }
-            this.addresses = addresses.stream().distinct().toList();
+            this.addresses = addresses.stream()
+                    .flatMap(some -> Arrays.stream(some.split(",", -1)))
+                    .map(String::strip)
+                    .distinct()
+                    .toList();
         }
 
         /**

@@ -93,6 +93,7 @@ class DataTest extends LoopbackTest {
         refused(Tactus::connect, "at least one node");
         for (String address : List.of(
                 "localhost",
+                "localhost:1,",
                 ":7400",
                 "localhost:0",
                 "localhost:70000",

@@ -93,6 +93,16 @@ class GrpcTest extends LoopbackTest {
     }
 
     @Test
+    void oneStringMayHoldSeveralAddressesAsItDoesOnTheCommandLine() throws InterruptedException {
+        try (LoopbackNode other = new LoopbackNode(cluster);
+                Tactus client = Tactus.connect(node.address() + ", " + other.address())) {
+            node.close();
+            client.space("default").update(tx -> tx.put("x", 1));
+            assertThat(client.space("default").get(Key.number("x"))).contains(1L);
+        }
+    }
+
+    @Test
     void aNodeThatIsGoneIsNamedInTheError() throws InterruptedException {
         String address = node.address();
         node.close();

@@ -28,7 +28,7 @@ public final class TripDemo {
 
     /** Runs in a new space, {@code trips}, and returns whether that holds the whole trip and nothing else. */
     public static boolean run(String addresses, PrintStream out) throws IOException {
-        try (Tactus tactus = Tactus.connect(addresses.split(",", -1));
+        try (Tactus tactus = Tactus.connect(addresses);
                 VendorProcess flight = new VendorProcess(addresses, "flight", 1);
                 VendorProcess grand = new VendorProcess(addresses, Vendor.STALLING, 1);
                 VendorProcess harbour = new VendorProcess(addresses, "harbour-hotel", 1);

@@ -42,7 +42,7 @@ final class Vendor {
 
     /** Takes the cluster's addresses, a name, and what a booking takes. Prints its port, and serves until its input ends. */
     public static void main(String[] arguments) throws IOException {
-        try (Tactus tactus = Tactus.connect(arguments[0].split(",", -1))) {
+        try (Tactus tactus = Tactus.connect(arguments[0])) {
             tactus.status();
             Vendor vendor = new Vendor(tactus, arguments[1], Long.parseLong(arguments[2]));
             Server server = NettyServerBuilder.forAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))

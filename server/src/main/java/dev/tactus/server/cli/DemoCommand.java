@@ -23,7 +23,7 @@ final class DemoCommand extends Subcommand {
         try (LocalCluster cluster = LocalCluster.builder()
                         .jvmFlags("-XX:TieredStopAtLevel=1")
                         .start();
-                Tactus tactus = Tactus.connect(cluster.addresses().split(",", -1))) {
+                Tactus tactus = Tactus.connect(cluster.addresses())) {
             terminal.line(cluster.leader().id() + " leads the cluster at " + cluster.addresses() + ".");
             if (!OrderDemo.run(tactus, terminal.out(), () -> killLeader(cluster, terminal))) {
                 throw new CommandFailure("what is stored does not match the orders that were acknowledged");
