@@ -139,7 +139,9 @@ final class Connection implements AutoCloseable {
         if (channel == null) {
             throw new CommandFailure("no node answers at "
                     + addresses.stream().map(Address::toString).collect(joining(", "))
-                    + (doubt.isEmpty() ? "; start one with 'tactus dev', or pass --address" : doubt));
+                    + (doubt.isEmpty()
+                            ? "; start one with 'tactus dev', or give a node's gRPC port in --address"
+                            : doubt));
         }
         return channel;
     }

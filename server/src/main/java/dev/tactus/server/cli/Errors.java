@@ -52,8 +52,20 @@ record Errors(Terminal terminal, Environment environment)
 
     @Override
     public int handleExecutionException(Exception failure, CommandLine command, ParseResult parsed) {
-        report(terminal, failure);
+        if (!isExiting()) {
+            report(terminal, failure);
+        }
         return ExitCode.SOFTWARE;
+    }
+
+    /** After Ctrl-C a command runs on while the hooks stop its nodes and delete its files, and it fails for that alone. */
+    private static boolean isExiting() {
+        try {
+            Runtime.getRuntime().removeShutdownHook(new Thread(() -> {}));
+            return false;
+        } catch (IllegalStateException exiting) {
+            return true;
+        }
     }
 
     /** The message of a file system's exception may be a bare path. */

@@ -32,7 +32,7 @@ final class GetCommand extends KeyCommand {
         if (json) {
             terminal.line(Terminal.json(result));
         } else if (result.hasValue()) {
-            terminal.line(text(result.getValue()));
+            terminal.line(Values.text(result.getValue()));
         } else {
             throw new CommandFailure("space " + quote(space) + " has no key " + quote(key));
         }

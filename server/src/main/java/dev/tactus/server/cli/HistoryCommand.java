@@ -55,8 +55,7 @@ final class HistoryCommand extends KeyCommand {
         List<List<String>> rows = new ArrayList<>();
         rows.add(List.of("TIME", "TYPE", "VALUE"));
         for (KeyVersion version : result.getVersionsList()) {
-            rows.add(List.of(
-                    Timestamps.toString(version.getTime()), type(version.getValue()), text(version.getValue())));
+            rows.add(Values.row(version.getValue(), Timestamps.toString(version.getTime())));
         }
         terminal.table(rows);
         if (result.hasResumeBefore()) {

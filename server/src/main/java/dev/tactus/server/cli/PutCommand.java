@@ -1,16 +1,11 @@
 package dev.tactus.server.cli;
 
-import static dev.tactus.internal.format.Failures.quote;
-
-import com.google.protobuf.ByteString;
 import com.google.protobuf.util.Timestamps;
 import dev.tactus.v1.Put;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.TransactionServiceGrpc;
-import dev.tactus.v1.Value;
-import java.util.Base64;
 import java.util.UUID;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -19,12 +14,6 @@ import picocli.CommandLine.Parameters;
 @Command(name = "put", description = "Set a key.")
 @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 final class PutCommand extends KeyCommand {
-    enum Type {
-        TEXT,
-        NUMBER,
-        DATA
-    }
-
     @Parameters(index = "0", paramLabel = "KEY", description = "The key to set.")
     String key;
 
@@ -32,30 +21,15 @@ final class PutCommand extends KeyCommand {
     String value;
 
     @Option(names = "--type", paramLabel = "TYPE", description = "text, number, or data in base64. Default: text.")
-    Type type = Type.TEXT;
+    Values.Type type = Values.Type.TEXT;
 
     @Override
     void run(Connection cluster, Terminal terminal) {
         RunRequest request = begin().setRequestId(UUID.randomUUID().toString())
-                .addSteps(Step.newBuilder().setPut(Put.newBuilder().setKey(key).setValue(checked(this::parsed))))
+                .addSteps(Step.newBuilder()
+                        .setPut(Put.newBuilder().setKey(key).setValue(checked(() -> Values.parse(type, value)))))
                 .build();
         RunResponse response = cluster.call(TransactionServiceGrpc.getRunMethod(), request);
         terminal.line(json ? Terminal.json(response) : "Committed at " + Timestamps.toString(response.getCommitTime()));
-    }
-
-    private Value parsed() {
-        Value.Builder parsed = Value.newBuilder();
-        try {
-            return switch (type) {
-                case TEXT -> parsed.setText(value).build();
-                case NUMBER -> parsed.setNumber(Long.parseLong(value)).build();
-                case DATA ->
-                    parsed.setData(ByteString.copyFrom(Base64.getDecoder().decode(value)))
-                            .build();
-            };
-        } catch (IllegalArgumentException malformed) {
-            throw new IllegalArgumentException(
-                    quote(value) + " is not " + (type == Type.NUMBER ? "a 64-bit whole number" : "base64"), malformed);
-        }
     }
 }

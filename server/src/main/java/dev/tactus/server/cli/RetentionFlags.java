@@ -1,6 +1,7 @@
 package dev.tactus.server.cli;
 
 import com.google.protobuf.util.Durations;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Retention;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -30,7 +31,7 @@ final class RetentionFlags {
     Retention wire(Subcommand command) {
         Retention.Builder retention = Retention.newBuilder();
         if (age != null) {
-            retention.setAge(Durations.fromNanos(age.toNanos()));
+            retention.setAge(Times.duration(age));
         }
         if (versions != null) {
             command.require(versions >= 0, "--retain-versions cannot be negative");

@@ -53,8 +53,8 @@ final class ScanCommand extends KeyCommand {
         // A snapshot delays nobody, so --timeout need only bound each of its pages.
         RunRequest.Builder request = snapshot.mode(this)
                 .map(mode -> begin().setReadOnly(mode)
-                        .setTimeout(Times.duration(Limits.READ_ONLY_TIMEOUT.toNanos()))
-                        .setLease(Times.duration(PAGE_LEASE.toNanos())))
+                        .setTimeout(Times.duration(Limits.READ_ONLY_TIMEOUT))
+                        .setLease(Times.duration(PAGE_LEASE)))
                 .orElseGet(() -> begin().setReadOnly(ReadOnly.getDefaultInstance()));
         String resumeAfter = after;
         long listed = 0;
@@ -108,7 +108,7 @@ final class ScanCommand extends KeyCommand {
             rows.add(List.of("KEY", "TYPE", "VALUE"));
         }
         for (Entry entry : page.getEntriesList()) {
-            rows.add(List.of(entry.getKey(), type(entry.getValue()), text(entry.getValue())));
+            rows.add(Values.row(entry.getValue(), entry.getKey()));
         }
         terminal.table(rows);
     }

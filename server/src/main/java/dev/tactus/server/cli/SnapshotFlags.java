@@ -1,6 +1,5 @@
 package dev.tactus.server.cli;
 
-import com.google.protobuf.util.Durations;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.ReadOnly;
 import java.time.Duration;
@@ -37,8 +36,6 @@ final class SnapshotFlags {
     }
 
     static ReadOnly within(Duration staleness) {
-        return ReadOnly.newBuilder()
-                .setMaxStaleness(Durations.fromNanos(staleness.toNanos()))
-                .build();
+        return ReadOnly.newBuilder().setMaxStaleness(Times.duration(staleness)).build();
     }
 }

@@ -3,8 +3,8 @@ package dev.tactus.server.cli;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
-import com.google.protobuf.util.Durations;
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.GetStatusResponse;
@@ -126,7 +126,7 @@ final class SpaceCommand {
                 request.setAlgorithm(checked(() -> Algorithms.parse(chosen)));
             }
             if (commitAllowance != null) {
-                request.setCommitAllowance(Durations.fromNanos(commitAllowance.toNanos()));
+                request.setCommitAllowance(Times.duration(commitAllowance));
             }
             Space space = cluster.call(AdminServiceGrpc.getCreateSpaceMethod(), request.build())
                     .getSpace();

@@ -74,12 +74,12 @@ final class TaskCommand {
             AdmitTaskRequest.Builder request = AdmitTaskRequest.newBuilder()
                     .setName(name)
                     .setSpace(space)
-                    .setPeriod(Times.duration(period.toNanos()))
-                    .setBudget(Times.duration(budget.toNanos()))
+                    .setPeriod(Times.duration(period))
+                    .setBudget(Times.duration(budget))
                     .addAllReads(reads)
                     .addAllWrites(writes);
             if (deadline != null) {
-                request.setDeadline(Times.duration(deadline.toNanos()));
+                request.setDeadline(Times.duration(deadline));
             }
             AdmitTaskResponse admitted = cluster.call(AdminServiceGrpc.getAdmitTaskMethod(), request.build());
             terminal.line(

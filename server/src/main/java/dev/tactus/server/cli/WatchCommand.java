@@ -1,6 +1,5 @@
 package dev.tactus.server.cli;
 
-import com.google.protobuf.ByteString;
 import com.google.protobuf.util.Timestamps;
 import dev.tactus.Tactus;
 import dev.tactus.Watch;
@@ -9,10 +8,8 @@ import dev.tactus.WatchUpdate;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Change;
 import dev.tactus.v1.ChangeSet;
-import dev.tactus.v1.Value;
 import dev.tactus.v1.WatchResponse;
 import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -115,7 +112,7 @@ final class WatchCommand extends KeyCommand {
     private static void print(ChangeSet transaction, Terminal terminal) {
         String time = Timestamps.toString(transaction.getTime());
         terminal.table(transaction.getChangesList().stream()
-                .map(change -> List.of(time, change.getKey(), type(change.getValue()), text(change.getValue())))
+                .map(change -> Values.row(change.getValue(), time, change.getKey()))
                 .toList());
     }
 
@@ -124,24 +121,16 @@ final class WatchCommand extends KeyCommand {
         WatchResponse.Builder message = WatchResponse.newBuilder()
                 .setProgress(Times.timestamp(update.progress()))
                 .setToken(update.token());
-        update.staleness().ifPresent(age -> message.setStaleness(Times.duration(age.toNanos())));
+        update.staleness().ifPresent(age -> message.setStaleness(Times.duration(age)));
         for (var transaction : update.transactions()) {
             ChangeSet.Builder changes = message.addTransactionsBuilder()
                     .setTime(Times.timestamp(transaction.time()))
                     .setToken(transaction.token());
             for (var change : transaction.changes()) {
                 Change.Builder entry = changes.addChangesBuilder().setKey(change.key());
-                change.value().map(WatchCommand::wire).ifPresent(entry::setValue);
+                change.value().map(Values::wire).ifPresent(entry::setValue);
             }
         }
         return message.build();
-    }
-
-    private static Value.Builder wire(dev.tactus.Value value) {
-        return switch (value.kind()) {
-            case TEXT -> Value.newBuilder().setText(value.asText());
-            case NUMBER -> Value.newBuilder().setNumber(value.asNumber());
-            case BYTES -> Value.newBuilder().setData(ByteString.copyFrom(value.asBytes()));
-        };
     }
 }

@@ -5,7 +5,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
-import dev.tactus.server.NodeSettings;
 import dev.tactus.server.peer.Address;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.GetStatusRequest;
@@ -52,11 +51,6 @@ public final class LocalNode {
     /** The HOST:PORT of its gRPC server. */
     public String address() {
         return address.toString();
-    }
-
-    /** The HOST:PORT of its HTTP server. */
-    public String httpAddress() {
-        return NodeSettings.usualHttpListen(address).toString();
     }
 
     public Path data() {

@@ -73,7 +73,7 @@ class ArgumentsTest {
         String address = FreePorts.address().toString();
         Invocation.of(Map.of("TACTUS_ADDRESS", address), line.split(" "))
                 .assertRefused(1)
-                .contains("no node answers at " + address);
+                .contains("no node answers at " + address, "gRPC port");
     }
 
     @ParameterizedTest

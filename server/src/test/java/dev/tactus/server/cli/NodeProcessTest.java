@@ -1,5 +1,6 @@
 package dev.tactus.server.cli;
 
+import static dev.tactus.server.Eventually.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -69,6 +70,27 @@ class NodeProcessTest {
             process.getOutputStream().close();
             assertThat(process.waitFor()).isZero();
             assertThatThrownBy(cluster::awaitReady).hasMessageContaining("n1 exited with 0");
+        }
+    }
+
+    @Test
+    void aDemoThatIsStoppedSaysNothingMoreAndLeavesNothingBehind(@TempDir Path temporary) throws Exception {
+        Process demo = TactusProcess.builder(List.of(QUICK_START, "-Djava.io.tmpdir=" + temporary), List.of("demo"))
+                .redirectErrorStream(true)
+                .start();
+        try (var output = demo.inputReader(UTF_8)) {
+            assertThat(output.readLine()).isEqualTo("Starting three nodes.");
+            eventually(
+                    "a node has been started", () -> demo.children().findAny().isPresent());
+            List<ProcessHandle> nodes = demo.children().toList();
+
+            demo.toHandle().destroy();
+            assertThat(output.lines()).isEmpty();
+            assertThat(demo.waitFor()).isNotZero();
+            assertThat(nodes).noneMatch(ProcessHandle::isAlive);
+            assertThat(temporary).isEmptyDirectory();
+        } finally {
+            demo.destroyForcibly().waitFor();
         }
     }
 
