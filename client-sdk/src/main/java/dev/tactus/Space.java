@@ -289,6 +289,11 @@ public final class Space {
         return Futures.await(view.loaded, () -> view.end(new CancellationException("the caller was interrupted")));
     }
 
+    /** As {@link #viewAsync(String, long)}, with a limit of 64 MiB. */
+    public CompletableFuture<View> viewAsync(String prefix) {
+        return viewAsync(prefix, View.DEFAULT_MAX_BYTES);
+    }
+
     /** As {@link #view(String, long)}. Cancelling the future closes the view. */
     public CompletableFuture<View> viewAsync(String prefix, long maxBytes) {
         View view = ViewKeeper.start(dispatcher, name, prefix, maxBytes);

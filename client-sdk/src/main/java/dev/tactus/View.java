@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class View implements AutoCloseable {
     /** The default limit on {@link ViewState#bytes}. */
-    public static final long DEFAULT_MAX_BYTES = 64 << 20;
+    static final long DEFAULT_MAX_BYTES = 64 << 20;
 
     private static final Duration LONGEST_WAIT = Duration.ofHours(1);
 

@@ -54,6 +54,20 @@ class ChildDeadlineTest extends SimulatedTest {
     }
 
     @Test
+    void withTheClusterOutOfReachTheWaitForALateChildsRollbackEndsAtTheRootsDeadline() {
+        var done = space.runAsync(
+                within(ofSeconds(1)),
+                tx -> tx.firstOf(first -> first.child(within(ofMillis(200)), this::writeAndHang), this::blindWrite));
+        simulation.advance(ofMillis(100));
+        killAll();
+
+        assertThat(simulation.failureOf(done)).isInstanceOfAny(DeadlineException.class, UnavailableException.class);
+        assertThat(simulation.elapsed()).isBetween(ofSeconds(1), ofMillis(1_010));
+        assertThat(runs).hasValue(0);
+        assertThat(cluster.data).isEmpty();
+    }
+
+    @Test
     void aChildThatBeginsLateSendsTheTimeThatRemainsAndWaitsForItsEnd() {
         CompletableFuture<Boolean> gate = new CompletableFuture<>();
         var done = space.runAsync(

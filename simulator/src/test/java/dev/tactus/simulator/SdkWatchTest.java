@@ -124,7 +124,7 @@ class SdkWatchTest {
     @Test
     void aViewServesItsOldStateThroughAGapAndThenLoadsAgain() {
         sdk.put("x", 1);
-        View view = sdk.await(sdk.space.viewAsync("x", View.DEFAULT_MAX_BYTES));
+        View view = sdk.await(sdk.space.viewAsync("x"));
         ViewState first = view.state();
         assertThat(sdk.await(view.awaitAsync(sdk.put("x2", 2), ofSeconds(1))).size())
                 .isEqualTo(2);

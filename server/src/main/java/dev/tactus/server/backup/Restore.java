@@ -18,7 +18,7 @@ public final class Restore {
     private final BackupFile file;
     private final Duration patience;
     private final Progress progress;
-    private final Layout layout;
+    private final CatalogRestore catalog;
 
     /** @param patience how long to wait for open updates, when looking whether the cluster is empty */
     public Restore(Calls cluster, BackupFile file, Duration patience, Progress progress) {
@@ -26,7 +26,7 @@ public final class Restore {
         this.file = file;
         this.patience = patience;
         this.progress = progress;
-        this.layout = new Layout(cluster, file.head(), progress);
+        this.catalog = new CatalogRestore(cluster, file.head(), progress);
     }
 
     public void run() throws IOException {
@@ -37,10 +37,10 @@ public final class Restore {
             if (restoration.getRecords() == 0) {
                 confirmEmpty(restoration);
             }
-            layout.createSpaces();
+            catalog.createSpaces();
             load(restoration);
-            layout.connectSpaces();
-            layout.admitTasks();
+            catalog.connectSpaces();
+            catalog.admitTasks();
             end(restoration);
         } catch (RuntimeException failure) {
             progress.note(
@@ -59,7 +59,7 @@ public final class Restore {
         if (used.isPresent()) {
             throw holdsData(used.get());
         }
-        layout.requireFit(present);
+        catalog.requireFit(present);
         Restoration restoration = Restoration.newBuilder()
                 .setId(UUID.randomUUID().toString())
                 .setBackup(file.head().getId())

@@ -144,20 +144,18 @@ final class Followers {
 
         @Override
         void begin() {
-            var unused = subject.space()
-                    .viewAsync(prefix, View.DEFAULT_MAX_BYTES)
-                    .whenComplete((view, failure) -> {
-                        if (failure == null) {
-                            look(view, view.state());
-                        } else {
-                            Throwable cause = Workload.cause(failure);
-                            failed(
-                                    cause,
-                                    Missed.isRefusal(cause)
-                                            || cause instanceof UnavailableException
-                                            || cause instanceof dev.tactus.DeadlineException);
-                        }
-                    });
+            var unused = subject.space().viewAsync(prefix).whenComplete((view, failure) -> {
+                if (failure == null) {
+                    look(view, view.state());
+                } else {
+                    Throwable cause = Workload.cause(failure);
+                    failed(
+                            cause,
+                            Missed.isRefusal(cause)
+                                    || cause instanceof UnavailableException
+                                    || cause instanceof dev.tactus.DeadlineException);
+                }
+            });
         }
 
         /** Looks at every state that the view goes through. */

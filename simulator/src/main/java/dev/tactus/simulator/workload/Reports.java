@@ -29,9 +29,7 @@ final class Reports implements Workload {
                 Missed.unlessServed(
                         space.getAllAsync(stale, Bank.accounts()).thenAccept(seen -> Bank.checkSnapshot(seen, actor)));
             case 1 -> Missed.unlessServed(space.readAsync(stale, tx -> Bank.auditSnapshot(tx, actor)));
-            case 2 ->
-                Missed.unlessServed(
-                        space.viewAsync(Bank.PREFIX, View.DEFAULT_MAX_BYTES).thenCompose(view -> audit(view, actor)));
+            case 2 -> Missed.unlessServed(space.viewAsync(Bank.PREFIX).thenCompose(view -> audit(view, actor)));
             default -> space.runAsync(actor.options(), tx -> Bank.transfer(tx, actor));
         };
     }

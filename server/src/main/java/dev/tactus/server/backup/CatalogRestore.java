@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Gives a cluster the spaces and tasks of a backup. Every step can be repeated. */
-record Layout(Calls cluster, BackupHead head, Progress progress) {
+record CatalogRestore(Calls cluster, BackupHead head, Progress progress) {
     /** What a space gets by leaving its replicas unset, which a cluster of any size accepts. */
     private static final int DEFAULT_REPLICAS = 3;
 
