@@ -86,7 +86,7 @@ final class StoreRecovery implements AutoCloseable {
                 for (SegmentStatus segment : unready) {
                     if (segment.getReplicasCount() == 1) {
                         throw new FatalException(damaged + ", and holds the only replica of " + name(segment)
-                                + "; restore the data directory from a backup, or see Recovery in docs/operations.md");
+                                + "; restore the data directory from a backup, or see docs/recovery.md");
                     }
                 }
                 possible.complete(null);
