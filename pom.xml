@@ -321,6 +321,13 @@
         </plugins>
       </build>
     </profile>
+    <!-- Adds the comparison and the YCSB binding, whose libraries no other build needs. -->
+    <profile>
+      <id>peers</id>
+      <modules>
+        <module>benchmarks/peers</module>
+      </modules>
+    </profile>
     <!-- Runs only the tests of the image, whose names keep them out of every other run. -->
     <profile>
       <id>docker</id>

@@ -19,7 +19,7 @@ public final class LatencyChart {
     private static final int LEGEND_STEP = 225;
     private static final List<String> COLOURS = List.of("#009e73", "#0072b2", "#d55e00");
 
-    private final StringBuilder svg = new StringBuilder();
+    private final Svg svg = new Svg(WIDTH, HEIGHT);
     private final int nines;
     private final int lowest;
     private final int highest;
@@ -37,46 +37,41 @@ public final class LatencyChart {
 
     public static String svg(DeadlineReport report) {
         LatencyChart chart = new LatencyChart(report.phases().values());
-        chart.add(
-                "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' viewBox='0 0 %1$d %2$d' font-family='sans-serif' font-size='13'>",
-                WIDTH, HEIGHT);
-        chart.add("<rect width='%d' height='%d' fill='white'/>", WIDTH, HEIGHT);
         chart.axes();
         int index = 0;
         for (Map.Entry<String, DeadlineReport.Runs> phase : report.phases().entrySet()) {
             chart.curve(index++, phase.getKey(), phase.getValue());
         }
-        chart.add("</svg>");
         return chart.svg.toString();
     }
 
     private void axes() {
-        add("<text x='%d' y='22' font-size='15' font-weight='bold'>Latency from the planned release</text>", LEFT);
+        svg.add("<text x='%d' y='22' font-size='15' font-weight='bold'>Latency from the planned release</text>", LEFT);
         for (int decade = lowest; decade <= highest; decade++) {
             double y = y(Math.pow(10, decade));
-            add("<path d='M%d %.1fH%d' stroke='#ddd'/>", LEFT, y, RIGHT);
-            add(
+            svg.add("<path d='M%d %.1fH%d' stroke='#ddd'/>", LEFT, y, RIGHT);
+            svg.add(
                     "<text x='%d' y='%.1f' text-anchor='end'>%s ms</text>",
                     LEFT - 6, y + 4, BigDecimal.ONE.scaleByPowerOfTen(decade).toPlainString());
         }
         for (int decade = 0; decade <= nines; decade++) {
             BigDecimal percent = BigDecimal.valueOf(100).subtract(BigDecimal.ONE.scaleByPowerOfTen(2 - decade));
-            add("<path d='M%.1f %dV%d' stroke='#ddd'/>", x(decade), TOP, BOTTOM);
-            add(
+            svg.add("<path d='M%.1f %dV%d' stroke='#ddd'/>", x(decade), TOP, BOTTOM);
+            svg.add(
                     "<text x='%.1f' y='%d' text-anchor='middle'>%s%%</text>",
                     x(decade), BOTTOM + 18, percent.toPlainString());
         }
-        add("<text x='%d' y='%d' text-anchor='middle'>Percentile of runs</text>", (LEFT + RIGHT) / 2, HEIGHT - 10);
+        svg.add("<text x='%d' y='%d' text-anchor='middle'>Percentile of runs</text>", (LEFT + RIGHT) / 2, HEIGHT - 10);
         double deadline = y((double) Deadlines.PERIOD.toMillis());
-        add("<path d='M%d %.1fH%d' stroke='#444' stroke-dasharray='6 4'/>", LEFT, deadline, RIGHT);
-        add("<text x='%d' y='%.1f' text-anchor='end'>deadline</text>", RIGHT - 4, deadline + 15);
+        svg.add("<path d='M%d %.1fH%d' stroke='#444' stroke-dasharray='6 4'/>", LEFT, deadline, RIGHT);
+        svg.add("<text x='%d' y='%.1f' text-anchor='end'>deadline</text>", RIGHT - 4, deadline + 15);
     }
 
     private void curve(int index, String name, DeadlineReport.Runs runs) {
         String colour = COLOURS.get(index);
         int legend = LEFT + index * LEGEND_STEP;
-        add("<path d='M%d 42h18' stroke='%s' stroke-width='3'/>", legend, colour);
-        add("<text x='%d' y='46'>%s (%,d)</text>", legend + 24, name, runs.count());
+        svg.add("<path d='M%d 42h18' stroke='%s' stroke-width='3'/>", legend, colour);
+        svg.add("<text x='%d' y='46'>%s (%,d)</text>", legend + 24, name, runs.count());
         double last = Math.log10(Math.max(1, (double) runs.count()));
         StringJoiner points = new StringJoiner(" ");
         for (int step = 0; step < last * POINTS_PER_DECADE; step++) {
@@ -84,7 +79,7 @@ public final class LatencyChart {
             points.add(point(decades, runs.millis(100 * (1 - Math.pow(10, -decades)))));
         }
         points.add(point(last, runs.millis(100)));
-        add("<polyline fill='none' stroke='%s' stroke-width='2' points='%s'/>", colour, points);
+        svg.add("<polyline fill='none' stroke='%s' stroke-width='2' points='%s'/>", colour, points);
     }
 
     private String point(double decades, double millis) {
@@ -97,10 +92,5 @@ public final class LatencyChart {
 
     private double y(double millis) {
         return BOTTOM - (BOTTOM - TOP) * Math.max(0, Math.log10(millis) - lowest) / (highest - lowest);
-    }
-
-    @SuppressWarnings("AnnotateFormatMethod") // The annotation is not on this module's class path.
-    private void add(String format, Object... values) {
-        svg.append(String.format(Locale.ROOT, format, values)).append('\n');
     }
 }

@@ -6,19 +6,20 @@ import java.util.function.LongSupplier;
 import org.HdrHistogram.Histogram;
 
 /** Counts and times transactions, from any thread. */
-final class Meter {
+public final class Meter {
     private static final int SIGNIFICANT_DIGITS = 3;
     private static final double NANOS_PER_SECOND = 1e9;
 
     /** The meter's state, {@code nanos} after it was reset. */
-    record Reading(long nanos, Histogram latencies, long retries, long failures, String lastFailure, long gapNanos) {
+    public record Reading(
+            long nanos, Histogram latencies, long retries, long failures, String lastFailure, long gapNanos) {
         double commitsPerSecondSince(Reading earlier) {
             return (latencies.getTotalCount() - earlier.latencies.getTotalCount())
                     * NANOS_PER_SECOND
                     / (nanos - earlier.nanos);
         }
 
-        double commitsPerSecond() {
+        public double commitsPerSecond() {
             return latencies.getTotalCount() * NANOS_PER_SECOND / Math.max(1, nanos);
         }
 
@@ -37,7 +38,7 @@ final class Meter {
                     check);
         }
 
-        double millis(double percentile) {
+        public double millis(double percentile) {
             return latencies.getValueAtPercentile(percentile) / 1e6;
         }
 
@@ -55,12 +56,12 @@ final class Meter {
     private long failures;
     private String lastFailure = "";
 
-    Meter(LongSupplier nanoClock) {
+    public Meter(LongSupplier nanoClock) {
         clock = nanoClock;
         reset();
     }
 
-    synchronized void reset() {
+    public synchronized void reset() {
         latencies.reset();
         start = clock.getAsLong();
         lastCommit = start;
@@ -69,7 +70,7 @@ final class Meter {
         failures = 0;
     }
 
-    synchronized void committed(long began) {
+    public synchronized void committed(long began) {
         long now = clock.getAsLong();
         latencies.recordValue(now - began);
         longestGap = Math.max(longestGap, now - lastCommit);
@@ -86,7 +87,7 @@ final class Meter {
     }
 
     /** A gap that is still open counts, so a cluster that never recovers does not look healthy. */
-    synchronized Reading read() {
+    public synchronized Reading read() {
         long now = clock.getAsLong();
         return new Reading(
                 now - start, latencies.copy(), retries, failures, lastFailure, Math.max(longestGap, now - lastCommit));

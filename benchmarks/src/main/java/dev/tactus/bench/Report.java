@@ -24,13 +24,13 @@ public record Report(
         Check check) {
     /** Whether what the run left behind is what its transactions should have left, and that in words. */
     public record Check(boolean holds, String summary) {
-        static Check of(String what, long expected, long actual) {
+        public static Check of(String what, long expected, long actual) {
             return expected == actual
                     ? new Check(true, "%s: %,d, as expected".formatted(what, actual))
                     : new Check(false, "%s: %,d, but should be %,d".formatted(what, actual, expected));
         }
 
-        Check and(Check other) {
+        public Check and(Check other) {
             return new Check(holds && other.holds, summary + "; " + other.summary);
         }
     }

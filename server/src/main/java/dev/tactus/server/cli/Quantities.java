@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
 
 /** Durations, times and sizes as people write them. A unit is required, so that nobody has to guess it. */
-final class Quantities {
+public final class Quantities {
     private record Unit(String name, long factor) {}
 
     private static final Pattern QUANTITY = Pattern.compile("([0-9]{1,19}(?:\\.[0-9]{1,9})?)([A-Za-z]+)");
@@ -30,7 +30,7 @@ final class Quantities {
 
     private Quantities() {}
 
-    static Duration duration(String text) {
+    public static Duration duration(String text) {
         return Duration.ofNanos(parse(text, TIME, "a duration, such as 5s or 500ms"));
     }
 

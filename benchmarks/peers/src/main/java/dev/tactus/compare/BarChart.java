@@ -1,0 +1,65 @@
+package dev.tactus.compare;
+
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toList;
+
+import dev.tactus.bench.Svg;
+import dev.tactus.compare.systems.Contender;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Draws commits per second as SVG: a panel for each workload, scaled to its own fastest row. */
+final class BarChart {
+    private static final int WIDTH = 760;
+    private static final int MARGIN = 16;
+    private static final int LEFT = 190;
+    private static final int LONGEST_BAR = 380;
+    private static final int TOP = 34;
+    private static final int HEADING = 32;
+    private static final int STEP = 21;
+    private static final int THICKNESS = 15;
+
+    private BarChart() {}
+
+    static String svg(List<Row> rows) {
+        Map<String, List<Row>> panels =
+                Row.byWorkload(rows).stream().collect(groupingBy(BarChart::heading, LinkedHashMap::new, toList()));
+        Svg svg = new Svg(WIDTH, TOP + panels.size() * HEADING + rows.size() * STEP + MARGIN);
+        svg.add(
+                "<text x='%d' y='24' font-size='15' font-weight='bold'>Commits per second, and median latency</text>",
+                MARGIN);
+        int y = TOP;
+        for (Map.Entry<String, List<Row>> panel : panels.entrySet()) {
+            y += HEADING;
+            svg.add("<text x='%d' y='%d' font-weight='bold'>%s</text>", MARGIN, y - 8, panel.getKey());
+            double fastest = panel.getValue().stream()
+                    .mapToDouble(row -> row.reading().commitsPerSecond())
+                    .max()
+                    .orElseThrow();
+            for (Row row : panel.getValue()) {
+                bar(svg, y, row, fastest);
+                y += STEP;
+            }
+        }
+        return svg.toString();
+    }
+
+    private static String heading(Row row) {
+        return row.workload().scales() ? "scale, Tactus alone" : row.workload().name();
+    }
+
+    private static void bar(Svg svg, int y, Row row, double fastest) {
+        double rate = row.reading().commitsPerSecond();
+        double length = LONGEST_BAR * rate / fastest;
+        svg.add(
+                "<text x='%d' y='%d' text-anchor='end'>%s</text>",
+                LEFT - 8, y + 12, row.workload().scales() ? row.workload().name() : row.system());
+        svg.add(
+                "<rect x='%d' y='%d' width='%.1f' height='%d' fill='%s'/>",
+                LEFT, y, length, THICKNESS, row.system() == Contender.TACTUS ? "#0072b2" : "#999");
+        svg.add(
+                "<text x='%.1f' y='%d'>%,.0f<tspan dx='10' fill='#666'>%.2f ms</tspan></text>",
+                LEFT + length + 6, y + 12, rate, row.reading().millis(50));
+    }
+}

@@ -1,0 +1,182 @@
+package dev.tactus.compare.systems;
+
+import static dev.tactus.Bound.atLeast;
+
+import dev.tactus.Key;
+import dev.tactus.Options;
+import dev.tactus.Scan;
+import dev.tactus.Space;
+import dev.tactus.Tactus;
+import dev.tactus.Transaction;
+import dev.tactus.compare.work.Change;
+import dev.tactus.compare.work.Counters;
+import dev.tactus.compare.work.Load;
+import dev.tactus.compare.work.Order;
+import dev.tactus.compare.work.Orders;
+import dev.tactus.compare.work.Transfers;
+import dev.tactus.compare.work.Workload;
+import dev.tactus.server.cluster.LocalCluster;
+import dev.tactus.server.cluster.LocalNode;
+import dev.tactus.v1.Algorithm;
+import dev.tactus.v1.CreateSpaceRequest;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BiConsumer;
+
+/** Three nodes of Tactus, through one SDK client. A mode is an algorithm, and has a space of that name. */
+final class TactusCluster implements Cluster {
+    private static final String OPTIMISTIC = "optimistic";
+    private static final String LOCKING = "locking";
+    private static final Options PATIENT = Options.within(Retries.PATIENCE);
+    private static final int KEYS_PER_TRANSACTION = 2_000;
+
+    private final LocalCluster nodes;
+    private final Tactus tactus;
+    private final Map<String, Space> spaces = new HashMap<>();
+
+    TactusCluster() throws IOException {
+        nodes = Jvm.startTactus();
+        tactus = Tactus.connect(nodes.addresses().split(",", -1));
+    }
+
+    @Override
+    public List<String> modes(Workload workload) {
+        return workload.scales() ? List.of(OPTIMISTIC) : List.of(OPTIMISTIC, LOCKING);
+    }
+
+    @Override
+    public Load open(Workload workload, String mode) {
+        Space space = spaces.computeIfAbsent(mode, this::createSpace);
+        String prefix = workload.name() + "/";
+        if (workload.kind() == Workload.Kind.ORDERS) {
+            Keys credit = Keys.store(space, prefix + "credit/", Orders.plentiful(workload));
+            Keys east = Keys.store(space, prefix + "east/", Orders.patchy(workload));
+            Keys west = Keys.store(space, prefix + "west/", Orders.plentiful(workload));
+            return new Orders(workload, credit, east, west, new Shop(space, prefix + "order/", credit, east, west));
+        }
+        Keys accounts = Keys.store(space, prefix, Transfers.opening(workload));
+        BiConsumer<Transaction, List<Change>> transfer;
+        if (workload.kind() == Workload.Kind.ADD) {
+            transfer = accounts::add;
+        } else {
+            transfer = mode.equals(LOCKING) ? accounts::lockAndWrite : accounts::readAndWrite;
+        }
+        return new Transfers(
+                workload, accounts, (client, changes) -> space.update(PATIENT, tx -> transfer.accept(tx, changes)));
+    }
+
+    @Override
+    public Map<String, ProcessHandle> processes() {
+        nodes.requireNoDeaths();
+        LocalNode leader = nodes.leader();
+        Map<String, ProcessHandle> roles = new LinkedHashMap<>();
+        roles.put("leader", leader.process().orElseThrow().toHandle());
+        for (LocalNode node : nodes.nodes()) {
+            if (!node.equals(leader)) {
+                roles.put(
+                        "follower_" + roles.size(), node.process().orElseThrow().toHandle());
+            }
+        }
+        return roles;
+    }
+
+    @Override
+    public void close() {
+        try (nodes) {
+            tactus.close();
+        }
+    }
+
+    private Space createSpace(String algorithm) {
+        return tactus.createSpace(CreateSpaceRequest.newBuilder()
+                .setName(algorithm)
+                .setAlgorithm(Algorithm.valueOf("ALGORITHM_" + algorithm.toUpperCase(Locale.ROOT)))
+                .build());
+    }
+
+    private record Keys(Space space, String prefix, int count) implements Counters {
+        static Keys store(Space space, String prefix, long[] values) {
+            Keys keys = new Keys(space, prefix, values.length);
+            for (int next = 0; next < values.length; next += KEYS_PER_TRANSACTION) {
+                int first = next;
+                space.update(PATIENT, tx -> {
+                    for (int id = first; id < Math.min(values.length, first + KEYS_PER_TRANSACTION); id++) {
+                        tx.put(prefix + id, values[id]);
+                    }
+                });
+            }
+            return keys;
+        }
+
+        @Override
+        public long[] readAll() {
+            return space.read(PATIENT, tx -> {
+                long[] values = new long[count];
+                tx.forEach(Scan.prefix(prefix), entry -> {
+                    int id = Integer.parseInt(entry.key().substring(prefix.length()));
+                    values[id] = entry.value().asNumber();
+                });
+                return values;
+            });
+        }
+
+        void readAndWrite(Transaction tx, List<Change> changes) {
+            List<Key<Long>> keys = new ArrayList<>(changes.size());
+            changes.forEach(change -> keys.add(key(change)));
+            List<Optional<Long>> values = tx.getAll(keys);
+            for (int index = 0; index < keys.size(); index++) {
+                tx.put(
+                        keys.get(index),
+                        values.get(index).orElseThrow() + changes.get(index).delta());
+            }
+        }
+
+        void lockAndWrite(Transaction tx, List<Change> changes) {
+            for (Change change : changes) {
+                Key<Long> key = key(change);
+                tx.put(key, tx.getForUpdate(key).orElseThrow() + change.delta());
+            }
+        }
+
+        void add(Transaction tx, List<Change> changes) {
+            changes.forEach(change -> tx.add(key(change), change.delta()));
+        }
+
+        /** Returns this, since an alternative needs a result. */
+        Keys take(Transaction tx, List<Change> changes) {
+            changes.forEach(change -> tx.add(key(change), change.delta(), atLeast(0)));
+            return this;
+        }
+
+        private Key<Long> key(Change change) {
+            return Key.number(prefix + change.id());
+        }
+    }
+
+    private record Shop(Space space, String prefix, Keys credit, Keys east, Keys west) implements Orders.Shop {
+        @Override
+        public void place(int client, Order order) {
+            space.update(PATIENT, tx -> {
+                tx.put(prefix + order.id(), order.text());
+                credit.take(tx, List.of(order.charge()));
+                tx.firstOf(child -> east.take(child, order.lines()), child -> west.take(child, order.lines()));
+            });
+        }
+
+        @Override
+        public long countOrders() {
+            return space.read(PATIENT, tx -> {
+                LongAdder count = new LongAdder();
+                tx.forEach(Scan.prefix(prefix), entry -> count.increment());
+                return count.sum();
+            });
+        }
+    }
+}
