@@ -31,6 +31,8 @@ import picocli.CommandLine.Option;
             BenchCommand.Children.class,
             LimitsCommands.OverloadCommand.class,
             LimitsCommands.CapacityCommand.class,
+            FootprintCommands.StartupCommand.class,
+            FootprintCommands.IdleCommand.class,
             DeadlinesCommand.class,
             FiguresCommand.Snapshot.class,
             FiguresCommand.View.class,
