@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
@@ -33,13 +34,22 @@ class LauncherTest {
         source = write(tree.resolve("server/src/main/Source.java"), "first");
         write(tree.resolve("pom.xml"), "");
         write(tree.resolve("server/pom.xml"), "");
-        for (String script : List.of("tactus", "server/assemble", "server/src/main/bin/tactus")) {
+        for (String script : List.of(
+                "tactus",
+                "server/assemble",
+                "server/src/main/bin/tactus",
+                "server/src/main/bin/prepare",
+                "server/src/main/lib/java.sh")) {
             write(tree.resolve(script), Files.readString(Path.of("..", script)));
         }
         Files.createSymbolicLink(temporary.resolve("link"), tree.resolve("tactus"));
         write(temporary.resolve("bin/java"), """
                 #!/bin/sh
-                printf '%s\\n' "LC_ALL=$LC_ALL" "$@"
+                printf '%s\\n' "LC_ALL=$LC_ALL" "CLASSPATH=$CLASSPATH" "$@"
+                for last; do :; done
+                case $* in
+                *Rehearsal*) [ ! -e "$JAVA_HOME/cannot-rehearse" ] && mkdir -p "$last/store" ;;
+                esac
                 """);
         write(temporary.resolve("bin/mvn"), """
                 #!/bin/sh
@@ -71,8 +81,8 @@ class LauncherTest {
         Process launcher = start("put", "two words", "*", "");
         assertThat(launcher.inputReader(UTF_8).lines().toList())
                 .startsWith("LC_ALL=C.UTF-8")
-                .containsSequence("-Xmx64m", "-Dtwo=2", "-cp")
-                .endsWith("dev.tactus.server.cli.Main", "put", "two words", "*", "");
+                .containsSequence("-Xmx64m", "-Dtwo=2", "dev.tactus.server.cli.Main")
+                .endsWith("put", "two words", "*", "");
     }
 
     @Test
@@ -100,9 +110,32 @@ class LauncherTest {
         }
         Files.delete(temporary.resolve("link"));
         Files.createSymbolicLink(temporary.resolve("link"), Path.of("in stalled/bin/tactus"));
-        assertThat(start().inputReader(UTF_8).lines().toList()).containsSequence("-cp", installed + "/lib/*");
-        assertThat(installed.resolve("lib").toFile().list())
-                .containsExactlyInAnyOrder("library.jar", "tactus-server-1.jar");
+        assertThat(start().inputReader(UTF_8).lines().toList())
+                .contains("CLASSPATH=" + installed + "/lib/library.jar:" + installed + "/lib/tactus-server-1.jar")
+                .noneMatch(LauncherTest::sharesClasses);
+    }
+
+    @Test
+    void preparedClassesAreUsedOnlyWithTheJdkThatTheyWereMadeFor() throws Exception {
+        assertThat(start().inputReader(UTF_8).lines().toList()).anyMatch(LauncherTest::sharesClasses);
+        Files.writeString(temporary.resolve("bin/java"), "# upgraded\n", StandardOpenOption.APPEND);
+        assertThat(start().inputReader(UTF_8).lines().toList())
+                .contains("dev.tactus.server.cli.Main")
+                .noneMatch(LauncherTest::sharesClasses);
+    }
+
+    @Test
+    void aBuildThatCannotBePreparedRunsWithoutComplaint() throws Exception {
+        write(temporary.resolve("cannot-rehearse"), "");
+        Process launcher = start();
+        assertThat(launcher.inputReader(UTF_8).lines().toList())
+                .contains("dev.tactus.server.cli.Main")
+                .noneMatch(LauncherTest::sharesClasses);
+        assertThat(launcher.errorReader(UTF_8).lines().toList())
+                .singleElement()
+                .asString()
+                .contains("building");
+        assertThat(launcher.waitFor()).isZero();
     }
 
     @Test
@@ -123,6 +156,10 @@ class LauncherTest {
         Path builds = Files.createDirectories(tree.resolve("target/launcher"));
         Files.createSymbolicLink(builds.resolve("lock"), Path.of(Long.toString(dead.pid())));
         assertThat(start().waitFor()).isZero();
+    }
+
+    private static boolean sharesClasses(String flag) {
+        return flag.startsWith("-XX:SharedArchiveFile=");
     }
 
     private Process start(String... arguments) throws IOException {

@@ -72,13 +72,17 @@ public final class Main {
     }
 
     public static void main(String[] arguments) {
+        System.exit(run(setUpProcess(), System.getenv(), arguments));
+    }
+
+    static Terminal setUpProcess() {
         // A node that is replaced often comes back under the same name with a new address.
         Security.setProperty("networkaddress.cache.ttl", "1");
         Security.setProperty("networkaddress.cache.negative.ttl", "1");
         System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
         System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
         Logging.install();
-        System.exit(run(new Terminal(System.out, System.err), System.getenv(), arguments));
+        return new Terminal(System.out, System.err);
     }
 
     static int run(Terminal terminal, Map<String, String> variables, String... arguments) {
