@@ -12,6 +12,10 @@
   <artifactId>tactus-client-sdk</artifactId>
   <description>The Java SDK.</description>
 
+  <properties>
+    <maven.javadoc.skip>false</maven.javadoc.skip>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.tactus</groupId>
@@ -22,4 +26,58 @@
       <artifactId>grpc-netty-shaded</artifactId>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>checks</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-enforcer-plugin</artifactId>
+            <version>3.6.3</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>enforce</goal>
+                </goals>
+                <configuration>
+                  <rules>
+                    <bannedDependencies>
+                      <message>The SDK may bring only gRPC, Protobuf and what they need into an application.</message>
+                      <excludes>
+                        <exclude>*</exclude>
+                      </excludes>
+                      <includes>
+                        <include>dev.tactus:tactus-proto</include>
+                        <include>io.grpc</include>
+                        <include>com.google.protobuf:protobuf-java</include>
+                        <!-- What gRPC needs. -->
+                        <include>com.google.api.grpc:proto-google-common-protos</include>
+                        <include>com.google.code.gson:gson</include>
+                        <include>com.google.guava</include>
+                        <include>io.perfmark:perfmark-api</include>
+                        <!-- The annotations of gRPC and Guava. -->
+                        <include>com.google.android:annotations</include>
+                        <include>com.google.code.findbugs:jsr305</include>
+                        <include>com.google.errorprone:error_prone_annotations</include>
+                        <include>com.google.j2objc:j2objc-annotations</include>
+                        <include>org.codehaus.mojo:animal-sniffer-annotations</include>
+                        <include>org.jspecify:jspecify</include>
+                        <include>*:*:*:*:test</include>
+                      </includes>
+                    </bannedDependencies>
+                  </rules>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

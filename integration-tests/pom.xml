@@ -10,12 +10,17 @@
   </parent>
 
   <artifactId>tactus-integration-tests</artifactId>
-  <description>Tests of real processes, of containers and of the module rules.</description>
+  <description>Tests of real processes, of containers, of the module rules and of compatibility.</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-server</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-junit</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
