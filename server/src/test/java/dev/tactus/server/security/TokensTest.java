@@ -26,6 +26,15 @@ class TokensTest {
     Path root;
 
     @Test
+    void aFileOfTheFirstReleaseIsRead() throws IOException {
+        String text =
+                HEADER + "ann sha256:ca978112ca1bbdcafac231b39a23dc4da786eff8147c4e72b9807785afee48bb read:shop\n";
+        try (Tokens tokens = new Tokens(Files.writeString(root.resolve("tokens"), text))) {
+            assertThat(reads(tokens, "a")).isTrue();
+        }
+    }
+
+    @Test
     void aFileIsReadAsEditorsSaveIt() throws IOException {
         String text = "\ufeff# ours\r\ntactus-tokens 1 \r\n\r\n\tann\u00a0 sha256:" + TokenTable.hash("a")
                 + " read:other, WRITE:shop # why";
