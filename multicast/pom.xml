@@ -31,7 +31,7 @@
     </dependency>
     <dependency>
       <groupId>org.apache.ratis</groupId>
-      <artifactId>ratis-metrics-default</artifactId>
+      <artifactId>ratis-metrics-api</artifactId>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

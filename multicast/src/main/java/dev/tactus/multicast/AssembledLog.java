@@ -46,6 +46,11 @@ public final class AssembledLog implements OrderedLog {
         log.append(batch);
     }
 
+    @Override
+    public void hurry() {
+        log.hurry();
+    }
+
     /** A batch that completes a staged decision makes a page of its own, since its pieces must be read again. */
     @Override
     public void read(long after, int maxBytes, Consumer<Page> reader) {

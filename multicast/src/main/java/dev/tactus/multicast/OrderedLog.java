@@ -32,6 +32,9 @@ public interface OrderedLog {
      */
     void append(Batch batch);
 
+    /** Says that the next batch is worth extra work, if that may commit it sooner. */
+    default void hurry() {}
+
     /**
      * Reads committed batches that follow a position, for a participant that is catching up. The
      * position is below that of the last batch reported to the listener.

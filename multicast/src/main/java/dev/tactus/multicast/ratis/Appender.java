@@ -7,10 +7,11 @@ import org.apache.ratis.grpc.server.GrpcLogAppender;
 import org.apache.ratis.grpc.server.GrpcServicesImpl;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
-import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
+import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.raftlog.RaftLogIOException;
 import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.thirdparty.com.google.common.collect.Iterables;
@@ -18,19 +19,47 @@ import org.apache.ratis.util.AwaitForSignal;
 import org.jspecify.annotations.Nullable;
 
 /** Sends the leader's log to one follower, which may be down, far behind, or back with an empty disk. */
-final class Appender extends GrpcLogAppender {
+final class Appender extends GrpcLogAppender implements Pacing.Progress {
     private final AwaitForSignal wakeUp = new LatchingSignal();
     private final Addressing addressing;
+    private final Pacing pacing;
     private volatile boolean sentLarge;
 
-    Appender(RaftServer.Division server, LeaderState leader, FollowerInfo follower, Addressing addressing) {
+    /** Lies ahead only if the last request reached the end of the log. */
+    private volatile long restEnds = System.nanoTime();
+
+    // Owned by the sending thread.
+    private long toldCommit = RaftLog.INVALID_LOG_INDEX;
+    private long toldAt = System.nanoTime() - Pacing.REST_NANOS;
+
+    Appender(
+            RaftServer.Division server,
+            LeaderState leader,
+            FollowerInfo follower,
+            Addressing addressing,
+            Pacing pacing) {
         super(server, leader, follower);
         this.addressing = addressing;
+        this.pacing = pacing;
     }
 
     @Override
     public GrpcServicesImpl getServerRpc() {
-        return ((Transport) getServer().getRaftServer().getFactory()).services();
+        return transport().services();
+    }
+
+    private Transport transport() {
+        return (Transport) getServer().getRaftServer().getFactory();
+    }
+
+    @Override
+    public RaftPeerId follower() {
+        return getFollowerId();
+    }
+
+    @Override
+    public long matchIndex() {
+        return getFollower().getMatchIndex();
     }
 
     /** Whether the follower has stopped answering. */
@@ -59,7 +88,7 @@ final class Appender extends GrpcLogAppender {
             // Its place would hold the log in the cache. It says where it is when it answers again.
             getFollower().setNextIndex(getRaftLog().getNextIndex());
         }
-        boolean holding = heartbeat || congested();
+        boolean holding = heartbeat || congested() || resting();
         if (holding && getHeartbeatWaitTimeMs() > 0) {
             return null;
         }
@@ -67,13 +96,39 @@ final class Appender extends GrpcLogAppender {
         if (request == null) {
             return null;
         }
-        if (request.getEntriesCount() > 0) {
+        long now = System.nanoTime();
+        int entries = request.getEntriesCount();
+        if (entries > 0) {
             sentLarge = request.getSerializedSize() > Tuning.LARGE_REQUEST_BYTES;
+            boolean sentAll = request.getEntries(entries - 1).getIndex() + 1
+                    == getRaftLog().getNextIndex();
+            restEnds = sentAll ? now + Pacing.REST_NANOS : now;
         }
-        RaftRpcRequestProto header = addressing.mark(request.getServerRequest());
-        return header.equals(request.getServerRequest())
-                ? request
-                : request.toBuilder().setServerRequest(header).build();
+        // Nobody waits for a follower to apply an entry, and it is cheaper to apply several at a time.
+        if (now - toldAt >= Pacing.REST_NANOS) {
+            toldAt = now;
+            toldCommit = request.getLeaderCommit();
+        }
+        return request.toBuilder()
+                .setServerRequest(addressing.mark(request.getServerRequest()))
+                .setLeaderCommit(toldCommit)
+                .clearCommitInfos()
+                .build();
+    }
+
+    private boolean resting() {
+        long now = System.nanoTime();
+        return restEnds - now > 0 && pacing.mayRest(follower(), now);
+    }
+
+    /** Ratis calls this for every append, reply and commit, and most of those leave nothing to send. */
+    @Override
+    public void notifyLogAppender() {
+        pacing.review(this, transport().appenders());
+        // A closed log throws when it is asked for its end.
+        if (!isRunning() || (!resting() && hasAppendEntries()) || getHeartbeatWaitTimeMs() <= 0) {
+            super.notifyLogAppender();
+        }
     }
 
     @Override
@@ -98,7 +153,12 @@ final class Appender extends GrpcLogAppender {
     /** Ratis would spin while it has nothing to send and no connection. */
     @Override
     public long getWaitTimeMs() {
-        return hasAppendEntries() && !congested() ? super.getWaitTimeMs() : getHeartbeatWaitTimeMs();
+        // Read first: a rest that ends during this call must not leave entries waiting for a heartbeat.
+        long rest = restEnds - System.nanoTime();
+        if (hasAppendEntries() && !congested() && !resting()) {
+            return super.getWaitTimeMs();
+        }
+        return Math.min(getHeartbeatWaitTimeMs(), rest > 0 ? TimeUnit.NANOSECONDS.toMillis(rest) + 1 : Long.MAX_VALUE);
     }
 
     @Override

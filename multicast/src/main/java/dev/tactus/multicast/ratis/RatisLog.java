@@ -38,6 +38,7 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
     private final History history;
     private final Raft raft;
     private final Admission admission;
+    private final Pacing pacing;
 
     /**
      * Opens or creates the log and joins the cluster, without waiting for any peer.
@@ -75,8 +76,13 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         BatchMachine machine = new BatchMachine(raft, snapshots, feed, leadership, lifetime);
         admission = new Admission(settings, directory, raft, lifetime);
         RaftPort port = lifetime.own(new RaftPort(settings.self(), Probe.service(admission::report)));
+        pacing = new Pacing(settings.coordinators().size());
         Transport transport = new Transport(
-                port, new Gate(admission, raft, snapshots, directory, lifetime), directory, settings.mutualTls());
+                port,
+                new Gate(admission, raft, snapshots, directory, lifetime),
+                directory,
+                pacing,
+                settings.mutualTls());
 
         RaftServer server = lifetime.own(RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(settings.self()))
@@ -111,6 +117,11 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
     @Override
     public void append(Batch batch) {
         leadership.propose(batch);
+    }
+
+    @Override
+    public void hurry() {
+        pacing.hurry(System.nanoTime());
     }
 
     @Override

@@ -41,6 +41,7 @@ final class Transport implements ServerFactory {
     private final GrpcFactory grpc;
     private final LogDirectory directory;
     private final Addressing addressing;
+    private final Pacing pacing;
     private final Map<RaftPeerId, Appender> appenders = new ConcurrentHashMap<>();
     private volatile @Nullable GrpcServicesImpl services;
     private final Supplier<Channels> channels =
@@ -59,7 +60,8 @@ final class Transport implements ServerFactory {
         }
     }
 
-    Transport(RaftPort port, Gate gate, LogDirectory directory, @Nullable GrpcTlsConfig tls) {
+    Transport(RaftPort port, Gate gate, LogDirectory directory, Pacing pacing, @Nullable GrpcTlsConfig tls) {
+        this.pacing = pacing;
         this.gate = gate;
         this.directory = directory;
         addressing = new Addressing(directory::standing);
@@ -106,7 +108,7 @@ final class Transport implements ServerFactory {
 
     @Override
     public LogAppender newLogAppender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
-        Appender appender = new Appender(server, leader, follower, addressing);
+        Appender appender = new Appender(server, leader, follower, addressing, pacing);
         appenders.put(follower.getId(), appender);
         return appender;
     }

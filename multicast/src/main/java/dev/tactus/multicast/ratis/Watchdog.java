@@ -20,6 +20,7 @@ final class Watchdog {
     private static final int REDIAL_SILENCE_MILLIS = 5000;
 
     private static final Duration REDIAL_PAUSE = Duration.ofSeconds(3);
+    private static final Duration MOVES_PAUSE = Duration.ofMillis(500);
     private static final Logger LOG = LoggerFactory.getLogger(Watchdog.class);
 
     private final Raft raft;
@@ -50,7 +51,7 @@ final class Watchdog {
         if (!alone) {
             // Closing a channel can take seconds.
             lifetime.repeat("redial", REDIAL_PAUSE, this::redial);
-            lifetime.repeat("moves", Duration.ofMillis(ROUND_MILLIS), this::followMoves);
+            lifetime.repeat("moves", MOVES_PAUSE, this::followMoves);
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.tactus.multicast.ratis;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 
 import dev.tactus.multicast.Coordinators;
 import dev.tactus.multicast.OrderedLog;
@@ -12,6 +13,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.parallel.Isolated;
@@ -66,7 +68,13 @@ class LargeBatchTest extends OnRatis {
     private void awaitAll(String node) {
         for (int count = 1; count <= BATCHES; count++) {
             int wanted = count;
-            cluster.await("batch " + count + " on " + node, () -> batches(node).size() >= wanted);
+            assertThatCode(() -> cluster.await(
+                            "batch " + wanted + " on " + node,
+                            () -> batches(node).size() >= wanted))
+                    .as(() -> Coordinators.THREE.stream()
+                            .map(id -> id + ": " + lines(id + ".out") + lines(id + ".err"))
+                            .collect(Collectors.joining("\n")))
+                    .doesNotThrowAnyException();
         }
     }
 
