@@ -187,6 +187,11 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     }
 
     @Override
+    public int queuedForKeys() {
+        return router.reserving();
+    }
+
+    @Override
     public boolean hasTasks() {
         return !catalog.tasks().isEmpty();
     }

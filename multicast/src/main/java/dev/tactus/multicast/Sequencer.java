@@ -58,6 +58,9 @@ public final class Sequencer {
         /** How many soft transactions are open, those that wait here included. */
         int softTransactions();
 
+        /** How many of those can do nothing until others have let go of their keys. */
+        int queuedForKeys();
+
         boolean hasTasks();
 
         /** Whether some hard run has started, and has yet to ask to commit. */
@@ -97,6 +100,7 @@ public final class Sequencer {
     private long deliveredStamp;
     private Delivery deliveredHead = Delivery.getDefaultInstance();
     private long lastSentAt;
+    private boolean joinedSinceLanding;
     private boolean followUpWanted;
     private boolean followUpQueued;
     private boolean stopped;
@@ -156,6 +160,7 @@ public final class Sequencer {
 
     /** Queues a soft commit, and returns what withdraws it. That does nothing once it has been offered a stamp. */
     public Runnable proposeSoft(int priority, long deadline, Decision decision, Proposal proposal) {
+        joinedSinceLanding = true;
         review();
         return soft.add(priority, deadline, decision, proposal);
     }
@@ -218,6 +223,7 @@ public final class Sequencer {
                     "the log gave batch " + batch.getTerm() + "/" + batch.getSequence() + " out of turn");
         }
         flying.remove(landed.lane());
+        joinedSinceLanding = false;
         deliveredPosition = entry.position();
         deliveredStamp = batch.getStamp();
         deliveredHead = SafeTimes.head(entry).build();
@@ -261,6 +267,7 @@ public final class Sequencer {
             due.add(hard.element());
             bytes += hard.element().decision().getSerializedSize();
         }
+        log.hurry();
         send(Lane.HARD, Batch.newBuilder(), due);
     }
 
@@ -291,8 +298,18 @@ public final class Sequencer {
         if (flying.contains(Lane.HARD) || !hard.isEmpty() || demand.runsAtWork() || demand.releaseWithin(wake)) {
             return GAP_WAIT_NANOS + wake * 3 / 2;
         }
-        boolean gathered = 2 * soft.size() >= demand.softTransactions() || soft.bytes() >= softBatchBytes();
-        return gathered ? 0 : Math.min(roundNanos, GATHER_NANOS);
+        return gathered() || soft.bytes() >= softBatchBytes() ? 0 : Math.min(roundNanos, GATHER_NANOS);
+    }
+
+    /**
+     * When most transactions queue for keys, a holder that misses a batch leaves its keys idle for a whole round. Then the
+     * batch waits for all holders, and for those to whom the last batch is about to pass its keys.
+     */
+    private boolean gathered() {
+        int atWork = demand.softTransactions() - demand.queuedForKeys();
+        return demand.queuedForKeys() > atWork
+                ? joinedSinceLanding && soft.size() >= atWork
+                : 2 * soft.size() >= atWork;
     }
 
     private void holdOrSend(long patience) {

@@ -15,6 +15,7 @@ import dev.tactus.internal.v1.OwnerRequest;
 import dev.tactus.internal.v1.Release;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.Write;
+import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.participant.algorithm.Algorithm;
 import dev.tactus.participant.algorithm.Shelf;
@@ -42,7 +43,7 @@ import java.util.TreeMap;
 final class Owner implements Applier.Observer {
     private record Served(Shelf shelf, Algorithm algorithm) {}
 
-    private final String self;
+    private final Host host;
     private final Link link;
     private final Segments segments;
     private final Histories histories;
@@ -54,9 +55,9 @@ final class Owner implements Applier.Observer {
     /** By transaction and tag. */
     private final Map<Long, Map<Long, Ticket>> tickets = new HashMap<>();
 
-    Owner(String self, Link link, Segments segments, Histories histories, Applier applier, Throttle throttle) {
+    Owner(Host host, Link link, Segments segments, Histories histories, Applier applier, Throttle throttle) {
         this.throttle = throttle;
-        this.self = self;
+        this.host = host;
         this.link = link;
         this.segments = segments;
         this.histories = histories;
@@ -75,7 +76,7 @@ final class Owner implements Applier.Observer {
     void delivered(Delivery delivery) {
         for (Decision decision : delivery.getDecisionsList()) {
             Epoch epoch = decision.getEpoch();
-            if (epoch.getOwner().equals(self)) {
+            if (epoch.getOwner().equals(host.self().id())) {
                 owned.add(SegmentId.of(epoch.getSegment()));
                 served(epoch.getSegment().getSpace()).algorithm().pinAll(decision.getStamp());
             } else if (decision.hasEpoch()) {
@@ -211,7 +212,9 @@ final class Owner implements Applier.Observer {
             return new Served(
                     shelf,
                     Algorithm.of(
-                            shelf, victim -> link.send(LinkMessage.newBuilder().setWound(victim))));
+                            shelf,
+                            host.loop(),
+                            victim -> link.send(LinkMessage.newBuilder().setWound(victim))));
         });
     }
 }

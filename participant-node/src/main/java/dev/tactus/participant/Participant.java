@@ -31,7 +31,6 @@ import org.slf4j.LoggerFactory;
 /** The participant role of a node. Call its methods on its loop. */
 public final class Participant {
     private static final Logger LOG = LoggerFactory.getLogger(Participant.class);
-    private static final long REPORT_NANOS = Duration.ofMillis(250).toNanos();
     private static final long PROMPT_REPORT_NANOS = Duration.ofMillis(5).toNanos();
     private static final int REPORT_BYTES = 512 << 10;
     private static final int STALLED_REPORTS = 8;
@@ -67,7 +66,7 @@ public final class Participant {
     }
 
     public void start() {
-        host.loop().schedule(REPORT_NANOS, this::watch);
+        host.atBeat(this::watch);
     }
 
     public void receive(Envelope envelope) {
@@ -95,7 +94,8 @@ public final class Participant {
         } else if (subscription != null) {
             subscription.report();
         }
-        host.loop().schedule(REPORT_NANOS, this::watch);
+        disk.write();
+        host.atBeat(this::watch);
     }
 
     private void copied() {
@@ -119,7 +119,7 @@ public final class Participant {
 
         Subscription(Link link) {
             this.link = link;
-            this.owner = new Owner(host.self().id(), link, segments, histories, applier, throttle);
+            this.owner = new Owner(host, link, segments, histories, applier, throttle);
         }
 
         @Override

@@ -33,8 +33,6 @@ import java.util.TreeMap;
  * ends with what the log says, including those that nobody read from, and that no other node holds any of it.
  */
 final class LogAudit {
-    /** How long a slow disk may take to store what its node has applied. */
-    private static final Duration STORING = Duration.ofSeconds(2);
 
     private final Cluster cluster;
     private final List<String> problems = new ArrayList<>();
@@ -45,7 +43,14 @@ final class LogAudit {
         this.cluster = cluster;
     }
 
-    /** The cluster must be whole and at rest. */
+    /** Whether every participant has stored a later position, and with it all that it had applied or copied by this one. */
+    static boolean storedPast(Cluster cluster, long position) {
+        return cluster.nodes().stream()
+                .filter(node -> node.member().getParticipant())
+                .allMatch(node -> disk(node).stored() > position);
+    }
+
+    /** The cluster must be whole and at rest, with its rows {@linkplain #storedPast stored}. */
     static List<String> problems(Cluster cluster, Past past, GetStatusResponse status) {
         LogAudit audit = new LogAudit(cluster);
         past.entries().forEach(audit::replay);
@@ -88,8 +93,12 @@ final class LogAudit {
     }
 
     private static Histories open(SimulatedNode node) {
+        return new Histories(disk(node), 0);
+    }
+
+    private static Disk disk(SimulatedNode node) {
         Storage storage = new Storage(node.rows(), Runnable::run, Runnable::run, Runnable::run, 0);
-        return new Histories(new Disk(storage, new Incarnation(node.machine())), 0);
+        return new Disk(storage, new Incarnation(node.machine()));
     }
 
     private void replay(OrderedLog.Entry entry) {
@@ -120,11 +129,7 @@ final class LogAudit {
         Map<Key, Value> expected = space.latest();
         expected.keySet().removeIf(key -> key.segment(space.created().getSegmentsCount()) != segment.getIndex());
         Map<Key, Value> stored = stored(node, space.created().getId(), segment.getIndex());
-        long giveUp = cluster.world().now() + STORING.toNanos();
-        while (!stored.equals(expected) && cluster.world().now() < giveUp) {
-            cluster.world().runFor(Duration.ofMillis(50));
-            stored = stored(node, space.created().getId(), segment.getIndex());
-        }
+
         if (!stored.equals(expected)) {
             problems.add("%s holds keys %s of segment %s/%d, with values that differ from the log's %s"
                     .formatted(node.id(), stored.keySet(), segment.getSpace(), segment.getIndex(), expected.keySet()));

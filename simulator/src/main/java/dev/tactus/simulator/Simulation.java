@@ -138,7 +138,7 @@ public final class Simulation {
                             .thenApply(done -> true));
         }
         GetStatusResponse status = awaitWhole(awaitWhole(0).getPosition());
-        world.runFor(Duration.ofMillis(50));
+        require("a store did not catch up", () -> LogAudit.storedPast(cluster, status.getPosition()));
         problems.addAll(LogAudit.problems(cluster, past, status));
     }
 

@@ -11,6 +11,7 @@ import static dev.tactus.simulator.Steps.scan;
 import static dev.tactus.simulator.Steps.stale;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tactus.clock.Beat;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedNode;
@@ -95,7 +96,7 @@ class RebalancingTest {
         drain("n3", false).reply();
         workUntilBalanced(3);
         assertThat(loads()).containsExactly(0, 0, 16, 16, 16);
-        rig.pass(Duration.ofMillis(50));
+        rig.pass(Duration.ofNanos(Beat.NANOS).plusMillis(50));
         assertThat(rig.cluster.node("n2").rows().size())
                 .as("its header and position")
                 .isEqualTo(2);

@@ -4,12 +4,10 @@ import dev.tactus.coordinator.tree.Holds;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.coordinator.tree.Tree;
 import dev.tactus.internal.format.Key;
-import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.format.KeyRanges;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.OwnerRequest;
-import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -18,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Claims keys at their owners: the writes of an algorithm that does not validate, and the reservation
- * of a transaction that keeps losing.
+ * of a transaction that keeps losing or begins with hot keys.
  *
  * <p>A write has no effect outside its tree before the commit, so the writes of one request are claimed
  * together, at its end. A child that writes and rolls back within a request never holds anybody up.
@@ -30,6 +28,7 @@ public final class Claimer {
     private boolean reserving;
     private boolean reserved;
     private boolean parked;
+    private boolean waited;
     private long itemStamp;
     private int items;
 
@@ -63,7 +62,10 @@ public final class Claimer {
         if (reserved || reservation == null) {
             return true;
         }
-        reserving = reserving || take(tree.root(), reservation.reads(), reservation.ranges(), reservation.writes());
+        reserving = reserving
+                || take(
+                        tree.root(),
+                        contacts.divide(reservation.reads(), reservation.ranges(), reservation.writes(), List.of()));
         reserved = reserving && tree.root().holds().settled();
         if (!reserved) {
             tree.await(retry);
@@ -71,12 +73,17 @@ public final class Claimer {
         return reserved;
     }
 
+    /** Whether any claim has had to wait for another transaction. */
+    public boolean waited() {
+        return waited;
+    }
+
     /** Whether the writes of a transaction and its ancestors up to another are all claimed, as {@link #reserved}. */
     public boolean secured(Node from, Node upTo, Runnable retry) {
         boolean secured = true;
         for (Node node = from; ; node = node.parent()) {
             Set<Key> unclaimed = node.holds().unclaimed();
-            if (!unclaimed.isEmpty() && take(node, List.of(), List.of(), List.copyOf(unclaimed))) {
+            if (!unclaimed.isEmpty() && take(node, contacts.divide(List.of(), List.of(), unclaimed, List.of()))) {
                 unclaimed.clear();
             }
             secured &= node.holds().settled();
@@ -126,21 +133,26 @@ public final class Claimer {
         return new Reservation(contacts.space().getId(), reads, ranges.list(), writes, itemStamp);
     }
 
-    private boolean take(Node node, Collection<Key> reads, List<KeyRange> ranges, Collection<Key> writes) {
-        Division division = contacts.divide(reads, ranges, writes, List.of());
+    private boolean take(Node node, @Nullable Division division) {
         if (division == null) {
             park();
             return false;
         }
+        boolean patient = !reserved && division.shares().size() == 1;
         division.shares().forEach((owner, keys) -> {
             node.holds().awaiting(1);
             Consumer<OwnerReply> granted = reply -> {
                 keys.getWritesList().forEach(key -> node.holds().claimed().add(Key.of(key)));
                 node.holds().awaiting(-1);
+                waited |= reply.getWaited();
                 tree.wake();
             };
             long tag = contacts.ask(
-                    node.errands(), owner, OwnerRequest.newBuilder().setTake(keys), granted, () -> {});
+                    node.errands(),
+                    owner,
+                    OwnerRequest.newBuilder().setTake(keys).setPatient(patient),
+                    granted,
+                    () -> {});
             node.holds().add(owner, tag, Holds.Kind.WRITE);
         });
         return true;

@@ -234,7 +234,8 @@ public final class Contacts {
         return leader.sequencer().clock().nextStamp();
     }
 
-    Set<Key> contested() {
+    /** The keys over which it has lost a conflict. Empty if it was wounded instead. */
+    public Set<Key> contested() {
         return contested;
     }
 

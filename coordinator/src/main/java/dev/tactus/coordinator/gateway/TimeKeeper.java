@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.gateway;
 
+import dev.tactus.clock.Beat;
 import dev.tactus.clock.ClockSync;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.LinkMessage;
@@ -19,11 +20,8 @@ import org.slf4j.LoggerFactory;
 final class TimeKeeper {
     private static final Logger LOG = LoggerFactory.getLogger(TimeKeeper.class);
 
-    /** Shorter than a link's heartbeat, which these then replace. */
-    private static final long PROBE_NANOS = Duration.ofMillis(240).toNanos();
-
     /** The first round trips of a node that has just started are often slow, and that is no trouble. */
-    private static final long PROBES_BEFORE_WARNING = Duration.ofSeconds(10).toNanos() / PROBE_NANOS;
+    private static final long PROBES_BEFORE_WARNING = Duration.ofSeconds(10).toNanos() / Beat.NANOS;
 
     private final Host host;
     private final ClockSync sync;
@@ -48,7 +46,7 @@ final class TimeKeeper {
                     "Round trips to the leader are too slow to tell cluster time within 100 ms; not using the estimate");
         }
 
-        host.loop().schedule(PROBE_NANOS, this::start);
+        host.atBeat(this::start);
     }
 
     void reportVoting(BooleanSupplier voting) {

@@ -185,7 +185,8 @@ final class Attempt implements Submission.Caller {
 
     private Strand again(Failure failure) throws Refusal {
         if (strand.isRoot()) {
-            Transaction next = transactions.begin(transaction.terms(), failure.getRetry(), context.routes());
+            Transaction next = transactions.begin(
+                    transaction.terms(), failure.getRetry(), request.getStepsList(), context.routes());
             return new Strand(next, next.tree().root());
         }
         return Requests.childOf(transaction, base.parent(), base.deadline());

@@ -159,8 +159,8 @@ public final class Requests {
     }
 
     private Strand root(RunRequest request, boolean writes, long asked) throws Refusal {
-        Transaction transaction =
-                transactions.begin(admission.begin(request, writes, asked), request.getRetry(), context.routes());
+        Transaction transaction = transactions.begin(
+                admission.begin(request, writes, asked), request.getRetry(), request.getStepsList(), context.routes());
         return new Strand(transaction, transaction.tree().root());
     }
 

@@ -40,6 +40,7 @@ public final class Router implements Fanout.Listener {
     private final Map<Long, Asked> asked = new LinkedHashMap<>();
     private final Map<Long, Runnable> parked = new LinkedHashMap<>();
     private long tags;
+    private int reserving;
     private boolean reviewQueued;
     private boolean wakeQueued;
 
@@ -63,6 +64,11 @@ public final class Router implements Fanout.Listener {
         }
         List<Feed> ready = owners.readyReplicas(segment);
         return ready.isEmpty() ? null : ready.get(0);
+    }
+
+    /** How many transactions wait for a reservation, holding nothing. */
+    public int reserving() {
+        return reserving;
     }
 
     public List<Feed> readyReplicas(SegmentId segment) {
@@ -89,7 +95,7 @@ public final class Router implements Fanout.Listener {
     public void received(Feed feed, LinkMessage message) {
         switch (message.getKindCase()) {
             case ANSWER -> {
-                Asked request = asked.remove(message.getAnswer().getTag());
+                Asked request = withdraw(message.getAnswer().getTag());
                 if (request != null) {
                     request.reader().accept(message.getAnswer());
                 }
@@ -123,11 +129,17 @@ public final class Router implements Fanout.Listener {
         return request == null ? null : request.request();
     }
 
+    private @Nullable Asked withdraw(long tag) {
+        Asked request = asked.remove(tag);
+        reserving -= request != null && request.request().getPatient() ? 1 : 0;
+        return request;
+    }
+
     private void giveUp(Predicate<Asked> test) {
         for (Long tag : List.copyOf(asked.keySet())) {
             Asked request = asked.get(tag);
             if (request != null && test.test(request)) {
-                asked.remove(tag);
+                withdraw(tag);
                 request.lost().run();
             }
         }
@@ -137,6 +149,7 @@ public final class Router implements Fanout.Listener {
     long ask(Feed feed, OwnerRequest.Builder request, Consumer<OwnerReply> reader, Runnable lost) {
         OwnerRequest tagged = request.setTag(++tags).build();
         asked.put(tags, new Asked(feed, tagged, reader, lost));
+        reserving += tagged.getPatient() ? 1 : 0;
         feed.send(LinkMessage.newBuilder().setRequest(tagged));
         return tags;
     }
@@ -161,7 +174,7 @@ public final class Router implements Fanout.Listener {
     }
 
     void forget(long tag) {
-        if (asked.remove(tag) == null) {
+        if (withdraw(tag) == null) {
             parked.remove(tag);
         }
     }

@@ -7,6 +7,8 @@ import dev.tactus.coordinator.access.Reader;
 import dev.tactus.coordinator.access.Standing;
 import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.tree.Tree;
+import dev.tactus.internal.format.Key;
+import java.util.Set;
 import java.util.function.Function;
 
 /** One attempt at a root transaction, from its beginning until it is aborted or decided. */
@@ -24,6 +26,9 @@ public final class Transaction {
 
     /** Its commit waits for the log, and it needs nothing more of any other transaction. */
     boolean queued;
+
+    /** The keys that it reserves because they were hot when it began. */
+    Set<Key> hotKeys = Set.of();
 
     /** What it was last found to hold. */
     long chargedBytes;

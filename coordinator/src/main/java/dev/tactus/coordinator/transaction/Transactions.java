@@ -3,6 +3,7 @@ package dev.tactus.coordinator.transaction;
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.access.Contacts;
 import dev.tactus.coordinator.access.Counts;
+import dev.tactus.coordinator.access.Reservation;
 import dev.tactus.coordinator.access.Standing;
 import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
@@ -14,10 +15,12 @@ import dev.tactus.coordinator.schedule.Run;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.coordinator.tree.Tree;
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Key;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Share;
+import dev.tactus.v1.Step;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -49,6 +52,7 @@ public final class Transactions implements Router.Listener {
     private final Sequencer sequencer;
     private final Handles handles;
     private final Retries retries;
+    private final HotKeys hotKeys = new HotKeys();
     private final Leases leases;
     private final Map<Long, Transaction> open = new LinkedHashMap<>();
     private final Map<Integer, Counts> counts = new HashMap<>();
@@ -110,9 +114,18 @@ public final class Transactions implements Router.Listener {
         return bytes > HEAP_BYTES;
     }
 
-    /** Begins a root, given the token of its previous attempt or an empty one. */
-    public Transaction begin(Terms terms, String retry, Routes routes) throws Refusal {
+    /** Begins a root, given the token of its previous attempt or an empty one, and the steps of its first request. */
+    public Transaction begin(Terms terms, String retry, List<Step> steps, Routes routes) throws Refusal {
         Standing standing = retries.redeem(terms.run() == null ? retry : "", terms);
+        Set<Key> hot = standing.reservation() == null
+                ? hotKeys.among(steps, terms, sequencer.clock().now())
+                : Set.of();
+        if (!hot.isEmpty()) {
+            standing = new Standing(
+                    standing.born(),
+                    standing.losses(),
+                    new Reservation(terms.space().getId(), Set.of(), List.of(), hot, 0));
+        }
         Router router = routes.router();
         Loop lane = terms.run() == null ? loop : loop.urgent();
         long number = ++numbers;
@@ -141,6 +154,7 @@ public final class Transactions implements Router.Listener {
                 contacts,
                 tree,
                 reader -> new Sources(terms, contacts, reader, routes.catalog(), routes.hardReads()));
+        transaction.hotKeys = hot;
         open.put(number, transaction);
         Loop.Timer timeout =
                 lane.schedule(terms.deadline() - sequencer.clock().now(), () -> abort(number, terms.late()));
@@ -195,6 +209,9 @@ public final class Transactions implements Router.Listener {
         if (remove(transaction)) {
             counts(transaction.terms().space().getId()).aborted(failure.getReason());
             boolean conflict = failure.getReason() == Reason.REASON_CONFLICT;
+            if (conflict) {
+                hotKeys.lost(transaction, sequencer.clock().now());
+            }
             transaction
                     .tree()
                     .root()
@@ -232,6 +249,9 @@ public final class Transactions implements Router.Listener {
     public void decide(Transaction transaction) {
         if (!remove(transaction)) {
             throw new IllegalStateException("transaction " + transaction.number() + " has already ended");
+        }
+        if (!transaction.hotKeys.isEmpty()) {
+            hotKeys.decided(transaction, sequencer.clock().now());
         }
         transaction.tree().close();
     }

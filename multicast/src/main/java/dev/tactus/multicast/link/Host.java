@@ -1,5 +1,6 @@
 package dev.tactus.multicast.link;
 
+import dev.tactus.clock.Beat;
 import dev.tactus.clock.Clock;
 import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.Envelope;
@@ -28,6 +29,11 @@ public record Host(Peer self, Role role, Loop loop, Clock clock, Network network
                 clock,
                 (address, envelope) ->
                         network.send(address, envelope.toBuilder().setHard(true).build()));
+    }
+
+    /** Runs a task once, at the next {@link Beat}. */
+    public Loop.Timer atBeat(Runnable task) {
+        return Beat.next(loop, nanos(), task);
     }
 
     /** The monotonic clock. */

@@ -15,7 +15,6 @@ import java.time.Duration;
  * deal with one lost message, only with a lost link.
  */
 public final class Link {
-    private static final long HEARTBEAT_NANOS = Duration.ofMillis(250).toNanos();
 
     /** Counted in beats rather than time, so that this node's own pause is not held against the peer. */
     private static final int SILENT_BEATS = 6;
@@ -72,7 +71,7 @@ public final class Link {
         this.id = id;
         this.handler = handler;
         this.outbox = id.frame();
-        this.heartbeat = host.loop().schedule(HEARTBEAT_NANOS, this::beat);
+        this.heartbeat = host.atBeat(this::beat);
     }
 
     public Id id() {
@@ -183,6 +182,6 @@ public final class Link {
             flush();
         }
         sentSinceBeat = false;
-        heartbeat = host.loop().schedule(HEARTBEAT_NANOS, this::beat);
+        heartbeat = host.atBeat(this::beat);
     }
 }

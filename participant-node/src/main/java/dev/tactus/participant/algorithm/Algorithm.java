@@ -1,5 +1,6 @@
 package dev.tactus.participant.algorithm;
 
+import dev.tactus.clock.Loop;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.Tally;
 import dev.tactus.internal.v1.Keys;
@@ -16,12 +17,12 @@ import java.util.function.LongConsumer;
  * makes the owner hold. Between the children of one root, the leader applies the same algorithm.
  */
 public interface Algorithm {
-    static Algorithm of(Shelf shelf, LongConsumer wound) {
+    static Algorithm of(Shelf shelf, Loop loop, LongConsumer wound) {
         return switch (shelf.space().getSettings().getAlgorithm()) {
-            case ALGORITHM_OPTIMISTIC -> new Optimistic(new Locks(shelf, wound));
-            case ALGORITHM_LOCKING -> new Locking(new Locks(shelf, wound));
+            case ALGORITHM_OPTIMISTIC -> new Optimistic(new Locks(shelf, loop, wound));
+            case ALGORITHM_LOCKING -> new Locking(new Locks(shelf, loop, wound));
             case ALGORITHM_TIMESTAMP -> new Timestamp(shelf);
-            case ALGORITHM_INTERVAL -> new Interval(new Locks(shelf, wound));
+            case ALGORITHM_INTERVAL -> new Interval(new Locks(shelf, loop, wound));
             case ALGORITHM_UNSPECIFIED, UNRECOGNIZED ->
                 throw new FatalException("a space uses an algorithm that this release lacks; run a newer release");
         };

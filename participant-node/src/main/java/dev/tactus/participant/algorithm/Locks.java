@@ -1,5 +1,6 @@
 package dev.tactus.participant.algorithm;
 
+import dev.tactus.clock.Loop;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.format.Tally;
@@ -23,9 +24,9 @@ final class Locks {
     /** By counter and transaction: the adds that have been promised to hold. */
     private final Map<Key, Map<Long, Tally>> escrows = new HashMap<>();
 
-    Locks(Shelf shelf, LongConsumer wound) {
+    Locks(Shelf shelf, Loop loop, LongConsumer wound) {
         this.shelf = shelf;
-        this.table = new LockTable(wound);
+        this.table = new LockTable(loop, wound);
     }
 
     Shelf shelf() {
@@ -58,7 +59,8 @@ final class Locks {
     }
 
     void take(Ticket ticket, Keys keys) {
-        acquire(ticket, claim(ticket, keys), () -> ticket.grant(true));
+        Claim claim = claim(ticket, keys);
+        acquire(ticket, ticket.patient() ? claim.patient() : claim, () -> ticket.grant(true));
     }
 
     /**

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 public final class Ticket {
     private final Contender contender;
     private final long time;
+    private final boolean patient;
     private final Consumer<OwnerReply.Builder> reply;
     private final List<LongConsumer> releases = new ArrayList<>(2);
     private @Nullable Runnable keepRead;
@@ -23,6 +24,7 @@ public final class Ticket {
     public Ticket(OwnerRequest request, Consumer<OwnerReply.Builder> reply) {
         this.contender = new Contender(request.getTransaction(), request.getPriority(), request.getBorn());
         this.time = request.getTime();
+        this.patient = request.getPatient();
         this.reply = reply;
     }
 
@@ -54,6 +56,10 @@ public final class Ticket {
 
     Contender contender() {
         return contender;
+    }
+
+    boolean patient() {
+        return patient;
     }
 
     /** The time as of which the transaction reads. */

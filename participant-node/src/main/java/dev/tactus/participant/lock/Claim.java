@@ -1,5 +1,6 @@
 package dev.tactus.participant.lock;
 
+import dev.tactus.clock.Loop;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.format.KeyRanges;
@@ -7,6 +8,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Keys that a transaction wants, to be granted all at once. */
 public final class Claim {
@@ -29,6 +31,8 @@ public final class Claim {
     Runnable whenGranted = () -> {};
     boolean granted;
     boolean released;
+    boolean patient;
+    Loop.@Nullable Timer patience;
     long landsAbove = Long.MAX_VALUE;
 
     public Claim(Contender contender) {
@@ -45,6 +49,17 @@ public final class Claim {
     public Claim range(KeyRange range) {
         ranges.add(range);
         return this;
+    }
+
+    /** Says that the transaction holds nothing while it waits for this, and so can let others go first for a while. */
+    public Claim patient() {
+        patient = true;
+        return this;
+    }
+
+    /** Whether it comes before a rival, and stands on that. */
+    boolean outranks(Claim rival) {
+        return patient ? contender.priority() > rival.contender.priority() : contender.compareTo(rival.contender) < 0;
     }
 
     /** Says that the transaction may commit below its stamp, though not at or below this time. */

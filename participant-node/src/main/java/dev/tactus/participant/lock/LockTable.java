@@ -1,6 +1,8 @@
 package dev.tactus.participant.lock;
 
+import dev.tactus.clock.Loop;
 import dev.tactus.internal.format.Key;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -15,16 +17,25 @@ import java.util.function.LongConsumer;
  * junior, it also wounds that holder: the leader aborts it, unless it is already decided and so about
  * to let go. Every lasting wait is therefore for a senior, and no cycle can form, on one owner or across
  * several. A transaction's claims never conflict with one another, so an upgrade is just another claim.
+ *
+ * <p>In strict order of age, a waiter for two busy keys leaves one of them idle while it waits for the other. So for a
+ * while a <i>patient</i> claim neither holds up nor wounds juniors of its own priority. Its transaction holds nothing, so
+ * it is on no cycle.
  */
 public final class LockTable {
+    private static final long PATIENCE_NANOS = Duration.ofMillis(100).toNanos();
+
     private final ClaimIndex index = new ClaimIndex();
     private final PriorityQueue<Claim> toRetry = new PriorityQueue<>(Comparator.comparing(claim -> claim.contender));
+    private final Set<Claim> toRetryLater = new LinkedHashSet<>();
+    private final Loop loop;
     private final LongConsumer wound;
     private int waiting;
     private boolean retrying;
 
     /** @param wound asks the leader to abort a transaction */
-    public LockTable(LongConsumer wound) {
+    public LockTable(Loop loop, LongConsumer wound) {
+        this.loop = loop;
         this.wound = wound;
     }
 
@@ -36,7 +47,13 @@ public final class LockTable {
         if (tryGrant(claim)) {
             return true;
         }
-        rivals(claim).stream().filter(rival -> rival.granted).forEach(rival -> woundIfJunior(rival, claim));
+        woundJuniors(claim);
+        if (claim.patient) {
+            claim.patience = loop.schedule(PATIENCE_NANOS, () -> {
+                claim.patient = false;
+                woundJuniors(claim);
+            });
+        }
         return false;
     }
 
@@ -46,7 +63,9 @@ public final class LockTable {
             return;
         }
         claim.released = true;
-        waiting -= claim.granted ? 0 : 1;
+        if (!claim.granted) {
+            endWait(claim);
+        }
         index.remove(claim);
         wakeRivals(claim);
         claim.watchers.forEach(Runnable::run);
@@ -96,15 +115,39 @@ public final class LockTable {
         return false;
     }
 
+    private void woundJuniors(Claim waiter) {
+        rivals(waiter).stream().filter(rival -> rival.granted).forEach(rival -> woundIfJunior(rival, waiter));
+    }
+
     private void woundIfJunior(Claim holder, Claim waiter) {
-        if (waiter.contender.compareTo(holder.contender) < 0) {
+        if (waiter.outranks(holder)) {
             wound.accept(holder.contender.transaction());
         }
     }
 
     private void wakeRivals(Claim claim) {
         if (waiting > 0) {
-            rivals(claim).stream().filter(rival -> !rival.granted).forEach(toRetry::add);
+            rivals(claim).stream().filter(rival -> !rival.granted).forEach(this::wake);
+        }
+    }
+
+    /** The commits of a batch are released one after another. Once all are, the oldest patient claim has first pick. */
+    private void wake(Claim waiter) {
+        if (!waiter.patient) {
+            toRetry.add(waiter);
+        } else if (toRetryLater.add(waiter) && toRetryLater.size() == 1) {
+            loop.execute(() -> {
+                toRetry.addAll(toRetryLater);
+                toRetryLater.clear();
+                retry();
+            });
+        }
+    }
+
+    private void endWait(Claim claim) {
+        waiting--;
+        if (claim.patience != null) {
+            claim.patience.cancel();
         }
     }
 
@@ -124,11 +167,11 @@ public final class LockTable {
     }
 
     private boolean tryGrant(Claim claim) {
-        if (index.anyRival(claim, rival -> rival.granted || rival.contender.compareTo(claim.contender) < 0)) {
+        if (index.anyRival(claim, rival -> rival.granted || rival.outranks(claim))) {
             return false;
         }
         claim.granted = true;
-        waiting--;
+        endWait(claim);
         claim.whenGranted.run();
         return true;
     }

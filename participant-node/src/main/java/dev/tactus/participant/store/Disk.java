@@ -17,6 +17,7 @@ import java.util.function.Function;
  * position that they name, and the multicast is replayed from there.
  */
 public final class Disk {
+
     private final Storage storage;
     private final Loop loop;
     private final StoreHeader openingHeader;
@@ -25,7 +26,6 @@ public final class Disk {
     private long written;
     private long stored;
     private long flushed;
-    private boolean writeQueued;
     private long jobsAsked;
     private long jobsDone;
 
@@ -54,7 +54,6 @@ public final class Disk {
     /** All changes of the log up to this position have been made. Call it before asking for anything else. */
     public void advance(long position) {
         applied = position;
-        writeSoon();
     }
 
     public long applied() {
@@ -98,7 +97,6 @@ public final class Disk {
 
     void change(RowStore.Change change) {
         changes.add(change);
-        writeSoon();
     }
 
     <T> void ask(Function<RowStore, T> job, Consumer<T> done) {
@@ -114,17 +112,8 @@ public final class Disk {
         });
     }
 
-    private void writeSoon() {
-        if (!writeQueued) {
-            writeQueued = true;
-            loop.execute(() -> {
-                writeQueued = false;
-                write();
-            });
-        }
-    }
-
-    private void write() {
+    /** Hands the store what has changed. Call it now and then: rows cost less in large sorted writes, so they wait. */
+    public void write() {
         if (changes.isEmpty() && written == applied) {
             return;
         }

@@ -6,6 +6,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -108,7 +110,7 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
     @Override
     public void write(List<Change> changes) {
         try (WriteBatch batch = new WriteBatch()) {
-            for (Change change : changes) {
+            for (Change change : sorted(changes)) {
                 if (change instanceof Change.Put put) {
                     batch.put(put.key(), put.value());
                 } else if (change instanceof Change.Delete delete) {
@@ -150,6 +152,16 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
     @Override
     public void close() {
         handles.forEach(AbstractNativeReference::close);
+    }
+
+    /** The memory table takes keys in order faster, since the path to each is still in the processor's cache. */
+    private static List<Change> sorted(List<Change> changes) {
+        if (!changes.stream().allMatch(Change.Put.class::isInstance)) {
+            return changes;
+        }
+        List<Change> puts = new ArrayList<>(changes);
+        puts.sort((one, other) -> Arrays.compareUnsigned(((Change.Put) one).key(), ((Change.Put) other).key()));
+        return puts;
     }
 
     private <T extends AbstractNativeReference> T own(T handle) {

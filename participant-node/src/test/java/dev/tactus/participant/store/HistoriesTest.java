@@ -142,7 +142,8 @@ class HistoriesTest {
         Key key = Key.of("busy");
         SegmentId segment = segment(key);
         try (RocksRowStore rows = RocksRowStore.open(directory)) {
-            Histories histories = new Histories(disk(rows), 0);
+            Disk disk = disk(rows);
+            Histories histories = new Histories(disk, 0);
             long now = 0;
             for (long horizon : new long[] {0, 2_500, 2_600}) {
                 for (long end = now + 5_000; now < end; ) {
@@ -155,6 +156,7 @@ class HistoriesTest {
                             (now % 4 == 0 ? write.setValue(Value.newBuilder().setNumber(now)) : write.setDelta(1))
                                     .build());
                 }
+                disk.write();
                 drain();
                 long trimTime = now - 1;
                 Sweep sweep = new Sweep(

@@ -1,0 +1,97 @@
+package dev.tactus.coordinator.transaction;
+
+import dev.tactus.coordinator.access.Terms;
+import dev.tactus.coordinator.tree.Node;
+import dev.tactus.internal.format.Key;
+import dev.tactus.v1.Step;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * The keys that transactions keep reading, writing and then losing to one another. An update that begins by reading
+ * such keys reserves them, since of all who read one at the same time only one could commit.
+ *
+ * <p>A key cools when nobody has lost it or waited for it for a while, and at once when its holder does not write it.
+ */
+final class HotKeys {
+    private static final int LOSSES = 3;
+    private static final long WARM_NANOS = Duration.ofMillis(500).toNanos();
+    private static final int REMEMBERED = 1_024;
+    private static final int KEYS_PER_TRANSACTION = 32;
+
+    private record Name(int space, Key key) {}
+
+    private record Heat(int losses, long at) {}
+
+    /** The longest unchanged first. */
+    private final Map<Name, Heat> heats = new LinkedHashMap<>();
+
+    private long anyHotAt;
+
+    /** The hot keys among the reads that lead a root's first request. */
+    Set<Key> among(List<Step> steps, Terms terms, long now) {
+        if (now - anyHotAt > WARM_NANOS || terms.readOnly() || terms.run() != null) {
+            return Set.of();
+        }
+        Set<Key> hot = new LinkedHashSet<>(4);
+        for (Step step : steps.subList(0, Math.min(steps.size(), KEYS_PER_TRANSACTION))) {
+            if (!step.hasGet() && !step.hasCheck()) {
+                break;
+            }
+            Key key = Key.of(
+                    step.hasGet() ? step.getGet().getKey() : step.getCheck().getKey());
+            String space = step.getGet().getSpace();
+            boolean own =
+                    space.isEmpty() || space.equals(terms.space().getSettings().getName());
+            if (own && losses(new Name(terms.space().getId(), key), now) == LOSSES) {
+                hot.add(key);
+            }
+        }
+        return hot;
+    }
+
+    /** A root has lost a conflict. Call it before its tree ends. */
+    void lost(Transaction transaction, long now) {
+        Node root = transaction.tree().root();
+        Set<Key> claimed = root.holds().claimed();
+        Set<Key> contested = transaction.contacts().contested();
+        (contested.isEmpty() ? Stream.concat(claimed.stream(), root.drafts().keys().stream()) : contested.stream())
+                .limit(KEYS_PER_TRANSACTION)
+                .filter(key -> claimed.contains(key)
+                        || (root.footprint().hasRead(key) && root.drafts().sets(key)))
+                .distinct()
+                .map(key -> new Name(transaction.terms().space().getId(), key))
+                .forEach(name -> warm(name, Math.min(LOSSES, losses(name, now) + 1), now));
+    }
+
+    /** A root has ended as it asked to. Call it before its tree does. */
+    void decided(Transaction transaction, long now) {
+        for (Key key : transaction.hotKeys) {
+            Name name = new Name(transaction.terms().space().getId(), key);
+            if (!transaction.tree().root().drafts().sets(key)) {
+                heats.remove(name);
+            } else if (transaction.claimer().waited()) {
+                warm(name, LOSSES, now);
+            }
+        }
+    }
+
+    private int losses(Name name, long now) {
+        Heat heat = heats.get(name);
+        return heat == null || now - heat.at() > WARM_NANOS ? 0 : heat.losses();
+    }
+
+    private void warm(Name name, int losses, long now) {
+        heats.remove(name);
+        heats.put(name, new Heat(losses, now));
+        anyHotAt = losses == LOSSES ? now : anyHotAt;
+        if (heats.size() > REMEMBERED) {
+            heats.remove(heats.keySet().iterator().next());
+        }
+    }
+}
