@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Message;
+import dev.tactus.clock.Beat;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
@@ -231,8 +232,10 @@ final class PublicServices {
         setHealth(hasLeader ? ServingStatus.SERVING : ServingStatus.NOT_SERVING);
         if (hasLeader) {
             serving.complete(null);
+            Beat.next(loop, System.nanoTime(), this::watchHealth);
+        } else {
+            loop.schedule(HEALTH_PERIOD_NANOS, this::watchHealth);
         }
-        loop.schedule(HEALTH_PERIOD_NANOS, this::watchHealth);
     }
 
     private void setHealth(ServingStatus status) {

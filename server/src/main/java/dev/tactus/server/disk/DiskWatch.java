@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.protobuf.Empty;
 import com.google.protobuf.StringValue;
+import dev.tactus.clock.Beat;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.multicast.link.Peer;
@@ -19,7 +20,6 @@ import io.grpc.ServerServiceDefinition;
 import io.grpc.protobuf.ProtoUtils;
 import io.grpc.stub.ClientCalls;
 import io.grpc.stub.ServerCalls;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -48,9 +48,8 @@ public final class DiskWatch implements AutoCloseable {
             .setGetStatus(GetStatusRequest.getDefaultInstance())
             .build();
 
-    private static final long TICK_NANOS = Duration.ofMillis(100).toNanos();
-    private static final int REPEAT_TICKS = 5;
-    private static final int EXPIRY_TICKS = 20;
+    private static final int REPEAT_TICKS = 2;
+    private static final int EXPIRY_TICKS = 8;
     private static final int NODES = 1_024;
     private static final int ID_LENGTH = 64;
 
@@ -137,7 +136,7 @@ public final class DiskWatch implements AutoCloseable {
             verdicts.accept(
                     Shortage.refusal(reports.keySet(), coordinators, status).orElse(null));
         }
-        loop.schedule(TICK_NANOS, this::tick);
+        Beat.next(loop, System.nanoTime(), this::tick);
     }
 
     /** A report that is lost is made up for by the next. */
