@@ -10,6 +10,7 @@ import dev.tactus.internal.v1.Reply;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.peer.Address;
+import dev.tactus.server.peer.Channels;
 import dev.tactus.server.peer.Dialer;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
@@ -110,7 +111,7 @@ public final class DiskWatch implements AutoCloseable {
 
     @Override
     public void close() {
-        channels.forEach(ManagedChannel::shutdownNow);
+        Channels.end(channels);
     }
 
     private void heard(String node) {

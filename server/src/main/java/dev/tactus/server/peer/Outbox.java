@@ -43,17 +43,18 @@ final class Outbox {
     private final Address address;
     private final NettyLoop loop;
     private final Dialer dialer;
+    private final Channels channels;
     private final Loop flusher;
     private final Runnable retire;
     private final Queue<Envelope> queue = new ArrayDeque<>();
     private long queuedBytes;
     private boolean flushQueued;
-    private volatile boolean closed;
-    private volatile @Nullable Connection connection;
+    private @Nullable Connection connection;
 
     /** @param retire called when this outbox is empty and unconnected, after which it is not used */
-    Outbox(Address address, NettyLoop loop, Dialer dialer, Lane lane, Runnable retire) {
+    Outbox(Address address, NettyLoop loop, Dialer dialer, Channels channels, Lane lane, Runnable retire) {
         this.dialer = dialer;
+        this.channels = channels;
         this.flusher = lane == Lane.HARD ? loop.urgent() : loop;
         this.address = address;
         this.loop = loop;
@@ -74,23 +75,16 @@ final class Outbox {
         }
     }
 
-    void close() {
-        closed = true;
-        Connection open = connection;
-        if (open != null) {
-            open.channel.shutdownNow();
-        }
-    }
-
     private void connect() {
         if (queue.isEmpty()) {
             retire.run();
             return;
         }
-        connection = new Connection();
-        if (closed) {
-            close();
-        }
+        ManagedChannel channel = channels.open(dialer.channel(loop, address)
+                .disableRetry()
+                .keepAliveTime(10, SECONDS)
+                .keepAliveTimeout(5, SECONDS));
+        connection = channel == null ? null : new Connection(channel);
     }
 
     private void flush() {
@@ -119,16 +113,14 @@ final class Outbox {
 
     /** One attempt. Its channel is new, which escapes gRPC's back-off and looks the host up afresh. */
     private final class Connection extends ClientCall.Listener<SendResponse> {
-        private final ManagedChannel channel = dialer.channel(loop, address)
-                .disableRetry()
-                .keepAliveTime(10, SECONDS)
-                .keepAliveTimeout(5, SECONDS)
-                .build();
-        private final ClientCall<SendRequest, SendResponse> call =
-                channel.newCall(PeerServiceGrpc.getSendMethod(), CallOptions.DEFAULT);
-        private final Loop.Timer patience = loop.schedule(CONNECT_NANOS, () -> call.cancel("no answer", null));
+        private final ManagedChannel channel;
+        private final ClientCall<SendRequest, SendResponse> call;
+        private final Loop.Timer patience;
 
-        Connection() {
+        Connection(ManagedChannel channel) {
+            this.channel = channel;
+            call = channel.newCall(PeerServiceGrpc.getSendMethod(), CallOptions.DEFAULT);
+            patience = loop.schedule(CONNECT_NANOS, () -> call.cancel("no answer", null));
             call.start(this, new Metadata());
             call.request(1);
         }

@@ -5,8 +5,8 @@ import dev.tactus.internal.v1.Envelope;
 import dev.tactus.multicast.link.Network;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.peer.Mailboxes.Mailbox;
+import java.util.HashMap;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 
 /** The network as the roles of one loop see it. Each loop has its own connections, one for each lane, and writes to them itself. */
 public final class PeerNetwork implements Network, AutoCloseable {
@@ -15,9 +15,9 @@ public final class PeerNetwork implements Network, AutoCloseable {
     private final NettyLoop loop;
     private final Mailboxes mailboxes;
     private final Dialer dialer;
-    private final Map<Route, Outbox> outboxes = new ConcurrentHashMap<>();
+    private final Map<Route, Outbox> outboxes = new HashMap<>();
     private final Warning undeliverable = new Warning();
-    private volatile boolean closed;
+    private final Channels channels = new Channels();
 
     public PeerNetwork(NettyLoop loop, Mailboxes mailboxes, Dialer dialer) {
         this.dialer = dialer;
@@ -49,23 +49,20 @@ public final class PeerNetwork implements Network, AutoCloseable {
         if (outbox == null) {
             // The address may have come off the wire, so a bad one must not stop the node.
             try {
-                outbox = new Outbox(Address.parse(address), loop, dialer, route.lane(), () -> outboxes.remove(route));
+                outbox = new Outbox(
+                        Address.parse(address), loop, dialer, channels, route.lane(), () -> outboxes.remove(route));
             } catch (IllegalArgumentException malformed) {
                 undeliverable.log(() -> "Dropping messages to a bad address: " + malformed.getMessage());
                 return;
             }
             outboxes.put(route, outbox);
-            if (closed) {
-                outbox.close();
-            }
         }
         outbox.add(envelope);
     }
 
-    /** Frees the channels. Call it before the loop ends, which gRPC needs to give up a handshake. */
+    /** Frees the channels. Call it from another thread before the loop ends, which gRPC needs to close them. */
     @Override
     public void close() {
-        closed = true;
-        outboxes.values().forEach(Outbox::close);
+        channels.close();
     }
 }

@@ -1,6 +1,7 @@
 package dev.tactus.server.peer;
 
 import static com.google.common.util.concurrent.Uninterruptibles.awaitUninterruptibly;
+import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterruptibly;
 import static dev.tactus.server.Eventually.eventually;
 import static dev.tactus.server.Wire.next;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -18,7 +19,10 @@ import dev.tactus.server.loop.Fuse;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
+import io.grpc.ConnectivityState;
+import io.grpc.ManagedChannel;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -130,6 +134,20 @@ class PeerNetworkTest {
             return numbers().contains(1L);
         });
         assertThat(numbers().indexOf(1L)).isBetween((Outbox.QUEUE_BYTES >> 20) - 1, (Outbox.QUEUE_BYTES >> 20) + 16);
+    }
+
+    @Test
+    void channelsHaveEndedOnceTheyAreClosedAndNoMoreOpen() throws IOException {
+        var builder = new Dialer(null).channel(senderLoop, address);
+        Channels channels = new Channels();
+        ManagedChannel channel = channels.open(builder);
+        eventually("it is connected", () -> channel.getState(true) == ConnectivityState.READY);
+        // A busy loop leaves the channel open for a while after its shutdown.
+        senderLoop.execute(() -> sleepUninterruptibly(Duration.ofMillis(100)));
+
+        channels.close();
+        assertThat(channel.isTerminated()).isTrue();
+        assertThat(channels.open(builder)).isNull();
     }
 
     private void send(Envelope envelope) {
