@@ -33,6 +33,8 @@ final class GrpcConnection implements Connection {
     /** How many messages may wait for the loop before flow control holds the node back. */
     private static final int MESSAGES_AHEAD = 16;
 
+    private static final String WRONG_PORT = "something answers there, but it is not the gRPC port of a Tactus node";
+
     private final ManagedChannel channel;
     private final Executor loop;
     private final ClientCall<RunStreamRequest, RunStreamResponse> stream;
@@ -67,7 +69,7 @@ final class GrpcConnection implements Connection {
 
                     @Override
                     public void onClose(Status status, Metadata trailers) {
-                        Runnable lost = () -> listener.onClosed(describe(status));
+                        Runnable lost = () -> listener.onClosed(isWrongPort(status) ? WRONG_PORT : describe(status));
                         Failure failure = failure(status.asRuntimeException(trailers));
                         if (failure.getCode() == Status.Code.UNAUTHENTICATED.value()) {
                             post(() -> listener.onRefused(failure));
@@ -179,6 +181,11 @@ final class GrpcConnection implements Connection {
             }
         }
         return Failures.of(Reason.REASON_OUTCOME_UNKNOWN, describe(Status.fromThrowable(error)));
+    }
+
+    /** A node's Raft port speaks gRPC but lacks the service, and its HTTP port does not speak HTTP/2. */
+    private static boolean isWrongPort(Status status) {
+        return status.getCode() == Status.Code.UNIMPLEMENTED || describe(status).contains("frame was not SETTINGS");
     }
 
     private static ErrorInfo errorInfo(Any detail) {

@@ -8,9 +8,12 @@ import static dev.tactus.server.Wire.put;
 import static dev.tactus.server.Wire.request;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assumptions.assumeThat;
 
 import com.google.common.net.InetAddresses;
+import dev.tactus.Options;
+import dev.tactus.Tactus;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.server.cluster.FreePorts;
 import dev.tactus.server.peer.Address;
@@ -28,6 +31,7 @@ import io.grpc.Status;
 import java.io.IOException;
 import java.net.ServerSocket;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -133,6 +137,25 @@ class NodeTest {
         assertThatIOException()
                 .isThrownBy(() -> Node.start(LoneNode.settings(data)))
                 .withMessageContaining("the path has an emoji");
+    }
+
+    @Test
+    void aClientOfTheRaftOrHttpPortIsToldThatItIsTheWrongOne() throws IOException {
+        Address grpc = FreePorts.address();
+        Address raft = FreePorts.address();
+        try (Node node = LoneNode.serve(LoneNode.settings(root, grpc, raft))) {
+            for (Address wrong : List.of(raft, NodeSettings.usualHttpListen(grpc))) {
+                try (Tactus tactus = Tactus.connect(wrong.toString())) {
+                    eventually(
+                            "the client says why",
+                            () -> catchThrowable(() ->
+                                            tactus.space("default").get(Options.within(Duration.ofMillis(200)), "k"))
+                                    .getMessage()
+                                    .contains("not the gRPC port of a Tactus node"));
+                }
+            }
+            assertThat(node.failure()).isNotDone();
+        }
     }
 
     private String read(NodeSettings node, String key) {
