@@ -39,7 +39,9 @@ final class Tuning {
     /** A disk or a follower that makes no progress for this long is given up on. */
     static final int STALL_MILLIS = 2000;
 
-    private static final TimeDuration NEVER = TimeDuration.valueOf(3650, TimeUnit.DAYS);
+    private static final TimeDuration REQUEST_TIMEOUT = millis(10_000);
+
+private static final TimeDuration NEVER = TimeDuration.valueOf(3650, TimeUnit.DAYS);
 
     private Tuning() {}
 
@@ -59,7 +61,8 @@ final class Tuning {
         GrpcConfigKeys.Server.setPort(properties, listen.getPort());
         GrpcConfigKeys.setMessageSizeMax(properties, SizeInBytes.valueOf(MAX_ENTRY_BYTES + (2 << 20)));
         GrpcConfigKeys.setFlowControlWindow(properties, SizeInBytes.valueOf(4 << 20));
-        RaftServerConfigKeys.Rpc.setRequestTimeout(properties, millis(10_000));
+        RaftServerConfigKeys.Rpc.setRequestTimeout(properties, REQUEST_TIMEOUT);
+GrpcConfigKeys.Server.setInstallSnapshotRequestTimeout(properties, REQUEST_TIMEOUT);
         RaftServerConfigKeys.Log.Appender.setWaitTimeMin(properties, TimeDuration.ZERO);
         // A follower that returns must hear from its leader before its election timeout.
         RaftServerConfigKeys.Log.Appender.setRetryPolicy(properties, "1ms,3, 200ms," + Integer.MAX_VALUE);
