@@ -41,7 +41,7 @@ final class Tuning {
 
     private static final TimeDuration REQUEST_TIMEOUT = millis(10_000);
 
-private static final TimeDuration NEVER = TimeDuration.valueOf(3650, TimeUnit.DAYS);
+    private static final TimeDuration NEVER = TimeDuration.valueOf(3650, TimeUnit.DAYS);
 
     private Tuning() {}
 
@@ -62,7 +62,7 @@ private static final TimeDuration NEVER = TimeDuration.valueOf(3650, TimeUnit.DA
         GrpcConfigKeys.setMessageSizeMax(properties, SizeInBytes.valueOf(MAX_ENTRY_BYTES + (2 << 20)));
         GrpcConfigKeys.setFlowControlWindow(properties, SizeInBytes.valueOf(4 << 20));
         RaftServerConfigKeys.Rpc.setRequestTimeout(properties, REQUEST_TIMEOUT);
-GrpcConfigKeys.Server.setInstallSnapshotRequestTimeout(properties, REQUEST_TIMEOUT);
+        GrpcConfigKeys.Server.setInstallSnapshotRequestTimeout(properties, REQUEST_TIMEOUT);
         RaftServerConfigKeys.Log.Appender.setWaitTimeMin(properties, TimeDuration.ZERO);
         // A follower that returns must hear from its leader before its election timeout.
         RaftServerConfigKeys.Log.Appender.setRetryPolicy(properties, "1ms,3, 200ms," + Integer.MAX_VALUE);
