@@ -26,11 +26,22 @@ public final class Commands {
                         (failure, parser, parsed) -> complain(parser, failure, ExitCode.SOFTWARE));
     }
 
+    /** Ctrl-C stops the servers too. What fails then is no news, and nothing more must be started. */
+    static void pauseIfExiting() {
+        try {
+            Runtime.getRuntime().removeShutdownHook(new Thread(() -> {}));
+        } catch (IllegalStateException exiting) {
+            // While the hooks run, this blocks until the JVM halts.
+            System.exit(ExitCode.SOFTWARE);
+        }
+    }
+
     static String describe(Exception failure) {
         return failure.getMessage() == null ? failure.toString() : failure.getMessage();
     }
 
     private static int complain(CommandLine parser, Exception failure, int exitCode) {
+        pauseIfExiting();
         parser.getErr().println(parser.getCommandName() + ": " + describe(failure));
         return exitCode;
     }

@@ -119,6 +119,7 @@ public final class CompareCommand implements Callable<Integer> {
             });
             return true;
         } catch (Exception failure) {
+            Commands.pauseIfExiting();
             System.err.println(spec.name() + ": " + system + ": " + Commands.describe(failure));
             return false;
         }

@@ -41,7 +41,7 @@ record Row(
     static String table(List<Row> rows) {
         int width =
                 rows.stream().mapToInt(row -> row.system.toString().length()).reduce("SYSTEM".length(), Math::max);
-        String layout = "%-14s  %-" + width + "s  %-16s  %9s  %8s  %8s  %-6s  %s%n";
+        String layout = "%-14s  %-" + width + "s  %-25s  %9s  %8s  %8s  %-6s  %s%n";
         StringBuilder table = new StringBuilder(layout.formatted(
                 "WORKLOAD", "SYSTEM", "MODE", "COMMITS/S", "P50 MS", "P99 MS", "STEADY", "CPU US/COMMIT"));
         for (Row row : byWorkload(rows)) {

@@ -42,7 +42,7 @@ record Schedule(Duration warmUp, Duration duration) {
 
     /** A JIT's gains are too slow for any short rule to see. Even beside native servers, the generator has one. */
     Duration floor(boolean jvm) {
-        return jvm ? warmUp.multipliedBy(3).dividedBy(4) : warmUp.dividedBy(12);
+        return jvm ? warmUp.multipliedBy(3).dividedBy(4) : warmUp.dividedBy(4);
     }
 
     /** How long each of several loads runs at a time, so that all get a part of the floor. */

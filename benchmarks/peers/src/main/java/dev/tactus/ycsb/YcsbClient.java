@@ -14,6 +14,8 @@ import site.ycsb.workloads.CoreWorkload;
 
 /** Runs YCSB's own client, in a new JVM each time because it exits when it is done. */
 final class YcsbClient {
+    private static final int SCANS_PER_RECORD = 10;
+
     private final Map<String, Object> common = new LinkedHashMap<>();
     private long records;
 
@@ -33,7 +35,9 @@ final class YcsbClient {
 
     Measurements run(CoreMix mix, Duration length) throws IOException, InterruptedException {
         Map<String, Object> properties = mix.properties();
-        properties.put("operationcount", 0);
+        // YCSB spreads E's picks over the records that this many operations would insert, so it must be moderate.
+        long most = mix == CoreMix.E ? SCANS_PER_RECORD * records : Integer.MAX_VALUE;
+        properties.put("operationcount", Math.min(most, Integer.MAX_VALUE));
         properties.put("maxexecutiontime", length.toSeconds());
         Measurements measured = launch("-t", properties);
         // Otherwise the next run's inserts would overwrite these.

@@ -77,7 +77,7 @@ class ContestTest {
         @Override
         public Load open(Workload workload, String mode) {
             long[] balances = Transfers.opening(workload);
-            return new Transfers(workload, () -> balances, (client, changes) -> {
+            return new Transfers(workload, () -> balances, changes -> {
                 if (mode.equals("broken")) {
                     throw new IOException("the disk is full");
                 }

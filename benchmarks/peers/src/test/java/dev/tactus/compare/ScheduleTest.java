@@ -28,7 +28,7 @@ class ScheduleTest {
         Schedule schedule = new Schedule(Duration.ofMinutes(2), ofSeconds(10));
 
         assertThat(schedule.floor(true)).isEqualTo(ofSeconds(90));
-        assertThat(schedule.floor(false)).isEqualTo(ofSeconds(10));
+        assertThat(schedule.floor(false)).isEqualTo(ofSeconds(30));
         assertThat(schedule.settlingWindows()).isEqualTo(30);
     }
 }

@@ -67,11 +67,7 @@ final class EtcdCluster implements Cluster {
     public Load open(Workload workload, String mode) throws Exception {
         EtcdAccounts accounts = new EtcdAccounts(client.getKVClient(), loads++ + "/", Transfers.opening(workload));
         return new Transfers(
-                workload,
-                accounts,
-                mode.equals(BACK_OFF)
-                        ? (unused, changes) -> accounts.transferBackingOff(changes)
-                        : (unused, changes) -> accounts.transferEagerly(changes));
+                workload, accounts, mode.equals(BACK_OFF) ? accounts::transferBackingOff : accounts::transferEagerly);
     }
 
     @Override

@@ -16,8 +16,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import org.apache.ignite.Ignition;
 import org.apache.ignite.cache.CacheAtomicityMode;
 import org.apache.ignite.cache.CacheMode;
@@ -34,6 +37,7 @@ import org.apache.ignite.transactions.TransactionConcurrency;
 /** Three persistent Ignite servers that each hold every key, through one thin client. */
 final class IgniteCluster implements Cluster {
     private static final int NODES = 3;
+    private static final int KEYS_PER_STORE = 100;
     private static final String OPTIMISTIC_MODE = "optimistic";
 
     private final Sandbox sandbox;
@@ -54,6 +58,8 @@ final class IgniteCluster implements Cluster {
             Address forClients = FreePorts.address();
             addresses.add(forClients.toString());
             List<String> command = Jvm.command(IgniteNode.class);
+            // Among the hundreds of threads of three servers, a nicer JIT would hardly ever run.
+            command.removeIf(flag -> flag.startsWith("-XX:") && flag.contains("ThreadPriority"));
             command.add(name);
             List.of(forClients, FreePorts.address(), own)
                     .forEach(address -> command.add(String.valueOf(address.port())));
@@ -82,20 +88,27 @@ final class IgniteCluster implements Cluster {
     }
 
     @Override
-    public Load open(Workload workload, String mode) {
+    public Load open(Workload workload, String mode) throws ExecutionException, InterruptedException {
         long first = nextKey;
         nextKey += workload.accounts();
-        Map<Long, Long> accounts = new TreeMap<>();
+        SortedMap<Long, Long> accounts = new TreeMap<>();
         for (long balance : Transfers.opening(workload)) {
             accounts.put(first + accounts.size(), balance);
         }
-        cache.putAll(accounts);
+        // One large transaction would be slow, whereas small ones at once share their syncs.
+        List<Future<?>> stores = new ArrayList<>();
+        for (long key = first; key < nextKey; key += KEYS_PER_STORE) {
+            stores.add(cache.putAllAsync(accounts.subMap(key, key + KEYS_PER_STORE)));
+        }
+        for (Future<?> store : stores) {
+            store.get();
+        }
         TransactionConcurrency concurrency = mode.equals(OPTIMISTIC_MODE) ? OPTIMISTIC : PESSIMISTIC;
         return new Transfers(
                 workload,
                 () -> new TreeMap<>(cache.getAll(accounts.keySet()))
                         .values().stream().mapToLong(Long::longValue).toArray(),
-                (unused, changes) -> Retries.untilCommitted(() -> transfer(concurrency, first, changes)));
+                changes -> Retries.untilCommitted(() -> transfer(concurrency, first, changes)));
     }
 
     @Override

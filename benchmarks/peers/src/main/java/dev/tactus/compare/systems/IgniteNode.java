@@ -8,6 +8,7 @@ import org.apache.ignite.configuration.DataRegionConfiguration;
 import org.apache.ignite.configuration.DataStorageConfiguration;
 import org.apache.ignite.configuration.IgniteConfiguration;
 import org.apache.ignite.configuration.WALMode;
+import org.apache.ignite.logger.NullLogger;
 import org.apache.ignite.spi.communication.tcp.TcpCommunicationSpi;
 import org.apache.ignite.spi.discovery.tcp.TcpDiscoverySpi;
 import org.apache.ignite.spi.discovery.tcp.ipfinder.vm.TcpDiscoveryVmIpFinder;
@@ -38,6 +39,7 @@ public final class IgniteNode {
                 .setConsistentId(arguments[0])
                 .setWorkDirectory(Path.of(arguments[0]).toAbsolutePath().toString())
                 .setLocalHost(HOST)
+                .setGridLogger(new NullLogger())
                 .setMetricsLogFrequency(0)
                 .setConnectorConfiguration(null)
                 .setDataStorageConfiguration(storage)

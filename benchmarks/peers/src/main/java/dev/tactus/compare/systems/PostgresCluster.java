@@ -20,6 +20,11 @@ import java.util.UUID;
 final class PostgresCluster implements Cluster {
     private static final String USER = "postgres";
     private static final List<String> STANDBYS = List.of("standby_1", "standby_2");
+    private static final String POOL = ", pool of ";
+
+    /** Few connections lose fewer conflicts, and many share more syncs. */
+    private static final List<Integer> POOL_SIZES = List.of(6, 32);
+
     private static final String SETTINGS = """
             listen_addresses = '127.0.0.1'
             unix_socket_directories = ''
@@ -47,7 +52,7 @@ final class PostgresCluster implements Cluster {
     private final String password = UUID.randomUUID().toString();
     private final Map<String, ProcessHandle> processes = new LinkedHashMap<>();
     private final List<PostgresSession> sessions = new ArrayList<>();
-    private final PostgresSession monitor;
+    private final PostgresSession admin;
     private int loads;
 
     PostgresCluster(Sandbox sandbox, boolean serializable) throws IOException, InterruptedException {
@@ -67,7 +72,7 @@ final class PostgresCluster implements Cluster {
         int port = serve("primary");
         url = "jdbc:postgresql://127.0.0.1:" + port + "/postgres?prepareThreshold=1&sslmode=disable&socketTimeout="
                 + Retries.PATIENCE.toSeconds();
-        monitor = sandbox.await("the primary", this::connect);
+        admin = sandbox.await("the primary", this::connect);
         for (String standby : STANDBYS) {
             run("pg_basebackup", "-D", standby, "-h127.0.0.1", "-p" + port, "-U", USER, "-R", "-cfast", "-N");
             serve(standby);
@@ -77,21 +82,31 @@ final class PostgresCluster implements Cluster {
 
     @Override
     public List<String> modes(Workload workload) {
-        return PostgresLoads.modes(workload, serializable);
+        List<Integer> sizes = POOL_SIZES.stream()
+                .map(size -> Math.min(size, workload.clients()))
+                .distinct()
+                .toList();
+        return PostgresLoads.modes(workload, serializable).stream()
+                .flatMap(form -> sizes.stream().map(size -> form + POOL + size))
+                .toList();
     }
 
     @Override
     public Load open(Workload workload, String mode) throws SQLException {
-        while (sessions.size() < workload.clients()) {
+        String[] formAndSize = mode.split(POOL, -1);
+        int size = Integer.parseInt(formAndSize[1]);
+        while (sessions.size() < size) {
             sessions.add(connect());
         }
-        return new PostgresLoads(List.copyOf(sessions), "load_" + loads++).open(workload, mode);
+        // Loads run one at a time, so their pools can have the same connections.
+        PostgresPool pool = new PostgresPool(sessions.subList(0, size));
+        return new PostgresLoads(pool, admin, "load_" + loads++).open(workload, formAndSize[0]);
     }
 
     @Override
     public Map<String, ProcessHandle> processes() throws IOException, SQLException {
         sandbox.requireNoDeaths();
-        long standbys = monitor.query(
+        long standbys = admin.query(
                         "SELECT count(*) FROM pg_stat_replication WHERE state = 'streaming' AND sync_state = 'quorum'")[
                 0];
         if (standbys != STANDBYS.size()) {
@@ -103,7 +118,7 @@ final class PostgresCluster implements Cluster {
     @Override
     public void close() {
         try (sandbox) {
-            monitor.close();
+            admin.close();
             sessions.forEach(PostgresSession::close);
         }
     }

@@ -33,13 +33,13 @@ final class PostgresLoads {
             END $$
             """;
 
-    private final List<PostgresSession> sessions;
+    private final PostgresPool pool;
     private final PostgresSession admin;
     private final String schema;
 
-    PostgresLoads(List<PostgresSession> sessions, String schema) {
-        this.sessions = sessions;
-        this.admin = sessions.get(0);
+    PostgresLoads(PostgresPool pool, PostgresSession admin, String schema) {
+        this.pool = pool;
+        this.admin = admin;
         this.schema = schema;
     }
 
@@ -73,11 +73,10 @@ final class PostgresLoads {
                 + (forUpdate ? " FOR UPDATE" : "");
         String write =
                 sql("UPDATE @.accounts SET amount = CASE id WHEN ? THEN ? ELSE ? END WHERE id IN (?, ?); COMMIT");
-        return (client, changes) -> {
-            PostgresSession session = sessions.get(client);
+        return changes -> {
             Change a = changes.get(0);
             Change b = changes.get(1);
-            session.transact(() -> {
+            pool.transact(session -> {
                 long[] amounts = session.query(read, a.id(), b.id());
                 session.execute(write, a.id(), amounts[0] + a.delta(), amounts[1] + b.delta(), a.id(), b.id());
             });
@@ -86,11 +85,10 @@ final class PostgresLoads {
 
     private Transfers.Teller adding() {
         String add = sql("UPDATE @.accounts " + ADD_TO_TWO);
-        return (client, changes) -> {
-            PostgresSession session = sessions.get(client);
+        return changes -> {
             Change a = changes.get(0);
             Change b = changes.get(1);
-            session.transact(() -> session.execute(add, a.id(), a.delta(), b.delta(), a.id(), b.id()));
+            pool.transact(session -> session.execute(add, a.id(), a.delta(), b.delta(), a.id(), b.id()));
         };
     }
 
@@ -123,12 +121,13 @@ final class PostgresLoads {
         }
 
         @Override
-        public void place(int client, Order order) throws Exception {
-            PostgresSession session = sessions.get(client);
+        public void place(Order order) throws Exception {
             Change a = order.lines().get(0);
             Change b = order.lines().get(1);
-            session.transact(
-                    inFunction ? () -> withFunction(session, order, a, b) : () -> withSavepoint(session, order, a, b));
+            pool.transact(
+                    inFunction
+                            ? session -> withFunction(session, order, a, b)
+                            : session -> withSavepoint(session, order, a, b));
         }
 
         @Override

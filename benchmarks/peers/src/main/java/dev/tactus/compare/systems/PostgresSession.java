@@ -6,21 +6,12 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.LongStream;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.TransactionState;
 
-/** One client's connection. Each text is prepared once, and all the statements in it share one round trip. */
+/** One connection. Each text is prepared once, and all the statements in it share one round trip. */
 final class PostgresSession {
-    /** The statements of a transaction. */
-    interface Body {
-        void run() throws SQLException;
-    }
-
-    /** A serialization failure, and a deadlock. */
-    private static final Set<String> CONFLICTS = Set.of("40001", "40P01");
-
     private final Connection connection;
     private final Map<String, PreparedStatement> prepared = new HashMap<>();
 
@@ -28,22 +19,11 @@ final class PostgresSession {
         this.connection = connection;
     }
 
-    /** Runs a transaction, which must begin and commit by itself, until it meets no conflict. */
-    void transact(Body body) throws Exception {
-        Retries.untilCommitted(() -> {
-            try {
-                body.run();
-                return true;
-            } catch (SQLException failed) {
-                if (!CONFLICTS.contains(String.valueOf(failed.getSQLState()))) {
-                    throw failed;
-                }
-                if (connection.unwrap(BaseConnection.class).getTransactionState() != TransactionState.IDLE) {
-                    execute("ROLLBACK");
-                }
-                return false;
-            }
-        });
+    /** Ends the transaction, unless its failure already has. */
+    void rollBack() throws SQLException {
+        if (connection.unwrap(BaseConnection.class).getTransactionState() != TransactionState.IDLE) {
+            execute("ROLLBACK");
+        }
     }
 
     void execute(String sql, Object... parameters) throws SQLException {

@@ -40,7 +40,12 @@ final class Sandbox implements AutoCloseable {
     private Sandbox(String stopSignal) throws IOException {
         this.stopSignal = stopSignal;
         launcher.addAll(List.of("setpriv", "--pdeathsig=" + stopSignal));
-        Runtime.getRuntime().addShutdownHook(cleaner);
+        try {
+            Runtime.getRuntime().addShutdownHook(cleaner);
+        } catch (IllegalStateException exiting) {
+            destroy();
+            throw exiting;
+        }
     }
 
     /**

@@ -68,8 +68,7 @@ final class TactusCluster implements Cluster {
         } else {
             transfer = mode.equals(LOCKING) ? accounts::lockAndWrite : accounts::readAndWrite;
         }
-        return new Transfers(
-                workload, accounts, (client, changes) -> space.update(PATIENT, tx -> transfer.accept(tx, changes)));
+        return new Transfers(workload, accounts, changes -> space.update(PATIENT, tx -> transfer.accept(tx, changes)));
     }
 
     @Override
@@ -162,7 +161,7 @@ final class TactusCluster implements Cluster {
 
     private record Shop(Space space, String prefix, Keys credit, Keys east, Keys west) implements Orders.Shop {
         @Override
-        public void place(int client, Order order) {
+        public void place(Order order) {
             space.update(PATIENT, tx -> {
                 tx.put(prefix + order.id(), order.text());
                 credit.take(tx, List.of(order.charge()));

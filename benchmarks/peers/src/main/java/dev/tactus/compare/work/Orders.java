@@ -12,7 +12,7 @@ public final class Orders implements Load {
     /** How a system keeps a shop. No counter may go below zero. */
     public interface Shop {
         /** Stores the order, charges it, and takes all its lines from the east or else all from the west. */
-        void place(int client, Order order) throws Exception;
+        void place(Order order) throws Exception;
 
         long countOrders() throws Exception;
     }
@@ -63,7 +63,7 @@ public final class Orders implements Load {
                 .mapToObj(item -> new Change(item, -random.nextLong(1, LARGEST_QUANTITY + 1)))
                 .toList();
         Change charge = new Change(random.nextInt(workload.accounts()), -random.nextLong(1, LARGEST_PRICE + 1));
-        shop.place(client, new Order(placed.incrementAndGet(), charge, lines));
+        shop.place(new Order(placed.incrementAndGet(), charge, lines));
         credit.add(charge.id(), charge.delta());
         Ledger warehouse = lines.stream().anyMatch(line -> eastLacks(line.id())) ? west : east;
         lines.forEach(line -> warehouse.add(line.id(), line.delta()));

@@ -11,7 +11,7 @@ public final class Transfers implements Load {
     /** How a system makes a transfer. */
     public interface Teller {
         /** Commits all the changes, whose ids ascend, in one transaction. */
-        void transfer(int client, List<Change> changes) throws Exception;
+        void transfer(List<Change> changes) throws Exception;
     }
 
     private static final long OPENING_BALANCE = 1_000;
@@ -49,7 +49,7 @@ public final class Transfers implements Load {
             changes.add(new Change(ids[pair], -amount));
             changes.add(new Change(ids[pair + 1], amount));
         }
-        teller.transfer(client, changes);
+        teller.transfer(changes);
         changes.forEach(change -> ledger.add(change.id(), change.delta()));
     }
 

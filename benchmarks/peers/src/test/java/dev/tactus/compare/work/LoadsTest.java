@@ -26,7 +26,7 @@ class LoadsTest {
         Workload workload = new Workload("large", Workload.Kind.SIZE, 4, 400, 20);
         List<Change> seen = new ArrayList<>();
 
-        new Transfers(workload, () -> new long[0], (client, changes) -> seen.addAll(changes)).commitOne(2);
+        new Transfers(workload, () -> new long[0], seen::addAll).commitOne(2);
 
         assertThat(seen)
                 .extracting(Change::id)
@@ -58,7 +58,7 @@ class LoadsTest {
             private long count;
 
             @Override
-            public void place(int client, Order order) {
+            public void place(Order order) {
                 count++;
                 credit[order.charge().id()] += order.charge().delta();
                 boolean stocked = order.lines().stream().allMatch(line -> east[line.id()] > 0);
