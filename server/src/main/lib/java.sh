@@ -26,3 +26,5 @@ identity() {
 # Java decodes arguments and file names by the locale, and under LANG=C would lose all but ASCII.
 java=(env LC_ALL=C.UTF-8 "CLASSPATH=$(class_path)" "$program")
 flags=(--enable-native-access=ALL-UNNAMED -Dsun.misc.unsafe.memory.access=allow -XX:+ExitOnOutOfMemoryError)
+# Netty would start the flight recorder's machinery only to register events of its own.
+flags+=(-Dio.grpc.netty.shaded.io.netty.jfr.enabled=false)

@@ -12,6 +12,7 @@ import java.security.Security;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
@@ -30,8 +31,9 @@ import picocli.CommandLine.TypeConversionException;
         footer = "%nEvery flag can be set in the environment: --raft-port is TACTUS_RAFT_PORT.",
         versionProvider = Main.Version.class,
         sortOptions = false,
-        scope = ScopeType.INHERIT,
-        subcommands = {
+        scope = ScopeType.INHERIT)
+public final class Main {
+    private static final List<Class<?>> COMMANDS = List.of(
             DemoCommand.class,
             DevCommand.class,
             NodeCommand.class,
@@ -52,9 +54,8 @@ import picocli.CommandLine.TypeConversionException;
             FaultsCommand.class,
             SimulateCommand.class,
             AdviseCommand.class,
-            CheckCommand.class
-        })
-public final class Main {
+            CheckCommand.class);
+
     @Option(
             names = {"-h", "--help"},
             usageHelp = true,
@@ -93,7 +94,7 @@ public final class Main {
         }
         Environment environment = new Environment(variables);
         Errors errors = new Errors(terminal, environment);
-        return new CommandLine(new Main(terminal))
+        return commandLine(terminal, arguments)
                 // Keys and values are text: "@file" and "${name}" mean only themselves.
                 .setExpandAtFiles(false)
                 .setInterpolateVariables(false)
@@ -110,6 +111,17 @@ public final class Main {
                 .setParameterExceptionHandler(errors)
                 .setExecutionExceptionHandler(errors)
                 .execute(arguments);
+    }
+
+    /** Picocli is slow to inspect a command, so if the arguments begin with one, the others are left out. */
+    static CommandLine commandLine(Terminal terminal, String... arguments) {
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(command -> arguments.length > 0
+                        && command.getAnnotation(Command.class).name().equals(arguments[0]))
+                .toList();
+        CommandLine root = new CommandLine(new Main(terminal));
+        (named.isEmpty() ? COMMANDS : named).forEach(root::addSubcommand);
+        return root;
     }
 
     static <T> ITypeConverter<T> converter(Function<String, T> parser) {
