@@ -1,0 +1,40 @@
+package dev.tactus.integration.compatibility;
+
+import dev.tactus.Tactus;
+import dev.tactus.junit.TactusExtension;
+import dev.tactus.server.cli.AllCommands;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** A program written against a release keeps working in every later one. */
+class PublicApiTest {
+    @Test
+    void theSdkKeepsItsClassesAndMethods() throws IOException {
+        guard("sdk.txt", JavaApi.ofModuleWith(Tactus.class));
+    }
+
+    @Test
+    void theJunitExtensionKeepsItsClassesAndMethods() throws IOException {
+        guard("junit.txt", JavaApi.ofModuleWith(TactusExtension.class));
+    }
+
+    @Test
+    void theProtoKeepsItsCallsAndFields() throws IOException {
+        guard("proto.txt", ProtoApi.of(ProtoApi.served()));
+    }
+
+    @Test
+    void theCommandKeepsItsSubcommandsAndFlags() throws IOException {
+        guard("commands.txt", CommandApi.of(AllCommands.commandLine()));
+    }
+
+    private static void guard(String name, List<String> facts) throws IOException {
+        ApiRecord record = new ApiRecord(Path.of("../compatibility", name));
+        if (Boolean.getBoolean("tactus.record.api")) {
+            record.write(facts);
+        }
+        record.check(facts);
+    }
+}
