@@ -6,6 +6,7 @@
     </encoder>
   </appender>
   <logger name="org.apache.ratis" level="ERROR"/>
+  <logger name="org.apache.ratis.server.leader.LogAppenderDaemon" level="WARN"/>
   <!-- Nodes of different tests share their names. -->
   <logger name="org.apache.ratis.util.JmxRegister" level="OFF"/>
   <root level="INFO">

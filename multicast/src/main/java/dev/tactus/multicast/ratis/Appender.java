@@ -105,13 +105,13 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
             restEnds = sentAll ? now + Pacing.REST_NANOS : now;
         }
         // Nobody waits for a follower to apply an entry, and it is cheaper to apply several at a time.
-        if (now - toldAt >= Pacing.REST_NANOS) {
+        if (request.getLeaderCommit() > toldCommit && now - toldAt >= Pacing.REST_NANOS) {
             toldAt = now;
             toldCommit = request.getLeaderCommit();
         }
         return request.toBuilder()
                 .setServerRequest(addressing.mark(request.getServerRequest()))
-                .setLeaderCommit(toldCommit)
+                .setLeaderCommit(Math.min(toldCommit, request.getLeaderCommit()))
                 .clearCommitInfos()
                 .build();
     }

@@ -1,0 +1,43 @@
+package dev.tactus.multicast.ratis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tactus.multicast.Coordinators;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.ratis.grpc.server.GrpcServicesImpl;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.util.CodeInjectionForTesting;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class AppenderFailureTest extends OnRatis {
+    /** The injected code sees the clusters of all tests, and knows this one's batch by its size. */
+    private static final int MARKED_BYTES = 77_777;
+
+    @AfterEach
+    void removeInjection() {
+        CodeInjectionForTesting.remove(GrpcServicesImpl.GRPC_SEND_SERVER_REQUEST);
+    }
+
+    @Test
+    void commitsGoOnAfterSendingToTheOnlyLiveFollowerHasThrown() {
+        form(Coordinators.THREE);
+        String leader = nodes.leader();
+        nodes.stop(nodes.others(leader).get(0));
+        String follower = nodes.others(leader).get(0);
+        AtomicBoolean thrown = new AtomicBoolean();
+        CodeInjectionForTesting.put(GrpcServicesImpl.GRPC_SEND_SERVER_REQUEST, (from, to, arguments) -> {
+            if (arguments[0] instanceof AppendEntriesRequestProto request
+                    && request.getServerRequest().getReplyId().toStringUtf8().equals(follower)
+                    && Math.abs(request.getSerializedSize() - MARKED_BYTES) < 1_000
+                    && !thrown.getAndSet(true)) {
+                throw new OutOfMemoryError("Direct buffer memory");
+            }
+            return false;
+        });
+
+        nodes.expectEverywhere(nodes.commit(1, MARKED_BYTES));
+
+        assertThat(thrown).isTrue();
+    }
+}
