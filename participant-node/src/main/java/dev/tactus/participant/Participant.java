@@ -1,5 +1,6 @@
 package dev.tactus.participant;
 
+import dev.tactus.clock.Beat;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Delivery;
@@ -94,6 +95,9 @@ public final class Participant {
         } else if (subscription != null) {
             subscription.report();
         }
+        if (!disk.busy()) {
+            applier.foldDue();
+        }
         disk.write();
         host.atBeat(this::watch);
     }
@@ -109,6 +113,10 @@ public final class Participant {
         private final Link link;
         private final Owner owner;
         private Progress reported = Progress.getDefaultInstance();
+
+        /** Hard runs wait to hear that a new feed has caught up, so at first it reports promptly too. */
+        private final long openedAt = host.nanos();
+
         private long unreportedBytes;
         private long assignments;
 
@@ -176,7 +184,7 @@ public final class Participant {
             if (unreportedBytes >= REPORT_BYTES) {
                 unreportedBytes = 0;
                 disk.afterWrites(this::report);
-            } else if (prompt && !promptReportDue) {
+            } else if ((prompt || host.nanos() - openedAt < Beat.NANOS) && !promptReportDue) {
                 promptReportDue = true;
                 host.loop().schedule(PROMPT_REPORT_NANOS, () -> {
                     promptReportDue = false;

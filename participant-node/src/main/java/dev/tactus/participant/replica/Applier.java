@@ -11,31 +11,23 @@ import dev.tactus.multicast.SafeTimes;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
 import dev.tactus.v1.Algorithm;
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Writes delivered commits to the version histories, and keeps track of each space's safe time. */
 public final class Applier {
-    private static final int DELTAS_PER_FOLD = 32;
-    private static final int COUNTED_KEYS = 50_000;
 
     /** Hears of each write as it is applied. */
     public interface Observer {
         void written(int space, Key key, long point, Write write);
     }
 
-    private record Counter(SegmentId segment, Key key) {}
-
     private final Segments segments;
     private final Histories histories;
     private final Disk disk;
     private final Cleaner cleaner;
     private final Copier copier;
-    private final Map<Counter, Integer> deltas = new HashMap<>();
-    private final List<Counter> toFold = new ArrayList<>();
+    private final Folder folder;
     private Delivery times = Delivery.getDefaultInstance();
     private Map<SafeTime, Long> firstCarried = Map.of();
 
@@ -45,6 +37,7 @@ public final class Applier {
         this.histories = histories;
         this.disk = disk;
         this.cleaner = cleaner;
+        this.folder = new Folder(segments, histories, this::safeTime);
     }
 
     public void apply(Delivery delivery, Observer observer) {
@@ -66,14 +59,17 @@ public final class Applier {
         times = delivery.toBuilder().clearDecisions().build();
         firstCarried = delivery.getSafeTimesList().stream()
                 .collect(Collectors.toMap(held -> held, held -> firstCarried.getOrDefault(held, delivery.getStamp())));
-        toFold.forEach(counter -> histories.fold(
-                counter.segment(), counter.key(), safeTime(counter.segment().space())));
-        toFold.clear();
+        folder.foldIfUrgent();
         for (Decision decision : delivery.getDecisionsList()) {
             if (decision.hasHorizon()) {
                 cleaner.raised(decision.getHorizon());
             }
         }
+    }
+
+    /** Shortens the runs of deltas that have grown long. Call it now and then. */
+    public void foldDue() {
+        folder.foldDue();
     }
 
     /** Of the last delivery. */
@@ -111,21 +107,10 @@ public final class Applier {
                 histories.write(segment, key, point, write);
             }
             if (whole && write.hasDelta()) {
-                count(new Counter(segment, key));
+                folder.added(segment, key);
             }
             cleaner.written(segment);
             observer.written(commit.getSpace(), key, point, write);
-        }
-    }
-
-    /** Forgetting the counts only puts folding off, and a sweep folds whatever is left. */
-    private void count(Counter counter) {
-        if (deltas.size() >= COUNTED_KEYS) {
-            deltas.clear();
-        }
-        if (deltas.merge(counter, 1, Integer::sum) == DELTAS_PER_FOLD) {
-            deltas.remove(counter);
-            toFold.add(counter);
         }
     }
 }
