@@ -58,15 +58,12 @@ import org.slf4j.LoggerFactory;
 /**
  * A running node, which any Java program can embed.
  *
- * <p>The gRPC server, the gateway and the coordinator share one thread. The participant has a second if there
- * are cores for it, and its store has three more. The HTTP server has one.
+ * <p>The gRPC server, the gateway and the coordinator share one thread. The participant has a second,
+ * and its store three more. The HTTP server has one.
  */
 public final class Node implements AutoCloseable {
     /** The participant's cache of versions gets one part in this many of the heap. */
     private static final int HEAP_PER_CACHE = 4;
-
-    /** With fewer, a second loop adds nothing but hand-offs, four for each transfer. */
-    private static final int CORES_FOR_TWO_LOOPS = 4;
 
     private static final Logger LOG = LoggerFactory.getLogger(Node.class);
 
@@ -93,9 +90,6 @@ public final class Node implements AutoCloseable {
 
     /** Null without --security. Set before any port opens. */
     private @Nullable NodeSecurity security;
-
-    /** The seat that every role takes, on a machine with few cores. */
-    private @Nullable Seat sharedSeat;
 
     private volatile boolean closing;
 
@@ -187,14 +181,8 @@ public final class Node implements AutoCloseable {
     }
 
     private Seat openSeat(String threadName, Dialer dialer) {
-        if (sharedSeat != null) {
-            return sharedSeat;
-        }
-        boolean shared = Runtime.getRuntime().availableProcessors() < CORES_FOR_TWO_LOOPS;
-        NettyLoop loop = own(new NettyLoop(shared ? "tactus-roles" : threadName, fuse));
-        Seat seat = new Seat(loop, own(new PeerNetwork(loop, mailboxes, dialer)));
-        sharedSeat = shared ? seat : null;
-        return seat;
+        NettyLoop loop = own(new NettyLoop(threadName, fuse));
+        return new Seat(loop, own(new PeerNetwork(loop, mailboxes, dialer)));
     }
 
     /** Returns the participant's place, if a damaged store has left it empty. */
