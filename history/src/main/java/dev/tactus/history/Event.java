@@ -45,7 +45,9 @@ final class Event {
                 case VALUE_TRUE, VALUE_FALSE -> parser.getBooleanValue();
                 case VALUE_NULL -> Value.ABSENT;
                 case START_OBJECT -> object(line, parser);
-                default -> throw event.damaged(Text.quote(name) + " cannot be an array or a fraction");
+                case VALUE_NUMBER_FLOAT ->
+                    throw event.damaged(Text.quote(name) + " has a point or an exponent; write numbers whole");
+                default -> throw event.damaged(Text.quote(name) + " cannot be an array");
             };
             event.fields.put(name, content);
         }

@@ -9,10 +9,15 @@ import java.io.Reader;
 import java.nio.charset.StandardCharsets;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /** Reads version 1 of the format. */
 final class HistoryReader {
     private static final String HEADER = "{\"format\":\"tactus-history\",\"version\":1}";
+
+    /** Jackson's messages name settings of its own, which whoever wrote the file cannot change. */
+    private static final Pattern PARSER_ADVICE =
+            Pattern.compile(": enable `.*| \\(not recognized as one since .*|, from `[^`]*`");
 
     private final History history = new History();
     private final Trees trees = new Trees(history);
@@ -49,7 +54,7 @@ final class HistoryReader {
                         lines.number,
                         cut
                                 ? "the JSON object is not finished; an event takes exactly one line"
-                                : "not valid JSON: " + Text.visible(String.valueOf(malformed.getOriginalMessage())));
+                                : "not valid JSON: " + problem(malformed));
                 if (!cut || !started) {
                     throw unfinished;
                 }
@@ -65,6 +70,11 @@ final class HistoryReader {
         if (!started) {
             throw new DamagedHistoryException(1, "the file is empty; a history starts with " + HEADER);
         }
+    }
+
+    private static String problem(JsonProcessingException malformed) {
+        String message = String.valueOf(malformed.getOriginalMessage());
+        return Text.visible(PARSER_ADVICE.matcher(message).replaceAll(""));
     }
 
     /** Whether more text could make this a JSON object. */

@@ -12,8 +12,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Splits text into numbered lines of bounded length, whichever way they end. */
 final class Lines {
-    /** Stands for bytes that could not be decoded. Unicode assigns it no character. */
-    private static final char UNDECODABLE = 0xffff;
+    /** Stands for bytes that could not be decoded. JSON never holds it unescaped, whereas U+FFFF may be in a key. */
+    private static final char UNDECODABLE = 0;
+
+    /** Stands for a last character that was cut in two. */
+    private static final char REPLACEMENT = 0xfffd;
 
     private static final char BYTE_ORDER_MARK = 0xfeff;
     private static final int LONGEST = 64 << 20;
@@ -70,8 +73,12 @@ final class Lines {
         if (!terminated && line.isEmpty()) {
             return null;
         }
+        int last = line.length() - 1;
+        if (last >= 0 && line.charAt(last) == UNDECODABLE) {
+            line.setCharAt(last, REPLACEMENT);
+        }
         String text = line.substring(!line.isEmpty() && line.charAt(0) == BYTE_ORDER_MARK ? 1 : 0);
-        if (text.indexOf(UNDECODABLE) >= 0 || text.indexOf(0) >= 0) {
+        if (text.indexOf(UNDECODABLE) >= 0) {
             throw new DamagedHistoryException(
                     number, "it holds bytes that are not text in UTF-8; save the file as UTF-8");
         }

@@ -7,7 +7,7 @@ import java.util.stream.Collectors;
 /** Puts text from a history into messages. */
 final class Text {
     private static final Pattern PLAIN = Pattern.compile("[\\w./:-]{1,40}");
-    private static final Pattern INVISIBLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Cs}\\p{Zl}\\p{Zp}]");
+    private static final Pattern INVISIBLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Cs}\\p{Z}&&[^ ]]");
     private static final int KEPT_AT_EACH_END = 30;
 
     private Text() {}

@@ -9,6 +9,8 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -52,6 +54,24 @@ class FormatTest {
     }
 
     @Test
+    void whatJsonForbidsIsNamedWithoutTheParsersSettings() {
+        Map<String, String> problems = Map.of(
+                "{\"time\":NaN}",
+                "not valid JSON: Non-standard token 'NaN'",
+                "// a remark",
+                "comment?",
+                "{\"time\":6.0}",
+                "\"time\" has a point or an exponent; write numbers whole",
+                "{\"time\":[6]}",
+                "\"time\" cannot be an array",
+                "{\"time\":" + "1".repeat(2_000) + "}",
+                "exceeds the maximum allowed (1000)");
+        problems.forEach((line, problem) -> assertThatThrownBy(() -> check(HEADER + line + "\n"))
+                .hasMessageStartingWith("line 2: ")
+                .hasMessageEndingWith(problem));
+    }
+
+    @Test
     void aFileNeedsAHeaderOfAKnownVersion() {
         assertThatThrownBy(() -> check("")).hasMessageContaining("the file is empty");
         assertThatThrownBy(() -> check(BEGIN)).hasMessageStartingWith("line 1: a history starts with");
@@ -67,6 +87,43 @@ class FormatTest {
             assertThat(check(kept).describe().contains("cut short")).as(kept).isEqualTo(cut);
             assertThat(check(kept + "\n" + HEADER).correct()).as(kept).isTrue();
         }
+    }
+
+    @Test
+    void aRecordingMayStopWithinACharacter() throws IOException {
+        byte[] whole = Script.json("a put x 'é€😀'").getBytes(StandardCharsets.UTF_8);
+        for (int lost = 2; lost < 16; lost++) {
+            Path file = Files.write(directory.resolve("h"), Arrays.copyOf(whole, whole.length - lost));
+            assertThat(HistoryChecker.check(file).describe()).contains("ignored: line 4");
+            Files.writeString(file, "\n" + HEADER, StandardOpenOption.APPEND);
+            assertThat(HistoryChecker.check(file).describe()).contains("ignored: line 4");
+        }
+    }
+
+    @Test
+    void aStrayByteAfterAWholeEventIsRefused() throws IOException {
+        Path file =
+                Files.writeString(directory.resolve("h"), HEADER + BEGIN.strip() + "é", StandardCharsets.ISO_8859_1);
+
+        assertThatThrownBy(() -> HistoryChecker.check(file)).hasMessageStartingWith("line 2: not valid JSON");
+    }
+
+    @Test
+    void aKeyMayHoldAnyCharacter() throws IOException {
+        String key = "k" + (char) 0xffff;
+        Path file = Files.writeString(
+                directory.resolve("h"),
+                Script.json("w put %s 1; w committed; r get %<s null; r committed".formatted(key)));
+
+        assertThat(HistoryChecker.check(file).anomalies()).containsExactly("stale read");
+    }
+
+    @Test
+    void valuesThatDifferOnlyInTheirKindOfSpaceAreToldApart() {
+        String history =
+                Script.json("a get x 'one_two\\u00a0three'; a committed").replace('_', ' ');
+
+        assertThat(check(history).describe()).contains("\"one two\\u00a0three\"");
     }
 
     @Test
