@@ -80,9 +80,7 @@ final class Absences {
 
     /** Real time puts the scan before the roots that began after this. */
     private static long until(Table table, RangeRead scan) {
-        return table.space.equals(scan.transaction.space)
-                ? ((Transaction) scan.transaction.root()).lastHeard
-                : Member.NEVER;
+        return table.space.equals(scan.transaction.space) ? scan.transaction.root().lastHeard : Member.NEVER;
     }
 
     /** Queues the items that are now known to have been present at some time. */
@@ -113,7 +111,7 @@ final class Absences {
     private void sweep(Map<Member, NavigableMap<String, Item>> ownWrites) {
         NavigableMap<String, Item> alive = new TreeMap<>(Table.KEY_ORDER);
         for (RangeRead scan : scans) {
-            Transaction root = (Transaction) scan.transaction.root();
+            Transaction root = scan.transaction.root();
             while (!coming.isEmpty() && coming.element().time() <= until(table, scan)) {
                 Item item = coming.remove().item();
                 alive.put(item.key, item);

@@ -5,7 +5,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Lifts each conflict between two accesses to the pair of siblings that hold them, adds the order in which siblings
@@ -30,7 +29,7 @@ final class Conflicts {
         history.transactions.forEach(this::order);
         List<Edge> cycle = graph.sort();
         if (!cycle.isEmpty()) {
-            history.report(() -> Finding.ofCycle(anomaly(cycle), "no serial order obeys all of these", cycle));
+            history.report(() -> Anomalies.ofCycle(cycle));
         }
         return cycle.isEmpty();
     }
@@ -103,7 +102,7 @@ final class Conflicts {
             history.snapshots.order(graph);
             // Real time binds only within a space.
             members.stream()
-                    .collect(Collectors.groupingBy(Conflicts::space, LinkedHashMap::new, Collectors.toList()))
+                    .collect(Collectors.groupingBy(root -> root.root().space, LinkedHashMap::new, Collectors.toList()))
                     .values()
                     .forEach(roots -> graph.addOrder(new Timeline<>(roots), root -> root));
         } else {
@@ -112,55 +111,5 @@ final class Conflicts {
         for (Versions versions : level.versions.values()) {
             new VersionOrder(history, graph, level, versions).draw();
         }
-    }
-
-    private static String anomaly(List<Edge> cycle) {
-        if (!Objects.requireNonNull(cycle.get(0).from()).isRoot()) {
-            return "non-serializable siblings";
-        }
-        if (cycle.stream().anyMatch(edge -> isSnapshot(edge.from()))) {
-            return snapshotAnomaly(cycle);
-        }
-        if (cycle.stream().map(edge -> space(edge.from())).distinct().count() > 1) {
-            return "cycle across spaces";
-        }
-        List<Access> misses = cycle.stream()
-                .filter(edge -> edge.kind() == Edge.Kind.MISSED)
-                .map(edge -> Objects.requireNonNull(edge.first()))
-                .toList();
-        if (misses.isEmpty()) {
-            return cycle.stream().allMatch(edge -> edge.kind() == Edge.Kind.OVERWRITTEN)
-                    ? "dirty write"
-                    : "circular flow";
-        }
-        if (cycle.stream().anyMatch(edge -> edge.kind() == Edge.Kind.ORDER)) {
-            return "stale read";
-        }
-        if (misses.stream().anyMatch(Access::foundNothingInRange)) {
-            return "phantom";
-        }
-        if (misses.size() == 1) {
-            return "read skew";
-        }
-        if (misses.stream().anyMatch(read -> read.item != misses.get(0).item)) {
-            return "write skew";
-        }
-        return misses.get(0).kind == Access.Kind.DEQUEUE ? "item taken twice" : "lost update";
-    }
-
-    private static String snapshotAnomaly(List<Edge> cycle) {
-        return cycle.stream()
-                .filter(edge -> edge.kind() == Edge.Kind.ORDER && isSnapshot(edge.from()))
-                .findFirst()
-                .map(edge -> isSnapshot(edge.to()) ? "receding snapshot" : "future read")
-                .orElse("mixed snapshot");
-    }
-
-    private static boolean isSnapshot(@Nullable Member member) {
-        return member != null && member.mayBeStale();
-    }
-
-    private static String space(@Nullable Member root) {
-        return ((Transaction) Objects.requireNonNull(root)).space;
     }
 }

@@ -58,7 +58,7 @@ final class Counter {
         for (Access access : item.accesses) {
             if (access.wrote != null) {
                 settingRoots.add(access.root());
-                if (((Transaction) access.root()).mayHaveCommitted()) {
+                if (access.root().mayHaveCommitted()) {
                     if (setter != null
                             || access.wrote.kind() != Value.Kind.NUMBER
                             || !access.committedThrough(access.root())) {
@@ -75,7 +75,7 @@ final class Counter {
         return item.accesses.stream()
                 .allMatch(access -> access.addition == null
                         || access.root().begin > set
-                        || !((Transaction) access.root()).mayHaveCommitted());
+                        || !access.root().mayHaveCommitted());
     }
 
     private boolean isSmall() {
@@ -221,7 +221,7 @@ final class Counter {
         List<Access> takers = new ArrayList<>();
         List<Access> givers = new ArrayList<>();
         for (Access access : item.accesses) {
-            if (delta(access) > 0 && ((Transaction) access.root()).mayHaveCommitted()) {
+            if (delta(access) > 0 && access.root().mayHaveCommitted()) {
                 givers.add(access);
             } else if (access.addition != null
                     && access.addition.min() != null

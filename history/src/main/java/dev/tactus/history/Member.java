@@ -92,8 +92,8 @@ abstract sealed class Member implements Timeline.Span permits Transaction, Acces
         return level().parent == null;
     }
 
-    final Member root() {
-        return isRoot() ? this : level().root();
+    final Transaction root() {
+        return isRoot() ? (Transaction) this : level().root();
     }
 
     /** The child of {@code level} that this is, or lies within. */

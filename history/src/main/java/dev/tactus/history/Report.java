@@ -83,23 +83,7 @@ public final class Report {
 
     /** The anomalies as a Graphviz drawing, which is empty for a correct history. */
     public String dot() {
-        StringBuilder dot = new StringBuilder("digraph history {\n  node [shape=box];\n");
-        for (int index = 0; index < history.findings.size(); index++) {
-            Finding finding = history.findings.get(index);
-            List<Finding.Step> cycle = finding.cycle();
-            dot.append("  subgraph cluster_%s {\n    label=%s;\n".formatted(index, Text.literal(finding.anomaly())));
-            if (cycle.isEmpty()) {
-                dot.append("    n%s [label=%s];\n".formatted(index, Text.literal(finding.summary())));
-            }
-            for (int at = 0; at < cycle.size(); at++) {
-                Finding.Step step = cycle.get(at);
-                dot.append("    n%s_%s [label=%s];\n".formatted(index, at, Text.literal(step.from())));
-                dot.append("    n%s_%s -> n%s_%s [label=%s];\n"
-                        .formatted(index, at, index, (at + 1) % cycle.size(), Text.literal(step.because())));
-            }
-            dot.append("  }\n");
-        }
-        return dot.append("}\n").toString();
+        return DotExport.of(history.findings);
     }
 
     /**

@@ -14,7 +14,7 @@ import java.util.Map;
  * reader, which is all that transfer serializability gives up (real-time paper, 7).
  */
 final class Snapshots {
-    private record Name(Member reader, String space) {}
+    private record Name(Transaction reader, String space) {}
 
     private record Direction(String from, String to) {}
 
@@ -30,7 +30,7 @@ final class Snapshots {
     /** The one through which a transaction reads another space. */
     Transaction of(Transaction transaction, String space) {
         return snapshots.computeIfAbsent(
-                new Name(transaction.root(), space), name -> Transaction.snapshot((Transaction) name.reader(), space));
+                new Name(transaction.root(), space), name -> Transaction.snapshot(name.reader(), space));
     }
 
     /** Puts each snapshot after those of the same space that were taken for roots which ended before its own began. */

@@ -51,7 +51,7 @@ final class Sources {
                 read.item.initial = seen.value();
             }
         } else if (candidates.isEmpty() || comesTooLate(candidates.get(0), read)) {
-            history.report(() -> explain(read, seen));
+            history.report(() -> Anomalies.ofUntraceable(read, seen));
         } else {
             read.traced = true;
             read.see(candidates.get(0));
@@ -100,47 +100,5 @@ final class Sources {
                 }
             }
         }
-    }
-
-    private static Finding explain(Access read, Access.Seen seen) {
-        Access nearest = null;
-        Access own = null;
-        for (Access write : read.item.accesses) {
-            if (write.wrote == null || write == read) {
-                continue;
-            }
-            if (seen.allows(write.wrote) && (nearest == null || write.line < read.line)) {
-                nearest = write;
-            }
-            Member writer = write.facing(read);
-            if (!writer.isRoot() && write.committedThrough(writer) && writer.end < read.facing(write).begin) {
-                own = write;
-            }
-        }
-        if (nearest != null && !mayHaveReached(nearest, nearest.facing(read))) {
-            return new Finding(
-                    "aborted read", read.describe() + ". " + nearest.describe() + ", but that was not committed");
-        }
-        if (own != null) {
-            return new Finding("own write missed", read.describe() + ", although " + own.describe());
-        }
-        if (nearest == null) {
-            return new Finding(
-                    "unwritten value", read.describe() + ", which no write explains, nor what was there at the start");
-        }
-        Member writer = nearest.facing(read);
-        Versions versions = writer.level().versions.get(read.item);
-        Version version = versions == null ? null : versions.of(writer);
-        String both = read.describe() + ". " + nearest.describe();
-        if (version == null || !version.writes.contains(nearest)) {
-            return new Finding("intermediate read", both + ", but " + writer + " replaced that before it committed");
-        }
-        return writer.begin > read.facing(nearest).end
-                ? new Finding("future read", both + ", but only afterwards")
-                : new Finding("stale read", both + ", but that had been replaced before the reader began");
-    }
-
-    private static boolean mayHaveReached(Member member, Member ancestor) {
-        return member == ancestor || (member.level().mayHaveCommitted() && mayHaveReached(member.level(), ancestor));
     }
 }

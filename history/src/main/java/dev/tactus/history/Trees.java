@@ -69,7 +69,7 @@ final class Trees {
             transaction.lastHeard = time;
             trees.add(open.marks);
         } else {
-            requireBegun(event, parent, time);
+            hear(event, parent, time);
             transaction.begin = time;
             open.marks.add(new Mark(time, rank -> transaction.begin = rank));
         }
@@ -112,7 +112,7 @@ final class Trees {
     Transaction operate(Event event, LongConsumer setRank) {
         Open open = find(event, event.id("tx"));
         long time = time(event);
-        requireBegun(event, open, time);
+        hear(event, open, time);
         open.marks.add(new Mark(time, setRank));
         return open.transaction;
     }
@@ -149,17 +149,18 @@ final class Trees {
 
     private long close(Event event, Open open) {
         long time = time(event);
-        requireBegun(event, open, time);
+        hear(event, open, time);
         Transaction transaction = open.transaction;
         open.marks.add(new Mark(time, rank -> transaction.closed = Math.min(transaction.closed, rank)));
         return time;
     }
 
-    private static void requireBegun(Event event, Open open, long time) {
+    /** Notes that a transaction's tree was heard from at this time, which cannot be before the transaction began. */
+    private static void hear(Event event, Open open, long time) {
         if (time < open.began) {
             throw event.damaged("its time is before that of the begin on line " + open.transaction.line);
         }
-        Transaction root = (Transaction) open.transaction.root();
+        Transaction root = open.transaction.root();
         root.lastHeard = Math.max(root.lastHeard, time);
     }
 

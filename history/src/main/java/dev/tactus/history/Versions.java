@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** The versions of one register among the members of one level. */
 final class Versions {
     /** Up to this many are searched one by one. */
-    static final int FEW = 8;
+    private static final int FEW = 8;
 
     final List<Version> all = new ArrayList<>(1);
 
