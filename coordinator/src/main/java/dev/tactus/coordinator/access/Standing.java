@@ -1,5 +1,8 @@
 package dev.tactus.coordinator.access;
 
+import dev.tactus.internal.format.Key;
+import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,4 +12,9 @@ import org.jspecify.annotations.Nullable;
  * @param losses how many of them lost a conflict
  * @param reservation what to take before anything is read
  */
-public record Standing(long born, int losses, @Nullable Reservation reservation) {}
+public record Standing(long born, int losses, @Nullable Reservation reservation) {
+    /** The same, with these keys to take for writing. */
+    public Standing reserving(int space, Set<Key> keys) {
+        return new Standing(born, losses, new Reservation(space, Set.of(), List.of(), keys, 0));
+    }
+}

@@ -31,6 +31,11 @@ public record Terms(
         return readOnly && run == null ? Need.read(name) : Need.write(name);
     }
 
+    /** Whether the {@code space} of a step names another than the root's. */
+    public boolean isOther(String name) {
+        return !name.isEmpty() && !name.equals(space.getSettings().getName());
+    }
+
     public Lane lane() {
         return run == null ? Lane.SOFT : Lane.HARD;
     }

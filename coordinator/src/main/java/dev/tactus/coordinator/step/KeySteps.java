@@ -21,7 +21,7 @@ final class KeySteps {
     static Operation get(Workspace workspace, Get get, List<Step> ahead) {
         Key key = Key.of(get.getKey());
         return () -> {
-            KeyValue found = workspace.transaction().sources().isOther(get.getSpace())
+            KeyValue found = workspace.transaction().terms().isOther(get.getSpace())
                     ? workspace.readOther(get.getSpace(), key, ahead)
                     : workspace.read(key, get.getForUpdate(), ahead);
             return found == null ? null : got(found);

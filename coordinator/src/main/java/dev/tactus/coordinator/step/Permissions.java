@@ -1,10 +1,10 @@
 package dev.tactus.coordinator.step;
 
 import dev.tactus.coordinator.access.Contacts;
+import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.schedule.Declaration;
 import dev.tactus.coordinator.schedule.Run;
-import dev.tactus.coordinator.transaction.Sources;
 import dev.tactus.coordinator.transaction.Transaction;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.internal.format.Failures;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * reads. Any step that does not ends the root, even if it is in an optional child.
  */
 public final class Permissions {
-    private final Sources sources;
+    private final Terms terms;
     private final Contacts contacts;
     private final boolean readOnly;
     private final boolean atWall;
@@ -35,14 +35,14 @@ public final class Permissions {
     private final Catalog catalog;
 
     public Permissions(Transaction transaction, Catalog catalog) {
-        Run run = transaction.terms().run();
-        this.sources = transaction.sources();
-        this.space = transaction.terms().space().getSettings();
+        this.terms = transaction.terms();
+        Run run = terms.run();
+        this.space = terms.space().getSettings();
         this.task = run == null ? null : run.declaration();
         this.catalog = catalog;
         this.contacts = transaction.contacts();
-        this.readOnly = transaction.terms().readOnly();
-        this.atWall = !transaction.terms().wall().isEmpty();
+        this.readOnly = terms.readOnly();
+        this.atWall = !terms.wall().isEmpty();
     }
 
     public void check(List<Step> steps) throws Refusal {
@@ -86,7 +86,7 @@ public final class Permissions {
     }
 
     private void get(Get get) throws Refusal {
-        if (sources.isOther(get.getSpace())) {
+        if (terms.isOther(get.getSpace())) {
             other(get.getSpace());
             if (get.getForUpdate()) {
                 throw undeclared("a transaction writes only to its own space, so it cannot read "
@@ -100,7 +100,7 @@ public final class Permissions {
     }
 
     private void scan(Scan scan) throws Refusal {
-        if (sources.isOther(scan.getSpace())) {
+        if (terms.isOther(scan.getSpace())) {
             other(scan.getSpace());
         } else if (task != null && !task.mayRead(KeyRange.of(scan))) {
             throw undeclared("the scan goes beyond the prefixes that " + task

@@ -43,7 +43,7 @@ final class Scanner {
     Scanner(Workspace workspace, String space, KeyRange range, int limit, boolean reverse) {
         this.workspace = workspace;
         this.source = workspace.transaction().sources().of(space);
-        this.own = !workspace.transaction().sources().isOther(space);
+        this.own = !workspace.transaction().terms().isOther(space);
         this.rest = range;
         this.limit = limit;
         this.reverse = reverse;

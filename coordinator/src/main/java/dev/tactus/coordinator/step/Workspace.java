@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.step;
 
+import dev.tactus.coordinator.access.KeyRead;
 import dev.tactus.coordinator.transaction.Transaction;
 import dev.tactus.coordinator.tree.Effect;
 import dev.tactus.coordinator.tree.Node;
@@ -22,13 +23,10 @@ import org.jspecify.annotations.Nullable;
 final class Workspace {
     private static final int READS_AT_ONCE = 32;
 
-    /** @param space empty for the root's own */
-    private record Wanted(String space, Key key, boolean forUpdate) {}
-
     private final Transaction transaction;
     private final Node node;
     private final Runnable resume;
-    private final Map<Wanted, KeyValue> fetched = new HashMap<>(4);
+    private final Map<KeyRead, KeyValue> fetched = new HashMap<>(4);
     private int fetching;
 
     Workspace(Transaction transaction, Node node, Runnable resume) {
@@ -63,7 +61,7 @@ final class Workspace {
         Node.Seen seen = node.look(key);
         KeyValue committed = KeyValue.getDefaultInstance();
         if (seen.source() == Node.COMMITTED_STATE) {
-            committed = committed(new Wanted("", key, forUpdate), ahead);
+            committed = committed(new KeyRead("", key, forUpdate), ahead);
             if (committed == null) {
                 return null;
             }
@@ -83,7 +81,7 @@ final class Workspace {
     /** Reads a key of another space, as {@link #read} does. */
     @Nullable
     KeyValue readOther(String space, Key key, List<Step> ahead) {
-        return committed(new Wanted(space, key, false), ahead);
+        return committed(new KeyRead(space, key, false), ahead);
     }
 
     boolean write(Key key, Effect effect) throws Refusal {
@@ -94,7 +92,7 @@ final class Workspace {
         return written;
     }
 
-    private @Nullable KeyValue committed(Wanted wanted, List<Step> ahead) {
+    private @Nullable KeyValue committed(KeyRead wanted, List<Step> ahead) {
         if (fetching > 0) {
             return null;
         }
@@ -105,20 +103,15 @@ final class Workspace {
         return found;
     }
 
-    private void fetch(Wanted first, List<Step> ahead) {
-        Set<Wanted> all = new LinkedHashSet<>(List.of(first));
+    private void fetch(KeyRead first, List<Step> ahead) {
+        Set<KeyRead> all = new LinkedHashSet<>(List.of(first));
         // Values may be large, so children that run at once share the allowance.
         int extra = (READS_AT_ONCE - 1) / (1 + node.tree().openChildren() - node.depth());
-        for (Step step : ahead.subList(0, Math.min(ahead.size(), extra))) {
-            if (!step.hasGet() && !step.hasCheck()) {
-                break;
-            }
-            Key key = Key.of(
-                    step.hasGet() ? step.getGet().getKey() : step.getCheck().getKey());
-            if (transaction.sources().isOther(step.getGet().getSpace())) {
-                all.add(new Wanted(step.getGet().getSpace(), key, false));
-            } else if (node.look(key).source() == Node.COMMITTED_STATE) {
-                all.add(new Wanted("", key, step.getGet().getForUpdate()));
+        for (KeyRead read : KeyRead.leading(ahead, extra)) {
+            if (transaction.terms().isOther(read.space())) {
+                all.add(new KeyRead(read.space(), read.key(), false));
+            } else if (node.look(read.key()).source() == Node.COMMITTED_STATE) {
+                all.add(new KeyRead("", read.key(), read.forUpdate()));
             }
         }
         fetched.clear();

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.transaction;
 
+import dev.tactus.coordinator.access.KeyRead;
 import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.internal.format.Key;
@@ -39,17 +40,9 @@ final class HotKeys {
             return Set.of();
         }
         Set<Key> hot = new LinkedHashSet<>(4);
-        for (Step step : steps.subList(0, Math.min(steps.size(), KEYS_PER_TRANSACTION))) {
-            if (!step.hasGet() && !step.hasCheck()) {
-                break;
-            }
-            Key key = Key.of(
-                    step.hasGet() ? step.getGet().getKey() : step.getCheck().getKey());
-            String space = step.getGet().getSpace();
-            boolean own =
-                    space.isEmpty() || space.equals(terms.space().getSettings().getName());
-            if (own && losses(new Name(terms.space().getId(), key), now) == LOSSES) {
-                hot.add(key);
+        for (KeyRead read : KeyRead.leading(steps, KEYS_PER_TRANSACTION)) {
+            if (!terms.isOther(read.space()) && losses(new Name(terms.space().getId(), read.key()), now) == LOSSES) {
+                hot.add(read.key());
             }
         }
         return hot;

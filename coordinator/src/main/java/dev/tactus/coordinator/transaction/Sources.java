@@ -29,14 +29,9 @@ public final class Sources {
         this.own = terms.run() == null ? reader : hardReads.own(terms.space(), contacts::time);
     }
 
-    /** Whether the {@code space} of a step names another than the root's. */
-    public boolean isOther(String space) {
-        return !space.isEmpty() && !space.equals(terms.space().getSettings().getName());
-    }
-
     /** For the {@code space} of a step that is permitted. */
     public Source of(String space) {
-        if (!isOther(space)) {
+        if (!terms.isOther(space)) {
             return own;
         }
         SpaceRecord other = Objects.requireNonNull(catalog.space(space));

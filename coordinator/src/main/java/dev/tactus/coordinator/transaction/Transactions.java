@@ -3,7 +3,6 @@ package dev.tactus.coordinator.transaction;
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.access.Contacts;
 import dev.tactus.coordinator.access.Counts;
-import dev.tactus.coordinator.access.Reservation;
 import dev.tactus.coordinator.access.Standing;
 import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
@@ -121,10 +120,7 @@ public final class Transactions implements Router.Listener {
                 ? hotKeys.among(steps, terms, sequencer.clock().now())
                 : Set.of();
         if (!hot.isEmpty()) {
-            standing = new Standing(
-                    standing.born(),
-                    standing.losses(),
-                    new Reservation(terms.space().getId(), Set.of(), List.of(), hot, 0));
+            standing = standing.reserving(terms.space().getId(), hot);
         }
         Router router = routes.router();
         Loop lane = terms.run() == null ? loop : loop.urgent();
