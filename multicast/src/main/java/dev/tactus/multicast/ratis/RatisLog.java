@@ -82,7 +82,6 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
                 new Gate(admission, raft, snapshots, directory, lifetime),
                 directory,
                 pacing,
-                leadership,
                 settings.mutualTls());
 
         RaftServer server = lifetime.own(RaftServer.newBuilder()

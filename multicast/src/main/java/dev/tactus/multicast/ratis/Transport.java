@@ -42,7 +42,6 @@ final class Transport implements ServerFactory {
     private final LogDirectory directory;
     private final Addressing addressing;
     private final Pacing pacing;
-    private final Leadership leadership;
     private final Map<RaftPeerId, Appender> appenders = new ConcurrentHashMap<>();
     private volatile @Nullable GrpcServicesImpl services;
     private final Supplier<Channels> channels =
@@ -61,15 +60,8 @@ final class Transport implements ServerFactory {
         }
     }
 
-    Transport(
-            RaftPort port,
-            Gate gate,
-            LogDirectory directory,
-            Pacing pacing,
-            Leadership leadership,
-            @Nullable GrpcTlsConfig tls) {
+    Transport(RaftPort port, Gate gate, LogDirectory directory, Pacing pacing, @Nullable GrpcTlsConfig tls) {
         this.pacing = pacing;
-        this.leadership = leadership;
         this.gate = gate;
         this.directory = directory;
         addressing = new Addressing(directory::standing);
@@ -117,12 +109,7 @@ final class Transport implements ServerFactory {
     @Override
     public LogAppender newLogAppender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
         Appender appender = new Appender(server, leader, follower, addressing, pacing);
-        Appender former = appenders.put(follower.getId(), appender);
-        if (former != null && former.getLeaderState().equals(leader)) {
-            // Ratis replaces an appender that has thrown, but for the rest of the term counts only what the first one
-            // sent.
-            leadership.resign(server.getInfo().getCurrentTerm(), "sending the log to " + follower.getId() + " failed");
-        }
+        appenders.put(follower.getId(), appender);
         return appender;
     }
 

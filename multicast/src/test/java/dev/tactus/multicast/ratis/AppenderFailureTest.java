@@ -3,6 +3,8 @@ package dev.tactus.multicast.ratis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.OrderedLog;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.ratis.grpc.server.GrpcServicesImpl;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
@@ -10,6 +12,7 @@ import org.apache.ratis.util.CodeInjectionForTesting;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
+/** Ratis replaces an appender that has thrown by one that begins at the start of the log. */
 class AppenderFailureTest extends OnRatis {
     /** The injected code sees the clusters of all tests, and knows this one's batch by its size. */
     private static final int MARKED_BYTES = 77_777;
@@ -21,8 +24,11 @@ class AppenderFailureTest extends OnRatis {
 
     @Test
     void commitsGoOnAfterSendingToTheOnlyLiveFollowerHasThrown() {
-        form(Coordinators.THREE);
+        List<OrderedLog.Entry> log = form(Coordinators.THREE);
         String leader = nodes.leader();
+        nodes.compact(leader, log.get(log.size() - 1).position());
+        cluster.await(
+                "a saved snapshot", () -> !cluster.files(leader, "snapshot").isEmpty());
         nodes.stop(nodes.others(leader).get(0));
         String follower = nodes.others(leader).get(0);
         AtomicBoolean thrown = new AtomicBoolean();
