@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.apache.ratis.grpc.server.GrpcServices;
 import org.apache.ratis.proto.grpc.RaftServerProtocolServiceGrpc;
+import org.apache.ratis.thirdparty.io.grpc.Grpc;
 import org.apache.ratis.thirdparty.io.grpc.Metadata;
 import org.apache.ratis.thirdparty.io.grpc.ServerCall;
 import org.apache.ratis.thirdparty.io.grpc.ServerCallHandler;
@@ -15,6 +16,8 @@ import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.thirdparty.io.grpc.Status;
 import org.apache.ratis.thirdparty.io.grpc.netty.NettyServerBuilder;
 import org.apache.ratis.thirdparty.io.netty.channel.EventLoopGroup;
+import org.apache.ratis.thirdparty.io.netty.channel.ReflectiveChannelFactory;
+import org.apache.ratis.thirdparty.io.netty.channel.ServerChannel;
 import org.apache.ratis.util.NettyUtils;
 
 /**
@@ -36,6 +39,7 @@ final class RaftPort implements GrpcServices.Customizer, AutoCloseable {
 
     private final EventLoopGroup thread;
     private final ServerServiceDefinition probe;
+    private final Strangers strangers = new Strangers();
 
     RaftPort(String node, ServerServiceDefinition probe) {
         this.probe = probe;
@@ -56,17 +60,24 @@ final class RaftPort implements GrpcServices.Customizer, AutoCloseable {
 
     @Override
     public NettyServerBuilder customize(NettyServerBuilder builder, EnumSet<GrpcServices.Type> types) {
-        return builder.channelType(NettyUtils.getServerChannelClass(thread))
+        return builder.channelFactory(this::listener)
                 .bossEventLoopGroup(thread)
                 .workerEventLoopGroup(thread)
                 .directExecutor()
                 .addService(probe)
-                .intercept(RaftPort::refuseOthers);
+                .intercept(this::refuseOthers);
     }
 
-    private static <Q, A> ServerCall.Listener<Q> refuseOthers(
+    private ServerChannel listener() {
+        ServerChannel listener = new ReflectiveChannelFactory<>(NettyUtils.getServerChannelClass(thread)).newChannel();
+        listener.pipeline().addLast(strangers);
+        return listener;
+    }
+
+    private <Q, A> ServerCall.Listener<Q> refuseOthers(
             ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
         if (SERVED.contains(call.getMethodDescriptor().getFullMethodName())) {
+            strangers.known(call.getAttributes().get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR));
             return next.startCall(call, headers);
         }
         call.close(Status.PERMISSION_DENIED.withDescription("the Raft port serves only coordinators"), new Metadata());
