@@ -11,7 +11,6 @@ import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
-import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.raftlog.RaftLogIOException;
 import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.thirdparty.com.google.common.collect.Iterables;
@@ -29,8 +28,7 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
     private volatile long restEnds = System.nanoTime();
 
     // Owned by the sending thread.
-    private long toldCommit = RaftLog.INVALID_LOG_INDEX;
-    private long toldAt = System.nanoTime() - Pacing.REST_NANOS;
+    private final CommitNews commitNews = new CommitNews(System.nanoTime());
 
     Appender(
             RaftServer.Division server,
@@ -104,14 +102,10 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
                     == getRaftLog().getNextIndex();
             restEnds = sentAll ? now + Pacing.REST_NANOS : now;
         }
-        // Nobody waits for a follower to apply an entry, and it is cheaper to apply several at a time.
-        if (request.getLeaderCommit() > toldCommit && now - toldAt >= Pacing.REST_NANOS) {
-            toldAt = now;
-            toldCommit = request.getLeaderCommit();
-        }
+
         return request.toBuilder()
                 .setServerRequest(addressing.mark(request.getServerRequest()))
-                .setLeaderCommit(Math.min(toldCommit, request.getLeaderCommit()))
+                .setLeaderCommit(commitNews.tell(request.getLeaderCommit(), now))
                 .clearCommitInfos()
                 .build();
     }
