@@ -32,6 +32,8 @@
     <protobuf.version>4.36.2</protobuf.version>
     <ratis.version>3.3.0</ratis.version>
     <maven.javadoc.skip>true</maven.javadoc.skip>
+    <!-- A test's JVM ends before the optimizing compiler has repaid its work. -->
+    <argLine>-XX:TieredStopAtLevel=1</argLine>
     <strictness>-Werror</strictness>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
   </properties>
