@@ -213,4 +213,15 @@ class RebalancingTest {
         assertThat(drain("n9", false).reason()).isEqualTo(Reason.REASON_NODE_UNKNOWN);
         assertThat(remove("n1").failure().getMessage()).contains("is a coordinator");
     }
+
+    @Test
+    void nodesThatJoinTogetherDoNotTakeTheClusterPastItsLimit() {
+        for (int i = 0; i < 260; i++) {
+            rig.cluster.join();
+        }
+        rig.pass(Duration.ofSeconds(1));
+
+        assertThat(rig.status().getNodesCount()).isEqualTo(256);
+        rig.run(put("k", 1)).committed();
+    }
 }

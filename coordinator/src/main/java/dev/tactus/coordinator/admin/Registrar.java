@@ -17,19 +17,22 @@ import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.UpdateSpaceResponse;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Decides changes to the catalog. It makes one round of them at a time, so each is checked against a
  * catalog that already holds all earlier ones.
  */
 public final class Registrar {
+    private static final Logger LOG = LoggerFactory.getLogger(Registrar.class);
     private static final long REVIEW_NANOS = Duration.ofMillis(500).toNanos();
     private static final int MEMBERS = 256;
     private static final int QUEUED_CHANGES = 1_000;
@@ -147,23 +150,31 @@ public final class Registrar {
         });
     }
 
+    /** The nodes that are new, or have changed. */
+    private List<Decision.Builder> takeIntroduced() {
+        List<Decision.Builder> changes = new ArrayList<>();
+        int room = MEMBERS - catalog.members().size();
+        for (Member hello : introduced.values()) {
+            Member known = catalog.member(hello.getId());
+            Member member = hello.toBuilder()
+                    .setDraining(known != null && known.getDraining())
+                    .build();
+            if (known == null && room-- <= 0) {
+                LOG.warn("Node {} cannot join: the cluster has its limit of {} nodes", hello.getId(), MEMBERS);
+            } else if (!member.equals(known)) {
+                changes.add(Decision.newBuilder().setMember(member));
+            }
+        }
+        introduced.clear();
+        return changes;
+    }
+
     /** The next of: the cluster's name, new members, the default space. */
     private List<Decision.Builder> upkeep() {
         if (catalog.cluster().isEmpty()) {
             return List.of(Decision.newBuilder().setCluster(HexFormat.of().toHexDigits(random.nextLong())));
         }
-        List<Decision.Builder> members = introduced.values().stream()
-                .map(member -> member.toBuilder()
-                        .setDraining(
-                                Objects.requireNonNullElse(catalog.member(member.getId()), Member.getDefaultInstance())
-                                        .getDraining())
-                        .build())
-                .filter(member -> !member.equals(catalog.member(member.getId())))
-                .filter(member -> catalog.member(member.getId()) != null
-                        || catalog.members().size() < MEMBERS)
-                .map(member -> Decision.newBuilder().setMember(member))
-                .toList();
-        introduced.clear();
+        List<Decision.Builder> members = takeIntroduced();
         if (!members.isEmpty()) {
             return members;
         }
