@@ -1,6 +1,7 @@
 package dev.tactus.server.api;
 
 import dev.tactus.internal.format.Failures;
+import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.v1.Reason;
 import io.grpc.Grpc;
 import io.grpc.Metadata;
@@ -12,9 +13,6 @@ import io.grpc.netty.shaded.io.netty.channel.Channel;
 import io.grpc.netty.shaded.io.netty.channel.ChannelHandlerContext;
 import io.grpc.netty.shaded.io.netty.channel.ChannelInboundHandlerAdapter;
 import io.grpc.netty.shaded.io.netty.channel.ServerChannel;
-import io.grpc.netty.shaded.io.netty.channel.epoll.Epoll;
-import io.grpc.netty.shaded.io.netty.channel.epoll.EpollServerSocketChannel;
-import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioServerSocketChannel;
 import java.net.SocketAddress;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -47,9 +45,9 @@ final class Connections implements ServerInterceptor {
         this.mostStrangers = mostStrangers;
     }
 
-    /** A listening socket for a {@link dev.tactus.server.loop.NettyLoop}, whose connections are counted here. */
+    /** A listening socket for a {@link NettyLoop}, whose connections are counted here. */
     ServerChannel listener() {
-        ServerChannel listener = Epoll.isAvailable() ? new EpollServerSocketChannel() : new NioServerSocketChannel();
+        ServerChannel listener = NettyLoop.listener();
         listener.pipeline().addLast(new ChannelInboundHandlerAdapter() {
             @Override
             public void channelRead(ChannelHandlerContext context, Object accepted) {

@@ -8,6 +8,7 @@ import dev.tactus.clock.Loop;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
+import io.grpc.netty.shaded.io.netty.channel.ServerChannel;
 import io.grpc.netty.shaded.io.netty.channel.SingleThreadIoEventLoop;
 import io.grpc.netty.shaded.io.netty.channel.epoll.Epoll;
 import io.grpc.netty.shaded.io.netty.channel.epoll.EpollIoHandler;
@@ -131,12 +132,17 @@ public final class NettyLoop implements Loop, AutoCloseable {
         return thread.inEventLoop();
     }
 
+    /** A listening socket of the kind that these loops can poll. */
+    public static ServerChannel listener() {
+        return EPOLL ? new EpollServerSocketChannel() : new NioServerSocketChannel();
+    }
+
     /** A server whose sockets and callbacks all run on this thread. */
     public NettyServerBuilder server(InetSocketAddress address) {
         return NettyServerBuilder.forAddress(address)
                 .bossEventLoopGroup(thread)
                 .workerEventLoopGroup(thread)
-                .channelType(EPOLL ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
+                .channelFactory(NettyLoop::listener)
                 .flowControlWindow(FLOW_WINDOW_BYTES)
                 .directExecutor();
     }
