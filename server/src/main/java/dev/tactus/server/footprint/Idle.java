@@ -13,6 +13,7 @@ public final class Idle {
 
     /** Returns, by node id, the fraction of one core that each node used, in the kernel too. */
     public static Map<String, Double> measure(LocalCluster cluster, Duration duration) throws InterruptedException {
+        cluster.requireNoDeaths();
         Map<String, Duration> before = new LinkedHashMap<>();
         cluster.nodes().forEach(node -> before.put(node.id(), cpuTime(node)));
         long start = System.nanoTime();
