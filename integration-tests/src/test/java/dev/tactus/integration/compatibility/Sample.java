@@ -2,6 +2,7 @@ package dev.tactus.integration.compatibility;
 
 import static dev.tactus.integration.compatibility.JsonClient.parse;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import com.google.protobuf.ByteString;
@@ -10,12 +11,15 @@ import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Entry;
 import dev.tactus.v1.GetStatusRequest;
+import dev.tactus.v1.HistoryResult;
 import dev.tactus.v1.KeyVersion;
 import dev.tactus.v1.ListTasksRequest;
+import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.Task;
 import dev.tactus.v1.TaskStatus;
+import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.Value;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -31,6 +35,7 @@ record Sample(JsonClient client) {
             "{'name': 'locking', 'algorithm': 'ALGORITHM_LOCKING', 'segments': 1, 'retention': {'age': '86400s'}}",
             "{'name': 'timestamp', 'algorithm': 'ALGORITHM_TIMESTAMP', 'segments': 3, 'retention': {'age': '86400s'}}",
             "{'name': 'interval', 'algorithm': 'ALGORITHM_INTERVAL', 'retention': {'age': '86400s', 'versions': 9}}",
+            "{'name': 'brief', 'segments': 1, 'retention': {'age': '86400s', 'versions': 1}}",
             "{'name': 'plant', 'timing': 'TIMING_HARD', 'reads': ['optimistic'], 'commitAllowance': '0.020s'}");
     private static final String LATE_SPACE =
             "{'name': 'reports', 'algorithm': 'ALGORITHM_TIMESTAMP', 'reads': ['timestamp']}";
@@ -38,12 +43,23 @@ record Sample(JsonClient client) {
             {'name': 'valve', 'space': 'plant', 'period': '10s', 'budget': '5s', 'deadline': '9s',
              'reads': ['sensor/'], 'writes': ['valve/']}""";
 
+    private static final String LATE_TASK = """
+            {'name': 'pump', 'space': 'plant', 'period': '100s', 'budget': '0.100s', 'deadline': '100s',
+             'writes': ['pump/']}""";
+    private static final String LATE_SETTINGS = "{'name': 'locking', 'retention': {'age': '86400s', 'versions': 50}}";
+
+    /** More than a batch holds between hard runs, so it is staged. */
+    private static final String LARGE = "0123456789".repeat(20_000);
+
+    private static final int MOST_LOOKS = 300;
+
     /** So many that each segment has some, and a change to the hash would lose them. */
     private static final int SPREAD_KEYS = 20;
 
-    void writeFirstHalf() {
+    void writeFirstHalf() throws InterruptedException {
         EARLY_SPACES.forEach(this::create);
-        client.admin().admitTask(parse(AdmitTaskRequest.newBuilder(), TASK).build());
+        admit(TASK);
+        admit(LATE_TASK.replace("pump", "retired"));
         client.run("{'task': 'valve', 'steps': [{'put': {'key': 'valve/1', 'value': {'number': 40}}}]}");
         for (String space : SOFT) {
             for (int n = 0; n < SPREAD_KEYS; n++) {
@@ -62,6 +78,15 @@ record Sample(JsonClient client) {
             run(space, "{'delete': {'key': 'kind/deleted'}}");
             order(space, "first");
         }
+        visit(1);
+        fence("first");
+        for (int n = 1; n <= 3; n++) {
+            run("brief", "{'put': {'key': 'level', 'value': {'number': %d}}}".formatted(n));
+        }
+        for (int looks = 0; !levels().getTruncated(); looks++) {
+            assertThat(looks).as("looks for trimmed versions").isLessThan(MOST_LOOKS);
+            Thread.sleep(100);
+        }
     }
 
     void writeSecondHalf() {
@@ -71,9 +96,18 @@ record Sample(JsonClient client) {
             order(space, "second");
             run(space, "{'enqueue': {'queue': 'jobs', 'value': {'text': 'd'}}}");
         }
+        visit(2);
+        fence("second");
+        client.admin()
+                .updateSpace(
+                        parse(UpdateSpaceRequest.newBuilder(), LATE_SETTINGS).build());
+        client.admin()
+                .removeTask(RemoveTaskRequest.newBuilder().setName("retired").build());
+        admit(LATE_TASK);
+        run("reports", "{'put': {'key': 'large', 'value': {'text': '" + LARGE + "'}}}");
     }
 
-    /** Checks what only a data directory keeps: request ids with their answers, and old versions. */
+    /** Checks what only a data directory keeps: request ids with their answers, and old or trimmed versions. */
     void verifyThePast() {
         for (String space : SOFT) {
             RunResponse first = order(space, "first");
@@ -93,21 +127,33 @@ record Sample(JsonClient client) {
                     .as("the counter in %s after the first order", space)
                     .isEqualTo(number(7));
         }
+        assertThat(List.of(visit(1), visit(2)))
+                .as("the answers that are remembered for a client")
+                .containsExactly(number(1), number(2));
+        assertRefused("first");
+        assertRefused("second");
+        HistoryResult levels = levels();
+        assertThat(levels.getVersionsList()).extracting(KeyVersion::getValue).containsExactly(number(3));
+        assertThat(levels.getTruncated()).as("the mark of trimmed versions").isTrue();
     }
 
     /** Checks what a backup keeps too, and that the cluster can go on from there. It empties the queues. */
     void verifyThePresent() {
         EARLY_SPACES.forEach(this::verifySettings);
         verifySettings(LATE_SPACE);
+        verifySettings(LATE_SETTINGS);
         assertThat(client.admin()
                         .listTasks(ListTasksRequest.getDefaultInstance())
                         .getTasksList())
                 .extracting(TaskStatus::getTask)
-                .containsExactly(parse(Task.newBuilder(), TASK).build());
+                .containsExactlyInAnyOrder(
+                        parse(Task.newBuilder(), TASK).build(),
+                        parse(Task.newBuilder(), LATE_TASK).build());
         assertThat(value(client.run("{'task': 'valve', 'steps': [{'add': {'key': 'valve/1', 'delta': 2}}, "
                         + "{'get': {'key': 'valve/1'}}]}")))
                 .isEqualTo(number(42));
         assertThat(value(run("reports", "{'get': {'key': 'total'}}"))).isEqualTo(number(7));
+        assertThat(value(run("reports", "{'get': {'key': 'large'}}"))).isEqualTo(text(LARGE));
         SOFT.forEach(this::verifyKeys);
     }
 
@@ -158,6 +204,39 @@ record Sample(JsonClient client) {
 
     private void create(String json) {
         client.admin().createSpace(parse(CreateSpaceRequest.newBuilder(), json).build());
+    }
+
+    private void admit(String json) {
+        client.admin().admitTask(parse(AdmitTaskRequest.newBuilder(), json).build());
+    }
+
+    /** Counts once for each number, under the kind of id that the SDK sends. */
+    private Value visit(int sequence) {
+        return value(client.run("""
+                {'clientRequest': {'client': 'AAECAwQFBgcICQoLDA0ODw==', 'sequence': %d}, 'steps': [
+                  {'add': {'key': 'visits', 'delta': 1}}, {'get': {'key': 'visits'}}]}""".formatted(sequence)));
+    }
+
+    /** Fails a request and then removes the cause, so that only its fence keeps a copy from committing. */
+    private void fence(String name) {
+        assertRefused(name);
+        run("default", "{'put': {'key': 'gate/%s', 'value': {'text': 'open'}}}".formatted(name));
+    }
+
+    private void assertRefused(String name) {
+        String request = """
+                {'requestId': 'gate-%s', 'steps': [
+                  {'check': {'key': 'gate/%s', 'equals': {'text': 'open'}}},
+                  {'put': {'key': 'passed', 'value': {'number': 1}}}]}""".formatted(name, name);
+        assertThatThrownBy(() -> client.run(request), "the %s fenced request", name)
+                .hasMessageContaining("FAILED_PRECONDITION");
+    }
+
+    private HistoryResult levels() {
+        RunResponse now = run("brief", "{'put': {'key': 'now', 'value': {'text': ''}}}");
+        return readAsOf(now, "brief", "{'history': {'key': 'level'}}")
+                .getResults(0)
+                .getHistory();
     }
 
     private RunResponse order(String space, String name) {
