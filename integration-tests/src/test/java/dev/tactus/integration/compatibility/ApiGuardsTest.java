@@ -94,6 +94,22 @@ class ApiGuardsTest {
                 .hasMessageContaining("--id takes");
     }
 
+    @Test
+    void ofMetrics() throws IOException {
+        String scrape = "# TYPE tactus_segments gauge\ntactus_segments{space=\"shop\",state=\"ready\"} 8.0\n";
+        List<String> released = HttpApi.ofMetrics(scrape);
+        for (String later : List.of(
+                scrape.replace("segments", "shards"),
+                scrape.replace("gauge", "counter"),
+                scrape.replace("space=", "table="),
+                scrape.replace("{", "{zone=\"a\","),
+                scrape.replace("ready", "up"))) {
+            assertFails(released, HttpApi.ofMetrics(later), BREAKS).hasMessageContaining("tactus_segments");
+        }
+        assertFails(released, HttpApi.ofMetrics(scrape + "tactus_term 1.0\n"), UNRECORDED)
+                .hasMessageContaining("tactus_term");
+    }
+
     private AbstractThrowableAssert<?, ?> assertFails(List<String> released, List<String> later, String verdict)
             throws IOException {
         ApiRecord record = new ApiRecord(directory.resolve("record.txt"));

@@ -1,5 +1,6 @@
 package dev.tactus.integration.compatibility;
 
+import com.google.common.graph.Traverser;
 import com.google.protobuf.DescriptorProtos.DescriptorProto;
 import com.google.protobuf.DescriptorProtos.EnumDescriptorProto;
 import com.google.protobuf.DescriptorProtos.FieldDescriptorProto;
@@ -7,6 +8,9 @@ import com.google.protobuf.DescriptorProtos.FileDescriptorProto;
 import com.google.protobuf.DescriptorProtos.FileDescriptorSet;
 import com.google.protobuf.DescriptorProtos.MethodDescriptorProto;
 import com.google.protobuf.DescriptorProtos.ServiceDescriptorProto;
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Descriptors.FileDescriptor;
 import dev.tactus.server.Node;
 import java.io.IOException;
 import java.io.InputStream;
@@ -30,6 +34,23 @@ final class ProtoApi {
     static List<String> of(FileDescriptorSet files) {
         ProtoApi api = new ProtoApi();
         files.getFileList().forEach(api::file);
+        return api.facts;
+    }
+
+    /** These messages and all that they can hold, except the public ones. */
+    static List<String> internalWithin(Descriptor... roots) {
+        ProtoApi api = new ProtoApi();
+        Iterable<Descriptor> messages = Traverser.<Descriptor>forGraph(message -> message.getFields().stream()
+                        .filter(field -> field.getJavaType() == FieldDescriptor.JavaType.MESSAGE)
+                        .map(FieldDescriptor::getMessageType)
+                        .toList())
+                .breadthFirst(List.of(roots));
+        for (Descriptor message : messages) {
+            FileDescriptor file = message.getFile();
+            if (file.getPackage().startsWith("tactus.internal.") && message.getContainingType() == null) {
+                api.message(file.getPackage(), message.toProto(), file.getName());
+            }
+        }
         return api.facts;
     }
 
