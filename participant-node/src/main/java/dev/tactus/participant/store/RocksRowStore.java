@@ -3,6 +3,7 @@ package dev.tactus.participant.store;
 import dev.tactus.multicast.link.FatalException;
 import dev.tactus.v1.Change;
 import java.io.IOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -87,13 +88,23 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
         try {
             NativeLibraryLoader.getInstance().loadLibrary(directory.toString());
         } catch (UnsatisfiedLinkError noexec) {
+            Path temporary = Files.createTempDirectory("tactus-rocksdb-");
             try {
-                NativeLibraryLoader.getInstance().loadLibrary(null);
+                NativeLibraryLoader.getInstance().loadLibrary(temporary.toString());
             } catch (UnsatisfiedLinkError again) {
                 throw new IOException(
-                        "cannot load RocksDB's native library from " + directory + " or from java.io.tmpdir: "
+                        "cannot load RocksDB's native library from " + directory
+                                + " or from java.io.tmpdir, one of which must be mounted without noexec: "
                                 + again.getMessage(),
                         again);
+            } finally {
+                // A loaded library needs its file no more, and a node halts without running deleteOnExit.
+                try (DirectoryStream<Path> files = Files.newDirectoryStream(temporary)) {
+                    for (Path file : files) {
+                        Files.delete(file);
+                    }
+                }
+                Files.delete(temporary);
             }
         }
     }
