@@ -20,7 +20,7 @@ final class Mixture extends Bank {
     public boolean runOnce(int thread, Session session) {
         if (ThreadLocalRandom.current().nextInt(ONE_LONG_IN) > 0) {
             List<Key<Long>> accounts = pick(SHORT_READS);
-            session.space().read(tx -> tx.getAll(accounts));
+            session.read(tx -> tx.getAll(accounts));
             return true;
         }
         List<Key<Long>> accounts = pick(LONG_READS);

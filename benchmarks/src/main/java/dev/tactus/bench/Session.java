@@ -1,21 +1,20 @@
 package dev.tactus.bench;
 
+import dev.tactus.ReadOnlyTransaction;
 import dev.tactus.Space;
 import dev.tactus.Transaction;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** Runs update transactions, and tells of each time that one has to run again. */
+/** Runs transactions, and tells of each time that one has to run again. */
 record Session(Space space, Runnable onRetry) {
     <T> T run(Function<Transaction, T> function) {
-        AtomicBoolean tried = new AtomicBoolean();
-        return space.run(tx -> {
-            if (tried.getAndSet(true)) {
-                onRetry.run();
-            }
-            return function.apply(tx);
-        });
+        return space.run(counting(function));
+    }
+
+    <T> T read(Function<ReadOnlyTransaction, T> function) {
+        return space.read(counting(function));
     }
 
     void update(Consumer<Transaction> function) {
@@ -23,5 +22,15 @@ record Session(Space space, Runnable onRetry) {
             function.accept(tx);
             return true;
         });
+    }
+
+    private <X, T> Function<X, T> counting(Function<X, T> function) {
+        AtomicBoolean tried = new AtomicBoolean();
+        return tx -> {
+            if (tried.getAndSet(true)) {
+                onRetry.run();
+            }
+            return function.apply(tx);
+        };
     }
 }
