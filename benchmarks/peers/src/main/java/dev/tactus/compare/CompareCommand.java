@@ -9,22 +9,18 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Spec;
 
 /** What {@code benchmarks/compare} runs. */
 @Command(
         name = "benchmarks/compare",
         sortOptions = false,
         description = "Measure Tactus and its peers, one at a time, each with three copies and fsync on.")
-public final class CompareCommand implements Callable<Integer> {
+public final class CompareCommand extends BenchmarkCommand {
     @Parameters(
             arity = "1..*",
             paramLabel = "WORKLOAD",
@@ -53,16 +49,6 @@ public final class CompareCommand implements Callable<Integer> {
     @Option(names = "--svg", paramLabel = "FILE", description = "Draw the rows as a chart.")
     @Nullable
     Path svg;
-
-    @Option(
-            names = {"-h", "--help"},
-            usageHelp = true,
-            description = "Show this help.")
-    boolean help;
-
-    @Spec
-    @SuppressWarnings("NullAway.Init") // The parser sets it.
-    CommandSpec spec;
 
     private final List<Row> rows = new ArrayList<>();
 
@@ -123,9 +109,5 @@ public final class CompareCommand implements Callable<Integer> {
             System.err.println(spec.name() + ": " + system + ": " + Commands.describe(failure));
             return false;
         }
-    }
-
-    private ParameterException mistake(String message) {
-        return new ParameterException(spec.commandLine(), message);
     }
 }

@@ -2,6 +2,7 @@ package dev.tactus.ycsb;
 
 import dev.tactus.Tactus;
 import dev.tactus.TactusException;
+import dev.tactus.compare.BenchmarkCommand;
 import dev.tactus.compare.Commands;
 import dev.tactus.compare.systems.Jvm;
 import dev.tactus.server.cluster.LocalCluster;
@@ -13,21 +14,17 @@ import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Spec;
 
 /** What {@code benchmarks/ycsb} runs. */
 @Command(
         name = "benchmarks/ycsb",
         sortOptions = false,
         description = "Run YCSB's core workloads with its own client, and fail if any operation does.")
-public final class YcsbCommand implements Callable<Integer> {
+public final class YcsbCommand extends BenchmarkCommand {
     private static final String SPACE = "tactus-ycsb";
     private static final int MOST_THREADS = 4_096;
     private static final String LAYOUT = "%-8s  %8s  %-17s  %9s  %8s  %8s%n";
@@ -53,16 +50,6 @@ public final class YcsbCommand implements Callable<Integer> {
 
     @Option(names = "--duration", paramLabel = "DURATION", description = "Time for each workload. Default: 18s.")
     Duration duration = Duration.ofSeconds(18);
-
-    @Option(
-            names = {"-h", "--help"},
-            usageHelp = true,
-            description = "Show this help.")
-    boolean help;
-
-    @Spec
-    @SuppressWarnings("NullAway.Init") // The parser sets it.
-    CommandSpec spec;
 
     public static void main(String[] arguments) {
         System.exit(Commands.parser(new YcsbCommand())
@@ -126,11 +113,5 @@ public final class YcsbCommand implements Callable<Integer> {
                     String.format(Locale.ROOT, "%.2f", measured.millis(operation, 99))));
         }
         return rows.toString();
-    }
-
-    private void require(boolean holds, String rule) {
-        if (!holds) {
-            throw new ParameterException(spec.commandLine(), rule);
-        }
     }
 }

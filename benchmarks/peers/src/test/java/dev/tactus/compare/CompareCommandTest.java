@@ -4,10 +4,23 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class CompareCommandTest {
+    @Test
+    void helpListsItselfAfterTheCommandsOwnFlags() {
+        StringWriter help = new StringWriter();
+
+        int exitCode = Commands.parser(new CompareCommand())
+                .setOut(new PrintWriter(help, true))
+                .execute("--help");
+
+        assertThat(exitCode).isZero();
+        assertThat(help.toString()).containsSubsequence("Draw the rows", "Show this help");
+    }
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
             transfers                         | there is no workload 'transfers'
