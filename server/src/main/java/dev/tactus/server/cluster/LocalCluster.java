@@ -28,8 +28,7 @@ public final class LocalCluster implements AutoCloseable {
     private final Path root;
     private final boolean temporary;
     private final List<LocalNode> nodes = new ArrayList<>();
-    private final Thread cleaner = new Thread(this::destroy, "tactus-cluster-cleaner");
-    private boolean destroyed;
+    private final Cleanup cleanup;
 
     private LocalCluster(Builder plan) throws IOException {
         List<CoordinatorAddress> peers = new ArrayList<>();
@@ -57,7 +56,7 @@ public final class LocalCluster implements AutoCloseable {
             List<String> all = with(flags, "--advertise=" + plan.route.to("p" + p, grpc));
             nodes.add(new LocalNode("p" + p, grpc, root, plan.jvmFlags, all));
         }
-        Runtime.getRuntime().addShutdownHook(cleaner);
+        cleanup = new Cleanup("tactus-cluster-cleaner", this::destroy);
     }
 
     /** Plans three nodes with both roles and heaps of 512 MB, in a temporary directory. */
@@ -127,12 +126,7 @@ public final class LocalCluster implements AutoCloseable {
     /** Kills every node, and deletes the directory if it is a temporary one. */
     @Override
     public void close() {
-        destroy();
-        try {
-            Runtime.getRuntime().removeShutdownHook(cleaner);
-        } catch (IllegalStateException exiting) {
-            // The hook has run or is running, and finds nothing left to do.
-        }
+        cleanup.close();
     }
 
     private static List<String> with(List<String> flags, String more) {
@@ -156,13 +150,10 @@ public final class LocalCluster implements AutoCloseable {
                 && running.stream().allMatch(id -> node(id).status().isPresent());
     }
 
-    private synchronized void destroy() {
-        if (!destroyed) {
-            destroyed = true;
-            nodes.forEach(LocalNode::retire);
-            if (temporary) {
-                LocalNode.delete(root);
-            }
+    private void destroy() {
+        nodes.forEach(LocalNode::retire);
+        if (temporary) {
+            LocalNode.delete(root);
         }
     }
 

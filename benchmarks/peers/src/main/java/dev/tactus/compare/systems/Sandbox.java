@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
+import dev.tactus.server.cluster.Cleanup;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -34,18 +35,13 @@ final class Sandbox implements AutoCloseable {
     private final Map<String, Process> processes = new ConcurrentHashMap<>();
     private final Map<String, String> environment = new LinkedHashMap<>();
     private final List<String> launcher = new ArrayList<>();
-    private final Thread cleaner = new Thread(this::destroy, "sandbox-cleaner");
+    private final Cleanup cleanup;
     private boolean destroyed;
 
     private Sandbox(String stopSignal) throws IOException {
         this.stopSignal = stopSignal;
         launcher.addAll(List.of("setpriv", "--pdeathsig=" + stopSignal));
-        try {
-            Runtime.getRuntime().addShutdownHook(cleaner);
-        } catch (IllegalStateException exiting) {
-            destroy();
-            throw exiting;
-        }
+        cleanup = new Cleanup("sandbox-cleaner", this::destroy);
     }
 
     /**
@@ -135,12 +131,7 @@ final class Sandbox implements AutoCloseable {
 
     @Override
     public void close() {
-        destroy();
-        try {
-            Runtime.getRuntime().removeShutdownHook(cleaner);
-        } catch (IllegalStateException exiting) {
-            // The hook then finds the work done.
-        }
+        cleanup.close();
     }
 
     private Path log(String name) {
@@ -154,9 +145,6 @@ final class Sandbox implements AutoCloseable {
     }
 
     private synchronized void destroy() {
-        if (destroyed) {
-            return;
-        }
         destroyed = true;
         try {
             for (Process process : processes.values()) {

@@ -1,0 +1,37 @@
+package dev.tactus.server.cluster;
+
+/** Runs an action once: when this is closed or when the JVM exits, whichever is first. The other waits for it. */
+public final class Cleanup implements AutoCloseable {
+    private final Runnable action;
+    private final Thread hook;
+    private boolean done;
+
+    /** @throws IllegalStateException if the JVM is already exiting, after running the action */
+    public Cleanup(String threadName, Runnable action) {
+        this.action = action;
+        hook = new Thread(this::runOnce, threadName);
+        try {
+            Runtime.getRuntime().addShutdownHook(hook);
+        } catch (IllegalStateException exiting) {
+            runOnce();
+            throw exiting;
+        }
+    }
+
+    @Override
+    public void close() {
+        runOnce();
+        try {
+            Runtime.getRuntime().removeShutdownHook(hook);
+        } catch (IllegalStateException exiting) {
+            // The hook has run or is running, and finds nothing left to do.
+        }
+    }
+
+    private synchronized void runOnce() {
+        if (!done) {
+            done = true;
+            action.run();
+        }
+    }
+}
