@@ -8,6 +8,8 @@ import java.util.TreeMap;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.TrustManager;
 import org.apache.ratis.grpc.GrpcTlsConfig;
+import org.apache.ratis.thirdparty.io.netty.handler.ssl.OpenSsl;
+import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslProvider;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,7 +40,18 @@ public record RatisSettings(
 
     @Nullable
     GrpcTlsConfig mutualTls() {
-        return tls == null ? null : new GrpcTlsConfig(tls.keys(), tls.trust(), true);
+        if (tls == null) {
+            return null;
+        }
+        GrpcTlsConfig.Builder mutual = GrpcTlsConfig.newBuilder();
+        mutual.setKeyManager(tls.keys());
+        mutual.setTrustManager(tls.trust());
+        mutual.setMutualTls(true);
+        if (!OpenSsl.isAvailable()) {
+            // Ratis would insist on the native library, which cannot be loaded if java.io.tmpdir is noexec.
+            mutual.setSslProvider(SslProvider.JDK);
+        }
+        return mutual.build();
     }
 
     boolean alone() {
