@@ -17,6 +17,12 @@ public sealed interface AsyncTransaction extends AsyncReadTransaction, Writes pe
         return getForUpdate(key.name()).thenApply(value -> value.map(key::decode));
     }
 
+    /** As {@link Transaction#getAllForUpdate(String...)}. */
+    CompletableFuture<List<Optional<Value>>> getAllForUpdate(String... keys);
+
+    /** As {@link Transaction#getAllForUpdate(List)}. */
+    <T> CompletableFuture<List<Optional<T>>> getAllForUpdate(List<Key<T>> keys);
+
     /** As {@link Transaction#dequeue(String)}. */
     CompletableFuture<Optional<Value>> dequeue(String queue);
 

@@ -136,6 +136,16 @@ final class BlockingTransaction extends ScopedWrites implements Transaction {
     }
 
     @Override
+    public List<Optional<Value>> getAllForUpdate(String... keys) {
+        return read(scope, Query.valuesForUpdate(keys));
+    }
+
+    @Override
+    public <T> List<Optional<T>> getAllForUpdate(List<Key<T>> keys) {
+        return read(scope, Query.typedForUpdate(keys));
+    }
+
+    @Override
     public Optional<Value> dequeue(String queue) {
         return read(scope, Query.dequeue(queue));
     }

@@ -79,6 +79,16 @@ final class FutureTransaction extends ScopedWrites implements AsyncTransaction {
     }
 
     @Override
+    public CompletableFuture<List<Optional<Value>>> getAllForUpdate(String... keys) {
+        return own.read(Query.valuesForUpdate(keys));
+    }
+
+    @Override
+    public <T> CompletableFuture<List<Optional<T>>> getAllForUpdate(List<Key<T>> keys) {
+        return own.read(Query.typedForUpdate(keys));
+    }
+
+    @Override
     public CompletableFuture<Optional<Value>> dequeue(String queue) {
         return own.read(Query.dequeue(queue));
     }

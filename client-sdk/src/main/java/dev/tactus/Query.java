@@ -22,19 +22,23 @@ import java.util.function.Function;
  */
 record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) {
     static Query<List<Optional<Value>>> values(String space, String... keys) {
-        return gets(space, List.of(keys), Utf8::key, (key, value) -> value);
+        return gets(space, false, List.of(keys), Utf8::key, (key, value) -> value);
     }
 
     static <T> Query<List<Optional<T>>> typed(String space, List<Key<T>> keys) {
-        return gets(space, List.copyOf(keys), Key::name, Key::decode);
+        return gets(space, false, List.copyOf(keys), Key::name, Key::decode);
+    }
+
+    static Query<List<Optional<Value>>> valuesForUpdate(String... keys) {
+        return gets("", true, List.of(keys), Utf8::key, (key, value) -> value);
+    }
+
+    static <T> Query<List<Optional<T>>> typedForUpdate(List<Key<T>> keys) {
+        return gets("", true, List.copyOf(keys), Key::name, Key::decode);
     }
 
     static Query<Optional<Value>> forUpdate(String key) {
-        Get.Builder get = Get.newBuilder().setKey(Utf8.key(key)).setForUpdate(true);
-        return new Query<>(List.of(Step.newBuilder().setGet(get).build()), results -> {
-            GetResult result = results.get(0).getGet();
-            return result.hasValue() ? Optional.of(new Value(result.getValue())) : Optional.empty();
-        });
+        return valuesForUpdate(key).map(values -> values.get(0));
     }
 
     static Query<Optional<Value>> dequeue(String queue) {
@@ -82,11 +86,14 @@ record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) {
     }
 
     private static <K, T> Query<List<Optional<T>>> gets(
-            String space, List<K> keys, Function<K, String> name, BiFunction<K, Value, T> decode) {
+            String space, boolean forUpdate, List<K> keys, Function<K, String> name, BiFunction<K, Value, T> decode) {
         List<Step> steps = new ArrayList<>(keys.size());
         for (K key : keys) {
             steps.add(Step.newBuilder()
-                    .setGet(Get.newBuilder().setKey(name.apply(key)).setSpace(space))
+                    .setGet(Get.newBuilder()
+                            .setKey(name.apply(key))
+                            .setSpace(space)
+                            .setForUpdate(forUpdate))
                     .build());
         }
         return new Query<>(steps, results -> {

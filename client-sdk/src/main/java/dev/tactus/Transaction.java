@@ -20,6 +20,15 @@ public sealed interface Transaction extends ReadTransaction, Writes permits Bloc
     }
 
     /**
+     * As {@link #getForUpdate(String)} for each key, in at most one round trip. The values come in the order of the keys,
+     * but the keys may be claimed in any order.
+     */
+    List<Optional<Value>> getAllForUpdate(String... keys);
+
+    /** As {@link #getAllForUpdate(String...)}, for typed keys. */
+    <T> List<Optional<T>> getAllForUpdate(List<Key<T>> keys);
+
+    /**
      * Takes the oldest item that nobody else is taking, or nothing if the queue is empty. The item goes back unless this
      * transaction commits. While every item is being taken, it waits.
      */

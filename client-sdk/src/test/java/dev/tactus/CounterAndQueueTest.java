@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
@@ -81,6 +82,28 @@ class CounterAndQueueTest extends LoopbackTest {
 
         assertThat(value).contains(4L);
         assertThat(cluster.requests.get(0).getSteps(0).getGet().getForUpdate()).isTrue();
+    }
+
+    @Test
+    void everyFormOfABatchedReadForUpdateClaimsAllItsKeysInOneRequest() {
+        cluster.put("a", 1);
+        cluster.put("b", 2);
+        List<Key<Long>> keys = List.of(Key.number("b"), Key.number("absent"), Key.number("a"));
+
+        List<Optional<Long>> typed = space.run(tx -> tx.getAllForUpdate(keys));
+        List<Optional<Value>> plain = space.run(tx -> tx.getAllForUpdate("b", "absent", "a"));
+
+        assertThat(typed).containsExactly(Optional.of(2L), Optional.empty(), Optional.of(1L));
+        assertThat(plain).containsExactly(Optional.of(Value.of(2)), Optional.empty(), Optional.of(Value.of(1)));
+        assertThat(space.runAsync(tx -> tx.getAllForUpdate(keys)).join()).isEqualTo(typed);
+        assertThat(space.runAsync(tx -> tx.getAllForUpdate("b", "absent", "a")).join())
+                .isEqualTo(plain);
+        assertThat(List.copyOf(cluster.requests))
+                .map(request -> request.getStepsList().stream()
+                        .filter(step -> step.getGet().getForUpdate())
+                        .count())
+                .filteredOn(claims -> claims > 0)
+                .containsExactly(3L, 3L, 3L, 3L);
     }
 
     private static String take(Transaction tx, String counter) {

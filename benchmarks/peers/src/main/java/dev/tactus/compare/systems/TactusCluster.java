@@ -127,21 +127,13 @@ final class TactusCluster implements Cluster {
         }
 
         void readAndWrite(Transaction tx, List<Change> changes) {
-            List<Key<Long>> keys = new ArrayList<>(changes.size());
-            changes.forEach(change -> keys.add(key(change)));
-            List<Optional<Long>> values = tx.getAll(keys);
-            for (int index = 0; index < keys.size(); index++) {
-                tx.put(
-                        keys.get(index),
-                        values.get(index).orElseThrow() + changes.get(index).delta());
-            }
+            List<Key<Long>> keys = keys(changes);
+            write(tx, keys, tx.getAll(keys), changes);
         }
 
         void lockAndWrite(Transaction tx, List<Change> changes) {
-            for (Change change : changes) {
-                Key<Long> key = key(change);
-                tx.put(key, tx.getForUpdate(key).orElseThrow() + change.delta());
-            }
+            List<Key<Long>> keys = keys(changes);
+            write(tx, keys, tx.getAllForUpdate(keys), changes);
         }
 
         void add(Transaction tx, List<Change> changes) {
@@ -152,6 +144,21 @@ final class TactusCluster implements Cluster {
         Keys take(Transaction tx, List<Change> changes) {
             changes.forEach(change -> tx.add(key(change), change.delta(), atLeast(0)));
             return this;
+        }
+
+        private static void write(
+                Transaction tx, List<Key<Long>> keys, List<Optional<Long>> values, List<Change> changes) {
+            for (int index = 0; index < keys.size(); index++) {
+                tx.put(
+                        keys.get(index),
+                        values.get(index).orElseThrow() + changes.get(index).delta());
+            }
+        }
+
+        private List<Key<Long>> keys(List<Change> changes) {
+            List<Key<Long>> keys = new ArrayList<>(changes.size());
+            changes.forEach(change -> keys.add(key(change)));
+            return keys;
         }
 
         private Key<Long> key(Change change) {
