@@ -42,13 +42,11 @@ final class Dispatcher {
     /** Those that have not ended, so that {@link #close} can stop them. */
     final Set<Pacer> pacers = new LinkedHashSet<>();
 
-    /** How to stop each watch and view that has not ended. */
-    final Set<Runnable> followers = new LinkedHashSet<>();
-
     /** The greatest time of this client's commits, or zero. For any thread. */
     final AtomicLong lastCommit;
 
     final Router router;
+    final Followers followers = new Followers();
     final Leases leases = new Leases(this);
     final Environment environment;
     final Trace.@Nullable Client recording;
@@ -217,7 +215,7 @@ final class Dispatcher {
                 closing = true;
                 freesEnvironment = freeEnvironment;
                 List.copyOf(pacers).forEach(pacer -> pacer.stop(null));
-                List.copyOf(followers).forEach(Runnable::run);
+                followers.stopAll();
                 leases.close();
                 List.copyOf(open).forEach(attempt -> attempt.fail(closed()));
                 for (Call<?> call : List.copyOf(pending)) {

@@ -259,7 +259,8 @@ public final class Space {
 
     /**
      * Starts a watch, without waiting for it. The listener gets one update at a time, on a thread where it may block. That
-     * stops the stream, and holds up nothing else.
+     * stops the stream, and holds up nothing else. A client may have 512 watches and views; one more fails with {@code
+     * REASON_LIMIT_EXCEEDED}, which {@link Watch#started} and {@link Watch#ended} report.
      */
     public Watch watch(WatchSpec spec, Consumer<? super WatchUpdate> listener) {
         Objects.requireNonNull(listener, "listener");
@@ -271,7 +272,7 @@ public final class Space {
 
     /** As {@link #watch}, with the next update held back until the listener's stage completes. */
     public Watch watchAsync(WatchSpec spec, Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
-        return new Watch(Watcher.start(dispatcher, name, spec, listener));
+        return new Watch(Watcher.start(dispatcher, name, spec, false, listener));
     }
 
     /** As {@link #view(String, long)}, with a limit of 64 MiB. */
@@ -280,7 +281,8 @@ public final class Space {
     }
 
     /**
-     * Loads the keys under a prefix into memory, with this client's commits so far, and keeps them up to date.
+     * Loads the keys under a prefix into memory, with this client's commits so far, and keeps them up to date. It counts
+     * towards the client's limit of {@linkplain #watch watches}.
      *
      * @param maxBytes past this the view fails, now or later, with {@code REASON_LIMIT_EXCEEDED}
      */

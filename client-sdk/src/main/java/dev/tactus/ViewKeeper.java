@@ -61,7 +61,10 @@ final class ViewKeeper {
             return;
         }
         Runnable stopper = view::close;
-        dispatcher.followers.add(stopper);
+        if (!dispatcher.followers.admit(stopper)) {
+            view.end(Followers.full());
+            return;
+        }
         Futures.whenDone(view.ended, (unused, either) -> {
             dispatcher.onLoop(() -> dispatcher.followers.remove(stopper));
             environment.runCallback(this::letGo);
@@ -108,6 +111,7 @@ final class ViewKeeper {
                 dispatcher,
                 space,
                 WatchSpec.prefix(prefix).after(pages.snapshotTime()),
+                true,
                 update -> apply(update, pages));
         watcher = started;
         Futures.whenDone(started.ended, (unused, failure) -> {

@@ -71,10 +71,11 @@ final class Watcher {
             Dispatcher dispatcher,
             String space,
             WatchSpec spec,
+            boolean forView,
             Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
         Watcher watcher =
                 new Watcher(dispatcher, spec.wire.toBuilder().setSpace(space).build(), listener);
-        if (!dispatcher.onLoop(watcher::begin)) {
+        if (!dispatcher.onLoop(() -> watcher.begin(forView))) {
             watcher.end(Dispatcher.closed());
         }
         return watcher;
@@ -86,12 +87,16 @@ final class Watcher {
         dispatcher.onLoop(() -> stop(null));
     }
 
-    private void begin() {
+    private void begin(boolean forView) {
         if (dispatcher.isClosing()) {
             end(Dispatcher.closed());
-        } else {
-            dispatcher.followers.add(stopper);
+        } else if (forView) {
+            dispatcher.followers.addForView(stopper);
             open();
+        } else if (dispatcher.followers.admit(stopper)) {
+            open();
+        } else {
+            end(Followers.full());
         }
     }
 
