@@ -8,7 +8,7 @@ import java.util.Optional;
  *
  * @param cause why it was missed
  * @param period counts the repetition's periods from 0
- * @param plannedNanos the planned release, by {@link System#nanoTime} or the client's environment
+ * @param plannedNanos the planned release, by {@link System#nanoTime}
  * @param lateness how long after the planned deadline the client knew; zero if it knew before
  * @param error what ended the run, unless it was skipped or late
  */

@@ -42,7 +42,10 @@ public final class Options {
         return new Options(timeout, DEFAULTS.priority, null, Reading.LATEST);
     }
 
-    /** When two transactions want the same keys at once, the higher priority goes first. A child has its root's. */
+    /**
+     * When two transactions want the same keys at once, the higher priority goes first, except under {@code timestamp}.
+     * A child has its root's.
+     */
     public Options priority(int priority) {
         return new Options(timeout, priority, lease, reading);
     }

@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
 /** An update transaction, or a child of one. It sees its own writes and those of its ancestors. */
 public sealed interface Transaction extends ReadTransaction, Writes permits BlockingTransaction {
     /**
-     * Reads a key that this transaction means to write. Under {@code locking} and {@code timestamp}, two transactions
-     * that do so queue up rather than abort one another.
+     * Reads a key that this transaction means to write. Under {@code locking} and {@code timestamp} it claims the key
+     * now, so that a later transaction waits for it rather than reads it and then conflicts.
      */
     Optional<Value> getForUpdate(String key);
 
@@ -21,7 +21,7 @@ public sealed interface Transaction extends ReadTransaction, Writes permits Bloc
 
     /**
      * As {@link #getForUpdate(String)} for each key, in at most one round trip. The values come in the order of the keys,
-     * but the keys may be claimed in any order.
+     * but the keys may be claimed in any order. Of two transactions that each get some, one runs again.
      */
     List<Optional<Value>> getAllForUpdate(String... keys);
 

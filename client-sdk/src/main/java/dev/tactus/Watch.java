@@ -22,7 +22,7 @@ public final class Watch implements AutoCloseable {
     /**
      * Completes after this or its client is closed, once the listener has dealt with its last update. It fails with a
      * {@link NotRetainedException} at a gap, with an {@link UnavailableException} if the watch cannot start within
-     * 10 s, and with whatever the listener throws.
+     * 10 s, with a {@link TactusException} if it is refused, and with whatever the listener throws.
      */
     public CompletableFuture<Void> ended() {
         return Futures.handOver(watcher.environment, watcher.ended, unused -> null);
