@@ -34,6 +34,7 @@
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <!-- A test's JVM ends before the optimizing compiler has repaid its work. -->
     <argLine>-XX:TieredStopAtLevel=1</argLine>
+    <output>target</output>
     <strictness>-Werror</strictness>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
   </properties>
@@ -219,6 +220,7 @@
   </dependencies>
 
   <build>
+    <directory>${project.basedir}/${output}</directory>
     <pluginManagement>
       <plugins>
         <plugin>
@@ -307,6 +309,18 @@
   </build>
 
   <profiles>
+    <!-- The checks run only on what is compiled, so they must not find the classes of a quick build. -->
+    <profile>
+      <id>quick</id>
+      <activation>
+        <property>
+          <name>quick</name>
+        </property>
+      </activation>
+      <properties>
+        <output>target/quick</output>
+      </properties>
+    </profile>
     <!-- On unless -Dquick is given, which ./tactus does to build only what it needs to run. -->
     <profile>
       <id>checks</id>

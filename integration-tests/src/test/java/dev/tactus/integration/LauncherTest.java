@@ -57,9 +57,9 @@ class LauncherTest {
                 echo "noise from Maven"
                 grep -q broken server/src/main/Source.java && exit 1
                 sleep 0.3
-                mkdir -p server/target
-                touch server/target/tactus-server-1.jar library.jar
-                printf %s "$PWD/library.jar" >server/target/classpath.txt
+                mkdir -p server/target/quick
+                touch server/target/quick/tactus-server-1.jar library.jar
+                printf %s "$PWD/library.jar" >server/target/quick/classpath.txt
                 """);
     }
 
