@@ -34,6 +34,7 @@
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <!-- A test's JVM ends before the optimizing compiler has repaid its work. -->
     <argLine>-XX:TieredStopAtLevel=1</argLine>
+    <excludedGroups>long</excludedGroups>
     <output>target</output>
     <strictness>-Werror</strictness>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
@@ -309,6 +310,14 @@
   </build>
 
   <profiles>
+    <!-- Runs only the tests that are tagged as too long for `mvn verify`. -->
+    <profile>
+      <id>long</id>
+      <properties>
+        <groups>long</groups>
+        <excludedGroups />
+      </properties>
+    </profile>
     <!-- The checks run only on what is compiled, so they must not find the classes of a quick build. -->
     <profile>
       <id>quick</id>

@@ -24,6 +24,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -101,6 +102,7 @@ class CrashTest {
     }
 
     @Test
+    @Tag("long")
     void aWipedNodeRejoinsAndThenCountsTowardsTheMajority() {
         try (CountedLoad load = new CountedLoad(space)) {
             awaitPurgePast(cluster.awaitReady().getPosition());
@@ -122,6 +124,7 @@ class CrashTest {
     }
 
     @Test
+    @Tag("long")
     void aNodeThatWasDownPastThePurgeCatchesUpAndServesWhatItMissed() throws IOException {
         try (CountedLoad load = new CountedLoad(space)) {
             LocalNode behind = cluster.leader();

@@ -18,13 +18,13 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 
 /** One cluster of real processes goes through all that docs/growth.md describes, by its commands and under one load. */
-@EnabledIfSystemProperty(named = "tactus.growth", matches = "true", disabledReason = "slow; pass -Dtactus.growth")
+@Tag("long")
 @Timeout(value = 600, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class MembershipTest {
     /** The gRPC and then the Raft address of each founder. */
