@@ -1,5 +1,12 @@
 package dev.tactus.server.cluster;
 
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
 /** Runs an action once: when this is closed or when the JVM exits, whichever is first. The other waits for it. */
 public final class Cleanup implements AutoCloseable {
     private final Runnable action;
@@ -25,6 +32,17 @@ public final class Cleanup implements AutoCloseable {
             Runtime.getRuntime().removeShutdownHook(hook);
         } catch (IllegalStateException exiting) {
             // The hook has run or is running, and finds nothing left to do.
+        }
+    }
+
+    /** Deletes a directory with all that is in it, if it exists. */
+    public static void delete(Path directory) {
+        try {
+            if (Files.exists(directory)) {
+                MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
+            }
+        } catch (IOException failed) {
+            throw new UncheckedIOException(failed);
         }
     }
 

@@ -153,7 +153,7 @@ public final class LocalCluster implements AutoCloseable {
     private void destroy() {
         nodes.forEach(LocalNode::retire);
         if (temporary) {
-            LocalNode.delete(root);
+            Cleanup.delete(root);
         }
     }
 

@@ -183,14 +183,4 @@ public final class LocalNode {
         retired = true;
         kill();
     }
-
-    static void delete(Path directory) {
-        try {
-            if (Files.exists(directory)) {
-                MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
-            }
-        } catch (IOException failed) {
-            throw new UncheckedIOException(failed);
-        }
-    }
 }

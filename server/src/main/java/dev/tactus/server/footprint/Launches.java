@@ -3,8 +3,6 @@ package dev.tactus.server.footprint;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import com.google.common.io.MoreFiles;
-import com.google.common.io.RecursiveDeleteOption;
 import dev.tactus.server.cluster.Cleanup;
 import dev.tactus.server.cluster.ClusterException;
 import dev.tactus.server.cluster.FreePorts;
@@ -18,7 +16,6 @@ import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.ConnectException;
 import java.net.Socket;
 import java.nio.file.Files;
@@ -99,11 +96,7 @@ final class Launches implements AutoCloseable {
         if (latest != null) {
             latest.destroyForcibly().onExit().join();
         }
-        try {
-            MoreFiles.deleteRecursively(root, RecursiveDeleteOption.ALLOW_INSECURE);
-        } catch (IOException failed) {
-            throw new UncheckedIOException(failed);
-        }
+        Cleanup.delete(root);
     }
 
     /** A plain socket takes less of the node's CPU than a channel does. */
