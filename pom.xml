@@ -5,7 +5,7 @@
 
   <groupId>dev.tactus</groupId>
   <artifactId>tactus</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>A replicated, sharded transaction service for work that has parts and a deadline.</description>
 

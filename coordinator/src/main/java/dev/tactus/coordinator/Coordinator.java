@@ -87,8 +87,13 @@ public final class Coordinator {
             LOG.info("Leading in term {}", term);
             Timeline last = ledger.timeline();
             boolean alone = settings.coordinators().size() == 1;
-            Sequencer.Start start =
-                    new Sequencer.Start(term, last.stamp(), last.uptimeNanos(), sync.upperEstimate(), alone);
+            Sequencer.Start start = new Sequencer.Start(
+                    term,
+                    last.stamp(),
+                    last.uptimeNanos(),
+                    sync.upperEstimate(),
+                    alone,
+                    ledger.catalog().featureLevel());
             leader = new Leader(host, log, ledger, random, settings, start);
             leader.diskShortage(diskShortage);
         }

@@ -8,6 +8,7 @@ import dev.tactus.coordinator.admin.Registrar;
 import dev.tactus.coordinator.admin.RestoreDesk;
 import dev.tactus.coordinator.admin.StatusReport;
 import dev.tactus.coordinator.admin.TaskDesk;
+import dev.tactus.coordinator.admin.UpgradeRules;
 import dev.tactus.coordinator.commit.Submission;
 import dev.tactus.coordinator.gateway.Reception;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
@@ -107,7 +108,12 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         this.purger = new Purger(ledger, sequencer, fanout, settings.checkpointBytes());
         this.horizons = new Horizons(ledger, sequencer, this::oldestRead);
         Placer placer = new Placer(host, ledger, fanout, reception::hears);
-        this.registrar = new Registrar(catalog, sequencer, random, placer);
+        this.registrar = new Registrar(
+                catalog,
+                sequencer,
+                random,
+                placer,
+                new UpgradeRules(catalog, settings.coordinators(), reception::hears));
         this.nodes = new NodeDesk(catalog, registrar, placer, reception::hears);
         this.inspector = new Inspector(transactions, catalog, sequencer);
         this.tasks = new TaskDesk(catalog, registrar, schedule);
@@ -252,6 +258,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
             case BEGIN_RESTORE -> restores.begin(call.getBeginRestore(), reply);
             case IMPORT_RECORDS -> restores.importRecords(call.getImportRecords(), reply);
             case END_RESTORE -> restores.end(call.getEndRestore(), reply);
+            case FINALIZE_UPGRADE -> registrar.finalizeUpgrade(call.getFinalizeUpgrade(), reply);
             case DRAIN_NODE -> nodes.drain(call.getDrainNode(), reply);
             case REMOVE_NODE -> nodes.remove(call.getRemoveNode(), reply);
             case LIST_TRANSACTIONS, ABORT_TRANSACTION -> reply.accept(inspect(call));

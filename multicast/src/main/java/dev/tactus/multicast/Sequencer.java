@@ -25,7 +25,6 @@ import org.jspecify.annotations.Nullable;
  * When the term ends, callbacks that have not run never will: their decisions may or may not commit.
  */
 public final class Sequencer {
-    public static final int FORMAT = 1;
 
     private static final long TICK_NANOS = Duration.ofMillis(200).toNanos();
     private static final long FOLLOW_UP_NANOS = Duration.ofMillis(10).toNanos();
@@ -51,7 +50,7 @@ public final class Sequencer {
      * @param estimate the latest that the previous leader's clock could be by now, or zero
      * @param alone whether this node is the only coordinator
      */
-    public record Start(long term, long stamp, long uptimeNanos, long estimate, boolean alone) {}
+    public record Start(long term, long stamp, long uptimeNanos, long estimate, boolean alone, int featureLevel) {}
 
     /** What the leader is busy with, by which batches are timed and sized. */
     public interface Demand {
@@ -92,6 +91,9 @@ public final class Sequencer {
     /** Set while a soft batch could leave, and is held back. */
     private Loop.@Nullable Timer holding;
 
+    /** The format of batches, by which an older release knows that it must not apply them. */
+    private int featureLevel;
+
     private long heldSince;
     private long heldFor;
     private long roundNanos;
@@ -111,6 +113,7 @@ public final class Sequencer {
         this.log = log;
         this.start = start;
         this.demand = demand;
+        this.featureLevel = start.featureLevel();
         this.clock = new ClusterClock(host.clock(), start.stamp(), start.estimate());
         this.lease = new Lease(host.nanos(), start.alone());
         this.deliveredPosition = position;
@@ -358,6 +361,7 @@ public final class Sequencer {
             if (next.proposal().accept(stamp, decision)) {
                 batch.addDecisions(decision).setStamp(stamp);
                 callbacks.add(next.proposal()::delivered);
+                featureLevel = Math.max(featureLevel, decision.getFeatureLevel());
             }
         }
         if (callbacks.isEmpty()) {
@@ -370,7 +374,7 @@ public final class Sequencer {
         lastSentAt = host.nanos();
         followUpWanted = false;
         flights.add(new Flight(lane, ++sequence, lastSentAt, callbacks));
-        log.append(batch.setFormat(FORMAT)
+        log.append(batch.setFormat(featureLevel)
                 .setTerm(start.term())
                 .setSequence(sequence)
                 .setUptimeNanos(start.uptimeNanos() + clock.elapsedNanos())

@@ -7,6 +7,7 @@ import dev.tactus.clock.Clock;
 import dev.tactus.clock.ClockSync;
 import dev.tactus.coordinator.Coordinator;
 import dev.tactus.coordinator.gateway.Gateway;
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
@@ -45,6 +46,7 @@ import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -126,6 +128,11 @@ public final class Node implements AutoCloseable {
             node.close();
             throw failed;
         }
+    }
+
+    /** The version of this build, as its jar states it. */
+    public static String release() {
+        return Objects.requireNonNullElse(Node.class.getPackage().getImplementationVersion(), "(not packaged)");
     }
 
     /** Completes when the node first has a leader, and so can answer calls. */
@@ -279,6 +286,8 @@ public final class Node implements AutoCloseable {
         return Member.newBuilder()
                 .setId(self.id())
                 .setAddress(self.address())
+                .setFeatureLevel(FeatureLevel.LATEST)
+                .setRelease(release())
                 .setCoordinator(settings.roles.contains(NodeRole.COORDINATOR))
                 .setParticipant(settings.roles.contains(NodeRole.PARTICIPANT))
                 .build();

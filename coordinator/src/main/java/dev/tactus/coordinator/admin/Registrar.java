@@ -11,6 +11,7 @@ import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.CreateSpaceResponse;
+import dev.tactus.v1.FinalizeUpgradeRequest;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.UpdateSpaceRequest;
@@ -43,12 +44,15 @@ public final class Registrar {
     private final Sequencer sequencer;
     private final RandomGenerator random;
     private final Placer placer;
+    private final UpgradeRules upgrades;
     private final Map<String, Member> introduced = new TreeMap<>();
     private final ArrayDeque<Asked> asked = new ArrayDeque<>();
     private boolean busy;
     private long reviewedAt;
 
-    public Registrar(Catalog catalog, Sequencer sequencer, RandomGenerator random, Placer placer) {
+    public Registrar(
+            Catalog catalog, Sequencer sequencer, RandomGenerator random, Placer placer, UpgradeRules upgrades) {
+        this.upgrades = upgrades;
         this.catalog = catalog;
         this.sequencer = sequencer;
         this.random = random;
@@ -95,6 +99,10 @@ public final class Registrar {
                                             UpdateSpaceResponse.newBuilder().setSpace(settings)));
                 },
                 reply);
+    }
+
+    public void finalizeUpgrade(FinalizeUpgradeRequest request, Consumer<Reply.Builder> reply) {
+        amend(() -> upgrades.finalizeUpgrade(request), reply);
     }
 
     void amend(Amendment amendment, Consumer<Reply.Builder> reply) {
@@ -151,8 +159,8 @@ public final class Registrar {
     }
 
     /** The nodes that are new, or have changed. */
-    private List<Decision.Builder> takeIntroduced() {
-        List<Decision.Builder> changes = new ArrayList<>();
+    private List<Member> takeIntroduced() {
+        List<Member> changes = new ArrayList<>();
         int room = MEMBERS - catalog.members().size();
         for (Member hello : introduced.values()) {
             Member known = catalog.member(hello.getId());
@@ -162,19 +170,22 @@ public final class Registrar {
             if (known == null && room-- <= 0) {
                 LOG.warn("Node {} cannot join: the cluster has its limit of {} nodes", hello.getId(), MEMBERS);
             } else if (!member.equals(known)) {
-                changes.add(Decision.newBuilder().setMember(member));
+                changes.add(member);
             }
         }
         introduced.clear();
         return changes;
     }
 
-    /** The next of: the cluster's name, new members, the default space. */
+    /** The next of: the cluster's name, new members and a new cluster's feature level, the default space. */
     private List<Decision.Builder> upkeep() {
         if (catalog.cluster().isEmpty()) {
             return List.of(Decision.newBuilder().setCluster(HexFormat.of().toHexDigits(random.nextLong())));
         }
-        List<Decision.Builder> members = takeIntroduced();
+        List<Member> joining = takeIntroduced();
+        List<Decision.Builder> members = new ArrayList<>();
+        joining.forEach(member -> members.add(Decision.newBuilder().setMember(member)));
+        upgrades.startingLevel(joining).ifPresent(members::add);
         if (!members.isEmpty()) {
             return members;
         }

@@ -6,6 +6,7 @@ import dev.tactus.coordinator.placement.Placer;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.routing.Tenure;
 import dev.tactus.coordinator.transaction.Transactions;
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Member;
@@ -37,6 +38,7 @@ public record StatusReport(
                 .setClusterTime(Times.timestamp(sequencer.clock().reading()))
                 .setPosition(ledger.position())
                 .setPurgedPosition(ledger.purged())
+                .setFeatureLevel(ledger.catalog().featureLevel())
                 .setRebalancing(placer.rebalancing());
         ledger.catalog().restoration().ifPresent(status::setRestoration);
         Map<String, Member> members = new TreeMap<>();
@@ -68,6 +70,10 @@ public record StatusReport(
         Feed feed = fanout.feed(member.getId());
         NodeStatus.Builder node = NodeStatus.newBuilder();
         reception.clock(member.getId()).ifPresent(node::setClock);
+        if (ledger.catalog().member(member.getId()) != null) {
+            node.setRelease(member.getRelease().isEmpty() ? FeatureLevel.FIRST_RELEASE : member.getRelease())
+                    .setFeatureLevel(FeatureLevel.of(member.getFeatureLevel()));
+        }
         return node.setId(member.getId())
                 .setAddress(member.getAddress())
                 .setCoordinator(member.getCoordinator())

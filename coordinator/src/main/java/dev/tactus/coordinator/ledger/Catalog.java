@@ -2,6 +2,7 @@ package dev.tactus.coordinator.ledger;
 
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.CoordinatorSnapshot;
 import dev.tactus.internal.v1.Decision;
@@ -37,6 +38,7 @@ public final class Catalog {
     private final Map<String, Integer> spaceIds = new HashMap<>();
     private final Map<String, Task> tasks = new TreeMap<>();
     private String cluster = "";
+    private int featureLevel = FeatureLevel.FIRST;
     private RestoreRecord lastRestore = RestoreRecord.getDefaultInstance();
 
     /** What the {@code space} of a request stands for. */
@@ -48,6 +50,7 @@ public final class Catalog {
     public static Catalog of(Assignment assignment) {
         Catalog catalog = new Catalog();
         catalog.cluster = assignment.getCluster();
+        catalog.featureLevel = FeatureLevel.of(assignment.getFeatureLevel());
         assignment.getMembersList().forEach(member -> catalog.members.put(member.getId(), member));
         assignment.getSpacesList().forEach(catalog::put);
         return catalog;
@@ -56,6 +59,10 @@ public final class Catalog {
     /** Empty until the first leader has named it. */
     public String cluster() {
         return cluster;
+    }
+
+    public int featureLevel() {
+        return featureLevel;
     }
 
     public Collection<Member> members() {
@@ -137,6 +144,7 @@ public final class Catalog {
     public Assignment assignment() {
         return Assignment.newBuilder()
                 .setCluster(cluster)
+                .setFeatureLevel(featureLevel)
                 .addAllSpaces(spaces.values())
                 .addAllMembers(members.values())
                 .build();
@@ -146,6 +154,7 @@ public final class Catalog {
     boolean apply(long position, Decision decision) {
         switch (decision.getKindCase()) {
             case CLUSTER -> cluster = decision.getCluster();
+            case FEATURE_LEVEL -> featureLevel = decision.getFeatureLevel();
             case MEMBER -> members.put(decision.getMember().getId(), decision.getMember());
             case SPACE ->
                 put(decision.getSpace().toBuilder()
@@ -211,7 +220,8 @@ public final class Catalog {
     }
 
     void save(CoordinatorSnapshot.Builder snapshot) {
-        snapshot.setCluster(cluster)
+        snapshot.setFormat(featureLevel)
+                .setCluster(cluster)
                 .setRestore(lastRestore)
                 .addAllMembers(members.values())
                 .addAllSpaces(spaces.values())
@@ -220,6 +230,7 @@ public final class Catalog {
 
     void restore(CoordinatorSnapshot snapshot) {
         cluster = snapshot.getCluster();
+        featureLevel = FeatureLevel.of(snapshot.getFormat());
         lastRestore = snapshot.getRestore();
         snapshot.getMembersList().forEach(member -> members.put(member.getId(), member));
         snapshot.getSpacesList().forEach(this::put);

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.ledger;
 
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.CoordinatorSnapshot;
 import dev.tactus.internal.v1.Decision;
@@ -18,7 +19,6 @@ import org.jspecify.annotations.Nullable;
  * decision, made once replicas have flushed that far, hands the capture to the log as a snapshot.
  */
 public final class Ledger {
-    private static final int FORMAT = 1;
 
     /** Counted for each batch, so that an idle cluster's ticks are purged too. */
     private static final int BATCH_BYTES = 512;
@@ -41,9 +41,9 @@ public final class Ledger {
 
     public static Ledger restore(OrderedLog log, long position, InputStream in) throws IOException {
         CoordinatorSnapshot snapshot = present(CoordinatorSnapshot.parseDelimitedFrom(in));
-        if (snapshot.getFormat() > FORMAT) {
+        if (Integer.compareUnsigned(snapshot.getFormat(), FeatureLevel.LATEST) > 0) {
             throw new FatalException("the coordinator's snapshot has format " + snapshot.getFormat()
-                    + ", and this release reads up to " + FORMAT + "; run a newer release");
+                    + ", and this release reads up to " + FeatureLevel.LATEST + "; run a newer release");
         }
         Ledger ledger = new Ledger(log);
         ledger.position = position;
@@ -144,10 +144,9 @@ public final class Ledger {
 
     private OrderedLog.Snapshot capture() {
         Outcomes.Capture kept = outcomes.capture();
-        CoordinatorSnapshot.Builder builder = CoordinatorSnapshot.newBuilder()
-                .setFormat(FORMAT)
-                .addAllMarks(timeline.marks())
-                .setOutcomes(kept.size());
+        CoordinatorSnapshot.Builder builder =
+                CoordinatorSnapshot.newBuilder().addAllMarks(timeline.marks()).setOutcomes(kept.size());
+
         catalog.save(builder);
         CoordinatorSnapshot head = builder.build();
         return out -> {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.CoordinatorSnapshot;
 import dev.tactus.internal.v1.Outcome;
@@ -102,10 +103,13 @@ class LedgerTest {
     @Test
     void aSnapshotOfANewerFormatIsRefused() throws IOException {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        CoordinatorSnapshot.newBuilder().setFormat(2).build().writeDelimitedTo(bytes);
+        CoordinatorSnapshot.newBuilder()
+                .setFormat(FeatureLevel.LATEST + 1)
+                .build()
+                .writeDelimitedTo(bytes);
 
         assertThatThrownBy(() -> Ledger.restore(new Shelf(), 1, new ByteArrayInputStream(bytes.toByteArray())))
-                .hasMessageContaining("has format 2");
+                .hasMessageContaining("has format " + (FeatureLevel.LATEST + 1));
     }
 
     private static List<Batch> randomLog(Random random, List<RequestId> ids) {

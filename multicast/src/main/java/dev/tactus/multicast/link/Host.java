@@ -3,6 +3,7 @@ package dev.tactus.multicast.link;
 import dev.tactus.clock.Beat;
 import dev.tactus.clock.Clock;
 import dev.tactus.clock.Loop;
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Role;
 
@@ -15,6 +16,7 @@ public record Host(Peer self, Role role, Loop loop, Clock clock, Network network
                 envelope.setFrom(self.id())
                         .setFromAddress(self.address())
                         .setFromRole(role)
+                        .setFeatureLevel(FeatureLevel.LATEST)
                         .setTo(to.id())
                         .setToRole(toRole)
                         .build());

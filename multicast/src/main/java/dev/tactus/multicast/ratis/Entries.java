@@ -1,5 +1,6 @@
 package dev.tactus.multicast.ratis;
 
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.v1.Batch;
 import java.io.IOException;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
@@ -8,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Which Raft entries are batches. Applying and reading both ask here, so they skip the same ones. */
 final class Entries {
-    private static final int FORMAT = 1;
+    private static final int FORMAT = FeatureLevel.LATEST;
 
     private Entries() {}
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.multicast.Coordinators;
 import dev.tactus.multicast.OrderedLog;
@@ -109,7 +110,9 @@ class RatisLogTest extends OnRatis {
 
         for (Supplier<Batch> bad : List.<Supplier<Batch>>of(
                 () -> heard.next(OrderedLog.MAX_BATCH_BYTES),
-                () -> heard.next(10).toBuilder().setFormat(2).build())) {
+                () -> heard.next(10).toBuilder()
+                        .setFormat(FeatureLevel.LATEST + 1)
+                        .build())) {
             long term = heard.leads();
             cluster.run("n1", ordered -> ordered.append(bad.get()));
             nodes.leaderAbove(term);
@@ -140,9 +143,12 @@ class RatisLogTest extends OnRatis {
 
     @Test
     void aStoredBatchOfANewerFormatIsFatal() throws IOException, InterruptedException {
-        restartWith(Recorder.batch(1, 6, 10).toBuilder().setFormat(2).build());
+        restartWith(Recorder.batch(1, 6, 10).toBuilder()
+                .setFormat(FeatureLevel.LATEST + 1)
+                .build());
 
-        assertThat(cluster.awaitDeath()).hasMessageContainingAll("position 6", "format 2", "newer version");
+        assertThat(cluster.awaitDeath())
+                .hasMessageContainingAll("position 6", "format " + (FeatureLevel.LATEST + 1), "newer version");
     }
 
     @Test

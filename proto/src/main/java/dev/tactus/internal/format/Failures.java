@@ -68,6 +68,7 @@ public final class Failures {
                     REASON_ABORTED_BY_OPERATOR,
                     REASON_RESTORING,
                     REASON_RESTORE_REFUSED,
+                    REASON_UPGRADE_INCOMPLETE,
                     REASON_NODE_IN_USE -> Code.FAILED_PRECONDITION;
             case REASON_DEADLINE_PASSED, REASON_BUDGET_OVERRUN -> Code.DEADLINE_EXCEEDED;
             case REASON_MALFORMED, REASON_LIMIT_EXCEEDED, REASON_REQUEST_ID_REUSED -> Code.INVALID_ARGUMENT;

@@ -20,6 +20,7 @@ import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.DrainNodeRequest;
 import dev.tactus.v1.EndRestoreRequest;
 import dev.tactus.v1.ExportRecordsRequest;
+import dev.tactus.v1.FinalizeUpgradeRequest;
 import dev.tactus.v1.GetOutcomeRequest;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.ImportRecordsRequest;
@@ -157,6 +158,12 @@ final class PublicServices {
                                         AbortTransactionRequest.parser(),
                                         Call.Builder::setAbortTransaction,
                                         Reply::getAbortTransaction)),
+                        unary(
+                                AdminServiceGrpc.getFinalizeUpgradeMethod(),
+                                new Mapping<>(
+                                        FinalizeUpgradeRequest.parser(),
+                                        Call.Builder::setFinalizeUpgrade,
+                                        Reply::getFinalizeUpgrade)),
                         unary(
                                 AdminServiceGrpc.getGetStatusMethod(),
                                 new Mapping<>(

@@ -3,6 +3,7 @@ package dev.tactus.server.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tactus.server.CoordinatorAddress;
+import dev.tactus.server.Node;
 import dev.tactus.server.peer.Address;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -14,7 +15,6 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Function;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -137,8 +137,7 @@ public final class Main {
     static final class Version implements IVersionProvider {
         @Override
         public String[] getVersion() {
-            String release = Main.class.getPackage().getImplementationVersion();
-            return new String[] {"tactus " + Objects.requireNonNullElse(release, "(not packaged)")};
+            return new String[] {"tactus " + Node.release()};
         }
     }
 }

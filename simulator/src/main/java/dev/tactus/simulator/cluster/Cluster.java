@@ -1,6 +1,7 @@
 package dev.tactus.simulator.cluster;
 
 import com.google.protobuf.TextFormat;
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
@@ -109,6 +110,7 @@ public final class Cluster {
     private SimulatedNode add(boolean coordinator) {
         String id = "n" + (nodes.size() + 1);
         Member member = Member.newBuilder()
+                .setFeatureLevel(FeatureLevel.LATEST)
                 .setId(id)
                 .setAddress(id)
                 .setCoordinator(coordinator)
