@@ -20,8 +20,8 @@ public final class Submission implements Proposal {
         @Nullable
         Failure prepare(Commit.Builder commit);
 
-        /** The transaction is being logged with this commit time. */
-        void decided(long stamp, Commit.Builder commit);
+        /** The transaction is being logged with this commit time and this point. */
+        void decided(long stamp, long point, Commit.Builder commit);
 
         void delivered();
     }
@@ -68,7 +68,7 @@ public final class Submission implements Proposal {
         }
         context.transactions().decide(transaction);
         point = point == 0 ? stamp : point;
-        caller.decided(stamp, decision.getCommitBuilder());
+        caller.decided(stamp, point, decision.getCommitBuilder());
         return true;
     }
 

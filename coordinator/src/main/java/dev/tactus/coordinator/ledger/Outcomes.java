@@ -2,9 +2,12 @@ package dev.tactus.coordinator.ledger;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.KeptOutcome;
 import dev.tactus.internal.v1.Outcome;
 import dev.tactus.v1.ClientRequest;
+import dev.tactus.v1.RunResponse;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -71,6 +74,20 @@ public final class Outcomes {
     /** The heap that the table takes, roughly. */
     public long bytes() {
         return bytes;
+    }
+
+    /** Records the outcome of a commit or a fence. A leader at the first feature level left the point out of it. */
+    void record(Decision decision, long uptimeNanos) {
+        Outcome outcome = decision.hasCommit() ? decision.getCommit().getOutcome() : decision.getFence();
+        RunResponse response = outcome.getResponse();
+        if (response.hasCommitTime() && !response.hasSnapshotTime()) {
+            long point = decision.getCommit().getPoint();
+            outcome = outcome.toBuilder()
+                    .setResponse(response.toBuilder()
+                            .setSnapshotTime(point == 0 ? response.getCommitTime() : Times.timestamp(point)))
+                    .build();
+        }
+        record(outcome, uptimeNanos);
     }
 
     void record(Outcome outcome, long uptimeNanos) {

@@ -1,6 +1,5 @@
 package dev.tactus.coordinator.request;
 
-import com.google.protobuf.Timestamp;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Reply;
@@ -26,11 +25,11 @@ interface Answer {
         return true;
     }
 
-    /** The request's commit is about to be queued for the log. The response lacks only its commit time. */
+    /** The request's commit is about to be queued for the log. The response lacks only its times. */
     default void committing(Commit.Builder commit, RunResponse response) {}
 
-    /** The request's commit is being logged. */
-    default void stamped(Commit.Builder commit, Timestamp commitTime) {}
+    /** The request's commit is being logged. The message has the times that the response lacked, and nothing else. */
+    default void stamped(Commit.Builder commit, RunResponse times) {}
 
     /** The request's commit has been delivered. */
     default void committed(RunResponse response) {

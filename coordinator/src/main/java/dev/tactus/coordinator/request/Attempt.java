@@ -78,9 +78,13 @@ final class Attempt implements Submission.Caller {
     }
 
     @Override
-    public void decided(long stamp, Commit.Builder commit) {
-        response = response.toBuilder().setCommitTime(Times.timestamp(stamp)).build();
-        answer.stamped(commit, response.getCommitTime());
+    public void decided(long stamp, long point, Commit.Builder commit) {
+        RunResponse times = RunResponse.newBuilder()
+                .setCommitTime(Times.timestamp(stamp))
+                .setSnapshotTime(Times.timestamp(point))
+                .build();
+        response = response.toBuilder().mergeFrom(times).build();
+        answer.stamped(commit, times);
     }
 
     @Override
@@ -125,9 +129,13 @@ final class Attempt implements Submission.Caller {
             // It is serialized where it read, whatever has changed since.
             long time = Math.min(
                     transaction.contacts().time(), context.sequencer().clock().now());
+            // All that it read has been delivered. A later time is in no batch yet, so a commit could still land below
+            // it.
+            long point = Math.min(time, context.sequencer().deliveredStamp());
             transactions.finish(transaction, true);
             give(response(strand, State.STATE_COMMITTED, results)
-                    .setCommitTime(Times.timestamp(Math.min(time, base.deadline()))));
+                    .setCommitTime(Times.timestamp(Math.min(time, base.deadline())))
+                    .setSnapshotTime(Times.timestamp(point)));
         } else {
             response = response(strand, State.STATE_COMMITTED, results).build();
             base.watch(this::aborted);

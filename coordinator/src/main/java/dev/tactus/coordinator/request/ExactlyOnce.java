@@ -1,6 +1,5 @@
 package dev.tactus.coordinator.request;
 
-import com.google.protobuf.Timestamp;
 import dev.tactus.coordinator.ledger.Outcomes;
 import dev.tactus.coordinator.ledger.RequestId;
 import dev.tactus.internal.format.Failures;
@@ -156,6 +155,9 @@ final class ExactlyOnce {
         }
         RunResponse response = outcome.getResponse();
         report.setState(response.getState()).addAllResults(response.getResultsList());
+        if (response.hasSnapshotTime()) {
+            report.setSnapshotTime(response.getSnapshotTime());
+        }
         return response.hasCommitTime() ? report.setCommitTime(response.getCommitTime()) : report;
     }
 
@@ -206,8 +208,8 @@ final class ExactlyOnce {
         }
 
         @Override
-        public void stamped(Commit.Builder commit, Timestamp commitTime) {
-            commit.getOutcomeBuilder().getResponseBuilder().setCommitTime(commitTime);
+        public void stamped(Commit.Builder commit, RunResponse times) {
+            commit.getOutcomeBuilder().getResponseBuilder().mergeFrom(times);
         }
 
         @Override
