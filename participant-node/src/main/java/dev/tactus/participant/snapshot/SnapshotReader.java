@@ -6,11 +6,13 @@ import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.ReadHistory;
 import dev.tactus.internal.v1.ReadKeys;
+import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.Role;
 import dev.tactus.internal.v1.SnapshotAnswer;
 import dev.tactus.internal.v1.SnapshotAnswer.Verdict;
 import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.internal.v1.Versions;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
@@ -108,22 +110,26 @@ public final class SnapshotReader {
         long time = read.getTime() != 0 ? read.getTime() : safe;
         switch (read.getKindCase()) {
             case KEYS -> new KeysRead(inquiry, time).begin();
-            case SCAN ->
-                histories.scan(
-                        read.getSpace(),
-                        read.getScan().toBuilder()
-                                .addAllSegments(read.getSegmentsList())
-                                .build(),
-                        time,
-                        page -> {
-                            if (page.getGone()) {
-                                inquiry.tell(Verdict.VERDICT_GONE);
-                            } else {
-                                inquiry.serve(time, SnapshotAnswer.newBuilder().setPage(page));
-                            }
-                        });
+            case SCAN -> scan(inquiry, time);
             case HISTORY -> history(inquiry, time);
             case CHANGES, KIND_NOT_SET -> inquiry.tell(Verdict.VERDICT_UNABLE);
+        }
+    }
+
+    private void scan(Inquiry inquiry, long time) {
+        SnapshotRead read = inquiry.read;
+        ReadSpan scan = read.getScan().toBuilder().addAllSegments(read.getSegmentsList()).build();
+        Consumer<SpanPage> reader = page -> {
+            if (page.getGone()) {
+                inquiry.tell(Verdict.VERDICT_GONE);
+            } else {
+                inquiry.serve(time, SnapshotAnswer.newBuilder().setPage(page));
+            }
+        };
+        if (read.getDigest()) {
+            histories.digest(read.getSpace(), scan, time, reader);
+        } else {
+            histories.scan(read.getSpace(), scan, time, reader);
         }
     }
 

@@ -5,6 +5,7 @@ import com.google.protobuf.UnsafeByteOperations;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.format.SegmentId;
+import dev.tactus.internal.format.SpanDigest;
 import dev.tactus.internal.v1.CopyPage;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadSpan;
@@ -73,6 +74,11 @@ public final class Histories {
 
     public void scan(int space, ReadSpan scan, long time, Consumer<SpanPage> reader) {
         disk.ask(rows -> Queries.scan(rows, space, scan, time), reader);
+    }
+
+    /** As {@link #scan}, but the page is hashed on the store's worker. */
+    public void digest(int space, ReadSpan scan, long time, Consumer<SpanPage> reader) {
+        disk.ask(rows -> SpanDigest.of(Queries.scan(rows, space, scan, time)), reader);
     }
 
     /** As {@link #at}, but sure to see only what is stored, and so behind no write. */
