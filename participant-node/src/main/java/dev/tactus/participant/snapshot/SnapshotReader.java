@@ -118,7 +118,9 @@ public final class SnapshotReader {
 
     private void scan(Inquiry inquiry, long time) {
         SnapshotRead read = inquiry.read;
-        ReadSpan scan = read.getScan().toBuilder().addAllSegments(read.getSegmentsList()).build();
+        ReadSpan scan = read.getScan().toBuilder()
+                .addAllSegments(read.getSegmentsList())
+                .build();
         Consumer<SpanPage> reader = page -> {
             if (page.getGone()) {
                 inquiry.tell(Verdict.VERDICT_GONE);
