@@ -35,6 +35,7 @@ final class Admission {
     private final Lifetime lifetime;
     private final Probe probe;
     private volatile Verdict.@Nullable CatchUp goal;
+    private volatile String obstacle = "the first answers are still to come";
 
     // Owned by the rechecking thread.
     private boolean probed;
@@ -174,10 +175,38 @@ final class Admission {
             goal = catchUp;
         } else if (verdict instanceof Verdict.Refuse refuse && goal == null) {
             lifetime.fail(refuse.why());
-        } else if (verdict instanceof Verdict.Wait wait && System.nanoTime() - complainedNanos > COMPLAINT_NANOS) {
-            complainedNanos = System.nanoTime();
-            LOG.warn("Node {} cannot vote until it has heard from every coordinator: {}", settings.self(), wait.why());
+        } else if (verdict instanceof Verdict.Wait wait) {
+            obstacle = wait.why();
+            if (System.nanoTime() - complainedNanos > COMPLAINT_NANOS) {
+                complainedNanos = System.nanoTime();
+                LOG.warn(
+                        "Node {} cannot vote until it has heard from every coordinator: {}", settings.self(), obstacle);
+            }
         }
+    }
+
+    /** Empty for a member. Any thread may ask. */
+    Optional<String> whyNotVoting() {
+        State state = directory.standing().getState();
+        if (state == State.STATE_MEMBER) {
+            return Optional.empty();
+        }
+        String node = "node " + settings.self();
+        String cause = switch (state) {
+            case STATE_NEW -> node + " has a new data directory";
+            case STATE_TORN -> "the log of " + node + " ended in a half-written entry";
+            default -> "the log of " + node + " was lost or damaged";
+        };
+        Verdict.CatchUp target = goal;
+        if (target == null) {
+            return Optional.of(cause + ", so it must hear from every other coordinator before it "
+                    + (state == State.STATE_NEW ? "forms or joins a cluster: " : "votes: ") + obstacle);
+        }
+        return Optional.of(cause + ", so it votes only once it has caught up to position "
+                + target.last().getIndex()
+                + (raft.info().getLeaderId() == null
+                        ? ", and there is no leader to catch up from yet"
+                        : "; it has reached " + Math.max(0, raft.info().getLastAppliedIndex())));
     }
 
     boolean member() {

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Consumer;
 import org.apache.ratis.protocol.RaftGroup;
@@ -140,6 +141,14 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
     /** Whether this node has a whole log, and follows a leader or is one. Any thread may ask. */
     public boolean votes() {
         return admission.member() && raft.info().getLeaderId() != null;
+    }
+
+    /**
+     * Why this node may not vote yet, in words for an operator. It is empty for a member of the group, even one that has
+     * no leader. Any thread may ask.
+     */
+    public Optional<String> whyNotVoting() {
+        return lifetime.over() ? Optional.of("the log has stopped") : admission.whyNotVoting();
     }
 
     /** Stops the log and frees its port and directory. It blocks, and no callback begins after it. */

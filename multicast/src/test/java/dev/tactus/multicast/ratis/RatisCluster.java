@@ -110,6 +110,11 @@ final class RatisCluster implements LogCluster {
         }
     }
 
+    /** Empty for a member. */
+    String whyNotVoting(String node) {
+        return running.get(node).log().whyNotVoting().orElse("");
+    }
+
     void awaitMembers() {
         await(
                 "every node being a member",

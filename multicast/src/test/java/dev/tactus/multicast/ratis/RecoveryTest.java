@@ -27,11 +27,16 @@ class RecoveryTest extends OnRatis {
         cluster.outlastElection();
         assertThat(nodes.heard("n1").lastElected() + nodes.heard("n2").lastElected())
                 .isZero();
+        cluster.await("the cause", () -> cluster.whyNotVoting("n1").endsWith("a cluster: no answer from n3"));
 
         nodes.stop("n1");
         nodes.start(List.of("n1", "n3"));
 
         nodes.expectEverywhere(nodes.commit(1, 10));
+        cluster.awaitMembers();
+        nodes.stop("n2");
+        nodes.stop("n3");
+        assertThat(cluster.whyNotVoting("n1")).isEmpty();
     }
 
     @Test

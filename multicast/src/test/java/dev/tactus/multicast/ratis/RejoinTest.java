@@ -147,6 +147,7 @@ class RejoinTest extends OnRatis {
     @Test
     void itVotesOnlyOnceItHasCaughtUpAndOnlyInLaterTermsThroughAnyRestart() {
         assertThat(votes(TERM + 1)).isFalse();
+        assertThat(cluster.whyNotVoting("n1")).contains("was lost or damaged", "caught up to position 1");
         assertThat(append(TERM, 0).getMatchIndex()).isZero();
         restart();
         assertThat(votes(TERM + 1)).isFalse();
