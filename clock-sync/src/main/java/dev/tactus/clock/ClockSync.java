@@ -31,6 +31,10 @@ public final class ClockSync {
             return errorNanos() <= RELIABLE_BOUND_NANOS;
         }
 
+        public long middle() {
+            return earliest + errorNanos();
+        }
+
         private Bounds after(long elapsedNanos) {
             long drift = drift(elapsedNanos);
             return new Bounds(term, earliest + elapsedNanos - drift, latest + elapsedNanos + drift);
@@ -70,7 +74,7 @@ public final class ClockSync {
 
     /** The middle of the interval, held still rather than let run backwards. Zero before the first round trip. */
     public long now() {
-        bounds().ifPresent(bounds -> reported = Math.max(reported, bounds.earliest + bounds.errorNanos()));
+        bounds().ifPresent(bounds -> reported = Math.max(reported, bounds.middle()));
         return reported;
     }
 

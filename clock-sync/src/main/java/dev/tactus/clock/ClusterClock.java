@@ -3,7 +3,7 @@ package dev.tactus.clock;
 /**
  * The leader's cluster time for one term, in nanoseconds since 1970.
  *
- * <p>It looks at the time of day once, to anchor itself, and from then on advances by the monotonic
+ * <p>It is given the time of day once, to anchor itself, and from then on advances by the monotonic
  * clock. So a jump of the wall clock changes no deadline's length, and cannot step it back.
  */
 public final class ClusterClock {
@@ -22,10 +22,11 @@ public final class ClusterClock {
      * Resumes above the last stamp of earlier terms.
      *
      * @param estimate the latest that the previous leader's clock could be by now, or zero
+     * @param timeOfDay zero if no wall clock can be trusted
      */
-    public ClusterClock(Clock clock, long lastStamp, long estimate) {
+    public ClusterClock(Clock clock, long lastStamp, long estimate, long timeOfDay) {
         this.clock = clock;
-        this.anchor = Math.max(Math.min(clock.wallNanos(), LATEST_ANCHOR), Math.max(estimate, lastStamp + STAMP_NANOS));
+        this.anchor = Math.max(Math.min(timeOfDay, LATEST_ANCHOR), Math.max(estimate, lastStamp + STAMP_NANOS));
         this.origin = clock.monotonicNanos();
         this.lastStamp = lastStamp;
     }

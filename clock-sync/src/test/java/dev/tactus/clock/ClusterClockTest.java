@@ -29,7 +29,7 @@ class ClusterClockTest {
 
     @Test
     void advancesByTheMonotonicClockWhateverTheWallClockDoes() {
-        ClusterClock clock = new ClusterClock(hands, 0, 0);
+        ClusterClock clock = new ClusterClock(hands, 0, 0, hands.wallNanos());
 
         hands.wall -= 50 * HOUR;
         hands.monotonic += HOUR;
@@ -39,7 +39,7 @@ class ClusterClockTest {
 
     @Test
     void resumesAboveTheLastStampWhenTheWallClockIsBehind() {
-        ClusterClock clock = new ClusterClock(hands, 200 * HOUR, 0);
+        ClusterClock clock = new ClusterClock(hands, 200 * HOUR, 0, hands.wallNanos());
         long first = clock.nextStamp();
 
         hands.monotonic += HOUR;
@@ -50,7 +50,7 @@ class ClusterClockTest {
 
     @Test
     void stampsRiseThoughNoTimePasses() {
-        ClusterClock clock = new ClusterClock(hands, 0, 0);
+        ClusterClock clock = new ClusterClock(hands, 0, 0, hands.wallNanos());
 
         List<Long> stamps = Stream.generate(clock::nextStamp).limit(5).toList();
 
@@ -61,7 +61,7 @@ class ClusterClockTest {
     @Test
     void anAbsurdWallClockLeavesRoomToCount() {
         hands.wall = Long.MAX_VALUE;
-        ClusterClock clock = new ClusterClock(hands, 0, 0);
+        ClusterClock clock = new ClusterClock(hands, 0, 0, hands.wallNanos());
         long first = clock.nextStamp();
 
         hands.monotonic += 24 * 365 * HOUR;

@@ -3,6 +3,7 @@ package dev.tactus.coordinator;
 import dev.tactus.clock.ClockSync;
 import dev.tactus.coordinator.ledger.Ledger;
 import dev.tactus.coordinator.ledger.Timeline;
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.multicast.AssembledLog;
@@ -12,7 +13,9 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import java.io.IOException;
 import java.io.InputStream;
+import java.time.Duration;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -21,6 +24,11 @@ import org.slf4j.LoggerFactory;
 /** The coordinator role of a node. Call its methods on its loop. */
 public final class Coordinator {
     private static final Logger LOG = LoggerFactory.getLogger(Coordinator.class);
+
+    /** How long a new leader waits for its peers' wall clocks. With an estimate, no longer than it must wait anyway. */
+    private static final Duration CLOCK_PATIENCE = Duration.ofSeconds(3);
+
+    private static final Duration CLOCK_PATIENCE_WITH_ESTIMATE = Duration.ofMillis(500);
 
     /**
      * What the operator chooses.
@@ -36,6 +44,7 @@ public final class Coordinator {
     private final ClockSync sync;
     private final Settings settings;
     private Ledger ledger;
+    private @Nullable WallClockQuorum wallClocks;
     private @Nullable Leader leader;
     private @Nullable String diskShortage;
 
@@ -57,6 +66,8 @@ public final class Coordinator {
     public void receive(Envelope envelope) {
         if (leader != null) {
             leader.receive(envelope);
+        } else if (wallClocks != null && envelope.hasWallClock()) {
+            wallClocks.receive(envelope.getFrom(), envelope.getWallClock());
         }
     }
 
@@ -66,6 +77,29 @@ public final class Coordinator {
         if (leader != null) {
             leader.diskShortage(why);
         }
+    }
+
+    private void lead(long term, long electedAt, OptionalLong timeOfDay) {
+        wallClocks = null;
+        Timeline last = ledger.timeline();
+        int level = ledger.catalog().featureLevel();
+        long estimate = sync.upperEstimate();
+        // At the first level the peers may be of a release that never answers. Later, a clock that is left behind is
+        // the
+        // lesser harm, since the next leader can move it on.
+        long unconfirmed =
+                estimate == 0 && level == FeatureLevel.FIRST ? host.clock().wallNanos() : 0;
+        Sequencer.Start start = new Sequencer.Start(
+                term,
+                last.stamp(),
+                last.uptimeNanos(),
+                estimate,
+                timeOfDay.orElse(unconfirmed),
+                electedAt,
+                settings.coordinators().size() == 1,
+                level);
+        leader = new Leader(host, log, ledger, random, settings, start);
+        leader.diskShortage(diskShortage);
     }
 
     private final class Follower implements OrderedLog.Listener {
@@ -85,21 +119,19 @@ public final class Coordinator {
         @Override
         public void elected(long term) {
             LOG.info("Leading in term {}", term);
-            Timeline last = ledger.timeline();
-            boolean alone = settings.coordinators().size() == 1;
-            Sequencer.Start start = new Sequencer.Start(
-                    term,
-                    last.stamp(),
-                    last.uptimeNanos(),
-                    sync.upperEstimate(),
-                    alone,
-                    ledger.catalog().featureLevel());
-            leader = new Leader(host, log, ledger, random, settings, start);
-            leader.diskShortage(diskShortage);
+            long electedAt = host.nanos();
+            Duration patience = sync.upperEstimate() == 0 ? CLOCK_PATIENCE : CLOCK_PATIENCE_WITH_ESTIMATE;
+            wallClocks = new WallClockQuorum(
+                    host, settings.coordinators(), patience.toNanos(), timeOfDay -> lead(term, electedAt, timeOfDay));
+            wallClocks.start();
         }
 
         @Override
         public void deposed() {
+            if (wallClocks != null) {
+                wallClocks.cancel();
+                wallClocks = null;
+            }
             if (leader != null) {
                 LOG.info("No longer leading");
                 leader.stop();

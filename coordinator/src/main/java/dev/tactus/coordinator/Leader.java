@@ -2,6 +2,7 @@ package dev.tactus.coordinator;
 
 import dev.tactus.coordinator.admin.Cuts;
 import dev.tactus.coordinator.admin.Horizons;
+import dev.tactus.coordinator.admin.JoinRules;
 import dev.tactus.coordinator.admin.NodeDesk;
 import dev.tactus.coordinator.admin.Purger;
 import dev.tactus.coordinator.admin.Registrar;
@@ -37,6 +38,7 @@ import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
+import dev.tactus.multicast.delivery.Feed;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.AbortTransactionResponse;
@@ -52,6 +54,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private static final String LOG_FULL =
             "the log is full, and cannot be purged until most replicas of every segment are"
                     + " back; see which are missing with: tactus status";
+    private static final String NO_PARTICIPANT = "the cluster cannot serve until a participant has joined it";
     private static final long FORMING_WAIT_NANOS = Duration.ofSeconds(3).toNanos();
     private static final long FORMING_POLL_NANOS = Duration.ofMillis(20).toNanos();
 
@@ -77,6 +80,8 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private final Transactions transactions;
     private final Requests requests;
     private final Registrar registrar;
+    private final JoinRules joinRules;
+    private final LeaseWait leaseWait;
     private final Purger purger;
     private final Horizons horizons;
     private final StatusReport status;
@@ -95,6 +100,8 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         this.catalog = ledger.catalog();
         long term = start.term();
         this.sequencer = new Sequencer(host, log, start, ledger.position(), this);
+        this.joinRules = new JoinRules(host, catalog, settings.coordinators());
+        this.leaseWait = new LeaseWait(host, sequencer);
         this.fanout = new Fanout(host, log, term, ledger.position());
         this.reception = new Reception(host, term, sequencer.clock(), this);
         this.hardReception = new Reception(host.hard(), term, sequencer.clock(), this);
@@ -135,6 +142,9 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     }
 
     void receive(Envelope envelope) {
+        if (!joinRules.accepts(envelope)) {
+            return;
+        }
         Reception lane = envelope.getHard() ? hardReception : reception;
         if (envelope.hasKnock()) {
             lane.invite(Peer.of(envelope.getKnock()));
@@ -218,8 +228,32 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     }
 
     @Override
-    public void hello(Member member) {
-        registrar.hello(member);
+    public boolean hello(String node, Member member) {
+        boolean accepted = joinRules.accepts(node, member);
+        if (accepted) {
+            registrar.hello(member);
+        }
+        return accepted;
+    }
+
+    @Override
+    public String problem(String node) {
+        String noRoom = noRoom();
+        if (noRoom != null) {
+            return "writes are refused: " + noRoom;
+        }
+        if (catalog.spaces().isEmpty()) {
+            return NO_PARTICIPANT;
+        }
+        Member member = catalog.member(node);
+        if (member == null) {
+            return "this node has yet to join the cluster";
+        }
+        Feed own = fanout.feed(node);
+        if (member.getParticipant() && (own == null || !own.live())) {
+            return "this node's store is catching up with the log, or its disk has stalled";
+        }
+        return fanout.feeds().stream().anyMatch(Feed::live) ? "" : "commits have stopped: no participant is running";
     }
 
     @Override
@@ -238,7 +272,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
             return;
         }
         long asked = sequencer.clock().now() - call.getWaitedNanos();
-        sequencer.whenCurrent(() -> serve(call, asked, reply));
+        leaseWait.then(() -> serve(call, asked, reply), reply);
     }
 
     private void serve(Call call, long asked, Consumer<Reply.Builder> reply) {
@@ -300,11 +334,9 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
 
     private void awaitFirstSpace(Call call, long asked, Consumer<Reply.Builder> reply) {
         if (sequencer.clock().now() - asked < FORMING_WAIT_NANOS) {
-            host.loop().schedule(FORMING_POLL_NANOS, () -> sequencer.whenCurrent(() -> serve(call, asked, reply)));
+            host.loop().schedule(FORMING_POLL_NANOS, () -> leaseWait.then(() -> serve(call, asked, reply), reply));
         } else {
-            reply.accept(Reply.newBuilder()
-                    .setFailure(Failures.of(
-                            Reason.REASON_NO_LEADER, "the cluster cannot serve until a participant has joined it")));
+            reply.accept(Reply.newBuilder().setFailure(Failures.of(Reason.REASON_NO_LEADER, NO_PARTICIPANT)));
         }
     }
 }

@@ -8,6 +8,9 @@ import java.time.Duration;
  * <p>A batch that commits was accepted by a majority after it was sent, so any later leader is elected
  * after that, and then waits out the lease before it serves. This is the only place where safety rests
  * on clocks: monotonic clocks must run within a tenth of one another.
+ *
+ * <p>A new leader must outwait the lease of one that runs another release, so these times may change only with the
+ * feature level.
  */
 final class Lease {
     private static final long WAIT_NANOS = Duration.ofMillis(600).toNanos();

@@ -48,9 +48,19 @@ public final class Sequencer {
      * @param stamp that of the last batch of earlier terms
      * @param uptimeNanos that of the same batch
      * @param estimate the latest that the previous leader's clock could be by now, or zero
+     * @param timeOfDay zero if no wall clock can be trusted
+     * @param electedAt when this node was elected, by its monotonic clock
      * @param alone whether this node is the only coordinator
      */
-    public record Start(long term, long stamp, long uptimeNanos, long estimate, boolean alone, int featureLevel) {}
+    public record Start(
+            long term,
+            long stamp,
+            long uptimeNanos,
+            long estimate,
+            long timeOfDay,
+            long electedAt,
+            boolean alone,
+            int featureLevel) {}
 
     /** What the leader is busy with, by which batches are timed and sized. */
     public interface Demand {
@@ -114,13 +124,13 @@ public final class Sequencer {
         this.start = start;
         this.demand = demand;
         this.featureLevel = start.featureLevel();
-        this.clock = new ClusterClock(host.clock(), start.stamp(), start.estimate());
-        this.lease = new Lease(host.nanos(), start.alone());
+        this.clock = new ClusterClock(host.clock(), start.stamp(), start.estimate(), start.timeOfDay());
+        this.lease = new Lease(start.electedAt(), start.alone());
         this.deliveredPosition = position;
         this.deliveredStamp = start.stamp();
         this.lastSentAt = host.nanos() - TICK_NANOS;
         host.loop().execute(this::tick);
-        host.loop().schedule(lease.nanosToStart(host.nanos()), this::review);
+        host.loop().schedule(Math.max(0, lease.nanosToStart(host.nanos())), this::review);
     }
 
     public long term() {
@@ -143,6 +153,11 @@ public final class Sequencer {
     /** The latest safe time of a space that is on the live feeds. Call it once a batch of this term has been delivered. */
     public long safeTime(SpaceRecord space) {
         return SafeTimes.of(space, deliveredHead);
+    }
+
+    /** How long the oldest batch that is on its way has waited for the log, or zero if there is none. */
+    public long uncommittedNanos() {
+        return flights.isEmpty() ? 0 : host.nanos() - flights.element().sentAt();
     }
 
     /** Whether so much is waiting for the log that new soft work should be refused. */

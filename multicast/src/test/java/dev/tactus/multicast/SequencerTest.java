@@ -27,7 +27,7 @@ class SequencerTest {
     private final Sequencer sequencer = new Sequencer(
             new Host(new Peer("n1", "n1:1"), Role.ROLE_COORDINATOR, time, time, (address, envelope) -> {}),
             log,
-            new Sequencer.Start(1, 0, 0, 0, true, 1),
+            new Sequencer.Start(1, 0, 0, 0, time.wallNanos(), time.monotonicNanos(), true, 1),
             0,
             load);
 

@@ -101,7 +101,7 @@ public final class Node implements AutoCloseable {
         this.coordinators = settings.peers.stream()
                 .map(peer -> new Peer(peer.id(), peer.grpc().toString()))
                 .toList();
-        this.mailboxes = new Mailboxes(settings.id);
+        this.mailboxes = new Mailboxes(settings.id, coordinators);
         fuse.blown().thenAccept(cause -> {
             if (!closing) {
                 failure.complete(cause);
@@ -172,6 +172,7 @@ public final class Node implements AutoCloseable {
                 : Optional.empty();
         Seat seat = openSeat("tactus-coordinator", dialer);
         Gateway gateway = new Gateway(host(seat, Role.ROLE_GATEWAY), member(), coordinators, sync);
+        gateway.reportCluster(mailboxes.filter()::learn);
         enlist(seat, Role.ROLE_GATEWAY, gateway::start, gateway::receive);
         BooleanSupplier gauge = nearlyFull != null ? nearlyFull : own(new DiskGauge(settings.data))::nearlyFull;
         DiskWatch disks = own(new DiskWatch(seat.loop(), dialer, settings.id, coordinators, gauge, gateway::submit));
@@ -238,7 +239,7 @@ public final class Node implements AutoCloseable {
                 new RatisSettings(settings.id, listen, group, directory, tls),
                 seat.loop().urgent(),
                 fuse::blow));
-        gateway.reportVoting(log::votes);
+        gateway.reportVoting(log::votes, Optional::empty);
         Coordinator coordinator = new Coordinator(
                 host(seat, Role.ROLE_COORDINATOR),
                 log,
@@ -315,6 +316,16 @@ public final class Node implements AutoCloseable {
         @Override
         public boolean hasLeader() {
             return gateway.hasLeader();
+        }
+
+        @Override
+        public Optional<String> whyNotServing() {
+            return gateway.whyNotServing();
+        }
+
+        @Override
+        public Optional<String> whyNotReady() {
+            return gateway.whyNotReady();
         }
     }
 }

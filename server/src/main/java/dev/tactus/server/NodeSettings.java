@@ -2,6 +2,7 @@ package dev.tactus.server;
 
 import static dev.tactus.internal.format.Failures.quote;
 
+import dev.tactus.internal.format.HostResolver;
 import dev.tactus.server.peer.Address;
 import java.nio.file.Path;
 import java.util.HashSet;
@@ -55,6 +56,12 @@ public final class NodeSettings {
         if (roles.contains(NodeRole.COORDINATOR)) {
             CoordinatorAddress own = entry.orElseThrow(() -> new IllegalArgumentException(
                     "coordinator " + id + " is missing from --peers; add it there, or pass --roles participant"));
+            for (CoordinatorAddress peer : peers) {
+                require(
+                        peers.size() == 1 || HostResolver.fitsUri(peer.grpc().host()),
+                        "Raft cannot dial " + quote(peer.grpc().host())
+                                + " in --peers; give the coordinators IP addresses, or names with no '_' whose last part starts with a letter");
+            }
             advertise = own.grpc();
             require(
                     given.advertise == null || given.advertise.equals(advertise),

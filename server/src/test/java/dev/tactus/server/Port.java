@@ -10,6 +10,7 @@ import dev.tactus.server.peer.Address;
 import dev.tactus.server.peer.Mailboxes;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -42,6 +43,16 @@ public final class Port implements Backend, AutoCloseable {
     @Override
     public boolean hasLeader() {
         return leader;
+    }
+
+    @Override
+    public Optional<String> whyNotServing() {
+        return leader ? Optional.empty() : Optional.of("no leader");
+    }
+
+    @Override
+    public Optional<String> whyNotReady() {
+        return whyNotServing();
     }
 
     public void onLoop(Runnable task) {

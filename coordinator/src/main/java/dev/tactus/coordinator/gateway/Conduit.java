@@ -29,10 +29,13 @@ final class Conduit {
     private static final int CALLS = 20_000;
     private static final int CALL_BYTES = 32 << 20;
 
-    /** Hears what a link brings besides replies. */
+    /** Hears what a link brings besides replies, and explains the lack of one. */
     interface Listener {
         /** Null when the link is lost. */
         default void linked(@Nullable Link leader) {}
+
+        /** Why this node has no leader. */
+        String whyLeaderless();
 
         default void received(LinkMessage message) {}
     }
@@ -103,8 +106,7 @@ final class Conduit {
                     fail(
                             done,
                             Reason.REASON_NO_LEADER,
-                            "node " + self.getId()
-                                    + " knows of no leader; a majority of the coordinators must be running");
+                            "node " + self.getId() + " knows of no leader: " + listener.whyLeaderless());
                 })));
     }
 
@@ -147,7 +149,9 @@ final class Conduit {
             }
             Sent call = sent.remove(message.getReply().getTag());
             if (call == null) {
-                throw new IllegalStateException("the leader answered a call that was not waiting");
+                // The leader is confused about this link, so none of its answers on it can be trusted.
+                uplink.close();
+                return;
             }
             bytes -= call.bytes();
             call.done().accept(message.getReply());

@@ -14,6 +14,7 @@ import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.Role;
 import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
@@ -25,8 +26,10 @@ import dev.tactus.v1.RunRequest;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,6 +46,10 @@ public final class Gateway {
                     "more transactions are beginning in this space than it can answer; back off"))
             .build();
 
+    private static final String NO_MAJORITY =
+            "this node cannot reach a majority of the coordinators, or they are still electing one";
+
+    private final CommitMonitor commits = new CommitMonitor();
     private final TimeKeeper timeKeeper;
     private final Freshness freshness;
     private final Snapshots snapshots;
@@ -52,6 +59,8 @@ public final class Gateway {
     private final Host host;
     private final Conduit soft;
     private final Conduit hard;
+    private Consumer<String> cluster = id -> {};
+    private Supplier<Optional<String>> whyNotVoting = Optional::empty;
 
     /** The gateway keeps the node's estimate of cluster time up to date. */
     public Gateway(Host host, Member self, List<Peer> coordinators, ClockSync sync) {
@@ -60,11 +69,17 @@ public final class Gateway {
         this.freshness = new Freshness(host, timeKeeper::probe);
         this.snapshots = new Snapshots(host, sync, freshness, this::hasLeader);
         this.soft = new Conduit(host, self, coordinators, new News());
-        this.hard = new Conduit(host.hard(), self, coordinators, new Conduit.Listener() {});
+        this.hard = new Conduit(host.hard(), self, coordinators, this::whyLeaderless);
     }
 
-    /** On a coordinator, keeps the leader told whether this node votes. */
-    public void reportVoting(BooleanSupplier votes) {
+    /** Names who is told the id of the leader's cluster. */
+    public void reportCluster(Consumer<String> listener) {
+        cluster = listener;
+    }
+
+    /** On a coordinator, keeps the leader told whether this node votes, and callers told why it does not. */
+    public void reportVoting(BooleanSupplier votes, Supplier<Optional<String>> whyNot) {
+        whyNotVoting = whyNot;
         timeKeeper.reportVoting(votes);
     }
 
@@ -72,11 +87,24 @@ public final class Gateway {
         timeKeeper.start();
         soft.start();
         hard.start();
+        host.atBeat(this::beat);
+    }
+
+    private void beat() {
+        commits.beat(whyNoLeader());
+        host.atBeat(this::beat);
     }
 
     public void receive(Envelope envelope) {
         if (envelope.hasSnapshotAnswer()) {
             snapshots.receive(envelope.getSnapshotAnswer());
+        } else if (envelope.hasWallClock()) {
+            host.send(
+                    new Peer(envelope.getFrom(), envelope.getFromAddress()),
+                    Role.ROLE_COORDINATOR,
+                    Envelope.newBuilder()
+                            .setWallClock(envelope.getWallClock().toBuilder()
+                                    .setWallTime(host.clock().wallNanos())));
         } else {
             (envelope.getHard() ? hard : soft).receive(envelope);
         }
@@ -90,10 +118,31 @@ public final class Gateway {
         return soft.leads();
     }
 
+    /** Says why, if this node has no leader or the log has stopped committing. */
+    public Optional<String> whyNotServing() {
+        return whyNoLeader().or(commits::whyStalled);
+    }
+
+    /** Says why, if this node does not serve, does not vote though it should, or is found wanting by the leader. */
+    public Optional<String> whyNotReady() {
+        return whyNotServing().or(whyNotVoting).or(commits::leadersProblem);
+    }
+
+    private Optional<String> whyNoLeader() {
+        return hasLeader() ? Optional.empty() : Optional.of("no leader: " + whyLeaderless());
+    }
+
+    private String whyLeaderless() {
+        return whyNotVoting.get().orElse(NO_MAJORITY);
+    }
+
     /** Answers exactly once, perhaps within this call. */
     public void submit(Call call, Consumer<Reply> done) {
         if (Snapshots.takes(call)) {
-            snapshots.submit(call, done);
+            boolean timed = call.getRun().getReadOnly().hasAt()
+                    || call.getRun().getReadOnly().hasNotBefore()
+                    || call.getWatch().hasAfter();
+            snapshots.submit(call, timed ? reply -> done.accept(explainWrongClock(reply)) : done);
         } else if (call.hasRenew()) {
             renew(call, done);
         } else if (Lane.of(call.getRun()) == Lane.SOFT) {
@@ -106,6 +155,22 @@ public final class Gateway {
         } else {
             hard.submit(call, done);
         }
+    }
+
+    /** A caller who takes a time from a correct clock cannot guess that the cluster's is wrong. */
+    private Reply explainWrongClock(Reply reply) {
+        Reason reason = reply.getFailure().getReason();
+        if (reason != Reason.REASON_NOT_RETAINED && reason != Reason.REASON_TOO_STALE) {
+            return reply;
+        }
+        return timeKeeper
+                .offset()
+                .describe("the clock of node " + host.self().id())
+                .map(note -> reply.toBuilder()
+                        .setFailure(reply.getFailure().toBuilder()
+                                .setMessage(reply.getFailure().getMessage() + ". Note that " + note))
+                        .build())
+                .orElse(reply);
     }
 
     /** Only new roots are turned away, so that work which has begun can finish. */
@@ -161,10 +226,17 @@ public final class Gateway {
         }
 
         @Override
+        public String whyLeaderless() {
+            return Gateway.this.whyLeaderless();
+        }
+
+        @Override
         public void received(LinkMessage message) {
             if (message.hasAssignment()) {
+                cluster.accept(message.getAssignment().getCluster());
                 snapshots.assign(message.getAssignment());
             } else if (message.hasProbe()) {
+                commits.returned(message.getProbe());
                 timeKeeper.returned(message.getProbe());
                 freshness.returned(message.getProbe());
             }

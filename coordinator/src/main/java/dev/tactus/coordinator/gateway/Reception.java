@@ -35,8 +35,11 @@ public final class Reception {
 
     /** Takes what gateways send. */
     public interface Listener {
-        /** A node has introduced itself, as it does on each new link. */
-        void hello(Member member);
+        /** A node has introduced itself, as it does on each new link. Returns whether it may keep the link. */
+        boolean hello(String node, Member member);
+
+        /** What {@code TimeProbe.problem} says to a node. */
+        String problem(String node);
 
         /** Takes the times of a node's open snapshots. Returns what {@code TimeProbe.last_commit} says, or zero. */
         long probed(String node, List<SafeTime> holds);
@@ -153,7 +156,9 @@ public final class Reception {
         public void received(LinkMessage message) {
             Link link = links.get(node);
             if (message.hasHello()) {
-                listener.hello(message.getHello());
+                if (!listener.hello(node, message.getHello()) && link != null) {
+                    link.close();
+                }
             } else if (link != null && message.hasProbe()) {
                 TimeProbe probe = message.getProbe();
                 if (probe.getVotes()) {
@@ -168,8 +173,9 @@ public final class Reception {
                         .setProbe(TimeProbe.newBuilder()
                                 .setSentAt(probe.getSentAt())
                                 .setClusterTime(clock.reading())
+                                .setProblem(listener.problem(node))
                                 .setLastCommit(listener.probed(node, probe.getHoldsList()))));
-            } else if (link != null) {
+            } else if (link != null && message.hasCall()) {
                 take(link, message.getCall());
             }
         }

@@ -2,6 +2,7 @@ package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.Beat;
 import dev.tactus.clock.ClockSync;
+import dev.tactus.internal.format.ClockOffset;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.SafeTime;
@@ -29,6 +30,7 @@ final class TimeKeeper {
     private @Nullable Link link;
     private BooleanSupplier votes = () -> false;
     private long probesTooWide;
+    private boolean warnedOfOffset;
 
     TimeKeeper(Host host, ClockSync sync, Supplier<List<SafeTime>> holds) {
         this.holds = holds;
@@ -46,7 +48,23 @@ final class TimeKeeper {
                     "Round trips to the leader are too slow to tell cluster time within 100 ms; not using the estimate");
         }
 
+        if (link != null && offset().large() != warnedOfOffset) {
+            warnedOfOffset = !warnedOfOffset;
+            offset().describe("this node's clock").ifPresent(offset -> LOG.warn("A clock is wrong: {}", offset));
+        }
         host.atBeat(this::start);
+    }
+
+    /** Against this node's wall clock. Zero while cluster time is not known well enough. */
+    ClockOffset offset() {
+        return new ClockOffset(sync.bounds()
+                .filter(ClockSync.Bounds::reliable)
+                .map(this::offsetNanos)
+                .orElse(0L));
+    }
+
+    private long offsetNanos(ClockSync.Bounds bounds) {
+        return bounds.middle() - host.clock().wallNanos();
     }
 
     void reportVoting(BooleanSupplier voting) {
@@ -79,6 +97,7 @@ final class TimeKeeper {
                 .ifPresent(bounds -> probe.getStatusBuilder()
                         .setTime(Times.timestamp(sync.now()))
                         .setBound(Times.duration(bounds.errorNanos()))
+                        .setOffset(Times.duration(offsetNanos(bounds)))
                         .setReliable(bounds.reliable()));
         to.send(LinkMessage.newBuilder().setProbe(probe));
         return true;

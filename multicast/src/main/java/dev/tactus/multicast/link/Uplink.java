@@ -22,7 +22,7 @@ public final class Uplink {
     public void receive(Envelope envelope) {
         Frame frame = envelope.getFrame();
         Link.Id id = Link.Id.of(frame);
-        if (link != null && link.id().equals(id)) {
+        if (link != null && link.id().equals(id) && link.peer().address().equals(envelope.getFromAddress())) {
             link.receive(frame);
         } else if (!frame.getClosed()) {
             Peer leader = new Peer(envelope.getFrom(), envelope.getFromAddress());

@@ -2,6 +2,7 @@ package dev.tactus.server.api;
 
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /** What answers the calls that the endpoints take in. It is called, and calls back, on the server's loop. */
@@ -12,4 +13,10 @@ public interface Backend {
     boolean leads();
 
     boolean hasLeader();
+
+    /** Says why, if this node has no leader or the log has stopped committing. */
+    Optional<String> whyNotServing();
+
+    /** Says why, if this node does not serve or the cluster cannot rely on it. */
+    Optional<String> whyNotReady();
 }

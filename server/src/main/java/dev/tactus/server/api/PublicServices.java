@@ -235,9 +235,9 @@ final class PublicServices {
     }
 
     private void watchHealth() {
-        boolean hasLeader = backend.hasLeader();
-        setHealth(hasLeader ? ServingStatus.SERVING : ServingStatus.NOT_SERVING);
-        if (hasLeader) {
+        boolean serves = backend.whyNotServing().isEmpty();
+        setHealth(serves ? ServingStatus.SERVING : ServingStatus.NOT_SERVING);
+        if (serves) {
             serving.complete(null);
             Beat.next(loop, System.nanoTime(), this::watchHealth);
         } else {

@@ -10,6 +10,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.ErrorInfo;
 import dev.tactus.Tactus;
 import dev.tactus.internal.format.ClientSecurity;
+import dev.tactus.internal.format.HostResolver;
 import dev.tactus.server.peer.Address;
 import dev.tactus.v1.Failure;
 import io.grpc.CallOptions;
@@ -120,8 +121,8 @@ final class Connection implements AutoCloseable {
         Failure refusal = null;
         for (int tried = 0; channel == null && tried < addresses.size(); tried++) {
             Address address = addresses.get(next++ % addresses.size());
-            ManagedChannel candidate = security.configure(
-                            NettyChannelBuilder.forAddress(address.host(), address.port(), security.credentials()))
+            ManagedChannel candidate = security.configure(NettyChannelBuilder.forTarget(
+                            HostResolver.target(address.host(), address.port()), security.credentials()))
                     .disableRetry()
                     .maxInboundMessageSize(RESPONSE_BYTES)
                     .build();

@@ -40,6 +40,7 @@ public final class Main {
             SecurityCommand.class,
             StatusCommand.class,
             MemberCommand.class,
+            UpgradeCommand.class,
             SpaceCommand.class,
             TaskCommand.class,
             TransactionCommand.class,

@@ -5,6 +5,8 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.util.Timestamps;
+import dev.tactus.internal.format.ClockOffset;
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.ClockStatus;
@@ -44,6 +46,11 @@ final class StatusCommand extends ClientCommand {
                 + status.getPosition() + ", cluster time " + Timestamps.toString(status.getClusterTime()));
         List<String> lacks = Settling.lacks(status);
         terminal.line(lacks.isEmpty() ? "Settled" : "Not settled: " + String.join("; ", lacks));
+        clockWarnings(status).forEach(warning -> terminal.line("Warning: " + warning));
+        if (status.getFeatureLevel() < FeatureLevel.LATEST) {
+            terminal.line("The cluster is at feature level " + FeatureLevel.of(status.getFeatureLevel()) + " of "
+                    + FeatureLevel.LATEST + "; see: tactus upgrade");
+        }
         if (status.hasRestoration()) {
             terminal.line("The restore of backup " + status.getRestoration().getBackup() + " is unfinished, with "
                     + status.getRestoration().getRecords()
@@ -60,6 +67,16 @@ final class StatusCommand extends ClientCommand {
 
     static GetStatusResponse fetch(Connection cluster) {
         return cluster.call(AdminServiceGrpc.getGetStatusMethod(), GetStatusRequest.getDefaultInstance());
+    }
+
+    /** Of the cluster's time if most coordinators disagree with it, or else of each node that does. */
+    static List<String> clockWarnings(GetStatusResponse status) {
+        return ClockOffset.of(status)
+                .describe("the coordinators' clocks")
+                .map(List::of)
+                .orElseGet(() -> status.getNodesList().stream()
+                        .flatMap(node -> ClockOffset.of(node).describe("the clock of node " + node.getId()).stream())
+                        .toList());
     }
 
     private static List<List<String>> nodes(GetStatusResponse status) {

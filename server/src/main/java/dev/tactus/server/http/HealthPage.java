@@ -1,24 +1,33 @@
 package dev.tactus.server.http;
 
 import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpResponseStatus;
+import java.util.Optional;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Tells anyone whether the node can answer calls. It asks on the gateway's loop, so a stuck loop shows too. */
-record HealthPage(Inquiry inquiry) implements Page {
-    @Override
-    public CompletionStage<Response> get(@Nullable String authorization) {
-        return inquiry.standing().thenApply(standing -> switch (standing) {
-            case LEADING, FOLLOWING -> Response.line(HttpResponseStatus.OK, "ok");
-            case LEADERLESS ->
-                unwell(
-                        "no leader: this node cannot reach a majority of the coordinators, or they are still electing one");
-            case STALLED ->
-                unwell("stalled: this node's gateway did not answer within " + Inquiry.PATIENCE_SECONDS + " s");
-        });
+/** Tells anyone whether the node is well in one respect, or why not. It asks on the gateway's loop, so a stuck loop shows too. */
+record HealthPage(Inquiry inquiry, Function<Inquiry.Standing, Optional<String>> problem) implements Page {
+    /** Whether the process works, so that a restart would not help. */
+    static HealthPage live(Inquiry inquiry) {
+        return new HealthPage(inquiry, Inquiry.Standing::whyNotLive);
     }
 
-    private static Response unwell(String cause) {
-        return Response.line(HttpResponseStatus.SERVICE_UNAVAILABLE, cause);
+    /** Whether the node has a leader that commits. */
+    static HealthPage serving(Inquiry inquiry) {
+        return new HealthPage(inquiry, Inquiry.Standing::whyNotServing);
+    }
+
+    /** Whether the node serves, and the cluster may rely on it. */
+    static HealthPage ready(Inquiry inquiry) {
+        return new HealthPage(inquiry, Inquiry.Standing::whyNotReady);
+    }
+
+    @Override
+    public CompletionStage<Response> get(@Nullable String authorization) {
+        return inquiry.standing()
+                .thenApply(standing -> problem.apply(standing)
+                        .map(cause -> Response.line(HttpResponseStatus.SERVICE_UNAVAILABLE, cause))
+                        .orElseGet(() -> Response.line(HttpResponseStatus.OK, "ok")));
     }
 }

@@ -11,27 +11,29 @@ import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.ListTasksRequest;
 import dev.tactus.v1.ListTransactionsRequest;
 import dev.tactus.v1.Reason;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
 
 /** Asks the gateway on behalf of a page, from any thread. Every answer comes soon, whatever the cluster's state. */
 record Inquiry(Executor loop, Backend backend) {
-    static final int PATIENCE_SECONDS = 2;
+    private static final int PATIENCE_SECONDS = 2;
 
     private static final Reply NO_LEADER = failure("this node knows of no leader");
     private static final Reply NO_ANSWER = failure("the leader did not answer within " + PATIENCE_SECONDS + " s");
 
-    /** Where this node stands towards the leader. */
-    enum Standing {
-        LEADING,
-        FOLLOWING,
-        LEADERLESS,
-        /** The gateway's loop does not answer. */
-        STALLED;
-
-        boolean hasLeader() {
-            return this == LEADING || this == FOLLOWING;
+    /** Where this node stands towards the leader, and what is wrong with it. */
+    record Standing(
+            boolean leads,
+            boolean hasLeader,
+            Optional<String> whyNotLive,
+            Optional<String> whyNotServing,
+            Optional<String> whyNotReady) {
+        private static Standing stalled() {
+            Optional<String> cause =
+                    Optional.of("stalled: this node's gateway did not answer within " + PATIENCE_SECONDS + " s");
+            return new Standing(false, false, cause, cause, cause);
         }
     }
 
@@ -40,11 +42,14 @@ record Inquiry(Executor loop, Backend backend) {
 
     CompletableFuture<Standing> standing() {
         return CompletableFuture.supplyAsync(
-                        () -> backend.leads()
-                                ? Standing.LEADING
-                                : backend.hasLeader() ? Standing.FOLLOWING : Standing.LEADERLESS,
+                        () -> new Standing(
+                                backend.leads(),
+                                backend.hasLeader(),
+                                Optional.empty(),
+                                backend.whyNotServing(),
+                                backend.whyNotReady()),
                         loop)
-                .completeOnTimeout(Standing.STALLED, PATIENCE_SECONDS, SECONDS);
+                .completeOnTimeout(Standing.stalled(), PATIENCE_SECONDS, SECONDS);
     }
 
     /** The leader shows no more than the rights allow. Open transactions are asked for under rights of their own. */

@@ -1,6 +1,7 @@
 package dev.tactus.server.http;
 
 import com.google.protobuf.Duration;
+import dev.tactus.internal.format.ClockOffset;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.GetStatusResponse;
@@ -25,6 +26,12 @@ record LeaderMeters(MeterRegistry registry) {
     void add(Inquiry.Listings listings) {
         GetStatusResponse status = listings.status().getGetStatus();
         gauge("term", "The number of this leadership.", Tags.empty(), (double) status.getTerm());
+        gauge("feature.level", "The cluster's feature level.", Tags.empty(), status.getFeatureLevel());
+        gauge(
+                "cluster.time.offset.seconds",
+                "How far cluster time is ahead of the median of the coordinators' wall clocks.",
+                Tags.empty(),
+                ClockOffset.of(status).nanos() / 1e9);
         status.getCountersList().forEach(this::space);
         status.getNodesList().forEach(node -> node(node, status.getPosition()));
         status.getSegmentsList().stream()
@@ -63,6 +70,11 @@ record LeaderMeters(MeterRegistry registry) {
                     "How far the node's cluster time may be off.",
                     node,
                     status.getClock().getBound());
+            seconds(
+                    "clock.offset",
+                    "How far cluster time is ahead of the node's wall clock.",
+                    node,
+                    status.getClock().getOffset());
         }
     }
 

@@ -18,7 +18,7 @@ record MetricsPage(String node, Inquiry inquiry, NodeMeters own, Executor thread
     }
 
     private CompletableFuture<Optional<Inquiry.Listings>> listings(Inquiry.Standing standing, Rights rights) {
-        if (standing != Inquiry.Standing.LEADING) {
+        if (!standing.leads()) {
             return CompletableFuture.completedFuture(Optional.empty());
         }
         // To list transactions takes an admin, but only their number is exported, and a scraper should not be one.
@@ -35,6 +35,11 @@ record MetricsPage(String node, Inquiry inquiry, NodeMeters own, Executor thread
             LeaderMeters meters = new LeaderMeters(registry);
             meters.gauge("has.leader", "1 if this node has a leader.", Tags.empty(), standing.hasLeader() ? 1 : 0);
             meters.gauge("leader", "1 if this node is the leader.", Tags.empty(), listings.isPresent() ? 1 : 0);
+            meters.gauge(
+                    "ready",
+                    "1 if /health/ready succeeds on this node.",
+                    Tags.empty(),
+                    standing.whyNotReady().isEmpty() ? 1 : 0);
             listings.ifPresent(meters::add);
             return Response.of(
                     "text/plain; version=0.0.4",

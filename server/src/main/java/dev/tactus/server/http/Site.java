@@ -37,7 +37,9 @@ public final class Site implements AutoCloseable {
     public Site(String node, @Nullable NodeSecurity security, Executor loop, Backend backend, NodeMeters meters) {
         this.security = security;
         Inquiry inquiry = new Inquiry(loop, backend);
-        pages.put("/health", new HealthPage(inquiry));
+        pages.put("/health", HealthPage.serving(inquiry));
+        pages.put("/health/live", HealthPage.live(inquiry));
+        pages.put("/health/ready", HealthPage.ready(inquiry));
         pages.put("/metrics", guarded(new MetricsPage(node, inquiry, meters, server.thread())::get));
         pages.put("/console/state", guarded(new StatePage(node, inquiry, meters, server.thread())::get));
     }

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tactus.clock.Loop;
+import dev.tactus.internal.format.HostResolver;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
@@ -149,7 +150,7 @@ public final class NettyLoop implements Loop, AutoCloseable {
 
     /** A channel whose socket runs on this thread, and whose callbacks are tasks of this loop. */
     public NettyChannelBuilder channel(String host, int port) {
-        return NettyChannelBuilder.forAddress(host, port)
+        return NettyChannelBuilder.forTarget(HostResolver.target(host, port))
                 .eventLoopGroup(thread)
                 .channelType(EPOLL ? EpollSocketChannel.class : NioSocketChannel.class)
                 .flowControlWindow(FLOW_WINDOW_BYTES)

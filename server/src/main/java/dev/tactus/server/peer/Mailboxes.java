@@ -5,8 +5,10 @@ import static dev.tactus.internal.format.Failures.quote;
 import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Role;
+import dev.tactus.multicast.link.Peer;
 import dev.tactus.server.loop.NettyLoop;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -24,11 +26,17 @@ public final class Mailboxes {
     }
 
     private final String self;
+    private final ClusterFilter filter;
     private final Map<Role, Mailbox> byRole = new EnumMap<>(Role.class);
     private final Warning misaddressed = new Warning();
 
-    public Mailboxes(String self) {
+    public Mailboxes(String self, List<Peer> coordinators) {
         this.self = self;
+        this.filter = new ClusterFilter(coordinators);
+    }
+
+    public ClusterFilter filter() {
+        return filter;
     }
 
     public void add(Role role, NettyLoop loop, Consumer<Envelope> receiver) {

@@ -3,6 +3,7 @@ package dev.tactus.server.peer;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tactus.clock.Beat;
 import dev.tactus.clock.Loop;
 import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Envelope;
@@ -38,21 +39,36 @@ final class Outbox {
     private static final long REFUSED_NANOS = SECONDS.toNanos(1);
 
     private static final long CONNECT_NANOS = SECONDS.toNanos(3);
+    /** How many beats lie between the pings of a connection that carries envelopes, and how many an answer may take. */
+    private static final int PING_BEATS = 2;
+
+    private static final int SILENT_BEATS = 6;
+
     private static final Logger LOG = LoggerFactory.getLogger(Outbox.class);
 
     private final Address address;
     private final NettyLoop loop;
     private final Dialer dialer;
     private final Channels channels;
+    private final ClusterFilter filter;
     private final Loop flusher;
     private final Runnable retire;
     private final Queue<Envelope> queue = new ArrayDeque<>();
     private long queuedBytes;
     private boolean flushQueued;
+    private boolean usedSincePing;
     private @Nullable Connection connection;
 
     /** @param retire called when this outbox is empty and unconnected, after which it is not used */
-    Outbox(Address address, NettyLoop loop, Dialer dialer, Channels channels, Lane lane, Runnable retire) {
+    Outbox(
+            Address address,
+            NettyLoop loop,
+            Dialer dialer,
+            Channels channels,
+            ClusterFilter filter,
+            Lane lane,
+            Runnable retire) {
+        this.filter = filter;
         this.dialer = dialer;
         this.channels = channels;
         this.flusher = lane == Lane.HARD ? loop.urgent() : loop;
@@ -68,6 +84,7 @@ final class Outbox {
             return;
         }
         queue.add(envelope);
+        usedSincePing = true;
         queuedBytes += cost(envelope);
         if (!flushQueued) {
             flushQueued = true;
@@ -96,7 +113,7 @@ final class Outbox {
     }
 
     private SendRequest nextBatch() {
-        SendRequest.Builder batch = SendRequest.newBuilder();
+        SendRequest.Builder batch = SendRequest.newBuilder().setCluster(filter.cluster());
         long bytes = 0;
         do {
             Envelope envelope = queue.remove();
@@ -111,11 +128,19 @@ final class Outbox {
         return envelope.getSerializedSize() + ENVELOPE_OVERHEAD_BYTES;
     }
 
-    /** One attempt. Its channel is new, which escapes gRPC's back-off and looks the host up afresh. */
+    /**
+     * One attempt. Its channel is new, which escapes gRPC's back-off and looks the host up afresh.
+     *
+     * <p>The stream has no replies, so it cannot tell that its bytes go nowhere, and gRPC's keep-alive takes 15 s at
+     * least. So the connection is pinged with an empty stream of its own, which every release answers.
+     */
     private final class Connection extends ClientCall.Listener<SendResponse> {
         private final ManagedChannel channel;
         private final ClientCall<SendRequest, SendResponse> call;
-        private final Loop.Timer patience;
+        private Loop.Timer patience;
+        private boolean established;
+        private boolean pinging;
+        private int beats;
 
         Connection(ManagedChannel channel) {
             this.channel = channel;
@@ -127,8 +152,47 @@ final class Outbox {
 
         @Override
         public void onReady() {
-            patience.cancel();
+            if (!established) {
+                established = true;
+                patience.cancel();
+                patience = Beat.next(loop, System.nanoTime(), this::beat);
+            } else if (pinging) {
+                // The peer is taking a large message, behind which the ping waits.
+                beats = 0;
+            }
             flush();
+        }
+
+        private void beat() {
+            beats++;
+            if (pinging && beats > SILENT_BEATS) {
+                LOG.info("The connection to {} has gone silent, and is replaced", address);
+                call.cancel("no answer", null);
+                return;
+            }
+            if (!pinging && usedSincePing && beats >= PING_BEATS) {
+                ping();
+            }
+            patience = Beat.next(loop, System.nanoTime(), this::beat);
+        }
+
+        private void ping() {
+            pinging = true;
+            usedSincePing = false;
+            beats = 0;
+            ClientCall<SendRequest, SendResponse> empty =
+                    channel.newCall(PeerServiceGrpc.getSendMethod(), CallOptions.DEFAULT);
+            empty.start(
+                    new ClientCall.Listener<>() {
+                        @Override
+                        public void onClose(Status status, Metadata trailers) {
+                            pinging = false;
+                            beats = 0;
+                        }
+                    },
+                    new Metadata());
+            empty.request(1);
+            empty.halfClose();
         }
 
         @Override

@@ -57,7 +57,8 @@ public final class PeerEndpoint extends ServerCall.Listener<SendRequest> {
     public void onMessage(SendRequest batch) {
         Loop lagging = null;
         for (Envelope envelope : batch.getEnvelopesList()) {
-            Mailbox mailbox = mailboxes.find(envelope);
+            Mailbox mailbox =
+                    mailboxes.filter().accepts(batch.getCluster(), envelope) ? mailboxes.find(envelope) : null;
             if (mailbox != null && !deliver(mailbox, envelope)) {
                 lagging = mailbox.queueOf(envelope);
             }

@@ -50,7 +50,13 @@ public final class PeerNetwork implements Network, AutoCloseable {
             // The address may have come off the wire, so a bad one must not stop the node.
             try {
                 outbox = new Outbox(
-                        Address.parse(address), loop, dialer, channels, route.lane(), () -> outboxes.remove(route));
+                        Address.parse(address),
+                        loop,
+                        dialer,
+                        channels,
+                        mailboxes.filter(),
+                        route.lane(),
+                        () -> outboxes.remove(route));
             } catch (IllegalArgumentException malformed) {
                 undeliverable.log(() -> "Dropping messages to a bad address: " + malformed.getMessage());
                 return;

@@ -11,6 +11,7 @@ import dev.tactus.server.peer.Mailboxes;
 import dev.tactus.v1.RunResponse;
 import io.grpc.ManagedChannel;
 import java.io.IOException;
+import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Timeout;
@@ -24,7 +25,7 @@ abstract class PortTest {
     @BeforeEach
     final void open() throws IOException {
         Address address = FreePorts.address();
-        port = new Port(address, new Mailboxes("n1"));
+        port = new Port(address, new Mailboxes("n1", List.of()));
         channel = Wire.channel(address);
     }
 

@@ -11,6 +11,7 @@ import dev.tactus.server.cluster.FreePorts;
 import dev.tactus.server.peer.Address;
 import dev.tactus.server.peer.Mailboxes;
 import dev.tactus.v1.Reason;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -21,7 +22,7 @@ class ConnectionTest {
     @CsvSource({"REASON_NO_LEADER, false", "REASON_OUTCOME_UNKNOWN, true"})
     void aPutIsRepeatedWithItsIdAndAFailureAdmitsAnEarlierDoubt(Reason firstAnswer, boolean doubt) throws Exception {
         Address address = FreePorts.address();
-        try (Port port = new Port(address, new Mailboxes("n1"))) {
+        try (Port port = new Port(address, new Mailboxes("n1", List.of()))) {
             var put = CompletableFuture.supplyAsync(
                     () -> Invocation.of(Map.of(), "put", "k", "v", "--timeout=1m", "--address=" + address));
             String id = refuse(port, firstAnswer);

@@ -83,7 +83,7 @@ class SecuredClientsTest {
         assertRefused(
                 Tactus.builder(address).token(cluster.token("admin")), Reason.REASON_TLS_MISMATCH, "serves only TLS");
         Address plain = FreePorts.address();
-        try (Port port = new Port(plain, new Mailboxes("plain"))) {
+        try (Port port = new Port(plain, new Mailboxes("plain", List.of()))) {
             assertRefused(Tactus.builder(plain.toString()).ca(ca), Reason.REASON_TLS_MISMATCH, "does not serve TLS");
             assertThat(port.submitted).isEmpty();
         }

@@ -27,7 +27,7 @@ class HttpServerTest {
 
     @BeforeEach
     void start() throws IOException {
-        gateway = new Port(FreePorts.address(), new Mailboxes("n1"));
+        gateway = new Port(FreePorts.address(), new Mailboxes("n1", List.of()));
         opened.add(gateway);
         listen(Duration.ofMinutes(5));
     }
@@ -55,7 +55,7 @@ class HttpServerTest {
 
     @Test
     void healthNamesALoopThatDoesNotAnswer() {
-        Response response = new HealthPage(new Inquiry(task -> {}, gateway))
+        Response response = HealthPage.live(new Inquiry(task -> {}, gateway))
                 .get(null)
                 .toCompletableFuture()
                 .join();
@@ -95,7 +95,7 @@ class HttpServerTest {
         server.listen(
                 new InetSocketAddress(address.host(), address.port()),
                 null,
-                Map.of("/health", new HealthPage(new Inquiry(gateway.loop, gateway))));
+                Map.of("/health", HealthPage.serving(new Inquiry(gateway.loop, gateway))));
     }
 
     private Socket connect() throws IOException {

@@ -37,8 +37,8 @@ class PeerNetworkTest {
     private final Fuse fuse = new Fuse();
     private final NettyLoop senderLoop = new NettyLoop("sender", fuse);
     private final NettyLoop roleLoop = new NettyLoop("role", fuse);
-    private final Mailboxes local = new Mailboxes("a");
-    private final Mailboxes remote = new Mailboxes("b");
+    private final Mailboxes local = new Mailboxes("a", List.of());
+    private final Mailboxes remote = new Mailboxes("b", List.of());
 
     private final BlockingQueue<Envelope> received = new LinkedBlockingQueue<>();
     private PeerNetwork network;

@@ -1,0 +1,52 @@
+package dev.tactus.server.peer;
+
+import static dev.tactus.internal.format.Failures.quote;
+
+import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.Role;
+import dev.tactus.multicast.link.Peer;
+import java.util.List;
+
+/**
+ * Keeps out the messages of another cluster's nodes, which reach this one through a wrong setting of theirs or because
+ * an address has changed hands. Any thread may use it.
+ */
+public final class ClusterFilter {
+    private final List<String> coordinators;
+    private final Warning foreign = new Warning();
+    private volatile String cluster = "";
+
+    /** @param coordinators as in this node's --peers */
+    ClusterFilter(List<Peer> coordinators) {
+        this.coordinators = coordinators.stream().map(Peer::address).toList();
+    }
+
+    /** Takes the id of the cluster whose leader this node follows. */
+    public void learn(String id) {
+        cluster = id;
+    }
+
+    /** Empty until this node has had a leader. */
+    String cluster() {
+        return cluster;
+    }
+
+    /** A leader that --peers names is always heard: if its cluster is another, it is this node that holds the wrong data. */
+    boolean accepts(String sendersCluster, Envelope envelope) {
+        String own = cluster;
+        if (own.isEmpty()
+                || sendersCluster.isEmpty()
+                || sendersCluster.equals(own)
+                || (envelope.getFromRole() == Role.ROLE_COORDINATOR
+                        && coordinators.contains(envelope.getFromAddress()))) {
+            return true;
+        }
+        foreign.log(() -> "Dropping messages from node %s at %s: it belongs to cluster %s, and this node to %s"
+                .formatted(
+                        quote(envelope.getFrom()),
+                        quote(envelope.getFromAddress()),
+                        quote(sendersCluster),
+                        quote(own)));
+        return false;
+    }
+}
