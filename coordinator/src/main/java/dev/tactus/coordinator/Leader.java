@@ -302,7 +302,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
                 reply.accept(Reply.newBuilder()
                         .setGetStatus(
                                 CallRules.visible(status.build(host.self().id(), settings.coordinators()), rights)));
-            case WATCH, EXPORT_RECORDS, REQUEST_NOT_SET ->
+            case WATCH, EXPORT_RECORDS, VERIFY_REPLICAS, REQUEST_NOT_SET ->
                 reply.accept(Reply.newBuilder()
                         .setFailure(Failures.of(
                                 Reason.REASON_MALFORMED, "the leader runs a release that lacks this call")));

@@ -32,6 +32,7 @@ import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.TransactionServiceGrpc;
 import dev.tactus.v1.UpdateSpaceRequest;
+import dev.tactus.v1.VerifyReplicasRequest;
 import io.grpc.MethodDescriptor;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
@@ -164,6 +165,12 @@ final class PublicServices {
                                         FinalizeUpgradeRequest.parser(),
                                         Call.Builder::setFinalizeUpgrade,
                                         Reply::getFinalizeUpgrade)),
+                        unary(
+                                AdminServiceGrpc.getVerifyReplicasMethod(),
+                                new Mapping<>(
+                                        VerifyReplicasRequest.parser(),
+                                        Call.Builder::setVerifyReplicas,
+                                        Reply::getVerifyReplicas)),
                         unary(
                                 AdminServiceGrpc.getGetStatusMethod(),
                                 new Mapping<>(
