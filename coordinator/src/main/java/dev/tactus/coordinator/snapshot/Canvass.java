@@ -141,9 +141,7 @@ final class Canvass {
     private void exhausted(List<Integer> segments, Map<String, Verdict> refusals, boolean lagging, int round) {
         long spent = replicas.host.nanos() - began;
         boolean held = refusals.containsValue(Verdict.VERDICT_HELD);
-        // The time may be the point of an update that has just ended, and the news of its end may be on its way.
-        boolean heldForLong = held && question.of(segments).getTime() == 0;
-        if (lagging && choosing && (heldForLong || !replicas.hasLeader() || spent > CATCH_UP_NANOS)) {
+        if (lagging && choosing && (held || !replicas.hasLeader() || spent > CATCH_UP_NANOS)) {
             fail(
                     Reason.REASON_TOO_STALE,
                     "no replica of space " + name() + " has a snapshot that fresh"
