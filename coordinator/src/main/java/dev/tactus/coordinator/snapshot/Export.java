@@ -32,7 +32,7 @@ final class Export {
     private static final int PAGE_RECORDS = 5_000;
     private static final int PAGE_BYTES = 2 << 20;
 
-    private static final KeyRange EVERYTHING = new KeyRange(Key.FIRST, Key.LAST.pastPrefix());
+    static final KeyRange EVERYTHING = new KeyRange(Key.FIRST, Key.LAST.pastPrefix());
 
     private final Snapshots.Desk desk;
     private final ExportRecordsRequest request;

@@ -26,7 +26,7 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Answers the calls that a gateway does not take to the leader: snapshots of one space, watches and exports. */
+/** Answers the calls that a gateway does not take to the leader: snapshots of one space, watches, exports and comparisons of replicas. */
 public final class Snapshots {
     private static final int RUNS = 8_192;
     private static final int RUN_BYTES = 32 << 20;
@@ -58,6 +58,7 @@ public final class Snapshots {
     }
 
     private final Desk desk;
+    private final Verifier verifier;
     private long nonces;
     private int runs;
     private long runBytes;
@@ -67,6 +68,12 @@ public final class Snapshots {
         this.nonces = (long) host.self().id().hashCode() << Integer.SIZE ^ host.nanos();
         this.desk =
                 new Desk(new Replicas(host, hasLeader), freshness, new OpenSnapshots(host, sync), sync, () -> ++nonces);
+        this.verifier = new Verifier(desk);
+    }
+
+    /** Makes the check that runs while this node leads. */
+    public BackgroundVerifier backgroundVerifier(BooleanSupplier leads) {
+        return new BackgroundVerifier(desk.replicas(), verifier, leads);
     }
 
     public static boolean takes(Call call) {
@@ -78,6 +85,7 @@ public final class Snapshots {
         boolean bounded = mode.hasMaxStaleness() || mode.hasNotBefore();
         return call.hasWatch()
                 || call.hasExportRecords()
+                || call.hasVerifyReplicas()
                 || mode.hasAt()
                 || (bounded
                         && !mode.getAcrossSpaces()
@@ -87,7 +95,9 @@ public final class Snapshots {
     /** Answers a call that it {@link #takes} exactly once, perhaps within this call. */
     public void submit(Call call, Consumer<Reply> done) {
         long bytes = Weight.of(call);
-        if (call.hasWatch() ? watches == WATCHES : runs == RUNS || runBytes > RUN_BYTES) {
+        if (call.hasVerifyReplicas()) {
+            verifier.verify(call.getVerifyReplicas(), Rights.of(call), reply -> done.accept(reply.build()));
+        } else if (call.hasWatch() ? watches == WATCHES : runs == RUNS || runBytes > RUN_BYTES) {
             String what = call.hasWatch() ? "watches" : "snapshot reads";
             done.accept(Reply.newBuilder()
                     .setFailure(Failures.of(
