@@ -1,10 +1,12 @@
 package dev.tactus.multicast.ratis;
 
+import java.util.OptionalLong;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
 import org.apache.ratis.grpc.server.GrpcLogAppender;
 import org.apache.ratis.grpc.server.GrpcServicesImpl;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
 import org.apache.ratis.protocol.RaftPeerId;
@@ -23,6 +25,14 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
     private final Addressing addressing;
     private final Pacing pacing;
     private volatile boolean sentLarge;
+    private volatile boolean resendWanted;
+    private volatile int requestBytes;
+    private volatile OptionalLong activity = OptionalLong.empty();
+
+    /** The sending thread, while it sends a snapshot. Guarded by {@link #snapshotLock}. */
+    private @Nullable Thread snapshotSender;
+
+    private final Object snapshotLock = new Object();
 
     /** Lies ahead only if the last request reached the end of the log. */
     private volatile long restEnds = System.nanoTime();
@@ -36,7 +46,7 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
             FollowerInfo follower,
             Addressing addressing,
             Pacing pacing) {
-        super(server, leader, follower);
+        super(server, new ReplyListener(leader), follower);
         this.addressing = addressing;
         this.pacing = pacing;
     }
@@ -69,6 +79,58 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
         return getFollower().getLastRpcResponseTime().elapsedTimeMs();
     }
 
+    void replied(AppendEntriesReplyProto reply) {
+        if (reply.getIsHearbeat()) {
+            activity = ReceiveActivity.read(reply);
+        }
+    }
+
+    StallDetector.Sample sample() {
+        // A follower refuses an entry that it knows to be committed, so its match index may stay below that.
+        long acknowledged = Math.max(matchIndex(), getFollower().getCommitIndex());
+        synchronized (snapshotLock) {
+            return new StallDetector.Sample(
+                    acknowledged,
+                    acknowledged < getRaftLog().getFlushIndex(),
+                    getFollower().getLastRpcResponseTime(),
+                    snapshotSender != null,
+                    activity,
+                    hasPendingDataRequests() ? requestBytes : 0);
+        }
+    }
+
+    /**
+     * Sends the last entry again if Ratis has nothing to send and awaits no reply, and returns whether that is so. The
+     * follower either acknowledges it, and with it all others, or says what it lacks.
+     */
+    boolean resend() {
+        if (hasPendingDataRequests() || hasAppendEntries()) {
+            return false;
+        }
+        resendWanted = true;
+        triggerHeartbeat();
+        return true;
+    }
+
+    /** Call it when the connections have been closed. Ratis would wait on for the replies to a snapshot's chunks. */
+    void reconnected() {
+        synchronized (snapshotLock) {
+            if (snapshotSender != null) {
+                snapshotSender.interrupt();
+            }
+        }
+    }
+
+    /** Ratis sends a heartbeat after each snapshot, whether or not that arrived. */
+    private void endSnapshot() {
+        synchronized (snapshotLock) {
+            if (snapshotSender != null) {
+                snapshotSender = null;
+                var unused = Thread.interrupted();
+            }
+        }
+    }
+
     /** Ratis never goes back past what a follower has acknowledged, so it would never refill a wiped one. */
     @Override
     protected long getNextIndexForInconsistency(long requestFirstIndex, long replyNextIndex) {
@@ -82,10 +144,14 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
     @Override
     public @Nullable AppendEntriesRequestProto newAppendEntriesRequest(long callId, boolean heartbeat)
             throws RaftLogIOException {
+        endSnapshot();
         if (silent()) {
             // Its place would hold the log in the cache. It says where it is when it answers again.
             getFollower().setNextIndex(getRaftLog().getNextIndex());
+        } else if (resendWanted && !hasPendingDataRequests() && !hasAppendEntries()) {
+            getFollower().setNextIndex(getRaftLog().getNextIndex() - 1);
         }
+        resendWanted = false;
         boolean holding = heartbeat || congested() || resting();
         if (holding && getHeartbeatWaitTimeMs() > 0) {
             return null;
@@ -97,6 +163,7 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
         long now = System.nanoTime();
         int entries = request.getEntriesCount();
         if (entries > 0) {
+            requestBytes = Math.max(hasPendingDataRequests() ? requestBytes : 0, request.getSerializedSize());
             sentLarge = request.getSerializedSize() > Tuning.LARGE_REQUEST_BYTES;
             boolean sentAll = request.getEntries(entries - 1).getIndex() + 1
                     == getRaftLog().getNextIndex();
@@ -127,6 +194,9 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
 
     @Override
     public Iterable<InstallSnapshotRequestProto> newInstallSnapshotRequests(String requestId, SnapshotInfo snapshot) {
+        synchronized (snapshotLock) {
+            snapshotSender = Thread.currentThread();
+        }
         return Iterables.transform(
                 super.newInstallSnapshotRequests(requestId, snapshot),
                 request -> request.toBuilder()

@@ -22,12 +22,23 @@ final class Gate {
 
     private final Admission admission;
     private final Raft raft;
+    private final Leadership leadership;
+    private final ReceiveActivity activity;
     private final Snapshots snapshots;
     private final LogDirectory directory;
     private final Lifetime lifetime;
     private final Addressing addressing;
 
-    Gate(Admission admission, Raft raft, Snapshots snapshots, LogDirectory directory, Lifetime lifetime) {
+    Gate(
+            Admission admission,
+            Raft raft,
+            Leadership leadership,
+            Snapshots snapshots,
+            LogDirectory directory,
+            ReceiveActivity activity,
+            Lifetime lifetime) {
+        this.leadership = leadership;
+        this.activity = activity;
         this.admission = admission;
         this.raft = raft;
         this.snapshots = snapshots;
@@ -41,6 +52,7 @@ final class Gate {
         require(admission.mayStand(request), "has not caught up");
         // A leader that stepped down for its disk has the longest log, and would win again.
         require(!raft.unsynced(), "is waiting for its disk");
+        require(!leadership.abstains(), "has just failed to commit as the leader");
         if (!request.getPreVote()) {
             directory.syncVote();
         }
@@ -62,15 +74,16 @@ final class Gate {
         requireHolders(request.getServerRequest());
         require(admission.mayFollow(request.getLeaderTerm()), "cannot follow this leader yet");
         if (request.getEntriesCount() == 0) {
-            return server.appendEntriesAsync(request);
+            return server.appendEntriesAsync(request).thenApply(activity::addTo);
         }
         long committed = raft.log().getLastCommittedIndex();
         CompletableFuture<AppendEntriesReplyProto> reply =
                 server.appendEntriesAsync(request).thenApply(this::requireSynced);
         // Ratis caches what it has yet to apply, so catching up must not outrun the listener.
-        return request.getSerializedSize() > Tuning.LARGE_REQUEST_BYTES
-                ? reply.thenCombine(applied(committed, MAX_PACES), (answer, ignored) -> answer)
-                : reply;
+        return activity.until(
+                request.getSerializedSize() > Tuning.LARGE_REQUEST_BYTES
+                        ? reply.thenCombine(applied(committed, MAX_PACES), (answer, ignored) -> answer)
+                        : reply);
     }
 
     /** Ratis acknowledges a repeated entry at once, even while the first copy waits for the disk. */

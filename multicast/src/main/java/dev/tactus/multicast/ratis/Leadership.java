@@ -26,6 +26,9 @@ final class Leadership {
     private static final long RECHECK_MILLIS = 100;
     private static final long NONE = 0;
 
+    /** Long enough for another coordinator to be elected. */
+    private static final long ABSTENTION_NANOS = TimeUnit.MILLISECONDS.toNanos(Tuning.STALL_MILLIS);
+
     private final Raft raft;
     private final Feed feed;
     private final Lifetime lifetime;
@@ -38,6 +41,7 @@ final class Leadership {
     private long nextSequence;
     private int waitingBatches;
     private long waitingBytes;
+    private long abstainsUntil = System.nanoTime();
 
     /** A batch on its way through the leader's Ratis, which hands it back without parsing it again. */
     record Proposal(Batch batch, ByteString content) implements Message {
@@ -85,6 +89,15 @@ final class Leadership {
             LOG.warn("Giving up the leadership of term {}: {}", from, why);
             end(from);
         }
+    }
+
+    /** Keeps this node from standing for a while. It has the longest log, and would otherwise win again. */
+    synchronized void abstain() {
+        abstainsUntil = System.nanoTime() + ABSTENTION_NANOS;
+    }
+
+    synchronized boolean abstains() {
+        return abstainsUntil - System.nanoTime() > 0;
     }
 
     synchronized boolean hasEnded(long asked) {

@@ -37,11 +37,16 @@ final class RaftPort implements GrpcServices.Customizer, AutoCloseable {
 
     private static final long STOP_SECONDS = 5;
 
+    /** A connection that the leader has abandoned unheard may hold most of a large request in memory. */
+    private static final long KEEP_ALIVE_SECONDS = 20;
+
     private final EventLoopGroup thread;
     private final ServerServiceDefinition probe;
+    private final ReceiveActivity activity;
     private final Strangers strangers = new Strangers();
 
-    RaftPort(String node, ServerServiceDefinition probe) {
+    RaftPort(String node, ServerServiceDefinition probe, ReceiveActivity activity) {
+        this.activity = activity;
         this.probe = probe;
         thread = NettyUtils.newEventLoopGroup(node + "-log-port", 1, true);
     }
@@ -64,6 +69,9 @@ final class RaftPort implements GrpcServices.Customizer, AutoCloseable {
                 .bossEventLoopGroup(thread)
                 .workerEventLoopGroup(thread)
                 .directExecutor()
+                .keepAliveTime(KEEP_ALIVE_SECONDS, TimeUnit.SECONDS)
+                .keepAliveTimeout(KEEP_ALIVE_SECONDS, TimeUnit.SECONDS)
+                .addStreamTracerFactory(activity)
                 .addService(probe)
                 .intercept(this::refuseOthers);
     }

@@ -76,11 +76,12 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         history = new History(raft, snapshots, loop, lifetime);
         BatchMachine machine = new BatchMachine(raft, snapshots, feed, leadership, lifetime);
         admission = new Admission(settings, directory, raft, lifetime);
-        RaftPort port = lifetime.own(new RaftPort(settings.self(), Probe.service(admission::report)));
+        ReceiveActivity activity = new ReceiveActivity();
+        RaftPort port = lifetime.own(new RaftPort(settings.self(), Probe.service(admission::report), activity));
         pacing = new Pacing(settings.coordinators().size());
         Transport transport = new Transport(
                 port,
-                new Gate(admission, raft, snapshots, directory, lifetime),
+                new Gate(admission, raft, leadership, snapshots, directory, activity, lifetime),
                 directory,
                 pacing,
                 settings.mutualTls());

@@ -37,6 +37,9 @@ import org.jspecify.annotations.Nullable;
 final class Transport implements ServerFactory {
     private static final String KEY = Transport.class.getName();
 
+    /** Ratis cancels a request for a vote after an election timeout, part of which passes before it is sent. */
+    private static final int UNANSWERED_VOTE_MILLIS = Tuning.MIN_ELECTION_MILLIS * 4 / 5;
+
     private final Gate gate;
     private final GrpcFactory grpc;
     private final LogDirectory directory;
@@ -127,7 +130,13 @@ final class Transport implements ServerFactory {
      * channel backs off for minutes after a failure, and a connection can die without a word.
      */
     void redial(RaftPeerId peer) {
+        // Ratis gives open calls 3 s a channel to end, unless the thread is interrupted. These calls never would.
+        boolean interrupted = Thread.currentThread().isInterrupted();
+        Thread.currentThread().interrupt();
         services().getProxies().resetProxy(peer);
+        if (!interrupted) {
+            var unused = Thread.interrupted();
+        }
     }
 
     /** Gives Ratis the coordinators' present addresses: before it starts, and again as they move. It blocks. */
@@ -149,7 +158,7 @@ final class Transport implements ServerFactory {
                 redial(peer);
                 return services().requestVote(request);
             }
-            if (sent.elapsedTimeMs() > Tuning.MIN_ELECTION_MILLIS) {
+            if (sent.elapsedTimeMs() > UNANSWERED_VOTE_MILLIS) {
                 redial(peer);
             }
             throw e;

@@ -102,7 +102,8 @@ final class Tuning {
         RaftServerConfigKeys.Log.setSegmentCacheNumMax(properties, 3);
         RaftServerConfigKeys.Log.setSegmentCacheSizeMax(properties, SizeInBytes.valueOf(16 << 20));
         RaftServerConfigKeys.Log.Appender.setBufferElementLimit(properties, IN_FLIGHT_BATCHES);
-        RaftServerConfigKeys.Log.Appender.setSnapshotChunkSizeMax(properties, SizeInBytes.valueOf(1 << 20));
+        // The replies to its chunks are all that is heard of a follower while it receives a snapshot.
+        RaftServerConfigKeys.Log.Appender.setSnapshotChunkSizeMax(properties, SizeInBytes.valueOf(256 << 10));
         // A full write queue blocks under the lock that stepping down needs, so a leader never fills it.
         RaftServerConfigKeys.Log.setQueueByteLimit(properties, SizeInBytes.valueOf(2 * IN_FLIGHT_BYTES));
         RaftServerConfigKeys.Log.setQueueElementLimit(properties, 4 * IN_FLIGHT_BATCHES);

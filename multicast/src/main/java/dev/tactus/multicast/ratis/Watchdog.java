@@ -2,31 +2,22 @@ package dev.tactus.multicast.ratis;
 
 import java.io.IOException;
 import java.time.Duration;
-import java.util.HashSet;
-import java.util.Set;
-import org.apache.ratis.protocol.RaftPeerId;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Acts on the failures that Ratis sits out in silence. It counts its own rounds rather than time,
  * so a pause of the whole process is not held against the disk.
  */
 final class Watchdog {
-    private static final int ROUND_MILLIS = 200;
+    private static final int ROUND_MILLIS = StallDetector.ROUND_MILLIS;
     private static final int STALL_ROUNDS = Tuning.STALL_MILLIS / ROUND_MILLIS;
     private static final int UNSAVED_TERM_SECONDS = 30;
-    /** Redialling drops the requests under way, which would set a slow follower further back. */
-    private static final int REDIAL_SILENCE_MILLIS = 5000;
-
-    private static final Duration REDIAL_PAUSE = Duration.ofSeconds(3);
     private static final Duration MOVES_PAUSE = Duration.ofMillis(500);
-    private static final Logger LOG = LoggerFactory.getLogger(Watchdog.class);
 
     private final Raft raft;
     private final Leadership leadership;
     private final Transport transport;
     private final Lifetime lifetime;
+    private final ReplicationSupervisor replication;
     private final boolean alone;
 
     // Owned by the watching thread.
@@ -35,22 +26,19 @@ final class Watchdog {
     private int isolatedRounds;
     private int unsavedRounds;
 
-    // Owned by the redialling thread.
-    private final Set<RaftPeerId> silent = new HashSet<>();
-
     Watchdog(Raft raft, Leadership leadership, Transport transport, Lifetime lifetime, boolean alone) {
         this.raft = raft;
         this.leadership = leadership;
         this.transport = transport;
         this.lifetime = lifetime;
         this.alone = alone;
+        replication = new ReplicationSupervisor(raft, leadership, transport);
     }
 
     void start() {
         lifetime.repeat("watch", Duration.ofMillis(ROUND_MILLIS), this::watch);
         if (!alone) {
             // Closing a channel can take seconds.
-            lifetime.repeat("redial", REDIAL_PAUSE, this::redial);
             lifetime.repeat("moves", MOVES_PAUSE, this::followMoves);
         }
     }
@@ -66,6 +54,9 @@ final class Watchdog {
             unsavedRounds = raft.savedTerm() < term ? unsavedRounds + 1 : 0;
             if (unsavedRounds * ROUND_MILLIS > UNSAVED_TERM_SECONDS * 1000) {
                 lifetime.fail("the disk has not taken the new term in " + UNSAVED_TERM_SECONDS + " s");
+            }
+            if (!alone) {
+                replication.review();
             }
             if (raft.info().isLeader()) {
                 watchLeader(term);
@@ -110,23 +101,6 @@ final class Watchdog {
             transport.updateAddresses();
         } catch (IOException e) {
             lifetime.fail("cannot dial a coordinator's new address", e);
-        }
-        return true;
-    }
-
-    private boolean redial() {
-        for (Appender appender : transport.appenders()) {
-            RaftPeerId peer = appender.getFollowerId();
-            if (!appender.isRunning()) {
-                silent.remove(peer);
-            } else if (appender.silenceMillis() > REDIAL_SILENCE_MILLIS) {
-                if (silent.add(peer)) {
-                    LOG.warn("Coordinator {} does not follow the log", peer);
-                }
-                transport.redial(peer);
-            } else if (!appender.silent() && silent.remove(peer)) {
-                LOG.info("Coordinator {} follows the log again", peer);
-            }
         }
         return true;
     }

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.BindException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -40,6 +41,7 @@ final class RatisCluster implements LogCluster {
     private final Path root;
     private final Map<String, String> addresses = new TreeMap<>();
     private final Map<String, Path> moved = new HashMap<>();
+    private final Map<String, Relay> relays = new HashMap<>();
     private final Map<String, Node> running = new HashMap<>();
     private final BlockingQueue<Throwable> failures = new LinkedBlockingQueue<>();
 
@@ -72,7 +74,30 @@ final class RatisCluster implements LogCluster {
     }
 
     RatisSettings settings(String node) {
-        return new RatisSettings(node, NetUtils.createSocketAddr(addresses.get(node)), addresses, directory(node));
+        InetSocketAddress listen =
+                relays.containsKey(node) ? relays.get(node).target() : NetUtils.createSocketAddr(addresses.get(node));
+        return new RatisSettings(node, listen, addresses, directory(node));
+    }
+
+    /** The relay in front of a node. The first call puts it there, and must come before the node starts. */
+    Relay relay(String node) {
+        if (!relays.containsKey(node)) {
+            InetSocketAddress address = settings(node).listen();
+            unchecked(() -> {
+                InetSocketAddress behind;
+                do {
+                    try (ServerSocket socket = freePort(address.getAddress())) {
+                        behind = (InetSocketAddress) socket.getLocalSocketAddress();
+                    }
+                } while (taken(behind.getPort()));
+                relays.put(node, new Relay(address, behind));
+            });
+        }
+        return relays.get(node);
+    }
+
+    private boolean taken(int port) {
+        return addresses.keySet().stream().anyMatch(id -> settings(id).listen().getPort() == port);
     }
 
     private Path directory(String node) {
@@ -190,6 +215,7 @@ final class RatisCluster implements LogCluster {
     @Override
     public void close() {
         List.copyOf(running.keySet()).forEach(this::stop);
+        relays.values().forEach(relay -> unchecked(relay::close));
         checkAlive();
     }
 

@@ -1,0 +1,138 @@
+package dev.tactus.multicast.ratis;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.concurrent.TimeUnit;
+import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.server.raftlog.RaftLog;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Sees to it that a leader's entries are acknowledged: it sends again, then reconnects, then steps down.
+ *
+ * <p>Ratis does none of this. It forgets a request whose reply was lost, and its heartbeats, which have a connection of
+ * their own, acknowledge no entry. One thread calls this, once a round.
+ */
+final class ReplicationSupervisor {
+    private static final int ABSENCE_MILLIS = 5000;
+    private static final int WARNING_ROUNDS = 2;
+    private static final int SLOW_COMMIT_ROUNDS = 10_000 / StallDetector.ROUND_MILLIS;
+    private static final long WARNING_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(5);
+    private static final Logger LOG = LoggerFactory.getLogger(ReplicationSupervisor.class);
+
+    private final Raft raft;
+    private final Leadership leadership;
+    private final Transport transport;
+    private final Map<RaftPeerId, Follower> followers = new HashMap<>();
+
+    /** The oldest uncommitted entry of the last round, if there was one. */
+    private long waiting = RaftLog.INVALID_LOG_INDEX;
+
+    private int waitingRounds;
+
+    private static final class Follower {
+        final StallDetector detector = new StallDetector();
+
+        /** Null while this node does not lead. */
+        @Nullable
+        Appender appender;
+
+        boolean absent;
+        long warnedNanos = System.nanoTime() - WARNING_PAUSE_NANOS;
+    }
+
+    ReplicationSupervisor(Raft raft, Leadership leadership, Transport transport) {
+        this.raft = raft;
+        this.leadership = leadership;
+        this.transport = transport;
+    }
+
+    void review() {
+        long term = raft.info().getCurrentTerm();
+        long next = raft.log().getLastCommittedIndex() + 1;
+        long oldest = raft.info().isLeader() && next <= raft.log().getFlushIndex() ? next : RaftLog.INVALID_LOG_INDEX;
+        waitingRounds = oldest == waiting && oldest != RaftLog.INVALID_LOG_INDEX ? waitingRounds + 1 : 0;
+        waiting = oldest;
+
+        TreeSet<String> unreachable = new TreeSet<>();
+        TreeSet<String> awaited = new TreeSet<>();
+        for (Appender appender : transport.appenders()) {
+            Follower follower = followers.computeIfAbsent(appender.follower(), id -> new Follower());
+            if (!appender.isRunning()) {
+                retire(appender, follower);
+            } else {
+                supervise(appender, follower);
+                if (appender.matchIndex() < waiting) {
+                    awaited.add(appender.follower().toString());
+                }
+                if (follower.detector.unreachable() || appender.silent()) {
+                    unreachable.add(appender.follower().toString());
+                }
+            }
+        }
+        boolean tried = followers.values().stream().anyMatch(follower -> follower.detector.unreachable());
+        if (tried && waitingRounds >= WARNING_ROUNDS && 2 * unreachable.size() > followers.size()) {
+            leadership.abstain();
+            leadership.resign(term, "entry " + waiting + " does not reach " + String.join(", ", unreachable));
+        } else if (waitingRounds > 0 && waitingRounds % SLOW_COMMIT_ROUNDS == 0) {
+            LOG.warn(
+                    "Entry {} has waited {} s to commit: the network or the disk of {} is slow",
+                    waiting,
+                    waitingRounds * StallDetector.ROUND_MILLIS / 1000,
+                    String.join(", ", awaited));
+        }
+    }
+
+    /** A connection that went silent under the last leadership would also cost the next election. */
+    private void retire(Appender appender, Follower follower) {
+        if (follower.appender != null && follower.detector.silent()) {
+            transport.redial(appender.follower());
+        }
+        follower.appender = null;
+        follower.absent = false;
+    }
+
+    private void supervise(Appender appender, Follower follower) {
+        if (!appender.equals(follower.appender)) {
+            follower.appender = appender;
+            follower.detector.restart(appender.sample());
+            return;
+        }
+        switch (follower.detector.review(appender.sample(), waitingRounds > 0)) {
+            case RESEND -> {
+                if (appender.resend()) {
+                    warn(appender, follower, "sending it again");
+                }
+            }
+            case RECONNECT -> {
+                warn(appender, follower, "reconnecting");
+                transport.redial(appender.follower());
+                appender.reconnected();
+            }
+            case NONE -> {}
+        }
+        if (!follower.absent && appender.silenceMillis() > ABSENCE_MILLIS) {
+            follower.absent = true;
+            LOG.warn("Coordinator {} does not follow the log", appender.follower());
+        } else if (follower.absent && !appender.silent()) {
+            follower.absent = false;
+            LOG.info("Coordinator {} follows the log again", appender.follower());
+        }
+    }
+
+    /** Only trouble that holds up commits is worth a warning. */
+    private void warn(Appender appender, Follower follower, String remedy) {
+        long now = System.nanoTime();
+        if (waitingRounds > 0 && !follower.absent && now - follower.warnedNanos >= WARNING_PAUSE_NANOS) {
+            follower.warnedNanos = now;
+            LOG.warn(
+                    "Commits have stalled: coordinator {} has not acknowledged entry {}; {}",
+                    appender.follower(),
+                    waiting,
+                    remedy);
+        }
+    }
+}
