@@ -5,10 +5,14 @@ import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.Holdings;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Progress;
+import dev.tactus.internal.v1.Skip;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.delivery.Feed;
+import dev.tactus.multicast.delivery.StallDetector;
+import dev.tactus.multicast.link.FatalException;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
@@ -25,6 +29,7 @@ import dev.tactus.participant.store.Histories;
 import dev.tactus.participant.store.Storage;
 import dev.tactus.v1.Timing;
 import java.time.Duration;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,7 +39,27 @@ public final class Participant {
     private static final Logger LOG = LoggerFactory.getLogger(Participant.class);
     private static final long PROMPT_REPORT_NANOS = Duration.ofMillis(5).toNanos();
     private static final int REPORT_BYTES = 512 << 10;
-    private static final int STALLED_REPORTS = 8;
+
+    /** Two seconds. */
+    private static final int STALL_BEATS = 8;
+
+    /** Half a minute. */
+    private static final int FLUSH_STALL_BEATS = 120;
+
+    private static final Optional<String> UNFED = Optional.of("no leader is sending the log to the version store");
+    private static final String LAST_COPY =
+            "this node's own copy is older than the purged log; it is kept until another can take its place";
+
+    /** Hears, on the loop, what a leader has made of the store. */
+    public interface Listener {
+        /** The store is being fed, or waits for other replicas. It may be called again. */
+        default void accepted() {}
+
+        /** The store is not on the leader's history. The participant has stopped, and uses its rows no more. */
+        default void diverged(String cause) {
+            throw new FatalException("the version store is damaged: " + cause);
+        }
+    }
 
     private final Host host;
     private final Disk disk;
@@ -47,12 +72,33 @@ public final class Participant {
     private final SnapshotReader snapshotReader;
     private final Throttle throttle;
     private final Uplink uplink;
+    private final Listener listener;
+    private final StallDetector diskStall = new StallDetector(STALL_BEATS);
+    private final StallDetector flushStall = new StallDetector(FLUSH_STALL_BEATS);
+    private final StallDetector feedStall = new StallDetector(STALL_BEATS);
+    private final StallDetector skipStall = new StallDetector(STALL_BEATS);
     private @Nullable Subscription subscription;
-    private long jobsDone;
-    private int reportsWithoutProgress;
+
+    /** A segment for whose sake the store has declined to skip. */
+    private @Nullable SegmentId lastCopy;
+
+    private boolean accepted;
+    private boolean replaying;
+
+    /** The leader at the other end of the link is either deposed, or has lost a part of the log that the store has. */
+    private boolean doubted;
+
+    private boolean diverged;
+    private volatile Optional<String> problem = UNFED;
+
+    /** A participant that stops its node if the store turns out to have diverged. */
+    public Participant(Host host, Storage storage) {
+        this(host, storage, new Listener() {});
+    }
 
     /** Reads the store's header, which blocks, and refuses a store of a newer format. */
-    public Participant(Host host, Storage storage) {
+    public Participant(Host host, Storage storage, Listener listener) {
+        this.listener = listener;
         this.host = host;
         this.disk = new Disk(storage, host.loop());
         this.histories = new Histories(disk, storage.cacheBytes());
@@ -71,35 +117,88 @@ public final class Participant {
     }
 
     public void receive(Envelope envelope) {
+        if (diverged) {
+            return;
+        }
         switch (envelope.getBodyCase()) {
             case FRAME -> uplink.receive(envelope);
             case COPY_REQUEST ->
-                copier.serve(new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getCopyRequest());
+                copier.serve(
+                        new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getCopyRequest(), isFed());
             case COPY_PAGE -> copier.received(envelope.getCopyPage());
             case STORED_READ ->
                 storedReader.serve(new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getStoredRead());
             case SNAPSHOT_READ ->
                 snapshotReader.serve(
-                        new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getSnapshotRead());
-            case KNOCK, STORED_ANSWER, SNAPSHOT_ANSWER, BODY_NOT_SET -> {}
+                        new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getSnapshotRead(), !doubted);
+            case KNOCK, STORED_ANSWER, SNAPSHOT_ANSWER, WALL_CLOCK, BODY_NOT_SET -> {}
         }
+    }
+
+    /** Why the store cannot be relied on now, for an operator. Any thread may ask. */
+    public Optional<String> problem() {
+        return problem;
     }
 
     /** A participant whose disk has stalled leaves, so that its segments get owners that can answer. */
     private void watch() {
-        reportsWithoutProgress = disk.busy() && disk.jobsDone() == jobsDone ? reportsWithoutProgress + 1 : 0;
-        jobsDone = disk.jobsDone();
-        if (reportsWithoutProgress == STALLED_REPORTS) {
+        if (diverged) {
+            return;
+        }
+        if (diskStall.beat(disk.busy(), disk.jobsDone())) {
             LOG.warn("The version store has stalled; this node serves no segment until it moves again");
             uplink.close();
         } else if (subscription != null) {
             subscription.report();
         }
+        if (flushStall.beat(disk.flushing(), disk.flushesDone())) {
+            LOG.warn("A flush of the version store has stalled, which holds up purging and copying; check the disk");
+        }
+        feedStall.beat(!isFed(), disk.applied());
+        if (skipStall.beat(lastCopy != null, 0) && lastCopy != null) {
+            LOG.warn("Waiting for another replica of {} to be ready: {}", segments.name(lastCopy), LAST_COPY);
+        }
+        copier.supervise();
         if (!disk.busy()) {
             applier.foldDue();
         }
         disk.write();
+        problem = diagnose();
         host.atBeat(this::watch);
+    }
+
+    private Optional<String> diagnose() {
+        if (diskStall.stalled() || flushStall.stalled()) {
+            return Optional.of("the version store has stalled; check its disk");
+        }
+        if (lastCopy != null) {
+            return Optional.of("no other replica of " + segments.name(lastCopy) + " is ready, and " + LAST_COPY);
+        }
+        if (!accepted || feedStall.stalled()) {
+            return UNFED;
+        }
+        if (replaying) {
+            return Optional.of("the version store is catching up with the log, and is at position " + disk.applied());
+        }
+        return copier.stall()
+                .or(() -> segments.rebuilding() == 0
+                        ? Optional.empty()
+                        : Optional.of("the version store is being rebuilt, and has yet to copy " + segments.rebuilding()
+                                + " of its segments from other replicas"));
+    }
+
+    private boolean isFed() {
+        return subscription != null && subscription.fed;
+    }
+
+    /** Stops for good, and leaves the rows as they are: they may be the last copy of commits that the log has lost. */
+    private void diverge(String cause) {
+        diverged = true;
+        problem = Optional.of("the version store is damaged: " + cause);
+        uplink.close();
+        copier.abandon();
+        cleaner.abandon();
+        disk.close(() -> listener.diverged(cause));
     }
 
     private void copied() {
@@ -125,6 +224,9 @@ public final class Participant {
 
         private boolean promptReportDue;
 
+        /** Whether a delivery has come, which shows that the leader has found the store to be on its history. */
+        private boolean fed;
+
         Subscription(Link link) {
             this.link = link;
             this.owner = new Owner(host, link, segments, histories, applier, throttle);
@@ -139,7 +241,7 @@ public final class Participant {
                 case RELEASE -> owner.release(message.getRelease());
                 case LOOSEN -> owner.loosen(message.getLoosen());
                 case FLUSH -> disk.flush(this::report);
-                case SKIP -> skipTo(message.getSkip().getPosition());
+                case SKIP -> skip(message.getSkip());
                 default -> throw new IllegalStateException("the leader sent " + message.getKindCase());
             }
         }
@@ -147,13 +249,26 @@ public final class Participant {
         @Override
         public void closed() {
             subscription = null;
+            doubted = false;
         }
 
         private void assign(Assignment assignment) {
-            if (reportsWithoutProgress >= STALLED_REPORTS
-                    || !segments.assign(link.id().term(), assignment, this::dropped)) {
+            if (!assignment.getDivergence().isEmpty()) {
+                diverge(assignment.getDivergence());
+                return;
+            }
+            if (diskStall.stalled()) {
                 link.close();
                 return;
+            }
+            if (!segments.assign(link.id().term(), assignment, this::dropped)) {
+                doubted = true;
+                link.send(LinkMessage.newBuilder()
+                        .setHoldings(Holdings.newBuilder().setLaterTerm(segments.term())));
+                return;
+            }
+            if (fed) {
+                segments.dropDisplaced(this::dropped);
             }
             assignments++;
             snapshotReader.reassigned();
@@ -176,7 +291,22 @@ public final class Participant {
         }
 
         private void deliver(Delivery delivery) {
+            boolean first = !fed;
+            if (first && !follows(delivery)) {
+                diverge("its batch at position " + disk.applied() + " is not the one that the leader's log has there");
+                return;
+            }
+            segments.dropDisplaced(this::dropped);
             applier.apply(delivery, owner);
+            if (first || replaying != delivery.getReplayed()) {
+                fed = true;
+                accepted = true;
+                lastCopy = null;
+                replaying = delivery.getReplayed();
+                feedStall.beat(false, disk.applied());
+                problem = diagnose();
+                listener.accepted();
+            }
             owner.delivered(delivery);
             snapshotReader.delivered(delivery);
             copier.proceed();
@@ -193,11 +323,26 @@ public final class Participant {
             }
         }
 
-        private void skipTo(long position) {
+        /**
+         * A batch's safe time is the stamp of an earlier one. This holds a store against a leader that does not check it,
+         * or whose log is purged up to the store's very position.
+         */
+        private boolean follows(Delivery next) {
+            return disk.stamp() == 0 || (next.getSafeTime() <= disk.stamp() && disk.stamp() < next.getStamp());
+        }
+
+        private void skip(Skip skip) {
+            segments.dropDisplaced(this::dropped);
+            lastCopy = segments.lastCopy(skip).orElse(null);
+            if (lastCopy != null) {
+                listener.accepted();
+                link.close();
+                return;
+            }
             LOG.info("The log that this node missed is purged; copying its segments from their other replicas");
             copier.abandon();
             cleaner.abandon();
-            segments.skipTo(position);
+            segments.skipTo(skip.getPosition());
             link.close();
         }
 
@@ -220,6 +365,7 @@ public final class Participant {
         private Progress progress() {
             return Progress.newBuilder()
                     .setApplied(disk.applied())
+                    .setStamp(disk.stamp())
                     .setStored(disk.stored())
                     .setFlushed(disk.flushed())
                     .build();

@@ -9,14 +9,22 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Keeps a feed open to every participant for one term, and hands each delivered batch to them. */
 public final class Fanout {
     private static final long REOPEN_NANOS = Duration.ofMillis(100).toNanos();
+
+    /** Five seconds. */
+    private static final int SILENT_BEATS = 20;
+
+    private static final Logger LOG = LoggerFactory.getLogger(Fanout.class);
 
     /** Hears from the feeds. */
     public interface Listener {
@@ -35,6 +43,16 @@ public final class Fanout {
     private final long term;
     private final RecentBatches recent;
     private final Map<String, Feed> feeds = new TreeMap<>();
+
+    /** For each participant that has not answered on any link lately, how many beats that has lasted. */
+    private final Map<String, Integer> silences = new HashMap<>();
+
+    /** Where each store was when it was found ahead. One that keeps no stamp must not pass once the log is longer. */
+    private final Map<String, Long> foundAhead = new HashMap<>();
+
+    /** The last cause that was logged for each refused store. */
+    private final Map<String, String> refusals = new HashMap<>();
+
     private Assignment assignment = Assignment.getDefaultInstance();
     private @Nullable Listener listener;
     private long links;
@@ -50,6 +68,7 @@ public final class Fanout {
     public void start(Listener listener, Assignment assignment) {
         this.listener = listener;
         assign(assignment);
+        host.atBeat(this::supervise);
     }
 
     /** Call it before delivering the batch that changed the assignment. */
@@ -104,12 +123,69 @@ public final class Fanout {
         return listener;
     }
 
+    Assignment assignment() {
+        return assignment;
+    }
+
+    void heard(String node) {
+        Integer beats = silences.remove(node);
+        if (beats != null && beats >= SILENT_BEATS) {
+            LOG.info("Participant {} answers again", node);
+        }
+    }
+
+    /** Whether a store at this position is ahead of the log, or was earlier in this term. */
+    boolean isAhead(String node, long position) {
+        if (position > recent.last()) {
+            foundAhead.put(node, position);
+        } else if (position != foundAhead.getOrDefault(node, -1L)) {
+            foundAhead.remove(node);
+        }
+        return foundAhead.containsKey(node);
+    }
+
+    void refused(String node, String cause) {
+        if (!cause.equals(refusals.put(node, cause))) {
+            LOG.error(
+                    "The version store of node {} is damaged, and is not fed: {}. It may hold acknowledged commits that"
+                            + " the log has lost; see docs/replicas.md",
+                    node,
+                    cause);
+        }
+    }
+
     void closed(Feed feed) {
         feeds.remove(feed.peer().id());
         if (listener != null) {
             listener.lost(feed);
             host.loop().schedule(REOPEN_NANOS, this::openMissing);
         }
+    }
+
+    /** A link's heartbeats prove nothing about its feed. A new link starts again from what the participant reports. */
+    private void supervise() {
+        if (listener == null) {
+            return;
+        }
+        for (Feed feed : feeds()) {
+            feed.stall().ifPresent(stall -> {
+                LOG.warn("Reopening the link to participant {}: {}", feed.peer().id(), stall);
+                feed.close();
+            });
+        }
+        for (Member member : assignment.getMembersList()) {
+            Feed feed = feeds.get(member.getId());
+            if (member.getParticipant()
+                    && (feed == null || !feed.live())
+                    && silences.merge(member.getId(), 1, (beats, one) -> Math.min(beats + 1, SILENT_BEATS + 1))
+                            == SILENT_BEATS) {
+                LOG.warn(
+                        "Participant {} does not answer at {}; its link is being reopened",
+                        member.getId(),
+                        member.getAddress());
+            }
+        }
+        host.atBeat(this::supervise);
     }
 
     private void openMissing() {

@@ -14,6 +14,8 @@ import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
 import java.util.ArrayDeque;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -22,6 +24,8 @@ import java.util.Set;
  * <p>It resumes from the position that the participant reports, and catches up from the log. Once it
  * is live, every delivered batch is on the link before any message sent afterwards, so a request never
  * overtakes a decision that it depends on.
+ *
+ * <p>A store that is ahead of the log, or whose last batch is not the log's, is never fed.
  */
 public final class Feed {
     private static final int PAGE_BYTES = 1 << 20;
@@ -36,8 +40,21 @@ public final class Feed {
     /** What a delivery costs beyond its bytes, so that the window bounds empty ones too. */
     private static final int DELIVERY_BYTES = 256;
 
+    /** More batches than are ever in flight, so the last of these was proposed after the first was awaited. */
+    private static final int BATCHES_AS_PROOF = 4;
+
+    /** Five seconds. */
+    private static final int APPLY_STALL_BEATS = 20;
+
+    /** Fifteen seconds: a store's queue can be long, and so can a read of the log. */
+    private static final int STORE_STALL_BEATS = 60;
+
     private enum Stage {
         OPENING,
+        /** The participant has followed a later term. Either this leader is deposed, or its log has lost that term. */
+        DOUBTED,
+        /** The store's last batch is being read from the log. */
+        CHECKING,
         CATCHING_UP,
         READING,
         LIVE,
@@ -51,6 +68,8 @@ public final class Feed {
     private final Link link;
     private final ArrayDeque<Unstored> unstored = new ArrayDeque<>();
     private final Set<SegmentId> holdings = new HashSet<>();
+    private final StallDetector applyStall = new StallDetector(APPLY_STALL_BEATS);
+    private final StallDetector storeStall = new StallDetector(STORE_STALL_BEATS);
     private SegmentFilter filter;
     private Progress progress = Progress.getDefaultInstance();
     private Delivery storedHead = Delivery.getDefaultInstance();
@@ -58,6 +77,8 @@ public final class Feed {
     private long position;
     private long unstoredBytes;
     private long assignments = 1;
+    private long laterTerm;
+    private int batchesInDoubt;
 
     /** The window does not count what earlier feeds brought, so that must be stored before anything is added. */
     private long openedAt;
@@ -126,8 +147,26 @@ public final class Feed {
         if (live() && unstoredBytes > LIVE_WINDOW_BYTES) {
             link.close();
         } else if (live()) {
-            transmit(entry);
+            transmit(entry, false);
+        } else if (stage == Stage.DOUBTED && ++batchesInDoubt == BATCHES_AS_PROOF) {
+            // A majority has taken a new batch of this term, which it could not if it had ever elected a later leader.
+            refuse("it has followed term " + laterTerm + ", and the leader's log has only reached term "
+                    + link.id().term());
         }
+    }
+
+    /** Call it at each beat. It says what has just turned out to stand still, although the link is alive. */
+    Optional<String> stall() {
+        if (applyStall.beat(stage == Stage.OPENING || applied() < position, applied())) {
+            return Optional.of("it has applied nothing after position " + applied());
+        }
+        if (storeStall.beat(!live() || stored() < position, stored())) {
+            return Optional.of(
+                    stored() < position
+                            ? "it has stored nothing after position " + stored()
+                            : "the log after position " + position + " has not been sent to it");
+        }
+        return Optional.empty();
     }
 
     void receive(Frame frame) {
@@ -138,8 +177,8 @@ public final class Feed {
         link.close();
     }
 
-    private void transmit(OrderedLog.Entry entry) {
-        Delivery delivery = filter.apply(entry);
+    private void transmit(OrderedLog.Entry entry, boolean replayed) {
+        Delivery delivery = filter.apply(entry).setReplayed(replayed).build();
         int bytes = cost(delivery);
         position = entry.position();
         unstored.add(new Unstored(delivery.toBuilder().clearDecisions().build(), bytes));
@@ -154,20 +193,53 @@ public final class Feed {
             unstoredBytes -= unstored.remove().bytes();
         }
         if (stage == Stage.OPENING) {
-            if (report.getApplied() > fanout.recent().last()) {
-                link.close();
-                return;
-            }
-            position = report.getApplied();
-            openedAt = position;
-            stage = Stage.CATCHING_UP;
+            open(report.getApplied(), report.getStamp());
         }
         catchUp();
     }
 
+    /** Whatever a participant of this term has applied was committed, and so is in this leader's log unless that lost it. */
+    private void open(long applied, long stamp) {
+        position = applied;
+        openedAt = applied;
+        if (fanout.isAhead(peer().id(), applied)) {
+            refuse("it has reached position " + applied + ", which is ahead of the leader's log");
+        } else if (stamp == 0 || applied == 0) {
+            stage = Stage.CATCHING_UP;
+        } else {
+            stage = Stage.CHECKING;
+            fanout.log().read(applied - 1, 1, page -> check(page, stamp));
+        }
+    }
+
+    private void check(OrderedLog.Page page, long stamp) {
+        if (stage != Stage.CHECKING) {
+            return;
+        }
+        if (page instanceof OrderedLog.Page.Entries found
+                && found.entries().stream()
+                        .noneMatch(entry ->
+                                entry.position() == position && entry.batch().getStamp() == stamp)) {
+            refuse("its batch at position " + position + " is not the one that the leader's log has there");
+        } else {
+            stage = Stage.CATCHING_UP;
+            catchUp();
+        }
+    }
+
+    private void refuse(String cause) {
+        fanout.refused(peer().id(), cause);
+        link.send(LinkMessage.newBuilder()
+                .setAssignment(fanout.assignment().toBuilder().setDivergence(cause)));
+        link.close();
+    }
+
     /** The participant reports again on each assignment, so an outdated report can be ignored. */
     private void holds(Holdings report) {
-        if (report.getAssignments() == assignments) {
+        if (report.getLaterTerm() != 0 && stage == Stage.OPENING) {
+            laterTerm = report.getLaterTerm();
+            stage = Stage.DOUBTED;
+        } else if (report.getAssignments() == assignments) {
             holdings.clear();
             report.getSegmentsList().forEach(ref -> holdings.add(SegmentId.of(ref)));
             fanout.listener().changed();
@@ -179,7 +251,7 @@ public final class Feed {
             return;
         }
         if (fanout.recent().reaches(position)) {
-            fanout.recent().after(position).forEach(this::transmit);
+            fanout.recent().after(position).forEach(entry -> transmit(entry, false));
             stage = Stage.LIVE;
             fanout.listener().changed();
         } else {
@@ -196,7 +268,7 @@ public final class Feed {
             // The log may have committed more than has been delivered.
             found.entries().stream()
                     .filter(entry -> entry.position() <= fanout.recent().last())
-                    .forEach(this::transmit);
+                    .forEach(entry -> transmit(entry, true));
             stage = Stage.CATCHING_UP;
             catchUp();
         } else if (page instanceof OrderedLog.Page.Purged purged) {
@@ -205,7 +277,12 @@ public final class Feed {
     }
 
     private void skipTo(long purged) {
-        link.send(LinkMessage.newBuilder().setSkip(Skip.newBuilder().setPosition(purged)));
+        Skip.Builder skip = Skip.newBuilder().setPosition(purged);
+        List<Feed> feeds = fanout.feeds();
+        filter.segments()
+                .filter(segment -> feeds.stream().noneMatch(other -> other.serves(segment)))
+                .forEach(segment -> skip.addUnsupplied(segment.ref()));
+        link.send(LinkMessage.newBuilder().setSkip(skip));
         // A report already on its way would claim segments that the skip is about to void, so start afresh.
         link.close();
     }
@@ -213,6 +290,7 @@ public final class Feed {
     private final class Inbox implements Link.Handler {
         @Override
         public void received(LinkMessage message) {
+            fanout.heard(peer().id());
             switch (message.getKindCase()) {
                 case PROGRESS -> progressed(message.getProgress());
                 case HOLDINGS -> holds(message.getHoldings());

@@ -13,6 +13,7 @@ import dev.tactus.multicast.SafeTimes;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** Cuts a batch down to what one participant needs. */
 final class SegmentFilter {
@@ -37,7 +38,13 @@ final class SegmentFilter {
         return share != null && share.held().get(segment.index());
     }
 
-    Delivery apply(OrderedLog.Entry entry) {
+    Stream<SegmentId> segments() {
+        return shares.entrySet().stream()
+                .flatMap(share ->
+                        share.getValue().held().stream().mapToObj(index -> new SegmentId(share.getKey(), index)));
+    }
+
+    Delivery.Builder apply(OrderedLog.Entry entry) {
         Delivery.Builder delivery = SafeTimes.head(entry);
         for (Decision decision : entry.batch().getDecisionsList()) {
             if (decision.hasCommit()) {
@@ -50,7 +57,7 @@ final class SegmentFilter {
                 delivery.addDecisions(decision);
             }
         }
-        return delivery.build();
+        return delivery;
     }
 
     private boolean concerns(Decision decision) {

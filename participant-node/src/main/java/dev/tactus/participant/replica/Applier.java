@@ -54,7 +54,7 @@ public final class Applier {
                         observer);
             }
         }
-        disk.advance(delivery.getPosition());
+        disk.advance(delivery.getPosition(), delivery.getStamp());
         copier.delivered(delivery.getStamp());
         times = delivery.toBuilder().clearDecisions().build();
         firstCarried = delivery.getSafeTimesList().stream()

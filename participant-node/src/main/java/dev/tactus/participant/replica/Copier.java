@@ -8,6 +8,7 @@ import dev.tactus.internal.v1.CopyPage;
 import dev.tactus.internal.v1.CopyRequest;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Role;
+import dev.tactus.multicast.delivery.StallDetector;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.participant.store.Disk;
@@ -16,8 +17,11 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Copies partial segments from their other replicas, a page at a time, and serves such copies.
@@ -35,6 +39,14 @@ public final class Copier {
     private static final long PAGE_TIMEOUT_NANOS = Duration.ofSeconds(2).toNanos();
     private static final long REFUSED_PAUSE_NANOS = Duration.ofMillis(50).toNanos();
     private static final int EXPORTS = 4;
+
+    /** The timeout doubles, or a connection too slow for it would never bring a page. */
+    private static final int MOST_DOUBLINGS = 2;
+
+    /** Ten seconds. */
+    private static final int STALL_BEATS = 40;
+
+    private static final Logger LOG = LoggerFactory.getLogger(Copier.class);
 
     private static final class Copy {
         private final SegmentId segment;
@@ -65,11 +77,14 @@ public final class Copier {
     private final Disk disk;
     private final Runnable completed;
     private final Map<SegmentId, Copy> copies = new TreeMap<>();
+    private final StallDetector stall = new StallDetector(STALL_BEATS);
     private @Nullable Asking asking;
     private @Nullable Arrived arrived;
     private boolean pausing;
     private long tags;
+    private long pages;
     private int failures;
+    private int timeouts;
     private int exports;
 
     /** @param completed hears that the participant has more whole, durable segments */
@@ -96,6 +111,34 @@ public final class Copier {
         if (asking == null && arrived == null && !pausing && !copies.isEmpty()) {
             ask();
         }
+    }
+
+    /** Call it at each beat. A page that has waited for deliveries all through a stall is asked for again, elsewhere. */
+    public void supervise() {
+        if (stall.beat(!copies.isEmpty(), pages)) {
+            LOG.warn("Copying stands still, and will be tried again: {}", stall().orElseThrow());
+            if (arrived != null) {
+                arrived = null;
+                failures++;
+                proceed();
+            }
+        }
+    }
+
+    /** Says what is missing, while no copy makes progress. */
+    public Optional<String> stall() {
+        return copies.keySet().stream()
+                .filter(any -> stall.stalled())
+                .findFirst()
+                .map(segment -> {
+                    List<String> sources = segments.otherReplicas(segment).stream()
+                            .map(Peer::id)
+                            .toList();
+                    return "this node lacks " + segments.name(segment)
+                            + (sources.isEmpty()
+                                    ? ", which has no other replica"
+                                    : ", and gets none of it from " + String.join(" or ", sources));
+                });
     }
 
     /** Gives up all copies, whose rows are being dropped. */
@@ -129,14 +172,17 @@ public final class Copier {
             host.loop().schedule(REFUSED_PAUSE_NANOS, this::resume);
             return;
         }
+        timeouts = 0;
         arrived = new Arrived(copy, page);
         proceed();
     }
 
-    public void serve(Peer asker, CopyRequest request) {
+    /** Only a store that a leader is feeding, and that is therefore on its history, is a source. */
+    public void serve(Peer asker, CopyRequest request, boolean fed) {
         SegmentId segment = SegmentId.of(request.getSegment());
         long position = disk.applied();
-        if (!request.getCluster().equals(segments.cluster())
+        if (!fed
+                || !request.getCluster().equals(segments.cluster())
                 || !segments.isWhole(segment)
                 || position < request.getPosition()
                 || exports == EXPORTS) {
@@ -166,6 +212,7 @@ public final class Copier {
     private void adopt(Copy copy, CopyPage page) {
         arrived = null;
         if (page.getPosition() >= copy.position) {
+            pages++;
             histories.adopt(page.getRowsList());
             copy.read = page.getLast();
             if (!copy.read) {
@@ -203,8 +250,9 @@ public final class Copier {
                 .setPosition(copy.position)
                 .setAfter(copy.after);
         host.send(choice.source(), Role.ROLE_PARTICIPANT, Envelope.newBuilder().setCopyRequest(request));
-        asking = new Asking(request.build(), copy, host.loop().schedule(PAGE_TIMEOUT_NANOS, () -> {
+        asking = new Asking(request.build(), copy, host.loop().schedule(PAGE_TIMEOUT_NANOS << timeouts, () -> {
             asking = null;
+            timeouts = Math.min(timeouts + 1, MOST_DOUBLINGS);
             failures++;
             proceed();
         }));

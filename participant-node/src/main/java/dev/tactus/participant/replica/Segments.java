@@ -5,6 +5,7 @@ import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Holdings;
 import dev.tactus.internal.v1.Member;
+import dev.tactus.internal.v1.Skip;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.StoreHeader;
 import dev.tactus.multicast.link.FatalException;
@@ -16,9 +17,12 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +38,13 @@ public final class Segments {
     private final Map<Integer, SpaceRecord> spaces = new HashMap<>();
     private final SortedSet<SegmentId> whole = new TreeSet<>();
     private final SortedSet<SegmentId> partial = new TreeSet<>();
+
+    /** Whole segments that are assigned elsewhere, and have yet to be dropped. */
+    private final SortedSet<SegmentId> displaced = new TreeSet<>();
+
+    /** Partial segments that were whole before a skip. */
+    private final SortedSet<SegmentId> voided = new TreeSet<>();
+
     private final List<SegmentId> unflushed = new ArrayList<>();
     private final Map<Integer, Long> horizons = new HashMap<>();
     private List<Member> members = List.of();
@@ -55,7 +66,7 @@ public final class Segments {
      * Takes a leader's assignment, unless a later leader has been followed. An earlier leader may
      * not know of a segment that counts as whole here, and would filter its writes out.
      *
-     * @param dropped hears of each segment that has moved away
+     * @param dropped hears of each partial segment that has moved away; whole ones wait for {@link #dropDisplaced}
      */
     public boolean assign(long leaderTerm, Assignment assignment, Consumer<SegmentId> dropped) {
         if (!cluster.isEmpty() && !cluster.equals(assignment.getCluster())) {
@@ -74,16 +85,70 @@ public final class Segments {
             for (int index = 0; index < space.getSegmentsCount(); index++) {
                 SegmentId segment = new SegmentId(space.getId(), index);
                 if (space.getSegments(index).getReplicasList().contains(self)) {
+                    displaced.remove(segment);
                     take(segment, space);
-                } else if (whole.remove(segment) || partial.remove(segment)) {
-                    drops++;
-                    histories.drop(segment);
-                    dropped.accept(segment);
+                } else if (whole.contains(segment)) {
+                    displaced.add(segment);
+                } else if (partial.remove(segment)) {
+                    drop(segment, dropped);
                 }
             }
         }
         save();
         return true;
+    }
+
+    /**
+     * Drops the whole segments that have moved away. Call it only once the leader has accepted the store, since a leader
+     * on another history could have the last copy of a segment dropped, and before any delivery that leaves them out.
+     */
+    public void dropDisplaced(Consumer<SegmentId> dropped) {
+        if (!displaced.isEmpty()) {
+            whole.removeAll(displaced);
+            displaced.forEach(segment -> drop(segment, dropped));
+            displaced.clear();
+            save();
+        }
+    }
+
+    /** The highest term that the store has followed. */
+    public long term() {
+        return term;
+    }
+
+    /**
+     * A segment whose rows a skip would drop, though no other replica could supply it now.
+     *
+     * @throws FatalException if the skip would lose a segment that has no other replica at all
+     */
+    public Optional<SegmentId> lastCopy(Skip skip) {
+        Set<SegmentId> unsupplied =
+                skip.getUnsuppliedList().stream().map(SegmentId::of).collect(Collectors.toSet());
+        boolean alone = members.stream().filter(Member::getParticipant).count() == 1;
+        SegmentId last = null;
+        for (SegmentId segment : whole) {
+            long created = space(segment.space()).getCreatedPosition();
+            boolean hasRows = created <= disk.applied();
+            // An empty store has nothing to lose, and its node can still be of use unless it had all the data.
+            if (otherReplicas(segment).isEmpty() && (hasRows || (alone && created <= skip.getPosition()))) {
+                throw new FatalException("the version store is damaged (it ends at position " + disk.applied()
+                        + ", and the log is purged up to " + skip.getPosition() + "), and holds the only replica of "
+                        + name(segment) + "; restore the data directory from a backup, or see docs/replicas.md");
+            }
+            last = last == null && hasRows && unsupplied.contains(segment) ? segment : last;
+        }
+        return Optional.ofNullable(last);
+    }
+
+    /** How many segments the store has yet to get back after a skip, or to get at all if it has none. */
+    public int rebuilding() {
+        return whole.isEmpty() ? partial.size() : voided.size();
+    }
+
+    /** For messages. */
+    public String name(SegmentId segment) {
+        return "segment " + segment.index() + " of space "
+                + space(segment.space()).getSettings().getName();
     }
 
     /** Jumps over a part of the log, which voids every segment that existed during it. */
@@ -93,11 +158,12 @@ public final class Segments {
             if (space(segment.space()).getCreatedPosition() <= position) {
                 whole.remove(segment);
                 partial.add(segment);
+                voided.add(segment);
             }
         }
         partial.forEach(histories::drop);
         save();
-        disk.advance(position);
+        disk.advance(position, 0);
     }
 
     public SegmentId segmentOf(int space, Key key) {
@@ -134,7 +200,7 @@ public final class Segments {
     public Holdings.Builder holdings() {
         Holdings.Builder holdings = Holdings.newBuilder();
         whole.stream()
-                .filter(segment -> !unflushed.contains(segment))
+                .filter(segment -> !unflushed.contains(segment) && !displaced.contains(segment))
                 .forEach(segment -> holdings.addSegments(segment.ref()));
         return holdings;
     }
@@ -163,6 +229,7 @@ public final class Segments {
     /** The leader may purge its log on the strength of a segment, so it hears of a copy only once that is durable. */
     void complete(SegmentId segment, Runnable durable) {
         partial.remove(segment);
+        voided.remove(segment);
         whole.add(segment);
         histories.forget(segment);
         save();
@@ -192,6 +259,13 @@ public final class Segments {
             histories.drop(segment);
             partial.add(segment);
         }
+    }
+
+    private void drop(SegmentId segment, Consumer<SegmentId> dropped) {
+        drops++;
+        voided.remove(segment);
+        histories.drop(segment);
+        dropped.accept(segment);
     }
 
     private void save() {

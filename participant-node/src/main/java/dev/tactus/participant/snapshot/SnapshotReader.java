@@ -61,7 +61,8 @@ public final class SnapshotReader {
         changes.forget();
     }
 
-    public void serve(Peer asker, SnapshotRead read) {
+    /** A store that may be on another history than the leader's is not trusted, and serves nothing. */
+    public void serve(Peer asker, SnapshotRead read, boolean trusted) {
         underWay++;
         Consumer<SnapshotAnswer.Builder> answer = found -> {
             underWay -= found.getVerdict() == Verdict.VERDICT_WORKING ? 0 : 1;
@@ -82,6 +83,7 @@ public final class SnapshotReader {
         };
         SpaceRecord space = segments.find(read.getSpace());
         if (space == null
+                || !trusted
                 || underWay > UNDER_WAY
                 || !read.getCluster().equals(segments.cluster())
                 || !read.getSegmentsList().stream()

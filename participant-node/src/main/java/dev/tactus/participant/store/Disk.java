@@ -3,7 +3,6 @@ package dev.tactus.participant.store;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.StoreHeader;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -23,11 +22,15 @@ public final class Disk {
     private final StoreHeader openingHeader;
     private List<RowStore.Change> changes = new ArrayList<>();
     private long applied;
+    private long stamp;
     private long written;
     private long stored;
     private long flushed;
     private long jobsAsked;
     private long jobsDone;
+    private long flushesAsked;
+    private long flushesDone;
+    private boolean closed;
 
     /** Reads what was saved. This alone blocks. */
     public Disk(Storage storage, Loop loop) {
@@ -35,10 +38,16 @@ public final class Disk {
         this.loop = loop;
         this.openingHeader = readHeader(storage.rows());
         byte[] position = storage.rows().get(Layout.POSITION);
-        this.applied = position == null ? 0 : ByteBuffer.wrap(position).getLong();
+        this.applied = Layout.position(position);
+        this.stamp = Layout.stamp(position);
         this.written = applied;
         this.stored = applied;
         this.flushed = applied;
+    }
+
+    /** The position up to which some rows have every change. It blocks. */
+    public static long position(RowStore rows) {
+        return Layout.position(rows.get(Layout.POSITION));
     }
 
     /** The header as it was at start-up. */
@@ -51,9 +60,19 @@ public final class Disk {
                 Layout.HEADER, header.setFormat(Layout.FORMAT).build().toByteArray()));
     }
 
-    /** All changes of the log up to this position have been made. Call it before asking for anything else. */
-    public void advance(long position) {
+    /**
+     * All changes of the log up to this position have been made. Call it before asking for anything else.
+     *
+     * @param batchStamp that of the batch at this position, or zero if it is not known
+     */
+    public void advance(long position, long batchStamp) {
         applied = position;
+        stamp = batchStamp;
+    }
+
+    /** That of the batch at the applied position, or zero if it is not known. */
+    public long stamp() {
+        return stamp;
     }
 
     public long applied() {
@@ -78,6 +97,23 @@ public final class Disk {
         return jobsDone < jobsAsked;
     }
 
+    /** As {@link #jobsDone}, for the time that it is {@link #flushing}. */
+    public long flushesDone() {
+        return flushesDone;
+    }
+
+    public boolean flushing() {
+        return flushesDone < flushesAsked;
+    }
+
+    /** Takes no more jobs, answers none, and runs a task once no thread uses the rows. */
+    public void close(Runnable idle) {
+        write();
+        closed = true;
+        storage.worker()
+                .execute(() -> storage.flusher().execute(() -> storage.reader().execute(() -> loop.execute(idle))));
+    }
+
     /** Runs a task once everything changed so far has left the queue. */
     public void afterWrites(Runnable task) {
         ask(rows -> true, done -> task.run());
@@ -86,9 +122,11 @@ public final class Disk {
     /** Makes everything changed so far durable. */
     public void flush(Runnable done) {
         long position = applied;
+        flushesAsked++;
         afterWrites(() -> storage.flusher().execute(() -> {
             storage.rows().flush();
-            loop.execute(() -> {
+            answer(loop, () -> {
+                flushesDone++;
                 flushed = Math.max(flushed, position);
                 done.run();
             });
@@ -106,9 +144,12 @@ public final class Disk {
 
     /** Reads whatever is {@link #stored}, without waiting for any job that is queued. */
     <T> void askAside(Function<RowStore, T> job, Consumer<T> done) {
+        if (closed) {
+            return;
+        }
         storage.reader().execute(() -> {
             T result = job.apply(storage.rows());
-            loop.urgent().execute(() -> done.accept(result));
+            answer(loop.urgent(), () -> done.accept(result));
         });
     }
 
@@ -121,9 +162,7 @@ public final class Disk {
         List<RowStore.Change> batch = changes;
         changes = new ArrayList<>();
         written = position;
-        batch.add(new RowStore.Change.Put(
-                Layout.POSITION,
-                ByteBuffer.allocate(Long.BYTES).putLong(position).array()));
+        batch.add(new RowStore.Change.Put(Layout.POSITION, Layout.position(position, stamp)));
         submit(
                 rows -> {
                     rows.write(batch);
@@ -133,13 +172,24 @@ public final class Disk {
     }
 
     private <T> void submit(Function<RowStore, T> job, Consumer<T> done) {
+        if (closed) {
+            return;
+        }
         jobsAsked++;
         storage.worker().execute(() -> {
             T result = job.apply(storage.rows());
-            loop.execute(() -> {
+            answer(loop, () -> {
                 jobsDone++;
                 done.accept(result);
             });
+        });
+    }
+
+    private void answer(Loop lane, Runnable task) {
+        lane.execute(() -> {
+            if (!closed) {
+                task.run();
+            }
         });
     }
 

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * 00 'h'                                      StoreHeader
- * 00 'p'                                      the applied position, 8 bytes
+ * 00 'p'                                      the applied position:8, then its batch's stamp:8 if that is known
  * 01 space:4 segment:2 key+1 00 ~point:8      a Value; empty for a deletion; ff delta:8; or fe point:8
  * </pre>
  *
@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>An fe row stands for versions that were trimmed away, from its own point up to the one that it holds.
  * Format 1 is the same but has no such rows, so it opens as it is.
+ *
+ * <p>The stamp needs no new format. A release that does not know it reads only the position, and removes the stamp when
+ * it writes the next one.
  */
 final class Layout {
     static final int FORMAT = 2;
@@ -43,6 +46,25 @@ final class Layout {
     private static final int SUFFIX_BYTES = 1 + Long.BYTES;
 
     private Layout() {}
+
+    static byte[] position(long position, long stamp) {
+        return ByteBuffer.allocate(2 * Long.BYTES)
+                .putLong(position)
+                .putLong(stamp)
+                .array();
+    }
+
+    /** Zero if there is no such row. */
+    static long position(byte @Nullable [] stored) {
+        return stored == null ? 0 : ByteBuffer.wrap(stored).getLong();
+    }
+
+    /** Zero if the position's row has none. */
+    static long stamp(byte @Nullable [] stored) {
+        return stored == null || stored.length == Long.BYTES
+                ? 0
+                : ByteBuffer.wrap(stored).getLong(Long.BYTES);
+    }
 
     static byte[] row(SegmentId segment, Key key, long point) {
         return prefix(segment, key, SUFFIX_BYTES).put((byte) 0).putLong(~point).array();

@@ -109,7 +109,7 @@ class HistoriesTest {
                             key,
                             5,
                             Write.newBuilder().setValue(value).build());
-            disk.advance(17);
+            disk.advance(17, 5);
             disk.flush(() -> {});
             drain();
             assertThat(disk.flushed()).isEqualTo(17);
@@ -117,6 +117,7 @@ class HistoriesTest {
 
         try (RocksRowStore rows = RocksRowStore.open(directory)) {
             assertThat(disk(rows).applied()).isEqualTo(17);
+            assertThat(disk(rows).stamp()).isEqualTo(5);
             assertThat(Queries.at(rows, segment(key), key, 5).value()).isEqualTo(value);
         }
     }
