@@ -9,15 +9,21 @@ import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.AbstractNativeReference;
 import org.rocksdb.BlockBasedTableConfig;
+import org.rocksdb.ColumnFamilyDescriptor;
+import org.rocksdb.ColumnFamilyHandle;
+import org.rocksdb.ColumnFamilyOptions;
 import org.rocksdb.CompressionType;
+import org.rocksdb.DBOptions;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.InfoLogLevel;
 import org.rocksdb.LRUCache;
+import org.rocksdb.LiveFileMetaData;
 import org.rocksdb.NativeLibraryLoader;
 import org.rocksdb.Options;
 import org.rocksdb.ReadOptions;
@@ -39,6 +45,14 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
 
     private static final long MEMORY_TABLE_BYTES = 32 << 20;
     private static final long BLOCK_CACHE_BYTES = 64 << 20;
+    private static final int OPEN_FILES = 512;
+
+    /** Reading more than this would hold up a start by seconds. Reads and the comparison of replicas check the rest. */
+    private static final long CHECKED_BYTES = 1 << 30;
+
+    /** Damage takes many forms, such as an unknown format or a missing column family, so it is these that are listed. */
+    private static final List<String> NOT_DAMAGE =
+            List.of("Permission denied", "Too many open files", "Cannot allocate memory");
 
     private final Path directory;
 
@@ -52,14 +66,14 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
         this.directory = directory;
         Options options = own(new Options())
                 // RocksDB would start afresh if it had lost only the file CURRENT, and delete the tables.
-                .setCreateIfMissing(!hasTables(directory))
+                .setCreateIfMissing(tables(directory).isEmpty())
                 .setWriteBufferSize(MEMORY_TABLE_BYTES)
                 .setMaxWriteBufferNumber(3)
                 // A table that reached the disk all at once would hold up the log's next sync.
                 .setBytesPerSync(512 << 10)
                 .setCompressionType(CompressionType.LZ4_COMPRESSION)
                 .setTableFormatConfig(new BlockBasedTableConfig().setBlockCache(own(new LRUCache(BLOCK_CACHE_BYTES))))
-                .setMaxOpenFiles(512)
+                .setMaxOpenFiles(OPEN_FILES)
                 .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
                 .setMaxLogFileSize(1 << 20)
                 .setKeepLogFileNum(3);
@@ -72,15 +86,78 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
         }
     }
 
+    /**
+     * What a store's files hold.
+     *
+     * @param damage null if none was found
+     * @param unlistedTables whether opening it would delete tables. A crash in a flush or a compaction leaves such, but so
+     *     does a MANIFEST that has lost its tail, which RocksDB takes for a torn write.
+     */
+    public record Inspection(@Nullable String damage, long position, boolean unlistedTables) {
+        private static Inspection damaged(String damage) {
+            return new Inspection(damage, 0, false);
+        }
+    }
+
     public static RocksRowStore open(Path directory) throws IOException {
-        // JNI hands RocksDB the path in modified UTF-8, which spells these otherwise than the file system does.
+        checkPath(directory);
+        Files.createDirectories(directory);
+        loadLibrary(directory.toAbsolutePath());
+        return new RocksRowStore(directory);
+    }
+
+    /**
+     * Opens a store read-only, which neither writes nor deletes any of its files. One that does not exist is empty.
+     *
+     * @param checksums whether to read every block, unless that would take long
+     */
+    public static Inspection inspect(Path directory, boolean checksums) throws IOException {
+        checkPath(directory);
+        if (Files.exists(directory) && !Files.isDirectory(directory)) {
+            return Inspection.damaged("it is not a directory");
+        }
+        Map<String, Long> tables = Files.exists(directory) ? tables(directory) : Map.of();
+        if (tables.isEmpty() && !Files.exists(directory.resolve("CURRENT"))) {
+            return new Inspection(null, 0, false);
+        }
+        loadLibrary(directory.toAbsolutePath());
+        long bytes = tables.values().stream().mapToLong(Long::longValue).sum();
+        boolean thorough = checksums && bytes <= CHECKED_BYTES && tables.size() <= OPEN_FILES;
+        List<ColumnFamilyHandle> families = new ArrayList<>();
+        // Without a limit on open files RocksDB opens every table at once, and checks that it is the one listed.
+        try (DBOptions options = new DBOptions().setMaxOpenFiles(thorough ? -1 : OPEN_FILES);
+                ColumnFamilyOptions family = new ColumnFamilyOptions();
+                RocksDB database = RocksDB.openReadOnly(
+                        options,
+                        directory.toString(),
+                        List.of(new ColumnFamilyDescriptor(RocksDB.DEFAULT_COLUMN_FAMILY, family)),
+                        families)) {
+            List<LiveFileMetaData> listed = database.getLiveFilesMetaData();
+            for (LiveFileMetaData table : listed) {
+                String name = table.fileName().replace("/", "");
+                if (tables.getOrDefault(name, -1L) != table.size()) {
+                    return Inspection.damaged("its table " + name + " is missing or has the wrong size");
+                }
+            }
+            if (thorough) {
+                database.verifyChecksum();
+            }
+            return new Inspection(null, Layout.position(database.get(Layout.POSITION)), tables.size() > listed.size());
+        } catch (RocksDBException e) {
+            String cause = String.valueOf(e.getMessage());
+            if (NOT_DAMAGE.stream().anyMatch(cause::contains)) {
+                throw new IOException("the version store in " + directory + " failed: " + cause, e);
+            }
+            return Inspection.damaged(cause);
+        }
+    }
+
+    /** JNI hands RocksDB the path in modified UTF-8, which spells these otherwise than the file system does. */
+    private static void checkPath(Path directory) throws IOException {
         if (directory.toString().codePoints().anyMatch(Character::isSupplementaryCodePoint)) {
             throw new IOException("RocksDB cannot open " + directory
                     + ", since the path has an emoji or another character above U+FFFF; choose another");
         }
-        Files.createDirectories(directory);
-        loadLibrary(directory.toAbsolutePath());
-        return new RocksRowStore(directory);
     }
 
     /** Unpacks it under a fixed name in the store if it can, since a copy in the temporary directory outlives each kill. */
@@ -184,10 +261,15 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
         return new FatalException(diagnose(directory, e));
     }
 
-    private static boolean hasTables(Path directory) throws IOException {
-        try (Stream<Path> files = Files.list(directory)) {
-            return files.anyMatch(file -> file.toString().endsWith(".sst"));
+    /** The size of each table's file, by its name. */
+    private static Map<String, Long> tables(Path directory) throws IOException {
+        Map<String, Long> tables = new HashMap<>();
+        try (DirectoryStream<Path> files = Files.newDirectoryStream(directory, "*.sst")) {
+            for (Path file : files) {
+                tables.put(file.getFileName().toString(), Files.size(file));
+            }
         }
+        return tables;
     }
 
     /** Words a failure for the operator, and leaves a note if it is damage. */
