@@ -27,6 +27,9 @@ final class Canvass {
     /** Long enough for a delivery that is on its way, and for the tick of an idle leader. */
     private static final long CATCH_UP_NANOS = Duration.ofMillis(300).toNanos();
 
+    /** A named time may be the point of an update that has just ended. Replicas hear of that end within about this long. */
+    private static final long ENDING_NANOS = Duration.ofMillis(40).toNanos();
+
     private static final long GIVE_UP_NANOS = Duration.ofSeconds(3).toNanos();
     private static final long PAUSE_NANOS = Duration.ofMillis(3).toNanos();
     private static final int MOST_DOUBLINGS = 4;
@@ -141,7 +144,11 @@ final class Canvass {
     private void exhausted(List<Integer> segments, Map<String, Verdict> refusals, boolean lagging, int round) {
         long spent = replicas.host.nanos() - began;
         boolean held = refusals.containsValue(Verdict.VERDICT_HELD);
-        if (lagging && choosing && (held || !replicas.hasLeader() || spent > CATCH_UP_NANOS)) {
+        boolean mayHaveEnded =
+                held && spent < ENDING_NANOS && question.of(segments).getTime() != 0;
+        if (lagging && choosing && mayHaveEnded) {
+            askLater(segments, 0);
+        } else if (lagging && choosing && (held || !replicas.hasLeader() || spent > CATCH_UP_NANOS)) {
             fail(
                     Reason.REASON_TOO_STALE,
                     "no replica of space " + name() + " has a snapshot that fresh"
@@ -155,12 +162,16 @@ final class Canvass {
                     "node " + replicas.host.self().id() + " reaches no replica that can serve space " + name()
                             + "; try again, or at another node");
         } else {
-            replicas.host.loop().schedule(PAUSE_NANOS << Math.min(round, MOST_DOUBLINGS), () -> {
-                if (!over) {
-                    ask(segments, Map.of(), round + 1);
-                }
-            });
+            askLater(segments, round);
         }
+    }
+
+    private void askLater(List<Integer> segments, int round) {
+        replicas.host.loop().schedule(PAUSE_NANOS << Math.min(round, MOST_DOUBLINGS), () -> {
+            if (!over) {
+                ask(segments, Map.of(), round + 1);
+            }
+        });
     }
 
     private String gone(SnapshotRead.Builder read, long horizon) {
