@@ -12,6 +12,7 @@ import dev.tactus.multicast.link.FatalException;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
+import dev.tactus.v1.ClusterHistory;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -48,6 +49,7 @@ public final class Segments {
     private final List<SegmentId> unflushed = new ArrayList<>();
     private final Map<Integer, Long> horizons = new HashMap<>();
     private List<Member> members = List.of();
+    private ClusterHistory history = ClusterHistory.getDefaultInstance();
     private long drops;
     private String cluster;
     private long term;
@@ -79,6 +81,7 @@ public final class Segments {
         cluster = assignment.getCluster();
         term = leaderTerm;
         members = assignment.getMembersList();
+        history = assignment.getHistory();
         for (SpaceRecord space : assignment.getSpacesList()) {
             spaces.put(space.getId(), space);
             raiseHorizon(space.getId(), space.getHorizon());
@@ -211,6 +214,11 @@ public final class Segments {
 
     SortedSet<SegmentId> partial() {
         return Collections.unmodifiableSortedSet(partial);
+    }
+
+    /** As of the last assignment, which is never behind the deliveries. */
+    public ClusterHistory history() {
+        return history;
     }
 
     public String cluster() {

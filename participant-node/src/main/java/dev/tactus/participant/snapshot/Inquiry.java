@@ -5,6 +5,7 @@ import dev.tactus.internal.v1.SnapshotAnswer.Verdict;
 import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.participant.replica.Segments;
+import dev.tactus.v1.ClusterHistory;
 import java.util.function.Consumer;
 
 /** One gateway's read, from its arrival until it is answered. */
@@ -22,6 +23,10 @@ final class Inquiry {
         this.segments = segments;
         this.drops = segments.drops();
         this.answer = answer;
+    }
+
+    ClusterHistory history() {
+        return segments.history();
     }
 
     long horizon() {
