@@ -17,6 +17,7 @@ import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
+import dev.tactus.multicast.link.ProtocolViolation;
 import dev.tactus.participant.algorithm.Algorithm;
 import dev.tactus.participant.algorithm.Shelf;
 import dev.tactus.participant.algorithm.Ticket;
@@ -128,7 +129,7 @@ final class Owner implements Applier.Observer {
                 owned(space, request.getValidate().getKeys());
                 algorithm.validate(ticket, request.getValidate());
             }
-            case KIND_NOT_SET -> throw new IllegalStateException("the leader sent an unknown request");
+            case KIND_NOT_SET -> throw new ProtocolViolation("it sent a request of an unknown kind");
         }
     }
 
@@ -201,7 +202,7 @@ final class Owner implements Applier.Observer {
 
     private static void require(boolean entitled) {
         if (!entitled) {
-            throw new IllegalStateException("the leader asked this node for a segment that it may not serve");
+            throw new ProtocolViolation("it asked for a segment that this node may not serve");
         }
     }
 

@@ -239,7 +239,7 @@ public final class Node implements AutoCloseable {
                 new RatisSettings(settings.id, listen, group, directory, tls),
                 seat.loop().urgent(),
                 fuse::blow));
-        gateway.reportVoting(log::votes, Optional::empty);
+        gateway.reportVoting(log::votes, log::whyNotVoting);
         Coordinator coordinator = new Coordinator(
                 host(seat, Role.ROLE_COORDINATOR),
                 log,

@@ -154,6 +154,13 @@ enum Fault {
             nemesis.operator().drain(nemesis.victim());
         }
     },
+    /** The cluster begins with a mix of releases. */
+    UPGRADE {
+        @Override
+        void strike(Nemesis nemesis) {
+            nemesis.upgrader().step();
+        }
+    },
     DEAD_CLIENT {
         @Override
         void strike(Nemesis nemesis) {

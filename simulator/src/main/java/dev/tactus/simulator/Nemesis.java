@@ -16,6 +16,7 @@ final class Nemesis {
     private final Clients clients;
     private final World world;
     private final Operator operator;
+    private final Upgrader upgrader;
     private boolean wiped;
     private boolean healed;
 
@@ -24,6 +25,7 @@ final class Nemesis {
         this.clients = clients;
         this.world = cluster.world();
         this.operator = new Operator(this);
+        this.upgrader = new Upgrader(this);
     }
 
     void strike(Fault fault) {
@@ -51,6 +53,10 @@ final class Nemesis {
 
     Operator operator() {
         return operator;
+    }
+
+    Upgrader upgrader() {
+        return upgrader;
     }
 
     Cluster cluster() {

@@ -157,6 +157,9 @@ public final class Simulation {
             node.machine().drift((double) world.between(-plan.driftPartsPerMillion(), plan.driftPartsPerMillion()));
             node.machine().jumpWallClock(Duration.ofMillis(world.between(-2_000, 2_000)));
         }
+        if (plan.faults().contains(Fault.UPGRADE)) {
+            Upgrader.mixReleases(cluster);
+        }
         cluster.start();
         awaitWhole(0);
         for (Plan.Job job : plan.jobs()) {

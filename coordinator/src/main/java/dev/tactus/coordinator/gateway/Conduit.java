@@ -13,6 +13,7 @@ import dev.tactus.internal.v1.Role;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
+import dev.tactus.multicast.link.ProtocolViolation;
 import dev.tactus.multicast.link.Uplink;
 import dev.tactus.v1.Reason;
 import java.time.Duration;
@@ -149,9 +150,7 @@ final class Conduit {
             }
             Sent call = sent.remove(message.getReply().getTag());
             if (call == null) {
-                // The leader is confused about this link, so none of its answers on it can be trusted.
-                uplink.close();
-                return;
+                throw new ProtocolViolation("it answered a call that was not waiting");
             }
             bytes -= call.bytes();
             call.done().accept(message.getReply());

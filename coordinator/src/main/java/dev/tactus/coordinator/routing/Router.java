@@ -10,6 +10,7 @@ import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
 import dev.tactus.multicast.delivery.Feed;
 import dev.tactus.multicast.link.Host;
+import dev.tactus.multicast.link.ProtocolViolation;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -101,7 +102,7 @@ public final class Router implements Fanout.Listener {
                 }
             }
             case WOUND -> listener.wounded(message.getWound());
-            default -> throw new IllegalStateException(feed.peer().id() + " sent " + message.getKindCase());
+            default -> throw new ProtocolViolation("it sent a message of an unexpected kind, " + message.getKindCase());
         }
     }
 

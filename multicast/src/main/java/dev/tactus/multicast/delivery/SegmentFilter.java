@@ -35,7 +35,7 @@ final class SegmentFilter {
 
     boolean includes(SegmentId segment) {
         Share share = shares.get(segment.space());
-        return share != null && share.held().get(segment.index());
+        return share != null && segment.index() >= 0 && share.held().get(segment.index());
     }
 
     Stream<SegmentId> segments() {

@@ -1,11 +1,14 @@
 package dev.tactus.multicast.link;
 
 import dev.tactus.clock.Loop;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Frame;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Role;
 import java.time.Duration;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * One end of an ordered, gapless exchange between the leader and a role.
@@ -15,6 +18,7 @@ import java.time.Duration;
  * deal with one lost message, only with a lost link.
  */
 public final class Link {
+    private static final Logger LOG = LoggerFactory.getLogger(Link.class);
 
     /** Counted in beats rather than time, so that this node's own pause is not held against the peer. */
     private static final int SILENT_BEATS = 6;
@@ -129,13 +133,22 @@ public final class Link {
         }
         received++;
         silentBeats = 0;
-        for (int i = 0; open && i < frame.getMessagesCount(); i++) {
-            handler.received(frame.getMessages(i));
+        try {
+            for (int i = 0; open && i < frame.getMessagesCount(); i++) {
+                handler.received(frame.getMessages(i));
+            }
+        } catch (ProtocolViolation violation) {
+            LOG.warn("Closing the link to node {}, because {}", Failures.quote(peer.id()), violation.getMessage());
+            close(String.valueOf(violation.getMessage()));
         }
     }
 
     /** Sends what is waiting, tells the peer, and tells the handler. */
     public void close() {
+        close("");
+    }
+
+    private void close(String violation) {
         if (!open) {
             return;
         }
@@ -144,7 +157,7 @@ public final class Link {
         }
         open = false;
         heartbeat.cancel();
-        transmit(id.frame().setClosed(true));
+        transmit(id.frame().setClosed(true).setViolation(violation));
         handler.closed();
     }
 

@@ -10,6 +10,7 @@ import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.StoreHeader;
 import dev.tactus.multicast.link.FatalException;
 import dev.tactus.multicast.link.Peer;
+import dev.tactus.multicast.link.ProtocolViolation;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
 import dev.tactus.v1.ClusterHistory;
@@ -251,7 +252,7 @@ public final class Segments {
     public SpaceRecord space(int id) {
         SpaceRecord space = spaces.get(id);
         if (space == null) {
-            throw new IllegalStateException("space " + id + " was never assigned");
+            throw new ProtocolViolation("it named space " + id + ", which it never assigned");
         }
         return space;
     }

@@ -85,6 +85,7 @@ public final class SnapshotReader {
         if (space == null
                 || !trusted
                 || underWay > UNDER_WAY
+                || (read.hasHistory() && read.getHistory().getLimit() < 1)
                 || !read.getCluster().equals(segments.cluster())
                 || !read.getSegmentsList().stream()
                         .allMatch(index -> segments.isWhole(new SegmentId(space.getId(), index)))) {

@@ -6,12 +6,14 @@ import static dev.tactus.server.Eventually.eventually;
 import static dev.tactus.server.Wire.next;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tactus.clock.Beat;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Frame;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Role;
 import dev.tactus.multicast.link.Network;
+import dev.tactus.multicast.link.Peer;
 import dev.tactus.server.Port;
 import dev.tactus.server.Wire;
 import dev.tactus.server.cluster.FreePorts;
@@ -101,6 +103,53 @@ class PeerNetworkTest {
         network.send("not an address", numbered(2));
         send(numbered(3));
         assertThat(next(received)).isEqualTo(numbered(3));
+    }
+
+    /** Like a name with an underscore, 127.1 fits no URI. Unlike one, it needs no name server. */
+    @Test
+    void aHostThatFitsNoUriIsReached() throws InterruptedException {
+        network.send("127.1:" + address.port(), numbered(1));
+
+        assertThat(next(received)).isEqualTo(numbered(1));
+    }
+
+    @Test
+    void aConnectionThatGoesSilentIsReplaced() throws Exception {
+        try (SilencingRelay relay = new SilencingRelay(address)) {
+            network.send(relay.address(), numbered(1));
+            assertThat(next(received)).isEqualTo(numbered(1));
+
+            relay.silence();
+
+            // The keep-alive of gRPC would need 60 beats.
+            for (int beat = 0; received.isEmpty(); beat++) {
+                assertThat(beat).as("beats until the connection was replaced").isLessThan(36);
+                CompletableFuture<Void> passed = new CompletableFuture<>();
+                senderLoop.execute(() -> Beat.next(senderLoop, System.nanoTime(), () -> passed.complete(null)));
+                passed.join();
+                network.send(relay.address(), numbered(2));
+            }
+        }
+    }
+
+    @Test
+    void anotherClustersMessagesAreDroppedUnlessALeaderInThePeersSendsThem() throws Exception {
+        Mailboxes member = new Mailboxes("b", List.of(new Peer("n1", "n1:7400")));
+        member.add(Role.ROLE_PARTICIPANT, roleLoop, received::add);
+        member.filter().learn("ours");
+        port.close();
+        port = new Port(address, member);
+        local.filter().learn("theirs");
+        Envelope stranger = numbered(1).toBuilder()
+                .setFromRole(Role.ROLE_COORDINATOR)
+                .setFromAddress("elsewhere:7400")
+                .build();
+        Envelope named = stranger.toBuilder().setFromAddress("n1:7400").build();
+
+        send(stranger);
+        send(named);
+
+        assertThat(next(received)).isEqualTo(named);
     }
 
     @Test

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
 /** A simulated cluster. Its nodes begin stopped, and a node's address is its id. */
 public final class Cluster {
@@ -29,6 +30,7 @@ public final class Cluster {
     private final LogGroup log;
 
     private Predicate<Envelope> lost = envelope -> false;
+    private UnaryOperator<Envelope> alteration = UnaryOperator.identity();
 
     public Cluster(World world, Shape shape) {
         this.world = world;
@@ -107,6 +109,11 @@ public final class Cluster {
         lost = messages;
     }
 
+    /** From now on the network passes each message through this, to stand for a peer that sends something else. */
+    public void alter(UnaryOperator<Envelope> messages) {
+        alteration = messages;
+    }
+
     private SimulatedNode add(boolean coordinator) {
         String id = "n" + (nodes.size() + 1);
         Member member = Member.newBuilder()
@@ -125,11 +132,18 @@ public final class Cluster {
         return coordinators;
     }
 
-    void send(SimulatedNode from, Envelope envelope) {
-        if (lost.test(envelope)) {
+    void send(SimulatedNode from, Envelope original) {
+        if (lost.test(original)) {
             return;
         }
-        SimulatedNode.Running to = node(envelope.getTo()).running();
+        Envelope sent = alteration.apply(original);
+        if (!sent.getFrame().getViolation().isEmpty()) {
+            throw new IllegalStateException(from.id() + " closed its link to " + sent.getTo() + ", because "
+                    + sent.getFrame().getViolation());
+        }
+        SimulatedNode receiver = node(sent.getTo());
+        Envelope envelope = from.runsFirstRelease() || receiver.runsFirstRelease() ? FirstRelease.known(sent) : sent;
+        SimulatedNode.Running to = receiver.running();
         Consumer<Envelope> role = to == null ? null : to.roles().get(envelope.getToRole());
         if (to == null || role == null) {
             return;

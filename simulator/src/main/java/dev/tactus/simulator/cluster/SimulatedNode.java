@@ -3,6 +3,7 @@ package dev.tactus.simulator.cluster;
 import dev.tactus.clock.ClockSync;
 import dev.tactus.coordinator.Coordinator;
 import dev.tactus.coordinator.gateway.Gateway;
+import dev.tactus.internal.format.FeatureLevel;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Role;
@@ -16,6 +17,7 @@ import dev.tactus.simulator.world.Machine;
 import dev.tactus.simulator.world.MemoryRows;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
 import java.util.function.Consumer;
@@ -27,8 +29,9 @@ public final class SimulatedNode {
     record Running(Incarnation process, Gateway gateway, ClockSync sync, Map<Role, Consumer<Envelope>> roles) {}
 
     private final Cluster cluster;
-    private final Member member;
+
     private final Machine machine;
+    private Member member;
     private MemoryRows rows = new MemoryRows();
     private @Nullable Running running;
 
@@ -56,6 +59,11 @@ public final class SimulatedNode {
 
     public boolean up() {
         return running != null;
+    }
+
+    /** Call it while the node is up. */
+    public Gateway gateway() {
+        return Objects.requireNonNull(running).gateway();
     }
 
     /** Whether it takes itself for the leader. */
@@ -121,6 +129,18 @@ public final class SimulatedNode {
         if (member.getCoordinator()) {
             cluster.log().wipe(machine);
         }
+    }
+
+    /** Crashes it and puts this release on it, or else release 0.1.0 as {@link FirstRelease} imitates that. */
+    public void install(boolean firstRelease) {
+        crash();
+        member = member.toBuilder()
+                .setFeatureLevel(firstRelease ? 0 : FeatureLevel.LATEST)
+                .build();
+    }
+
+    public boolean runsFirstRelease() {
+        return member.getFeatureLevel() == 0;
     }
 
     public void pause() {

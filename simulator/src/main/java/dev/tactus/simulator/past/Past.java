@@ -3,6 +3,7 @@ package dev.tactus.simulator.past;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.multicast.Assembler;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.simulator.cluster.FirstRelease;
 import dev.tactus.simulator.log.LogGroup;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,6 +39,7 @@ public final class Past {
         for (OrderedLog.Entry entry : committed.subList(entries.size(), committed.size())) {
             OrderedLog.Entry whole = new OrderedLog.Entry(entry.position(), assembler.assemble(entry.batch()));
             entries.add(whole);
+            FirstRelease.requireReadable(whole.batch());
             whole.batch().getDecisionsList().forEach(this::replay);
         }
     }
