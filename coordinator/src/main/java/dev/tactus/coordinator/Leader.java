@@ -18,6 +18,7 @@ import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.ledger.Ledger;
 import dev.tactus.coordinator.placement.Placer;
 import dev.tactus.coordinator.request.Admission;
+import dev.tactus.coordinator.request.Requester;
 import dev.tactus.coordinator.request.Requests;
 import dev.tactus.coordinator.request.Walls;
 import dev.tactus.coordinator.rights.CallRules;
@@ -45,7 +46,6 @@ import dev.tactus.v1.AbortTransactionResponse;
 import dev.tactus.v1.Reason;
 import java.time.Duration;
 import java.util.List;
-import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -264,7 +264,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
 
     /** Every answer rests on this node's memory, so none is begun until that is known to be current. */
     @Override
-    public void call(Call call, Consumer<Reply.Builder> reply) {
+    public void call(Call call, Requester reply) {
         try {
             CallRules.check(call);
         } catch (Refusal denied) {
@@ -275,7 +275,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         leaseWait.then(() -> serve(call, asked, reply), reply);
     }
 
-    private void serve(Call call, long asked, Consumer<Reply.Builder> reply) {
+    private void serve(Call call, long asked, Requester reply) {
         if (catalog.spaces().isEmpty() && !call.hasGetStatus()) {
             awaitFirstSpace(call, asked, reply);
             return;
@@ -332,7 +332,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         return diskShortage != null ? diskShortage : purger.logFull() ? LOG_FULL : null;
     }
 
-    private void awaitFirstSpace(Call call, long asked, Consumer<Reply.Builder> reply) {
+    private void awaitFirstSpace(Call call, long asked, Requester reply) {
         if (sequencer.clock().now() - asked < FORMING_WAIT_NANOS) {
             host.loop().schedule(FORMING_POLL_NANOS, () -> leaseWait.then(() -> serve(call, asked, reply), reply));
         } else {

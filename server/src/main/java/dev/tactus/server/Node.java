@@ -304,8 +304,8 @@ public final class Node implements AutoCloseable {
 
     private record GatewayBackend(Gateway gateway, NodeMeters meters) implements Backend {
         @Override
-        public void submit(Call call, Consumer<Reply> done) {
-            gateway.submit(call, meters.timed(call, done));
+        public Runnable submit(Call call, Consumer<Reply> done) {
+            return gateway.submit(call, meters.timed(call, done));
         }
 
         @Override

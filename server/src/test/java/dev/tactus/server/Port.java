@@ -23,6 +23,7 @@ public final class Port implements Backend, AutoCloseable {
     public final Fuse fuse = new Fuse();
     public final NettyLoop loop = new NettyLoop("test-port", fuse);
     public final BlockingQueue<Submitted> submitted = new LinkedBlockingQueue<>();
+    public final BlockingQueue<Call> abandoned = new LinkedBlockingQueue<>();
     public volatile boolean leader = true;
     private final GrpcServer server;
 
@@ -31,8 +32,9 @@ public final class Port implements Backend, AutoCloseable {
     }
 
     @Override
-    public void submit(Call call, Consumer<Reply> done) {
+    public Runnable submit(Call call, Consumer<Reply> done) {
         submitted.add(new Submitted(call, done));
+        return () -> abandoned.add(call);
     }
 
     @Override

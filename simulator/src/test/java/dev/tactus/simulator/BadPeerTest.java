@@ -74,7 +74,11 @@ class BadPeerTest {
                 work(rig);
 
                 rig.cluster.alter(BadPeerTest::forgiven);
-                rig.pass(Duration.ofSeconds(15));
+                // What a peer has claimed stands for as long as its link.
+                rig.cluster.isolate(rig.leader());
+                rig.pass(Duration.ofSeconds(2));
+                rig.cluster.wires().heal();
+                rig.pass(Duration.ofSeconds(5));
                 rig.settle();
                 rig.run(add("other", 1)).committed();
                 assertThat(rig.read("k")).isEqualTo(1);

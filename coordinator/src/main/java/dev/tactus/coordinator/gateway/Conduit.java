@@ -18,8 +18,10 @@ import dev.tactus.multicast.link.Uplink;
 import dev.tactus.v1.Reason;
 import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -52,6 +54,7 @@ final class Conduit {
     private final Listener listener;
     private final Map<Long, Waiting> waiting = new LinkedHashMap<>();
     private final Map<Long, Sent> sent = new LinkedHashMap<>();
+    private final Set<Long> abandoned = new LinkedHashSet<>();
     private @Nullable Link link;
     private boolean knocking;
     private long tags;
@@ -83,18 +86,19 @@ final class Conduit {
         return link != null && link.peer().id().equals(self.getId());
     }
 
-    void submit(Call call, Consumer<Reply> done) {
+    /** Returns what to run if the caller goes away before the answer. */
+    Runnable submit(Call call, Consumer<Reply> done) {
         long weight = Weight.of(call);
         if (waiting.size() + sent.size() >= CALLS || (bytes > CALL_BYTES && weight > Weight.LIGHT)) {
             fail(done, Reason.REASON_OVERLOADED, "node " + self.getId() + " has too many calls under way; back off");
-            return;
+            return () -> {};
         }
 
         bytes += weight;
         long tag = ++tags;
         if (link != null) {
             forward(link, tag, call, 0, new Sent(done, weight));
-            return;
+            return () -> abandon(tag);
         }
         long patience = call.getRun().hasTimeout()
                 ? Math.max(
@@ -109,6 +113,27 @@ final class Conduit {
                             Reason.REASON_NO_LEADER,
                             "node " + self.getId() + " knows of no leader: " + listener.whyLeaderless());
                 })));
+        return () -> abandon(tag);
+    }
+
+    /** The call is still answered, so that whatever counts it is released in one place. */
+    private void abandon(long tag) {
+        Waiting unsent = waiting.remove(tag);
+        if (unsent != null) {
+            unsent.timeout().cancel();
+            bytes -= unsent.weight();
+            fail(unsent.done(), Reason.REASON_NO_LEADER, "the call was cancelled while it waited for a leader");
+        } else if (sent.containsKey(tag) && abandoned.add(tag) && abandoned.size() == 1) {
+            host.loop().execute(this::reportAbandoned);
+        }
+    }
+
+    private void reportAbandoned() {
+        abandoned.retainAll(sent.keySet());
+        if (link != null && !abandoned.isEmpty()) {
+            forward(link, ++tags, Call.newBuilder().addAllAbandoned(abandoned).build(), 0, new Sent(reply -> {}, 0));
+        }
+        abandoned.clear();
     }
 
     private void forward(Link to, long tag, Call call, long waitedNanos, Sent awaited) {

@@ -136,8 +136,11 @@ public final class Gateway {
         return whyNotVoting.get().orElse(NO_MAJORITY);
     }
 
-    /** Answers exactly once, perhaps within this call. */
-    public void submit(Call call, Consumer<Reply> done) {
+    /**
+     * Answers exactly once, perhaps within this call. Returns what to run if the caller disconnects or cancels, after which
+     * its request holds its transaction's lease no longer.
+     */
+    public Runnable submit(Call call, Consumer<Reply> done) {
         if (Snapshots.takes(call)) {
             boolean timed = call.getRun().getReadOnly().hasAt()
                     || call.getRun().getReadOnly().hasNotBefore()
@@ -146,15 +149,16 @@ public final class Gateway {
         } else if (call.hasRenew()) {
             renew(call, done);
         } else if (Lane.of(call.getRun()) == Lane.SOFT) {
-            submitSoft(call, done);
+            return submitSoft(call, done);
         } else if (call.getSerializedSize() > HARD_CALL_BYTES) {
             Conduit.fail(
                     done,
                     Reason.REASON_LIMIT_EXCEEDED,
                     "a request of a hard run may have 256 KiB, and the run may log 64 KiB");
         } else {
-            hard.submit(call, done);
+            return hard.submit(call, done);
         }
+        return () -> {};
     }
 
     /** A caller who takes a time from a correct clock cannot guess that the cluster's is wrong. */
@@ -174,22 +178,21 @@ public final class Gateway {
     }
 
     /** Only new roots are turned away, so that work which has begun can finish. */
-    private void submitSoft(Call call, Consumer<Reply> done) {
+    private Runnable submitSoft(Call call, Consumer<Reply> done) {
         RunRequest request = call.getRun();
         if (!call.hasRun()
                 || !request.getTransaction().isEmpty()
                 || !request.getParent().isEmpty()) {
-            soft.submit(call, done);
-            return;
+            return soft.submit(call, done);
         }
         String space = Catalog.spaceName(request.getSpace());
         Valve valve = valves.computeIfAbsent(space, none -> new Valve(host.nanos()));
         if (!valve.admits(request.getPriority(), host.nanos())) {
             done.accept(CROWDED);
-            return;
+            return () -> {};
         }
         valve.sent();
-        soft.submit(call, reply -> {
+        return soft.submit(call, reply -> {
             if (valve.answered()) {
                 valves.remove(space);
             }

@@ -2,6 +2,7 @@ package dev.tactus.coordinator.gateway;
 
 import dev.tactus.clock.ClusterClock;
 import dev.tactus.coordinator.load.Weight;
+import dev.tactus.coordinator.request.Requester;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Call;
@@ -21,10 +22,10 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The leader's ends of the links to the gateways, for one term. */
@@ -45,7 +46,7 @@ public final class Reception {
         long probed(String node, List<SafeTime> holds);
 
         /** Must answer once, unless the term ends first. */
-        void call(Call call, Consumer<Reply.Builder> reply);
+        void call(Call call, Requester reply);
     }
 
     private final Host host;
@@ -127,16 +128,17 @@ public final class Reception {
         List.copyOf(links.values()).forEach(Link::close);
     }
 
-    private void take(Link link, Call call) {
-        long tag = call.getTag();
+    private void take(Link link, Call call, Map<Long, PendingCall> unanswered) {
         long weight = Weight.of(call);
-        Consumer<Reply.Builder> answer = reply -> {
-            callBytes -= weight;
-            link.send(LinkMessage.newBuilder().setReply(reply.setTag(tag)));
-        };
         boolean full = callBytes > CALL_BYTES && weight > Weight.LIGHT;
-        callBytes += weight;
-        if (full) {
+        PendingCall answer = new PendingCall(link, call.getTag(), weight, unanswered);
+        if (call.getAbandonedCount() > 0) {
+            call.getAbandonedList().stream()
+                    .map(unanswered::get)
+                    .filter(Objects::nonNull)
+                    .forEach(gone -> gone.disconnected(clock.now()));
+            answer.accept(Reply.newBuilder());
+        } else if (full) {
             answer.accept(Reply.newBuilder()
                     .setFailure(Failures.of(
                             Reason.REASON_OVERLOADED, "the leader has too many large requests under way; back off")));
@@ -145,8 +147,44 @@ public final class Reception {
         }
     }
 
+    /** A call from its arrival until it is answered. */
+    private final class PendingCall implements Requester {
+        private final Link link;
+        private final long tag;
+        private final long weight;
+        private final Map<Long, PendingCall> unanswered;
+        private long connectedUntil = Long.MAX_VALUE;
+
+        PendingCall(Link link, long tag, long weight, Map<Long, PendingCall> unanswered) {
+            this.link = link;
+            this.tag = tag;
+            this.weight = weight;
+            this.unanswered = unanswered;
+            callBytes += weight;
+            unanswered.put(tag, this);
+        }
+
+        void disconnected(long time) {
+            connectedUntil = Math.min(connectedUntil, time);
+        }
+
+        @Override
+        public long connectedUntil() {
+            return connectedUntil;
+        }
+
+        @Override
+        public void accept(Reply.Builder reply) {
+            callBytes -= weight;
+            unanswered.remove(tag);
+            link.send(LinkMessage.newBuilder().setReply(reply.setTag(tag)));
+        }
+    }
+
     private final class Inbox implements Link.Handler {
         private final String node;
+        private final Map<Long, PendingCall> unanswered = new HashMap<>();
+        private long heardAt;
 
         Inbox(String node) {
             this.node = node;
@@ -155,6 +193,7 @@ public final class Reception {
         @Override
         public void received(LinkMessage message) {
             Link link = links.get(node);
+            heardAt = clock.now();
             if (message.hasHello()) {
                 if (!listener.hello(node, message.getHello()) && link != null) {
                     link.close();
@@ -176,12 +215,15 @@ public final class Reception {
                                 .setProblem(listener.problem(node))
                                 .setLastCommit(listener.probed(node, probe.getHoldsList()))));
             } else if (link != null && message.hasCall()) {
-                take(link, message.getCall());
+
+                take(link, message.getCall(), unanswered);
             }
         }
 
         @Override
         public void closed() {
+            // A gateway that has died is noticed only after a silence, which counts against its callers' leases.
+            unanswered.values().forEach(call -> call.disconnected(heardAt));
             links.remove(node);
             clocks.remove(node);
             voters.remove(node);

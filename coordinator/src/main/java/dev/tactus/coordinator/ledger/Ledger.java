@@ -74,10 +74,10 @@ public final class Ledger {
                         catalog.imported(decision.getCommit().getImported());
                     }
                     if (decision.getCommit().hasOutcome()) {
-                        outcomes.record(decision.getCommit().getOutcome(), batch.getUptimeNanos());
+                        outcomes.record(decision, batch.getUptimeNanos());
                     }
                 }
-                case FENCE -> outcomes.record(decision.getFence(), batch.getUptimeNanos());
+                case FENCE -> outcomes.record(decision, batch.getUptimeNanos());
                 case CHECKPOINT -> capture = true;
                 case PURGE -> purge(decision.getPurge());
                 default -> reassign |= catalog.apply(batchPosition, decision);

@@ -68,6 +68,8 @@ public final class Failures {
                     REASON_ABORTED_BY_OPERATOR,
                     REASON_RESTORING,
                     REASON_RESTORE_REFUSED,
+                    REASON_WRONG_CLUSTER,
+                    REASON_HISTORY_LOST,
                     REASON_UPGRADE_INCOMPLETE,
                     REASON_NODE_IN_USE -> Code.FAILED_PRECONDITION;
             case REASON_DEADLINE_PASSED, REASON_BUDGET_OVERRUN -> Code.DEADLINE_EXCEEDED;

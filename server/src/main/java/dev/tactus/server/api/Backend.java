@@ -7,8 +7,8 @@ import java.util.function.Consumer;
 
 /** What answers the calls that the endpoints take in. It is called, and calls back, on the server's loop. */
 public interface Backend {
-    /** Answers exactly once, perhaps within this call. */
-    void submit(Call call, Consumer<Reply> done);
+    /** Answers exactly once, perhaps within this call. Returns what to run if the caller disconnects or cancels first. */
+    Runnable submit(Call call, Consumer<Reply> done);
 
     boolean leads();
 

@@ -10,11 +10,12 @@ import java.util.function.Consumer;
 /** The backend as one caller may use it: each call carries the rights that the caller's token has at that moment. */
 record CallersBackend(Backend backend, Caller caller) implements Backend {
     @Override
-    public void submit(Call call, Consumer<Reply> done) {
+    public Runnable submit(Call call, Consumer<Reply> done) {
         try {
-            backend.submit(caller.rights().stamp(call), done);
+            return backend.submit(caller.rights().stamp(call), done);
         } catch (Refusal refusal) {
             done.accept(Reply.newBuilder().setFailure(refusal.failure()).build());
+            return () -> {};
         }
     }
 

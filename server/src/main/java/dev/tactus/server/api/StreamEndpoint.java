@@ -20,8 +20,10 @@ import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.Status;
 import java.util.ArrayDeque;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Queue;
+import java.util.Set;
 
 /**
  * Serves one RunStream. A call is unanswered from its submission until its reply is written, and the
@@ -39,12 +41,18 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
     /** A silent stream is noticed at the second beat, and the client is promised a message in 500 ms. */
     private static final long BEAT_NANOS = MILLISECONDS.toNanos(200);
 
+    /** A call that the backend has yet to answer. Its tag cannot name it, since a client may use one twice. */
+    private static final class Submitted {
+        private Runnable abandon = () -> {};
+    }
+
     private final ServerCall<Inbound, RunStreamResponse> stream;
     private final CallersBackend backend;
     private final NettyLoop loop;
     private final ReplyBudget.Account account;
     private final Queue<StreamCall> waiting = new ArrayDeque<>();
     private final Queue<StreamReply> replies = new ArrayDeque<>();
+    private final Set<Submitted> underWay = new LinkedHashSet<>();
     private Loop.Timer heartbeat;
     private int unanswered;
     private boolean reading;
@@ -105,7 +113,13 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
             StreamCall call = waiting.remove();
             long tag = call.getTag();
             unanswered++;
-            backend.submit(Call.newBuilder().setRun(call.getRequest()).build(), reply -> answer(tag, reply));
+            Submitted submitted = new Submitted();
+            underWay.add(submitted);
+            submitted.abandon = backend.submit(
+                    Call.newBuilder().setRun(call.getRequest()).build(), reply -> {
+                        underWay.remove(submitted);
+                        answer(tag, reply);
+                    });
         }
         if (waiting.isEmpty() && unanswered < UNANSWERED_CALLS && !reading && !halfClosed) {
             reading = true;
@@ -222,5 +236,6 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
         waiting.clear();
         replies.clear();
         account.releaseAll();
+        loop.execute(() -> List.copyOf(underWay).forEach(call -> call.abandon.run()));
     }
 }

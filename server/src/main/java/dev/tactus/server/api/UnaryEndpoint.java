@@ -16,8 +16,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Serves one unary call. Its gRPC deadline and its cancellation only stop the reply: the request runs
- * on to its own timeout, so that every copy of it means the same.
+ * Serves one unary call. After its gRPC deadline or its cancellation the request runs on, since another copy may
+ * want its outcome, but it no longer holds its transaction's lease.
  */
 final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Inbound> {
     /** How a method's request goes into a call, and its response comes out of a reply. */
@@ -32,6 +32,7 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Inbo
     private @Nullable Inbound message;
     private int messages;
     private boolean cancelled;
+    private Runnable abandon = () -> {};
 
     UnaryEndpoint(
             ServerCall<Inbound, R> call, Mapping<Q, R> mapping, Backend backend, NettyLoop loop, ReplyBudget budget) {
@@ -62,7 +63,7 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Inbo
             Call request = mapping.request()
                     .apply(Call.newBuilder(), received.parse(mapping.parser()))
                     .build();
-            loop.runNow(() -> backend.submit(request, this::answer));
+            loop.runNow(() -> abandon = backend.submit(request, this::answer));
         } catch (Inbound.Refusal refusal) {
             Statuses.close(call, refusal.failure());
         }
@@ -86,6 +87,7 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Inbo
     @Override
     public void onCancel() {
         cancelled = true;
+        loop.execute(() -> abandon.run());
         account.releaseAll();
     }
 

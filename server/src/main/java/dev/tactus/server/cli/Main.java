@@ -39,6 +39,7 @@ public final class Main {
             NodeCommand.class,
             SecurityCommand.class,
             StatusCommand.class,
+            VerifyCommand.class,
             MemberCommand.class,
             UpgradeCommand.class,
             SpaceCommand.class,

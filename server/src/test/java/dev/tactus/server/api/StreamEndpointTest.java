@@ -81,6 +81,16 @@ class StreamEndpointTest extends PortTest {
     }
 
     @Test
+    void aCancelledStreamAbandonsTheCallsThatAreStillUnanswered() throws InterruptedException {
+        send(List.of(request(get("a")), request(get("b"))));
+        Submitted answered = next(port.submitted);
+        Submitted waiting = next(port.submitted);
+        port.onLoop(() -> answered.done().accept(reply("a")));
+        stream.cancel("the caller has gone", null);
+        assertThat(next(port.abandoned)).isEqualTo(waiting.call());
+    }
+
+    @Test
     void aCallThatCannotBeParsedFailsAlone() throws InterruptedException {
         send(List.of(request(nested(200, get("k"))), request(get("k"))));
         StreamReply refused = nextReplies().get(0);

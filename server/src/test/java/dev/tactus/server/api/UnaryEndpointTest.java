@@ -77,6 +77,7 @@ class UnaryEndpointTest extends PortTest {
         Submitted first = next(port.submitted);
         assertThat(first.call().getRun()).isEqualTo(request);
         abandoned.cancel(true);
+        assertThat(next(port.abandoned)).isEqualTo(first.call());
 
         Future<RunResponse> repeated = start(request);
         Submitted second = next(port.submitted);

@@ -159,7 +159,7 @@ final class SimulatedLog implements OrderedLog {
                 .count();
         boolean stuck =
                 leadership.committed < leadership.proposals.size() && world.now() - progressedAt > patienceNanos;
-        if (heard < group.majority() || stuck) {
+        if (group.replicas().size() > 1 && (heard < group.majority() || stuck)) {
             stepDown();
         } else {
             replicate(leadership);
