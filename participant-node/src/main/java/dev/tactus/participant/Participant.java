@@ -16,6 +16,7 @@ import dev.tactus.multicast.link.FatalException;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
+import dev.tactus.multicast.link.ProtocolViolation;
 import dev.tactus.multicast.link.Uplink;
 import dev.tactus.participant.replica.Applier;
 import dev.tactus.participant.replica.Cleaner;
@@ -242,7 +243,8 @@ public final class Participant {
                 case LOOSEN -> owner.loosen(message.getLoosen());
                 case FLUSH -> disk.flush(this::report);
                 case SKIP -> skip(message.getSkip());
-                default -> throw new IllegalStateException("the leader sent " + message.getKindCase());
+                default ->
+                    throw new ProtocolViolation("it sent a message of an unexpected kind, " + message.getKindCase());
             }
         }
 
