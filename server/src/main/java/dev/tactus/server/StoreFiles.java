@@ -3,7 +3,6 @@ package dev.tactus.server;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tactus.multicast.link.FatalException;
-import dev.tactus.participant.Participant;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.RocksRowStore;
 import dev.tactus.participant.store.RowStore;
@@ -69,11 +68,11 @@ final class StoreFiles implements AutoCloseable {
     }
 
     /** Opens the store for writing, whereupon RocksDB deletes the tables that it does not list, and makes its participant. */
-    Participant open(Function<RowStore, Participant> maker) throws IOException {
+    <T> T open(Function<RowStore, T> maker) throws IOException {
         try {
             RocksRowStore opened = RocksRowStore.open(path);
             rows = opened;
-            Participant participant = maker.apply(new WatermarkedRows(opened));
+            T participant = maker.apply(new WatermarkedRows(opened));
             // The participant reports what it finds as flushed.
             watermark.write(Disk.position(opened));
             return participant;
