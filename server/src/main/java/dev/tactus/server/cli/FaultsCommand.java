@@ -2,13 +2,18 @@ package dev.tactus.server.cli;
 
 import static dev.tactus.internal.format.Failures.quote;
 import static java.util.stream.Collectors.joining;
-import static java.util.stream.Collectors.toSet;
+import static java.util.stream.Collectors.toCollection;
 
+import dev.tactus.server.faults.Damage;
+import dev.tactus.server.faults.DamageKind;
 import dev.tactus.server.faults.Fault;
 import dev.tactus.server.faults.FaultRun;
+import dev.tactus.server.faults.FileKind;
+import dev.tactus.server.faults.Labelled;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
@@ -55,9 +60,35 @@ final class FaultsCommand extends Subcommand {
     List<String> kinds;
 
     @Option(
+            names = "--files",
+            split = ",",
+            paramLabel = "FILE",
+            order = 5,
+            description = "Damage only these kinds of file, such as raft-meta,store-table, in every way in each round.")
+    @Nullable
+    List<String> files;
+
+    @Option(
+            names = "--damage",
+            split = ",",
+            paramLabel = "WAY",
+            order = 6,
+            description = "Damage files only in these ways, such as deleted,older-copy, and every file in each round.")
+    @Nullable
+    List<String> damage;
+
+    @Option(
+            names = "--max-gap",
+            paramLabel = "TIME",
+            order = 7,
+            description = "Fail if commits stop for longer than this. Default: 5s to 30s, by the kind of fault.")
+    @Nullable
+    Duration maxGap;
+
+    @Option(
             names = "--strict",
             fallbackValue = "true",
-            order = 5,
+            order = 8,
             description = "Fail if this machine cannot inject a kind, rather than skip it.")
     boolean strict;
 
@@ -65,23 +96,44 @@ final class FaultsCommand extends Subcommand {
     void run(Terminal terminal) throws IOException {
         require(duration.compareTo(LONGEST) <= 0, "--duration must be at most 1h");
         require(keep == null || !keep.toString().isEmpty(), "--keep is empty; name a directory");
-        Set<Fault> faults = kinds == null
-                ? Set.of(Fault.values())
-                : kinds.stream().map(kind -> checked(() -> parse(kind))).collect(toSet());
+        require(
+                maxGap == null || (maxGap.compareTo(Duration.ofSeconds(1)) >= 0 && maxGap.compareTo(LONGEST) <= 0),
+                "--max-gap must be from 1s to 1h");
+        boolean damageChosen = files != null || damage != null;
+        Set<Fault> faults = choose(kinds, Fault.values(), "fault");
+        if (damageChosen && kinds == null) {
+            faults.removeIf(fault -> !fault.takesDamage());
+        }
+        require(
+                !damageChosen || faults.stream().anyMatch(Fault::takesDamage),
+                "--files and --damage need damage or damage-with-stale-peer in --kinds");
+        List<Damage> combinations = Damage.combinations(
+                choose(files, FileKind.values(), "file"), choose(damage, DamageKind.values(), "damage"));
+        require(
+                !combinations.isEmpty(),
+                "a file that never changes has no older copy; choose other --files or --damage");
         long drawn = seed != null ? seed : ThreadLocalRandom.current().nextInt(1_000_000);
-        List<String> problems =
-                FaultRun.run(new FaultRun.Settings(faults, duration, drawn, strict, keep), terminal::line);
+        List<String> problems = FaultRun.run(
+                new FaultRun.Settings(faults, combinations, damageChosen, maxGap, duration, drawn, strict, keep),
+                terminal::line);
         problems.forEach(terminal::complainAtLength);
         if (!problems.isEmpty()) {
             throw new CommandFailure("the fault run with seed " + drawn + " did not pass");
         }
     }
 
-    private static Fault parse(String kind) {
-        return Stream.of(Fault.values())
-                .filter(fault -> fault.label().equals(kind))
+    /** The constants with these labels, or all of them if the flag was not given. */
+    private <T extends Labelled> Set<T> choose(@Nullable List<String> labels, T[] all, String noun) {
+        Stream<T> chosen =
+                labels == null ? Stream.of(all) : labels.stream().map(label -> checked(() -> parse(label, all, noun)));
+        return chosen.collect(toCollection(HashSet::new));
+    }
+
+    private static <T extends Labelled> T parse(String label, T[] all, String noun) {
+        return Stream.of(all)
+                .filter(constant -> constant.label().equals(label))
                 .findAny()
-                .orElseThrow(() -> new IllegalArgumentException(quote(kind) + " is not a kind of fault; choose from "
-                        + Stream.of(Fault.values()).map(Fault::label).collect(joining(", "))));
+                .orElseThrow(() -> new IllegalArgumentException(quote(label) + " is not a kind of " + noun
+                        + "; choose from " + Stream.of(all).map(Labelled::label).collect(joining(", "))));
     }
 }

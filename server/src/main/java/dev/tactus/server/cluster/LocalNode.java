@@ -1,21 +1,33 @@
 package dev.tactus.server.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
+import dev.tactus.server.NodeSettings;
+import dev.tactus.server.backup.Calls;
 import dev.tactus.server.peer.Address;
+import dev.tactus.server.verify.Verification;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
+import io.grpc.CallOptions;
 import io.grpc.ManagedChannel;
+import io.grpc.MethodDescriptor;
 import io.grpc.StatusRuntimeException;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import io.grpc.stub.ClientCalls;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.net.HttpURLConnection;
+import java.net.Proxy;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -24,6 +36,10 @@ import org.jspecify.annotations.Nullable;
 /** One node of a local cluster, which keeps its ports, data and log across restarts. Thread-safe. */
 public final class LocalNode {
     private static final int REPORTED_LINES = 20;
+    private static final int HTTP_TIMEOUT_MILLIS = 5_000;
+
+    /** The answer of a health check. */
+    public record Health(boolean ready, String cause) {}
 
     private final String id;
     private final Address address;
@@ -146,11 +162,7 @@ public final class LocalNode {
 
     /** The same, by way of any node without security. */
     public static Optional<GetStatusResponse> statusAt(Address address) {
-        ManagedChannel channel = NettyChannelBuilder.forAddress(address.host(), address.port())
-                .usePlaintext()
-                .proxyDetector(target -> null)
-                .maxInboundMessageSize(Integer.MAX_VALUE)
-                .build();
+        ManagedChannel channel = dial(address);
         try {
             return Optional.of(AdminServiceGrpc.newBlockingStub(channel)
                     .withDeadlineAfter(2, SECONDS)
@@ -159,6 +171,50 @@ public final class LocalNode {
             return Optional.empty();
         } finally {
             channel.shutdownNow();
+        }
+    }
+
+    /**
+     * Compares the replicas of every segment by way of this node, as {@code tactus verify} does.
+     *
+     * @param patience how long to wait for each answer, and for a replica that cannot be compared yet
+     * @throws StatusRuntimeException if a call fails
+     */
+    public Verification verify(Duration patience) {
+        ManagedChannel channel = dial(address);
+        Calls calls = new Calls() {
+            @Override
+            public <Q, R> R call(MethodDescriptor<Q, R> method, Q request) {
+                return ClientCalls.blockingUnaryCall(
+                        channel,
+                        method,
+                        CallOptions.DEFAULT.withDeadlineAfter(patience.toMillis(), MILLISECONDS),
+                        request);
+            }
+        };
+        try {
+            return Verification.run(calls, "", patience);
+        } finally {
+            channel.shutdownNow();
+        }
+    }
+
+    /** What its readiness check says, if it answers within five seconds. */
+    public Optional<Health> readiness() {
+        try {
+            HttpURLConnection http =
+                    (HttpURLConnection) URI.create("http://" + NodeSettings.usualHttpListen(address) + "/health/ready")
+                            .toURL()
+                            .openConnection(Proxy.NO_PROXY);
+            http.setConnectTimeout(HTTP_TIMEOUT_MILLIS);
+            http.setReadTimeout(HTTP_TIMEOUT_MILLIS);
+            boolean ready = http.getResponseCode() == HttpURLConnection.HTTP_OK;
+            try (InputStream body = ready ? http.getInputStream() : http.getErrorStream()) {
+                return Optional.of(
+                        new Health(ready, body == null ? "" : new String(body.readAllBytes(), UTF_8).strip()));
+            }
+        } catch (IOException unanswered) {
+            return Optional.empty();
         }
     }
 
@@ -182,5 +238,13 @@ public final class LocalNode {
     synchronized void retire() {
         retired = true;
         kill();
+    }
+
+    private static ManagedChannel dial(Address address) {
+        return NettyChannelBuilder.forAddress(address.host(), address.port())
+                .usePlaintext()
+                .proxyDetector(target -> null)
+                .maxInboundMessageSize(Integer.MAX_VALUE)
+                .build();
     }
 }

@@ -1,116 +1,141 @@
 package dev.tactus.server.faults;
 
-import com.google.protobuf.CodedInputStream;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.tactus.server.faults.OlderCopies.Copy;
 import java.io.IOException;
-import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.random.RandomGenerator;
-import java.util.stream.Stream;
 
-/** Harms the files of a node that is down. Each method returns false if there is nothing yet to harm. */
-final class Damage {
-    private static final String OPEN_SEGMENT = "log_inprogress_\\d+";
-    private static final int SEGMENT_HEADER_BYTES = 8;
+/** One kind of damage to one kind of file. */
+public record Damage(FileKind file, DamageKind kind) {
+    static final int PAGE_BYTES = 4 << 10;
 
-    /** A record of a Raft segment: a varint length, an entry and a checksum. */
-    private record Span(int start, int entry, int end) {}
+    /** Every combination of these, except an older copy of a file that never changes. */
+    public static List<Damage> combinations(Set<FileKind> files, Set<DamageKind> kinds) {
+        return files.stream()
+                .sorted()
+                .flatMap(file -> kinds.stream().sorted().map(kind -> new Damage(file, kind)))
+                .filter(damage ->
+                        damage.kind != DamageKind.OLDER_COPY || damage.file.rewrite() != FileKind.Rewrite.NEVER)
+                .toList();
+    }
 
-    private Damage() {}
+    String label() {
+        return file.label() + " " + kind.label();
+    }
 
-    /** Leaves what a loss of power in the midst of a write does: the start of one more record. */
-    static boolean tearLog(Path data, RandomGenerator random) throws IOException {
-        for (Path segment : find(data, OPEN_SEGMENT)) {
-            byte[] bytes = Files.readAllBytes(segment);
-            List<Span> records = records(bytes);
-            if (!records.isEmpty()) {
-                Span last = records.get(records.size() - 1);
-                try (RandomAccessFile file = new RandomAccessFile(segment.toFile(), "rw")) {
-                    file.seek(last.end());
-                    file.write(bytes, last.start(), random.nextInt(1, last.end() - last.start() - Integer.BYTES));
-                }
+    /** Whether a node, which may be running, has what this needs. */
+    boolean possible(Path data, OlderCopies copies) throws IOException {
+        for (Path path : file.find(data)) {
+            if (kind != DamageKind.OLDER_COPY || copies.of(file, path).isPresent()) {
                 return true;
             }
         }
         return false;
     }
 
-    /** Flips a bit in an entry that has others after it, and so cannot pass for a tear. */
-    static boolean corruptLog(Path data, RandomGenerator random) throws IOException {
-        for (Path segment : find(data, OPEN_SEGMENT)) {
-            List<Span> records = records(Files.readAllBytes(segment));
-            if (records.size() > 1) {
-                Span hit = records.get(random.nextInt(records.size() - 1));
-                flip(segment, random.nextInt(hit.entry(), hit.end()), random);
-                return true;
+    /**
+     * Damages a node that is down: one of its tables, all of its other files, or else the newest file of the kind.
+     * Returns a description of each change, and so nothing if no byte has changed.
+     */
+    List<String> apply(Path data, OlderCopies copies, RandomGenerator random) throws IOException {
+        List<Path> paths = file.find(data);
+        if (file != FileKind.OTHER && !paths.isEmpty()) {
+            paths = List.of(paths.get(file == FileKind.STORE_TABLE ? random.nextInt(paths.size()) : paths.size() - 1));
+        }
+        List<String> changes = new ArrayList<>();
+        for (Path path : paths) {
+            change(path, copies, random).ifPresent(change -> changes.add(path.getFileName() + " " + change));
+        }
+        return changes;
+    }
+
+    /** Syncs the file, so that a later power cut does not undo the damage. */
+    static void write(Path path, byte[] bytes) throws IOException {
+        Files.write(
+                path,
+                bytes,
+                StandardOpenOption.CREATE,
+                StandardOpenOption.WRITE,
+                StandardOpenOption.TRUNCATE_EXISTING,
+                StandardOpenOption.SYNC);
+    }
+
+    private Optional<String> change(Path path, OlderCopies copies, RandomGenerator random) throws IOException {
+        if (kind == DamageKind.DELETED) {
+            Files.delete(path);
+            return Optional.of("deleted");
+        }
+        if (kind == DamageKind.OLDER_COPY) {
+            Optional<Copy> copy = copies.of(file, path);
+            return copy.isEmpty() ? Optional.empty() : Optional.of(putBack(copy.get(), path, random));
+        }
+        byte[] before = Files.readAllBytes(path);
+        if (before.length == 0) {
+            return Optional.empty();
+        }
+        int offset = kind == DamageKind.EMPTIED ? 0 : offset(before, random);
+        byte[] after = kind == DamageKind.EMPTIED || kind == DamageKind.CUT_SHORT
+                ? Arrays.copyOf(before, offset)
+                : before.clone();
+        switch (kind) {
+            case ZEROED_TAIL -> Arrays.fill(after, offset, after.length, (byte) 0);
+            case ZEROED_PAGE -> {
+                int page = offset - offset % PAGE_BYTES;
+                Arrays.fill(after, page, Math.min(page + PAGE_BYTES, after.length), (byte) 0);
             }
+            case FLIPPED_BIT -> after[offset] ^= (byte) (1 << random.nextInt(Byte.SIZE));
+            default -> {}
         }
-        return false;
+        write(path, after);
+        int first = Arrays.mismatch(before, after);
+        return first < 0 ? Optional.empty() : Optional.of("changed at byte " + first + " of " + used(before));
     }
 
-    static boolean corruptSnapshot(Path data, RandomGenerator random) throws IOException {
-        List<Path> snapshots = find(data, "snapshot\\.\\d+_\\d+");
-        for (Path snapshot : snapshots) {
-            flip(snapshot, random.nextLong(Files.size(snapshot)), random);
-        }
-        return !snapshots.isEmpty();
+    /** A copy that had another name takes the file's name, or keeps its own. */
+    private static String putBack(Copy copy, Path path, RandomGenerator random) throws IOException {
+        Path place = random.nextBoolean() ? path : copy.path();
+        Files.delete(path);
+        write(place, copy.bytes());
+        return "replaced by an older " + copy.path().getFileName() + (place.equals(copy.path()) ? "" : ", renamed");
     }
 
-    /** Flips a bit among the rows of each table. RocksDB may meet it long after it has opened them. */
-    static boolean corruptTables(Path data, RandomGenerator random) throws IOException {
-        List<Path> tables = find(data, "\\d+\\.sst");
-        for (Path table : tables) {
-            long size = Files.size(table);
-            if (size > 0) {
-                flip(table, random.nextLong(1 + size / 4), random);
-            }
+    /** Aims at what a node reads, and often at the damage that is hardest to see: near the end, or between records. */
+    private int offset(byte[] bytes, RandomGenerator random) throws IOException {
+        int end = Math.max(1, used(bytes));
+        int start = Math.min(1, end - 1);
+        if (file == FileKind.RAFT_META) {
+            // It begins with comments.
+            String text = new String(bytes, ISO_8859_1);
+            start = Math.min(text.indexOf('\n', text.lastIndexOf('#')) + 1, end - 1);
+        } else if (random.nextBoolean()) {
+            start = Math.max(start, end - PAGE_BYTES);
         }
-        return !tables.isEmpty();
+        int offset = random.nextInt(start, end);
+        if ((file == FileKind.OPEN_SEGMENT || file == FileKind.CLOSED_SEGMENT) && random.nextBoolean()) {
+            return LogSegment.records(bytes).stream()
+                    .mapToInt(LogSegment.Span::start)
+                    .filter(boundary -> boundary <= offset)
+                    .max()
+                    .orElse(offset);
+        }
+        return offset;
     }
 
-    /** Flips a bit in the first record of RocksDB's list of tables, which it reads as it opens. */
-    static boolean corruptTableList(Path data, RandomGenerator random) throws IOException {
-        List<Path> lists = find(data, "MANIFEST-\\d+");
-        for (Path list : lists) {
-            flip(list, random.nextInt(Integer.BYTES), random);
+    /** The length without the zeros that were written ahead. */
+    private static int used(byte[] bytes) {
+        int used = bytes.length;
+        while (used > 0 && bytes[used - 1] == 0) {
+            used--;
         }
-        return !lists.isEmpty();
-    }
-
-    private static List<Span> records(byte[] segment) throws IOException {
-        List<Span> records = new ArrayList<>();
-        for (int start = SEGMENT_HEADER_BYTES; start < segment.length && segment[start] != 0; ) {
-            CodedInputStream in = CodedInputStream.newInstance(segment, start, segment.length - start);
-            int length = in.readRawVarint32();
-            int entry = start + in.getTotalBytesRead();
-            Span record = new Span(start, entry, entry + length + Integer.BYTES);
-            if (record.end() > segment.length) {
-                break;
-            }
-            records.add(record);
-            start = record.end();
-        }
-        return records;
-    }
-
-    private static void flip(Path path, long offset, RandomGenerator random) throws IOException {
-        try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
-            file.seek(offset);
-            int old = file.read();
-            file.seek(offset);
-            file.write(old ^ (1 << random.nextInt(Byte.SIZE)));
-        }
-    }
-
-    /** Passes over what a node has set aside, and a snapshot that it was still receiving. */
-    private static List<Path> find(Path data, String name) throws IOException {
-        try (Stream<Path> files = Files.walk(data)) {
-            return files.filter(file -> file.getFileName().toString().matches(name))
-                    .filter(file -> !data.relativize(file).toString().matches(".*(damaged-|/tmp/).*"))
-                    .sorted()
-                    .toList();
-        }
+        return used;
     }
 }

@@ -1,16 +1,21 @@
 package dev.tactus.server.faults;
 
+import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterruptibly;
+
 import com.google.common.base.Throwables;
 import dev.tactus.history.HistoryChecker;
 import dev.tactus.history.Report;
 import dev.tactus.server.cluster.ClusterException;
+import dev.tactus.server.faults.Schedule.Step;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
@@ -24,6 +29,9 @@ public final class FaultRun {
     /**
      * What to run.
      *
+     * @param combinations what the kinds that take a damage draw from
+     * @param allCombinations whether each round has all of those, rather than some
+     * @param maxGap the longest that commits may stop in any fault; or null for each kind's own bound
      * @param duration how long to go on starting faults; the first round is always whole
      * @param seed draws the order, the victims and the transactions, but cannot fix their timing
      * @param strict whether a fault that this machine cannot have fails the run, rather than being skipped
@@ -31,6 +39,9 @@ public final class FaultRun {
      */
     public record Settings(
             Set<Fault> faults,
+            List<Damage> combinations,
+            boolean allCombinations,
+            @Nullable Duration maxGap,
             Duration duration,
             long seed,
             boolean strict,
@@ -113,45 +124,70 @@ public final class FaultRun {
     }
 
     private void play(Testbed bed, List<Fault> faults) throws IOException {
-        Random order = new Random(bed.random.nextLong());
+        Schedule schedule = new Schedule(
+                faults, settings.combinations(), settings.allCombinations(), new Random(bed.random.nextLong()));
+        long damages = faults.stream().filter(Fault::takesDamage).count()
+                * settings.combinations().size();
+        Set<Step> damaged = new HashSet<>();
         Duration longest = Duration.ZERO;
         Fault worst = faults.get(0);
         int count = 0;
         began = System.nanoTime();
-        bed.load.gaps().take();
-        while (count < faults.size() || elapsed().compareTo(settings.duration()) < 0) {
-            if (count % faults.size() == 0) {
-                Collections.shuffle(faults, order);
-            }
-            Fault fault = faults.get(count++ % faults.size());
+        bed.load.gaps().restart();
+        while (!schedule.firstRoundOver() || elapsed().compareTo(settings.duration()) < 0) {
+            Step step = schedule.next();
             Duration start = elapsed();
-            Duration gap = strike(bed, fault);
+            Duration gap = strike(bed, step);
+            count++;
+            if (step.damage() != null) {
+                damaged.add(step);
+            }
             if (gap.compareTo(longest) > 0) {
                 longest = gap;
-                worst = fault;
+                worst = step.fault();
             }
             if (!bed.load.violations().isEmpty()) {
                 break;
             }
-            // Starting JVMs is costly, so a long run rests for as long as it works.
+            // Starting JVMs is costly, so once it has tried everything a long run rests for as long as it works.
             Duration left = settings.duration().minus(elapsed());
-            if (!left.isNegative()) {
-                bed.load.rest(Collections.min(List.of(left, elapsed().minus(start))));
+            if (damaged.size() == damages && !left.isNegative()) {
+                bed.load.rest(true);
+                sleepUninterruptibly(Collections.min(List.of(left, elapsed().minus(start))));
+                bed.load.rest(false);
             }
         }
         output.accept("%d faults in %s. The longest gap in commits was %s, in %s."
                 .formatted(count, seconds(elapsed()), seconds(longest), worst.label()));
+        if (damages > 0) {
+            output.accept("%d of %d combinations of file and damage were tried, %d of them with a stale peer."
+                    .formatted(
+                            damaged.stream().map(Step::damage).distinct().count(),
+                            settings.combinations().size(),
+                            damaged.stream()
+                                    .filter(step -> step.fault() == Fault.DAMAGE_WITH_STALE_PEER)
+                                    .count()));
+        }
     }
 
     /** Returns the longest gap in commits, from the fault to the end of the recovery. */
-    private Duration strike(Testbed bed, Fault fault) throws IOException {
+    private Duration strike(Testbed bed, Step step) throws IOException {
+        Fault fault = step.fault();
         Duration start = elapsed();
-        String heading = "%8s  %s: ".formatted(seconds(start), fault.label());
-        new Nemesis(bed, target -> output.accept(heading + target)).strike(fault);
-        bed.requireRecovery();
+        Duration maxGap = Objects.requireNonNullElse(settings.maxGap(), fault.maxGap());
+        Nemesis.strike(
+                step,
+                new Injection(
+                        bed,
+                        maxGap,
+                        news -> output.accept("%8s  %s: %s".formatted(seconds(elapsed()), fault.label(), news))));
         Duration gap = bed.load.gaps().take();
         output.accept("            whole again after %s; longest gap in commits %s"
                 .formatted(seconds(elapsed().minus(start)), seconds(gap)));
+        if (gap.compareTo(maxGap) > 0) {
+            throw new Problem("commits stopped for %s in %s, and the bound is %s"
+                    .formatted(seconds(gap), fault.label(), seconds(maxGap)));
+        }
         return gap;
     }
 

@@ -20,6 +20,12 @@ final class Gaps {
         lastNanos = now;
     }
 
+    /** Forgets every gap so far, and counts the next from now. */
+    synchronized void restart() {
+        lastNanos = clock.getAsLong();
+        longestNanos = 0;
+    }
+
     /** The longest since the last call, counting one that has not ended. */
     synchronized Duration take() {
         commit();

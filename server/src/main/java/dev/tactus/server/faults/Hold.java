@@ -26,13 +26,29 @@ final class Hold implements AutoCloseable {
         return take("kill -STOP \"$1\"", "kill -CONT \"$1\"", Long.toString(process.pid()), "");
     }
 
-    /** Makes an ext4 file system in an image, and mounts it. */
+    /** Makes an ext4 file system in an image. */
+    static void format(Path image) throws IOException {
+        once("mkfs.ext4 -q -m 0 -E nodiscard,lazy_journal_init \"$1\"", image);
+    }
+
     static Hold mount(Path image, Path directory) throws IOException {
         return take(
-                "mkfs.ext4 -q -m 0 -E nodiscard,lazy_journal_init \"$1\" && mount -o loop,noinit_itable \"$1\" \"$2\"",
+                "mount -o loop,noinit_itable \"$1\" \"$2\"",
                 "umount -l \"$2\"",
                 image.toAbsolutePath().toString(),
                 directory.toAbsolutePath().toString());
+    }
+
+    /**
+     * Stops a mounted file system for good without writing its cache or its journal, which takes an ioctl that Java
+     * cannot make: EXT4_IOC_SHUTDOWN with EXT4_GOING_FLAGS_NOLOGFLUSH. It is guarded as {@link #freeze} is.
+     */
+    static void shutDown(Path mount) throws IOException {
+        once(
+                "cd \"$1\" && mountpoint -q . && perl -e 'my $flags = pack(\"L\", 2);"
+                        + " open(my $root, \"<\", \".\") or die \"$!\\n\";"
+                        + " ioctl($root, 0x8004587D, $flags) or die \"$!\\n\"'",
+                mount);
     }
 
     /**
@@ -45,6 +61,10 @@ final class Hold implements AutoCloseable {
                 "fsfreeze -u .",
                 mount.toAbsolutePath().toString(),
                 "");
+    }
+
+    private static void once(String command, Path argument) throws IOException {
+        take(command, ":", argument.toAbsolutePath().toString(), "").close();
     }
 
     private static Hold take(String enter, String leave, String first, String second) throws IOException {

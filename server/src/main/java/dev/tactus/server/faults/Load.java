@@ -67,12 +67,18 @@ public final class Load implements AutoCloseable {
     private final AtomicLong unique = new AtomicLong();
     private final Gaps gaps = new Gaps(System::nanoTime);
     private final Random seeds;
+    private final List<String> addresses;
+
+    /** The spaces in which nothing has succeeded since this time are served first. */
+    private volatile long favouredNanos = System.nanoTime();
+
     private volatile boolean resting;
     private volatile boolean stopping;
 
     public Load(List<String> addresses, Path history, long seed) throws IOException {
         recorder = new HistoryRecorder(history).declareEmpty();
         seeds = new Random(seed);
+        this.addresses = List.copyOf(addresses);
         clients.add(Tactus.builder(addresses.toArray(String[]::new))
                 .record(recorder)
                 .connect());
@@ -92,16 +98,20 @@ public final class Load implements AutoCloseable {
             pulses.add(pulse);
             spawn(client, () -> Optional.of(pulse));
             for (int n = 0; n < ACTORS_PER_CLIENT; n++) {
-                spawn(client, this::jobOfTheBeat);
+                int actor = threads.size();
+                spawn(client, () -> nextJob(actor));
             }
         }
     }
 
-    /** Lets time pass with only the pulses at work. */
-    void rest(Duration duration) {
-        resting = true;
-        sleepUninterruptibly(duration);
-        resting = false;
+    /** While the actors rest, only the pulses are at work. */
+    void rest(boolean rest) {
+        resting = rest;
+    }
+
+    /** Spreads the actors over the spaces until each has had a success after this time, so that none waits its turn. */
+    void favourIdleSince(long nanos) {
+        favouredNanos = nanos;
     }
 
     int spaces() {
@@ -119,6 +129,11 @@ public final class Load implements AutoCloseable {
     /** Whether any client has committed a write that it began after this time. */
     public boolean committedSince(long nanos) {
         return pulses.stream().anyMatch(pulse -> pulse.succeededSince(nanos));
+    }
+
+    /** The same, for the client that knows only the node at this address. */
+    boolean committedSince(long nanos, String address) {
+        return pulses.get(1 + addresses.indexOf(address)).succeededSince(nanos);
     }
 
     /** The clients' pulses and the spaces in which nothing begun after this time has succeeded. */
@@ -167,10 +182,16 @@ public final class Load implements AutoCloseable {
         return new Job(workload, space.getName());
     }
 
-    /** All actors take the same job, so that few of them still contend. */
-    private Optional<Job> jobOfTheBeat() {
+    /** Unless some spaces are favoured, all actors take the same job, so that few of them still contend. */
+    private Optional<Job> nextJob(int actor) {
+        if (resting) {
+            return Optional.empty();
+        }
         long beat = Math.floorDiv(System.nanoTime(), PACE.toNanos());
-        return resting ? Optional.empty() : Optional.of(jobs.get(Math.floorMod(beat, jobs.size())));
+        long since = favouredNanos;
+        List<Job> idle = jobs.stream().filter(job -> !job.succeededSince(since)).toList();
+        int place = Math.floorMod(beat + actor, threads.size());
+        return Optional.of(place < idle.size() ? idle.get(place) : jobs.get(Math.floorMod(beat, jobs.size())));
     }
 
     private void spawn(Tactus client, Supplier<Optional<Job>> choice) {

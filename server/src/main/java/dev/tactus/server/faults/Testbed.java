@@ -1,14 +1,17 @@
 package dev.tactus.server.faults;
 
 import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterruptibly;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.tactus.server.cluster.Cleanup;
 import dev.tactus.server.cluster.LocalCluster;
 import dev.tactus.server.cluster.LocalNode;
 import java.io.IOException;
-import java.io.InputStream;
+import java.lang.management.ManagementFactory;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,13 +31,20 @@ final class Testbed {
         boolean holds() throws IOException;
     }
 
+    /** What still stands in the way of something. */
+    interface Obstacles {
+        List<String> remaining() throws IOException;
+    }
+
     final Workspace workspace;
     final RandomGenerator random;
     final Relays relays;
     final LocalCluster cluster;
     final Load load;
+    final AcknowledgedWrites writes;
 
     private final Map<String, Volume> volumes = new HashMap<>();
+    private final Map<String, OlderCopies> copies = new HashMap<>();
     private @Nullable String noVolumes;
 
     /** Starts no node yet. */
@@ -46,6 +56,7 @@ final class Testbed {
                 .directory(workspace.root())
                 .route(relays::to)
                 .jvmFlags("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
+                .jvmFlags(preparedFlags())
                 // The least, so that even a light load brings snapshots, purges, flushes and copies every few seconds.
                 .flags("--checkpoint-size=64KiB", "--log-level=info")
                 .build());
@@ -61,20 +72,24 @@ final class Testbed {
         List<String> addresses =
                 cluster.nodes().stream().map(LocalNode::address).toList();
         load = workspace.own(() -> new Load(addresses, workspace.root().resolve(FaultRun.HISTORY), random.nextLong()));
+        writes = workspace.own(() -> new AcknowledgedWrites(addresses));
     }
 
     void start() throws IOException {
         cluster.nodes().forEach(LocalNode::start);
         cluster.awaitReady();
         load.start();
-        requireRecovery();
+        writes.start();
+        new Recovery(this).require();
     }
 
-    /** Why this machine cannot have a fault, if it cannot. */
+    /** Why this machine cannot have a fault, if it cannot. Ask before the start. */
     Optional<String> obstacle(Fault fault) {
         return switch (fault) {
             case FULL_DISK, NEARLY_FULL_DISKS, STALLED_DISK -> Optional.ofNullable(noVolumes);
-            case PARTITION, ONE_WAY_PARTITION ->
+            case POWER_CUT, POWER_CUT_ALL, UNWRITTEN_PAGE, UNWRITTEN_PAGE_ALL ->
+                Optional.ofNullable(noVolumes).or(this::tryPowerCut);
+            case PARTITION, ONE_WAY_PARTITION, RESET, LOST_REPLY, ONE_WAY_DROP, BLACK_HOLE, BLACK_HOLE_NODE_DOWN ->
                 Sockets.traceable() ? Optional.empty() : Optional.of("it needs Linux's /proc");
             default -> Optional.empty();
         };
@@ -84,10 +99,22 @@ final class Testbed {
         return Objects.requireNonNull(volumes.get(node.id()));
     }
 
+    OlderCopies copies(LocalNode node) {
+        return copies.computeIfAbsent(node.id(), id -> new OlderCopies());
+    }
+
+    Hold pause(LocalNode node) throws IOException {
+        return workspace.own(() -> Hold.pause(node.process().orElseThrow()));
+    }
+
     /** The leader two times in three, since more can go wrong there. */
     LocalNode victim() {
         LocalNode leader = cluster.leader();
-        return random.nextInt(3) > 0 ? leader : others(leader).get(random.nextInt(2));
+        return random.nextInt(3) > 0 ? leader : anyOther(leader);
+    }
+
+    LocalNode anyOther(LocalNode node) {
+        return others(node).get(random.nextInt(2));
     }
 
     List<LocalNode> others(LocalNode node) {
@@ -98,59 +125,51 @@ final class Testbed {
         return (cluster.leader().equals(node) ? "leader " : "follower ") + node.id();
     }
 
-    /** Lets a fault last from a moment to well past every timeout. */
-    void linger() {
-        sleepUninterruptibly(Duration.ofMillis(random.nextLong(200, 4_000)));
-    }
-
-    /** Requires that the cluster commits in spite of a fault, and lets the fault last. */
-    void requireCommits() throws IOException {
-        long since = System.nanoTime();
-        await("a commit during the fault", () -> load.committedSince(since));
-        linger();
-    }
-
-    /** Requires that every replica is ready, and that every client and every workload gets something done. */
-    void requireRecovery() throws IOException {
-        cluster.awaitReady();
-        long since = System.nanoTime();
-        // The actors take the spaces in turn.
-        if (!holdsWithin(
-                PATIENCE.plusSeconds(load.spaces()), () -> load.idleSince(since).isEmpty())) {
-            throw new Problem("after healing there was no progress for " + load.idleSince(since));
-        }
-        cluster.requireNoDeaths();
-    }
-
-    void await(String what, Condition condition) throws IOException {
-        if (!holdsWithin(PATIENCE, condition)) {
-            throw new Problem("waited two minutes for " + what);
-        }
-    }
-
-    /** Starts to follow a node's log from its present end. */
-    Tail tail(LocalNode node) throws IOException {
-        return new Tail(node, Files.size(node.log()));
-    }
-
-    /** What a node has logged since some moment. */
-    record Tail(LocalNode node, long offset) {
-        boolean says(String words) throws IOException {
-            try (InputStream log = Files.newInputStream(node.log())) {
-                log.skipNBytes(offset);
-                return new String(log.readAllBytes(), UTF_8).contains(words);
+    /** As an operator would, since the disks are small. */
+    void deleteSetAside() throws IOException {
+        for (LocalNode node : cluster.nodes()) {
+            for (Path parent : List.of(node.data(), node.data().resolve("groups/g1"))) {
+                try (DirectoryStream<Path> entries = Files.newDirectoryStream(parent, FileKind.SET_ASIDE + "*")) {
+                    entries.forEach(Cleanup::delete);
+                }
+            }
+            if (noVolumes == null) {
+                volume(node).sync();
             }
         }
     }
 
-    void awaitWords(Tail log, String words) throws IOException {
+    void await(String what, Condition condition) throws IOException {
+        await(what, PATIENCE, condition);
+    }
+
+    void await(String what, Duration patience, Condition condition) throws IOException {
+        if (!holdsWithin(patience, condition)) {
+            throw new Problem("waited " + patience.toSeconds() + " s for " + what);
+        }
+    }
+
+    /** Waits until nothing stands in the way, and gives up at once if a node stops unasked. */
+    void awaitNone(String what, Obstacles obstacles) throws IOException {
+        List<String> last = new ArrayList<>();
+        boolean cleared = holdsWithin(PATIENCE, () -> {
+            cluster.requireNoDeaths();
+            last.clear();
+            return !last.addAll(obstacles.remaining());
+        });
+        if (!cleared) {
+            throw new Problem("waited " + PATIENCE.toSeconds() + " s for " + what + ": " + String.join("; ", last));
+        }
+    }
+
+    void awaitWords(NodeLog log, String words) throws IOException {
         await(log.node().id() + " to log \"" + words + "\"", () -> {
             cluster.requireNoDeaths();
             return log.says(words);
         });
     }
 
-    private static boolean holdsWithin(Duration patience, Condition condition) throws IOException {
+    static boolean holdsWithin(Duration patience, Condition condition) throws IOException {
         long deadline = System.nanoTime() + patience.toNanos();
         while (!condition.holds()) {
             if (System.nanoTime() - deadline > 0) {
@@ -159,6 +178,22 @@ final class Testbed {
             sleepUninterruptibly(POLL);
         }
         return true;
+    }
+
+    private Optional<String> tryPowerCut() {
+        try {
+            volume(cluster.nodes().get(0)).cutPower();
+            return Optional.empty();
+        } catch (IOException refused) {
+            return Optional.of("it needs Perl, and an ext4 that can be shut down: " + refused.getMessage());
+        }
+    }
+
+    /** The flags by which a prepared installation has started this JVM sooner. Most faults start a node. */
+    private static String[] preparedFlags() {
+        return ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
+                .filter(flag -> flag.matches("(-XX:SharedArchiveFile=|-Xlog:cds|-Djava\\.library\\.path=).*"))
+                .toArray(String[]::new);
     }
 
     private Map<String, Long> processes() {

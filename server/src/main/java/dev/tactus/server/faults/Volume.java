@@ -3,6 +3,7 @@ package dev.tactus.server.faults;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -12,17 +13,19 @@ final class Volume implements AutoCloseable {
     private static final int BLOCK_BYTES = 4 << 10;
 
     private final Path directory;
-    private final Hold mount;
+    private final Path image;
+    private Hold mount;
     private boolean closed;
 
     /** Throws IOException, with what the system said, if this machine does not allow it. */
     Volume(Path directory) throws IOException {
         this.directory = Files.createDirectories(directory);
-        Path image = directory.resolveSibling("data.ext4");
+        image = directory.resolveSibling("data.ext4");
         try (RandomAccessFile sparse = new RandomAccessFile(image.toFile(), "rw")) {
             sparse.setLength(BYTES);
         }
         try {
+            Hold.format(image);
             mount = Hold.mount(image, directory);
         } catch (IOException refused) {
             Files.delete(image);
@@ -32,9 +35,7 @@ final class Volume implements AutoCloseable {
 
     /** Takes up space until no more than this much is left. */
     synchronized void fill(long leftBytes) throws IOException {
-        if (closed) {
-            throw new IOException(directory + " is no longer mounted");
-        }
+        requireMounted();
         byte[] zeros = new byte[1 << 20];
         try (FileOutputStream filler = new FileOutputStream(filler().toFile(), true)) {
             for (long written = 0; written < BYTES && usable() > leftBytes; ) {
@@ -51,6 +52,30 @@ final class Volume implements AutoCloseable {
 
     void free() throws IOException {
         Files.delete(filler());
+        sync();
+    }
+
+    /** Commits the journal, so that no power cut brings back what the run has deleted. */
+    void sync() throws IOException {
+        try (FileChannel root = FileChannel.open(directory)) {
+            root.force(true);
+        }
+    }
+
+    /**
+     * Discards all that has not been synced, and mounts what is left. No process may have a file open on it. Returns
+     * whether a probe file that was written just before is lost, as it is unless the kernel happened to write it back.
+     */
+    synchronized boolean cutPower() throws IOException {
+        requireMounted();
+        Path probe = Files.writeString(directory.resolve("probe"), "written, but never synced");
+        Hold.shutDown(directory);
+        mount.close();
+        mount = Hold.mount(image, directory);
+        boolean lost = !Files.exists(probe) || Files.size(probe) == 0;
+        Files.deleteIfExists(probe);
+        sync();
+        return lost;
     }
 
     Hold freeze() throws IOException {
@@ -61,6 +86,12 @@ final class Volume implements AutoCloseable {
     public synchronized void close() throws IOException {
         closed = true;
         mount.close();
+    }
+
+    private void requireMounted() throws IOException {
+        if (closed) {
+            throw new IOException(directory + " is no longer mounted");
+        }
     }
 
     private long usable() {

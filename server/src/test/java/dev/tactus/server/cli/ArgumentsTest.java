@@ -29,6 +29,11 @@ class ArgumentsTest {
                     bench counter --algorithm all,fast             | timestamp or interval
                     bench mixed --skew -1                          | skew must be
                     faults --kinds kill,flood                      | is not a kind of fault
+                    faults --files diary                           | is not a kind of file
+                    faults --damage burnt                          | is not a kind of damage
+                    faults --kinds kill --files snapshot           | need damage or
+                    faults --files tactus-manifest --damage older-copy | no older copy
+                    faults --max-gap 10ms                          | from 1s to 1h
                     faults --duration 2h                           | at most 1h
                     dev --port 70000                               | not between 1 and 65535
                     dev --checkpoint-size 5                        | such as 64MiB

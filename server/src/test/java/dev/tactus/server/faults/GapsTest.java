@@ -19,4 +19,15 @@ class GapsTest {
         clock.addAndGet(9);
         assertThat(gaps.take()).hasNanos(9);
     }
+
+    @Test
+    void aRestartExcusesOnlyTheTimeBeforeIt() {
+        AtomicLong clock = new AtomicLong();
+        Gaps gaps = new Gaps(clock::get);
+        clock.addAndGet(40);
+        gaps.restart();
+        clock.addAndGet(9);
+
+        assertThat(gaps.take()).hasNanos(9);
+    }
 }

@@ -1,0 +1,29 @@
+package dev.tactus.server.faults;
+
+import dev.tactus.server.cluster.LocalNode;
+import dev.tactus.server.faults.Corruption.Harm;
+import java.io.IOException;
+
+/** Faults by {@link Corruption}, which the node must name and recover from without losing its directory. */
+record CorruptionFaults(Injection injection, Testbed bed) {
+    /** What a coordinator logs once it has caught up. */
+    static final String REJOINED = "votes again";
+
+    void harmLog(Harm harm, String diagnosis) throws IOException {
+        NodeLog log = injection.harm(injection.victim(""), harm);
+        bed.awaitWords(log, diagnosis);
+        bed.awaitWords(log, REJOINED);
+    }
+
+    void corruptStore() throws IOException {
+        boolean tables = bed.random.nextInt(3) > 0;
+        LocalNode node = injection.victim(tables ? ", its tables" : ", its list of tables");
+        NodeLog log = injection.harm(node, tables ? Corruption::corruptTables : Corruption::corruptTableList);
+        bed.await(node.id() + " to meet the damage", () -> node.hasDied() || log.says("is damaged"));
+        if (!log.says("Recovering from other replicas") && !log.says("Waiting for another replica")) {
+            injection.requireDeath(log, "start the node again");
+            node.restart();
+        }
+        bed.awaitWords(log, "Recovering from other replicas");
+    }
+}
