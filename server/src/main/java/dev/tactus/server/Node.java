@@ -17,9 +17,6 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.multicast.ratis.RatisLog;
 import dev.tactus.multicast.ratis.RatisSettings;
-import dev.tactus.participant.Participant;
-import dev.tactus.participant.store.RowStore;
-import dev.tactus.participant.store.Storage;
 import dev.tactus.server.api.Backend;
 import dev.tactus.server.api.GrpcServer;
 import dev.tactus.server.disk.DiskGauge;
@@ -29,7 +26,6 @@ import dev.tactus.server.http.Site;
 import dev.tactus.server.loop.Fuse;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.loop.SystemClock;
-import dev.tactus.server.loop.Worker;
 import dev.tactus.server.peer.Dialer;
 import dev.tactus.server.peer.Mailboxes;
 import dev.tactus.server.peer.PeerNetwork;
@@ -52,7 +48,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -64,9 +59,6 @@ import org.slf4j.LoggerFactory;
  * and its store three more. The HTTP server has one.
  */
 public final class Node implements AutoCloseable {
-    /** The participant's cache of versions gets one part in this many of the heap. */
-    private static final int HEAP_PER_CACHE = 4;
-
     private static final Logger LOG = LoggerFactory.getLogger(Node.class);
 
     private final NodeSettings settings;
@@ -92,6 +84,9 @@ public final class Node implements AutoCloseable {
 
     /** Null without --security. Set before any port opens. */
     private @Nullable NodeSecurity security;
+
+    /** Null unless the node is a participant. Set before any port opens. */
+    private @Nullable StoreSupervisor store;
 
     private volatile boolean closing;
 
@@ -167,13 +162,12 @@ public final class Node implements AutoCloseable {
         Dialer dialer = new Dialer(security);
         DataDirectory directory = own(DataDirectory.open(settings.data, Manifest.of(settings)));
 
-        Optional<Vacancy> vacancy = settings.roles.contains(NodeRole.PARTICIPANT)
-                ? openParticipant(directory.store(), dialer)
-                : Optional.empty();
+        store = settings.roles.contains(NodeRole.PARTICIPANT) ? openParticipant(directory.store(), dialer) : null;
         Seat seat = openSeat("tactus-coordinator", dialer);
         Gateway gateway = new Gateway(host(seat, Role.ROLE_GATEWAY), member(), coordinators, sync);
         gateway.reportCluster(mailboxes.filter()::learn);
         enlist(seat, Role.ROLE_GATEWAY, gateway::start, gateway::receive);
+        meters.reportVerification(gateway::verification);
         BooleanSupplier gauge = nearlyFull != null ? nearlyFull : own(new DiskGauge(settings.data))::nearlyFull;
         DiskWatch disks = own(new DiskWatch(seat.loop(), dialer, settings.id, coordinators, gauge, gateway::submit));
         if (raftListen != null) {
@@ -183,9 +177,11 @@ public final class Node implements AutoCloseable {
         starts.forEach((loop, roles) -> loop.execute(() -> roles.forEach(Runnable::run)));
         CompletionStage<Void> served = serve(seat.loop(), listen, gateway, disks);
         serveHttp(seat.loop(), httpListen, gateway);
-        vacancy.map(empty -> recover(empty, seat.loop(), gateway).thenCompose(possible -> served))
-                .orElse(served)
-                .thenAccept(serving::complete);
+        if (store != null) {
+            own(store.supervise(() -> status(seat.loop(), gateway)));
+            served = served.runAfterBoth(store.accepted(), () -> {});
+        }
+        served.thenAccept(serving::complete);
     }
 
     private Seat openSeat(String threadName, Dialer dialer) {
@@ -193,31 +189,16 @@ public final class Node implements AutoCloseable {
         return new Seat(loop, own(new PeerNetwork(loop, mailboxes, dialer)));
     }
 
-    /** Returns the participant's place, if a damaged store has left it empty. */
-    private Optional<Vacancy> openParticipant(Path directory, Dialer dialer) throws IOException {
-        StoreDirectory store = own(new StoreDirectory(directory));
-        meters.countVersions(store::estimatedRows);
-        Worker flusher = own(Worker.background("tactus-flusher", fuse));
-        Worker worker = own(Worker.background("tactus-store", fuse));
-        Worker reader = own(new Worker("tactus-hard-reader", fuse));
+    private StoreSupervisor openParticipant(Path directory, Dialer dialer) throws IOException {
+        StoreSupervisor opened = own(new StoreSupervisor(directory, fuse));
+        meters.countVersions(opened::estimatedRows);
         Seat seat = openSeat("tactus-participant", dialer);
-        long cacheBytes = Runtime.getRuntime().maxMemory() / HEAP_PER_CACHE;
-        Function<RowStore, Participant> maker = rows -> new Participant(
-                host(seat, Role.ROLE_PARTICIPANT), new Storage(rows, worker, reader, flusher, cacheBytes));
-        // Opening starts RocksDB's threads, whose flushes would otherwise compete with hard runs as equals.
-        Optional<Participant> participant = flusher.call(() -> store.open(maker));
-        if (participant.isPresent()) {
-            enlist(seat, Role.ROLE_PARTICIPANT, participant.get()::start, participant.get()::receive);
-            return Optional.empty();
-        }
-        Vacancy vacancy = new Vacancy(store, seat.loop(), maker);
-        mailboxes.add(Role.ROLE_PARTICIPANT, seat.loop(), vacancy::receive);
-        return Optional.of(vacancy);
+        enlist(seat, Role.ROLE_PARTICIPANT, opened.open(host(seat, Role.ROLE_PARTICIPANT)), opened::receive);
+        return opened;
     }
 
-    private CompletionStage<Void> recover(Vacancy vacancy, NettyLoop loop, Gateway gateway) {
-        return own(new StoreRecovery(settings.id, vacancy.store(), () -> status(loop, gateway), vacancy::fill, fuse))
-                .start();
+    private Backend backend(Gateway gateway) {
+        return new GatewayBackend(gateway, meters, Optional.ofNullable(store));
     }
 
     private static CompletableFuture<Optional<GetStatusResponse>> status(NettyLoop loop, Gateway gateway) {
@@ -253,8 +234,7 @@ public final class Node implements AutoCloseable {
     private CompletionStage<Void> serve(NettyLoop loop, InetSocketAddress listen, Gateway gateway, DiskWatch disks)
             throws IOException {
         try {
-            return own(new GrpcServer(
-                            loop, listen, security, new GatewayBackend(gateway, meters), mailboxes, disks.service()))
+            return own(new GrpcServer(loop, listen, security, backend(gateway), mailboxes, disks.service()))
                     .serving();
         } catch (IOException failed) {
             throw Ports.cannotListen(settings.listen, "gRPC", Throwables.getRootCause(failed));
@@ -263,8 +243,7 @@ public final class Node implements AutoCloseable {
 
     private void serveHttp(NettyLoop loop, InetSocketAddress listen, Gateway gateway) throws IOException {
         try {
-            own(new Site(settings.id, security, loop, new GatewayBackend(gateway, meters), meters))
-                    .listen(listen);
+            own(new Site(settings.id, security, loop, backend(gateway), meters)).listen(listen);
         } catch (IOException failed) {
             throw Ports.cannotListen(settings.httpListen, "HTTP", Throwables.getRootCause(failed));
         }
@@ -302,7 +281,8 @@ public final class Node implements AutoCloseable {
     /** A thread for roles, and its connections to other nodes. */
     private record Seat(NettyLoop loop, PeerNetwork network) {}
 
-    private record GatewayBackend(Gateway gateway, NodeMeters meters) implements Backend {
+    private record GatewayBackend(Gateway gateway, NodeMeters meters, Optional<StoreSupervisor> store)
+            implements Backend {
         @Override
         public Runnable submit(Call call, Consumer<Reply> done) {
             return gateway.submit(call, meters.timed(call, done));
@@ -325,7 +305,7 @@ public final class Node implements AutoCloseable {
 
         @Override
         public Optional<String> whyNotReady() {
-            return gateway.whyNotReady();
+            return gateway.whyNotReady().or(() -> store.flatMap(StoreSupervisor::problem));
         }
     }
 }

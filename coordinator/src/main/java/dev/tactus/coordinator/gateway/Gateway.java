@@ -4,6 +4,7 @@ import dev.tactus.clock.ClockSync;
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.load.Valve;
 import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.snapshot.BackgroundVerifier;
 import dev.tactus.coordinator.snapshot.Freshness;
 import dev.tactus.coordinator.snapshot.Snapshots;
 import dev.tactus.internal.format.Failures;
@@ -53,6 +54,7 @@ public final class Gateway {
     private final TimeKeeper timeKeeper;
     private final Freshness freshness;
     private final Snapshots snapshots;
+    private final BackgroundVerifier verifier;
     /** By space, while any root's first request is under way there. */
     private final Map<String, Valve> valves = new HashMap<>();
 
@@ -68,6 +70,7 @@ public final class Gateway {
         this.timeKeeper = new TimeKeeper(host, sync, this::holds);
         this.freshness = new Freshness(host, timeKeeper::probe);
         this.snapshots = new Snapshots(host, sync, freshness, this::hasLeader);
+        this.verifier = snapshots.backgroundVerifier(this::leads);
         this.soft = new Conduit(host, self, coordinators, new News());
         this.hard = new Conduit(host.hard(), self, coordinators, this::whyLeaderless);
     }
@@ -87,6 +90,7 @@ public final class Gateway {
         timeKeeper.start();
         soft.start();
         hard.start();
+        verifier.start();
         host.atBeat(this::beat);
     }
 
@@ -108,6 +112,11 @@ public final class Gateway {
         } else {
             (envelope.getHard() ? hard : soft).receive(envelope);
         }
+    }
+
+    /** What this node's comparison of replicas in the background has found. Any thread may ask. */
+    public BackgroundVerifier.Findings verification() {
+        return verifier.findings();
     }
 
     public boolean hasLeader() {

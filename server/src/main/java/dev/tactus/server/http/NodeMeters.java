@@ -2,9 +2,11 @@ package dev.tactus.server.http;
 
 import dev.tactus.coordinator.rights.Need;
 import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.snapshot.BackgroundVerifier;
 import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
+import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.binder.jvm.JvmGcMetrics;
@@ -21,6 +23,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -51,6 +54,25 @@ public final class NodeMeters implements AutoCloseable {
     public void countVersions(LongSupplier versions) {
         Gauge.builder("tactus.versions", versions::getAsLong)
                 .description("Versions in this node's store, as RocksDB estimates its rows.")
+                .register(registry);
+    }
+
+    /** Reports the comparison of replicas that a node runs while it leads. */
+    public void reportVerification(Supplier<BackgroundVerifier.Findings> findings) {
+        Gauge.builder("tactus.verify.differing.segments", () -> findings.get().differing())
+                .description("Segments whose replicas were found to differ.")
+                .register(registry);
+        Gauge.builder("tactus.verify.uncompared.segments", () -> findings.get().uncompared())
+                .description("Segments with a replica that the last pass could not compare.")
+                .register(registry);
+        // A counter holds its source weakly, so these rely on the gauges to keep it.
+        FunctionCounter.builder("tactus.verify.passes", findings, found ->
+                        (double) found.get().passes())
+                .description("Comparisons of all replicas that this node has finished.")
+                .register(registry);
+        FunctionCounter.builder("tactus.verify.keys", findings, found ->
+                        (double) found.get().keys())
+                .description("Keys that this node has found equal on their replicas.")
                 .register(registry);
     }
 
