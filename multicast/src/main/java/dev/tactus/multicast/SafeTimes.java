@@ -62,6 +62,19 @@ public final class SafeTimes {
         });
     }
 
+    /** Releases every hold of a space that is below a time, whoever took it. */
+    public void releaseBelow(int space, long time) {
+        held.computeIfPresent(space, (same, times) -> {
+            times.values().removeIf(hold -> hold < time);
+            return times.isEmpty() ? null : times;
+        });
+    }
+
+    /** How many holds there are in all spaces. */
+    public int size() {
+        return held.values().stream().mapToInt(Map::size).sum();
+    }
+
     List<SafeTime> below(long time) {
         List<SafeTime> lower = new ArrayList<>(0);
         held.forEach((space, times) -> {

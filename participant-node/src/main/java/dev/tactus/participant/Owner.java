@@ -36,6 +36,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.ObjLongConsumer;
 
 /**
  * Serves the leader's requests over one link. What transactions hold here dies with the link, and the
@@ -142,6 +143,12 @@ final class Owner implements Applier.Observer {
             all.forEach(Ticket::cancel);
             all.forEach(ticket -> ticket.release(release.getPoint()));
         }
+    }
+
+    /** Reports how much of each kind of thing it holds for transactions. With none under way, every count soon is zero. */
+    void countHeld(ObjLongConsumer<String> held) {
+        held.accept("transactions with tickets", tickets.size());
+        spaces.values().forEach(served -> served.algorithm().countHeld(held));
     }
 
     void loosen(Loosen loosen) {

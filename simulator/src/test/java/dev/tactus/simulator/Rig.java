@@ -66,6 +66,12 @@ final class Rig {
     /** A call that may not have been answered yet. */
     final class Pending {
         private Reply reply;
+        private Runnable disconnect;
+
+        /** Its caller disconnects. */
+        void cancel() {
+            disconnect.run();
+        }
 
         boolean done() {
             return reply != null;
@@ -317,7 +323,7 @@ final class Rig {
 
     Pending call(SimulatedNode node, Call.Builder call) {
         Pending pending = new Pending();
-        cluster.submit(node, call.build(), reply -> pending.reply = reply);
+        pending.disconnect = cluster.submit(node, call.build(), reply -> pending.reply = reply);
         return pending;
     }
 }

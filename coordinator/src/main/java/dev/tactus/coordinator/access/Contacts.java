@@ -41,6 +41,7 @@ public final class Contacts {
     private final Terms terms;
     private final Method method;
     private final long born;
+    private final Resources resources;
     private final Consumer<Failure> abort;
     private final Set<Tenure> reliedOn = new LinkedHashSet<>(4);
     private final Set<Feed> asked = new LinkedHashSet<>(4);
@@ -48,12 +49,21 @@ public final class Contacts {
     /** When it reads the other spaces of its hierarchy. */
     private Map<Integer, Long> links;
 
+    private Runnable releaseSafeTime = () -> {};
     private Runnable endActivity = () -> {};
     private long time;
+
+    /** Something other than a pick has depended on its time. */
+    private boolean timeUsed;
+
+    /** It has asked an owner for something other than an item. */
+    private boolean askedForKeys;
+
     private long busySince;
 
     /** @param abort aborts the root */
-    public Contacts(Leader leader, long number, Terms terms, long born, Consumer<Failure> abort) {
+    public Contacts(Leader leader, long number, Terms terms, long born, Resources resources, Consumer<Failure> abort) {
+        this.resources = resources;
         this.leader = leader;
         this.number = number;
         this.terms = terms;
@@ -66,6 +76,7 @@ public final class Contacts {
 
     /** The latest time at which it may read another space. */
     public long latestOf(SpaceRecord other) {
+        timeUsed = true;
         return links.getOrDefault(other.getId(), leader.sequencer().safeTime(other));
     }
 
@@ -77,6 +88,7 @@ public final class Contacts {
                 number,
                 new Terms(other, true, terms.priority(), terms.asked(), terms.deadline(), null, at),
                 born,
+                resources,
                 abort);
     }
 
@@ -96,6 +108,10 @@ public final class Contacts {
         return time != 0 && !terms.readOnly();
     }
 
+    public Resources resources() {
+        return resources;
+    }
+
     public Method method() {
         return method;
     }
@@ -105,6 +121,12 @@ public final class Contacts {
      * own under timestamp order, and under locking whatever is latest.
      */
     public long time() {
+        timeUsed = true;
+        return provisionalTime();
+    }
+
+    /** As {@link #time}, for a pick, which leaves the time free to change if it gets no item. */
+    long provisionalTime() {
         if (time == 0) {
             Sequencer sequencer = leader.sequencer();
             time = switch (method) {
@@ -112,16 +134,51 @@ public final class Contacts {
                 case TIMESTAMP -> sequencer.clock().nextStamp();
                 case LOCKING -> Long.MAX_VALUE;
             };
-            if (method.backdates() && !terms.readOnly()) {
-                sequencer.safeTimes().hold(space().getId(), number, floor());
-            }
+
             Hierarchy hierarchy = leader.hierarchies().of(space().getId());
             if (hierarchy != null) {
                 links = hierarchy.links(space().getId(), time);
-                endActivity = terms.readOnly() ? endActivity : hierarchy.begin(space().getId(), time, abort);
+            }
+            if (method.backdates() && !terms.readOnly()) {
+                holdTime(hierarchy);
             }
         }
         return time;
+    }
+
+    /** The safe time may pass a commit that is in the batch being made, but the hierarchy counts it until it is delivered. */
+    private void holdTime(@Nullable Hierarchy hierarchy) {
+        Sequencer sequencer = leader.sequencer();
+        releaseSafeTime = resources.acquire(Resources.Until.DECIDED, () -> {
+            sequencer.safeTimes().hold(space().getId(), number, floor());
+            return () -> sequencer.safeTimes().release(space().getId(), number);
+        });
+        endActivity = resources.acquire(Resources.Until.RELEASED, () -> {
+            Runnable end = hierarchy == null ? () -> {} : hierarchy.begin(space().getId(), time, abort);
+            return () -> {
+                end.run();
+                sequencer.followUp();
+            };
+        });
+    }
+
+    /** Gives up its time unless anything but a pick has depended on that, and returns whether it has none now. */
+    boolean forgetTime() {
+        if (!timeUsed) {
+            releaseSafeTime.run();
+            endActivity.run();
+            links = terms.wall();
+            time = 0;
+        }
+        return !timeUsed;
+    }
+
+    boolean timeUsed() {
+        return timeUsed;
+    }
+
+    boolean askedForKeys() {
+        return askedForKeys;
     }
 
     /** It neither reads below this time nor writes at or below it. The largest long until it has a time. */
@@ -147,7 +204,15 @@ public final class Contacts {
      */
     public long ask(
             Errands errands, Feed owner, OwnerRequest.Builder request, Consumer<OwnerReply> reader, Runnable lost) {
-        asked.add(owner);
+        if (asked.add(owner)) {
+            resources.acquire(
+                    Resources.Until.RELEASED,
+                    () -> () -> owner.send(LinkMessage.newBuilder()
+                            .setRelease(Release.newBuilder()
+                                    .setTransaction(number)
+                                    .setPoint(resources.end().point()))));
+        }
+        askedForKeys |= !request.hasPick();
         leader.counts()
                 .traced(method.backdates()
                         && (request.hasScan()
@@ -158,7 +223,7 @@ public final class Contacts {
                 .setTransaction(number)
                 .setPriority(terms.priority())
                 .setBorn(born)
-                .setTime(timeless ? 0 : time());
+                .setTime(timeless ? 0 : request.hasPick() ? provisionalTime() : time());
         return errands.ask(
                 owner,
                 request,
@@ -207,23 +272,18 @@ public final class Contacts {
         abort.accept(Failures.of(Reason.REASON_CONFLICT, key + cause + "; run it again"));
     }
 
-    /** It has aborted, or its commit is in the batch that is being made, so it holds its space's safe time back no longer. */
-    public void decided() {
-        if (method.backdates()) {
-            leader.sequencer().safeTimes().release(space().getId(), number);
-        }
+    /** Aborts the root, because the item that it has waited for cannot be taken as of its time. */
+    public void missedItem(Key item) {
+        abort.accept(
+                Failures.of(
+                        Reason.REASON_CONFLICT,
+                        item
+                                + " became free after this transaction had begun to read, so only a new attempt can take it; run it again"));
     }
 
-    /** Tells the owners to let go, given the point at which it committed, or zero. Call it once. */
-    public void release(long point) {
-        endActivity.run();
-        if (method.backdates() && active()) {
-            leader.sequencer().followUp();
-        }
-        for (Feed owner : asked) {
-            owner.send(LinkMessage.newBuilder()
-                    .setRelease(Release.newBuilder().setTransaction(number).setPoint(point)));
-        }
+    /** Counts a wait for another transaction that takes place at the leader. */
+    public void waited() {
+        leader.counts().waited();
     }
 
     SpaceRecord space() {

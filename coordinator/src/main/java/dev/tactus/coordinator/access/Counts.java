@@ -45,6 +45,10 @@ public final class Counts {
         locks += pin ? 0 : 1;
     }
 
+    void waited() {
+        waits++;
+    }
+
     void answered(OwnerReply reply) {
         waits += reply.getWaited() ? 1 : 0;
     }

@@ -4,6 +4,7 @@ import dev.tactus.coordinator.routing.Errands;
 import dev.tactus.coordinator.routing.Tenure;
 import dev.tactus.coordinator.tree.Holds;
 import dev.tactus.coordinator.tree.Node;
+import dev.tactus.coordinator.tree.Tree;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.OwnerReply;
@@ -85,8 +86,8 @@ public final class Reader implements Source {
         scan(node, scan, pages.segments(), pages);
     }
 
-    /** Claims an item of a queue that no other transaction of this tree has. The answer has no key if there is none. */
-    public void pick(Node node, Key queue, Consumer<KeyValue> reader) {
+    /** Claims an item of a queue that no other transaction of this tree has. The answer reads no value if there is none. */
+    public void pick(Node node, Key queue, Consumer<OwnerReply> reader) {
         picking.put(node, queue);
         Runnable again = () -> pick(node, queue, reader);
         Feed owner = find(contacts.segment(queue), Way.HELD);
@@ -96,8 +97,18 @@ public final class Reader implements Source {
         }
         Pick.Builder pick = Pick.newBuilder()
                 .setQueue(queue.bytes())
+                .setNoWait(true)
                 .setAfter(lastPicks.getOrDefault(queue, queue).bytes());
+        long time = contacts.provisionalTime();
         Consumer<OwnerReply> answered = reply -> {
+            if (!reply.getRead().hasValue()) {
+                node.holds().remove(reply.getTag());
+                // A sibling has moved the root's time on, so the answer is out of date.
+                if (contacts.provisionalTime() != time) {
+                    again.run();
+                    return;
+                }
+            }
             picking.remove(node);
             node.tree().wake();
             if (reply.getRead().hasValue()) {
@@ -106,13 +117,45 @@ public final class Reader implements Source {
                 picked.add(item);
                 node.holds().claimed().add(item);
             }
-            reader.accept(reply.getRead());
+            reader.accept(reply);
         };
         long tag = contacts.ask(node.errands(), owner, OwnerRequest.newBuilder().setPick(pick), answered, again);
         node.holds().add(owner, tag, Holds.Kind.UPDATE);
     }
 
-    /** Whether some transaction of this tree is waiting for an item of this queue. */
+    /** Whether the tree has read nothing and holds nothing. */
+    public boolean untouched() {
+        return !contacts.timeUsed() && !holdsKeys();
+    }
+
+    /** Whether another root may have to wait for this one. */
+    public boolean holdsKeys() {
+        return contacts.askedForKeys() || !picked.isEmpty();
+    }
+
+    /** Gives up the root's time if nothing rests on it, so that a wait for an item holds no safe time back. Returns whether it did. */
+    public boolean forgetTime() {
+        picking.keySet().removeIf(node -> !node.open());
+        return picked.isEmpty() && picking.isEmpty() && contacts.forgetTime();
+    }
+
+    /**
+     * Moves the root's time up to the present if all that it has seen still holds then, and returns whether it did. An
+     * item that it still has locked is sure to be there at any later snapshot. Under timestamp order its claim has a time.
+     */
+    public boolean advanceTime(Tree tree) {
+        boolean advances = contacts.method().validates()
+                ? !contacts.timeUsed()
+                        && picked.stream()
+                                .allMatch(item -> tree.nodes().stream()
+                                        .anyMatch(node -> node.holds().claimed().contains(item)))
+                        && contacts.forgetTime()
+                : forgetTime();
+        contacts.provisionalTime();
+        return advances;
+    }
+
+    /** Whether some transaction of this tree has asked for an item of this queue, and has no answer yet. */
     public boolean picking(Key queue) {
         picking.keySet().removeIf(node -> !node.open());
         return picking.containsValue(queue);

@@ -74,11 +74,7 @@ public final class Submission implements Proposal {
 
     @Override
     public void delivered() {
-        transaction.contacts().release(point);
-        context.transactions().counts(transaction.terms().space().getId()).committed();
-        if (transaction.terms().run() != null) {
-            transaction.terms().run().delivered();
-        }
+        context.transactions().delivered(transaction, point);
         caller.delivered();
     }
 }

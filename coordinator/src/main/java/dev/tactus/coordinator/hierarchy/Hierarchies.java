@@ -11,6 +11,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The hierarchies of one term. */
@@ -36,6 +37,14 @@ public final class Hierarchies {
     /** No link or wall that is yet to be given out reads a space below this. */
     public long floor(int space) {
         return bySpace.containsKey(space) ? floors.getOrDefault(space, 0L) : Long.MAX_VALUE;
+    }
+
+    public void countHeld(ObjLongConsumer<String> held) {
+        held.accept(
+                "spaces of a hierarchy with an active update",
+                bySpace.entrySet().stream()
+                        .filter(member -> member.getValue().oldestActive(member.getKey()) != Long.MAX_VALUE)
+                        .count());
     }
 
     /** Call it after each delivery. */

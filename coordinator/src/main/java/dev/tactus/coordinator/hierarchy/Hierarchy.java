@@ -58,6 +58,18 @@ public final class Hierarchy {
         return () -> activity.end(start, clock.nextStamp());
     }
 
+    /** The start of the oldest update that is active in a space, or the largest long. */
+    public long oldestActive(int space) {
+        return member(space).activity.oldestNow();
+    }
+
+    /** Ends the activity of every update of a space that started by a time, whoever began it. */
+    public void endThrough(int space, long time) {
+        for (long start = oldestActive(space); start <= time && start != Long.MAX_VALUE; start = oldestActive(space)) {
+            member(space).activity.end(start, clock.nextStamp());
+        }
+    }
+
     /**
      * Protocol A (4.2): when a transaction that has just started reads each space above its own. The activity link
      * composes along the critical path, so that it sees no more of a space than the updates that it sees did.

@@ -17,6 +17,10 @@ public final class ResultPool {
 
     private long held;
 
+    public long held() {
+        return held;
+    }
+
     /** What one request holds. */
     public final class Share {
         private long bytes;

@@ -6,7 +6,6 @@ import dev.tactus.internal.v1.Reply;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunResponse;
-import java.util.function.Consumer;
 
 /** Where the answer to a request goes. It is given once: by {@link #give}, or by a commit's two calls. */
 interface Answer {
@@ -15,6 +14,9 @@ interface Answer {
 
     /** Answers a request that logs no commit. */
     void give(Reply.Builder reply);
+
+    /** The cluster time at which the last caller that waits for it left, or the largest long while one is connected. */
+    long connectedUntil();
 
     default void fail(Failure failure) {
         give(Reply.newBuilder().setFailure(failure));
@@ -37,7 +39,17 @@ interface Answer {
     }
 
     /** For a request that need not be remembered. */
-    static Answer plain(Consumer<Reply.Builder> reply) {
-        return reply::accept;
+    static Answer plain(Requester requester) {
+        return new Answer() {
+            @Override
+            public void give(Reply.Builder reply) {
+                requester.accept(reply);
+            }
+
+            @Override
+            public long connectedUntil() {
+                return requester.connectedUntil();
+            }
+        };
     }
 }

@@ -66,7 +66,7 @@ final class Attempt implements Submission.Caller {
         strand.enter();
         // A run's budget ends it if its caller dies, and renewals would have to queue with soft work.
         if (base.open() && !(strand.isRoot() && transaction.terms().run() != null)) {
-            transactions.leases().requested(strand, request);
+            transactions.leases().requested(strand, request, answer::connectedUntil);
         }
         Execution.of(request, strand, transactions.handles(), this::ended).advance();
     }

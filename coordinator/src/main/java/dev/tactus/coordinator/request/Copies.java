@@ -7,7 +7,6 @@ import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Consumer;
 
 /** The copies of one request that wait for its answer. */
 final class Copies {
@@ -18,9 +17,9 @@ final class Copies {
     private static final int MOST = 64;
 
     private final Outcome id;
-    private final List<Consumer<Reply.Builder>> waiting = new ArrayList<>(1);
+    private final List<Requester> waiting = new ArrayList<>(1);
 
-    Copies(Outcome id, Consumer<Reply.Builder> first) {
+    Copies(Outcome id, Requester first) {
         this.id = id;
         waiting.add(first);
     }
@@ -29,11 +28,20 @@ final class Copies {
         return id;
     }
 
+    /** The time at which the caller of the last copy left, or the largest long while one is connected. */
+    long connectedUntil() {
+        long latest = 0;
+        for (Requester copy : waiting) {
+            latest = Math.max(latest, copy.connectedUntil());
+        }
+        return latest;
+    }
+
     boolean crowded() {
         return waiting.size() >= MOST;
     }
 
-    void join(Outcome copy, Consumer<Reply.Builder> reply) {
+    void join(Outcome copy, Requester reply) {
         if (!Ids.match(id, copy)) {
             reply.accept(Reply.newBuilder().setFailure(Ids.REUSED));
         } else if (crowded()) {
@@ -44,7 +52,7 @@ final class Copies {
     }
 
     void answer(Reply.Builder reply) {
-        List<Consumer<Reply.Builder>> all = List.copyOf(waiting);
+        List<Requester> all = List.copyOf(waiting);
         waiting.clear();
         all.forEach(copy -> copy.accept(reply));
     }

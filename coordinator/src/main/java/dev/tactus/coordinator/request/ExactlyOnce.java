@@ -62,7 +62,7 @@ final class ExactlyOnce {
     }
 
     /** Answers a copy of a request that has an outcome or is under way, now or later. Returns whether it is one. */
-    boolean repeats(Outcome copy, Consumer<Reply.Builder> reply) {
+    boolean repeats(Outcome copy, Requester reply) {
         RequestId id = RequestId.of(copy);
         Outcome known = outcomes.find(id);
         Copies running = underWay.get(id);
@@ -87,13 +87,18 @@ final class ExactlyOnce {
         return running == null ? outcomes.find(id) : running.id();
     }
 
+    /** How many requests are under way. */
+    int size() {
+        return underWay.size();
+    }
+
     /** Whether the ledger has this request's outcome. */
     boolean settled(Outcome id) {
         return outcomes.find(RequestId.of(id)) != null;
     }
 
     /** Starts the first copy of a request, unless there is no room to remember it. */
-    void first(Outcome id, Lane lane, Consumer<Reply.Builder> reply, Consumer<Answer> run) {
+    void first(Outcome id, Lane lane, Requester reply, Consumer<Answer> run) {
         if (full(id, lane)) {
             reply.accept(Reply.newBuilder().setFailure(FULL));
             return;
@@ -103,7 +108,7 @@ final class ExactlyOnce {
         run.accept(new Remembered(copies, lane));
     }
 
-    void getOutcome(Outcome asked, Consumer<Reply.Builder> reply) {
+    void getOutcome(Outcome asked, Requester reply) {
         RequestId id = RequestId.of(asked);
         Outcome known = outcomes.find(id);
         Copies running = underWay.get(id);
@@ -113,11 +118,15 @@ final class ExactlyOnce {
             reply.accept(Reply.newBuilder().setFailure(Copies.CROWDED));
         } else if (running != null) {
             // The copy under way may end in a way that is not final, and then this one must fence.
-            running.join(asked, ended -> getOutcome(asked, reply));
+            running.join(asked, reply.replyingTo(ended -> getOutcome(asked, reply)));
         } else if (outcomes.confirmed(id) || full(asked, Lane.SOFT)) {
             reply.accept(Reply.newBuilder().setFailure(outcomes.confirmed(id) ? CONFIRMED : FULL));
         } else {
-            first(asked, Lane.SOFT, fenced -> getOutcome(asked, reply), answer -> answer.fail(FENCED));
+            first(
+                    asked,
+                    Lane.SOFT,
+                    reply.replyingTo(fenced -> getOutcome(asked, reply)),
+                    answer -> answer.fail(FENCED));
         }
     }
 
@@ -169,6 +178,11 @@ final class ExactlyOnce {
         Remembered(Copies copies, Lane lane) {
             this.copies = copies;
             this.lane = lane;
+        }
+
+        @Override
+        public long connectedUntil() {
+            return copies.connectedUntil();
         }
 
         @Override

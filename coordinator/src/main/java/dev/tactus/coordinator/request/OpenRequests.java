@@ -14,7 +14,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -76,7 +75,7 @@ final class OpenRequests {
     private final Map<Transaction, Memory> memories = new HashMap<>();
 
     /** Answers a copy of a request that has run or is running. Returns whether it is one. */
-    boolean repeats(RunRequest request, @Nullable Outcome id, Consumer<Reply.Builder> reply) {
+    boolean repeats(RunRequest request, @Nullable Outcome id, Requester reply) {
         Seen first = id == null ? null : seen.get(Name.of(request, id));
         if (id == null || first == null) {
             return false;
@@ -97,15 +96,12 @@ final class OpenRequests {
     }
 
     /** Notes the first copy of a request, and returns where its answer must go. */
-    Answer first(RunRequest request, Strand strand, @Nullable Outcome id, Consumer<Reply.Builder> reply) {
+    Answer first(RunRequest request, Strand strand, @Nullable Outcome id, Requester reply) {
         if (id == null) {
             return Answer.plain(reply);
         }
         Transaction transaction = strand.transaction();
-        Memory memory = memories.computeIfAbsent(transaction, begun -> {
-            transaction.tree().root().atEnd(() -> forget(transaction));
-            return new Memory();
-        });
+        Memory memory = memories.computeIfAbsent(transaction, begun -> new Memory());
         if (strand.isRoot() && request.getTransaction().isEmpty()) {
             memory.beganAs = id.getRequestId();
         }
@@ -116,13 +112,29 @@ final class OpenRequests {
         if (previous != null) {
             memory.supersede(previous);
         }
-        return answer -> {
-            first.answered = true;
-            first.reply = answer.build();
-            memory.answerBytes += first.bytes();
-            transaction.rememberedBytes(memory.answerBytes + ID_BYTES * memory.names.size());
-            first.copies.answer(answer);
+        if (memory.names.size() == 1) {
+            transaction.tree().root().atEnd(() -> forget(transaction));
+        }
+        return new Answer() {
+            @Override
+            public long connectedUntil() {
+                return first.copies.connectedUntil();
+            }
+
+            @Override
+            public void give(Reply.Builder answer) {
+                first.answered = true;
+                first.reply = answer.build();
+                memory.answerBytes += first.bytes();
+                transaction.rememberedBytes(memory.answerBytes + ID_BYTES * memory.names.size());
+                first.copies.answer(answer);
+            }
         };
+    }
+
+    /** How many entries its tables have. */
+    int size() {
+        return seen.size() + memories.size();
     }
 
     /** The {@code request_id} that a root began with, or an empty string. */

@@ -26,6 +26,7 @@ import dev.tactus.v1.StepResult;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The leader's front door for transactions: it tells repeats from new requests, and starts the new ones. */
@@ -53,7 +54,7 @@ public final class Requests {
     }
 
     /** Takes a request that reached the cluster at the cluster time {@code asked}. */
-    public void run(RunRequest request, Rights rights, long asked, Consumer<Reply.Builder> reply) {
+    public void run(RunRequest request, Rights rights, long asked, Requester reply) {
         try {
             Outcome id = Ids.of(request);
             String handle = request.getTransaction();
@@ -80,7 +81,7 @@ public final class Requests {
         }
     }
 
-    public void getOutcome(GetOutcomeRequest request, Rights rights, Consumer<Reply.Builder> reply) {
+    public void getOutcome(GetOutcomeRequest request, Rights rights, Requester reply) {
         try {
             Outcome id = Ids.of(request);
             Outcome first = exactlyOnce.known(id);
@@ -95,7 +96,7 @@ public final class Requests {
         }
     }
 
-    public void renew(RenewRequest request, Rights rights, Consumer<Reply.Builder> reply) {
+    public void renew(RenewRequest request, Rights rights, Requester reply) {
         if (request.getTransactionsCount() + request.getBegunByCount() > Limits.RENEWALS) {
             Answer.plain(reply)
                     .fail(Failures.of(
@@ -108,6 +109,16 @@ public final class Requests {
             reply.accept(
                     Reply.newBuilder().setRenew(transactions.leases().renew(request, rights, transactions.handles())));
         }
+    }
+
+    /** Reports how much of each kind of thing the leader holds for transactions. With none under way, every count is zero. */
+    public void countHeld(ObjLongConsumer<String> held) {
+        held.accept("request ids under way", exactlyOnce.size());
+        held.accept("remembered requests of open transactions", openRequests.size());
+        transactions.countHeld(held);
+        context.routes().router().countHeld(held);
+        context.routes().hierarchies().countHeld(held);
+        admission.schedule().countHeld(held);
     }
 
     static Strand childOf(Transaction transaction, Node parent, long deadline) throws Refusal {
@@ -140,8 +151,7 @@ public final class Requests {
         return clearance.label(id);
     }
 
-    private void begin(RunRequest request, @Nullable Outcome id, long asked, Consumer<Reply.Builder> reply)
-            throws Refusal {
+    private void begin(RunRequest request, @Nullable Outcome id, long asked, Requester reply) throws Refusal {
         boolean writes = Admission.checkForm(request, request.hasReadOnly(), 0, 0);
         if (!request.getKeepOpen()) {
             once(request, id, reply, answer -> {
@@ -164,7 +174,7 @@ public final class Requests {
         return new Strand(transaction, transaction.tree().root());
     }
 
-    private void beginChild(RunRequest request, @Nullable Outcome id, Consumer<Reply.Builder> reply) throws Refusal {
+    private void beginChild(RunRequest request, @Nullable Outcome id, Requester reply) throws Refusal {
         if (openRequests.repeats(request, id, reply)) {
             return;
         }
@@ -182,7 +192,7 @@ public final class Requests {
     }
 
     /** A request that leaves its root open. */
-    private void proceed(RunRequest request, @Nullable Outcome id, Consumer<Reply.Builder> reply) throws Refusal {
+    private void proceed(RunRequest request, @Nullable Outcome id, Requester reply) throws Refusal {
         if (openRequests.repeats(request, id, reply)) {
             return;
         }
@@ -195,7 +205,7 @@ public final class Requests {
     }
 
     /** A request that ends an open root. */
-    private void finish(RunRequest request, @Nullable Outcome ownId, Clearance clearance, Consumer<Reply.Builder> reply)
+    private void finish(RunRequest request, @Nullable Outcome ownId, Clearance clearance, Requester reply)
             throws Refusal {
         Strand strand = transactions.handles().strand(request.getTransaction());
         if (strand == null) {
@@ -222,7 +232,7 @@ public final class Requests {
     }
 
     /** Returns whether the request may run in the open transaction, and answers it if not. */
-    private boolean admit(RunRequest request, Strand strand, Consumer<Reply.Builder> reply) throws Refusal {
+    private boolean admit(RunRequest request, Strand strand, Requester reply) throws Refusal {
         Transaction transaction = strand.transaction();
         if (!strand.busy()) {
             int depth = strand.base().depth();
@@ -252,7 +262,7 @@ public final class Requests {
     }
 
     /** Runs a committing request, unless it is a repeat. */
-    private void once(RunRequest request, @Nullable Outcome id, Consumer<Reply.Builder> reply, Consumer<Answer> run) {
+    private void once(RunRequest request, @Nullable Outcome id, Requester reply, Consumer<Answer> run) {
         if (id == null) {
             run.accept(Answer.plain(reply));
         } else if (!exactlyOnce.repeats(id, reply)) {

@@ -8,11 +8,12 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 
-/** What one transaction is waiting for, so that its end can call all of it off. */
+/** What one transaction is waiting for, so that its end can call all of it off. After that it sends and starts nothing. */
 public final class Errands {
     private final Router router;
     private final List<Long> tags = new ArrayList<>(0);
     private int unanswered;
+    private boolean closed;
 
     public Errands(Router router) {
         this.router = router;
@@ -20,6 +21,9 @@ public final class Errands {
 
     /** Sends a request, and returns its tag. If the feed closes before the answer, {@code lost} runs in place of the reader. */
     public long ask(Feed feed, OwnerRequest.Builder request, Consumer<OwnerReply> reader, Runnable lost) {
+        if (closed) {
+            return 0;
+        }
         return note(router.ask(
                 feed,
                 request,
@@ -35,6 +39,9 @@ public final class Errands {
 
     /** Runs a task when a replica or an owner may have become available. */
     public void park(Runnable retry) {
+        if (closed) {
+            return;
+        }
         note(router.park(() -> {
             finished();
             retry.run();
@@ -43,6 +50,9 @@ public final class Errands {
 
     /** Runs a task after about this long. */
     public void pause(long delayNanos, Runnable retry) {
+        if (closed) {
+            return;
+        }
         note(router.pause(delayNanos, () -> {
             finished();
             retry.run();
@@ -54,7 +64,13 @@ public final class Errands {
         return tags.stream().map(router::unanswered).filter(Objects::nonNull).toList();
     }
 
+    /** Whether an owner has left a request that may need a lock unanswered for this long. */
+    public boolean waitedFor(long nanos) {
+        return tags.stream().anyMatch(tag -> router.waitedFor(tag, nanos));
+    }
+
     public void cancel() {
+        closed = true;
         tags.forEach(router::forget);
         tags.clear();
         unanswered = 0;

@@ -16,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -32,8 +33,9 @@ public final class Router implements Fanout.Listener {
         void wounded(long transaction);
     }
 
-    private record Asked(Feed feed, OwnerRequest request, Consumer<OwnerReply> reader, Runnable lost) {}
+    private record Asked(Feed feed, OwnerRequest request, Consumer<OwnerReply> reader, Runnable lost, long sentAt) {}
 
+    private final Host host;
     private final Loop loop;
     private final Sequencer sequencer;
     private final Owners owners;
@@ -46,6 +48,7 @@ public final class Router implements Fanout.Listener {
     private boolean wakeQueued;
 
     public Router(Host host, Catalog catalog, Fanout fanout, Sequencer sequencer, Listener listener) {
+        this.host = host;
         this.loop = host.loop();
         this.sequencer = sequencer;
         this.owners = new Owners(host.self().id(), catalog, fanout, sequencer, this::wakeSoon);
@@ -70,6 +73,12 @@ public final class Router implements Fanout.Listener {
     /** How many transactions wait for a reservation, holding nothing. */
     public int reserving() {
         return reserving;
+    }
+
+    public void countHeld(ObjLongConsumer<String> held) {
+        held.accept("unanswered requests to owners", asked.size());
+        held.accept("tasks that wait for an owner", parked.size());
+        held.accept("reservations under way", reserving);
     }
 
     public List<Feed> readyReplicas(SegmentId segment) {
@@ -130,6 +139,11 @@ public final class Router implements Fanout.Listener {
         return request == null ? null : request.request();
     }
 
+    boolean waitedFor(long tag, long nanos) {
+        Asked request = asked.get(tag);
+        return request != null && request.request().getTransaction() != 0 && host.nanos() - request.sentAt() >= nanos;
+    }
+
     private @Nullable Asked withdraw(long tag) {
         Asked request = asked.remove(tag);
         reserving -= request != null && request.request().getPatient() ? 1 : 0;
@@ -149,7 +163,7 @@ public final class Router implements Fanout.Listener {
 
     long ask(Feed feed, OwnerRequest.Builder request, Consumer<OwnerReply> reader, Runnable lost) {
         OwnerRequest tagged = request.setTag(++tags).build();
-        asked.put(tags, new Asked(feed, tagged, reader, lost));
+        asked.put(tags, new Asked(feed, tagged, reader, lost, host.nanos()));
         reserving += tagged.getPatient() ? 1 : 0;
         feed.send(LinkMessage.newBuilder().setRequest(tagged));
         return tags;

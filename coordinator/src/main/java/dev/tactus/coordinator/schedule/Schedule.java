@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.ObjLongConsumer;
 
 /**
  * Releases and starts the runs of one term. Released runs form one line, and each starts once no conflicting
@@ -55,6 +56,14 @@ public final class Schedule {
             }
         }
         return false;
+    }
+
+    public void countHeld(ObjLongConsumer<String> held) {
+        held.accept(
+                "runs in the schedule",
+                slots.values().stream().mapToInt(slot -> slot.runs.size()).sum());
+        held.accept("released runs", line.size());
+        held.accept("runs at work", atWork);
     }
 
     /** The catalog has gained a task. */

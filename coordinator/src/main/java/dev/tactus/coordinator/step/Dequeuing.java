@@ -1,11 +1,15 @@
 package dev.tactus.coordinator.step;
 
+import dev.tactus.coordinator.sibling.QueueSiblings;
+import dev.tactus.coordinator.transaction.QueueWaiters;
 import dev.tactus.coordinator.transaction.Transaction;
 import dev.tactus.coordinator.tree.Effect;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.v1.NoItem;
+import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.v1.Dequeue;
 import dev.tactus.v1.DequeueResult;
 import dev.tactus.v1.StepResult;
@@ -15,23 +19,35 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A {@code dequeue} step (Beeri and others, 9.3). It reads and deletes one item, so two dequeues that
- * are given different items do not conflict. Only when the owner has none to give does it read the whole
+ * are given different items do not conflict. While others are taking every item, it waits for any item: one that
+ * comes back, arrives, or is enqueued in its own tree. Only when nobody is does it read the whole
  * queue: to find an item of its own tree, or to establish that the queue is empty.
  */
 final class Dequeuing implements Operation {
     private final Workspace workspace;
+    private final Transaction transaction;
     private final Key queue;
     private boolean picking;
+
+    /** The owner's latest answer, until it has been acted on. */
+    private @Nullable NoItem noItem;
+
+    private boolean blockedByOthers;
+    private QueueWaiters.@Nullable Waiter waiter;
     private @Nullable Scanner scanner;
     private Map.@Nullable Entry<Key, Value> item;
 
     Dequeuing(Workspace workspace, Dequeue dequeue) {
         this.workspace = workspace;
+        this.transaction = workspace.transaction();
         this.queue = Key.queue(dequeue.getQueue());
     }
 
     @Override
     public @Nullable StepResult attempt() throws Refusal {
+        if (item == null && scanner == null && !picking) {
+            seek();
+        }
         if (item == null && scanner != null) {
             if (!scanner.attempt()) {
                 return null;
@@ -43,43 +59,109 @@ final class Dequeuing implements Operation {
             }
             item = scanner.entries().get(0);
         }
-        if (item == null) {
-            pick();
-            return null;
-        }
-        return take(item.getKey(), item.getValue());
-    }
-
-    private Scanner wholeQueue() {
-        return new Scanner(workspace, "", KeyRange.prefix(queue), 1, false);
+        return item == null ? null : take(item.getKey(), item.getValue());
     }
 
     /** No other root can touch a run's queue, so it has no need of an owner's choice. */
+    private void seek() {
+        NoItem answer = noItem;
+        noItem = null;
+        if (transaction.terms().run() != null) {
+            readWholeQueue();
+        } else if (answer != null) {
+            consider(answer);
+        } else if (waiter == null) {
+            pick();
+        } else if (!findInTree()) {
+            goOnWaiting(waiter);
+        }
+    }
+
     private void pick() {
-        if (workspace.transaction().terms().run() != null) {
-            scanner = wholeQueue();
-            workspace.resume();
-        } else if (!picking) {
-            picking = true;
-            workspace.transaction().reader().pick(workspace.node(), queue, picked -> {
-                picking = false;
-                if (picked.hasValue()) {
-                    item = Map.entry(Key.of(picked.getKey()), picked.getValue());
-                } else {
-                    scanner = wholeQueue();
-                }
-                workspace.resume();
-            });
+        picking = true;
+        transaction.queueWaiters().uses(transaction, queue);
+        transaction.reader().pick(workspace.node(), queue, this::picked);
+    }
+
+    private void picked(OwnerReply reply) {
+        picking = false;
+        if (reply.getRead().hasValue()) {
+            stopWaiting();
+            item = Map.entry(Key.of(reply.getRead().getKey()), reply.getRead().getValue());
+        } else {
+            noItem = reply.getNoItem();
+        }
+        workspace.resume();
+    }
+
+    private void consider(NoItem answer) {
+        blockedByOthers |= answer.getBlockersCount() > 0;
+        // A queue that was simply empty at the root's time is reported so. An item that has ended a wait is not passed
+        // over.
+        boolean arrived = blockedByOthers && !answer.getLaterItem().isEmpty();
+        boolean blocked = answer.getBlockersCount() > 0
+                || (!transaction.contacts().method().validates()
+                        && QueueSiblings.seniorWrites(workspace.node(), queue));
+        if (!blocked && !arrived) {
+            readWholeQueue();
+        } else if (!findInTree()) {
+            if (!arrived) {
+                await(answer);
+            } else if (transaction.reader().advanceTime(transaction.tree())) {
+                pick();
+            } else {
+                transaction.contacts().missedItem(Key.of(answer.getLaterItem()));
+            }
+        }
+    }
+
+    private void await(NoItem answer) {
+        if (waiter == null) {
+            transaction.contacts().waited();
+            waiter = transaction.queueWaiters().join(transaction, workspace.node(), queue, workspace.resumer());
+        }
+        transaction.reader().forgetTime();
+        waiter.blockedBy(answer.getBlockersList());
+        goOnWaiting(waiter);
+    }
+
+    /** At its old time, a root would still find the items that it has waited for others to take. */
+    private void goOnWaiting(QueueWaiters.Waiter waiting) {
+        if (waiting.takeDue()) {
+            transaction.reader().advanceTime(transaction.tree());
+            pick();
+        } else {
+            transaction.tree().await(workspace.resumer());
+        }
+    }
+
+    /** Finds an item that its tree has enqueued, or aborts a child that began too early to see one. Returns whether it did. */
+    private boolean findInTree() {
+        item = QueueSiblings.freeItem(workspace.node(), queue);
+        if (item != null) {
+            stopWaiting();
+        }
+        return item != null || QueueSiblings.abortIfItemIsHidden(workspace.node(), queue);
+    }
+
+    private void readWholeQueue() {
+        stopWaiting();
+        scanner = new Scanner(workspace, "", KeyRange.prefix(queue), 1, false);
+    }
+
+    private void stopWaiting() {
+        if (waiter != null) {
+            waiter.leave();
+            waiter = null;
         }
     }
 
     private @Nullable StepResult take(Key key, Value value) throws Refusal {
-        Transaction transaction = workspace.transaction();
         Node.Seen seen = workspace.node().look(key);
         if (Effect.DELETED.equals(seen.effect())) {
             item = null;
             scanner = null;
-            pick();
+            workspace.resume();
             return null;
         }
         if (seen.effect() == null

@@ -154,9 +154,11 @@ public final class Execution {
             case DELETE -> KeySteps.write(workspace, Key.of(step.getDelete().getKey()), Effect.DELETED, Results.DELETE);
             case ADD -> new Adding(workspace, step.getAdd());
             case ENQUEUE -> {
-                Key item = transaction
-                        .claimer()
-                        .newItem(Key.queue(step.getEnqueue().getQueue()));
+                Key queue = Key.queue(step.getEnqueue().getQueue());
+                Key item = transaction.claimer().newItem(queue);
+                transaction.queueWaiters().uses(transaction, queue);
+                // A dequeue that waits elsewhere in the tree looks again in a later task, once the item is there.
+                transaction.tree().wake();
                 yield KeySteps.write(
                         workspace, item, Effect.set(step.getEnqueue().getValue()), Results.ENQUEUE);
             }

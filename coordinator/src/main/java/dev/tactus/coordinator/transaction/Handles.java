@@ -71,6 +71,11 @@ public final class Handles {
         });
     }
 
+    /** How many entries its tables have for open transactions. */
+    int size() {
+        return strands.size() + shared.size() + sharedAs.size();
+    }
+
     public @Nullable Strand strand(String handle) {
         return strands.get(handle);
     }

@@ -169,8 +169,10 @@ public record Inspector(Transactions transactions, Catalog catalog, Sequencer se
                     .sorted()
                     .toList();
             List<KeyRange> ranges = node.footprint().ranges();
-            List<Want> wants = node.errands().unanswered().stream()
-                    .flatMap(Inspector::wants)
+            Stream<Want> items = Stream.ofNullable(root.dequeues.get(node))
+                    .map(waiter -> new Want(KeyRange.prefix(waiter.queue()), false, false));
+            List<Want> wants = Stream.concat(
+                            items, node.errands().unanswered().stream().flatMap(Inspector::wants))
                     .limit(ITEMS)
                     .toList();
             OpenPart.Builder described = OpenPart.newBuilder()

@@ -19,6 +19,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * answered or committed, whether or not anything has been aborted yet. Its release time is the next
  * sweep, when it is aborted and what it holds is freed. So nothing is freed while an orphan could still
  * make an access. Every access passes through the leader, so one clock decides both.
+ *
+ * <p>A running request holds its transaction's lease for as long as a caller of it is connected.
  */
 public final class Leases {
     public static final long DEFAULT_NANOS = Duration.ofSeconds(4).toNanos();
@@ -42,13 +45,23 @@ public final class Leases {
         private long lengthNanos = DEFAULT_NANOS;
         private long quiesce;
 
+        /** Set while a request holds it: gives the time at which the last of its callers left, or the largest long. */
+        private @Nullable LongSupplier connectedUntil;
+
         Lease(Strand strand, @Nullable RequestId begunBy) {
             this.strand = strand;
             this.begunBy = begunBy;
         }
 
+        /** A commit that waits for the log needs its caller no more, and will soon let go of all that it holds. */
         boolean lapsed(long now) {
-            return now > quiesce && (begunBy != null || !strand.busy());
+            return now > quiesce
+                    && (connectedUntil == null || now - connectedUntil.getAsLong() > lengthNanos)
+                    && !strand.transaction().queued;
+        }
+
+        void extendFrom(long time) {
+            quiesce = time + lengthNanos;
         }
     }
 
@@ -65,28 +78,37 @@ public final class Leases {
         this.abort = abort;
     }
 
-    /** A request is starting in an open transaction. One that will end it needs its caller no more. */
-    public void requested(Strand strand, RunRequest request) {
-        if (!request.getKeepOpen()) {
-            end(strand.base());
-            return;
-        }
+    /**
+     * A request is starting in an open transaction. A client that renews while it waits need not once it has asked to commit.
+     *
+     * @param connectedUntil gives the time at which the last caller of the request left, or the largest long
+     */
+    public void requested(Strand strand, RunRequest request, LongSupplier connectedUntil) {
         Lease lease = leases.get(strand.base());
         if (lease == null) {
-            lease = grant(strand, request.hasClientRequest() ? counted(request.getClientRequest()) : null);
+            lease = grant(
+                    strand,
+                    request.getKeepOpen() && request.hasClientRequest() ? counted(request.getClientRequest()) : null);
         }
         if (request.hasLease()) {
             lease.lengthNanos = Times.nanos(request.getLease());
         }
-        extend(lease);
+        lease.connectedUntil = lease.begunBy == null || !request.getKeepOpen() ? connectedUntil : null;
+        lease.extendFrom(Math.min(clock.now(), connectedUntil.getAsLong()));
     }
 
     /** A request is being answered. That renews a lease only if the request has been holding it. */
     public void answered(Strand strand) {
         Lease lease = leases.get(strand.base());
-        if (lease != null && lease.begunBy == null) {
-            extend(lease);
+        if (lease != null && lease.connectedUntil != null) {
+            lease.quiesce = Math.max(
+                    lease.quiesce, Math.min(clock.now(), lease.connectedUntil.getAsLong()) + lease.lengthNanos);
+            lease.connectedUntil = null;
         }
+    }
+
+    int size() {
+        return leases.size() + byBeginning.size();
     }
 
     /** Aborts the outermost of a transaction and its ancestors whose quiesce time has passed, if there is one. */
@@ -149,12 +171,8 @@ public final class Leases {
     private void renew(@Nullable Lease lease) {
         if (lease != null) {
             enforce(lease.strand.base());
-            extend(lease);
+            lease.extendFrom(clock.now());
         }
-    }
-
-    private void extend(Lease lease) {
-        lease.quiesce = clock.now() + lease.lengthNanos;
     }
 
     private void end(Node node) {

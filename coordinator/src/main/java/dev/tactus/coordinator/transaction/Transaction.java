@@ -4,10 +4,15 @@ import dev.tactus.coordinator.access.Claimer;
 import dev.tactus.coordinator.access.Contacts;
 import dev.tactus.coordinator.access.Counters;
 import dev.tactus.coordinator.access.Reader;
+import dev.tactus.coordinator.access.Resources;
 import dev.tactus.coordinator.access.Standing;
 import dev.tactus.coordinator.access.Terms;
+import dev.tactus.coordinator.tree.Node;
 import dev.tactus.coordinator.tree.Tree;
 import dev.tactus.internal.format.Key;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 
@@ -16,6 +21,8 @@ public final class Transaction {
     private final long number;
     private final Terms terms;
     private final Standing standing;
+    private final Resources resources;
+    private final QueueWaiters queueWaiters;
     private final Contacts contacts;
     private final Tree tree;
     private final Reader reader;
@@ -30,6 +37,12 @@ public final class Transaction {
     /** The keys that it reserves because they were hot when it began. */
     Set<Key> hotKeys = Set.of();
 
+    /** The queues that it has enqueued to or dequeued from. */
+    final Set<Key> queues = new LinkedHashSet<>(0);
+
+    /** Its transactions that wait for an item. */
+    final Map<Node, QueueWaiters.Waiter> dequeues = new LinkedHashMap<>(0);
+
     /** What it was last found to hold. */
     long chargedBytes;
 
@@ -39,7 +52,10 @@ public final class Transaction {
             Standing standing,
             Contacts contacts,
             Tree tree,
+            QueueWaiters queueWaiters,
             Function<Reader, Sources> sources) {
+        this.resources = contacts.resources();
+        this.queueWaiters = queueWaiters;
         this.number = number;
         this.terms = terms;
         this.standing = standing;
@@ -61,6 +77,10 @@ public final class Transaction {
 
     public Tree tree() {
         return tree;
+    }
+
+    public QueueWaiters queueWaiters() {
+        return queueWaiters;
     }
 
     public Reader reader() {
@@ -96,6 +116,10 @@ public final class Transaction {
     /** Unique within the term. */
     long number() {
         return number;
+    }
+
+    Resources resources() {
+        return resources;
     }
 
     Standing standing() {

@@ -3,6 +3,7 @@ package dev.tactus.coordinator.transaction;
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.access.Contacts;
 import dev.tactus.coordinator.access.Counts;
+import dev.tactus.coordinator.access.Resources;
 import dev.tactus.coordinator.access.Standing;
 import dev.tactus.coordinator.access.Terms;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
@@ -23,10 +24,12 @@ import dev.tactus.v1.Step;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.ObjLongConsumer;
 import java.util.random.RandomGenerator;
 
 /**
@@ -54,6 +57,11 @@ public final class Transactions implements Router.Listener {
     private final HotKeys hotKeys = new HotKeys();
     private final Leases leases;
     private final Map<Long, Transaction> open = new LinkedHashMap<>();
+
+    /** Those that are open, and those whose commits are decided but not yet delivered. */
+    private final Set<Transaction> unreleased = new HashSet<>();
+
+    private final QueueWaiters queueWaiters;
     private final Map<Integer, Counts> counts = new HashMap<>();
     private final ResultPool results = new ResultPool();
     private long numbers;
@@ -64,6 +72,7 @@ public final class Transactions implements Router.Listener {
         this.loop = loop;
         this.sequencer = sequencer;
         this.leases = new Leases(loop, sequencer.clock(), this::abort);
+        this.queueWaiters = new QueueWaiters(loop, open::get, this::wounded);
         this.retries = new Retries(sequencer.term());
         this.handles = new Handles(sequencer.term(), random);
     }
@@ -135,6 +144,7 @@ public final class Transactions implements Router.Listener {
                 number,
                 terms,
                 standing.born(),
+                new Resources(),
                 failure -> abort(number, failure));
         Tree tree = new Tree(
                 number,
@@ -149,17 +159,80 @@ public final class Transactions implements Router.Listener {
                 standing,
                 contacts,
                 tree,
+                queueWaiters,
                 reader -> new Sources(terms, contacts, reader, routes.catalog(), routes.hardReads()));
         transaction.hotKeys = hot;
-        open.put(number, transaction);
-        Loop.Timer timeout =
-                lane.schedule(terms.deadline() - sequencer.clock().now(), () -> abort(number, terms.late()));
-        tree.root().atEnd(timeout::cancel);
-        if (terms.run() != null) {
-            runs++;
-            terms.run().enter(failure -> abort(number, failure), tree::wake);
-        }
+        enter(transaction, lane);
         return transaction;
+    }
+
+    /** Gives a new root its place in the tables, its timer and, if it is a run, its place in the schedule. */
+    private void enter(Transaction transaction, Loop lane) {
+        Resources resources = transaction.resources();
+        Terms terms = transaction.terms();
+        Run run = terms.run();
+        resources.acquire(Resources.Until.DECIDED, () -> {
+            open.put(transaction.number(), transaction);
+            runs += run == null ? 0 : 1;
+            Loop.Timer timeout =
+                    lane.schedule(terms.deadline() - sequencer.clock().now(), () -> abort(transaction, terms.late()));
+            return () -> {
+                timeout.cancel();
+                open.remove(transaction.number());
+                runs -= run == null ? 0 : 1;
+                bytes -= transaction.chargedBytes;
+                transaction.contacts().resultsGone();
+            };
+        });
+        resources.acquire(Resources.Until.RELEASED, () -> {
+            unreleased.add(transaction);
+            return () -> unreleased.remove(transaction);
+        });
+        if (run != null) {
+            resources.acquire(Resources.Until.RELEASED, () -> {
+                run.enter(failure -> abort(transaction, failure), transaction.tree()::wake);
+                return () -> {
+                    if (resources.end().committed()) {
+                        run.delivered();
+                    } else {
+                        run.lost(resources.end().reason());
+                    }
+                };
+            });
+        }
+    }
+
+    /** By space, the lowest time that an update which has not been released may hold there. */
+    Map<Integer, Long> floors() {
+        Map<Integer, Long> floors = new HashMap<>();
+        unreleased.stream()
+                .filter(transaction -> transaction.contacts().active())
+                .forEach(transaction -> floors.merge(
+                        transaction.terms().space().getId(),
+                        transaction.contacts().floor(),
+                        Math::min));
+        return floors;
+    }
+
+    /** Aborts the roots whose deadlines lie before a time, in case their timers have not. */
+    void abortOverdue(long time) {
+        open.values().stream()
+                .filter(transaction -> transaction.terms().deadline() < time)
+                .toList()
+                .forEach(transaction -> abort(transaction, transaction.terms().late()));
+    }
+
+    /** Reports how much of each kind of thing transactions hold. With none under way, every count is zero. */
+    public void countHeld(ObjLongConsumer<String> held) {
+        held.accept("open transactions", open.size());
+        held.accept("unreleased transactions", unreleased.size());
+        held.accept("open runs", runs);
+        held.accept("bytes of open transactions", bytes);
+        held.accept("bytes of results", results.held());
+        held.accept("queues with waiters", queueWaiters.size());
+        held.accept("safe-time holds", sequencer.safeTimes().size());
+        held.accept("handles", handles.size());
+        held.accept("leases", leases.size());
     }
 
     /** The lowest time at which any transaction reads or writes a space, or may yet. */
@@ -171,7 +244,7 @@ public final class Transactions implements Router.Listener {
 
     /** Counts what a transaction now holds towards {@link #heavy}. */
     public void weigh(Transaction transaction) {
-        if (open.containsKey(transaction.number())) {
+        if (!transaction.resources().decided()) {
             long now = transaction.bytes();
             bytes += now - transaction.chargedBytes;
             transaction.chargedBytes = now;
@@ -202,7 +275,7 @@ public final class Transactions implements Router.Listener {
 
     /** Ends a root with no effect, and has the requests that are running in its tree told. */
     public void abort(Transaction transaction, Failure failure) {
-        if (remove(transaction)) {
+        if (transaction.resources().decide()) {
             counts(transaction.terms().space().getId()).aborted(failure.getReason());
             boolean conflict = failure.getReason() == Reason.REASON_CONFLICT;
             if (conflict) {
@@ -217,10 +290,7 @@ public final class Transactions implements Router.Listener {
                                             .setRetry(retries.token(transaction, conflict))
                                             .build()
                                     : failure);
-            transaction.contacts().release(0);
-            if (transaction.terms().run() != null) {
-                transaction.terms().run().lost(failure.getReason());
-            }
+            transaction.resources().release(Resources.End.abort(failure.getReason()));
         }
     }
 
@@ -232,18 +302,20 @@ public final class Transactions implements Router.Listener {
     /** Ends a root that has nothing to log: it has rolled itself back, or committed without writing. */
     public void finish(Transaction transaction, boolean committed) {
         decide(transaction);
-        transaction.contacts().release(0);
-        Run run = transaction.terms().run();
-        if (run != null && committed) {
-            run.delivered();
-        } else if (run != null) {
-            run.lost(Reason.REASON_UNSPECIFIED);
-        }
+        transaction
+                .resources()
+                .release(committed ? Resources.End.commit(0) : Resources.End.abort(Reason.REASON_UNSPECIFIED));
+    }
+
+    /** A root's commit has been delivered, with this point. */
+    public void delivered(Transaction transaction, long point) {
+        counts(transaction.terms().space().getId()).committed();
+        transaction.resources().release(Resources.End.commit(point));
     }
 
     /** Takes a root out of reach of every abort. Its owners keep what they hold until it is released. */
     public void decide(Transaction transaction) {
-        if (!remove(transaction)) {
+        if (!transaction.resources().decide()) {
             throw new IllegalStateException("transaction " + transaction.number() + " has already ended");
         }
         if (!transaction.hotKeys.isEmpty()) {
@@ -279,16 +351,5 @@ public final class Transactions implements Router.Listener {
         if (transaction != null) {
             abort(transaction, failure);
         }
-    }
-
-    private boolean remove(Transaction transaction) {
-        boolean removed = open.remove(transaction.number()) != null;
-        bytes -= removed ? transaction.chargedBytes : 0;
-        runs -= removed && transaction.terms().run() != null ? 1 : 0;
-        if (removed) {
-            transaction.contacts().decided();
-            transaction.contacts().resultsGone();
-        }
-        return removed;
     }
 }

@@ -43,6 +43,16 @@ public final class Holds {
         holds.add(new Hold(owner, tag, kind));
     }
 
+    /** Forgets a request that turned out to make the owner hold nothing. It is among the latest. */
+    public void remove(long tag) {
+        for (int index = holds.size() - 1; index >= 0; index--) {
+            if (holds.get(index).tag() == tag) {
+                holds.remove(index);
+                return;
+            }
+        }
+    }
+
     /** The keys that it has the right to write. */
     public Set<Key> claimed() {
         return claimed;

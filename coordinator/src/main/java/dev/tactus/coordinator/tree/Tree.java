@@ -5,13 +5,18 @@ import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.routing.Errands;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
+import dev.tactus.v1.Value;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.NavigableMap;
 import java.util.Set;
+import java.util.TreeMap;
 
 /** What the transactions under one root share: the sibling rule, the limits, and the waits for one another. */
 public final class Tree {
@@ -35,6 +40,7 @@ public final class Tree {
     private final Set<Node> children = new LinkedHashSet<>(0);
     private final Set<Runnable> waiting = new LinkedHashSet<>(0);
     private final Node root;
+    private Runnable afterChild = () -> {};
     private long steps;
 
     /** What a tree needs of the leader. */
@@ -75,6 +81,20 @@ public final class Tree {
     /** Queues a task the next time that a transaction of this tree ends, or {@link #wake} is called. */
     public void await(Runnable task) {
         waiting.add(task);
+    }
+
+    /** Whether a child's parent has put a key in the range that the child began too early to see. */
+    public boolean hidesKeysFrom(Node child, KeyRange range) {
+        NavigableMap<Key, Value> latest = new TreeMap<>();
+        NavigableMap<Key, Value> seen = new TreeMap<>();
+        child.parent().drafts().overlay(range, Long.MAX_VALUE, latest);
+        child.parent().drafts().overlay(range, rule.view(child), seen);
+        return !seen.keySet().containsAll(latest.keySet());
+    }
+
+    /** Sets the one task that runs whenever a child ends, at any depth. */
+    public void afterEachChild(Runnable task) {
+        afterChild = task;
     }
 
     /** Counts a step. Now and then it queues the task instead and returns true, so that a long request shares the loop. */
@@ -143,7 +163,9 @@ public final class Tree {
     }
 
     void closed(Node node) {
-        children.remove(node);
+        if (children.remove(node)) {
+            afterChild.run();
+        }
         wake();
     }
 }

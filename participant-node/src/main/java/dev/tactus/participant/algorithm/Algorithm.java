@@ -8,6 +8,7 @@ import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.Validate;
 import dev.tactus.multicast.link.FatalException;
 import java.util.function.LongConsumer;
+import java.util.function.ObjLongConsumer;
 
 /**
  * One space's concurrency control between root transactions, at one owner. Its state is in memory
@@ -59,6 +60,9 @@ public interface Algorithm {
      * which another owner may have served any read.
      */
     default void pinAll(long time) {}
+
+    /** Reports how much of each kind of thing it holds for transactions. */
+    void countHeld(ObjLongConsumer<String> held);
 
     private IllegalStateException unexpected(String what) {
         return new IllegalStateException("the leader asked " + getClass().getSimpleName() + " for " + what);

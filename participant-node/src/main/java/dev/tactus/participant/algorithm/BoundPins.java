@@ -54,6 +54,10 @@ final class BoundPins {
         this.pins = pins;
     }
 
+    int size() {
+        return counters.size();
+    }
+
     /** Whether an add was granted above a time. */
     boolean above(Key key, long time) {
         return counters.getOrDefault(key, List.of()).stream().anyMatch(pin -> pin.time > time);

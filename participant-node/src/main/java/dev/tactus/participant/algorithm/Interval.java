@@ -8,6 +8,7 @@ import dev.tactus.internal.v1.Validate;
 import dev.tactus.participant.lock.Claim;
 import dev.tactus.participant.lock.Claim.Mode;
 import dev.tactus.participant.lock.Pins;
+import java.util.function.ObjLongConsumer;
 
 /**
  * Optimistic concurrency control with versions and time intervals (OCC-VTI; real-time paper, 4 and 5).
@@ -57,7 +58,7 @@ final class Interval implements Algorithm {
     public void validate(Ticket ticket, Validate request) {
         new Validation(locks, ticket, request, pins).begin();
         // Added last, so that it runs before the keys are let go.
-        ticket.atRelease(point -> {
+        ticket.hold(() -> {}, point -> {
             if (point != 0) {
                 request.getKeys().getReadsList().forEach(key -> pins.pin(Key.of(key), point));
                 request.getKeys().getSpansList().forEach(span -> pins.pin(KeyRange.of(span), point));
@@ -69,6 +70,12 @@ final class Interval implements Algorithm {
     @Override
     public void pinAll(long time) {
         pins.pinAll(time);
+    }
+
+    @Override
+    public void countHeld(ObjLongConsumer<String> held) {
+        locks.countHeld(held);
+        held.accept("pins", pins.size());
     }
 
     private void afterLandings(Ticket ticket, Claim claim, Runnable read) {

@@ -7,6 +7,7 @@ import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.participant.lock.Claim;
 import dev.tactus.participant.lock.Claim.Mode;
+import java.util.function.ObjLongConsumer;
 
 /**
  * Two-phase locking (real-time paper, 8.3; Beeri and others, 9.1), for roots. A root holds the locks of
@@ -62,5 +63,10 @@ final class Locking implements Algorithm {
                 queue,
                 after,
                 (item, claim) -> ticket.toKeepRead(() -> locks.table().downgrade(claim)));
+    }
+
+    @Override
+    public void countHeld(ObjLongConsumer<String> held) {
+        locks.countHeld(held);
     }
 }

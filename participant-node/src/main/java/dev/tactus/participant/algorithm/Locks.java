@@ -7,6 +7,7 @@ import dev.tactus.internal.format.Tally;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.participant.lock.Claim;
 import dev.tactus.participant.lock.Claim.Mode;
+import dev.tactus.participant.lock.Contender;
 import dev.tactus.participant.lock.LockTable;
 import java.util.HashMap;
 import java.util.Map;
@@ -14,7 +15,9 @@ import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** What the three algorithms that hold keys in a lock table share: claims, escrow and the items of queues. */
 final class Locks {
@@ -47,15 +50,18 @@ final class Locks {
 
     /** Acquires a claim for as long as the ticket lasts. */
     void acquire(Ticket ticket, Claim claim, Runnable granted) {
-        ticket.atRelease(point -> table.release(claim));
-        boolean atOnce = table.acquire(claim, () -> {
+        Runnable whenGranted = () -> {
             if (ticket.live()) {
                 granted.run();
             }
-        });
-        if (!atOnce) {
-            ticket.waits();
-        }
+        };
+        ticket.hold(
+                () -> {
+                    if (!table.acquire(claim, whenGranted)) {
+                        ticket.waits();
+                    }
+                },
+                point -> table.release(claim));
     }
 
     void take(Ticket ticket, Keys keys) {
@@ -82,24 +88,27 @@ final class Locks {
             }
             boolean fits = all.fits(latest.value());
             if (fits) {
-                escrows.computeIfAbsent(key, none -> new HashMap<>()).put(transaction, own);
-                ticket.atRelease(point -> escrows.computeIfPresent(key, (same, tallies) -> {
-                    tallies.remove(transaction);
-                    return tallies.isEmpty() ? null : tallies;
-                }));
+                ticket.hold(
+                        () -> escrows.computeIfAbsent(key, none -> new HashMap<>())
+                                .put(transaction, own),
+                        point -> escrows.computeIfPresent(key, (same, tallies) -> {
+                            tallies.remove(transaction);
+                            return tallies.isEmpty() ? null : tallies;
+                        }));
             }
             granted.accept(fits);
         });
     }
 
     /**
-     * Claims the oldest item that nobody holds, or else waits for one that another transaction does.
+     * Claims the oldest item that nobody holds. Failing that it says who is in the way or, if the pick may wait, waits for
+     * an item that another transaction holds.
      *
      * @param claimed hears of the item and its claim just before the answer
      */
     void pick(Ticket ticket, Key queue, Key after, BiConsumer<Key, Claim> claimed) {
         Predicate<Key> notMine = item -> !table.isWriting(ticket.contender().transaction(), item);
-        Predicate<Key> free = notMine.and(item -> table.isFree(exclusive(ticket, item)));
+        Predicate<Key> free = notMine.and(item -> table.wouldGrant(exclusive(ticket, item)));
         Consumer<Optional<Key>> take = found -> {
             if (found.isEmpty()) {
                 Shelf.picked(ticket, queue, null);
@@ -110,10 +119,28 @@ final class Locks {
         shelf.queues().find(queue, after, ticket.time(), free, found -> {
             if (found.isPresent()) {
                 take.accept(found);
+            } else if (ticket.noWait()) {
+                shelf.noItem(ticket, queue, blockers(ticket, queue, notMine), free);
             } else {
                 shelf.queues().find(queue, after, ticket.time(), notMine, take);
             }
         });
+    }
+
+    void countHeld(ObjLongConsumer<String> held) {
+        held.accept("locks", table.size());
+        held.accept("escrows", escrows.size());
+    }
+
+    /** Under locking, a read of the queue would also wait for those who are enqueuing. */
+    private Stream<Contender> blockers(Ticket ticket, Key queue, Predicate<Key> notMine) {
+        Stream<Contender> takers = shelf.queues()
+                .loadedItems(queue, ticket.time())
+                .filter(notMine)
+                .flatMap(item -> table.blockers(exclusive(ticket, item)));
+        return shelf.space().getSettings().getAlgorithm() == dev.tactus.v1.Algorithm.ALGORITHM_LOCKING
+                ? Stream.concat(takers, table.holders(new Claim(ticket.contender()).range(KeyRange.prefix(queue))))
+                : takers;
     }
 
     private void take(Ticket ticket, Key item, BiConsumer<Key, Claim> claimed, Runnable gone) {

@@ -4,6 +4,7 @@ import dev.tactus.internal.format.Key;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.Validate;
 import dev.tactus.participant.lock.Pins;
+import java.util.function.ObjLongConsumer;
 
 /**
  * Optimistic concurrency control with backward validation (OCC-BV; real-time paper, 8.5).
@@ -32,5 +33,10 @@ final class Optimistic implements Algorithm {
     @Override
     public void validate(Ticket ticket, Validate request) {
         new Validation(locks, ticket, request, none).begin();
+    }
+
+    @Override
+    public void countHeld(ObjLongConsumer<String> held) {
+        locks.countHeld(held);
     }
 }

@@ -4,22 +4,29 @@ import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.KeyValue;
+import dev.tactus.internal.v1.NoItem;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.SpanPage;
+import dev.tactus.participant.lock.Contender;
 import dev.tactus.participant.queue.Queues;
 import dev.tactus.participant.store.Histories;
 import dev.tactus.participant.store.Overwrite;
 import dev.tactus.participant.store.Version;
 import dev.tactus.v1.Value;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One space's committed data at this participant, as the algorithms read it. */
 public record Shelf(SpaceRecord space, Histories histories, Queues queues) {
+    private static final int BLOCKERS = 64;
+
     /** Answers with a key's value at the ticket's time. */
     public void read(Ticket ticket, Key key) {
         at(key, ticket.time(), version -> {
@@ -51,6 +58,23 @@ public record Shelf(SpaceRecord space, Histories histories, Queues queues) {
         KeyValue.Builder item = KeyValue.newBuilder();
         ticket.answer(OwnerReply.newBuilder()
                 .setRead(value == null ? item : item.setKey(key.bytes()).setValue(value)));
+    }
+
+    /**
+     * Tells a pick that must not wait why it gets no item.
+     *
+     * @param free whether a transaction with a later time could take an item
+     */
+    void noItem(Ticket ticket, Key queue, Stream<Contender> blockers, Predicate<Key> free) {
+        NoItem.Builder why = NoItem.newBuilder();
+        blockers.distinct()
+                .sorted(Comparator.reverseOrder())
+                .limit(BLOCKERS)
+                .forEach(blocker -> why.addBlockers(blocker.transaction()));
+        queues.find(queue, queue, Long.MAX_VALUE, free, later -> {
+            later.ifPresent(item -> why.setLaterItem(item.bytes()));
+            ticket.answer(OwnerReply.newBuilder().setNoItem(why));
+        });
     }
 
     void at(Key key, long time, Consumer<Version> reader) {

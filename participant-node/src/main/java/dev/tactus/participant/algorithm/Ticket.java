@@ -15,6 +15,7 @@ public final class Ticket {
     private final Contender contender;
     private final long time;
     private final boolean patient;
+    private final boolean noWait;
     private final Consumer<OwnerReply.Builder> reply;
     private final List<LongConsumer> releases = new ArrayList<>(2);
     private @Nullable Runnable keepRead;
@@ -25,6 +26,7 @@ public final class Ticket {
         this.contender = new Contender(request.getTransaction(), request.getPriority(), request.getBorn());
         this.time = request.getTime();
         this.patient = request.getPatient();
+        this.noWait = request.getPick().getNoWait();
         this.reply = reply;
     }
 
@@ -62,12 +64,17 @@ public final class Ticket {
         return patient;
     }
 
+    /** Whether it is a pick that must be answered at once. Only a leader at the first feature level sends any other. */
+    boolean noWait() {
+        return noWait;
+    }
+
     /** The time as of which the transaction reads. */
     long time() {
         return time;
     }
 
-    /** Work that resumes after a wait must stop if this is false, or it would hold something for good. */
+    /** Work that resumes after a wait should stop if this is false. */
     boolean live() {
         return live;
     }
@@ -77,8 +84,16 @@ public final class Ticket {
         waited = true;
     }
 
-    void atRelease(LongConsumer release) {
-        releases.add(release);
+    /**
+     * Acquires something until the ticket is released, unless that has happened. All that an owner holds is taken this way.
+     *
+     * @param release is given the transaction's point, or zero. It may run before the acquisition returns.
+     */
+    void hold(Runnable acquisition, LongConsumer release) {
+        if (live) {
+            releases.add(release);
+            acquisition.run();
+        }
     }
 
     void toKeepRead(Runnable downgrade) {

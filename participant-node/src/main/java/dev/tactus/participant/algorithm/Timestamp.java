@@ -6,6 +6,7 @@ import dev.tactus.internal.format.Tally;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.participant.lock.Pins;
+import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
 
 /**
@@ -71,12 +72,18 @@ final class Timestamp implements Algorithm {
         });
     }
 
-    /** If others are taking every item, the leader's scan of the queue then waits for the earlier of them. */
+    /** If others are taking every item, the leader waits for the earlier of them, as its scan of the queue would. */
     @Override
     public void pick(Ticket ticket, Key queue, Key after) {
         Predicate<Key> free = item -> !tentative.isMarked(item) && pins.of(item) <= ticket.time();
         shelf.queues().find(queue, after, ticket.time(), free, found -> {
-            if (found.isEmpty()) {
+            if (found.isEmpty() && ticket.noWait()) {
+                shelf.noItem(
+                        ticket,
+                        queue,
+                        tentative.earlierWriters(ticket, KeyRange.prefix(queue)),
+                        item -> !tentative.isMarked(item));
+            } else if (found.isEmpty()) {
                 Shelf.picked(ticket, queue, null);
             } else if (ticket.live()) {
                 Key item = found.get();
@@ -91,6 +98,12 @@ final class Timestamp implements Algorithm {
     public void pinAll(long time) {
         pins.pinAll(time);
         bounds.trim();
+    }
+
+    @Override
+    public void countHeld(ObjLongConsumer<String> held) {
+        held.accept("tentative writes", tentative.size());
+        held.accept("pins", (long) pins.size() + bounds.size());
     }
 
     private void read(Ticket ticket, Key key) {

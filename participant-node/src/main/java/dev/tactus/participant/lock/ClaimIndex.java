@@ -50,6 +50,10 @@ final class ClaimIndex {
         }
     }
 
+    int size() {
+        return reading.size() + writing.size() + withRanges.size();
+    }
+
     /** The claims that want to write a key. */
     List<Claim> writers(Key key) {
         return writing.getOrDefault(key, List.of());

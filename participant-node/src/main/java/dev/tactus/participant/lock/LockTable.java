@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.PriorityQueue;
 import java.util.Set;
 import java.util.function.LongConsumer;
+import java.util.stream.Stream;
 
 /**
  * Grants the claims on one space's keys, by wound-wait (Rosenkrantz, Stearns and Lewis, 1978).
@@ -81,9 +82,24 @@ public final class LockTable {
         retry();
     }
 
-    /** Whether a claim, which has not been acquired, conflicts with none. */
-    public boolean isFree(Claim claim) {
-        return !index.anyRival(claim, rival -> true);
+    /** Whether a claim would be granted without a wait. */
+    public boolean wouldGrant(Claim claim) {
+        return !index.anyRival(claim, rival -> blocks(rival, claim));
+    }
+
+    /** Whom a claim would wait for. */
+    public Stream<Contender> blockers(Claim claim) {
+        return rivals(claim).stream().filter(rival -> blocks(rival, claim)).map(rival -> rival.contender);
+    }
+
+    /** Who has been granted something that conflicts with a claim. */
+    public Stream<Contender> holders(Claim claim) {
+        return rivals(claim).stream().filter(rival -> rival.granted).map(rival -> rival.contender);
+    }
+
+    /** How many keys and transactions' ranges are held or waited for. */
+    public int size() {
+        return index.size();
     }
 
     /** Whether a transaction holds, or waits for, the right to write a key. */
@@ -167,13 +183,17 @@ public final class LockTable {
     }
 
     private boolean tryGrant(Claim claim) {
-        if (index.anyRival(claim, rival -> rival.granted || rival.outranks(claim))) {
+        if (!wouldGrant(claim)) {
             return false;
         }
         claim.granted = true;
         endWait(claim);
         claim.whenGranted.run();
         return true;
+    }
+
+    private static boolean blocks(Claim rival, Claim claim) {
+        return rival.granted || rival.outranks(claim);
     }
 
     private Set<Claim> rivals(Claim claim) {

@@ -48,6 +48,11 @@ public final class Pins {
         forgetKeys();
     }
 
+    /** How many single keys are pinned. */
+    public int size() {
+        return keys.size();
+    }
+
     /** The time up to which every key counts as read. */
     public long floor() {
         return floor;

@@ -13,6 +13,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** The heads of the queues of one space that were used most recently. */
 public final class Queues {
@@ -66,6 +67,13 @@ public final class Queues {
                     .setLimit(PAGE_ITEMS);
             histories.scan(space.getId(), next.build(), Long.MAX_VALUE, head::loaded);
         }
+    }
+
+    /** The items in memory that were enqueued by a time. When {@link #find} has just found none, those are all that it tested. */
+    public Stream<Key> loadedItems(Key queue, long time) {
+        return head(queue).items().entrySet().stream()
+                .filter(item -> item.getValue() <= time)
+                .map(Map.Entry::getKey);
     }
 
     /** A range in which a read at a time, or a search for what changed after it, finds the same. */

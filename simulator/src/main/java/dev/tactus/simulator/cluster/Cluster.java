@@ -12,6 +12,7 @@ import dev.tactus.simulator.log.LogGroup;
 import dev.tactus.simulator.world.Machine;
 import dev.tactus.simulator.world.Wires;
 import dev.tactus.simulator.world.World;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -96,12 +97,18 @@ public final class Cluster {
         }
     }
 
-    /** Hands a call straight to a node's gateway. A node that is down, or dies first, never replies. */
-    public void submit(SimulatedNode node, Call call, Consumer<Reply> reply) {
+    /**
+     * Hands a call straight to a node's gateway, and returns what disconnects its caller. A node that is down, or dies first,
+     * never replies.
+     */
+    public Runnable submit(SimulatedNode node, Call call, Consumer<Reply> reply) {
         SimulatedNode.Running running = node.running();
-        if (running != null) {
-            running.process().execute(() -> running.gateway().submit(call, reply));
+        if (running == null) {
+            return () -> {};
         }
+        List<Runnable> disconnect = new ArrayList<>(1);
+        running.process().execute(() -> disconnect.add(running.gateway().submit(call, reply)));
+        return () -> running.process().execute(() -> disconnect.forEach(Runnable::run));
     }
 
     /** From now on the network drops these messages. */
