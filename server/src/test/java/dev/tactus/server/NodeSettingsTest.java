@@ -30,7 +30,8 @@ class NodeSettingsTest {
                     n1    | a:1     | n1=a:1,n1=b:1     | names n1 twice
                     n1    | a:1     | n1=a:1,n2=A:1     | uses a:1 twice
                     n1    | a:1     | n1=a:1,n2=a:101   | uses a:101 twice
-                    n1    | a:1     | n2=a:1            | n1 is missing from --peers
+                    n1    | a:1     | n1=a:1,n2=b_2:1   | Raft cannot dial "b_2"
+            n1    | a:1     | n2=a:1            | n1 is missing from --peers
                     """)
     void aMistakeIsNamed(String id, String listen, String peers, String message) {
         assertThatIllegalArgumentException()

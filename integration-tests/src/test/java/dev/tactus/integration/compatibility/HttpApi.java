@@ -23,11 +23,11 @@ import java.util.regex.Pattern;
 
 /** What a probe, a scraper or a bookmark relies on. All under /console/ is private to the console of one release. */
 final class HttpApi {
-    private static final List<String> ROUTES = List.of("/", "/health", "/metrics");
+    private static final List<String> ROUTES = List.of("/", "/health", "/health/live", "/health/ready", "/metrics");
 
     /** A leader may lack these for a moment after it starts, or while it is busy. */
-    private static final List<String> LATE_METRICS =
-            List.of("tactus_clock_bound_seconds", "tactus_task_latency_seconds", "tactus_open_transactions");
+    private static final List<String> LATE_METRICS = List.of(
+            "tactus_ready 1", "tactus_clock_bound_seconds", "tactus_task_latency_seconds", "tactus_open_transactions");
 
     /** Their values are a cluster's own names, where those of other labels are ours. */
     private static final Set<String> FREE_LABELS = Set.of("space", "task", "node");

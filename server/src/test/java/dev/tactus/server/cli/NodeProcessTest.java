@@ -9,10 +9,14 @@ import dev.tactus.server.cluster.FreePorts;
 import dev.tactus.server.cluster.LocalCluster;
 import dev.tactus.server.cluster.LocalNode;
 import dev.tactus.server.cluster.TactusProcess;
+import dev.tactus.server.peer.Address;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -59,6 +63,34 @@ class NodeProcessTest {
         }
         assertThat(last.isAlive()).isFalse();
         assertThat(node.log().getParent().getParent()).doesNotExist();
+    }
+
+    @Test
+    @Tag("long")
+    void aParticipantThatAdvertisesANameWithUnderscoresJoinsAndCanBeAsked(@TempDir Path root) throws Exception {
+        String hosts =
+                "-Djdk.net.hosts.file=" + Files.writeString(root.resolve("hosts"), "127.0.0.1 shop_p_1 localhost\n");
+        try (LocalCluster cluster = LocalCluster.builder()
+                .coordinators(1)
+                .participants(1)
+                .jvmFlags(QUICK_START, hosts)
+                .route((node, listen) -> node.equals("p1") ? new Address("shop_p_1", listen.port()) : listen)
+                .start()) {
+            String address =
+                    "shop_p_1:" + Address.parse(cluster.node("p1").address()).port();
+            for (List<String> command :
+                    List.of(List.of("status", "--wait"), List.of("put", "k", "v"), List.of("scan"))) {
+                List<String> arguments = new ArrayList<>(command);
+                arguments.add("--address=" + address);
+                Process client = TactusProcess.builder(List.of(QUICK_START, hosts), arguments)
+                        .redirectErrorStream(true)
+                        .start();
+                String output = new String(client.getInputStream().readAllBytes(), UTF_8);
+                assertThat(client.waitFor()).as(output).isZero();
+            }
+            assertThat(cluster.awaitReady().getSegmentsList())
+                    .allMatch(segment -> segment.getReadyReplicasList().contains("p1"));
+        }
     }
 
     @Test

@@ -39,6 +39,7 @@ import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -212,6 +213,42 @@ class SiteTest {
             // A call that had waited for a leader would have timed out, with another message.
             assertThat(fetch(site + "/console/state", "").body()).contains("this node knows of no leader");
             assertThat(node.serving()).isNotDone();
+        }
+    }
+
+    @Test
+    void aNewClusterThatWaitsForItsThirdPeerIsAliveAndNamesThatPeer() throws IOException {
+        List<CoordinatorAddress> peers = new ArrayList<>();
+        List<NodeSettings> settings = new ArrayList<>();
+        for (String id : List.of("a", "b", "c")) {
+            peers.add(new CoordinatorAddress(
+                    id, FreePorts.address(), FreePorts.address().port()));
+        }
+        for (CoordinatorAddress peer : peers) {
+            settings.add(NodeSettings.builder(peer.id(), peer.grpc(), peers, root.resolve("new-" + peer.id()))
+                    .httpListen(FreePorts.address())
+                    .build());
+        }
+        String site = "http://" + settings.get(0).httpListen();
+        try (Node first = Node.start(settings.get(0));
+                Node second = Node.start(settings.get(1))) {
+            eventually(
+                    "the missing peer is named",
+                    () -> fetch(site + "/health/ready", "").body().endsWith("no answer from c\n"));
+            assertThat(fetch(site + "/health/ready", "").statusCode()).isEqualTo(503);
+            assertThat(fetch(site + "/health", "").body())
+                    .contains("no answer from c")
+                    .doesNotContain("majority");
+            assertThat(fetch(site + "/health/live", "").statusCode()).isEqualTo(200);
+            assertThat(fetch(site + "/metrics", "").body()).contains("\ntactus_ready 0.0\n");
+
+            try (Node third = Node.start(settings.get(2))) {
+                eventually(
+                        "the node is ready",
+                        () -> fetch(site + "/health/ready", "").statusCode() == 200);
+                assertThat(List.of(first, second, third))
+                        .noneMatch(node -> node.failure().isDone());
+            }
         }
     }
 
