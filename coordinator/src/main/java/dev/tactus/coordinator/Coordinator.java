@@ -16,6 +16,7 @@ import java.io.InputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
+import java.util.function.ObjLongConsumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -100,6 +101,13 @@ public final class Coordinator {
                 level);
         leader = new Leader(host, log, ledger, random, settings, start);
         leader.diskShortage(diskShortage);
+    }
+
+    /** Reports how much of each kind of thing it holds for calls and transactions. With none under way, every count is zero. */
+    public void countHeld(ObjLongConsumer<String> held) {
+        if (leader != null) {
+            leader.countHeld(held);
+        }
     }
 
     private final class Follower implements OrderedLog.Listener {

@@ -26,6 +26,7 @@ import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.routing.Router;
 import dev.tactus.coordinator.schedule.Schedule;
 import dev.tactus.coordinator.transaction.Inspector;
+import dev.tactus.coordinator.transaction.SafeTimeWatchdog;
 import dev.tactus.coordinator.transaction.Transactions;
 import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.internal.format.Failures;
@@ -46,6 +47,7 @@ import dev.tactus.v1.AbortTransactionResponse;
 import dev.tactus.v1.Reason;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.ObjLongConsumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -78,6 +80,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private final Hierarchies hierarchies;
     private final Walls walls;
     private final Transactions transactions;
+    private final SafeTimeWatchdog safeTimeWatchdog;
     private final Requests requests;
     private final Registrar registrar;
     private final JoinRules joinRules;
@@ -122,6 +125,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
                 placer,
                 new UpgradeRules(catalog, settings.coordinators(), reception::hears));
         this.nodes = new NodeDesk(catalog, registrar, placer, reception::hears);
+        this.safeTimeWatchdog = new SafeTimeWatchdog(catalog, sequencer, transactions, hierarchies);
         this.inspector = new Inspector(transactions, catalog, sequencer);
         this.tasks = new TaskDesk(catalog, registrar, schedule);
         this.cuts = new Cuts(catalog, sequencer, walls, hierarchies, horizons);
@@ -174,6 +178,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         purger.review();
         registrar.review();
         hierarchies.review();
+        safeTimeWatchdog.review();
         cuts.review();
         horizons.review();
         if (host.nanos() - soughtAt >= SEEK_NANOS) {
@@ -187,6 +192,13 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
 
     void diskShortage(@Nullable String why) {
         diskShortage = why;
+    }
+
+    void countHeld(ObjLongConsumer<String> held) {
+        requests.countHeld(held);
+        safeTimeWatchdog.countHeld(held);
+        reception.countHeld(held);
+        hardReception.countHeld(held);
     }
 
     void stop() {
@@ -244,6 +256,10 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         }
         if (catalog.spaces().isEmpty()) {
             return NO_PARTICIPANT;
+        }
+        String stall = safeTimeWatchdog.stall();
+        if (stall != null) {
+            return stall;
         }
         Member member = catalog.member(node);
         if (member == null) {

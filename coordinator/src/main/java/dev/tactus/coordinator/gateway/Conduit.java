@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** One lane of a gateway: its link to the leader, and the calls that wait for that or for their answers. */
@@ -76,6 +77,11 @@ final class Conduit {
         if (envelope.hasFrame()) {
             uplink.receive(envelope);
         }
+    }
+
+    void countHeld(ObjLongConsumer<String> held) {
+        held.accept("calls at the gateway", (long) waiting.size() + sent.size());
+        held.accept("bytes of calls at the gateway", bytes);
     }
 
     boolean hasLeader() {

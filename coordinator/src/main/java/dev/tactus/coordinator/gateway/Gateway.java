@@ -30,6 +30,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -117,6 +118,14 @@ public final class Gateway {
     /** What this node's comparison of replicas in the background has found. Any thread may ask. */
     public BackgroundVerifier.Findings verification() {
         return verifier.findings();
+    }
+
+    /** Reports how much of each kind of thing it holds for calls and snapshots. With none under way, every count is zero. */
+    public void countHeld(ObjLongConsumer<String> held) {
+        soft.countHeld(held);
+        hard.countHeld(held);
+        held.accept("spaces with roots beginning", valves.size());
+        held.accept("spaces with open snapshots", snapshots.holds().size());
     }
 
     public boolean hasLeader() {

@@ -26,6 +26,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The leader's ends of the links to the gateways, for one term. */
@@ -122,6 +123,10 @@ public final class Reception {
     /** A node's last report on its clock, while it is heard. */
     public Optional<ClockStatus> clock(String node) {
         return Optional.ofNullable(clocks.get(node));
+    }
+
+    public void countHeld(ObjLongConsumer<String> held) {
+        held.accept("bytes of calls at the leader", callBytes);
     }
 
     public void stop() {

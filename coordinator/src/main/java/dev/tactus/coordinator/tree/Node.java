@@ -167,8 +167,13 @@ public final class Node {
         watcher = task;
     }
 
+    /** Runs a task when it ends, or at once if it has. So whatever is taken on its behalf is always given back. */
     public void atEnd(Runnable task) {
-        atEnd.add(task);
+        if (open) {
+            atEnd.add(task);
+        } else {
+            task.run();
+        }
     }
 
     /** Whether the test holds for it or an ancestor. */

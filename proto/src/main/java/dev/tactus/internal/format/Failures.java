@@ -67,6 +67,7 @@ public final class Failures {
                     REASON_ILLEGAL_READS,
                     REASON_ABORTED_BY_OPERATOR,
                     REASON_RESTORING,
+                    REASON_SEGMENT_LOST,
                     REASON_RESTORE_REFUSED,
                     REASON_WRONG_CLUSTER,
                     REASON_HISTORY_LOST,
