@@ -5,6 +5,7 @@ import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import dev.tactus.multicast.ratis.RatisLog;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
@@ -12,10 +13,13 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A node's directory, held under a lock. One that is refused is left exactly as it was. */
 final class DataDirectory implements AutoCloseable {
@@ -23,12 +27,24 @@ final class DataDirectory implements AutoCloseable {
 
     private static final String NEW_MANIFEST = MANIFEST + ".new";
     private static final String LOCK = "tactus.lock";
+    private static final String GROUPS = "groups";
+    private static final String LOG_LOCK = "lock";
+    private static final String STORE = "store";
 
     /** What a first start that was cut short, or a newly made file system, leaves in a directory. */
     private static final Set<String> HARMLESS = Set.of(LOCK, NEW_MANIFEST, "lost+found");
 
     /** Closing any channel to a file drops the whole process's lock on it, so a second one is never opened. */
     private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
+
+    private static final Logger LOG = LoggerFactory.getLogger(DataDirectory.class);
+
+    private enum Found {
+        NOTHING,
+        OWN,
+        /** The log shows that the directory is this node's. */
+        DAMAGED_MANIFEST
+    }
 
     private final Path root;
     private final FileChannel lock;
@@ -46,10 +62,22 @@ final class DataDirectory implements AutoCloseable {
             DataDirectory directory = lock(path);
             try {
                 // Another node may have come and gone between the first look and the lock.
-                if (!inspect(path, manifest)) {
-                    directory.write(manifest);
+                Found found = inspect(path, manifest);
+                if (found == Found.OWN && manifest.alone()) {
+                    directory.checkLog(path);
                 }
                 createDurably(directory.log());
+                if (found == Found.DAMAGED_MANIFEST) {
+                    LOG.warn(
+                            "The manifest in {} is damaged or missing, and is written anew from the log's record",
+                            path);
+                }
+                if (found != Found.OWN) {
+                    // From here on the log's directory is never empty, unless it has been lost.
+                    Files.write(directory.log().resolve(LOG_LOCK), new byte[0]);
+                    sync(directory.log());
+                    directory.write(manifest);
+                }
                 return directory;
             } catch (IOException refused) {
                 directory.close();
@@ -65,12 +93,16 @@ final class DataDirectory implements AutoCloseable {
 
     /** Where a coordinator keeps its Raft log and checkpoints. */
     Path log() {
-        return root.resolve("groups").resolve(Manifest.GROUP);
+        return log(root);
+    }
+
+    private static Path log(Path root) {
+        return root.resolve(GROUPS).resolve(Manifest.GROUP);
     }
 
     /** Where a participant keeps its segments. */
     Path store() {
-        return root.resolve("store");
+        return root.resolve(STORE);
     }
 
     @Override
@@ -79,27 +111,75 @@ final class DataDirectory implements AutoCloseable {
         HELD.remove(root);
     }
 
-    /** Returns whether the directory is this node's already, rather than absent or empty. */
-    private static boolean inspect(Path path, Manifest manifest) throws IOException {
+    /** A cluster of one would take a lost log for a new cluster. */
+    private void checkLog(Path path) throws IOException {
+        if (names(log()).isEmpty()) {
+            throw refusal(
+                    path,
+                    "is damaged: " + log() + " has lost all its files; restore the data directory from a copy, or go on"
+                            + " with what is left by running: tactus recover");
+        }
+        RatisLog.checkAlone(log());
+    }
+
+    private static Found inspect(Path path, Manifest manifest) throws IOException {
         if (!Files.exists(path)) {
-            return false;
+            return Found.NOTHING;
         }
         if (!Files.isDirectory(path)) {
             throw refusal(path, "is not a directory");
         }
+        String stored = storedManifest(path);
+        Optional<String> objection = manifest.objectionTo(stored);
+        if (objection.isEmpty()) {
+            return Found.OWN;
+        }
+        if (manifest.couldBeDamaged(stored) && provesToBe(path, manifest)) {
+            if (!manifest.alone()) {
+                return Found.DAMAGED_MANIFEST;
+            }
+            throw refusal(
+                    path,
+                    "has a damaged manifest; restore " + MANIFEST + ", or write it anew with these lines: "
+                            + manifest.text().strip().replace('\n', ' '));
+        }
         if (Files.exists(path.resolve(MANIFEST))) {
-            Optional<String> objection = manifest.objectionTo(Files.readString(path.resolve(MANIFEST), ISO_8859_1));
-            if (objection.isPresent()) {
-                throw refusal(path, objection.get());
-            }
-            return true;
+            throw refusal(path, objection.get());
         }
-        try (Stream<Path> entries = Files.list(path)) {
-            if (!entries.allMatch(entry -> HARMLESS.contains(entry.getFileName().toString()))) {
-                throw refusal(path, "is not empty and has no " + MANIFEST + "; choose a new or empty directory");
+        Set<String> names = names(path);
+        names.removeAll(HARMLESS);
+        // A first start makes the log's directory before the manifest.
+        if (Files.isDirectory(path.resolve(GROUPS))
+                && Set.of(Manifest.GROUP).containsAll(names(path.resolve(GROUPS)))
+                && Set.of(LOG_LOCK).containsAll(names(log(path)))) {
+            names.remove(GROUPS);
+        }
+        if (!names.isEmpty()) {
+            throw refusal(path, "is not empty and has no " + MANIFEST + "; choose a new or empty directory");
+        }
+        return Found.NOTHING;
+    }
+
+    /** Empty if there is none. */
+    private static String storedManifest(Path path) throws IOException {
+        return Files.exists(path.resolve(MANIFEST)) ? Files.readString(path.resolve(MANIFEST), ISO_8859_1) : "";
+    }
+
+    /** The manifest has no checksum. A coordinator's standing has one, and says nearly the same. */
+    private static boolean provesToBe(Path path, Manifest manifest) throws IOException {
+        return manifest.has(NodeRole.COORDINATOR)
+                && manifest.has(NodeRole.PARTICIPANT) == Files.exists(path.resolve(STORE))
+                && RatisLog.belongsTo(log(path), manifest.node(), manifest.coordinatorIds());
+    }
+
+    private static Set<String> names(Path directory) throws IOException {
+        Set<String> names = new HashSet<>();
+        if (Files.isDirectory(directory)) {
+            try (Stream<Path> entries = Files.list(directory)) {
+                entries.forEach(entry -> names.add(entry.getFileName().toString()));
             }
         }
-        return false;
+        return names;
     }
 
     private static DataDirectory lock(Path path) throws IOException {

@@ -5,8 +5,10 @@ import static java.util.stream.Collectors.joining;
 
 import java.io.IOException;
 import java.io.StringReader;
+import java.util.List;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.Set;
 
 /**
  * Whose data a directory holds. The coordinators are recorded because a log that was agreed by one
@@ -15,6 +17,8 @@ import java.util.Properties;
 record Manifest(String node, String roles, String group, String coordinators) {
     static final int FORMAT = 1;
     static final String GROUP = "g1";
+
+    private static final Set<String> ROLE_SETS = Set.of("coordinator", "participant", "coordinator,participant");
 
     static Manifest of(NodeSettings settings) {
         return new Manifest(
@@ -29,32 +33,69 @@ record Manifest(String node, String roles, String group, String coordinators) {
                 + coordinators + "\n";
     }
 
+    boolean has(NodeRole role) {
+        return List.of(roles.split(",", -1)).contains(role.toString());
+    }
+
+    Set<String> coordinatorIds() {
+        return Set.copyOf(List.of(coordinators.split(",", -1)));
+    }
+
+    /** Whether the node is the only coordinator. */
+    boolean alone() {
+        return coordinators.equals(node);
+    }
+
     /** Why a directory with the stored manifest is not this node's to use, as the end of a sentence about it. */
     Optional<String> objectionTo(String storedText) throws IOException {
-        Properties stored = new Properties();
-        int format;
-        try {
-            stored.load(new StringReader(storedText));
-            format = Integer.parseInt(stored.getProperty("format", ""));
-        } catch (IllegalArgumentException unreadable) {
-            format = 0;
-        }
+        Properties stored = properties(storedText);
+        int format = format(stored);
         if (format > FORMAT) {
             return Optional.of(
                     "has format " + format + ", and this release reads up to " + FORMAT + "; use a newer release");
         }
-        Manifest found = new Manifest(
-                stored.getProperty("node", ""),
-                stored.getProperty("roles", ""),
-                stored.getProperty("group", ""),
-                stored.getProperty("coordinators", ""));
+        Manifest found = from(stored);
         if (format < FORMAT || found.text().contains("=\n")) {
-            return Optional.of("has a damaged manifest");
+            return Optional.of("has a damaged manifest; restore it or, if the other nodes hold the data, start this one"
+                    + " on an empty directory");
         }
         return mismatch("node", found.node, node)
                 .or(() -> mismatch("the roles", found.roles, roles))
                 .or(() -> mismatch("group", found.group, group))
                 .or(() -> mismatch("the coordinators", found.coordinators, coordinators));
+    }
+
+    /** False if what differs in the stored manifest may be meant: a newer format, or other roles. */
+    boolean couldBeDamaged(String storedText) throws IOException {
+        Properties stored = properties(storedText);
+        String storedRoles = from(stored).roles;
+        return format(stored) <= FORMAT
+                && !(storedText.endsWith("\n") && !storedRoles.equals(roles) && ROLE_SETS.contains(storedRoles));
+    }
+
+    private static Manifest from(Properties stored) {
+        return new Manifest(
+                stored.getProperty("node", ""),
+                stored.getProperty("roles", ""),
+                stored.getProperty("group", ""),
+                stored.getProperty("coordinators", ""));
+    }
+
+    /** Empty if the text is unreadable. */
+    private static Properties properties(String text) throws IOException {
+        Properties stored = new Properties();
+        try {
+            stored.load(new StringReader(text));
+        } catch (IllegalArgumentException unreadable) {
+            stored.clear();
+        }
+        return stored;
+    }
+
+    /** Zero if it is unreadable. */
+    private static int format(Properties stored) {
+        String format = stored.getProperty("format", "");
+        return format.matches("\\d{1,9}") ? Integer.parseInt(format) : 0;
     }
 
     private static Optional<String> mismatch(String what, String found, String wanted) {

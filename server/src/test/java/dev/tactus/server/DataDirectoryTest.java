@@ -68,6 +68,20 @@ class DataDirectoryTest {
     }
 
     @Test
+    void aLoneNodeThatHasLostItsWholeLogIsRefused() throws IOException {
+        Manifest lone = new Manifest("n1", "coordinator,participant", "g1", "n1");
+        DataDirectory.open(root, lone).close();
+        DataDirectory.open(root, lone).close();
+        Files.delete(root.resolve("groups/g1/lock"));
+
+        Map<Path, String> before = listing();
+        assertThatIOException()
+                .isThrownBy(() -> DataDirectory.open(root, lone))
+                .withMessageContainingAll("has lost all its files", "tactus recover");
+        assertThat(listing()).isEqualTo(before);
+    }
+
+    @Test
     void someoneElsesFilesAreRefused() throws IOException {
         Path file = Files.writeString(root.resolve("thesis.txt"), "mine");
         assertRefused(root, "is not empty");

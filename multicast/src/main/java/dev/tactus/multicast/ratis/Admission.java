@@ -41,7 +41,6 @@ final class Admission {
     private boolean probed;
 
     // Owned by the admission thread.
-    private TermIndex loaded = Raft.NOTHING;
 
     private long complainedNanos = System.nanoTime();
 
@@ -51,6 +50,11 @@ final class Admission {
         this.raft = raft;
         this.lifetime = lifetime;
         probe = new Probe(settings);
+        // It has kept its term and its vote, so it can help elect any node that has all that it may have acknowledged.
+        goal = directory
+                .mostAcknowledged()
+                .map(last -> new Verdict.CatchUp(0, last, true))
+                .orElse(null);
     }
 
     void start() throws IOException {
@@ -64,8 +68,6 @@ final class Admission {
         if (member()) {
             return;
         }
-        // No leader is followed before there is a goal, so all of this came from the disk.
-        loaded = raft.last();
         lifetime.repeat("admit", PAUSE, () -> {
             try {
                 step();
@@ -149,7 +151,8 @@ final class Admission {
         }
         Verdict.CatchUp target = goal;
         if (target != null
-                && (loaded.compareTo(target.last()) >= 0 || raft.committed().compareTo(target.last()) >= 0)) {
+                && (directory.loaded().compareTo(target.last()) >= 0
+                        || raft.committed().compareTo(target.last()) >= 0)) {
             directory.update(own -> own.toBuilder().setState(State.STATE_MEMBER).build());
             LOG.info("Node {} has caught up with the log, and votes again", settings.self());
         }
@@ -173,6 +176,7 @@ final class Admission {
                 LOG.info("Node {} catches up with the log before it votes", settings.self());
             }
             goal = catchUp;
+            obstacle = "";
         } else if (verdict instanceof Verdict.Refuse refuse && goal == null) {
             lifetime.fail(refuse.why());
         } else if (verdict instanceof Verdict.Wait wait) {
@@ -205,7 +209,7 @@ final class Admission {
         return Optional.of(cause + ", so it votes only once it has caught up to position "
                 + target.last().getIndex()
                 + (raft.info().getLeaderId() == null
-                        ? ", and there is no leader to catch up from yet"
+                        ? ", and there is no leader to catch up from yet" + (obstacle.isEmpty() ? "" : ": " + obstacle)
                         : "; it has reached " + Math.max(0, raft.info().getLastAppliedIndex())));
     }
 

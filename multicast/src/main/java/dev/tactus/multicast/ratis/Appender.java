@@ -1,5 +1,7 @@
 package dev.tactus.multicast.ratis;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.OptionalLong;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
@@ -24,6 +26,7 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
     private final AwaitForSignal wakeUp = new LatchingSignal();
     private final Addressing addressing;
     private final Pacing pacing;
+    private final Lifetime lifetime;
     private volatile boolean sentLarge;
     private volatile boolean resendWanted;
     private volatile int requestBytes;
@@ -45,15 +48,30 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
             LeaderState leader,
             FollowerInfo follower,
             Addressing addressing,
-            Pacing pacing) {
+            Pacing pacing,
+            Lifetime lifetime) {
         super(server, new ReplyListener(leader), follower);
         this.addressing = addressing;
         this.pacing = pacing;
+        this.lifetime = lifetime;
     }
 
     @Override
     public GrpcServicesImpl getServerRpc() {
         return transport().services();
+    }
+
+    /** Ratis would replace this appender by one that meets the same damage, without end and without a word. */
+    @Override
+    public void run() throws IOException {
+        try {
+            super.run();
+        } catch (IOException | RuntimeException e) {
+            if (Lifetime.isDamage(e)) {
+                lifetime.fail("cannot read the entries that " + follower() + " needs", e);
+            }
+            throw e;
+        }
     }
 
     private Transport transport() {
@@ -194,6 +212,16 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
 
     @Override
     public Iterable<InstallSnapshotRequestProto> newInstallSnapshotRequests(String requestId, SnapshotInfo snapshot) {
+        try {
+            SealedFile.verify(snapshot.getFiles().get(0).getPath());
+        } catch (Damage e) {
+            // The follower would refuse it every time.
+            lifetime.fail("cannot send the snapshot to " + follower(), e);
+            throw new UncheckedIOException(e);
+        } catch (IOException superseded) {
+            // Ratis gives up this attempt, and makes the next with the latest snapshot.
+            throw new UncheckedIOException(superseded);
+        }
         synchronized (snapshotLock) {
             snapshotSender = Thread.currentThread();
         }

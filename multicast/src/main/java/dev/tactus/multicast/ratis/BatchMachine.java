@@ -28,6 +28,7 @@ final class BatchMachine extends BaseStateMachine {
     private final Snapshots snapshots;
     private final Feed feed;
     private final Leadership leadership;
+    private final LogSyncer syncer;
     private final Lifetime lifetime;
 
     // Owned by the thread that applies entries.
@@ -35,7 +36,9 @@ final class BatchMachine extends BaseStateMachine {
     private long batchTerm;
     private long batchSequence;
 
-    BatchMachine(Raft raft, Snapshots snapshots, Feed feed, Leadership leadership, Lifetime lifetime) {
+    BatchMachine(
+            Raft raft, Snapshots snapshots, Feed feed, Leadership leadership, LogSyncer syncer, Lifetime lifetime) {
+        this.syncer = syncer;
         this.raft = raft;
         this.snapshots = snapshots;
         this.feed = feed;
@@ -52,6 +55,11 @@ final class BatchMachine extends BaseStateMachine {
     @Override
     public StateMachineStorage getStateMachineStorage() {
         return snapshots;
+    }
+
+    @Override
+    public DataApi data() {
+        return syncer;
     }
 
     /** Ratis has received a snapshot, and is about to move it into place and drop the log. */

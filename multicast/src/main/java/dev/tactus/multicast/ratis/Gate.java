@@ -2,18 +2,19 @@ package dev.tactus.multicast.ratis;
 
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotReplyProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotResult;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.protocol.exceptions.ServerNotReadyException;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.protocol.TermIndex;
 
 /** Stands between Ratis and the network, and holds back what this node must not say or hear. */
 final class Gate {
@@ -23,6 +24,7 @@ final class Gate {
     private final Admission admission;
     private final Raft raft;
     private final Leadership leadership;
+    private final LogSyncer syncer;
     private final ReceiveActivity activity;
     private final Snapshots snapshots;
     private final LogDirectory directory;
@@ -35,10 +37,12 @@ final class Gate {
             Leadership leadership,
             Snapshots snapshots,
             LogDirectory directory,
+            LogSyncer syncer,
             ReceiveActivity activity,
             Lifetime lifetime) {
         this.leadership = leadership;
         this.activity = activity;
+        this.syncer = syncer;
         this.admission = admission;
         this.raft = raft;
         this.snapshots = snapshots;
@@ -54,7 +58,7 @@ final class Gate {
         require(!raft.unsynced(), "is waiting for its disk");
         require(!leadership.abstains(), "has just failed to commit as the leader");
         if (!request.getPreVote()) {
-            directory.syncVote();
+            syncer.syncVote();
         }
     }
 
@@ -63,7 +67,7 @@ final class Gate {
         require(admission.mayVote(request), "has not caught up");
         RequestVoteReplyProto reply = server.requestVote(request);
         if (!request.getPreVote()) {
-            directory.syncVote();
+            syncer.syncVote();
         }
         // A candidate discounts a voter that shows an empty log, even one that never had any to lose.
         return reply.toBuilder().clearLastEntry().build();
@@ -78,7 +82,7 @@ final class Gate {
         }
         long committed = raft.log().getLastCommittedIndex();
         CompletableFuture<AppendEntriesReplyProto> reply =
-                server.appendEntriesAsync(request).thenApply(this::requireSynced);
+                server.appendEntriesAsync(request).thenCompose(this::whenSynced);
         // Ratis caches what it has yet to apply, so catching up must not outrun the listener.
         return activity.until(
                 request.getSerializedSize() > Tuning.LARGE_REQUEST_BYTES
@@ -86,20 +90,30 @@ final class Gate {
                         : reply);
     }
 
-    /** Ratis acknowledges a repeated entry at once, even while the first copy waits for the disk. */
-    private AppendEntriesReplyProto requireSynced(AppendEntriesReplyProto reply) {
-        if (reply.getMatchIndex() > raft.log().getFlushIndex()) {
-            throw new CompletionException(new IOException("entry " + reply.getMatchIndex() + " is not synced yet"));
+    /**
+     * Ratis acknowledges a repeated entry at once, even while the first copy waits for the disk, and so too one that
+     * replaces a truncated entry. An error would end the stream, and lose the reply to the first copy with it.
+     */
+    private CompletableFuture<AppendEntriesReplyProto> whenSynced(AppendEntriesReplyProto reply) {
+        if (reply.getMatchIndex() <= syncer.synced()) {
+            return CompletableFuture.completedFuture(reply);
         }
-        return reply;
+        if (lifetime.over() || (raft.info().getCurrentTerm() > reply.getTerm() && !raft.unsynced())) {
+            return CompletableFuture.failedFuture(refusal("no longer follows this leader"));
+        }
+        return pause().thenCompose(ignored -> whenSynced(reply));
+    }
+
+    private static CompletableFuture<Void> pause() {
+        Executor later = CompletableFuture.delayedExecutor(PACE_MILLIS, TimeUnit.MILLISECONDS, Runnable::run);
+        return CompletableFuture.runAsync(() -> {}, later);
     }
 
     private CompletableFuture<Boolean> applied(long index, int paces) {
         if (paces == 0 || lifetime.over() || raft.info().getLastAppliedIndex() >= index) {
             return CompletableFuture.completedFuture(true);
         }
-        Executor later = CompletableFuture.delayedExecutor(PACE_MILLIS, TimeUnit.MILLISECONDS, Runnable::run);
-        return CompletableFuture.runAsync(() -> {}, later).thenCompose(ignored -> applied(index, paces - 1));
+        return pause().thenCompose(ignored -> applied(index, paces - 1));
     }
 
     InstallSnapshotReplyProto install(RaftServer server, InstallSnapshotRequestProto request) throws IOException {
@@ -107,13 +121,22 @@ final class Gate {
         require(admission.mayFollow(request.getLeaderTerm()), "cannot follow this leader yet");
         // Ratis would miss a second snapshot that arrives while it loads the first.
         require(!snapshots.installing(), "is loading a snapshot");
+        // Ratis would drop the writes that it has queued, and never answer their requests.
+        require(syncer.synced() >= raft.last().getIndex(), "is waiting for its disk");
         if (request.getSnapshotChunk().getRequestIndex() == 0) {
             snapshots.clearIncoming();
         }
+        boolean installed = false;
         try {
-            return server.installSnapshot(request);
+            InstallSnapshotReplyProto reply = server.installSnapshot(request);
+            installed = request.getSnapshotChunk().getDone() && reply.getResult() == InstallSnapshotResult.SUCCESS;
+            if (installed) {
+                syncer.syncVote();
+                snapshots.installed(TermIndex.valueOf(request.getSnapshotChunk().getTermIndex()));
+            }
+            return reply;
         } catch (IOException | RuntimeException e) {
-            if (snapshots.installing()) {
+            if (installed || snapshots.installing()) {
                 lifetime.fail("cannot install the leader's snapshot", e);
             }
             throw e;
@@ -126,11 +149,15 @@ final class Gate {
 
     private void require(boolean allowed, String otherwise) throws IOException {
         if (!allowed || lifetime.over()) {
-            IOException refusal = new ServerNotReadyException(
-                    "node " + directory.standing().getNode() + " " + (allowed ? "is stopping" : otherwise));
-            // Ratis sends it in the call's trailers, for which a stack trace may be too large.
-            refusal.setStackTrace(new StackTraceElement[0]);
-            throw refusal;
+            throw refusal(allowed ? "is stopping" : otherwise);
         }
+    }
+
+    private IOException refusal(String why) {
+        IOException refusal =
+                new ServerNotReadyException("node " + directory.standing().getNode() + " " + why);
+        // Ratis sends it in the call's trailers, for which a stack trace may be too large.
+        refusal.setStackTrace(new StackTraceElement[0]);
+        return refusal;
     }
 }

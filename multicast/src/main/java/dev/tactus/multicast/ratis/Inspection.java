@@ -1,54 +1,68 @@
 package dev.tactus.multicast.ratis;
 
+import dev.tactus.internal.v1.RaftWatermark;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.channels.FileChannel;
-import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.List;
 import java.util.Properties;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import org.apache.ratis.server.storage.RaftStorageDirectory;
+import org.apache.ratis.server.protocol.TermIndex;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A check of Ratis's files before it starts. Left to itself it would format a directory that has
- * lost its files, start with a log that has a hole in it, and stop for good at a torn one.
+ * A check of Ratis's files against their watermark, before it starts. Left to itself it would format a directory that
+ * has lost its files, start with a log that is short or has a hole in it, and stop for good at a torn one.
  */
 final class Inspection {
-    private final List<Path> obsolete = new ArrayList<>();
-    private @Nullable Path open;
-    private int openLength;
-    private boolean torn;
+    static final String META = "raft-meta";
+
+    private static final String CONFIGURATION = "raft-meta.conf";
+
+    private final Path group;
+    private final Path current;
+    private final Snapshots.@Nullable Loaded snapshot;
+    private final LogPrefix log;
+    private long term;
+    private String vote = "";
+    private boolean doubtful;
+    private @Nullable TermIndex mostAcknowledged;
 
     /**
      * Changes nothing.
      *
      * @param formatted whether the directory is known to have held a log
-     * @throws Damage if anything that the node acknowledged may be gone
+     * @param mark null if the directory has never had one
+     * @throws Damage if something that the node acknowledged is gone, or may be for all that can be told
      */
-    Inspection(Path group, boolean formatted) throws IOException {
-        Path current = group.resolve(RaftStorageDirectory.CURRENT_DIR_NAME);
-        List<SegmentFile> segments = segments(current);
-        Snapshots.Loaded snapshot = new Snapshots(group).load();
-        Path meta = current.resolve("raft-meta");
-        boolean empty = segments.isEmpty() && snapshot == null;
-        if (formatted || !empty || Files.exists(meta)) {
-            checkMeta(meta);
+    Inspection(Path group, boolean formatted, @Nullable RaftWatermark mark) throws IOException {
+        this.group = group;
+        current = SegmentFile.directory(group);
+        snapshot = Snapshots.find(group);
+        log = new LogPrefix(current, snapshot == null ? Raft.NOTHING : snapshot.end());
+        boolean empty = SegmentFile.list(current).isEmpty() && snapshot == null;
+        if (formatted || !empty || Files.exists(current.resolve(META))) {
+            readMeta(current.resolve(META));
         }
         // Ratis writes this file once it has applied an entry.
-        if (empty && Files.exists(current.resolve("raft-meta.conf"))) {
+        if (empty && Files.exists(current.resolve(CONFIGURATION))) {
             throw new Damage(current, "has lost its segments");
         }
-        checkSegments(segments, snapshot == null ? -1 : snapshot.end().getIndex());
+        if (mark != null) {
+            checkReach(mark);
+        }
+        // In a later term, a release that keeps no watermark may have acknowledged entries beyond it.
+        if (mark != null && mark.getTerm() == term) {
+            judgeTail(mark);
+        } else {
+            Damage flaw = log.flaw();
+            if (flaw != null) {
+                throw flaw;
+            }
+            doubtful = log.ragged() || (mark != null && lacks(mark, mark.getSyncingIndex()));
+        }
     }
 
-    private static void checkMeta(Path meta) throws IOException {
+    private void readMeta(Path meta) throws IOException {
         if (!Files.exists(meta)) {
             throw new Damage(meta, "is missing");
         }
@@ -61,80 +75,87 @@ final class Inspection {
         if (!properties.getProperty("term", "").matches("\\d{1,18}") || !properties.containsKey("votedFor")) {
             throw new Damage(meta, "is corrupt");
         }
+        term = Long.parseLong(properties.getProperty("term"));
+        vote = properties.getProperty("votedFor", "");
     }
 
-    private void checkSegments(List<SegmentFile> segments, long snapshot) throws IOException {
-        long next = -1;
-        for (SegmentFile file : segments) {
-            if (file.closed() && file.last() <= snapshot) {
-                obsolete.add(file.path());
-                continue;
-            }
-            if (open != null || (next < 0 ? file.first() > snapshot + 1 : file.first() != next)) {
-                throw new Damage(file.path(), "does not follow the entries before it");
-            }
-            Segment segment = Segment.scan(file.path());
-            next = file.first() + segment.entries();
-            if (file.closed()) {
-                if (segment.torn() || next != file.last() + 1) {
-                    throw new Damage(file.path(), "is cut short");
-                }
-            } else if (next <= snapshot) {
-                // A crash while a snapshot was installed leaves this, and Ratis cannot append after it.
-                obsolete.add(file.path());
-                next = -1;
-            } else {
-                open = file.path();
-                openLength = segment.length();
-                torn = segment.torn();
-            }
+    private void checkReach(RaftWatermark mark) throws Damage {
+        if (term < mark.getTerm()
+                || (term == mark.getTerm()
+                        && !mark.getVote().isEmpty()
+                        && !mark.getVote().equals(vote))) {
+            throw new Damage(current.resolve(META), "has lost the term or the vote of term " + mark.getTerm());
+        }
+        if (snapshot != null
+                && snapshot.end().getIndex() == mark.getSnapshotIndex()
+                && snapshot.checksum() != mark.getSnapshotChecksum()) {
+            throw new Damage(snapshot.file(), "is not the snapshot that was saved under that name");
+        }
+        if (lacks(mark, mark.getSyncedIndex())) {
+            Damage flaw = log.flaw();
+            throw flaw != null
+                    ? flaw
+                    : new Damage(
+                            current,
+                            "has entries up to " + log.end().getIndex() + ", and had synced them up to "
+                                    + mark.getSyncedIndex());
+        }
+    }
+
+    /** A later leader may have replaced entries with fewer, while a release that keeps no watermark ran. */
+    private boolean lacks(RaftWatermark mark, long index) {
+        return log.end().getIndex() < index && log.end().getTerm() <= mark.getTerm();
+    }
+
+    /** The log holds all that is known to have been synced, so what follows is most likely an unfinished write. */
+    private void judgeTail(RaftWatermark mark) {
+        if (lacks(mark, mark.getSyncingIndex())) {
+            // The word that the sync had ended is itself lost in a power cut.
+            doubtful = log.ragged() || !WatermarkFile.ofThisBoot(mark);
+            mostAcknowledged = TermIndex.valueOf(mark.getTerm(), mark.getSyncingIndex());
+        } else {
+            // Whole entries beyond the watermark may be those of a release that keeps none.
+            doubtful = log.ragged() && log.end().getIndex() > mark.getSyncingIndex();
         }
     }
 
     /** Whether the log ends in a half-written entry. */
     boolean torn() {
-        return torn;
+        return log.ragged();
     }
 
-    /** Cuts off a tear, and drops the segments that the snapshot covers. */
-    void repair() throws IOException {
-        for (Path segment : obsolete) {
-            Files.delete(segment);
-        }
-        if (open != null) {
-            try (FileChannel channel = FileChannel.open(open, StandardOpenOption.WRITE)) {
-                channel.truncate(openLength);
-                // Ratis takes all that it loads for synced, which is not so after a kill.
-                channel.force(true);
-            }
-        }
+    /** Whether what is missing at the log's end could also be an acknowledged entry that was damaged afterwards. */
+    boolean doubtful() {
+        return doubtful;
     }
 
-    private record SegmentFile(Path path, long first, long last) {
-        private static final Pattern NAME = Pattern.compile("log_(?:inprogress_(\\d{1,18})|(\\d{1,18})-(\\d{1,18}))");
-
-        boolean closed() {
-            return last >= 0;
-        }
+    /** A bound on what a {@linkplain #doubtful doubtful} log has acknowledged, if one is known. */
+    @Nullable
+    TermIndex mostAcknowledged() {
+        return mostAcknowledged;
     }
 
-    private static List<SegmentFile> segments(Path current) throws IOException {
-        List<SegmentFile> found = new ArrayList<>();
+    TermIndex end() {
+        return log.end();
+    }
+
+    /** Leaves the files synced and in a state that Ratis can start from, and returns their watermark. */
+    RaftWatermark.Builder repair() throws IOException {
+        RaftWatermark.Builder mark = RaftWatermark.newBuilder();
+        if (snapshot != null) {
+            Snapshots.adopt(group, snapshot);
+            mark.setSnapshotIndex(snapshot.end().getIndex()).setSnapshotChecksum(snapshot.checksum());
+        }
+        log.keepOnly();
         if (Files.isDirectory(current)) {
-            try (DirectoryStream<Path> files = Files.newDirectoryStream(current)) {
-                for (Path file : files) {
-                    Matcher name = SegmentFile.NAME.matcher(file.getFileName().toString());
-                    if (name.matches()) {
-                        found.add(
-                                name.group(1) != null
-                                        ? new SegmentFile(file, Long.parseLong(name.group(1)), -1)
-                                        : new SegmentFile(
-                                                file, Long.parseLong(name.group(2)), Long.parseLong(name.group(3))));
-                    }
-                }
-            }
+            // It has no checksum, and a wrong byte could change the group. The ids never change, and are given to
+            // Ratis.
+            Files.deleteIfExists(current.resolve(CONFIGURATION));
+            SealedFile.sync(current);
         }
-        found.sort(Comparator.comparingLong(SegmentFile::first));
-        return found;
+        return mark.setTerm(term)
+                .setVote(vote)
+                .setSyncedIndex(log.end().getIndex())
+                .setSyncingIndex(log.end().getIndex());
     }
 }

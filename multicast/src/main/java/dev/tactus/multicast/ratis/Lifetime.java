@@ -14,6 +14,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import org.apache.ratis.protocol.exceptions.ChecksumException;
+import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -82,7 +84,7 @@ final class Lifetime implements AutoCloseable {
         thread.start();
     }
 
-    private ThreadFactory factory(String job) {
+    ThreadFactory factory(String job) {
         return task -> {
             Thread thread = new Thread(threads, task, threads.getName() + "-" + job);
             thread.setDaemon(true);
@@ -101,7 +103,14 @@ final class Lifetime implements AutoCloseable {
     }
 
     void fail(String what, Throwable cause) {
-        end(new IOException("the log has failed: " + what + ": " + cause(cause), cause));
+        String remedy = isDamage(cause) ? "; it is damaged, so start the node again to have it checked" : "";
+        end(new IOException("the log has failed: " + what + ": " + cause(cause) + remedy, cause));
+    }
+
+    /** Whether a failure comes from stored data that is wrong. */
+    static boolean isDamage(Throwable failure) {
+        return Throwables.getCausalChain(failure).stream()
+                .anyMatch(link -> link instanceof Damage || link instanceof ChecksumException);
     }
 
     void fail(String why) {

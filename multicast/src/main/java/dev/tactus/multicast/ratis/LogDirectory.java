@@ -2,6 +2,7 @@ package dev.tactus.multicast.ratis;
 
 import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftStanding.State;
+import dev.tactus.internal.v1.RaftWatermark;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -9,21 +10,30 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.security.SecureRandom;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
-import org.apache.ratis.server.storage.RaftStorageDirectory;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A coordinator's log on disk: Ratis's files, and the standing that says how far they can be trusted. */
+/** A coordinator's log on disk: Ratis's files, their watermark, and the standing that says how far to trust them. */
 final class LogDirectory implements AutoCloseable {
+    static final String STANDING = "standing";
+
     private static final Logger LOG = LoggerFactory.getLogger(LogDirectory.class);
 
     private final RatisSettings settings;
     private final Path root;
     private final FileChannel lock;
     private volatile RaftStanding standing = RaftStanding.getDefaultInstance();
+
+    // Set while it is opened.
+    private @Nullable WatermarkFile watermark;
+    private @Nullable TermIndex mostAcknowledged;
+    private TermIndex loaded = Raft.NOTHING;
 
     private LogDirectory(RatisSettings settings, Path root, FileChannel lock) {
         this.settings = settings;
@@ -40,7 +50,12 @@ final class LogDirectory implements AutoCloseable {
                 throw new IOException("the log in " + root + " is in use by another node");
             }
             LogDirectory directory = new LogDirectory(settings, root, lock);
-            directory.prepare();
+            try {
+                directory.prepare();
+            } catch (IOException | RuntimeException e) {
+                directory.close();
+                throw e;
+            }
             return directory;
         } catch (IOException | RuntimeException e) {
             lock.close();
@@ -56,6 +71,16 @@ final class LogDirectory implements AutoCloseable {
         }
     }
 
+    /** Throws what opening the log of a cluster of one would throw about damage, and changes nothing. */
+    static void checkAlone(Path root) throws IOException {
+        try {
+            RaftStanding stored = readStanding(root);
+            inspect(root, stored, readWatermark(root, stored));
+        } catch (Damage damage) {
+            throw unrecoverable(damage);
+        }
+    }
+
     private void prepare() throws IOException {
         standing = RaftStanding.newBuilder()
                 .setNode(settings.self())
@@ -63,34 +88,77 @@ final class LogDirectory implements AutoCloseable {
                 .setState(State.STATE_NEW)
                 .setNonce(new SecureRandom().nextLong())
                 .build();
+        Inspection inspection;
         try {
-            boolean stored = load();
-            State state = standing.getState();
-            Inspection inspection = new Inspection(group(), state == State.STATE_MEMBER || state == State.STATE_TORN);
-            if (!stored) {
-                save(standing);
+            RaftStanding stored = readStanding(root);
+            boolean applies = stored != null && applies(stored);
+            // An outdated standing may not know who holds which id, so it is not kept.
+            RaftWatermark mark = readWatermark(root, stored);
+            if (stored != null && applies) {
+                standing = stored;
             }
-            if (inspection.torn()) {
-                LOG.warn("The log in {} ends in a half-written entry, which is cut off", root);
-                if (state == State.STATE_MEMBER && !settings.alone()) {
-                    save(standing.toBuilder().setState(State.STATE_TORN).build());
-                }
-            }
-            inspection.repair();
+            inspection = inspect(root, stored, mark);
         } catch (Damage damage) {
             setAside(damage);
+            inspection = new Inspection(group(), false, null);
+        }
+        if (inspection.torn()) {
+            LOG.warn("The log in {} ends in a half-written entry, which is cut off", root);
+        } else if (inspection.doubtful()) {
+            LOG.warn("The log in {} lacks the entries that were being written when the machine stopped", root);
+        }
+        if (inspection.doubtful() && standing.getState() == State.STATE_MEMBER && !settings.alone()) {
+            save(standing.toBuilder().setState(State.STATE_TORN).build());
+            mostAcknowledged = inspection.mostAcknowledged();
+        }
+        loaded = inspection.end();
+        watermark = WatermarkFile.create(
+                root.resolve(WatermarkFile.NAME),
+                inspection.repair().setNonce(standing.getNonce()).setStandingRevision(standing.getRevision()));
+        if (standing.getRevision() == 0) {
+            save(standing);
         }
     }
 
-    /** Returns false if nothing is stored that still applies. */
-    private boolean load() throws IOException {
-        if (!Files.exists(standingFile())) {
-            if (Files.exists(group())) {
-                throw new Damage(standingFile(), "is missing");
-            }
-            return false;
+    /** Returns null if the directory has never had one. */
+    static @Nullable RaftStanding readStanding(Path root) throws IOException {
+        Path file = root.resolve(STANDING);
+        if (Files.exists(file)) {
+            return RaftStanding.parseFrom(SealedFile.read(file));
         }
-        RaftStanding stored = RaftStanding.parseFrom(SealedFile.read(standingFile()));
+        if (Files.exists(group(root))) {
+            throw new Damage(file, "is missing");
+        }
+        return null;
+    }
+
+    /** Checks the watermark and the standing against one another. Returns null if there has never been a watermark. */
+    private static @Nullable RaftWatermark readWatermark(Path root, @Nullable RaftStanding stored) throws IOException {
+        Path file = root.resolve(WatermarkFile.NAME);
+        RaftWatermark mark = WatermarkFile.read(file);
+        if (mark == null) {
+            if (stored != null && stored.getRevision() > 0) {
+                throw new Damage(file, "is missing");
+            }
+        } else if (stored == null) {
+            if (mark.getStandingRevision() > 0) {
+                throw new Damage(root.resolve(STANDING), "is missing");
+            }
+        } else if (mark.getStandingRevision() > 0
+                && (mark.getNonce() != stored.getNonce() || mark.getStandingRevision() > stored.getRevision())) {
+            throw new Damage(root.resolve(STANDING), "is not the one that was saved last");
+        }
+        return mark;
+    }
+
+    private static Inspection inspect(Path root, @Nullable RaftStanding stored, @Nullable RaftWatermark mark)
+            throws IOException {
+        State state = stored == null ? State.STATE_NEW : stored.getState();
+        return new Inspection(group(root), state == State.STATE_MEMBER || state == State.STATE_TORN, mark);
+    }
+
+    /** Returns false for a standing that no longer matters, and throws if it is not this node's to use. */
+    private boolean applies(RaftStanding stored) throws IOException {
         boolean same = stored.getNode().equals(settings.self())
                 && stored.getCoordinatorsMap().equals(settings.coordinators());
         if (!same && stored.getState() == State.STATE_NEW) {
@@ -112,7 +180,6 @@ final class LogDirectory implements AutoCloseable {
         if (!same && !settings.alone()) {
             checkAddresses(stored);
         }
-        standing = stored;
         return true;
     }
 
@@ -130,11 +197,17 @@ final class LogDirectory implements AutoCloseable {
                 settings.coordinators());
     }
 
+    private static IOException unrecoverable(Damage damage) {
+        return new IOException(
+                "the log is damaged, and a cluster of one has no peer to recover it from: " + damage.getMessage()
+                        + "; restore the data directory from a copy, or go on with what is left by running:"
+                        + " tactus recover",
+                damage);
+    }
+
     private void setAside(Damage damage) throws IOException {
         if (settings.alone()) {
-            throw new IOException(
-                    "the log is damaged, and a cluster of one has no peer to recover it from: " + damage.getMessage(),
-                    damage);
+            throw unrecoverable(damage);
         }
         // In this order a crash cannot leave an empty directory that is trusted.
         save(standing.toBuilder().setState(State.STATE_LOST).build());
@@ -158,11 +231,25 @@ final class LogDirectory implements AutoCloseable {
 
     /** The directory that Ratis owns. */
     Path group() {
+        return group(root);
+    }
+
+    static Path group(Path root) {
         return root.resolve(RatisLog.GROUP.getUuid().toString());
     }
 
-    private Path standingFile() {
-        return root.resolve("standing");
+    WatermarkFile watermark() {
+        return Objects.requireNonNull(watermark, "the directory is not open yet");
+    }
+
+    /** The end of the log as it was found on disk. */
+    TermIndex loaded() {
+        return loaded;
+    }
+
+    /** If this start has found the log torn: an entry beyond which it has acknowledged none, should that be known. */
+    Optional<TermIndex> mostAcknowledged() {
+        return Optional.ofNullable(mostAcknowledged);
     }
 
     RaftStanding standing() {
@@ -179,21 +266,28 @@ final class LogDirectory implements AutoCloseable {
         return true;
     }
 
+    /** Only a standing that has had a watermark beside it counts its revisions. */
     private void save(RaftStanding changed) throws IOException {
-        Path draft = root.resolve("standing.draft");
-        SealedFile.write(draft, changed::writeTo);
-        SealedFile.publish(draft, standingFile());
-        standing = changed;
+        WatermarkFile marks = watermark;
+        RaftStanding saved = marks == null && changed.getRevision() == 0
+                ? changed
+                : changed.toBuilder().setRevision(changed.getRevision() + 1).build();
+        writeStanding(root, saved);
+        if (marks != null) {
+            marks.sync(mark -> mark.setStandingRevision(saved.getRevision()));
+        }
+        standing = saved;
     }
 
-    /** Ratis syncs no directory, and it records a term or a vote by renaming a file. */
-    void syncVote() throws IOException {
-        SealedFile.sync(group().resolve(RaftStorageDirectory.CURRENT_DIR_NAME));
+    static void writeStanding(Path root, RaftStanding standing) throws IOException {
+        Path draft = root.resolve(STANDING + ".draft");
+        SealedFile.write(draft, standing::writeTo);
+        SealedFile.publish(draft, root.resolve(STANDING));
     }
 
     /** Makes durable the directories that were just created. */
     void sync() throws IOException {
-        syncVote();
+        SealedFile.sync(SegmentFile.directory(group()));
         SealedFile.sync(group());
         SealedFile.sync(root);
         SealedFile.sync(root.resolve(".."));
@@ -201,6 +295,10 @@ final class LogDirectory implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
-        lock.close();
+        try (lock) {
+            if (watermark != null) {
+                watermark.close();
+            }
+        }
     }
 }

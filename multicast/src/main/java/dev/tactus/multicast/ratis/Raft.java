@@ -15,6 +15,7 @@ import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.RaftLog;
+import org.apache.ratis.server.storage.RaftStorageMetadata;
 import org.jspecify.annotations.Nullable;
 
 /** The local Ratis server. The parts that it is built from hold this, and use it once it has started. */
@@ -84,8 +85,9 @@ final class Raft {
         return log().getFlushIndex() < last().getIndex();
     }
 
-    long savedTerm() throws IOException {
-        return division().getRaftStorage().getMetadataFile().getMetadata().getTerm();
+    /** The term and the vote that Ratis has written to its file. This takes no lock. */
+    RaftStorageMetadata savedVote() throws IOException {
+        return division().getRaftStorage().getMetadataFile().getMetadata();
     }
 
     /** Appends on the calling thread, where the server's own entry point would hand over to a pool. */

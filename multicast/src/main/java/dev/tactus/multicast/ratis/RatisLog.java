@@ -2,12 +2,15 @@ package dev.tactus.multicast.ratis;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.Batch;
+import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.multicast.OrderedLog;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
 import org.apache.ratis.protocol.RaftGroup;
@@ -23,7 +26,7 @@ import org.apache.ratis.server.storage.RaftStorage;
  * <pre>
  * append -> Leadership -> Ratis -> BatchMachine -> Feed -> listener
  *                          | |
- *   peers <-> Transport <--+ +--> LogDirectory, Snapshots
+ *   peers <-> Transport <--+ +--> LogDirectory, Snapshots, LogSyncer
  * </pre>
  *
  * <p>{@link Admission} decides when the node may take part, and {@link Watchdog} notices the
@@ -66,24 +69,48 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         }
     }
 
+    /**
+     * Checks the log of a cluster of one for damage, and changes nothing. A node calls this before it opens its other
+     * files, so that a refusal leaves those as they were too.
+     *
+     * @throws IOException with a message that names the cause and the remedy in one line
+     */
+    public static void checkAlone(Path directory) throws IOException {
+        LogDirectory.checkAlone(directory);
+    }
+
+    /** Whether a log's own record says that it is this node's, in a group of exactly these coordinators. */
+    public static boolean belongsTo(Path directory, String node, Set<String> coordinators) throws IOException {
+        try {
+            RaftStanding standing = LogDirectory.readStanding(directory);
+            return standing != null
+                    && standing.getNode().equals(node)
+                    && standing.getCoordinatorsMap().keySet().equals(coordinators);
+        } catch (Damage unreadable) {
+            return false;
+        }
+    }
+
     private RatisLog(RatisSettings settings, Loop loop, Lifetime lifetime) throws IOException {
         this.lifetime = lifetime;
         LogDirectory directory = lifetime.own(LogDirectory.open(settings));
-        Snapshots snapshots = new Snapshots(directory.group());
+        Snapshots snapshots = new Snapshots(directory.group(), directory.watermark());
         raft = new Raft(snapshots);
+        LogSyncer syncer = lifetime.own(new LogSyncer(directory, raft, lifetime));
         feed = new Feed(loop, lifetime);
         leadership = new Leadership(raft, feed, lifetime);
         history = new History(raft, snapshots, loop, lifetime);
-        BatchMachine machine = new BatchMachine(raft, snapshots, feed, leadership, lifetime);
+        BatchMachine machine = new BatchMachine(raft, snapshots, feed, leadership, syncer, lifetime);
         admission = new Admission(settings, directory, raft, lifetime);
         ReceiveActivity activity = new ReceiveActivity();
         RaftPort port = lifetime.own(new RaftPort(settings.self(), Probe.service(admission::report), activity));
         pacing = new Pacing(settings.coordinators().size());
         Transport transport = new Transport(
                 port,
-                new Gate(admission, raft, leadership, snapshots, directory, activity, lifetime),
+                new Gate(admission, raft, leadership, snapshots, directory, syncer, activity, lifetime),
                 directory,
                 pacing,
+                lifetime,
                 settings.mutualTls());
 
         RaftServer server = lifetime.own(RaftServer.newBuilder()

@@ -8,12 +8,15 @@ import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.Arrays;
 import java.util.zip.CRC32C;
+import java.util.zip.CheckedInputStream;
 import java.util.zip.CheckedOutputStream;
 
 /** A file that is whole or known not to be: a format number, the content, and a CRC-32C of both. */
@@ -52,6 +55,35 @@ final class SealedFile {
         }
     }
 
+    static IOException newerFormat(Path file, int found, int known) {
+        return new IOException(file + " has format " + found + ", and this version of Tactus reads " + known
+                + ": run a newer version");
+    }
+
+    /** The checksum that the file ends in, which tells one content from another. */
+    static int checksum(Path file) throws IOException {
+        try (RandomAccessFile in = new RandomAccessFile(file.toFile(), "r")) {
+            in.seek(in.length() - Integer.BYTES);
+            return in.readInt();
+        }
+    }
+
+    /** Checks a file without holding it in memory. */
+    static void verify(Path file) throws IOException {
+        try (CheckedInputStream in = new CheckedInputStream(Files.newInputStream(file), new CRC32C())) {
+            byte[] buffer = new byte[1 << 16];
+            for (long left = Files.size(file) - Integer.BYTES; left > 0; left -= buffer.length) {
+                in.readNBytes(buffer, 0, (int) Math.min(left, buffer.length));
+            }
+            byte[] expected = ByteBuffer.allocate(Integer.BYTES)
+                    .putInt((int) in.getChecksum().getValue())
+                    .array();
+            if (!Arrays.equals(expected, in.readAllBytes())) {
+                throw new Damage(file, "fails its checksum");
+            }
+        }
+    }
+
     static ByteArrayInputStream read(Path file) throws IOException {
         byte[] bytes;
         // A channel would read it through a direct buffer of the same size.
@@ -69,8 +101,7 @@ final class SealedFile {
             throw new Damage(file, "fails its checksum");
         }
         if (buffer.getInt(0) != FORMAT) {
-            throw new IOException(file + " has format " + buffer.getInt(0) + ", and this version of Tactus reads "
-                    + FORMAT + ": run a newer version");
+            throw newerFormat(file, buffer.getInt(0), FORMAT);
         }
         return new ByteArrayInputStream(bytes, Integer.BYTES, end - Integer.BYTES);
     }

@@ -1,34 +1,46 @@
 package dev.tactus.multicast.ratis;
 
 import com.google.protobuf.WireFormat;
+import java.io.BufferedInputStream;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.zip.CRC32C;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.server.protocol.TermIndex;
 
 /**
  * What a scan found in one of Ratis's segment files. After a header, each record is a varint length,
  * an entry and a CRC-32C of both. The open segment is filled with zeros ahead of its records.
  *
- * @param entries how many whole records it has
+ * @param entries how many whole records it has, in their places
  * @param length where they end
- * @param torn whether part of one more follows
+ * @param lastTerm of the last of them, or zero
+ * @param tail what follows them
  */
-record Segment(long entries, int length, boolean torn) {
+record Segment(long entries, int length, long lastTerm, Tail tail) {
     private static final byte[] HEADER = "RaftLog1".getBytes(StandardCharsets.US_ASCII);
+    private static final int TERM_TAG = LogEntryProto.TERM_FIELD_NUMBER << 3;
+    private static final int INDEX_TAG = LogEntryProto.INDEX_FIELD_NUMBER << 3;
 
-    /**
-     * A bad record counts as torn only if the write of it visibly stopped short: its checksum, and all
-     * that follows, are still zeros. No sync can have covered it, so it was never acknowledged. Any
-     * other bad record may have been.
-     */
-    static Segment scan(Path file) throws IOException {
+    enum Tail {
+        /** Zeros, or nothing. */
+        CLEAN,
+        /** A record whose write visibly stopped short: its checksum, and all that follows, are still zeros. */
+        TORN,
+        /** Anything else. Only the watermark can tell whether that was ever acknowledged. */
+        CORRUPT
+    }
+
+    /** Reads no more records than the file's name allows. */
+    static Segment scan(SegmentFile file) throws IOException {
         byte[] bytes;
-        try (InputStream in = new FileInputStream(file.toFile())) {
+        try (InputStream in = new FileInputStream(file.path().toFile())) {
             bytes = in.readAllBytes();
         }
         int written = bytes.length;
@@ -37,22 +49,53 @@ record Segment(long entries, int length, boolean torn) {
         }
         int header = Math.min(written, HEADER.length);
         if (!Arrays.equals(bytes, 0, header, HEADER, 0, header)) {
-            throw new Damage(file, "has a bad header");
+            return new Segment(0, 0, 0, Tail.CORRUPT);
         }
         long entries = 0;
+        long term = 0;
         int offset = header;
         while (offset < written) {
             int next = recordEnd(bytes, offset);
             if (next < 0) {
-                if (stopsShort(bytes, offset, written)) {
-                    return new Segment(entries, offset, true);
-                }
-                throw new Damage(file, "has a corrupt entry at byte " + offset);
+                return new Segment(
+                        entries, offset, term, stopsShort(bytes, offset, written) ? Tail.TORN : Tail.CORRUPT);
             }
+            TermIndex entry = termIndex(bytes, offset);
+            if (entry.getIndex() != file.first() + entries || entry.getIndex() > file.last()) {
+                return new Segment(entries, offset, term, Tail.CORRUPT);
+            }
+            term = entry.getTerm();
             offset = next;
             entries++;
         }
-        return new Segment(entries, offset, false);
+        return new Segment(entries, offset, term, Tail.CLEAN);
+    }
+
+    /** Parses the whole records of the file that was scanned. */
+    List<LogEntryProto> read(SegmentFile file) throws IOException {
+        List<LogEntryProto> found = new ArrayList<>();
+        try (InputStream in =
+                new BufferedInputStream(new FileInputStream(file.path().toFile()))) {
+            in.skipNBytes(HEADER.length);
+            while (found.size() < entries) {
+                found.add(LogEntryProto.parseDelimitedFrom(in));
+                in.skipNBytes(Integer.BYTES);
+            }
+        }
+        return found;
+    }
+
+    /** An entry begins with its term and its index, each of which is left out if it is zero. */
+    private static TermIndex termIndex(byte[] bytes, int start) {
+        Cursor cursor = new Cursor(bytes, start);
+        cursor.varint();
+        long term = 0;
+        long tag = cursor.varint();
+        if (tag == TERM_TAG) {
+            term = cursor.varint();
+            tag = cursor.varint();
+        }
+        return TermIndex.valueOf(term, tag == INDEX_TAG ? cursor.varint() : 0);
     }
 
     /** Returns -1 unless the record is whole. */

@@ -30,6 +30,8 @@ import org.jspecify.annotations.Nullable;
 final class Snapshots implements StateMachineStorage {
     private static final Pattern NAME = Pattern.compile("snapshot\\.(\\d{1,18})_(\\d{1,18})");
 
+    private final Path group;
+    private final WatermarkFile watermark;
     private final Path directory;
     private final Path incoming;
     private final Path draft;
@@ -38,9 +40,17 @@ final class Snapshots implements StateMachineStorage {
     private volatile @Nullable SingleFileSnapshotInfo latest;
     private volatile boolean installing;
 
-    record Loaded(TermIndex end, ByteArrayInputStream content) {}
+    record Loaded(TermIndex end, Path file, int checksum, ByteArrayInputStream content) {
+        static Loaded from(SingleFileSnapshotInfo found) throws IOException {
+            Path file = found.getFile().getPath();
+            ByteArrayInputStream content = SealedFile.read(file);
+            return new Loaded(found.getTermIndex(), file, SealedFile.checksum(file), content);
+        }
+    }
 
-    Snapshots(Path group) {
+    Snapshots(Path group, WatermarkFile watermark) {
+        this.group = group;
+        this.watermark = watermark;
         directory = group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME);
         incoming = group.resolve(RaftStorageDirectory.TMP_DIR_NAME);
         draft = group.resolve("snapshot.draft");
@@ -52,16 +62,52 @@ final class Snapshots implements StateMachineStorage {
         return info == null ? Raft.NOTHING : info.getTermIndex();
     }
 
-    /** Finds and verifies the latest snapshot on disk, which completes an installation. */
+    /** Where the snapshot that ends at an entry belongs. */
+    static Path file(Path group, TermIndex end) {
+        return group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME)
+                .resolve("snapshot." + end.getTerm() + "_" + end.getIndex());
+    }
+
+    /**
+     * Finds and verifies the latest snapshot, and changes nothing. Ratis installs one by moving the old directory away
+     * and the received one in, so after a crash the snapshot may be in either of those.
+     */
+    static @Nullable Loaded find(Path group) throws IOException {
+        SingleFileSnapshotInfo inPlace = latestIn(group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME));
+        Loaded best = inPlace == null ? null : Loaded.from(inPlace);
+        List<Path> others = subdirectories(group, RaftStorageDirectory.STATE_MACHINE_DIR_NAME + ".tmp*");
+        others.addAll(subdirectories(group.resolve(RaftStorageDirectory.TMP_DIR_NAME), "*"));
+        for (Path other : others) {
+            SingleFileSnapshotInfo found = latestIn(other);
+            if (found != null && (best == null || found.getIndex() > best.end().getIndex())) {
+                try {
+                    best = Loaded.from(found);
+                } catch (Damage unfinished) {
+                    // Its transfer was cut short, so the log still has all that it had.
+                }
+            }
+        }
+        return best;
+    }
+
+    /** Moves what {@link #find} found into place. */
+    static void adopt(Path group, Loaded snapshot) throws IOException {
+        Path proper = file(group, snapshot.end());
+        if (!proper.equals(snapshot.file())) {
+            Files.createDirectories(group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME));
+            SealedFile.sync(snapshot.file());
+            SealedFile.publish(snapshot.file(), proper);
+        }
+        SealedFile.sync(group);
+    }
+
+    /** Loads the snapshot that is in place, which completes an installation. */
     synchronized @Nullable Loaded load() throws IOException {
-        SingleFileSnapshotInfo found = list(directory).stream()
-                .max(Comparator.comparingLong(SnapshotInfo::getIndex))
-                .orElse(null);
+        SingleFileSnapshotInfo found = latestIn(directory);
         if (found == null) {
             return null;
         }
-        Loaded loaded =
-                new Loaded(found.getTermIndex(), SealedFile.read(found.getFile().getPath()));
+        Loaded loaded = Loaded.from(found);
         latest = found;
         installing = false;
         return loaded;
@@ -76,8 +122,9 @@ final class Snapshots implements StateMachineStorage {
                 return false;
             }
             List<SingleFileSnapshotInfo> older = list(directory);
-            Path file = directory.resolve("snapshot." + end.getTerm() + "_" + end.getIndex());
+            Path file = file(group, end);
             SealedFile.publish(draft, file);
+            record(end);
             latest = new SingleFileSnapshotInfo(new FileInfo(file, null), end);
             for (SingleFileSnapshotInfo old : older) {
                 Files.delete(old.getFile().getPath());
@@ -96,21 +143,51 @@ final class Snapshots implements StateMachineStorage {
 
     /** Verifies and syncs the leader's snapshot, since Ratis drops the log without doing either. */
     synchronized void beginInstall() throws IOException {
-        try (DirectoryStream<Path> transfers = Files.newDirectoryStream(incoming)) {
-            for (Path transfer : transfers) {
-                for (SingleFileSnapshotInfo received : list(transfer)) {
-                    SealedFile.read(received.getFile().getPath());
-                    SealedFile.sync(received.getFile().getPath());
-                }
-                SealedFile.sync(transfer);
+        for (Path transfer : subdirectories(incoming, "*")) {
+            for (SingleFileSnapshotInfo received : list(transfer)) {
+                SealedFile.verify(received.getFile().getPath());
+                SealedFile.sync(received.getFile().getPath());
             }
+            SealedFile.sync(transfer);
         }
+        SealedFile.sync(incoming);
+        SealedFile.sync(group);
         installing = true;
+    }
+
+    /** Makes the leader's snapshot durable once Ratis has moved it into place, and before it is acknowledged. */
+    void installed(TermIndex end) throws IOException {
+        SealedFile.sync(group);
+        record(end);
+    }
+
+    private void record(TermIndex end) throws IOException {
+        int checksum = SealedFile.checksum(file(group, end));
+        watermark.sync(mark -> mark.setSnapshotIndex(end.getIndex())
+                .setSnapshotChecksum(checksum)
+                .setSyncedIndex(Math.max(mark.getSyncedIndex(), end.getIndex()))
+                .setSyncingIndex(Math.max(mark.getSyncingIndex(), end.getIndex())));
     }
 
     /** True from {@link #beginInstall} until {@link #load}. */
     boolean installing() {
         return installing;
+    }
+
+    private static List<Path> subdirectories(Path parent, String glob) throws IOException {
+        List<Path> found = new ArrayList<>();
+        if (Files.isDirectory(parent)) {
+            try (DirectoryStream<Path> entries = Files.newDirectoryStream(parent, glob)) {
+                entries.forEach(found::add);
+            }
+        }
+        return found;
+    }
+
+    private static @Nullable SingleFileSnapshotInfo latestIn(Path in) throws IOException {
+        return list(in).stream()
+                .max(Comparator.comparingLong(SnapshotInfo::getIndex))
+                .orElse(null);
     }
 
     private static List<SingleFileSnapshotInfo> list(Path in) throws IOException {

@@ -45,6 +45,7 @@ final class Transport implements ServerFactory {
     private final LogDirectory directory;
     private final Addressing addressing;
     private final Pacing pacing;
+    private final Lifetime lifetime;
     private final Map<RaftPeerId, Appender> appenders = new ConcurrentHashMap<>();
     private volatile @Nullable GrpcServicesImpl services;
     private final Supplier<Channels> channels =
@@ -63,7 +64,14 @@ final class Transport implements ServerFactory {
         }
     }
 
-    Transport(RaftPort port, Gate gate, LogDirectory directory, Pacing pacing, @Nullable GrpcTlsConfig tls) {
+    Transport(
+            RaftPort port,
+            Gate gate,
+            LogDirectory directory,
+            Pacing pacing,
+            Lifetime lifetime,
+            @Nullable GrpcTlsConfig tls) {
+        this.lifetime = lifetime;
         this.pacing = pacing;
         this.gate = gate;
         this.directory = directory;
@@ -111,7 +119,7 @@ final class Transport implements ServerFactory {
 
     @Override
     public LogAppender newLogAppender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
-        Appender appender = new Appender(server, leader, follower, addressing, pacing);
+        Appender appender = new Appender(server, leader, follower, addressing, pacing, lifetime);
         appenders.put(follower.getId(), appender);
         return appender;
     }

@@ -86,6 +86,8 @@ final class Tuning {
     private static void storage(RaftProperties properties) {
         RaftServerConfigKeys.Log.setUnsafeFlushEnabled(properties, false);
         RaftServerConfigKeys.Log.setAsyncFlushEnabled(properties, false);
+        // Ratis then syncs a segment while LogSyncer syncs the watermark, and waits for both.
+        RaftServerConfigKeys.Log.StateMachineData.setSync(properties, false);
         // Logging the commit index would double the number of syncs.
         RaftServerConfigKeys.Log.setLogMetadataEnabled(properties, false);
         RaftServerConfigKeys.Log.Appender.setBufferByteLimit(properties, SizeInBytes.valueOf(MAX_ENTRY_BYTES));

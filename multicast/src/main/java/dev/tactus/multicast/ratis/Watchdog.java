@@ -51,7 +51,7 @@ final class Watchdog {
             }
             long term = raft.info().getCurrentTerm();
             // A candidate that fails to save its term stays a candidate, and asks for no votes.
-            unsavedRounds = raft.savedTerm() < term ? unsavedRounds + 1 : 0;
+            unsavedRounds = raft.savedVote().getTerm() < term ? unsavedRounds + 1 : 0;
             if (unsavedRounds * ROUND_MILLIS > UNSAVED_TERM_SECONDS * 1000) {
                 lifetime.fail("the disk has not taken the new term in " + UNSAVED_TERM_SECONDS + " s");
             }

@@ -50,6 +50,30 @@ abstract class OnRatis {
         return found;
     }
 
+    Path openSegment(String node) {
+        return cluster.files(node, "log_inprogress").get(0);
+    }
+
+    /** The content of each of a node's files. */
+    Map<Path, byte[]> copyOf(String node) throws IOException {
+        Map<Path, byte[]> copy = new TreeMap<>();
+        try (Stream<Path> paths = Files.walk(root.resolve(node))) {
+            for (Path file : paths.filter(Files::isRegularFile).toList()) {
+                copy.put(file, Files.readAllBytes(file));
+            }
+        }
+        return copy;
+    }
+
+    void putBack(String node, Map<Path, byte[]> copy) throws IOException {
+        cluster.wipe(node);
+        Files.createDirectories(cluster.group(node).resolve("sm"));
+        for (Map.Entry<Path, byte[]> file : copy.entrySet()) {
+            Files.createDirectories(file.getKey().getParent());
+            Files.write(file.getKey(), file.getValue());
+        }
+    }
+
     @AfterEach
     void closeCluster() {
         cluster.close();

@@ -3,7 +3,6 @@ package dev.tactus.multicast.ratis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.tactus.internal.v1.RaftStanding.State;
 import dev.tactus.multicast.Coordinators;
 import dev.tactus.multicast.OrderedLog;
 import java.io.IOException;
@@ -16,10 +15,6 @@ import org.apache.ratis.util.function.CheckedRunnable;
 import org.junit.jupiter.api.Test;
 
 class RecoveryTest extends OnRatis {
-    private Path openSegment(String node) {
-        return cluster.files(node, "log_inprogress").get(0);
-    }
-
     @Test
     void aClusterFormsOnceItsLastNodeArrivesThoughTheOthersRestartMeanwhile() {
         create(Coordinators.THREE);
@@ -72,9 +67,10 @@ class RecoveryTest extends OnRatis {
         }
 
         nodes.start("n1");
-        assertThat(cluster.standing("n1").getState()).isEqualTo(State.STATE_TORN);
-        nodes.start(List.of("n2", "n3"));
-
+        // The watermarks show that no tear was acknowledged, so a majority need not wait for the third.
+        nodes.start("n2");
+        nodes.expectEverywhere(log);
+        nodes.start("n3");
         nodes.expectEverywhere(log);
         cluster.awaitMembers();
     }

@@ -1,9 +1,9 @@
 package dev.tactus.multicast.ratis;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tactus.multicast.Recorder;
+import dev.tactus.multicast.ratis.Segment.Tail;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,35 +42,40 @@ class SegmentTest {
         // Some file systems sync a file that is overwritten.
         Files.delete(file);
         Files.write(file, Arrays.copyOf(bytes, bytes.length + zeros));
-        return Segment.scan(file);
+        return Segment.scan(new SegmentFile(file, 7, SegmentFile.OPEN));
     }
 
     @ParameterizedTest
     @ValueSource(ints = {0, ZEROS})
     void aWriteThatStoppedAtAnyByteIsATear(int zeros) throws IOException {
-        assertThat(scan(whole, zeros)).isEqualTo(new Segment(2, whole.length, false));
+        assertThat(scan(whole, zeros)).isEqualTo(new Segment(2, whole.length, 3, Tail.CLEAN));
         for (int end = firstEnd + 1; end < whole.length; end++) {
             assertThat(scan(Arrays.copyOf(whole, end), zeros))
                     .as("cut at %d", end)
-                    .isEqualTo(new Segment(1, firstEnd, true));
+                    .isEqualTo(new Segment(1, firstEnd, 3, Tail.TORN));
         }
     }
 
     @Test
-    void noFlippedBitPassesForATear() {
+    void theEntriesOfAnotherSegmentAreCorrupt() throws IOException {
+        assertThat(Segment.scan(new SegmentFile(file, 9, 10))).isEqualTo(new Segment(0, 8, 0, Tail.CORRUPT));
+    }
+
+    @Test
+    void noFlippedBitPassesForATear() throws IOException {
         for (int bit = 0; bit < whole.length * Byte.SIZE; bit++) {
             byte[] bytes = whole.clone();
             bytes[bit / Byte.SIZE] ^= (byte) (1 << (bit % Byte.SIZE));
-            assertThatThrownBy(() -> scan(bytes, ZEROS), "bit %d", bit).isInstanceOf(Damage.class);
+            assertThat(scan(bytes, ZEROS).tail()).as("bit %d", bit).isEqualTo(Tail.CORRUPT);
         }
     }
 
     @Test
-    void zerosThatHaveDataAfterThemAreDamage() {
+    void zerosThatHaveDataAfterThemAreCorrupt() throws IOException {
         for (int from : new int[] {0, 8, 40, firstEnd, firstEnd + 40}) {
             byte[] bytes = whole.clone();
             Arrays.fill(bytes, from, from + 50, (byte) 0);
-            assertThatThrownBy(() -> scan(bytes, ZEROS), "a hole at %d", from).isInstanceOf(Damage.class);
+            assertThat(scan(bytes, ZEROS).tail()).as("a hole at %d", from).isEqualTo(Tail.CORRUPT);
         }
     }
 }

@@ -15,6 +15,8 @@ import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 
 /** Writes segment files with Ratis's own code, and damages them. */
 final class Segments {
+    private static final int PAGE_BYTES = 4096;
+
     private Segments() {}
 
     static LogEntryProto entry(long term, long index, Batch batch) {
@@ -40,6 +42,20 @@ final class Segments {
         append(segment, entry(1, 1000, Recorder.batch(1, 1000, 500)));
         byte[] bytes = Arrays.copyOf(Files.readAllBytes(segment), whole + 4096);
         Arrays.fill(bytes, whole + 250, bytes.length, (byte) 0);
+        Files.write(segment, bytes);
+    }
+
+    /** Leaves what a power cut may of an append of four pages: those whose bit is set, and zeros for the others. */
+    static void appendPages(Path segment, int writtenPages) throws IOException {
+        int whole = (int) Files.size(segment);
+        append(segment, entry(1, 1000, Recorder.batch(1, 1000, 4 * PAGE_BYTES - whole % PAGE_BYTES - 500)));
+        byte[] bytes = Files.readAllBytes(segment);
+        for (int page = 0; page < 4; page++) {
+            int start = (whole / PAGE_BYTES + page) * PAGE_BYTES;
+            if ((writtenPages & (1 << page)) == 0) {
+                Arrays.fill(bytes, Math.max(whole, start), Math.min(bytes.length, start + PAGE_BYTES), (byte) 0);
+            }
+        }
         Files.write(segment, bytes);
     }
 
