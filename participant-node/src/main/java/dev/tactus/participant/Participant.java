@@ -31,6 +31,7 @@ import dev.tactus.participant.store.Storage;
 import dev.tactus.v1.Timing;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -115,6 +116,13 @@ public final class Participant {
 
     public void start() {
         host.atBeat(this::watch);
+    }
+
+    /** Reports how much of each kind of thing it holds for transactions. With none under way, every count soon is zero. */
+    public void countHeld(ObjLongConsumer<String> held) {
+        if (subscription != null) {
+            subscription.owner.countHeld(held);
+        }
     }
 
     public void receive(Envelope envelope) {
