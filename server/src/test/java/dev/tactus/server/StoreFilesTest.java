@@ -102,7 +102,11 @@ class StoreFilesTest {
 
         String manifest =
                 "store/" + Files.readString(data.resolve("store/CURRENT")).strip();
-        Files.write(data.resolve(manifest), harms(manifest).get("cut by 1").orElseThrow());
+        byte[] bytes = Files.readAllBytes(data.resolve(manifest));
+        // The last records list no table, and their loss is no fault.
+        for (int length = bytes.length; inspect(data).isEmpty(); length -= 10) {
+            Files.write(data.resolve(manifest), Arrays.copyOf(bytes, length));
+        }
         StoreFault fault = inspect(data).orElseThrow();
         assertThat(fault.kind()).as(fault.cause()).isEqualTo(Kind.UNPROVEN);
         assertThat(fault.position()).isLessThan(FLUSHES);

@@ -132,11 +132,15 @@ class VerifyTest {
         tamper(follower, 3, "changed");
         assertThat(nextPass().differing()).isEqualTo(1);
         follower.wipe();
-        assertThat(nextPass()).extracting(Findings::differing, Findings::uncompared).containsExactly(1, 9);
+        assertThat(nextPass())
+                .extracting(Findings::differing, Findings::uncompared)
+                .containsExactly(1, 9);
         follower.start();
         rig.settle();
 
-        assertThat(nextPass()).extracting(Findings::differing, Findings::uncompared).containsExactly(0, 0);
+        assertThat(nextPass())
+                .extracting(Findings::differing, Findings::uncompared)
+                .containsExactly(0, 0);
     }
 
     @Test
@@ -149,7 +153,8 @@ class VerifyTest {
         assertThat(page(all.clone().setSpace("absent")).reason()).isEqualTo(Reason.REASON_SPACE_UNKNOWN);
         for (String token : List.of(
                 "00", "010000006300000000", "010000000100000063", "0100000001ffffffff", "010000000100000000ff")) {
-            assertThat(page(all.clone().setResumeFrom(ByteString.fromHex(token))).reason())
+            assertThat(page(all.clone().setResumeFrom(ByteString.fromHex(token)))
+                            .reason())
                     .as(token)
                     .isEqualTo(Reason.REASON_MALFORMED);
         }
@@ -204,7 +209,8 @@ class VerifyTest {
 
     private List<VerifyReplicasResponse> verify() {
         List<VerifyReplicasResponse> pages = new ArrayList<>();
-        VerifyReplicasRequest.Builder request = VerifyReplicasRequest.newBuilder().setSpace("space");
+        VerifyReplicasRequest.Builder request =
+                VerifyReplicasRequest.newBuilder().setSpace("space");
         do {
             Rig.Pending page = page(request);
             assertThat(page.reply().getFailure().getMessage()).isEmpty();

@@ -85,8 +85,10 @@ public final class SegmentAvailability {
             for (int index = 0; index < space.getSegmentsCount(); index++) {
                 SegmentId segment = new SegmentId(space.getId(), index);
                 if (count(segment, feed -> feed.serves(segment)) == 0) {
-                    boolean allLive = count(segment, Feed::live) == replicas(segment).size();
-                    outages.put(segment, before.getOrDefault(segment, Outage.NONE).next(allLive));
+                    boolean allLive =
+                            count(segment, Feed::live) == replicas(segment).size();
+                    outages.put(
+                            segment, before.getOrDefault(segment, Outage.NONE).next(allLive));
                 }
             }
         }
@@ -97,7 +99,10 @@ public final class SegmentAvailability {
                 .flatMap(now -> failure(now.getKey()).stream())
                 .toList();
         if (!news.isEmpty()) {
-            LOG.warn("{} of the segments cannot be served. For one, {}", news.size(), news.get(0).getMessage());
+            LOG.warn(
+                    "{} of the segments cannot be served. For one, {}",
+                    news.size(),
+                    news.get(0).getMessage());
             worsened.run();
         }
         if (!outages.isEmpty()) {
