@@ -76,11 +76,11 @@ record Administration(Dispatcher dispatcher, Lanes lanes) {
     }
 
     Pending<?, Outcome> resolve(String token) {
+        RequestIds.Token commit = RequestIds.parse(token);
         return start(
                 TransactionServiceGrpc.getGetOutcomeMethod(),
-                GetOutcomeRequest.newBuilder()
-                        .setClientRequest(RequestIds.parse(token))
-                        .build(),
+                GetOutcomeRequest.newBuilder().setClientRequest(commit.id()).build(),
+                commit.cluster(),
                 outcome -> outcome.getState() == State.STATE_COMMITTED ? Outcome.COMMITTED : Outcome.ABORTED);
     }
 
@@ -90,8 +90,15 @@ record Administration(Dispatcher dispatcher, Lanes lanes) {
 
     private <Q, R, T extends @Nullable Object> Pending<R, T> start(
             MethodDescriptor<Q, R> method, Q request, Function<R, T> convert) {
+        return start(method, request, "", convert);
+    }
+
+    /** @param cluster unless it is empty, the only one that can answer */
+    private <Q, R, T extends @Nullable Object> Pending<R, T> start(
+            MethodDescriptor<Q, R> method, Q request, String cluster, Function<R, T> convert) {
         long deadline = dispatcher.environment.nanoTime() + Limits.DEFAULT_TIMEOUT.toNanos();
         UnaryCall<Q, R> call = new UnaryCall<>(method, request, deadline);
+        call.cluster = cluster;
         if (!dispatcher.onLoop(() -> dispatcher.submit(call, 0))) {
             call.fail(Dispatcher.closed());
         }

@@ -4,6 +4,7 @@ import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunResponse;
+import dev.tactus.v1.State;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CancellationException;
@@ -29,6 +30,7 @@ final class Attempt {
     private int children;
     private boolean watched;
     private @Nullable Instant snapshotTime;
+    private int snapshotGeneration = -1;
 
     private Attempt(Run run, Dispatcher dispatcher) {
         this.run = run;
@@ -60,6 +62,11 @@ final class Attempt {
         return snapshotTime;
     }
 
+    /** The generation of the client's history in which the snapshot was taken, or -1 if there is none. */
+    synchronized int snapshotGeneration() {
+        return snapshotGeneration;
+    }
+
     /** The time of the snapshot that a scope reads. It makes the first request, if need be. */
     synchronized CompletableFuture<Instant> snapshotTime(Scope scope) {
         scope.requireUsable();
@@ -79,12 +86,16 @@ final class Attempt {
     }
 
     /** Takes the times of a snapshot, a commit or a hard run from an answer to the root scope. */
-    synchronized void learnTimes(RunResponse response) {
-        if (response.hasSnapshotTime()) {
+    synchronized void learnTimes(RunResponse response, int generation) {
+        // Every committed root has a snapshot time, but only a snapshot has one before that.
+        if (response.hasSnapshotTime() && response.getState() != State.STATE_COMMITTED) {
             snapshotTime = Times.instant(response.getSnapshotTime());
+            snapshotGeneration = generation;
         }
         if (run.wantsTime && response.hasCommitTime()) {
             run.commitTime = Times.instant(response.getCommitTime());
+            run.point =
+                    Times.instant(response.hasSnapshotTime() ? response.getSnapshotTime() : response.getCommitTime());
         }
         if (run.timing != null && run.timing.answered(response, dispatcher.environment.nanoTime()) && watched) {
             watched = false;

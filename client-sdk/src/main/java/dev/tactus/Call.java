@@ -2,6 +2,7 @@ package dev.tactus;
 
 import dev.tactus.internal.environment.Environment.Timer;
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.Position;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,16 @@ abstract sealed class Call<R> permits StreamedCall, UnaryCall {
 
     /** Names the copy that is out with a node; zero while none is. */
     long tag;
+
+    /** The generation of the client's history when the last copy was sent. */
+    int generation;
+
+    /** What the last copy carried, if a cluster was known. */
+    @Nullable
+    Position position;
+
+    /** Unless it is empty, the only cluster that can answer. */
+    String cluster = "";
 
     /** Whether an earlier copy met an unknown fate. */
     boolean inDoubt;

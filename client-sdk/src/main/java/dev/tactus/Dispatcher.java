@@ -5,6 +5,7 @@ import dev.tactus.internal.environment.Environment.Timer;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.GetOutcomeResponse;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunResponse;
 import io.grpc.Status;
@@ -17,7 +18,6 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  * Methods run on the loop unless they say otherwise.
  */
 final class Dispatcher {
+    private static final System.Logger LOG = System.getLogger(Tactus.class.getName());
+
     /** How long an interrupt or a close waits for the answer to a commit, and the least that a release is tried. */
     private static final long GRACE_NANOS = Duration.ofSeconds(1).toNanos();
 
@@ -42,8 +44,11 @@ final class Dispatcher {
     /** Those that have not ended, so that {@link #close} can stop them. */
     final Set<Pacer> pacers = new LinkedHashSet<>();
 
-    /** The greatest time of this client's commits, or zero. For any thread. */
-    final AtomicLong lastCommit;
+    /** For any thread. */
+    final SeenHistory seen;
+
+    /** The client's first dispatcher, unless that is this one. */
+    final @Nullable Dispatcher main;
 
     final Router router;
     final Followers followers = new Followers();
@@ -68,8 +73,9 @@ final class Dispatcher {
             int maxPending,
             Trace.@Nullable Client recording,
             KnownAborts knownAborts,
-            AtomicLong lastCommit) {
-        this.lastCommit = lastCommit;
+            @Nullable Dispatcher main) {
+        this.main = main;
+        this.seen = main == null ? new SeenHistory() : main.seen;
         this.knownAborts = knownAborts;
         this.addresses = addresses;
         this.recording = recording;
@@ -87,11 +93,16 @@ final class Dispatcher {
     /** Another with the same settings. From any thread. */
     Dispatcher sibling(Environment other) {
         return new Dispatcher(
-                other, addresses, Duration.ofNanos(resolutionNanos), maxPending, recording, knownAborts, lastCommit);
+                other, addresses, Duration.ofNanos(resolutionNanos), maxPending, recording, knownAborts, this);
     }
 
     boolean isClosing() {
         return closing;
+    }
+
+    /** Logs off the loop, since a logger may block. From any thread. */
+    void warn(String message) {
+        environment.runCallback(() -> LOG.log(System.Logger.Level.WARNING, message));
     }
 
     /** Queues a task from any thread, or returns false if the client has shut down. */
@@ -153,11 +164,35 @@ final class Dispatcher {
         }
     }
 
+    /**
+     * Ends a call that makes no sense in the client's present history, just before a copy would leave. A commit in doubt
+     * may be repeated after a rewind, which keeps or loses it together with its id. A restore keeps its writes alone.
+     */
+    boolean mayGoOn(Call<?> call) {
+        Position now = router.affinity.position();
+        String asked = call.mayHaveCommitted() && call.position != null ? call.position.getCluster() : call.cluster;
+        if (now != null && !asked.isEmpty() && !asked.equals(now.getCluster())) {
+            String why = "it was sent to cluster " + asked + ", but this client now uses cluster " + now.getCluster()
+                    + ", which cannot tell what became of it";
+            if (call instanceof RunCall commit) {
+                abandon(commit, why);
+            } else {
+                fail(call, new TactusException(Reason.REASON_WRONG_CLUSTER, "cannot resolve the commit: " + why));
+            }
+            return false;
+        }
+        if (call instanceof RunCall run && run.continuesSnapshotBefore(router.affinity.generation())) {
+            fail(call, TactusException.historyLost("this snapshot was taken"));
+            return false;
+        }
+        return true;
+    }
+
     <R> void onResponse(Call<R> call, R response) {
         if (call.purpose == Call.Purpose.COMMIT && response instanceof RunResponse run) {
-            lastCommit.accumulateAndGet(Times.nanos(run.getCommitTime()), Math::max);
+            seen.committed(call.generation, Times.nanos(run.getCommitTime()));
         } else if (response instanceof GetOutcomeResponse outcome) {
-            lastCommit.accumulateAndGet(Times.nanos(outcome.getCommitTime()), Math::max);
+            seen.committed(call.generation, Times.nanos(outcome.getCommitTime()));
         }
         finish(call);
         call.succeed(response);
@@ -181,8 +216,10 @@ final class Dispatcher {
         }
         call.setback = failure;
         call.inDoubt |= verdict == Verdict.UNKNOWN;
-        call.tryElsewhere =
-                call.anyNode || verdict == Verdict.UNKNOWN || failure.getCode() == Status.Code.UNAVAILABLE.value();
+        call.tryElsewhere = call.anyNode
+                || verdict == Verdict.UNKNOWN
+                || Verdict.isOfAnotherHistory(failure.getReason())
+                || failure.getCode() == Status.Code.UNAVAILABLE.value();
         if (call.held) {
             expire(call);
             if (!pending.contains(call)) {
@@ -293,7 +330,7 @@ final class Dispatcher {
 
     private RuntimeException missedDeadline(Call<?> call) {
         if (router.isCutOff()) {
-            return new UnavailableException(Reason.REASON_NO_LEADER, "cannot reach " + router.describe());
+            return router.unreachable();
         }
         if (call.setback != null) {
             return ranOutOfTime(call.setback);
@@ -304,8 +341,12 @@ final class Dispatcher {
     private static TactusException ranOutOfTime(Failure setback) {
         String message = "the deadline passed: " + setback.getMessage();
         return switch (setback.getReason()) {
-            case REASON_NO_LEADER, REASON_NO_REPLICA, REASON_OVERLOADED, REASON_STORAGE_FULL ->
-                new UnavailableException(setback.getReason(), message);
+            case REASON_NO_LEADER,
+                    REASON_NO_REPLICA,
+                    REASON_OVERLOADED,
+                    REASON_STORAGE_FULL,
+                    REASON_WRONG_CLUSTER,
+                    REASON_HISTORY_LOST -> new UnavailableException(setback.getReason(), message);
             default -> new DeadlineException(message);
         };
     }
@@ -319,7 +360,7 @@ final class Dispatcher {
                 call,
                 call.purpose == Call.Purpose.PASS
                         ? new OutcomeUnknownException(cause)
-                        : new OutcomeUnknownException(cause, ids.abandon(call.id())));
+                        : new OutcomeUnknownException(cause, ids.abandon(call.id(), call.position)));
     }
 
     private void fail(Call<?> call, RuntimeException error) {

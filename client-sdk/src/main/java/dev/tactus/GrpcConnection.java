@@ -6,7 +6,9 @@ import com.google.rpc.ErrorInfo;
 import dev.tactus.internal.environment.Connection;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Positions;
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunStreamRequest;
 import dev.tactus.v1.RunStreamResponse;
@@ -19,6 +21,7 @@ import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.protobuf.StatusProto;
 import io.grpc.stub.ClientCalls;
+import io.grpc.stub.MetadataUtils;
 import io.grpc.stub.StreamObserver;
 import java.net.ConnectException;
 import java.net.UnknownHostException;
@@ -27,6 +30,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** A channel and its stream. gRPC calls back from several threads, and within calls, so each event is queued. */
 final class GrpcConnection implements Connection {
@@ -38,6 +42,7 @@ final class GrpcConnection implements Connection {
     private final ManagedChannel channel;
     private final Executor loop;
     private final ClientCall<RunStreamRequest, RunStreamResponse> stream;
+    private @Nullable Position position;
     private volatile boolean closed;
 
     private volatile boolean heard;
@@ -101,10 +106,17 @@ final class GrpcConnection implements Connection {
     }
 
     @Override
+    public void setPosition(Position seen) {
+        position = seen;
+    }
+
+    @Override
     public <Q, R> void call(
             MethodDescriptor<Q, R> method, Q request, Consumer<R> onResponse, Consumer<Failure> onFailure) {
         CallOptions options = CallOptions.DEFAULT.withDeadlineAfter(Limits.DEFAULT_TIMEOUT);
-        ClientCalls.asyncUnaryCall(channel.newCall(method, options), request, new StreamObserver<>() {
+        ClientCall<Q, R> call =
+                MetadataUtils.newAttachHeadersInterceptor(headers()).interceptCall(method, options, channel);
+        ClientCalls.asyncUnaryCall(call, request, new StreamObserver<>() {
             @Override
             public void onNext(R response) {
                 post(() -> onResponse.accept(response));
@@ -136,7 +148,7 @@ final class GrpcConnection implements Connection {
                         post(() -> onEnd.accept(failure(status.asRuntimeException(trailers))));
                     }
                 },
-                new Metadata());
+                headers());
         call.sendMessage(request);
         call.halfClose();
         return new Subscription() {
@@ -158,13 +170,21 @@ final class GrpcConnection implements Connection {
         channel.shutdownNow();
     }
 
+    private Metadata headers() {
+        Metadata headers = new Metadata();
+        if (position != null) {
+            headers.put(Positions.METADATA, Positions.encode(position));
+        }
+        return headers;
+    }
+
     private void post(Runnable event) {
         if (!closed) {
             loop.execute(event);
         }
     }
 
-    /** Only a status that carries a reason of Tactus is the node's word; any other leaves the call's fate open. */
+    /** Only a status that carries a reason of Tactus is the node's word. */
     private static Failure failure(Throwable error) {
         com.google.rpc.Status status = StatusProto.fromThrowable(error);
         if (status != null) {
@@ -180,7 +200,32 @@ final class GrpcConnection implements Connection {
                 }
             }
         }
-        return Failures.of(Reason.REASON_OUTCOME_UNKNOWN, describe(Status.fromThrowable(error)));
+        return transportFailure(Status.fromThrowable(error));
+    }
+
+    /** A status of gRPC's own, or of a proxy's, leaves the call's fate open, unless every repeat would get it too. */
+    private static Failure transportFailure(Status status) {
+        String cause = describe(status);
+        if (status.getCode() == Status.Code.RESOURCE_EXHAUSTED && cause.contains("exceeds maximum size")) {
+            return Failures.of(Reason.REASON_LIMIT_EXCEEDED, "a message is too large for the connection: " + cause);
+        }
+        if (status.getCause() instanceof InvalidProtocolBufferException) {
+            return Failures.of(Reason.REASON_MALFORMED, "the node's answer cannot be parsed: " + cause);
+        }
+        return switch (status.getCode()) {
+            case UNIMPLEMENTED,
+                    INVALID_ARGUMENT,
+                    NOT_FOUND,
+                    FAILED_PRECONDITION,
+                    OUT_OF_RANGE,
+                    PERMISSION_DENIED,
+                    UNAUTHENTICATED ->
+                Failure.newBuilder()
+                        .setCode(status.getCode().value())
+                        .setMessage("the call was refused with " + status.getCode() + ": " + cause)
+                        .build();
+            default -> Failures.of(Reason.REASON_OUTCOME_UNKNOWN, cause);
+        };
     }
 
     /** A node's Raft port speaks gRPC but lacks the service, and its HTTP port does not speak HTTP/2. */
@@ -207,7 +252,11 @@ final class GrpcConnection implements Connection {
                     ? "the node ended the stream"
                     : status.getCode().name();
         }
-        // Whatever listens at the address may have chosen these words.
-        return detail.replaceAll("[\\p{Cc}\\p{Cf}]+", " ");
+        return printable(detail);
+    }
+
+    /** Whatever listens at the address may have chosen these words. */
+    static String printable(String text) {
+        return text.replaceAll("[\\p{Cc}\\p{Cf}]+", " ");
     }
 }

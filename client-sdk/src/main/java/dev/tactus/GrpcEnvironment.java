@@ -3,8 +3,8 @@ package dev.tactus;
 import dev.tactus.internal.environment.Connection;
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.format.ClientSecurity;
-import dev.tactus.internal.format.Failures;
-import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.HostNames;
+import dev.tactus.internal.format.HostResolver;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
@@ -13,19 +13,20 @@ import io.grpc.netty.shaded.io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.grpc.netty.shaded.io.netty.channel.nio.NioIoHandler;
 import io.grpc.netty.shaded.io.netty.channel.socket.nio.NioSocketChannel;
 import io.grpc.netty.shaded.io.netty.util.concurrent.DefaultThreadFactory;
-import java.net.URI;
-import java.net.URISyntaxException;
 import java.security.SecureRandom;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 
 /** The real world. The loop is the thread that also does the I/O, so a round trip changes threads only twice. */
 final class GrpcEnvironment implements Environment {
-    private static final int HIGHEST_PORT = 65_535;
+    /** A node of release 0.1.0 does not divide a watch's message, and sends it up to this size. */
+    private static final int INBOUND_BYTES = 64 << 20;
 
     /** Closed channels hand their last tasks to the loop, which stops once it has been idle this long. */
     private static final long QUIET_MILLIS = 200;
@@ -41,9 +42,7 @@ final class GrpcEnvironment implements Environment {
     }
 
     private GrpcEnvironment(String name, List<String> addresses, ClientSecurity security) {
-        addresses.forEach(GrpcEnvironment::target);
-        addresses.forEach(
-                address -> security.checkHost(URI.create("//" + address).getHost()));
+        addresses.stream().map(HostAndPort::parse).toList().forEach(node -> security.checkHost(node.host()));
         this.security = security;
         callbacks = new CallbackThreads(new DefaultThreadFactory(name + "-callback", true));
         group = new MultiThreadIoEventLoopGroup(
@@ -54,22 +53,6 @@ final class GrpcEnvironment implements Environment {
     @Override
     public Environment hardLane() {
         return new GrpcEnvironment("tactus-hard", List.of(), security);
-    }
-
-    /** Applies the rule that gRPC does, which would otherwise throw on the loop when the stream opens. */
-    private static String target(String address) {
-        String problem = "address " + Failures.quote(address)
-                + " is not HOST:PORT, such as localhost:7400; a host name has only letters, digits, '-' and '.'";
-        try {
-            URI parsed = new URI("//" + address).parseServerAuthority();
-            int port = parsed.getPort();
-            if (port < 1 || port > HIGHEST_PORT || !address.equals(parsed.getHost() + ":" + port)) {
-                throw new IllegalArgumentException(problem);
-            }
-            return new URI("dns", "", "/" + address, null).toString();
-        } catch (URISyntaxException e) {
-            throw new IllegalArgumentException(problem, e);
-        }
     }
 
     @Override
@@ -98,25 +81,57 @@ final class GrpcEnvironment implements Environment {
         callbacks.execute(callback);
     }
 
-    /** Each stream has a new channel, which looks the name up again and inherits no dead socket or long backoff. */
     @Override
     public Connection connect(String address, Connection.Listener listener) {
-        ManagedChannel channel = security.configure(
-                        NettyChannelBuilder.forTarget(target(address), security.credentials()))
+        return connectAt(address, HostAndPort.parse(address).host(), listener);
+    }
+
+    /**
+     * Each stream has a new channel, which inherits no dead socket or long backoff. With TLS the certificate is checked
+     * against the name that all nodes share, whichever host is dialled.
+     */
+    @Override
+    public Connection connectAt(String address, String host, Connection.Listener listener) {
+        HostAndPort node = HostAndPort.parse(address);
+        NettyChannelBuilder builder =
+                NettyChannelBuilder.forTarget(HostResolver.target(host, node.port()), security.credentials());
+        if (!host.equals(node.host())) {
+            builder.proxyDetector(target -> null);
+            if (HostResolver.fitsUri(node.host())) {
+                builder.overrideAuthority(address);
+            }
+        }
+        ManagedChannel channel = security.configure(builder)
                 .eventLoopGroup(group)
                 .channelType(NioSocketChannel.class)
                 .directExecutor()
                 .disableRetry()
                 .disableServiceConfigLookUp()
-                .maxInboundMessageSize(Limits.MESSAGE_BYTES)
+                .maxInboundMessageSize(INBOUND_BYTES)
                 .build();
-        URI node = URI.create("//" + address);
         return new GrpcConnection(
                 channel,
                 loop,
                 listener,
                 () -> CompletableFuture.supplyAsync(
-                        () -> Optional.ofNullable(security.diagnose(node.getHost(), node.getPort())), callbacks));
+                        () -> Optional.ofNullable(security.diagnose(host, node.port())), callbacks));
+    }
+
+    @Override
+    public void resolve(String address, Consumer<List<String>> hosts) {
+        HostAndPort node = HostAndPort.parse(address);
+        if (node.isOneHost()) {
+            hosts.accept(List.of());
+            return;
+        }
+        callbacks.execute(() -> {
+            List<String> found = HostNames.lookUp(node.host(), node.port());
+            try {
+                loop.execute(() -> hosts.accept(found));
+            } catch (RejectedExecutionException closed) {
+                // The client has shut down, so nobody waits for the answer.
+            }
+        });
     }
 
     @Override

@@ -5,6 +5,7 @@ import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.environment.Environment.Timer;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunStreamRequest;
 import dev.tactus.v1.RunStreamResponse;
@@ -25,9 +26,10 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The stream to one address, through all its reopenings. Runs on the loop.
+ * The stream to one host of one address, through all its reopenings. Runs on the loop.
  *
- * <p>Nothing is sent until the node has spoken. So a call that only ever waited here certainly had no effect.
+ * <p>Nothing is sent until the node has spoken, and shown that it serves the client's history. So a call that only ever
+ * waited here certainly had no effect.
  */
 final class Link {
     private static final Duration TICK = Duration.ofMillis(250);
@@ -37,6 +39,12 @@ final class Link {
 
     /** A message takes no more calls past this size, which leaves room for the largest request within its limit. */
     private static final int BATCH_BYTES = 256 << 10;
+
+    /** Empty if the address is dialled as it is. */
+    final String host;
+
+    /** Whether the node here has served the client's present history, and no stranger is known to have taken over. */
+    boolean servedOwn;
 
     private final Environment environment;
     private final String address;
@@ -58,7 +66,13 @@ final class Link {
     private long lastTag;
     private boolean flushQueued;
 
-    Link(Environment environment, String address, Dispatcher dispatcher, Router router) {
+    /** Why the node that last spoke here was foreign, and since when. Null if it was not. */
+    private @Nullable String objection;
+
+    private long foreignSince;
+
+    Link(Environment environment, String address, String host, Dispatcher dispatcher, Router router) {
+        this.host = host;
         this.environment = environment;
         this.address = address;
         this.dispatcher = dispatcher;
@@ -66,15 +80,74 @@ final class Link {
     }
 
     boolean isLive() {
-        return stream != null && stream.heard;
+        return stream != null && stream.own;
+    }
+
+    /** Whether it is live, and its node says that it can serve transactions. */
+    boolean serves() {
+        NodeReport report = report();
+        return isLive() && report != null && report.unavailable().isEmpty();
+    }
+
+    boolean isForeign() {
+        return stream != null && stream.foreign;
+    }
+
+    long foreignForNanos() {
+        return environment.nanoTime() - foreignSince;
+    }
+
+    /** Null until the node has spoken on the present stream. */
+    @Nullable
+    NodeReport report() {
+        return stream == null ? null : stream.report;
+    }
+
+    /** Whether the node has refused the client's position as lost, which outweighs its report. */
+    boolean hasLostHistory() {
+        return stream != null && stream.lostHistory;
+    }
+
+    /** Returns whether that makes it live. */
+    boolean markOwn() {
+        Stream open = Objects.requireNonNull(stream);
+        boolean wasLive = open.own;
+        open.own = true;
+        open.foreign = false;
+        servedOwn = true;
+        objection = null;
+        return !wasLive;
+    }
+
+    /** Calls that have been sent stay, since the node still answers them. */
+    void markForeign(String why) {
+        if (objection == null) {
+            foreignSince = environment.nanoTime();
+        }
+        if (!why.equals(objection) && dispatcher.main == null) {
+            dispatcher.warn("The client sends nothing to " + name() + ": " + why + ".");
+        }
+        objection = why;
+        Objects.requireNonNull(stream).foreign = true;
+        stopUsing(why);
+    }
+
+    /** The client has taken another history, against which this link has yet to be judged. */
+    void forgetStanding() {
+        servedOwn = false;
+        if (stream != null) {
+            stream.foreign = false;
+            stream.lostHistory = false;
+            stopUsing("the client has moved to another history");
+        }
     }
 
     boolean leads() {
-        return stream != null && stream.leads;
+        return stream != null && stream.own && stream.leads;
     }
 
     boolean hasFailed() {
-        return !isLive() && lastFailure != null;
+        return report() == null && lastFailure != null;
     }
 
     /** Why the node would not have this client, until it is time to try again. */
@@ -84,7 +157,18 @@ final class Link {
     }
 
     String describe() {
-        return address + " (" + (lastFailure == null ? "no answer yet" : lastFailure) + ")";
+        NodeReport report = report();
+        String state;
+        if (isForeign()) {
+            state = objection;
+        } else if (report != null && !report.unavailable().isEmpty()) {
+            state = GrpcConnection.printable(report.unavailable());
+        } else if (report != null && !isLive()) {
+            state = "it is not yet known which cluster it serves";
+        } else {
+            state = lastFailure == null ? "no answer yet" : lastFailure;
+        }
+        return name() + " (" + state + ")";
     }
 
     /** Opens the stream, unless it is open or backing off. */
@@ -112,9 +196,10 @@ final class Link {
 
     /** Opens a watch on a live link. It also fails if the link is lost. */
     Connection.Subscription watch(WatchRequest request, Consumer<WatchResponse> onMessage, Consumer<Failure> onEnd) {
-        Connection.Subscription call = Objects.requireNonNull(stream)
-                .connection
-                .subscribe(TransactionServiceGrpc.getWatchMethod(), request, onMessage, onEnd);
+        Connection connection = Objects.requireNonNull(stream).connection;
+        setPosition(connection);
+        Connection.Subscription call =
+                connection.subscribe(TransactionServiceGrpc.getWatchMethod(), request, onMessage, onEnd);
         watches.add(onEnd);
         return new Connection.Subscription() {
             @Override
@@ -146,6 +231,40 @@ final class Link {
         }
     }
 
+    /** Closes for good a link that is not live. */
+    void retire() {
+        close();
+        failSent();
+    }
+
+    /** A call or a watch was refused here. Such a refusal comes from the leader, and may be ahead of the node's report. */
+    void onRefusal(Failure refusal, int generation) {
+        if (stream != null
+                && refusal.getReason() == Reason.REASON_HISTORY_LOST
+                && generation == router.affinity.generation()) {
+            stream.lostHistory = true;
+        }
+    }
+
+    private String name() {
+        return host.isEmpty() ? address : address + " at " + host;
+    }
+
+    private void stopUsing(String why) {
+        if (stream != null && stream.own) {
+            stream.own = false;
+            rerouteUnsent();
+            endWatches(Failures.of(Reason.REASON_NO_REPLICA, "left " + name() + ": " + why));
+        }
+    }
+
+    private void setPosition(Connection connection) {
+        Position position = router.affinity.position();
+        if (position != null) {
+            connection.setPosition(position);
+        }
+    }
+
     private void flush() {
         flushQueued = false;
         while (stream != null && !unsent.isEmpty() && stream.connection.isWritable()) {
@@ -162,10 +281,13 @@ final class Link {
             calls.remove();
             number(call);
             if (call instanceof StreamedCall run) {
-                StreamCall copy = StreamCall.newBuilder()
-                        .setTag(call.tag)
-                        .setRequest(run.copy(now))
-                        .build();
+                StreamCall.Builder builder =
+                        StreamCall.newBuilder().setTag(call.tag).setRequest(run.copy(now));
+                NodeReport report = report();
+                if (bytes == 0 && call.position != null && report != null && report.history() != null) {
+                    builder.setPosition(call.position);
+                }
+                StreamCall copy = builder.build();
                 bytes += copy.getSerializedSize();
                 message.addCalls(copy);
             } else {
@@ -179,11 +301,14 @@ final class Link {
 
     private void number(Call<?> call) {
         call.tag = ++lastTag;
+        call.generation = router.affinity.generation();
+        call.position = router.affinity.position();
         sent.put(call.tag, call);
     }
 
     private <Q, R> void sendUnary(Connection connection, UnaryCall<Q, R> call) {
         long tag = call.tag;
+        setPosition(connection);
         connection.call(
                 call.method,
                 call.request,
@@ -207,6 +332,7 @@ final class Link {
     private void onFailure(long tag, Failure failure) {
         Call<?> call = take(tag);
         if (call != null) {
+            onRefusal(failure, call.generation);
             dispatcher.onFailure(call, failure);
         }
     }
@@ -227,21 +353,45 @@ final class Link {
             timer = null;
             router.onLinkChanged();
         });
-        List<Call<?>> neverSent = List.copyOf(unsent);
-        unsent.clear();
-        neverSent.forEach(router::route);
-        Failure lost = Failures.of(Reason.REASON_OUTCOME_UNKNOWN, "lost the connection to " + describe());
-        List.copyOf(sent.keySet()).forEach(tag -> onFailure(tag, lost));
-        List.copyOf(watches).forEach(watch -> watch.accept(lost));
+        rerouteUnsent();
+        failSent();
+        endWatches(lost());
+        router.onLinkLost(this);
         if (router.refusal() != null) {
             router.onLinkChanged();
         }
     }
 
+    private void rerouteUnsent() {
+        List<Call<?>> neverSent = List.copyOf(unsent);
+        unsent.clear();
+        neverSent.forEach(router::route);
+    }
+
+    private void failSent() {
+        Failure lost = lost();
+        List.copyOf(sent.keySet()).forEach(tag -> onFailure(tag, lost));
+    }
+
+    private void endWatches(Failure cause) {
+        List.copyOf(watches).forEach(watch -> watch.accept(cause));
+    }
+
+    private Failure lost() {
+        return Failures.of(Reason.REASON_OUTCOME_UNKNOWN, "lost the connection to " + describe());
+    }
+
     /** One opening of the link. Its events count only while it is the current one. */
     private final class Stream implements Connection.Listener {
-        final Connection connection = environment.connect(address, this);
-        boolean heard;
+        final Connection connection =
+                host.isEmpty() ? environment.connect(address, this) : environment.connectAt(address, host, this);
+
+        @Nullable
+        NodeReport report;
+
+        boolean own;
+        boolean foreign;
+        boolean lostHistory;
         boolean leads;
         private int silentTicks;
 
@@ -252,12 +402,12 @@ final class Link {
             }
             silentTicks = 0;
             leads = message.getLeader();
-            if (heard) {
+            if (report != null) {
                 failures = 0;
-            } else {
-                heard = true;
-                router.onLinkChanged();
             }
+            report = NodeReport.of(message, report);
+            lostHistory &= !message.hasHistory();
+            router.affinity.onReport(Link.this);
             message.getRepliesList().forEach(Link.this::onReply);
         }
 

@@ -83,7 +83,20 @@ public final class Options {
         return with(reading.mode().toBuilder().setNotBefore(Times.timestamp(commitTime)), reading.ownCommits());
     }
 
-    /** Reads the state at a past cluster time, or fails with a {@link NotRetainedException}. */
+    /** Reads a snapshot that holds a commit, and all that precedes it, or fails with a {@link TooStaleException}. */
+    public Options notBefore(Committed<?> commit) {
+        return notBefore(commit.snapshotTime());
+    }
+
+    /** Reads the state just as a commit left it, or fails with a {@link NotRetainedException}. */
+    public Options at(Committed<?> commit) {
+        return at(commit.snapshotTime());
+    }
+
+    /**
+     * Reads the state at a past cluster time, or fails with a {@link NotRetainedException}. The state at a commit's
+     * {@link Committed#time} may hold later transactions too, so give its {@link Committed#snapshotTime}.
+     */
     public Options at(Instant time) {
         return with(reading.mode().toBuilder().setAt(Times.timestamp(time)), reading.ownCommits());
     }

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** A whole read-only transaction in one request. It leaves nothing open, so it has no id, lease or attempt. */
 final class ReadCall extends StreamedCall {
     private final Dispatcher dispatcher;
+    private final Reading.Resolved reading;
     private final RunRequest.Builder request;
     private final @Nullable Trace trace;
     private final long issued;
@@ -21,10 +22,11 @@ final class ReadCall extends StreamedCall {
     private ReadCall(Dispatcher dispatcher, String space, Options options, Query<?> query) {
         super(Purpose.ASK, dispatcher.environment.nanoTime() + options.rootTimeoutNanos(true));
         this.dispatcher = dispatcher;
+        this.reading = options.reading.resolve(dispatcher);
         this.request = RunRequest.newBuilder()
                 .setSpace(space)
                 .setPriority(options.priority)
-                .setReadOnly(options.reading.resolve(dispatcher))
+                .setReadOnly(reading.mode())
                 .addAllSteps(query.steps());
         Batch.requireRoom(0, query.steps());
         this.anyNode = Reading.beginsSnapshot(request);
@@ -49,6 +51,7 @@ final class ReadCall extends StreamedCall {
 
     @Override
     RunRequest copy(long now) {
+        request.setReadOnly(reading.current(dispatcher));
         // A snapshot that is not left open has no use for a timeout.
         return (anyNode ? request : request.setTimeout(Times.duration(Math.max(1, deadline - now)))).build();
     }

@@ -23,12 +23,24 @@ record Reading(ReadOnly mode, boolean ownCommits) {
         return first.hasReadOnly() && (namesSnapshot(first.getReadOnly()) || spansSpaces(first));
     }
 
-    ReadOnly resolve(Dispatcher client) {
-        if (!ownCommits) {
-            return mode;
+    /** A reading with the client's last commit filled in, in one generation of its history. */
+    record Resolved(Reading reading, ReadOnly mode, int generation) {
+        /** After a rewind that commit may be gone, and its time may lie in the future. */
+        ReadOnly current(Dispatcher client) {
+            return generation == client.seen.generation()
+                    ? mode
+                    : reading.resolve(client).mode();
         }
-        long least = Math.max(client.lastCommit.get(), Times.nanos(mode.getNotBefore()));
-        return mode.toBuilder().setNotBefore(Times.timestamp(least)).build();
+    }
+
+    Resolved resolve(Dispatcher client) {
+        SeenHistory.State seen = client.seen.state();
+        if (!ownCommits) {
+            return new Resolved(this, mode, seen.generation());
+        }
+        long least = Math.max(seen.lastCommit(), Times.nanos(mode.getNotBefore()));
+        return new Resolved(
+                this, mode.toBuilder().setNotBefore(Times.timestamp(least)).build(), seen.generation());
     }
 
     private static boolean namesSnapshot(ReadOnly mode) {

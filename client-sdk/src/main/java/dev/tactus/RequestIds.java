@@ -4,16 +4,22 @@ import com.google.protobuf.ByteString;
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.ClientRequest;
+import dev.tactus.v1.Position;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.LinkedHashSet;
+import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Numbers a client's requests, and keeps the floor below which the cluster may forget them. */
 final class RequestIds {
-    private static final Pattern TOKEN = Pattern.compile("v1-([0-9a-f]{32})-([1-9][0-9]{0,17})");
+    private static final Pattern TOKEN = Pattern.compile("(?:v1|v2-([0-9a-f]{16}))-([0-9a-f]{32})-([1-9][0-9]{0,17})");
+
+    /** A commit to ask about, and the cluster that it was sent to, which is empty if that is not known. */
+    record Token(ClientRequest id, String cluster) {}
 
     private final Environment environment;
 
@@ -54,24 +60,28 @@ final class RequestIds {
     /**
      * Leaves a commit unresolved, and returns its token. The client id is retired: a later floor under it would either
      * let the cluster forget this commit, or stay put and make the cluster remember every later one.
+     *
+     * <p>The token names its cluster from the second feature level on. Until then an SDK of release 0.1.0 can read it.
      */
-    String abandon(ClientRequest id) {
+    String abandon(ClientRequest id, @Nullable Position sentAt) {
         if (id.getClient().equals(client)) {
             client = ByteString.EMPTY;
             unresolved.clear();
         }
-        return "v1-" + HexFormat.of().formatHex(id.getClient().toByteArray()) + "-" + id.getSequence();
+        String start = sentAt == null || sentAt.getLeadership() == 0 ? "v1-" : "v2-" + sentAt.getCluster() + "-";
+        return start + HexFormat.of().formatHex(id.getClient().toByteArray()) + "-" + id.getSequence();
     }
 
-    static ClientRequest parse(String token) {
+    static Token parse(String token) {
         Matcher parts = TOKEN.matcher(token);
         if (!parts.matches()) {
             throw new IllegalArgumentException(
                     Failures.quote(token) + " is not the token of an OutcomeUnknownException");
         }
-        return ClientRequest.newBuilder()
-                .setClient(ByteString.fromHex(parts.group(1)))
-                .setSequence(Long.parseLong(parts.group(2)))
+        ClientRequest id = ClientRequest.newBuilder()
+                .setClient(ByteString.fromHex(parts.group(2)))
+                .setSequence(Long.parseLong(parts.group(3)))
                 .build();
+        return new Token(id, Objects.requireNonNullElse(parts.group(1), ""));
     }
 }

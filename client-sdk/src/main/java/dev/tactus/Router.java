@@ -2,20 +2,22 @@ package dev.tactus;
 
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.Reason;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Picks the node for each copy of a call, and holds calls while no node can be reached. Runs on the loop. */
 final class Router {
-    private final List<Link> links;
+    private final Addresses addresses;
     private final Set<Call<?>> waiting = new LinkedHashSet<>();
 
     private final Environment environment;
     private final Dispatcher dispatcher;
+
+    final ClusterAffinity affinity;
 
     /** Where the search for a node to serve a snapshot starts. Clients differ in it, and each keeps its requests together. */
     private @Nullable Link beforeReader;
@@ -23,9 +25,16 @@ final class Router {
     Router(Environment environment, List<String> addresses, Dispatcher dispatcher) {
         this.environment = environment;
         this.dispatcher = dispatcher;
-        this.links = addresses.stream()
-                .map(address -> new Link(environment, address, dispatcher, this))
-                .toList();
+        this.addresses = new Addresses(
+                environment,
+                addresses,
+                (address, host) -> new Link(environment, address, host, dispatcher, this),
+                this::onLinkChanged);
+        this.affinity = new ClusterAffinity(dispatcher, this.addresses, this::onLinkChanged);
+    }
+
+    void open() {
+        addresses.open();
     }
 
     void route(Call<?> call) {
@@ -39,7 +48,8 @@ final class Router {
             dispatcher.onRefused(call, refusal);
         } else if (link == null) {
             waiting.add(call);
-        } else {
+            affinity.chooseWithin(call.deadline - environment.nanoTime());
+        } else if (dispatcher.mayGoOn(call)) {
             call.link = link;
             link.enqueue(call);
         }
@@ -53,7 +63,7 @@ final class Router {
 
     /** Whether some live link has not failed a call for want of a fresh snapshot. */
     boolean hasUnspent(Call<?> call) {
-        return links.stream().anyMatch(link -> link.isLive() && !call.spent.contains(link));
+        return addresses.links().stream().anyMatch(link -> link.isLive() && !call.spent.contains(link));
     }
 
     /** Forgets a call, wherever it is. An answer to it will be ignored. */
@@ -71,11 +81,16 @@ final class Router {
         calls.forEach(this::route);
     }
 
+    void onLinkLost(Link link) {
+        addresses.onLost(link);
+        affinity.onLost();
+    }
+
     /** A node's refusal of this client's token or CA, if no other node can be reached either. */
     @Nullable
     Failure refusal() {
-        return links.stream().allMatch(Link::hasFailed)
-                ? links.stream()
+        return addresses.unresolved() == 0 && addresses.links().stream().allMatch(Link::hasFailed)
+                ? addresses.links().stream()
                         .map(Link::refusal)
                         .filter(Objects::nonNull)
                         .findFirst()
@@ -85,15 +100,24 @@ final class Router {
 
     /** Whether calls are waiting for want of a node. */
     boolean isCutOff() {
-        return !waiting.isEmpty() || links.stream().allMatch(Link::hasFailed);
+        return !waiting.isEmpty() || addresses.links().stream().allMatch(link -> link.hasFailed() || link.isForeign());
+    }
+
+    /** The error for a call or a watch that finds no node. */
+    UnavailableException unreachable() {
+        Failure displacement = affinity.displacement();
+        return displacement != null
+                ? new UnavailableException(displacement.getReason(), displacement.getMessage())
+                : new UnavailableException(Reason.REASON_NO_LEADER, "cannot reach " + describe());
     }
 
     String describe() {
-        return links.stream().map(Link::describe).collect(Collectors.joining(", "));
+        return addresses.describe();
     }
 
     void close() {
-        links.forEach(Link::close);
+        affinity.close();
+        addresses.close();
     }
 
     private @Nullable Link reader(Call<?> call) {
@@ -103,23 +127,29 @@ final class Router {
             beforeReader = any();
         }
         Link link = after(beforeReader);
-        for (int skipped = 0; link != null && call.spent.contains(link) && skipped < links.size(); skipped++) {
+        for (int skipped = 0;
+                link != null
+                        && call.spent.contains(link)
+                        && skipped < addresses.links().size();
+                skipped++) {
             link = nextLive(link);
         }
         return link;
     }
 
-    private Link any() {
-        return links.get(Math.floorMod(environment.randomLong(), links.size()));
+    private @Nullable Link any() {
+        open();
+        List<Link> links = addresses.links();
+        return links.isEmpty() ? null : links.get(Math.floorMod(environment.randomLong(), links.size()));
     }
 
     private @Nullable Link after(@Nullable Link previous) {
-        links.forEach(Link::open);
+        open();
         return nextLive(previous);
     }
 
     private @Nullable Link leader() {
-        for (Link link : links) {
+        for (Link link : addresses.links()) {
             if (link.leads()) {
                 return link;
             }
@@ -128,6 +158,7 @@ final class Router {
     }
 
     private @Nullable Link nextLive(@Nullable Link previous) {
+        List<Link> links = addresses.links();
         int first = previous == null ? 0 : links.indexOf(previous) + 1;
         for (int offset = 0; offset < links.size(); offset++) {
             Link link = links.get((first + offset) % links.size());

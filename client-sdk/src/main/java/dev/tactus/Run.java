@@ -5,6 +5,7 @@ import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.RunRequest;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** One call of {@code run}, {@code read} or {@code join}: attempts, one after another, under one deadline. A hard run has only one. */
@@ -24,11 +25,12 @@ final class Run {
     volatile boolean wantsTime;
 
     volatile @Nullable Instant commitTime;
+    volatile @Nullable Instant point;
 
     /** Whether the deadline is too far off for one request to be tried until then. */
     volatile boolean paged;
 
-    private final ReadOnly mode;
+    private final Reading.Resolved mode;
     private final String space;
     private final int priority;
     private volatile Setbacks setbacks = new Setbacks(0, "");
@@ -53,7 +55,7 @@ final class Run {
 
     Run(Dispatcher dispatcher, TransactionHandle parent, Options options) {
         options.requireLatest("a child");
-        this.mode = ReadOnly.getDefaultInstance();
+        this.mode = Reading.LATEST.resolve(dispatcher);
         Duration timeout = options.timeout.compareTo(parent.remaining) < 0 ? options.timeout : parent.remaining;
         this.dispatcher = dispatcher;
         this.space = "";
@@ -67,7 +69,7 @@ final class Run {
     Run(Dispatcher dispatcher, RunTiming timing) {
         this.dispatcher = dispatcher;
         this.space = timing.task.space();
-        this.mode = ReadOnly.getDefaultInstance();
+        this.mode = Reading.LATEST.resolve(dispatcher);
         this.priority = 0;
         this.readOnly = false;
         this.terms = new Terms(timing.cutOff(), false, null);
@@ -91,6 +93,15 @@ final class Run {
 
     long remaining(long now) {
         return timing == null ? terms.deadline() - now : timing.remaining(now);
+    }
+
+    ReadOnly mode() {
+        return mode.current(dispatcher);
+    }
+
+    /** The result of a run that {@link #wantsTime}, once it has committed. */
+    <T extends @Nullable Object> Committed<T> committed(T value) {
+        return new Committed<T>(value, Objects.requireNonNull(commitTime), Objects.requireNonNull(point));
     }
 
     Attempt firstAttempt() {
@@ -169,6 +180,6 @@ final class Run {
         }
         RunRequest.Builder request =
                 RunRequest.newBuilder().setSpace(space).setPriority(priority).setRetry(retry);
-        return readOnly ? request.setReadOnly(mode) : request;
+        return readOnly ? request.setReadOnly(mode()) : request;
     }
 }

@@ -19,6 +19,9 @@ final class RunCall extends StreamedCall {
     private final Run run;
     private final Receiver receiver;
 
+    /** The generation of the history in which the snapshot that it goes on with was taken, or -1. */
+    private final int snapshotGeneration;
+
     RunCall(Purpose purpose, RunRequest.Builder request, boolean identified, Scope base, Receiver receiver) {
         // Even past its own deadline, a fork must learn what became of its request.
         super(purpose, base.attempt.run.deadlineOf(request));
@@ -27,6 +30,7 @@ final class RunCall extends StreamedCall {
         this.request = request;
         this.identified = identified;
         this.receiver = receiver;
+        this.snapshotGeneration = base.attempt.snapshotGeneration();
         this.anyNode = run.readOnly && (base.attempt.knownSnapshotTime() != null || Reading.beginsSnapshot(request));
     }
 
@@ -36,6 +40,11 @@ final class RunCall extends StreamedCall {
 
     boolean beginsRoot() {
         return begins() && request.getParent().isEmpty();
+    }
+
+    /** Any node goes on with a snapshot's handle, and one of a later history would read other data at its time. */
+    boolean continuesSnapshotBefore(int presentGeneration) {
+        return snapshotGeneration >= 0 && snapshotGeneration != presentGeneration;
     }
 
     boolean beginsHardRun() {
@@ -60,6 +69,9 @@ final class RunCall extends StreamedCall {
     /** Past the deadline it has 1 ns, so that the cluster reports or fences an earlier one. */
     @Override
     RunRequest copy(long now) {
+        if (request.hasReadOnly()) {
+            request.setReadOnly(run.mode());
+        }
         if (run.timing != null && beginsHardRun()) {
             run.timing.sending(request, inDoubt, now);
         } else if (begins() && terms.timed()) {

@@ -118,7 +118,7 @@ public final class Space {
             Options options, Function<? super Transaction, ? extends T> function) {
         Run run = timed(options);
         T value = BlockingTransaction.run(run, root -> function.apply(new BlockingTransaction(root)));
-        return new Committed<T>(value, Objects.requireNonNull(run.commitTime));
+        return run.<T>committed(value);
     }
 
     /** As {@link #commitAsync(Options, Function)}, with the default options. */
@@ -132,8 +132,7 @@ public final class Space {
             Options options, Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
         Run run = timed(options);
         CompletableFuture<T> result = FutureRunner.update(run, function);
-        CompletableFuture<Committed<T>> committed =
-                result.thenApply(value -> new Committed<T>(value, Objects.requireNonNull(run.commitTime)));
+        CompletableFuture<Committed<T>> committed = result.thenApply(value -> run.<T>committed(value));
         Futures.whenDone(committed, (unused, either) -> result.cancel(false));
         return committed;
     }
@@ -272,7 +271,7 @@ public final class Space {
 
     /** As {@link #watch}, with the next update held back until the listener's stage completes. */
     public Watch watchAsync(WatchSpec spec, Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
-        return new Watch(Watcher.start(dispatcher, name, spec, false, listener));
+        return new Watch(Watcher.start(dispatcher, name, spec, null, listener));
     }
 
     /** As {@link #view(String, long)}, with a limit of 64 MiB. */

@@ -361,7 +361,7 @@ final class Strand {
     private List<StepResult> onResponse(RunCall call, Batch batch, RunResponse response) {
         handle = response.getState() == State.STATE_OPEN ? response.getTransaction() : "";
         if (base.parent == null) {
-            attempt.learnTimes(response);
+            attempt.learnTimes(response, call.generation);
         }
         List<StepResult> results = response.getResultsList();
         boolean wanted = !ended.isDone();

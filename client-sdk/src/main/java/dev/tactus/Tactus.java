@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -222,9 +221,12 @@ public final class Tactus implements AutoCloseable {
         return administration.removeTask(name).future();
     }
 
-    /** The greatest commit time of the updates that this client has made or resolved, in any space. */
+    /**
+     * The greatest commit time of the updates that this client has made or resolved, in any space. After a rewind or a
+     * restore it is no later than what the cluster then held.
+     */
     public Optional<Instant> lastCommitTime() {
-        return Optional.of(dispatcher.lastCommit.get())
+        return Optional.of(dispatcher.seen.state().lastCommit())
                 .filter(time -> time != 0)
                 .map(time -> Instant.ofEpochSecond(0, time));
     }
@@ -242,6 +244,9 @@ public final class Tactus implements AutoCloseable {
     /**
      * Settles the commit that an {@link OutcomeUnknownException#token} names: if it has not committed, it now never
      * will. The cluster remembers a commit for an hour; after that the answer is ABORTED whatever happened.
+     *
+     * @throws TactusException with {@code REASON_WRONG_CLUSTER} if the commit was sent to another cluster than this
+     *     client's, such as the one from before a restore
      */
     public Outcome resolve(String token) {
         return administration.resolve(token).await();
@@ -359,13 +364,7 @@ public final class Tactus implements AutoCloseable {
             Environment chosen =
                     environment != null ? environment : new GrpcEnvironment(addresses, new ClientSecurity(ca, token));
             return new Tactus(new Dispatcher(
-                    chosen,
-                    addresses,
-                    resolutionTimeout,
-                    maxPendingRequests,
-                    recording,
-                    new KnownAborts(),
-                    new AtomicLong()));
+                    chosen, addresses, resolutionTimeout, maxPendingRequests, recording, new KnownAborts(), null));
         }
     }
 }

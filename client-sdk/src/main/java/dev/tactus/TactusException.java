@@ -38,6 +38,14 @@ public class TactusException extends RuntimeException {
         };
     }
 
+    /** @param event what happened in the history that the client has given up */
+    static TactusException historyLost(String event) {
+        return new TactusException(
+                Reason.REASON_HISTORY_LOST,
+                "the cluster was rewound to an earlier state, or replaced by a restore or a recovery, since " + event
+                        + "; discard what was read, and start again from a new snapshot");
+    }
+
     /** The cause, for programs. Later releases add reasons. */
     public Reason reason() {
         return reason;

@@ -17,12 +17,18 @@ enum Verdict {
         return of(failure, call instanceof RunCall run && !anotherCopyMayCommit(run));
     }
 
+    /** Whether a node refused the client's position. Another node may take it, or the client may move on. */
+    static boolean isOfAnotherHistory(Reason reason) {
+        return reason == Reason.REASON_WRONG_CLUSTER || reason == Reason.REASON_HISTORY_LOST;
+    }
+
     /** @param reruns whether the caller itself begins again after ABORTED */
     static Verdict of(Failure failure, boolean reruns) {
         Reason reason = failure.getReason();
         if (reason == Reason.REASON_NO_LEADER
                 || reason == Reason.REASON_NO_REPLICA
-                || reason == Reason.REASON_TRANSACTION_BUSY) {
+                || reason == Reason.REASON_TRANSACTION_BUSY
+                || isOfAnotherHistory(reason)) {
             return REFUSED;
         }
         if (reason == Reason.REASON_TOO_STALE) {

@@ -1,5 +1,6 @@
 package dev.tactus;
 
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Times;
 import java.time.Duration;
 import java.time.Instant;
@@ -16,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * The keys under a prefix, kept up to date in this process's memory. Safe to share between threads.
  *
  * <p>While no node can be reached, or it loads again after a gap, it serves the state that it has and its {@link
- * #staleness} grows. It never goes back in time.
+ * #staleness} grows. It never goes back in time, unless the cluster does: after a rewind, a restore or a
+ * recovery it loads what the cluster then holds.
  */
 public final class View implements AutoCloseable {
     /** The default limit on {@link ViewState#bytes}. */
@@ -25,31 +27,38 @@ public final class View implements AutoCloseable {
     private static final Duration LONGEST_WAIT = Duration.ofHours(1);
 
     /** @param freshAt the state holds all that was acknowledged before this moment of the client's clock, if that is known */
-    private record Current(ViewState state, @Nullable Long freshAt) {}
+    private record Current(ViewState state, @Nullable Long freshAt, int generation) {}
 
     private record Waiter(Instant time, CompletableFuture<ViewState> state) {}
 
     final CompletableFuture<View> loaded = new CompletableFuture<>();
     final CompletableFuture<Boolean> ended = new CompletableFuture<>();
 
+    final RetryLog retries;
+
     private final Dispatcher dispatcher;
     private final Set<Waiter> waiters = new LinkedHashSet<>();
     private volatile Current current;
     private volatile @Nullable RuntimeException over;
 
+    /** Set while the state is from a lost history, and the present one lacks the space. */
+    private volatile @Nullable TactusException missing;
+
     View(Dispatcher dispatcher, String prefix) {
         this.dispatcher = dispatcher;
-        this.current = new Current(new ViewState(prefix), null);
+        this.current = new Current(new ViewState(prefix), null, -1);
+        this.retries = new RetryLog(dispatcher, "The view of prefix " + Failures.quote(prefix));
     }
 
     /**
      * The newest state. All reads of one state are consistent with one another, however long it is kept.
      *
-     * @throws TactusException if the view has failed, such as by outgrowing its limit
+     * @throws TactusException if the view has failed, such as by outgrowing its limit, or for as long as its space
+     *     does not exist after a rewind or a restore
      * @throws IllegalStateException if it or its client is closed
      */
     public ViewState state() {
-        RuntimeException cause = over;
+        RuntimeException cause = over != null ? over : missing;
         if (cause != null) {
             throw cause;
         }
@@ -77,9 +86,24 @@ public final class View implements AutoCloseable {
                 waiter, () -> waiter.completeExceptionally(new CancellationException("the caller was interrupted")));
     }
 
-    /** The async form of {@link #await}. */
+    /** As {@link #await(Instant, Duration)}, for a state that holds this commit. */
+    public ViewState await(Committed<?> commit, Duration timeout) {
+        return await(commit.snapshotTime(), timeout);
+    }
+
+    /** The async form of {@link #await(Committed, Duration)}. */
+    public CompletableFuture<ViewState> awaitAsync(Committed<?> commit, Duration timeout) {
+        return awaitAsync(commit.snapshotTime(), timeout);
+    }
+
+    /** The async form of {@link #await(Instant, Duration)}. */
     public CompletableFuture<ViewState> awaitAsync(Instant commitTime, Duration timeout) {
         return Futures.handOver(dispatcher.environment, waiter(commitTime, timeout), state -> state);
+    }
+
+    /** Why its last try to follow the space failed, until one succeeds. It goes on trying. */
+    public Optional<TactusException> lastFailure() {
+        return retries.lastFailure();
     }
 
     /** Completes when this or its client is closed, and fails if the view does. */
@@ -94,8 +118,9 @@ public final class View implements AutoCloseable {
     }
 
     /** Called by one thread at a time. */
-    void publish(ViewState state, @Nullable Long freshAt) {
-        current = new Current(state, freshAt != null ? freshAt : current.freshAt());
+    void publish(ViewState state, @Nullable Long freshAt, int generation) {
+        current = new Current(state, freshAt != null ? freshAt : current.freshAt(), generation);
+        missing = null;
         loaded.complete(this);
         List<CompletableFuture<ViewState>> served;
         synchronized (waiters) {
@@ -105,6 +130,15 @@ public final class View implements AutoCloseable {
                     .toList();
         }
         served.forEach(waiter -> waiter.complete(state));
+    }
+
+    /** Whether its state is from the history that the client follows now. Times of another mean nothing in it. */
+    boolean isOfPresentHistory() {
+        return current.generation() == dispatcher.seen.generation();
+    }
+
+    void spaceIsMissing(TactusException cause) {
+        missing = cause;
     }
 
     Instant time() {
@@ -139,11 +173,12 @@ public final class View implements AutoCloseable {
         CompletableFuture<ViewState> waiter = new CompletableFuture<>();
         synchronized (waiters) {
             RuntimeException cause = over;
+            boolean present = isOfPresentHistory();
             ViewState state = current.state();
             if (cause != null) {
                 return CompletableFuture.failedFuture(cause);
             }
-            if (!state.time().isBefore(time)) {
+            if (present && !state.time().isBefore(time)) {
                 return CompletableFuture.completedFuture(state);
             }
             waiters.add(new Waiter(time, waiter));
@@ -156,8 +191,15 @@ public final class View implements AutoCloseable {
         dispatcher.alarm(
                 dispatcher.environment.nanoTime() + timeout.toNanos(),
                 waiter,
-                () -> waiter.completeExceptionally(new DeadlineException("after %s the view is at %s, and not yet at %s"
-                        .formatted(Times.millis(timeout.toNanos()), time(), time))));
+                () -> waiter.completeExceptionally(new DeadlineException(
+                        "after %s the view is at %s, and not yet at %s%s"
+                                .formatted(
+                                        Times.millis(timeout.toNanos()),
+                                        time(),
+                                        time,
+                                        lastFailure()
+                                                .map(cause -> ": " + cause.getMessage())
+                                                .orElse("")))));
         return waiter;
     }
 }

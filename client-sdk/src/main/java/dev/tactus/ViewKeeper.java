@@ -10,7 +10,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Fills a view: it scans a snapshot, watches from that snapshot's time, and starts over at a gap. Its steps follow one
+ * Fills a view: it scans a snapshot, watches from that snapshot's time, and starts over at a gap or in a new history. Its steps follow one
  * another on callback threads, so that the loop does none of the work.
  */
 final class ViewKeeper {
@@ -30,6 +30,9 @@ final class ViewKeeper {
     private ViewState state;
 
     private int setbacks;
+
+    /** That of the client's history when the last load began. */
+    private int generation;
 
     private ViewKeeper(Dispatcher dispatcher, String space, String prefix, long maxBytes) {
         if (maxBytes < 1) {
@@ -73,11 +76,12 @@ final class ViewKeeper {
     }
 
     private void load() {
-        Options options = Options.within(Limits.READ_ONLY_TIMEOUT).notBefore(view.time());
+        generation = dispatcher.seen.generation();
+        Options options = Options.within(Limits.READ_ONLY_TIMEOUT);
         Cursor pages = new Cursor(
                 dispatcher,
                 space,
-                view.loaded.isDone() ? options : options.afterOwnCommits(),
+                view.isOfPresentHistory() ? options.notBefore(view.time()) : options.afterOwnCommits(),
                 Scan.prefix(prefix).limit(Limits.SCAN_ENTRIES),
                 false);
         cursor = pages;
@@ -111,7 +115,7 @@ final class ViewKeeper {
                 dispatcher,
                 space,
                 WatchSpec.prefix(prefix).after(pages.snapshotTime()),
-                true,
+                view.retries,
                 update -> apply(update, pages));
         watcher = started;
         Futures.whenDone(started.ended, (unused, failure) -> {
@@ -123,6 +127,9 @@ final class ViewKeeper {
 
     /** The snapshot stays open until the watch has caught up. Otherwise a load that outlasts the retention would always end in a gap. */
     private CompletableFuture<?> apply(WatchUpdate update, Cursor pages) {
+        if (generation != dispatcher.seen.generation()) {
+            throw TactusException.historyLost("this view was loaded");
+        }
         long arrived = environment.nanoTime();
         grow(state.with(
                 update.transactions().stream()
@@ -133,7 +140,8 @@ final class ViewKeeper {
                 state,
                 update.staleness()
                         .map(staleness -> arrived - staleness.toNanos())
-                        .orElse(null));
+                        .orElse(null),
+                generation);
         if (update.transactions().isEmpty()
                 || update.staleness()
                         .filter(staleness -> staleness.compareTo(CAUGHT_UP) < 0)
@@ -155,7 +163,14 @@ final class ViewKeeper {
     }
 
     private void onFailure(Throwable failure) {
-        boolean passing = failure instanceof NotRetainedException
+        Reason reason = failure instanceof TactusException known ? known.reason() : Reason.REASON_UNSPECIFIED;
+        // The space may be created again, or restored, in the history that has taken the place of the view's.
+        boolean spaceLost = (reason == Reason.REASON_SPACE_UNKNOWN || reason == Reason.REASON_TRANSACTION_UNKNOWN)
+                && view.loaded.isDone()
+                && !view.isOfPresentHistory();
+        boolean passing = spaceLost
+                || Verdict.isOfAnotherHistory(reason)
+                || failure instanceof NotRetainedException
                 || failure instanceof TooStaleException
                 || failure instanceof UnavailableException
                 || failure instanceof DeadlineException;
@@ -165,6 +180,13 @@ final class ViewKeeper {
                             ? cause
                             : new IllegalStateException("the view failed", failure));
             return;
+        }
+        view.retries.failed((TactusException) failure);
+        if (spaceLost) {
+            view.spaceIsMissing(new TactusException(
+                    Reason.REASON_HISTORY_LOST,
+                    "the cluster was rewound or replaced, and has no space named " + Failures.quote(space)
+                            + " now; the view loads again once there is one"));
         }
         letGo();
         int earlier = setbacks++;

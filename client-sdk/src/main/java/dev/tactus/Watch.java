@@ -1,6 +1,7 @@
 package dev.tactus;
 
 import java.time.Instant;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** A watch that is running. It moves to another node by itself, and neither repeats nor skips a transaction. */
@@ -22,10 +23,15 @@ public final class Watch implements AutoCloseable {
     /**
      * Completes after this or its client is closed, once the listener has dealt with its last update. It fails with a
      * {@link NotRetainedException} at a gap, with an {@link UnavailableException} if the watch cannot start within
-     * 10 s, with a {@link TactusException} if it is refused, and with whatever the listener throws.
+     * 10 s, with a {@link TactusException} if it is refused or the cluster has been rewound or replaced, and with whatever the listener throws.
      */
     public CompletableFuture<Void> ended() {
         return Futures.handOver(watcher.environment, watcher.ended, unused -> null);
+    }
+
+    /** Why its last try to get an update failed, until one succeeds. It goes on trying. */
+    public Optional<TactusException> lastFailure() {
+        return watcher.retries.lastFailure();
     }
 
     /** Delivers no more updates. It does not wait for one that is under way; {@link #ended} does. */

@@ -7,7 +7,8 @@ import java.time.Instant;
 
 /** Which keys to watch, and from when: by default, from now. Immutable. */
 public final class WatchSpec {
-    private static final int TOKEN_BYTES = 256;
+    /** A token within a change set holds a key. */
+    private static final int TOKEN_BYTES = 2 * Limits.KEY_BYTES;
 
     final WatchRequest wire;
 
@@ -20,7 +21,12 @@ public final class WatchSpec {
         return new WatchSpec(WatchRequest.newBuilder().setPrefix(Utf8.check("prefix", prefix, Limits.KEY_BYTES)));
     }
 
-    /** Begins with what a snapshot at this time does not hold. */
+    /** Begins with the transactions that follow a commit in the serial order. */
+    public WatchSpec after(Committed<?> commit) {
+        return after(commit.snapshotTime());
+    }
+
+    /** Begins with what a snapshot at this time does not hold. For a commit, that is its {@link Committed#snapshotTime}. */
     public WatchSpec after(Instant snapshotTime) {
         return new WatchSpec(wire.toBuilder().setAfter(Times.timestamp(snapshotTime)));
     }

@@ -3,6 +3,7 @@ package dev.tactus;
 import dev.tactus.internal.environment.Connection;
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.environment.Environment.Timer;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Failure;
@@ -35,10 +36,13 @@ final class Watcher {
     final CompletableFuture<Instant> started = new CompletableFuture<>();
     final CompletableFuture<Boolean> ended = new CompletableFuture<>();
 
+    final RetryLog retries;
+
     private final Dispatcher dispatcher;
     private final Function<? super WatchUpdate, ? extends CompletionStage<?>> listener;
     private final Runnable stopper = this::close;
     private final long startBy;
+    private final ChangeSetParts parts = new ChangeSetParts();
     private volatile boolean closed;
 
     private WatchRequest next;
@@ -52,13 +56,18 @@ final class Watcher {
     private int repeats;
     private int silences;
 
+    /** That of the client's history when it first reached a node, or -1 until then. */
+    private int generation = -1;
+
     /** The listener's work on the last message. For any thread. */
     private volatile CompletableFuture<Boolean> delivered = CompletableFuture.completedFuture(true);
 
     private Watcher(
             Dispatcher dispatcher,
             WatchRequest request,
+            RetryLog retries,
             Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
+        this.retries = retries;
         this.dispatcher = dispatcher;
         this.environment = dispatcher.environment;
         this.next = request;
@@ -66,16 +75,23 @@ final class Watcher {
         this.startBy = environment.nanoTime() + Limits.DEFAULT_TIMEOUT.toNanos();
     }
 
-    /** From any thread. */
+    /**
+     * From any thread.
+     *
+     * @param ofView where the view that it belongs to keeps its failures, or null for a watch of the application's
+     */
     static Watcher start(
             Dispatcher dispatcher,
             String space,
             WatchSpec spec,
-            boolean forView,
+            @Nullable RetryLog ofView,
             Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
+        RetryLog retries = ofView != null
+                ? ofView
+                : new RetryLog(dispatcher, "The watch of prefix " + Failures.quote(spec.wire.getPrefix()));
         Watcher watcher =
-                new Watcher(dispatcher, spec.wire.toBuilder().setSpace(space).build(), listener);
-        if (!dispatcher.onLoop(() -> watcher.begin(forView))) {
+                new Watcher(dispatcher, spec.wire.toBuilder().setSpace(space).build(), retries, listener);
+        if (!dispatcher.onLoop(() -> watcher.begin(ofView != null))) {
             watcher.end(Dispatcher.closed());
         }
         return watcher;
@@ -118,14 +134,23 @@ final class Watcher {
         }
         Link chosen = dispatcher.router.forWatch(link);
         Failure refusal = dispatcher.router.refusal();
+        if (refusal == null && chosen == null) {
+            refusal = dispatcher.router.affinity.displacement();
+        }
         if (refusal != null) {
             stop(TactusException.of(refusal));
             return;
         }
+        if (generation >= 0 && generation != dispatcher.router.affinity.generation()) {
+            stop(TactusException.historyLost("this watch began"));
+            return;
+        }
         if (chosen == null) {
+            retries.failed(dispatcher.router.unreachable());
             reopenLater();
             return;
         }
+        generation = dispatcher.router.affinity.generation();
         link = chosen;
         try {
             leg = new Leg(chosen);
@@ -227,19 +252,33 @@ final class Watcher {
             subscription.request();
             timer = environment.schedule(PATIENCE_NANOS << Math.min(silences, MOST_DOUBLINGS), () -> {
                 silences++;
+                retries.failed(new UnavailableException(
+                        Reason.REASON_NO_REPLICA, "the watch got no message from " + at.describe()));
                 reopenLater();
             });
         }
 
-        private void onMessage(WatchResponse message) {
+        private void onMessage(WatchResponse received) {
             if (leg != this) {
                 return;
             }
+            retries.succeeded();
             cancelTimer();
             repeats = 0;
             silences = 0;
-            next = next.toBuilder().setToken(message.getToken()).build();
-            started.complete(Times.instant(message.getProgress()));
+            next = next.toBuilder().setToken(received.getToken()).build();
+            started.complete(Times.instant(received.getProgress()));
+            WatchResponse message;
+            try {
+                message = parts.add(received);
+            } catch (TactusException tooLarge) {
+                stop(tooLarge);
+                return;
+            }
+            if (message == null) {
+                ask();
+                return;
+            }
             deliver(message);
             stalledNanos = keepsUp(message) ? 0 : stalledNanos + environment.nanoTime() - askedAt;
             if (stalledNanos > PATIENCE_NANOS && !at.equals(dispatcher.router.forWatch(at))) {
@@ -263,6 +302,8 @@ final class Watcher {
                 stop(TactusException.of(cause));
             } else {
                 setback = cause;
+                at.onRefusal(cause, generation);
+                retries.failed(TactusException.of(cause));
                 reopenLater();
             }
         }

@@ -98,7 +98,10 @@ class DataTest extends LoopbackTest {
                 "localhost:0",
                 "localhost:70000",
                 "http://localhost:1",
-                "local_host:1",
+                "local host:1",
+                "-host:1",
+                "[nowhere]:1",
+                "[::g]:1",
                 "me@localhost:1")) {
             refused(() -> Tactus.connect(address), "is not HOST:PORT");
         }

@@ -1,6 +1,7 @@
 package dev.tactus.internal.environment;
 
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.RunStreamRequest;
 import dev.tactus.v1.RunStreamResponse;
 import io.grpc.MethodDescriptor;
@@ -15,6 +16,9 @@ public interface Connection {
     boolean isWritable();
 
     void send(RunStreamRequest message);
+
+    /** Sets the position that later unary and server-streaming calls carry as metadata. */
+    default void setPosition(Position position) {}
 
     /** Makes a unary call. One whose fate is not known fails with {@code REASON_OUTCOME_UNKNOWN}. */
     <Q, R> void call(MethodDescriptor<Q, R> method, Q request, Consumer<R> onResponse, Consumer<Failure> onFailure);

@@ -1,5 +1,8 @@
 package dev.tactus.internal.environment;
 
+import java.util.List;
+import java.util.function.Consumer;
+
 /**
  * A client's only source of time, chance, threads and connections. Given the same events in the same order, a client
  * that is used through its async methods does the same things.
@@ -28,6 +31,19 @@ public interface Environment {
 
     /** Starts to open a stream to a node. Called on the loop; the listener is never called within this call. */
     Connection connect(String address, Connection.Listener listener);
+
+    /** As {@link #connect}, at one of the hosts that {@link #resolve} gave for the address. */
+    default Connection connectAt(String address, String host, Connection.Listener listener) {
+        return connect(host, listener);
+    }
+
+    /**
+     * Finds the hosts that an address stands for. It gives none if it cannot tell, or if the address is best dialled as
+     * it is. Called on the loop, where it also answers, perhaps within this call.
+     */
+    default void resolve(String address, Consumer<List<String>> hosts) {
+        hosts.accept(List.of());
+    }
 
     /**
      * Gives hard runs a loop and callback threads that soft work cannot hold up, with the same clock. Called at most

@@ -1,0 +1,49 @@
+package dev.tactus;
+
+import dev.tactus.internal.format.Times;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.WatchResponse;
+import org.jspecify.annotations.Nullable;
+
+/** Joins the parts of a change set that was too large for one message of a watch. */
+final class ChangeSetParts {
+    private static final long MOST_BYTES = 256 << 20;
+
+    private dev.tactus.v1.ChangeSet.@Nullable Builder begun;
+    private long bytes;
+
+    /**
+     * Returns the message with only whole change sets in it, or null if more parts must come first. A partial change
+     * set is alone in its message.
+     *
+     * @throws TactusException if the parts pass the limit
+     */
+    @Nullable
+    WatchResponse add(WatchResponse message) {
+        if (message.getTransactionsCount() == 0) {
+            return begun == null ? message : null;
+        }
+        dev.tactus.v1.ChangeSet part = message.getTransactions(0);
+        if (begun == null && !part.getPartial()) {
+            return message;
+        }
+        bytes += part.getSerializedSize();
+        if (bytes > MOST_BYTES) {
+            throw new TactusException(
+                    Reason.REASON_LIMIT_EXCEEDED,
+                    "the changes at %s come to more than %s MiB, which is a watch's limit; watch a longer prefix, or start after that time"
+                            .formatted(Times.describe(Times.nanos(part.getTime())), MOST_BYTES >> 20));
+        }
+        dev.tactus.v1.ChangeSet.Builder joined =
+                begun == null ? part.toBuilder() : begun.addAllChanges(part.getChangesList());
+        if (part.getPartial()) {
+            begun = joined;
+            return null;
+        }
+        begun = null;
+        bytes = 0;
+        return message.toBuilder()
+                .setTransactions(0, joined.clearPartial().setToken(part.getToken()))
+                .build();
+    }
+}

@@ -1,0 +1,45 @@
+package dev.tactus;
+
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Keeps the retries of a watch or a view, which have no deadline, from going on in silence. For any thread. */
+final class RetryLog {
+    private static final long FIRST_WARNING_NANOS = Duration.ofSeconds(30).toNanos();
+    private static final long LATER_WARNINGS_NANOS = Duration.ofMinutes(5).toNanos();
+
+    private final Dispatcher dispatcher;
+    private final String subject;
+    private @Nullable TactusException last;
+    private long since;
+    private long warnAt;
+
+    /** @param subject as it begins a sentence */
+    RetryLog(Dispatcher dispatcher, String subject) {
+        this.dispatcher = dispatcher;
+        this.subject = subject;
+    }
+
+    synchronized Optional<TactusException> lastFailure() {
+        return Optional.ofNullable(last);
+    }
+
+    synchronized void succeeded() {
+        last = null;
+    }
+
+    synchronized void failed(TactusException cause) {
+        long now = dispatcher.environment.nanoTime();
+        if (last == null) {
+            since = now;
+            warnAt = now + FIRST_WARNING_NANOS;
+        }
+        last = cause;
+        if (now - warnAt >= 0) {
+            warnAt = now + LATER_WARNINGS_NANOS;
+            dispatcher.warn("%s has made no progress for %s s, and goes on trying: %s"
+                    .formatted(subject, Duration.ofNanos(now - since).toSeconds(), cause.getMessage()));
+        }
+    }
+}
