@@ -338,10 +338,15 @@ public final class Participant {
          * or whose log is purged up to the store's very position.
          */
         private boolean follows(Delivery next) {
-            return disk.stamp() == 0 || (next.getSafeTime() <= disk.stamp() && disk.stamp() < next.getStamp());
+            long stamp = disk.lastBatch().getTime();
+            return stamp == 0 || (next.getSafeTime() <= stamp && stamp < next.getStamp());
         }
 
         private void skip(Skip skip) {
+            if (segments.offHistory()) {
+                diverge("its batch at position " + disk.applied() + " is not part of the leader's history");
+                return;
+            }
             segments.dropDisplaced(this::dropped);
             lastCopy = segments.lastCopy(skip).orElse(null);
             if (lastCopy != null) {
@@ -375,7 +380,7 @@ public final class Participant {
         private Progress progress() {
             return Progress.newBuilder()
                     .setApplied(disk.applied())
-                    .setStamp(disk.stamp())
+                    .setStamp(disk.lastBatch().getTime())
                     .setStored(disk.stored())
                     .setFlushed(disk.flushed())
                     .build();

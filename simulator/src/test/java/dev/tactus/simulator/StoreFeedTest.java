@@ -28,6 +28,7 @@ import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.simulator.world.Machine;
 import dev.tactus.simulator.world.MemoryRows;
 import dev.tactus.simulator.world.World;
+import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Space;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -54,6 +55,7 @@ class StoreFeedTest {
     private final Map<String, Consumer<Envelope>> mailboxes = new HashMap<>();
     private final List<String> divergences = new ArrayList<>();
     private final MemoryRows rows = new MemoryRows();
+    private final ClusterHistory.Builder history = ClusterHistory.newBuilder().setCluster("cluster");
     private UnaryOperator<Envelope> network = UnaryOperator.identity();
     private Duration copyPageDelay = Duration.ZERO;
     private Incarnation process;
@@ -104,6 +106,18 @@ class StoreFeedTest {
     }
 
     @Test
+    void aStoreOnAnotherHistoryIsKeptEvenIfThatOfTheLeaderIsPurgedPastIt() {
+        process.kill();
+        log.rewind(5);
+        lead(2, "p");
+        commit(15);
+        log.purged = 15;
+        lead(3, "p");
+
+        assertRefusedAndKept("is not part of the leader's history");
+    }
+
+    @Test
     void aLeaderOnAnotherHistoryCannotHaveASegmentDropped() {
         process.kill();
         log.rewind(8);
@@ -148,15 +162,17 @@ class StoreFeedTest {
     }
 
     @Test
-    void aFeedWhoseReadOfTheLogIsNeverAnsweredStartsAgain() {
+    void aFeedWhoseCheckIsNeverAnsweredCountsForNoPurgeAndStartsAgain() {
         log.unanswered = 1;
         lead(2, "p");
         world.runFor(Duration.ofSeconds(10));
         assertThat(serves("p")).isFalse();
+        assertThat(fanout.feed("p").hasFlushed(SEGMENT, 0)).isFalse();
 
         world.runFor(Duration.ofSeconds(10));
 
         assertThat(serves("p")).isTrue();
+        assertThat(fanout.feed("p").hasFlushed(SEGMENT, 0)).isTrue();
     }
 
     @Test
@@ -242,6 +258,9 @@ class StoreFeedTest {
             fanout.stop();
             world.runFor(Duration.ofSeconds(2));
         }
+        history.addLeadershipsBuilder()
+                .setId(term)
+                .setPreviousTime(log.entries.get(log.entries.size() - 1).batch().getStamp());
         Fanout next = new Fanout(
                 host("leader", Role.ROLE_COORDINATOR, new Incarnation(machine)),
                 log,
@@ -263,9 +282,10 @@ class StoreFeedTest {
                 assignment(replica));
     }
 
-    private static Assignment assignment(String... replicas) {
+    private Assignment assignment(String... replicas) {
         Assignment.Builder assignment = Assignment.newBuilder()
                 .setCluster("cluster")
+                .setHistory(history)
                 .addSpaces(SpaceRecord.newBuilder()
                         .setId(1)
                         .setCreatedPosition(1)

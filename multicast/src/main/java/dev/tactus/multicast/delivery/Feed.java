@@ -108,9 +108,9 @@ public final class Feed {
         return live() && holdings.contains(segment);
     }
 
-    /** Whether the participant could recover this segment up to a position without the log. */
+    /** Whether the participant could recover this segment up to a position without the log. An unchecked store could not. */
     public boolean hasFlushed(SegmentId segment, long position) {
-        return holdings.contains(segment) && progress.getFlushed() >= position;
+        return stage != Stage.CHECKING && holdings.contains(segment) && progress.getFlushed() >= position;
     }
 
     /** Whether the participant's store is so far behind that more deliveries could get it cut off. */

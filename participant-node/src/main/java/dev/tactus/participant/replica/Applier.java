@@ -1,6 +1,7 @@
 package dev.tactus.participant.replica;
 
 import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.Positions;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
@@ -54,7 +55,7 @@ public final class Applier {
                         observer);
             }
         }
-        disk.advance(delivery.getPosition(), delivery.getStamp());
+        disk.advance(delivery.getPosition(), Positions.at(segments.history(), delivery.getStamp()));
         copier.delivered(delivery.getStamp());
         times = delivery.toBuilder().clearDecisions().build();
         firstCarried = delivery.getSafeTimesList().stream()

@@ -1,6 +1,7 @@
 package dev.tactus.participant.replica;
 
 import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.Positions;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Holdings;
@@ -14,6 +15,7 @@ import dev.tactus.multicast.link.ProtocolViolation;
 import dev.tactus.participant.store.Disk;
 import dev.tactus.participant.store.Histories;
 import dev.tactus.v1.ClusterHistory;
+import dev.tactus.v1.Position;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -115,6 +117,12 @@ public final class Segments {
         }
     }
 
+    /** Whether the leader's list of leaderships leaves out the store's last batch. That shows even after a purge. */
+    public boolean offHistory() {
+        Position last = disk.lastBatch().toBuilder().setCluster(cluster).build();
+        return Positions.match(last, history, Long.MAX_VALUE) == Positions.Match.LOST;
+    }
+
     /** The highest term that the store has followed. */
     public long term() {
         return term;
@@ -167,7 +175,7 @@ public final class Segments {
         }
         partial.forEach(histories::drop);
         save();
-        disk.advance(position, 0);
+        disk.advance(position, Position.getDefaultInstance());
     }
 
     public SegmentId segmentOf(int space, Key key) {

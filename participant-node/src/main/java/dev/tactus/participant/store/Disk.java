@@ -3,6 +3,7 @@ package dev.tactus.participant.store;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.StoreHeader;
+import dev.tactus.v1.Position;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -22,7 +23,7 @@ public final class Disk {
     private final StoreHeader openingHeader;
     private List<RowStore.Change> changes = new ArrayList<>();
     private long applied;
-    private long stamp;
+    private Position lastBatch;
     private long written;
     private long stored;
     private long flushed;
@@ -39,7 +40,7 @@ public final class Disk {
         this.openingHeader = readHeader(storage.rows());
         byte[] position = storage.rows().get(Layout.POSITION);
         this.applied = Layout.position(position);
-        this.stamp = Layout.stamp(position);
+        this.lastBatch = Layout.batch(position);
         this.written = applied;
         this.stored = applied;
         this.flushed = applied;
@@ -63,16 +64,16 @@ public final class Disk {
     /**
      * All changes of the log up to this position have been made. Call it before asking for anything else.
      *
-     * @param batchStamp that of the batch at this position, or zero if it is not known
+     * @param batch the stamp and the leadership of the batch at this position, or zero where they are not known
      */
-    public void advance(long position, long batchStamp) {
+    public void advance(long position, Position batch) {
         applied = position;
-        stamp = batchStamp;
+        lastBatch = batch;
     }
 
-    /** That of the batch at the applied position, or zero if it is not known. */
-    public long stamp() {
-        return stamp;
+    /** What {@link #advance} was last told of the batch at the applied position. It need not name the cluster. */
+    public Position lastBatch() {
+        return lastBatch;
     }
 
     public long applied() {
@@ -162,7 +163,7 @@ public final class Disk {
         List<RowStore.Change> batch = changes;
         changes = new ArrayList<>();
         written = position;
-        batch.add(new RowStore.Change.Put(Layout.POSITION, Layout.position(position, stamp)));
+        batch.add(new RowStore.Change.Put(Layout.POSITION, Layout.position(position, lastBatch)));
         submit(
                 rows -> {
                     rows.write(batch);

@@ -6,6 +6,7 @@ import com.google.protobuf.UnsafeByteOperations;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Write;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.Value;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * 00 'h'                                      StoreHeader
- * 00 'p'                                      the applied position:8, then its batch's stamp:8 if that is known
+ * 00 'p'                                      the applied position:8, then its batch's stamp:8 and leadership:8
  * 01 space:4 segment:2 key+1 00 ~point:8      a Value; empty for a deletion; ff delta:8; or fe point:8
  * </pre>
  *
@@ -26,8 +27,8 @@ import org.jspecify.annotations.Nullable;
  * <p>An fe row stands for versions that were trimmed away, from its own point up to the one that it holds.
  * Format 1 is the same but has no such rows, so it opens as it is.
  *
- * <p>The stamp needs no new format. A release that does not know it reads only the position, and removes the stamp when
- * it writes the next one.
+ * <p>The stamp and the leadership need no new format. A release that does not know them reads only the position, and
+ * removes them when it writes the next one.
  */
 final class Layout {
     static final int FORMAT = 2;
@@ -47,10 +48,11 @@ final class Layout {
 
     private Layout() {}
 
-    static byte[] position(long position, long stamp) {
-        return ByteBuffer.allocate(2 * Long.BYTES)
+    static byte[] position(long position, Position batch) {
+        return ByteBuffer.allocate(3 * Long.BYTES)
                 .putLong(position)
-                .putLong(stamp)
+                .putLong(batch.getTime())
+                .putLong(batch.getLeadership())
                 .array();
     }
 
@@ -59,11 +61,13 @@ final class Layout {
         return stored == null ? 0 : ByteBuffer.wrap(stored).getLong();
     }
 
-    /** Zero if the position's row has none. */
-    static long stamp(byte @Nullable [] stored) {
-        return stored == null || stored.length == Long.BYTES
-                ? 0
-                : ByteBuffer.wrap(stored).getLong(Long.BYTES);
+    /** The stamp and the leadership in the position's row, which are zero if it has none. */
+    static Position batch(byte @Nullable [] stored) {
+        ByteBuffer row = ByteBuffer.wrap(Arrays.copyOf(stored == null ? new byte[0] : stored, 3 * Long.BYTES));
+        return Position.newBuilder()
+                .setTime(row.getLong(Long.BYTES))
+                .setLeadership(row.getLong(2 * Long.BYTES))
+                .build();
     }
 
     static byte[] row(SegmentId segment, Key key, long point) {

@@ -13,6 +13,7 @@ import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.StoreHeader;
 import dev.tactus.internal.v1.Versions;
 import dev.tactus.internal.v1.Write;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.Value;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -101,6 +102,7 @@ class HistoriesTest {
     void aReopenedStoreResumesFromTheFlushedPosition() throws IOException {
         Key key = Key.of("k");
         Value value = Value.newBuilder().setText("kept").build();
+        Position batch = Position.newBuilder().setTime(5).setLeadership(7).build();
         try (RocksRowStore rows = RocksRowStore.open(directory)) {
             Disk disk = disk(rows);
             new Histories(disk, 0)
@@ -109,7 +111,7 @@ class HistoriesTest {
                             key,
                             5,
                             Write.newBuilder().setValue(value).build());
-            disk.advance(17, 5);
+            disk.advance(17, batch);
             disk.flush(() -> {});
             drain();
             assertThat(disk.flushed()).isEqualTo(17);
@@ -117,7 +119,7 @@ class HistoriesTest {
 
         try (RocksRowStore rows = RocksRowStore.open(directory)) {
             assertThat(disk(rows).applied()).isEqualTo(17);
-            assertThat(disk(rows).stamp()).isEqualTo(5);
+            assertThat(disk(rows).lastBatch()).isEqualTo(batch);
             assertThat(Queries.at(rows, segment(key), key, 5).value()).isEqualTo(value);
         }
     }
