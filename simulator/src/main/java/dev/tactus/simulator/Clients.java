@@ -139,7 +139,11 @@ final class Clients {
         public Options options() {
             Duration timeout = !hasty
                     ? Duration.ofSeconds(30)
-                    : world.chance(0.1) ? Duration.ofNanos(world.between(100_000, 8_000_000)) : Duration.ofSeconds(5);
+                    : world.chance(0.1)
+                            ? Duration.ofNanos(world.between(100_000, 8_000_000))
+                            : world.chance(0.06)
+                                    ? Duration.ofNanos(world.anyScale(Duration.ofSeconds(1)))
+                                    : Duration.ofSeconds(5);
             Options options = Options.within(timeout).priority(world.chance(0.2) ? 1 : 0);
             return hasty && world.chance(0.5) ? options.lease(Duration.ofMillis(world.between(100, 1_000))) : options;
         }

@@ -20,6 +20,7 @@ import dev.tactus.simulator.past.Past;
 import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.NodeStatus;
+import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.SegmentStatus;
 import dev.tactus.v1.Value;
 import java.time.Duration;
@@ -120,6 +121,10 @@ final class LogAudit {
             problems.add("a commit at " + stamp + " is past its deadline");
         }
         long point = commit.getPoint() == 0 ? stamp : commit.getPoint();
+        RunResponse response = commit.getOutcome().getResponse();
+        if (commit.hasOutcome() && Times.nanos(response.getSnapshotTime()) != point) {
+            problems.add("a commit at " + stamp + " reports another snapshot time than its point");
+        }
         if (point > stamp) {
             problems.add("a commit at " + stamp + " has a later point");
         }

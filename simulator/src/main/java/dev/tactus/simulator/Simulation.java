@@ -35,6 +35,9 @@ public final class Simulation {
     private static final Duration RECOVERY = Duration.ofSeconds(60);
     private static final int SEEDS_PER_TIMELY = 5;
 
+    /** These come when all else is over, so that no fault and no senior ends what they leave behind. */
+    private static final int LAST_CALLERS = 5;
+
     /**
      * How a run went.
      *
@@ -54,6 +57,7 @@ public final class Simulation {
     private final Past past;
     private final Readers readers;
     private final Clients clients;
+    private final PlainCallers plainCallers;
     private final List<String> problems = new ArrayList<>();
 
     private Simulation(World world, boolean timely) {
@@ -64,6 +68,7 @@ public final class Simulation {
         this.past = new Past(cluster.log());
         this.readers = new Readers(world, past);
         this.clients = new Clients(cluster, plan, recorder, readers);
+        this.plainCallers = new PlainCallers(cluster, past, problems::add);
     }
 
     /** Runs a seed, and tells the tracer, if there is one, of every message and fault. */
@@ -109,6 +114,9 @@ public final class Simulation {
         } else {
             for (int round = 0; round < plan.rounds(); round++) {
                 round(clocks, nemesis);
+                if (world.chance(0.25)) {
+                    world.after(nemesis.awhile().toNanos() / 4, () -> plainCallers.start(2, false));
+                }
                 world.runFor(nemesis.awhile().dividedBy(2).plusMillis(10));
             }
         }
@@ -137,6 +145,10 @@ public final class Simulation {
                             .finish(tactus.space(job.space().getName()), actor)
                             .thenApply(done -> true));
         }
+        awaitWhole(0);
+        plainCallers.start(LAST_CALLERS, true);
+        require("a caller was not checked", plainCallers::checked);
+        problems.addAll(HoldAudit.problems(cluster));
         GetStatusResponse status = awaitWhole(awaitWhole(0).getPosition());
         require("a store did not catch up", () -> LogAudit.storedPast(cluster, status.getPosition()));
         problems.addAll(LogAudit.problems(cluster, past, status));

@@ -15,18 +15,26 @@ import dev.tactus.simulator.world.DiskThread;
 import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.simulator.world.Machine;
 import dev.tactus.simulator.world.MemoryRows;
+import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A node of a simulated cluster, through all its crashes and restarts. */
 public final class SimulatedNode {
     /** One run of the node. */
-    record Running(Incarnation process, Gateway gateway, ClockSync sync, Map<Role, Consumer<Envelope>> roles) {}
+    record Running(
+            Incarnation process,
+            Gateway gateway,
+            ClockSync sync,
+            Map<Role, Consumer<Envelope>> roles,
+            List<Consumer<ObjLongConsumer<String>>> holders) {}
 
     private final Cluster cluster;
 
@@ -76,6 +84,13 @@ public final class SimulatedNode {
         return Optional.ofNullable(running).map(Running::sync);
     }
 
+    /** Reports how much of each kind of thing its roles hold for calls and transactions. */
+    public void countHeld(ObjLongConsumer<String> held) {
+        if (running != null) {
+            running.holders().forEach(holder -> holder.accept(held));
+        }
+    }
+
     /** Does nothing if it is up. */
     public void start() {
         if (running != null) {
@@ -86,6 +101,7 @@ public final class SimulatedNode {
         ClockSync sync = new ClockSync(machine);
         Gateway gateway = new Gateway(host(process, Role.ROLE_GATEWAY), member, cluster.coordinators(), sync);
         roles.put(Role.ROLE_GATEWAY, gateway::receive);
+        List<Consumer<ObjLongConsumer<String>>> holders = new ArrayList<>(List.of(gateway::countHeld));
         process.execute(gateway::start);
         if (member.getCoordinator()) {
             Coordinator coordinator = new Coordinator(
@@ -96,6 +112,7 @@ public final class SimulatedNode {
                     new Coordinator.Settings(
                             cluster.coordinators(), cluster.shape().checkpointBytes()));
             roles.put(Role.ROLE_COORDINATOR, coordinator::receive);
+            holders.add(coordinator::countHeld);
             process.execute(coordinator::start);
         }
         if (member.getParticipant()) {
@@ -108,9 +125,10 @@ public final class SimulatedNode {
                             new DiskThread(process),
                             cluster.shape().cacheBytes()));
             roles.put(Role.ROLE_PARTICIPANT, participant::receive);
+            holders.add(participant::countHeld);
             process.execute(participant::start);
         }
-        running = new Running(process, gateway, sync, roles);
+        running = new Running(process, gateway, sync, roles, holders);
     }
 
     /** Like a loss of power: its store keeps only some of what was not flushed. */

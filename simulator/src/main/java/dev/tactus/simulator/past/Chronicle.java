@@ -22,10 +22,12 @@ public final class Chronicle {
     private final NavigableMap<Long, Long> pointsByStamp = new TreeMap<>();
     private long horizon;
     private long trimTime;
+    private List<String> reads;
 
     Chronicle(SpaceRecord created) {
         this.created = created;
         this.horizon = created.getHorizon();
+        this.reads = created.getSettings().getReadsList();
     }
 
     public SpaceRecord created() {
@@ -34,6 +36,15 @@ public final class Chronicle {
 
     public String name() {
         return created.getSettings().getName();
+    }
+
+    /** The other spaces that it reads by now. */
+    public List<String> reads() {
+        return reads;
+    }
+
+    void reads(List<String> others) {
+        reads = others;
     }
 
     /** With the items of queues. */
@@ -75,7 +86,7 @@ public final class Chronicle {
         return pointsByStamp.headMap(stamp, true).values().stream().reduce(0L, Math::max);
     }
 
-    List<String> keys() {
+    public List<String> keys() {
         return writes.keySet().stream()
                 .filter(key -> key.compareTo(Key.LAST) < 0)
                 .map(Key::text)

@@ -49,6 +49,10 @@ public final class Past {
             spaces.put(decision.getSpace().getId(), new Chronicle(decision.getSpace()));
         } else if (decision.hasCommit()) {
             space(decision.getCommit().getSpace()).add(decision.getStamp(), decision.getCommit());
+        } else if (decision.hasSettings()) {
+            spaces.values().stream()
+                    .filter(space -> space.name().equals(decision.getSettings().getName()))
+                    .forEach(space -> space.reads(decision.getSettings().getReadsList()));
         } else if (decision.hasHorizon()) {
             space(decision.getHorizon().getSpace()).raise(decision.getHorizon());
         }

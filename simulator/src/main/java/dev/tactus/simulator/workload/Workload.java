@@ -30,7 +30,8 @@ public interface Workload {
                 new Services(),
                 new Plant(),
                 new Reports(),
-                new Derivations());
+                new Derivations(),
+                new WriteSkew());
     }
 
     /** Whether a transaction ended by its own abort, check or bound, or {@link Missed}, as the workloads expect. */

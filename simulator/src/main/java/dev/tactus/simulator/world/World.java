@@ -55,6 +55,12 @@ public final class World {
         return between(least.toNanos(), most.toNanos());
     }
 
+    /** From one nanosecond up to a duration, with each order of magnitude as likely as the next. */
+    public long anyScale(Duration most) {
+        long nanos = most.toNanos();
+        return between(1, Math.max(1, nanos >> between(0, Long.SIZE - Long.numberOfLeadingZeros(nanos))));
+    }
+
     public boolean chance(double probability) {
         return random.nextDouble() < probability;
     }
