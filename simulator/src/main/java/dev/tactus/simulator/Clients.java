@@ -131,7 +131,9 @@ final class Clients {
         @Override
         public CompletableFuture<?> think() {
 
-            Duration most = hasty && world.chance(0.01) ? Duration.ofSeconds(3) : Duration.ofMillis(2);
+            Duration most = hasty && world.chance(0.01)
+                    ? Duration.ofSeconds(3)
+                    : Duration.ofMillis(world.chance(0.15) ? 40 : 2);
             return host.sleep(world.chance(0.5) ? 0 : world.between(Duration.ZERO, most));
         }
 

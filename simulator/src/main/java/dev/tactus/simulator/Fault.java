@@ -1,6 +1,7 @@
 package dev.tactus.simulator;
 
 import dev.tactus.internal.format.Lane;
+import dev.tactus.internal.v1.Role;
 import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.simulator.world.Incarnation;
@@ -99,6 +100,32 @@ enum Fault {
             });
         }
     },
+    /**
+     * Every segment gets a new epoch under the same leader, while some clients stand still in the midst of their transactions.
+     * The others work on before and after, so the sleepers wake to owners that know nothing of what happened.
+     */
+    NEW_EPOCHS {
+        @Override
+        void strike(Nemesis nemesis) {
+            Cluster cluster = nemesis.cluster();
+            World world = cluster.world();
+            List<Incarnation> sleepers = nemesis.clients().processes().stream()
+                    .skip(1)
+                    .filter(client -> world.chance(0.7))
+                    .toList();
+            sleepers.forEach(Incarnation::pause);
+            world.after(
+                    Duration.ofMillis(50).toNanos(),
+                    () -> cluster.lose(envelope ->
+                            !nemesis.healed() && envelope.hasFrame() && envelope.getToRole() == Role.ROLE_PARTICIPANT));
+            world.after(Duration.ofMillis(300).toNanos(), () -> {
+                cluster.lose(envelope -> false);
+                nemesis.clients().straggle(Duration.ofMillis(200));
+            });
+            world.after(Duration.ofMillis(800).toNanos(), () -> sleepers.forEach(Incarnation::resume));
+        }
+    },
+
     /** Another node wins an election that the leader may not hear of. */
     COUP {
         @Override

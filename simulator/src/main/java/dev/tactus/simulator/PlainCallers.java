@@ -99,7 +99,7 @@ final class PlainCallers {
                 return;
             }
             send(request.setKeepOpen(true).addAllSteps(world.chance(0.7) ? List.of() : steps()), lease, handle -> {
-                long pause = world.chance(0.5) ? 0 : Math.min(timeout, lease) + world.anyScale(Duration.ofMillis(50));
+                long pause = world.chance(0.3) ? 0 : Math.min(timeout, lease) + world.anyScale(Duration.ofMillis(50));
                 world.after(pause, () -> goOn(handle, lease));
             });
         }

@@ -40,7 +40,8 @@ final class PlantedFaults {
                     leader(
                             "transaction/Transactions",
                             "if (transaction.contacts().doomed()) {",
-                            "if (transaction.contacts().doomed() && !transaction.tree().root().accepting()) {"),
+                            "if (transaction.contacts().doomed() && transaction.tree().nodes().stream()"
+                                    + ".anyMatch(node -> !node.accepting() || node.errands().waitedFor(0))) {"),
                     leader(
                             "commit/Submission",
                             "if (stamp > transaction.terms().deadline()) {",
