@@ -58,6 +58,7 @@ public final class Simulation {
     private final Readers readers;
     private final Clients clients;
     private final PlainCallers plainCallers;
+    private final ReplicaAudit replicas;
     private final List<String> problems = new ArrayList<>();
 
     private Simulation(World world, boolean timely) {
@@ -69,6 +70,7 @@ public final class Simulation {
         this.readers = new Readers(world, past);
         this.clients = new Clients(cluster, plan, recorder, readers);
         this.plainCallers = new PlainCallers(cluster, past, problems::add);
+        this.replicas = new ReplicaAudit(cluster, problems::add);
     }
 
     /** Runs a seed, and tells the tracer, if there is one, of every message and fault. */
@@ -157,6 +159,7 @@ public final class Simulation {
     private void round(ClockAudit clocks, Nemesis nemesis) {
         clocks.check();
         clients.burst();
+        replicas.round();
         for (long faults = world.between(0, 2); faults > 0; faults--) {
             Fault fault = world.pick(plan.faults());
             nemesis.soon(() -> nemesis.strike(fault));

@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One root as the owners know it: its time, the tenures that it relies on, and who must hear of its end. */
@@ -305,12 +306,21 @@ public final class Contacts {
 
     @Nullable
     Tenure owner(int segment) {
-        return leader.router().owner(new SegmentId(space().getId(), segment));
+        return find(segment, leader.router()::owner);
     }
 
     @Nullable
     Feed replica(int segment) {
-        return leader.router().replica(new SegmentId(space().getId(), segment));
+        return find(segment, leader.router()::replica);
+    }
+
+    private <T> @Nullable T find(int index, Function<SegmentId, @Nullable T> lookup) {
+        SegmentId segment = new SegmentId(space().getId(), index);
+        T found = lookup.apply(segment);
+        if (found == null) {
+            leader.router().failIfUnavailable(segment, abort);
+        }
+        return found;
     }
 
     /** From now on the end of this tenure aborts the root. */

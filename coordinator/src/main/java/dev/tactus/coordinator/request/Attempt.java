@@ -12,6 +12,7 @@ import dev.tactus.coordinator.transaction.Transaction;
 import dev.tactus.coordinator.transaction.Transactions;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Reply;
@@ -178,6 +179,11 @@ final class Attempt implements Submission.Caller {
      */
     private void retryOrFail(Failure failure) {
         boolean whole = request.getTransaction().isEmpty() && !request.getKeepOpen();
+        if (failure.getReason() == Reason.REASON_NO_REPLICA && !(whole && strand.isRoot())) {
+            // Callers repeat a request after NO_REPLICA, but here it is the whole transaction that must run again.
+            answer.fail(Failures.of(Reason.REASON_FAILOVER, failure.getMessage()));
+            return;
+        }
         boolean retryable =
                 failure.getReason() == Reason.REASON_CONFLICT || failure.getReason() == Reason.REASON_FAILOVER;
         if (!whole || !retryable || failure.getDepth() != base.depth()) {

@@ -141,6 +141,7 @@ final class ExactlyOnce {
             case REASON_CONFLICT,
                     REASON_FAILOVER,
                     REASON_LEASE_EXPIRED,
+                    REASON_NO_REPLICA,
                     REASON_OVERLOADED,
                     REASON_STORAGE_FULL,
                     REASON_TOO_STALE,

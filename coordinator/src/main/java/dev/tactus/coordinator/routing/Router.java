@@ -2,6 +2,7 @@ package dev.tactus.coordinator.routing;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.placement.SegmentAvailability;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.OwnerReply;
@@ -11,6 +12,7 @@ import dev.tactus.multicast.delivery.Fanout;
 import dev.tactus.multicast.delivery.Feed;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.ProtocolViolation;
+import dev.tactus.v1.Failure;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -39,6 +41,7 @@ public final class Router implements Fanout.Listener {
     private final Loop loop;
     private final Sequencer sequencer;
     private final Owners owners;
+    private final SegmentAvailability availability;
     private final Listener listener;
     private final Map<Long, Asked> asked = new LinkedHashMap<>();
     private final Map<Long, Runnable> parked = new LinkedHashMap<>();
@@ -52,6 +55,7 @@ public final class Router implements Fanout.Listener {
         this.loop = host.loop();
         this.sequencer = sequencer;
         this.owners = new Owners(host.self().id(), catalog, fanout, sequencer, this::wakeSoon);
+        this.availability = new SegmentAvailability(host, catalog, fanout, sequencer, this::wakeSoon);
         this.listener = listener;
     }
 
@@ -68,6 +72,11 @@ public final class Router implements Fanout.Listener {
         }
         List<Feed> ready = owners.readyReplicas(segment);
         return ready.isEmpty() ? null : ready.get(0);
+    }
+
+    /** If no replica has been able to serve a segment for a while, tells a transaction that waits for it, after this call. */
+    public void failIfUnavailable(SegmentId segment, Consumer<Failure> abort) {
+        availability.failure(segment).ifPresent(failure -> loop.execute(() -> abort.accept(failure)));
     }
 
     /** How many transactions wait for a reservation, holding nothing. */
@@ -88,6 +97,7 @@ public final class Router implements Fanout.Listener {
     /** Replicas report at about the same time, and the first to do so should not get every segment. */
     @Override
     public void changed() {
+        availability.changed();
         wakeSoon();
         if (!reviewQueued) {
             reviewQueued = true;

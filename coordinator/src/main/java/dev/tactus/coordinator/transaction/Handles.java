@@ -132,7 +132,9 @@ public final class Handles {
     /** A caller who hears that the cluster is overloaded tries the same handle again, and must then learn that it is gone. */
     private void remember(String handle, @Nullable Failure failure, Transaction transaction) {
         if (failure != null && failure.getReason() != Reason.REASON_OVERLOADED) {
-            failed.put(handle, new Failed(failure, transaction.terms().need()));
+            // Callers repeat a request after NO_REPLICA, but it is the whole transaction that must run again.
+Failure told = failure.getReason() == Reason.REASON_NO_REPLICA ? Failures.of(Reason.REASON_FAILOVER, failure.getMessage()) : failure;
+failed.put(handle, new Failed(told, transaction.terms().need()));
             if (failed.size() > REMEMBERED_FAILURES) {
                 failed.remove(failed.keySet().iterator().next());
             }
