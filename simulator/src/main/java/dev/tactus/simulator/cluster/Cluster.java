@@ -84,6 +84,12 @@ public final class Cluster {
         nodes.values().forEach(SimulatedNode::start);
     }
 
+    /** Crashes every node, and puts all back as they were when the log had so many batches. The stores replay those. */
+    public void rewind(int batches) {
+        nodes.values().forEach(SimulatedNode::wipeStore);
+        log.rewind(batches);
+    }
+
     /** Starts one more participant than the shape has. */
     public void join() {
         add(false).start();

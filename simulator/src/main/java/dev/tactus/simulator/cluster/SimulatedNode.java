@@ -34,7 +34,7 @@ public final class SimulatedNode {
             Gateway gateway,
             ClockSync sync,
             Map<Role, Consumer<Envelope>> roles,
-            List<Consumer<ObjLongConsumer<String>>> holders) {}
+            List<Consumer<ObjLongConsumer<String>>> holders, boolean firstRelease) {}
 
     private final Cluster cluster;
 
@@ -128,7 +128,7 @@ public final class SimulatedNode {
             holders.add(participant::countHeld);
             process.execute(participant::start);
         }
-        running = new Running(process, gateway, sync, roles, holders);
+        running = new Running(process, gateway, sync, roles, holders, runsFirstRelease());
     }
 
     /** Like a loss of power: its store keeps only some of what was not flushed. */
@@ -142,11 +142,15 @@ public final class SimulatedNode {
 
     /** Crashes it and replaces its disk with an empty one. */
     public void wipe() {
-        crash();
-        rows = new MemoryRows();
+        wipeStore();
         if (member.getCoordinator()) {
             cluster.log().wipe(machine);
         }
+    }
+
+    void wipeStore() {
+        crash();
+        rows = new MemoryRows();
     }
 
     /** Crashes it and puts this release on it, or else release 0.1.0 as {@link FirstRelease} imitates that. */

@@ -45,6 +45,18 @@ public final class LogGroup {
         replica.votes = false;
     }
 
+    /** Forgets all but the first so many batches. Every node must be down, and none may have compacted its log past them. */
+    public void rewind(int batches) {
+        committed.subList(batches, committed.size()).clear();
+        OrderedLog.Entry last = committed.get(batches - 1);
+        position = last.position();
+        current = new Leadership(last.batch().getTerm(), batches);
+        for (Replica replica : replicas.values()) {
+            replica.promisedTerm = current.term;
+            replica.known = batches;
+        }
+    }
+
     /** Every batch that has committed, whether or not any node knows that. */
     public List<OrderedLog.Entry> committed() {
         return Collections.unmodifiableList(committed);
