@@ -34,6 +34,8 @@ final class Clients {
     private long commits;
     private boolean hasty = true;
     private boolean onlyPast;
+    private long dawdlingUntil;
+    private long wakeAt;
 
     Clients(Cluster cluster, Plan plan, HistoryRecorder recorder, Readers readers) {
         this.readers = readers;
@@ -84,6 +86,13 @@ final class Clients {
         }));
     }
 
+    /** Sets the clients to work. Within the first while, all but one may stop to think until the second has passed. */
+    void dawdle(Duration within, Duration until) {
+        dawdlingUntil = world.now() + within.toNanos();
+        wakeAt = world.now() + until.toNanos();
+        straggle(Duration.ZERO);
+    }
+
     boolean idle() {
         return living.stream().allMatch(client -> client.due == 0);
     }
@@ -130,6 +139,9 @@ final class Clients {
 
         @Override
         public CompletableFuture<?> think() {
+            if (world.now() < dawdlingUntil && !equals(living.get(0)) && world.chance(0.4)) {
+                return host.sleep(wakeAt - world.now());
+            }
 
             Duration most = hasty && world.chance(0.01)
                     ? Duration.ofSeconds(3)

@@ -101,28 +101,23 @@ enum Fault {
         }
     },
     /**
-     * Every segment gets a new epoch under the same leader, while some clients stand still in the midst of their transactions.
-     * The others work on before and after, so the sleepers wake to owners that know nothing of what happened.
+     * Every segment gets a new epoch under the same leader, while some clients dawdle in the midst of their transactions.
+     * The others work before and after, so the slow ones go on under owners that know nothing of what they did.
      */
     NEW_EPOCHS {
         @Override
         void strike(Nemesis nemesis) {
             Cluster cluster = nemesis.cluster();
             World world = cluster.world();
-            List<Incarnation> sleepers = nemesis.clients().processes().stream()
-                    .skip(1)
-                    .filter(client -> world.chance(0.7))
-                    .toList();
-            sleepers.forEach(Incarnation::pause);
+            nemesis.clients().dawdle(Duration.ofMillis(30), Duration.ofMillis(900));
             world.after(
-                    Duration.ofMillis(50).toNanos(),
+                    Duration.ofMillis(100).toNanos(),
                     () -> cluster.lose(envelope ->
                             !nemesis.healed() && envelope.hasFrame() && envelope.getToRole() == Role.ROLE_PARTICIPANT));
-            world.after(Duration.ofMillis(300).toNanos(), () -> {
+            world.after(Duration.ofMillis(350).toNanos(), () -> {
                 cluster.lose(envelope -> false);
                 nemesis.clients().straggle(Duration.ofMillis(200));
             });
-            world.after(Duration.ofMillis(800).toNanos(), () -> sleepers.forEach(Incarnation::resume));
         }
     },
 

@@ -66,7 +66,10 @@ class ReplicaLossTest {
         assertThat(failure.getReason()).isEqualTo(Reason.REASON_NO_REPLICA);
         assertThat(failure.getMessage()).contains("of space \"default\"", "n2", "n3", "n4");
         assertThat(open.send(get("k")).reason()).isEqualTo(Reason.REASON_FAILOVER);
-        assertThat(open.commit().reason()).isEqualTo(Reason.REASON_FAILOVER); first.start(); rig.settle(); rig.run(patient().setRequestId("once")).committed();
+        assertThat(open.commit().reason()).isEqualTo(Reason.REASON_FAILOVER);
+        first.start();
+        rig.settle();
+        rig.run(patient().setRequestId("once")).committed();
     }
 
     @Test

@@ -133,8 +133,10 @@ public final class Handles {
     private void remember(String handle, @Nullable Failure failure, Transaction transaction) {
         if (failure != null && failure.getReason() != Reason.REASON_OVERLOADED) {
             // Callers repeat a request after NO_REPLICA, but it is the whole transaction that must run again.
-Failure told = failure.getReason() == Reason.REASON_NO_REPLICA ? Failures.of(Reason.REASON_FAILOVER, failure.getMessage()) : failure;
-failed.put(handle, new Failed(told, transaction.terms().need()));
+            Failure told = failure.getReason() == Reason.REASON_NO_REPLICA
+                    ? Failures.of(Reason.REASON_FAILOVER, failure.getMessage())
+                    : failure;
+            failed.put(handle, new Failed(told, transaction.terms().need()));
             if (failed.size() > REMEMBERED_FAILURES) {
                 failed.remove(failed.keySet().iterator().next());
             }

@@ -34,7 +34,8 @@ public final class SimulatedNode {
             Gateway gateway,
             ClockSync sync,
             Map<Role, Consumer<Envelope>> roles,
-            List<Consumer<ObjLongConsumer<String>>> holders, boolean firstRelease) {}
+            List<Consumer<ObjLongConsumer<String>>> holders,
+            boolean firstRelease) {}
 
     private final Cluster cluster;
 
