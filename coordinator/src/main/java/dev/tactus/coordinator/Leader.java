@@ -3,6 +3,7 @@ package dev.tactus.coordinator;
 import dev.tactus.coordinator.admin.Cuts;
 import dev.tactus.coordinator.admin.Horizons;
 import dev.tactus.coordinator.admin.JoinRules;
+import dev.tactus.coordinator.admin.LeaderHistory;
 import dev.tactus.coordinator.admin.NodeDesk;
 import dev.tactus.coordinator.admin.Purger;
 import dev.tactus.coordinator.admin.Registrar;
@@ -44,9 +45,11 @@ import dev.tactus.multicast.delivery.Feed;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.AbortTransactionResponse;
+import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.ObjLongConsumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -84,6 +87,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private final Requests requests;
     private final Registrar registrar;
     private final JoinRules joinRules;
+    private final LeaderHistory history;
     private final LeaseWait leaseWait;
     private final Purger purger;
     private final Horizons horizons;
@@ -137,7 +141,9 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
                 ledger.outcomes());
         this.status = new StatusReport(ledger, sequencer, fanout, router, reception, transactions, placer);
         this.soughtAt = host.nanos();
-        reception.assign(catalog.assignment());
+        this.history = new LeaderHistory(catalog, sequencer, random);
+        history.review();
+        reception.assign(history.assignment());
         fanout.start(router, catalog.assignment());
         for (Reception lane : List.of(reception, hardReception)) {
             settings.coordinators().forEach(lane::invite);
@@ -166,7 +172,8 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         if (reassign) {
             router.reassigned();
             fanout.assign(catalog.assignment());
-            reception.assign(catalog.assignment());
+            reception.assign(history.assignment());
+            history.review();
         }
         fanout.deliver(entry);
         if (reassign) {
@@ -288,10 +295,15 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
             return;
         }
         long asked = sequencer.clock().now() - call.getWaitedNanos();
-        leaseWait.then(() -> serve(call, asked, reply), reply);
+        leaseWait.then(() -> serve(call, asked, history.positioned(reply)), reply);
     }
 
     private void serve(Call call, long asked, Requester reply) {
+        Optional<Failure> otherHistory = history.refusal(call);
+        if (otherHistory.isPresent()) {
+            reply.accept(Reply.newBuilder().setFailure(otherHistory.get()));
+            return;
+        }
         if (catalog.spaces().isEmpty() && !call.hasGetStatus()) {
             awaitFirstSpace(call, asked, reply);
             return;

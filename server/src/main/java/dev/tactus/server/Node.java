@@ -30,8 +30,10 @@ import dev.tactus.server.peer.Dialer;
 import dev.tactus.server.peer.Mailboxes;
 import dev.tactus.server.peer.PeerNetwork;
 import dev.tactus.server.security.NodeSecurity;
+import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
+import dev.tactus.v1.Position;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -291,6 +293,16 @@ public final class Node implements AutoCloseable {
         @Override
         public boolean leads() {
             return gateway.leads();
+        }
+
+        @Override
+        public ClusterHistory history() {
+            return gateway.history();
+        }
+
+        @Override
+        public Position position() {
+            return gateway.position();
         }
 
         @Override

@@ -1,5 +1,6 @@
 package dev.tactus.server;
 
+import dev.tactus.internal.format.Positions;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.api.Backend;
@@ -8,6 +9,8 @@ import dev.tactus.server.loop.Fuse;
 import dev.tactus.server.loop.NettyLoop;
 import dev.tactus.server.peer.Address;
 import dev.tactus.server.peer.Mailboxes;
+import dev.tactus.v1.ClusterHistory;
+import dev.tactus.v1.Position;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Optional;
@@ -18,6 +21,9 @@ import java.util.function.Consumer;
 
 /** A node's real gRPC port with no roles behind it, so that a test decides when and how calls are answered. */
 public final class Port implements Backend, AutoCloseable {
+    private static final ClusterHistory HISTORY =
+            ClusterHistory.newBuilder().setCluster("00000000000000c1").build();
+
     public record Submitted(Call call, Consumer<Reply> done) {}
 
     public final Fuse fuse = new Fuse();
@@ -40,6 +46,16 @@ public final class Port implements Backend, AutoCloseable {
     @Override
     public boolean leads() {
         return leader;
+    }
+
+    @Override
+    public ClusterHistory history() {
+        return HISTORY;
+    }
+
+    @Override
+    public Position position() {
+        return Positions.at(HISTORY, 1);
     }
 
     @Override

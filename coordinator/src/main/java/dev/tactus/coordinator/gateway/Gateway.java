@@ -10,6 +10,7 @@ import dev.tactus.coordinator.snapshot.Snapshots;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Positions;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.LinkMessage;
@@ -20,6 +21,8 @@ import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
+import dev.tactus.v1.ClusterHistory;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RenewResponse;
@@ -136,6 +139,16 @@ public final class Gateway {
         return soft.leads();
     }
 
+    /** The history that this node serves. It is the same object until it changes. */
+    public ClusterHistory history() {
+        return snapshots.history().history();
+    }
+
+    /** How far that history is known to have reached. */
+    public Position position() {
+        return snapshots.history().position();
+    }
+
     /** Says why, if this node has no leader or the log has stopped committing. */
     public Optional<String> whyNotServing() {
         return whyNoLeader().or(commits::whyStalled);
@@ -158,8 +171,13 @@ public final class Gateway {
      * Answers exactly once, perhaps within this call. Returns what to run if the caller disconnects or cancels, after which
      * its request holds its transaction's lease no longer.
      */
-    public Runnable submit(Call call, Consumer<Reply> done) {
-        if (Snapshots.takes(call)) {
+    public Runnable submit(Call call, Consumer<Reply> caller) {
+        Consumer<Reply> done = snapshots.history().noting(caller);
+        if (call.hasPosition() && snapshots.history().isOfAnotherCluster(call.getPosition())) {
+            done.accept(Reply.newBuilder()
+                    .setFailure(Positions.refusal(call.getPosition(), history().getCluster()))
+                    .build());
+        } else if (Snapshots.takes(call)) {
             boolean timed = call.getRun().getReadOnly().hasAt()
                     || call.getRun().getReadOnly().hasNotBefore()
                     || call.getWatch().hasAfter();
@@ -259,6 +277,7 @@ public final class Gateway {
             } else if (message.hasProbe()) {
                 commits.returned(message.getProbe());
                 timeKeeper.returned(message.getProbe());
+                snapshots.history().returned(message.getProbe());
                 freshness.returned(message.getProbe());
             }
         }

@@ -14,6 +14,7 @@ import dev.tactus.internal.v1.RestoreRecord;
 import dev.tactus.internal.v1.SegmentRecord;
 import dev.tactus.internal.v1.SegmentRef;
 import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Restoration;
 import dev.tactus.v1.Task;
@@ -37,6 +38,7 @@ public final class Catalog {
     private final Map<Integer, SpaceRecord> spaces = new TreeMap<>();
     private final Map<String, Integer> spaceIds = new HashMap<>();
     private final Map<String, Task> tasks = new TreeMap<>();
+    private final LeadershipList leaderships = new LeadershipList();
     private String cluster = "";
     private int featureLevel = FeatureLevel.FIRST;
     private RestoreRecord lastRestore = RestoreRecord.getDefaultInstance();
@@ -59,6 +61,11 @@ public final class Catalog {
     /** Empty until the first leader has named it. */
     public String cluster() {
         return cluster;
+    }
+
+    /** Which history this is. A gateway's copy of the catalog has none. */
+    public ClusterHistory history() {
+        return leaderships.history();
     }
 
     public int featureLevel() {
@@ -145,6 +152,7 @@ public final class Catalog {
         return Assignment.newBuilder()
                 .setCluster(cluster)
                 .setFeatureLevel(featureLevel)
+                .setHistory(history())
                 .addAllSpaces(spaces.values())
                 .addAllMembers(members.values())
                 .build();
@@ -153,7 +161,10 @@ public final class Catalog {
     /** Returns whether participants need a new assignment. */
     boolean apply(long position, Decision decision) {
         switch (decision.getKindCase()) {
-            case CLUSTER -> cluster = decision.getCluster();
+            case CLUSTER -> {
+                cluster = decision.getCluster();
+                leaderships.named(cluster, decision.getStamp());
+            }
             case FEATURE_LEVEL -> featureLevel = decision.getFeatureLevel();
             case MEMBER -> members.put(decision.getMember().getId(), decision.getMember());
             case SPACE ->
@@ -171,7 +182,10 @@ public final class Catalog {
             }
             case RESTORE -> {
                 lastRestore = decision.getRestore();
-                return false;
+                if (lastRestore.getUnderWay()) {
+                    return false;
+                }
+                leaderships.restoreEnded(decision.getStamp());
             }
             case TASK_REMOVAL -> {
                 tasks.remove(decision.getTaskRemoval());
@@ -212,6 +226,11 @@ public final class Catalog {
         return true;
     }
 
+    /** @param previousStamp that of the batch before the decision's */
+    void addLeadership(Decision decision, long previousStamp) {
+        leaderships.add(decision.getLeadership(), previousStamp, decision.getStamp());
+    }
+
     void imported(int records) {
         Restoration before = restoration().orElseThrow();
         lastRestore = lastRestore.toBuilder()
@@ -223,6 +242,7 @@ public final class Catalog {
         snapshot.setFormat(featureLevel)
                 .setCluster(cluster)
                 .setRestore(lastRestore)
+                .setHistory(history())
                 .addAllMembers(members.values())
                 .addAllSpaces(spaces.values())
                 .addAllTasks(tasks.values());
@@ -232,6 +252,7 @@ public final class Catalog {
         cluster = snapshot.getCluster();
         featureLevel = FeatureLevel.of(snapshot.getFormat());
         lastRestore = snapshot.getRestore();
+        leaderships.load(snapshot.getHistory(), cluster, !lastRestore().isEmpty() && !lastRestore.getUnderWay());
         snapshot.getMembersList().forEach(member -> members.put(member.getId(), member));
         snapshot.getSpacesList().forEach(this::put);
         snapshot.getTasksList().forEach(task -> tasks.put(task.getName(), task));

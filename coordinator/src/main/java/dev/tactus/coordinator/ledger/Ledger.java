@@ -60,6 +60,7 @@ public final class Ledger {
     /** Returns whether participants need a new assignment. */
     public boolean apply(long batchPosition, Batch batch) {
         position = batchPosition;
+        long previousStamp = timeline.stamp();
         timeline.advance(batch.getTerm(), batch.getStamp(), batch.getUptimeNanos());
         outcomes.expire(batch.getUptimeNanos());
         long logged = loggedBytes(batch);
@@ -78,6 +79,10 @@ public final class Ledger {
                     }
                 }
                 case FENCE -> outcomes.record(decision, batch.getUptimeNanos());
+                case LEADERSHIP -> {
+                    catalog.addLeadership(decision, previousStamp);
+                    reassign = true;
+                }
                 case CHECKPOINT -> capture = true;
                 case PURGE -> purge(decision.getPurge());
                 default -> reassign |= catalog.apply(batchPosition, decision);

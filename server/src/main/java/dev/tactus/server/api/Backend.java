@@ -2,6 +2,8 @@ package dev.tactus.server.api;
 
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
+import dev.tactus.v1.ClusterHistory;
+import dev.tactus.v1.Position;
 import java.util.Optional;
 import java.util.function.Consumer;
 
@@ -13,6 +15,12 @@ public interface Backend {
     boolean leads();
 
     boolean hasLeader();
+
+    /** The history that this node serves. It is the same object until it changes. */
+    ClusterHistory history();
+
+    /** How far that history is known to have reached. */
+    Position position();
 
     /** Says why, if this node has no leader or the log has stopped committing. */
     Optional<String> whyNotServing();

@@ -4,15 +4,26 @@ import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.security.Caller;
+import dev.tactus.v1.ClusterHistory;
+import dev.tactus.v1.Position;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** The backend as one caller may use it: each call carries the rights that the caller's token has at that moment. */
-record CallersBackend(Backend backend, Caller caller) implements Backend {
+/**
+ * The backend as one caller may use it: each call carries the rights that the caller's token has at that moment.
+ *
+ * @param seen the position in the caller's metadata, which goes with each call that has none of its own
+ */
+record CallersBackend(
+        Backend backend, Caller caller, @Nullable Position seen) implements Backend {
     @Override
     public Runnable submit(Call call, Consumer<Reply> done) {
         try {
-            return backend.submit(caller.rights().stamp(call), done);
+            Call positioned = seen == null || call.hasPosition()
+                    ? call
+                    : call.toBuilder().setPosition(seen).build();
+            return backend.submit(caller.rights().stamp(positioned), done);
         } catch (Refusal refusal) {
             done.accept(Reply.newBuilder().setFailure(refusal.failure()).build());
             return () -> {};
@@ -22,6 +33,16 @@ record CallersBackend(Backend backend, Caller caller) implements Backend {
     @Override
     public boolean leads() {
         return backend.leads();
+    }
+
+    @Override
+    public ClusterHistory history() {
+        return backend.history();
+    }
+
+    @Override
+    public Position position() {
+        return backend.position();
     }
 
     @Override

@@ -231,7 +231,7 @@ final class PublicServices {
 
     /** What an endpoint must be given in place of the bare backend, which checks no rights. */
     private CallersBackend callersBackend() {
-        return new CallersBackend(backend, Doorkeeper.caller());
+        return new CallersBackend(backend, Doorkeeper.caller(), PositionMetadata.callers());
     }
 
     private static <R> MethodDescriptor<Inbound, R> unparsed(MethodDescriptor<?, R> method, int limit) {

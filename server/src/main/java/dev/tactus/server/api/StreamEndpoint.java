@@ -11,7 +11,9 @@ import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.server.loop.NettyLoop;
+import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.RunStreamRequest;
 import dev.tactus.v1.RunStreamResponse;
 import dev.tactus.v1.StreamCall;
@@ -24,6 +26,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Queue;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Serves one RunStream. A call is unanswered from its submission until its reply is written, and the
@@ -46,6 +49,9 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
         private Runnable abandon = () -> {};
     }
 
+    /** A client sends nothing to a node that has just started until it hears which history that serves. */
+    private static final long HISTORY_POLL_NANOS = MILLISECONDS.toNanos(25);
+
     private final ServerCall<Inbound, RunStreamResponse> stream;
     private final CallersBackend backend;
     private final NettyLoop loop;
@@ -54,6 +60,8 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
     private final Queue<StreamReply> replies = new ArrayDeque<>();
     private final Set<Submitted> underWay = new LinkedHashSet<>();
     private Loop.Timer heartbeat;
+    private @Nullable ClusterHistory told;
+    private @Nullable Position seen;
     private int unanswered;
     private boolean reading;
     private boolean flushQueued;
@@ -70,6 +78,7 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
         this.heartbeat = loop.schedule(BEAT_NANOS, this::beat);
         stream.sendHeaders(new Metadata());
         loop.runNow(this::sendBatch);
+        loop.runNow(this::awaitHistory);
         queueFlush();
     }
 
@@ -115,11 +124,12 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
             unanswered++;
             Submitted submitted = new Submitted();
             underWay.add(submitted);
-            submitted.abandon = backend.submit(
-                    Call.newBuilder().setRun(call.getRequest()).build(), reply -> {
-                        underWay.remove(submitted);
-                        answer(tag, reply);
-                    });
+            seen = call.hasPosition() ? call.getPosition() : seen;
+            Call.Builder run = Call.newBuilder().setRun(call.getRequest());
+            submitted.abandon = backend.submit((seen == null ? run : run.setPosition(seen)).build(), reply -> {
+                underWay.remove(submitted);
+                answer(tag, reply);
+            });
         }
         if (waiting.isEmpty() && unanswered < UNANSWERED_CALLS && !reading && !halfClosed) {
             reading = true;
@@ -183,7 +193,14 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
     }
 
     private void sendBatch() {
-        RunStreamResponse.Builder batch = RunStreamResponse.newBuilder().setLeader(backend.leads());
+        RunStreamResponse.Builder batch = RunStreamResponse.newBuilder()
+                .setLeader(backend.leads())
+                .setTime(backend.position().getTime())
+                .setUnavailable(backend.whyNotServing().orElse(""));
+        if (!backend.history().equals(told)) {
+            told = backend.history();
+            batch.setHistory(told);
+        }
         long bytes = 0;
         while (!replies.isEmpty() && (bytes == 0 || bytes + replies.element().getSerializedSize() <= BATCH_BYTES)) {
             StreamReply reply = replies.remove();
@@ -194,6 +211,17 @@ final class StreamEndpoint extends ServerCall.Listener<Inbound> {
         account.release(bytes);
         stream.sendMessage(batch.build());
         sentSinceBeat = true;
+    }
+
+    private void awaitHistory() {
+        if (ended) {
+            return;
+        }
+        if (backend.history().getCluster().isEmpty()) {
+            loop.schedule(HISTORY_POLL_NANOS, this::awaitHistory);
+        } else if (!backend.history().equals(told) && stream.isReady()) {
+            sendBatch();
+        }
     }
 
     private void beat() {
