@@ -114,7 +114,7 @@ final class Canvass {
             SnapshotRead.Builder read =
                     question.of(share).setSpace(space.getId()).addAllSegments(share);
             long patience =
-                    read.hasChanges() ? WATCH_PATIENCE_NANOS : PATIENCE_NANOS << Math.min(round, MOST_DOUBLINGS);
+                    (read.hasChanges() ? WATCH_PATIENCE_NANOS : PATIENCE_NANOS) << Math.min(round, MOST_DOUBLINGS);
             replicas.ask(node, read, patience, answer -> {
                 if (over) {
                     return;

@@ -33,7 +33,13 @@ public final class Snapshots {
     private static final int WATCHES = 1_024;
 
     /** What the calls share. */
-    record Desk(Replicas replicas, Freshness freshness, OpenSnapshots open, ClockSync sync, LongSupplier nonces) {
+    record Desk(
+            Replicas replicas,
+            Freshness freshness,
+            OpenSnapshots open,
+            ClockSync sync,
+            LongSupplier nonces,
+            GatewayHistory history) {
         /** Null if the space may only be too new for this node to know, and the leader has not been asked. */
         @Nullable
         SpaceRecord space(String given, boolean refreshed) throws Refusal {
@@ -66,9 +72,18 @@ public final class Snapshots {
 
     public Snapshots(Host host, ClockSync sync, Freshness freshness, BooleanSupplier hasLeader) {
         this.nonces = (long) host.self().id().hashCode() << Integer.SIZE ^ host.nanos();
-        this.desk =
-                new Desk(new Replicas(host, hasLeader), freshness, new OpenSnapshots(host, sync), sync, () -> ++nonces);
+        this.desk = new Desk(
+                new Replicas(host, hasLeader),
+                freshness,
+                new OpenSnapshots(host, sync),
+                sync,
+                () -> ++nonces,
+                new GatewayHistory(host, freshness));
         this.verifier = new Verifier(desk);
+    }
+
+    public GatewayHistory history() {
+        return desk.history();
     }
 
     /** Makes the check that runs while this node leads. */
@@ -106,11 +121,11 @@ public final class Snapshots {
                     .build());
         } else if (call.hasWatch()) {
             watches++;
-            new WatchPoll(desk, call.getWatch(), Rights.of(call), reply -> {
-                        watches--;
-                        done.accept(reply.build());
-                    })
-                    .start(false);
+            Consumer<Reply.Builder> answer = reply -> {
+                watches--;
+                done.accept(reply.build());
+            };
+            inHistory(call, answer, () -> new WatchPoll(desk, call.getWatch(), Rights.of(call), answer).start(false));
         } else {
             runs++;
             runBytes += bytes;
@@ -120,10 +135,27 @@ public final class Snapshots {
                 done.accept(reply.build());
             };
             if (call.hasExportRecords()) {
-                new Export(desk, call.getExportRecords(), Rights.of(call), answer).start(false);
+                inHistory(
+                        call,
+                        answer,
+                        () -> new Export(desk, call.getExportRecords(), Rights.of(call), answer).start(false));
             } else {
-                new SnapshotRun(desk, call.getRun(), Rights.of(call), answer).start(false);
+                inHistory(
+                        call, answer, () -> new SnapshotRun(desk, call.getRun(), Rights.of(call), answer).start(false));
             }
+        }
+    }
+
+    /** Starts a call, unless its caller has seen another history than this node's. */
+    private void inHistory(Call call, Consumer<Reply.Builder> answer, Runnable start) {
+        if (call.hasPosition()) {
+            desk.history()
+                    .check(
+                            call.getPosition(),
+                            start,
+                            refusal -> answer.accept(Reply.newBuilder().setFailure(refusal)));
+        } else {
+            start.run();
         }
     }
 
@@ -167,6 +199,7 @@ public final class Snapshots {
 
     public void assign(Assignment assignment) {
         desk.replicas().assign(assignment);
+        desk.history().assign(assignment);
     }
 
     public void receive(SnapshotAnswer answer) {

@@ -1,30 +1,41 @@
 package dev.tactus.participant.store;
 
+import com.google.protobuf.ByteString;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.KeyRange;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.KeyValue;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
+import java.util.NavigableSet;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Finds in the store the versions of a range whose points lie in a stretch of time, for a watch that is
- * catching up. If there are too many it keeps the earliest, and shortens the stretch by whole transactions.
+ * catching up. If there are too many it keeps the earliest, and shortens the stretch by whole transactions or, if
+ * those at one point are too many, by key.
  */
 public final class ChangeSearch {
     private static final int ROWS_PER_STEP = 5_000;
     private static final long BYTES = 2 << 20;
     private static final int CHANGE_BYTES = 16;
 
+    /** More than a watch's message holds, so that what fits one is not divided, and less than an envelope does. */
+    private static final long POINT_BYTES = 20 << 20;
+
+    private static final Comparator<ByteString> KEY_ORDER = ByteString.unsignedLexicographicalComparator();
+
     private final ArrayDeque<SegmentId> segments;
     private final KeyRange range;
     private final long after;
-    private final NavigableMap<Long, List<KeyValue>> found = new TreeMap<>();
+
+    private final NavigableSet<KeyValue> found =
+            new TreeSet<>(Comparator.comparingLong(KeyValue::getPoint).thenComparing(KeyValue::getKey, KEY_ORDER));
+    private ByteString throughKey = ByteString.EMPTY;
+    private ByteString afterKey = ByteString.EMPTY;
+    private boolean divisible;
     private byte @Nullable [] from;
     private long through;
     private long bytes;
@@ -37,6 +48,12 @@ public final class ChangeSearch {
         this.through = through;
     }
 
+    /** Lets it end within a point, and leaves out the changes at the first point after its start up to a key. */
+    public void divideByKey(ByteString skipThrough) {
+        divisible = true;
+        afterKey = skipThrough;
+    }
+
     /** Whether some of the versions have been trimmed away, which voids the rest. */
     public boolean gone() {
         return gone;
@@ -44,12 +61,17 @@ public final class ChangeSearch {
 
     /** The time up to which {@link #changes} has them all. */
     public long through() {
-        return through;
+        return throughKey.isEmpty() ? through : through - 1;
+    }
+
+    /** Unless it is empty, {@link #changes} also has those at the next point, up to this key. */
+    public ByteString throughKey() {
+        return throughKey;
     }
 
     /** In the order of their points. */
     public List<KeyValue> changes() {
-        return found.values().stream().flatMap(List::stream).toList();
+        return List.copyOf(found);
     }
 
     /** Does a bounded part of the search, and returns whether more remains. It blocks. */
@@ -97,12 +119,24 @@ public final class ChangeSearch {
             return;
         }
         KeyValue change = version.listed().setKey(key.bytes()).build();
-        found.computeIfAbsent(version.point(), none -> new ArrayList<>(2)).add(change);
+        long point = change.getPoint();
+        if ((point - 1 == after && KEY_ORDER.compare(key.bytes(), afterKey) <= 0)
+                || (point == through && !throughKey.isEmpty() && KEY_ORDER.compare(key.bytes(), throughKey) > 0)) {
+            return;
+        }
+        found.add(change);
         bytes += size(change);
-        while (bytes > BYTES && found.size() > 1) {
-            Map.Entry<Long, List<KeyValue>> latest = found.pollLastEntry();
-            bytes -= latest.getValue().stream().mapToLong(ChangeSearch::size).sum();
-            through = latest.getKey() - 1;
+        while (bytes > BYTES && found.last().getPoint() > found.first().getPoint()) {
+            through = found.last().getPoint() - 1;
+            throughKey = ByteString.EMPTY;
+            while (found.last().getPoint() > through) {
+                bytes -= size(found.pollLast());
+            }
+        }
+        while (bytes > POINT_BYTES && divisible) {
+            bytes -= size(found.pollLast());
+            through = found.last().getPoint();
+            throughKey = found.last().getKey();
         }
     }
 
