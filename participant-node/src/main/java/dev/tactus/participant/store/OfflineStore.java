@@ -1,0 +1,98 @@
+package dev.tactus.participant.store;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.tactus.internal.format.Key;
+import dev.tactus.internal.format.SegmentId;
+import dev.tactus.internal.v1.StoreHeader;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+
+/** A stopped participant's rows, as recovery reads and changes them. Every method blocks. */
+public record OfflineStore(RowStore rows) {
+    private static final int MOST_SEGMENTS = 256;
+    private static final int SAMPLED_KEYS = 64;
+
+    /**
+     * What a store holds.
+     *
+     * @param cluster empty if it has never been flushed
+     * @param whole the segments of which it has every version up to the position
+     */
+    public record Summary(String cluster, long term, long position, SortedSet<SegmentId> whole) {
+        public static final Summary EMPTY = new Summary("", 0, 0, new TreeSet<>());
+    }
+
+    public Summary summary() throws InvalidProtocolBufferException {
+        byte[] saved = rows.get(Layout.HEADER);
+        StoreHeader header = saved == null ? StoreHeader.getDefaultInstance() : StoreHeader.parseFrom(saved);
+        if (header.getFormat() > Layout.FORMAT) {
+            throw new InvalidProtocolBufferException("the version store has format " + header.getFormat()
+                    + ", and this release reads up to " + Layout.FORMAT + "; run a newer release");
+        }
+        SortedSet<SegmentId> whole = new TreeSet<>();
+        header.getSegmentsList().forEach(ref -> whole.add(SegmentId.of(ref)));
+        return new Summary(header.getCluster(), header.getTerm(), Disk.position(rows), whole);
+    }
+
+    /** A time at or above every version of these segments. It reads them all unless the store has its last stamp. */
+    public long latestTime(Collection<SegmentId> segments) {
+        long latest = Layout.batch(rows.get(Layout.POSITION)).getTime();
+        if (latest == 0) {
+            for (SegmentId segment : segments) {
+                try (RowStore.Cursor cursor = rows.cursor(Layout.start(segment), Layout.end(segment))) {
+                    for (boolean found = cursor.seek(Layout.start(segment)); found; found = cursor.next()) {
+                        latest = Math.max(latest, Layout.point(cursor.key()));
+                    }
+                }
+            }
+        }
+        return latest;
+    }
+
+    /** The fewest segments that a space can have, given some of them and the keys that those hold. */
+    public int segmentCount(Collection<SegmentId> segments) {
+        Map<Key, Integer> places = new HashMap<>();
+        for (SegmentId segment : segments) {
+            try (RowStore.Cursor cursor = rows.cursor(Layout.start(segment), Layout.end(segment))) {
+                boolean found = cursor.seek(Layout.start(segment));
+                for (int keys = 0; found && keys < SAMPLED_KEYS; keys++) {
+                    places.put(Layout.key(cursor.key()), segment.index());
+                    found = cursor.seek(Layout.afterKey(cursor.key()));
+                }
+            }
+        }
+        int least = 1 + segments.stream().mapToInt(SegmentId::index).max().orElse(0);
+        return IntStream.rangeClosed(least, MOST_SEGMENTS)
+                .filter(count -> places.entrySet().stream()
+                        .allMatch(place -> place.getKey().segment(count) == place.getValue()))
+                .findFirst()
+                .orElse(least);
+    }
+
+    /** Durably, and in one write, empties some segments and makes the store what the summary says. */
+    public void rewrite(Summary summary, Collection<SegmentId> emptied) {
+        List<RowStore.Change> changes = new ArrayList<>();
+        emptied.forEach(
+                segment -> changes.add(new RowStore.Change.DeleteRange(Layout.start(segment), Layout.end(segment))));
+        StoreHeader header = StoreHeader.newBuilder()
+                .setFormat(Layout.FORMAT)
+                .setCluster(summary.cluster())
+                .setTerm(summary.term())
+                .addAllSegments(summary.whole().stream().map(SegmentId::ref).toList())
+                .build();
+        changes.add(new RowStore.Change.Put(Layout.HEADER, header.toByteArray()));
+        // Without a stamp, the leader does not look for the position's batch in its log.
+        changes.add(new RowStore.Change.Put(
+                Layout.POSITION,
+                ByteBuffer.allocate(Long.BYTES).putLong(summary.position()).array()));
+        rows.write(changes);
+        rows.flush();
+    }
+}
