@@ -18,9 +18,8 @@ import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.Span;
 import dev.tactus.multicast.link.Host;
-import dev.tactus.v1.Change;
-import dev.tactus.v1.ChangeSet;
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.WatchRequest;
 import dev.tactus.v1.WatchResponse;
@@ -28,15 +27,12 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Makes the next message of a watch (real-time paper, 11.2.3). All that a watch has to remember is in its token,
  * so any node can make the one after, and a watcher that stops reading is simply not asked for.
  */
 final class WatchPoll {
-    private static final Pattern TOKEN = Pattern.compile("w1\\.([0-9a-f]{16}\\.[0-9]{1,9})\\.([0-7]?[0-9a-f]{1,15})");
     /** A replica that lacks commits this old is passed over for another. */
     private static final long LAG_NANOS = Duration.ofSeconds(2).toNanos();
     /** With several replicas none can hold back its answer, so the gateway asks again and again. */
@@ -66,18 +62,69 @@ final class WatchPoll {
             rights.require(Need.read(Catalog.spaceName(request.getSpace())));
             RequestCheck.known(request);
             RequestCheck.keySize(request.getPrefix());
-            SpaceRecord space = desk.space(request.getSpace(), refreshed);
-            boolean fromNow = request.getToken().isEmpty() && !request.hasAfter();
-            if (space == null || (fromNow && !refreshed)) {
-                desk.freshness().refresh(() -> start(true));
-            } else if (fromNow) {
-                beginNow(space, desk.freshness().covering(asked).orElse(0));
+            if (request.getToken().isEmpty()) {
+                begin(refreshed);
             } else {
-                poll(space, request.hasAfter() ? Times.nanos(request.getAfter()) : redeem(space));
+                // The history comes first, since another one may lack the space, or have another of that name.
+                WatchToken token = WatchToken.parse(request.getToken()).orElseThrow(this::foreignToken);
+                requireHistory(token, () -> resume(token, refreshed));
             }
         } catch (Refusal refusal) {
             fail(refusal.failure());
         }
+    }
+
+    private void begin(boolean refreshed) throws Refusal {
+        SpaceRecord space = desk.space(request.getSpace(), refreshed);
+        if (space == null || (!request.hasAfter() && !refreshed)) {
+            desk.freshness().refresh(() -> start(true));
+        } else if (request.hasAfter()) {
+            poll(space, firstToken(space, Times.nanos(request.getAfter())));
+        } else {
+            beginNow(space, desk.freshness().covering(asked).orElse(0));
+        }
+    }
+
+    private void resume(WatchToken token, boolean refreshed) {
+        try {
+            SpaceRecord space = desk.space(request.getSpace(), refreshed);
+            if (space == null) {
+                desk.freshness().refresh(() -> start(true));
+            } else if (space.getId() == token.space()) {
+                poll(space, token);
+            } else {
+                throw foreignToken();
+            }
+        } catch (Refusal refusal) {
+            fail(refusal.failure());
+        }
+    }
+
+    /** The reasons are those that callers of release 0.1.0 act on rightly: they give up, or read a new snapshot. */
+    private void requireHistory(WatchToken token, Runnable included) {
+        desk.history()
+                .check(
+                        token.seen(),
+                        included,
+                        refusal -> fail(
+                                switch (refusal.getReason()) {
+                                    case REASON_WRONG_CLUSTER ->
+                                        Failures.of(
+                                                Reason.REASON_MALFORMED,
+                                                foreignToken().failure().getMessage() + ", which is "
+                                                        + desk.history()
+                                                                .history()
+                                                                .getCluster() + ", but from cluster "
+                                                        + token.seen().getCluster()
+                                                        + "; check the address or, after a restore or a recovery, start again from a snapshot");
+                                    case REASON_HISTORY_LOST ->
+                                        Failures.of(
+                                                Reason.REASON_NOT_RETAINED,
+                                                "the cluster was rewound to an earlier state, and has lost part of the history that this"
+                                                        + " watch followed up to " + Times.describe(token.time())
+                                                        + "; discard what it delivered, and start again from a new snapshot");
+                                    default -> refusal;
+                                }));
     }
 
     /** While an open update holds the safe time back, the watch must begin there, and so sees some earlier commits too. */
@@ -85,7 +132,7 @@ final class WatchPoll {
         new Fetch(desk.replicas(), space, new Fetch.When(0, least, true, true), List.of(), new Fetch.Listener() {
                     @Override
                     public void fetched(Fetch fetch) {
-                        answer(space, fetch.time(), List.of());
+                        answer(firstToken(space, fetch.time()), List.of());
                     }
 
                     @Override
@@ -100,7 +147,7 @@ final class WatchPoll {
                 .proceed();
     }
 
-    private void poll(SpaceRecord space, long after) {
+    private void poll(SpaceRecord space, WatchToken from) {
         Span span = KeyRange.prefix(Key.of(request.getPrefix())).span();
         long least = desk.freshness().covering(host.nanos() - LAG_NANOS).orElse(0);
         Canvass.Question question = Canvass.Question.of(
@@ -108,64 +155,72 @@ final class WatchPoll {
                         .setLeast(least)
                         .setChanges(ReadChanges.newBuilder()
                                 .setSpan(span)
-                                .setAfter(after)
+                                .setAfter(from.time())
+                                .setAfterKey(from.key())
+                                .setDivisible(true)
                                 .setPatient(!request.hasAfter() && share.size() == space.getSegmentsCount())),
-                answers -> merge(space, answers),
+                answers -> confirm(space, from, answers),
                 this::fail);
         new Canvass(desk.replicas(), space, false, question).begin(Canvass.allSegments(space));
     }
 
+    /**
+     * The next token names the latest position that any replica has reached. If that is under another leadership, the
+     * history may have been rewound while the replica was asked, so this node first catches up and checks again.
+     */
+    private void confirm(SpaceRecord space, WatchToken from, List<SnapshotAnswer> answers) {
+        Position seen = answers.stream()
+                .map(SnapshotAnswer::getPosition)
+                .reduce(from.seen(), (one, other) -> other.getTime() > one.getTime() ? other : one);
+        WatchToken latest = new WatchToken(from.space(), from.time(), from.key(), seen);
+        if (seen.getLeadership() == from.seen().getLeadership()) {
+            merge(space, latest, answers);
+        } else {
+            requireHistory(latest, () -> requireHistory(from, () -> merge(space, latest, answers)));
+        }
+    }
+
     /** What one replica has beyond the others is asked for again, since it may be only part of a transaction. */
-    private void merge(SpaceRecord space, List<SnapshotAnswer> answers) {
-        long through = answers.stream().mapToLong(SnapshotAnswer::getTime).min().orElseThrow();
+    private void merge(SpaceRecord space, WatchToken from, List<SnapshotAnswer> answers) {
+        WatchToken least = answers.stream()
+                .map(answer -> from.at(answer.getTime(), answer.getThroughKey()))
+                .reduce((one, other) -> other.isBefore(one) ? other : one)
+                .orElseThrow();
+        WatchToken through = least.isBefore(from) ? from : least;
         List<KeyValue> changes = answers.stream()
                 .flatMap(answer -> answer.getChangesList().stream())
-                .filter(change -> change.getPoint() <= through)
+                .filter(change -> through.covers(change.getPoint(), change.getKey())
+                        && !from.covers(change.getPoint(), change.getKey()))
                 .sorted(Comparator.comparingLong(KeyValue::getPoint)
                         .thenComparing(KeyValue::getKey, ByteString.unsignedLexicographicalComparator()))
                 .toList();
         if (changes.isEmpty() && answers.size() > 1 && !request.hasAfter() && host.nanos() - asked < QUIET_NANOS) {
             host.loop().schedule(POLL_NANOS, () -> poll(space, through));
         } else {
-            answer(space, through, changes);
+            answer(through, changes);
         }
     }
 
-    private void answer(SpaceRecord space, long through, List<KeyValue> changes) {
-        WatchResponse.Builder response =
-                WatchResponse.newBuilder().setProgress(Times.timestamp(through)).setToken(token(space, through));
-        desk.freshness().staleness(through).ifPresent(nanos -> response.setStaleness(Times.duration(nanos)));
-        for (int index = 0; index < changes.size(); ) {
-            long point = changes.get(index).getPoint();
-            ChangeSet.Builder transaction =
-                    ChangeSet.newBuilder().setTime(Times.timestamp(point)).setToken(token(space, point));
-            for (; index < changes.size() && changes.get(index).getPoint() == point; index++) {
-                KeyValue found = changes.get(index);
-                Change.Builder change = Change.newBuilder().setKeyBytes(found.getKey());
-                transaction.addChanges(found.hasValue() ? change.setValue(found.getValue()) : change);
-            }
-            response.addTransactions(transaction);
-        }
+    private void answer(WatchToken through, List<KeyValue> changes) {
+        WatchResponse.Builder response = WatchMessages.of(changes, through);
+        desk.freshness()
+                .staleness(Times.nanos(response.getProgress()))
+                .ifPresent(nanos -> response.setStaleness(Times.duration(nanos)));
         reply.accept(Reply.newBuilder().setWatch(response));
     }
 
-    private String token(SpaceRecord space, long time) {
-        return "w1." + origin(space) + "." + Long.toHexString(time);
+    private WatchToken firstToken(SpaceRecord space, long time) {
+        Position seen = desk.history().position().toBuilder()
+                .setCluster(desk.replicas().catalog().cluster())
+                .build();
+        return new WatchToken(space.getId(), time, ByteString.EMPTY, seen);
     }
 
-    private long redeem(SpaceRecord space) throws Refusal {
-        Matcher token = TOKEN.matcher(request.getToken());
-        if (!token.matches() || !token.group(1).equals(origin(space))) {
-            throw new Refusal(
-                    Reason.REASON_MALFORMED,
-                    "the token " + Failures.quote(request.getToken()) + " is not from a watch of space "
-                            + Failures.quote(space.getSettings().getName()) + " in this cluster");
-        }
-        return Long.parseLong(token.group(2), 16);
-    }
-
-    private String origin(SpaceRecord space) {
-        return desk.replicas().catalog().cluster() + "." + space.getId();
+    private Refusal foreignToken() {
+        return new Refusal(
+                Reason.REASON_MALFORMED,
+                "the token " + Failures.quote(request.getToken()) + " is not from a watch of space "
+                        + Failures.quote(Catalog.spaceName(request.getSpace())) + " in this cluster");
     }
 
     private void fail(Failure failure) {

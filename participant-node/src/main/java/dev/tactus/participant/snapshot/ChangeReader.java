@@ -1,11 +1,14 @@
 package dev.tactus.participant.snapshot;
 
+import com.google.protobuf.ByteString;
 import dev.tactus.clock.Loop;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.Positions;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.KeyValue;
+import dev.tactus.internal.v1.ReadChanges;
 import dev.tactus.internal.v1.SnapshotAnswer;
 import dev.tactus.internal.v1.SnapshotAnswer.Verdict;
 import dev.tactus.internal.v1.Write;
@@ -172,7 +175,12 @@ final class ChangeReader {
             List<SegmentId> segments = inquiry.read.getSegmentsList().stream()
                     .map(index -> new SegmentId(inquiry.space.getId(), index))
                     .toList();
-            step(new ChangeSearch(segments, range, after, through));
+            ReadChanges asked = inquiry.read.getChanges();
+            ChangeSearch search = new ChangeSearch(segments, range, after, through);
+            if (asked.getDivisible()) {
+                search.divideByKey(after == asked.getAfter() ? asked.getAfterKey() : ByteString.EMPTY);
+            }
+            step(search);
         }
 
         private void step(ChangeSearch search) {
@@ -186,13 +194,24 @@ final class ChangeReader {
                 if (search.gone()) {
                     inquiry.tell(Verdict.VERDICT_GONE);
                 } else {
-                    answer(search.through(), search.changes());
+                    answer(SnapshotAnswer.newBuilder()
+                            .setTime(search.through())
+                            .setThroughKey(search.throughKey())
+                            .addAllChanges(search.changes()));
                 }
             });
         }
 
         private void answer(long through, List<KeyValue> changes) {
-            inquiry.serve(after, SnapshotAnswer.newBuilder().setTime(through).addAllChanges(changes));
+            answer(SnapshotAnswer.newBuilder().setTime(through).addAllChanges(changes));
+        }
+
+        private void answer(SnapshotAnswer.Builder answer) {
+            // A leader of release 0.1.0 tells of no history.
+            if (!inquiry.history().getCluster().isEmpty()) {
+                answer.setPosition(Positions.at(inquiry.history(), applier.stamp()));
+            }
+            inquiry.serve(after, answer);
         }
 
         private void stopWaiting() {
