@@ -131,7 +131,8 @@ final class Addresses {
             List<String> hosts = found.isEmpty() ? List.of("") : found;
             List<Link> before = List.copyOf(links);
             for (Link link : before) {
-                if (!hosts.contains(link.host) && !link.isLive()) {
+                link.listed = hosts.contains(link.host);
+                if (!link.listed && !link.isLive()) {
                     link.retire();
                     links.remove(link);
                 }

@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
  * So a stranger at a second address gets nothing, however long the client's own node takes to restart.
  */
 final class ClusterAffinity {
-    /** How long the first call waits for addresses whose answer could change the choice. */
+    /** How long after the first answer to wait for addresses whose answers could change the choice. */
     private static final long CHOICE_NANOS = Duration.ofMillis(500).toNanos();
 
     /** A node that has lost its majority may claim to serve for about this long, even beside a successor. */
@@ -78,12 +78,12 @@ final class ClusterAffinity {
         return state.position();
     }
 
-    /** Somebody waits, with so much time left. A silent address may take half of it at most. */
-    void chooseWithin(long remainingNanos) {
+    /** Makes the first choice after this long at the latest, if some node has answered by then. */
+    void chooseWithin(long nanos) {
         if (state.history() != null || impatient) {
             return;
         }
-        long delay = Math.max(0, Math.min(CHOICE_NANOS, remainingNanos / 2));
+        long delay = Math.max(0, nanos);
         long due = environment.nanoTime() + delay;
         if (choice == null || due - choiceDue < 0) {
             close();
@@ -104,7 +104,7 @@ final class ClusterAffinity {
         boolean usable = catchUp();
         usable |= review(link);
         NodeReport report = settledReport(link);
-        if (report != null && link.isLive() && report.unavailable().isEmpty()) {
+        if (link.serves() && link.listed) {
             noteStrangers();
         } else if (report != null && link.isForeign()) {
             usable |= considerSuccessor(link, report);
@@ -173,7 +173,7 @@ final class ClusterAffinity {
                 if (impatient || undecided == 0 || most > rival || (most == rival && firstInLine)) {
                     seen.choose(report.historyOrNone(), report.time());
                 } else {
-                    chooseWithin(Long.MAX_VALUE);
+                    chooseWithin(CHOICE_NANOS);
                 }
                 return;
             }

@@ -120,7 +120,7 @@ final class GrpcEnvironment implements Environment {
     @Override
     public void resolve(String address, Consumer<List<String>> hosts) {
         HostAndPort node = HostAndPort.parse(address);
-        if (node.isOneHost()) {
+        if (HostNames.isOneMachine(node.host())) {
             hosts.accept(List.of());
             return;
         }

@@ -12,7 +12,6 @@ record HostAndPort(String host, int port) {
     private static final Pattern ADDRESS = Pattern.compile("(?:\\[([^\\]]*:[^\\]]*)]|([^:]+)):([1-9][0-9]{0,4})");
     private static final String LABEL = "[a-z0-9](?:[a-z0-9_-]*[a-z0-9])?";
     private static final Pattern NAME = Pattern.compile("(?i)(?:" + LABEL + "\\.)*" + LABEL + "\\.?");
-    private static final Pattern NUMERIC = Pattern.compile("[0-9.]+|.*:.*");
 
     /** Throws IllegalArgumentException if gRPC could not dial it, which would otherwise show only on the loop. */
     static HostAndPort parse(String address) {
@@ -28,10 +27,5 @@ record HostAndPort(String host, int port) {
         }
         throw new IllegalArgumentException("address " + Failures.quote(address)
                 + " is not HOST:PORT, such as localhost:7400; a host name has only letters, digits, '-', '_' and '.'");
-    }
-
-    /** Whether it can stand for only one machine, so that there is nothing to look up. */
-    boolean isOneHost() {
-        return host.equalsIgnoreCase("localhost") || NUMERIC.matcher(host).matches();
     }
 }

@@ -46,6 +46,9 @@ final class Link {
     /** Whether the node here has served the client's present history, and no stranger is known to have taken over. */
     boolean servedOwn;
 
+    /** Whether its address stood for its host at the last lookup. */
+    boolean listed = true;
+
     private final Environment environment;
     private final String address;
     private final Dispatcher dispatcher;
@@ -163,8 +166,8 @@ final class Link {
             state = objection;
         } else if (report != null && !report.unavailable().isEmpty()) {
             state = GrpcConnection.printable(report.unavailable());
-        } else if (report != null && !isLive()) {
-            state = "it is not yet known which cluster it serves";
+        } else if (report != null) {
+            state = isLive() ? "connected" : "it is not yet known which cluster it serves";
         } else {
             state = lastFailure == null ? "no answer yet" : lastFailure;
         }

@@ -48,7 +48,8 @@ final class Router {
             dispatcher.onRefused(call, refusal);
         } else if (link == null) {
             waiting.add(call);
-            affinity.chooseWithin(call.deadline - environment.nanoTime());
+            // A silent address may take half of the first call's time at most.
+            affinity.chooseWithin((call.deadline - environment.nanoTime()) / 2);
         } else if (dispatcher.mayGoOn(call)) {
             call.link = link;
             link.enqueue(call);

@@ -7,10 +7,18 @@ import java.net.URI;
 import java.net.UnknownHostException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.regex.Pattern;
 
 /** Finds the machines behind a name, so that a client can try each of them rather than only the first. */
 public final class HostNames {
+    private static final Pattern NUMERIC = Pattern.compile("[0-9.]+|.*:.*");
+
     private HostNames() {}
+
+    /** Whether a host can stand for only one machine, so that there is nothing to look up. */
+    public static boolean isOneMachine(String host) {
+        return host.equalsIgnoreCase("localhost") || NUMERIC.matcher(host).matches();
+    }
 
     /** The IP addresses of a host. There are none if it is unknown, or if a proxy must be given its name. It blocks. */
     public static List<String> lookUp(String host, int port) {

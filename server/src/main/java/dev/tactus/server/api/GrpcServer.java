@@ -58,7 +58,8 @@ public final class GrpcServer implements AutoCloseable {
         Intake intake = new Intake(loop);
         server = builder.addStreamTracerFactory(intake)
                 .addServices(services.definitions().stream()
-                        .map(service -> ServerInterceptors.intercept(service, intake))
+                        .map(service ->
+                                ServerInterceptors.intercept(service, new PositionMetadata(backend::position), intake))
                         .toList())
                 .addService(PeerEndpoint.service(mailboxes))
                 .addServices(List.of(internal))

@@ -6,11 +6,13 @@ import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.world.Incarnation;
 import dev.tactus.simulator.world.Wires;
 import dev.tactus.v1.AdmitTaskRequest;
+import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.GetOutcomeRequest;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.ListTasksRequest;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RunStreamRequest;
@@ -22,11 +24,15 @@ import dev.tactus.v1.WatchRequest;
 import io.grpc.MethodDescriptor;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** A client's connection to one run of a node, standing in for gRPC at both ends. */
 final class SimulatedConnection implements Connection {
     private static final long HEARTBEAT_NANOS = Duration.ofMillis(400).toNanos();
+    private static final long STARTING_NANOS = Duration.ofMillis(25).toNanos();
 
     /** One direction. Like TCP, it delivers nothing that follows a loss. */
     private final class Stream {
@@ -65,6 +71,7 @@ final class SimulatedConnection implements Connection {
         private boolean cancelled;
 
         // The node's end.
+        private final @Nullable Position seen = position;
         private WatchRequest next;
         private int window;
         private boolean polling;
@@ -100,7 +107,7 @@ final class SimulatedConnection implements Connection {
             }
             polling = true;
             window--;
-            node.gateway().submit(Call.newBuilder().setWatch(next).build(), reply -> {
+            node.gateway().submit(positioned(Call.newBuilder().setWatch(next), seen), reply -> {
                 down.send(reply.getSerializedSize(), () -> {
                     arrived.add(reply);
                     deliver();
@@ -136,15 +143,28 @@ final class SimulatedConnection implements Connection {
     private final Incarnation client;
     private final SimulatedNode.Running node;
     private final Listener listener;
+    private final boolean firstRelease;
     private final Stream up;
     private final Stream down;
+    /** For each call of the stream, what tells the gateway that its caller has gone. That does nothing once it is answered. */
+    private final List<Runnable> submitted = new ArrayList<>();
+
     private boolean closed;
+    private @Nullable Position position;
+
+    // The node's end.
+    private @Nullable Position streamPosition;
+    private @Nullable ClusterHistory told;
+
+    /** The node has noticed that the connection is closed, or that its client has died. */
+    private boolean abandoned;
 
     SimulatedConnection(Wires wires, Incarnation client, SimulatedNode.Running node, Listener listener) {
         this.wires = wires;
         this.client = client;
         this.node = node;
         this.listener = listener;
+        this.firstRelease = node.firstRelease();
         this.up = new Stream(client, node.process());
         this.down = new Stream(node.process(), client);
         up.send(0, this::heartbeat);
@@ -163,8 +183,9 @@ final class SimulatedConnection implements Connection {
         }
         up.send(message.getSerializedSize(), () -> {
             for (StreamCall call : message.getCallsList()) {
-                node.gateway()
-                        .submit(Call.newBuilder().setRun(call.getRequest()).build(), reply -> {
+                streamPosition = call.hasPosition() ? call.getPosition() : streamPosition;
+                Runnable abandon = node.gateway()
+                        .submit(positioned(Call.newBuilder().setRun(call.getRequest()), streamPosition), reply -> {
                             StreamReply.Builder answer =
                                     StreamReply.newBuilder().setTag(call.getTag());
                             tell(RunStreamResponse.newBuilder()
@@ -173,6 +194,10 @@ final class SimulatedConnection implements Connection {
                                                     ? answer.setFailure(reply.getFailure())
                                                     : answer.setResponse(reply.getRun())));
                         });
+                submitted.add(abandon);
+                if (abandoned) {
+                    abandon.run();
+                }
             }
         });
     }
@@ -198,11 +223,12 @@ final class SimulatedConnection implements Connection {
         } else {
             call.setGetStatus((GetStatusRequest) request);
         }
+        Call positioned = positioned(call, position);
         up.send(
                 0,
                 () -> node.gateway()
                         .submit(
-                                call.build(),
+                                positioned,
                                 reply -> down.send(reply.getSerializedSize(), () -> {
                                     if (closed) {
                                         return;
@@ -224,8 +250,17 @@ final class SimulatedConnection implements Connection {
     }
 
     @Override
+    public void setPosition(Position seen) {
+        position = seen;
+    }
+
+    @Override
     public void close() {
         closed = true;
+    }
+
+    private Call positioned(Call.Builder call, @Nullable Position seen) {
+        return (seen == null || firstRelease ? call : call.setPosition(seen)).build();
     }
 
     private static <R> R response(MethodDescriptor<?, R> method, Reply reply) {
@@ -246,11 +281,25 @@ final class SimulatedConnection implements Connection {
     private void heartbeat() {
         if (!closed && client.alive()) {
             tell(RunStreamResponse.newBuilder());
-            node.process().schedule(HEARTBEAT_NANOS, this::heartbeat);
+            node.process()
+                    .schedule(
+                            node.gateway().history().getCluster().isEmpty() ? STARTING_NANOS : HEARTBEAT_NANOS,
+                            this::heartbeat);
+        } else {
+            abandoned = true;
+            submitted.forEach(Runnable::run);
         }
     }
 
     private void tell(RunStreamResponse.Builder builder) {
+        if (!firstRelease) {
+            builder.setTime(node.gateway().position().getTime())
+                    .setUnavailable(node.gateway().whyNotServing().orElse(""));
+            if (!node.gateway().history().equals(told)) {
+                told = node.gateway().history();
+                builder.setHistory(told);
+            }
+        }
         RunStreamResponse message = builder.setLeader(node.gateway().leads()).build();
         down.send(message.getSerializedSize(), () -> {
             if (!closed) {
