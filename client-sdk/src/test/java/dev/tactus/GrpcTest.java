@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import dev.tactus.v1.Reason;
+import io.grpc.Status;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -160,6 +161,33 @@ class GrpcTest extends LoopbackTest {
         node.statusFailures.set(2);
 
         assertThat(tactus.status().getLeader()).isEqualTo("n1");
+    }
+
+    @Test
+    void aWatchEndsAtAStatusThatEveryRetryWouldGetToo() {
+        for (Status status : List.of(
+                Status.RESOURCE_EXHAUSTED.withDescription("gRPC message exceeds maximum size 4194304: 6000000"),
+                Status.UNIMPLEMENTED.withDescription("no such method"),
+                Status.PERMISSION_DENIED.withDescription("a proxy forbids it"))) {
+            node.watchEnd = status;
+
+            assertThat(space.watch(WatchSpec.prefix(""), update -> {}).ended())
+                    .failsWithin(ofSeconds(30))
+                    .withThrowableThat()
+                    .withMessageContaining(status.getDescription());
+        }
+    }
+
+    @Test
+    void aWatchThatGoesOnTryingSaysWhy() throws InterruptedException {
+        node.watchEnd = Status.UNAVAILABLE.withDescription("no upstream");
+        Watch watch = space.watch(WatchSpec.prefix("").resume("first"), update -> {});
+
+        while (watch.lastFailure()
+                .filter(cause -> cause.getMessage().equals("no upstream"))
+                .isEmpty()) {
+            Thread.sleep(10);
+        }
     }
 
     private void interruptInsteadOfReplying() {

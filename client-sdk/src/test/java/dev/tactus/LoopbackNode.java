@@ -15,6 +15,8 @@ import dev.tactus.v1.RunStreamResponse;
 import dev.tactus.v1.StreamCall;
 import dev.tactus.v1.StreamReply;
 import dev.tactus.v1.TransactionServiceGrpc;
+import dev.tactus.v1.WatchRequest;
+import dev.tactus.v1.WatchResponse;
 import io.grpc.Server;
 import io.grpc.Status;
 import io.grpc.netty.shaded.io.grpc.netty.NettyServerBuilder;
@@ -40,6 +42,9 @@ final class LoopbackNode implements AutoCloseable {
 
     /** Asked after each request has run: whether to reply to it. */
     volatile BooleanSupplier replies = () -> true;
+
+    /** How every watch ends. */
+    volatile Status watchEnd = Status.UNIMPLEMENTED;
 
     private final ModelCluster cluster;
     private final Set<String> spaces = ConcurrentHashMap.newKeySet();
@@ -105,6 +110,14 @@ final class LoopbackNode implements AutoCloseable {
                 @Override
                 public void onCompleted() {}
             };
+        }
+
+        @Override
+        public void watch(WatchRequest request, StreamObserver<WatchResponse> out) {
+            if (request.getToken().isEmpty()) {
+                out.onNext(WatchResponse.newBuilder().setToken("first").build());
+            }
+            out.onError(watchEnd.asException());
         }
 
         @Override
