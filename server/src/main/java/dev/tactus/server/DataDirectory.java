@@ -25,14 +25,15 @@ import org.slf4j.LoggerFactory;
 final class DataDirectory implements AutoCloseable {
     static final String MANIFEST = "tactus.manifest";
 
-    private static final String NEW_MANIFEST = MANIFEST + ".new";
+    private static final String DRAFT = ".new";
     private static final String LOCK = "tactus.lock";
     private static final String GROUPS = "groups";
     private static final String LOG_LOCK = "lock";
     private static final String STORE = "store";
 
     /** What a first start that was cut short, or a newly made file system, leaves in a directory. */
-    private static final Set<String> HARMLESS = Set.of(LOCK, NEW_MANIFEST, "lost+found");
+    private static final Set<String> HARMLESS =
+            Set.of(LOCK, MANIFEST + DRAFT, ClusterFile.NAME, ClusterFile.NAME + DRAFT, "lost+found");
 
     /** Closing any channel to a file drops the whole process's lock on it, so a second one is never opened. */
     private static final Set<Path> HELD = ConcurrentHashMap.newKeySet();
@@ -72,6 +73,9 @@ final class DataDirectory implements AutoCloseable {
                             "The manifest in {} is damaged or missing, and is written anew from the log's record",
                             path);
                 }
+                if (found == Found.NOTHING) {
+                    directory.clusterFile().markNewcomer();
+                }
                 if (found != Found.OWN) {
                     // From here on the log's directory is never empty, unless it has been lost.
                     Files.write(directory.log().resolve(LOG_LOCK), new byte[0]);
@@ -89,6 +93,32 @@ final class DataDirectory implements AutoCloseable {
                     : failed.getMessage();
             throw refusal(path, "cannot be used: " + cause);
         }
+    }
+
+    /** Claims the directory of a node that is stopped, whichever node that is. */
+    static DataDirectory openStopped(Path path) throws IOException {
+        if (!Files.isRegularFile(path.resolve(MANIFEST))) {
+            throw refusal(path, Files.isDirectory(path) ? "has no " + MANIFEST : "does not exist");
+        }
+        return lock(path);
+    }
+
+    Manifest manifest() throws IOException {
+        String stored = storedManifest(root);
+        Manifest manifest = Manifest.parse(stored);
+        Optional<String> objection = manifest.objectionTo(stored);
+        if (objection.isPresent()) {
+            throw refusal(root, objection.get());
+        }
+        return manifest;
+    }
+
+    Path root() {
+        return root;
+    }
+
+    ClusterFile clusterFile() throws IOException {
+        return new ClusterFile(root);
     }
 
     /** Where a coordinator keeps its Raft log and checkpoints. */
@@ -133,6 +163,9 @@ final class DataDirectory implements AutoCloseable {
         Optional<String> objection = manifest.objectionTo(stored);
         if (objection.isEmpty()) {
             return Found.OWN;
+        }
+        if (Manifest.parse(stored).recovering()) {
+            throw refusal(path, "is in the midst of a recovery; finish it by running tactus recover again");
         }
         if (manifest.couldBeDamaged(stored) && provesToBe(path, manifest)) {
             if (!manifest.alone()) {
@@ -205,15 +238,20 @@ final class DataDirectory implements AutoCloseable {
         throw refusal(path, "is locked by a node that is still running");
     }
 
-    private void write(Manifest manifest) throws IOException {
-        Path draft = Files.writeString(root.resolve(NEW_MANIFEST), manifest.text(), ISO_8859_1);
+    void write(Manifest manifest) throws IOException {
+        replace(root.resolve(MANIFEST), manifest.text());
+    }
+
+    /** Gives a small file a new text, durably and all at once. */
+    static void replace(Path file, String text) throws IOException {
+        Path draft = Files.writeString(file.resolveSibling(file.getFileName() + DRAFT), text, ISO_8859_1);
         sync(draft);
-        Files.move(draft, root.resolve(MANIFEST), StandardCopyOption.ATOMIC_MOVE);
-        sync(root);
+        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+        sync(file.resolveSibling("."));
     }
 
     /** A synced file is still lost with the power unless every directory above it was synced too. */
-    private static void createDurably(Path directory) throws IOException {
+    static void createDurably(Path directory) throws IOException {
         Path parent = directory.getParent();
         if (parent != null && !Files.exists(directory)) {
             createDurably(parent);

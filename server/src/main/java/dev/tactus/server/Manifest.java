@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import java.io.IOException;
 import java.io.StringReader;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.Properties;
@@ -17,6 +18,9 @@ import java.util.Set;
 record Manifest(String node, String roles, String group, String coordinators) {
     static final int FORMAT = 1;
     static final String GROUP = "g1";
+
+    /** Takes the place of the coordinators during a recovery. It is no id, so every release refuses the directory. */
+    private static final String RECOVERING = "(recovering)";
 
     private static final Set<String> ROLE_SETS = Set.of("coordinator", "participant", "coordinator,participant");
 
@@ -31,6 +35,23 @@ record Manifest(String node, String roles, String group, String coordinators) {
     String text() {
         return "format=" + FORMAT + "\nnode=" + node + "\nroles=" + roles + "\ngroup=" + group + "\ncoordinators="
                 + coordinators + "\n";
+    }
+
+    /** Whatever is missing or unreadable is empty. */
+    static Manifest parse(String text) throws IOException {
+        return from(properties(text));
+    }
+
+    Manifest withCoordinators(Collection<String> ids) {
+        return new Manifest(node, roles, group, ids.stream().sorted().collect(joining(",")));
+    }
+
+    Manifest duringRecovery() {
+        return new Manifest(node, roles, group, RECOVERING);
+    }
+
+    boolean recovering() {
+        return coordinators.equals(RECOVERING);
     }
 
     boolean has(NodeRole role) {
@@ -52,7 +73,9 @@ record Manifest(String node, String roles, String group, String coordinators) {
         int format = format(stored);
         if (format > FORMAT) {
             return Optional.of(
-                    "has format " + format + ", and this release reads up to " + FORMAT + "; use a newer release");
+                    "has format " + format + ", and this release reads up to " + FORMAT + "; use a newer release."
+                            + " If none has run here, the manifest is damaged: restore it or, if the other nodes hold the data,"
+                            + " start this one on an empty directory");
         }
         Manifest found = from(stored);
         if (format < FORMAT || found.text().contains("=\n")) {

@@ -42,8 +42,12 @@ final class Addressing {
     boolean accepts(RaftRpcRequestProto header) {
         RaftStanding own = standing.get();
         long receiver = nonce(header, RECEIVER_FIELD);
-        return (receiver == 0 || receiver == own.getNonce())
-                && Succession.holds(own, header.getRequestorId().toStringUtf8(), nonce(header, SENDER_FIELD));
+        String sender = header.getRequestorId().toStringUtf8();
+        // Ratis follows any leader, even one of the group that this one was recovered from.
+        return own.containsCoordinators(sender)
+                && !sender.equals(own.getNode())
+                && (receiver == 0 || receiver == own.getNonce())
+                && Succession.holds(own, sender, nonce(header, SENDER_FIELD));
     }
 
     private static UnknownFieldSet.Field field(long nonce) {

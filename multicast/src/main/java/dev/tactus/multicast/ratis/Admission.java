@@ -83,7 +83,8 @@ final class Admission {
      * gRPC's client, which would otherwise delay the first election that this node stands in.
      */
     private boolean recheck() {
-        if (member() && (!probed || raft.info().getLeaderId() == null)) {
+        if (member()
+                && (!probed || directory.standing().getSoleCopy() || raft.info().getLeaderId() == null)) {
             askPeers();
         }
         probed = true;

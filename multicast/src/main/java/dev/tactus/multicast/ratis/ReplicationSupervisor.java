@@ -19,6 +19,7 @@ import org.slf4j.LoggerFactory;
 final class ReplicationSupervisor {
     private static final int ABSENCE_MILLIS = 5000;
     private static final int WARNING_ROUNDS = 2;
+    private static final int WARM_UP_ROUNDS = 3000 / StallDetector.ROUND_MILLIS;
     private static final int SLOW_COMMIT_ROUNDS = 10_000 / StallDetector.ROUND_MILLIS;
     private static final long WARNING_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(5);
     private static final Logger LOG = LoggerFactory.getLogger(ReplicationSupervisor.class);
@@ -40,6 +41,7 @@ final class ReplicationSupervisor {
         @Nullable
         Appender appender;
 
+        long rounds;
         boolean absent;
         long warnedNanos = System.nanoTime() - WARNING_PAUSE_NANOS;
     }
@@ -101,6 +103,7 @@ final class ReplicationSupervisor {
             follower.detector.restart(appender.sample());
             return;
         }
+        follower.rounds++;
         switch (follower.detector.review(appender.sample(), waitingRounds > 0)) {
             case RESEND -> {
                 if (appender.resend()) {
@@ -108,7 +111,10 @@ final class ReplicationSupervisor {
                 }
             }
             case RECONNECT -> {
-                warn(appender, follower, "reconnecting");
+                // Nodes that have only just started are often silent for a moment.
+                if (follower.rounds > WARM_UP_ROUNDS || waitingRounds > WARNING_ROUNDS) {
+                    warn(appender, follower, "reconnecting");
+                }
                 transport.redial(appender.follower());
                 appender.reconnected();
             }

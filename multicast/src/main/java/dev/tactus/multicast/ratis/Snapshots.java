@@ -121,7 +121,7 @@ final class Snapshots implements StateMachineStorage {
                 Files.delete(draft);
                 return false;
             }
-            List<SingleFileSnapshotInfo> older = list(directory);
+            List<SingleFileSnapshotInfo> older = list(Files.createDirectories(directory));
             Path file = file(group, end);
             SealedFile.publish(draft, file);
             record(end);

@@ -8,7 +8,9 @@ import dev.tactus.internal.v1.Successor;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.random.RandomGenerator;
 
 /**
  * The rules by which an empty directory, at any address, takes over a coordinator's id.
@@ -27,6 +29,29 @@ final class Succession {
             Comparator.comparingLong(Successor::getGeneration).thenComparingLong(Successor::getNonce);
 
     private Succession() {}
+
+    /**
+     * The standing of the one member of a group that is recovered from its log. Each id is held from the start, the
+     * others by no directory at all, so that no founder of the old group passes for its holder.
+     */
+    static RaftStanding recovered(String self, Map<String, String> coordinators, RandomGenerator random) {
+        long nonce = random.nextLong();
+        RaftStanding.Builder standing = RaftStanding.newBuilder()
+                .setNode(self)
+                .putAllCoordinators(coordinators)
+                .setState(State.STATE_MEMBER)
+                .setNonce(nonce)
+                .addFounders(nonce)
+                .setSoleCopy(coordinators.size() > 1);
+        coordinators.forEach((id, address) -> standing.putSuccessors(
+                id,
+                Successor.newBuilder()
+                        .setGeneration(1)
+                        .setNonce(id.equals(self) ? nonce : random.nextLong())
+                        .setAddress(address)
+                        .build()));
+        return standing.build();
+    }
 
     /** Whether this directory is neither a founder nor has ever claimed its id. */
     static boolean mustClaim(RaftStanding own) {
@@ -54,12 +79,19 @@ final class Succession {
                 .build();
     }
 
-    /** Adds the claims that another node knows, unless it is of another cluster and was given a wrong address. */
+    /** Adds what another node knows, unless it is of another cluster and was given a wrong address. */
     static RaftStanding merge(RaftStanding own, RaftStanding other) {
         boolean related = own.getFoundersCount() == 0
                 ? own.getState() == State.STATE_MEMBER
                 : !Collections.disjoint(own.getFoundersList(), other.getFoundersList());
-        return related ? adopt(own.toBuilder(), other).build() : own;
+        if (!related) {
+            return own;
+        }
+        boolean copied =
+                other.getState() == State.STATE_MEMBER && !other.getNode().equals(own.getNode());
+        return adopt(own.toBuilder(), other)
+                .setSoleCopy(own.getSoleCopy() && !copied)
+                .build();
     }
 
     private static RaftStanding.Builder adopt(RaftStanding.Builder own, RaftStanding other) {

@@ -5,11 +5,13 @@ import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftStanding.State;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.apache.ratis.server.protocol.TermIndex;
 
 /** What a node that is not a member concludes from its peers' reports, all made since it started. */
@@ -47,6 +49,17 @@ sealed interface Verdict {
                 reports.add(report);
             }
         }
+        for (RaftReport report : reports) {
+            RaftStanding peer = report.getStanding();
+            RaftStanding known = Stream.concat(Stream.of(own), reports.stream().map(RaftReport::getStanding))
+                    .filter(other -> strangers(other, peer))
+                    .findFirst()
+                    .orElse(null);
+            if (known != null) {
+                return new Wait(
+                        "nodes " + known.getNode() + " and " + peer.getNode() + " belong to different clusters");
+            }
+        }
         if (own.getState() == State.STATE_NEW) {
             for (RaftReport report : reports) {
                 if (report.getStanding().getFoundersList().contains(own.getNonce())) {
@@ -64,6 +77,17 @@ sealed interface Verdict {
             return new Found(founders);
         }
         return recovery(own, reports);
+    }
+
+    private static boolean strangers(RaftStanding one, RaftStanding other) {
+        return one.getFoundersCount() > 0
+                && other.getFoundersCount() > 0
+                && Collections.disjoint(one.getFoundersList(), other.getFoundersList());
+    }
+
+    /** The others are empty because the group has just been recovered from this log, and have forgotten nothing. */
+    private static boolean soleCopy(RaftStanding standing) {
+        return standing.getSoleCopy() && standing.getState() != State.STATE_LOST;
     }
 
     /** The nodes that may be at an address that the others have yet to learn. None is while a cluster forms. */
@@ -115,7 +139,9 @@ sealed interface Verdict {
             last = end.compareTo(last) > 0 ? end : last;
         }
         int majority = own.getCoordinatorsCount() / 2 + 1;
-        if (forgetful.size() < majority) {
+        if (forgetful.size() < majority
+                || soleCopy(own)
+                || reports.stream().map(RaftReport::getStanding).anyMatch(Verdict::soleCopy)) {
             return new CatchUp(term, last, members < majority);
         }
         String names = String.join(", ", forgetful);
@@ -123,7 +149,8 @@ sealed interface Verdict {
         if (own.getState() == State.STATE_TORN || reports.stream().anyMatch(RaftReport::getCatchingUp)) {
             return new Wait(names + " have no whole log");
         }
-        return new Refuse("a majority of the coordinators (" + names + ") have an empty or damaged log, so going on "
-                + "could lose acknowledged commits: bring back their data directories");
+        return new Refuse(
+                "a majority of the coordinators (" + names + ") have an empty or damaged log, so going on "
+                        + "could lose acknowledged commits: bring back their data directories, or run tactus recover on a survivor's");
     }
 }

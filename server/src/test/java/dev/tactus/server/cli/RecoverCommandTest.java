@@ -1,0 +1,65 @@
+package dev.tactus.server.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tactus.server.LoneNode;
+import dev.tactus.server.Node;
+import dev.tactus.server.NodeSettings;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+@Timeout(120)
+class RecoverCommandTest {
+    @TempDir
+    Path data;
+
+    private Invocation recover(String... flags) {
+        return Invocation.of(
+                Map.of("TACTUS_DATA", data.toString()),
+                Stream.concat(Stream.of("recover"), Stream.of(flags)).toArray(String[]::new));
+    }
+
+    private Map<Path, String> files() throws IOException {
+        Map<Path, String> found = new TreeMap<>();
+        try (Stream<Path> paths = Files.walk(data)) {
+            for (Path file : paths.filter(Files::isRegularFile).toList()) {
+                found.put(file, Files.size(file) + " " + Files.getLastModifiedTime(file));
+            }
+        }
+        return found;
+    }
+
+    @Test
+    @SuppressWarnings("SystemConsoleNull") // With any console, the command would wait for an answer.
+    void itChangesNothingUntilItIsToldToAndThenKeepsTheKeys() throws IOException {
+        recover("--yes").assertRefused(1).contains("has no tactus.manifest");
+        NodeSettings settings = LoneNode.settings(data);
+        Map<String, String> client = Map.of("TACTUS_ADDRESS", settings.listen().toString());
+        try (Node unused = LoneNode.serve(settings)) {
+            Invocation.of(client, "put", "key", "kept").output();
+            recover("--yes").assertRefused(1).contains("is locked");
+        }
+
+        Map<Path, String> before = files();
+        recover("--yes", "--new-peers", "n2=127.0.0.1:7402").assertRefused(2).contains("must name the survivor, n1");
+        if (System.console() == null) {
+            Invocation unasked = recover();
+            assertThat(unasked.exit()).isOne();
+            assertThat(unasked.out()).contains("will be lost");
+            assertThat(unasked.err()).contains("pass --yes");
+        }
+        assertThat(files()).isEqualTo(before);
+
+        assertThat(recover("--yes").output()).contains("Formed cluster recovered-");
+        try (Node unused = LoneNode.serve(settings)) {
+            assertThat(Invocation.of(client, "get", "key").output()).contains("kept");
+        }
+    }
+}
