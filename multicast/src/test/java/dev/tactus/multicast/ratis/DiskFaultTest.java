@@ -4,11 +4,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tactus.multicast.Coordinators;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.Recorder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.proto.grpc.RaftServerProtocolServiceGrpc;
+import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.segmented.DiskFaults;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
+import org.apache.ratis.thirdparty.io.grpc.stub.StreamObserver;
+import org.apache.ratis.util.ProtoUtils;
 import org.junit.jupiter.api.Test;
 
 class DiskFaultTest extends OnRatis {
@@ -34,6 +47,56 @@ class DiskFaultTest extends OnRatis {
         }
 
         nodes.expectEverywhere(log);
+    }
+
+    /** Ratis sends an entry twice when two replies in a row tell it to go back, as they may after an election. */
+    @Test
+    void bothCopiesOfAnEntryAreAcknowledgedAndOnlyOnceTheDiskHasIt() throws InterruptedException {
+        List<OrderedLog.Entry> log = form(List.of("twice1", "twice2"));
+        nodes.stop("twice2");
+        OrderedLog.Entry last = log.get(log.size() - 1);
+        long term = last.batch().getTerm() + 10;
+        AppendEntriesRequestProto request = AppendEntriesRequestProto.newBuilder()
+                .setServerRequest(RaftRpcRequestProto.newBuilder()
+                        .setRequestorId(ByteString.copyFromUtf8("twice2"))
+                        .setReplyId(ByteString.copyFromUtf8("twice1"))
+                        .setCallId(7)
+                        .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisLog.GROUP)))
+                .setLeaderTerm(term)
+                .setPreviousLog(TermIndex.valueOf(last.batch().getTerm(), last.position())
+                        .toProto())
+                .addEntries(Segments.entry(term, last.position() + 1, Recorder.batch(term, 1, 10)))
+                .build();
+        BlockingQueue<Object> replies = new LinkedBlockingQueue<>();
+        ManagedChannel channel = cluster.dial("twice1");
+        CompletableFuture<Void> stall = DiskFaults.stall("twice1");
+        try {
+            StreamObserver<AppendEntriesRequestProto> stream = RaftServerProtocolServiceGrpc.newStub(channel)
+                    .appendEntries(new StreamObserver<>() {
+                        @Override
+                        public void onNext(AppendEntriesReplyProto reply) {
+                            replies.add(reply.getMatchIndex());
+                        }
+
+                        @Override
+                        public void onError(Throwable failure) {
+                            replies.add(failure);
+                        }
+
+                        @Override
+                        public void onCompleted() {}
+                    });
+            stream.onNext(request);
+            stream.onNext(request);
+            assertThat(replies.poll(1, TimeUnit.SECONDS)).isNull();
+            stall.complete(null);
+            for (int copy = 0; copy < 2; copy++) {
+                assertThat(replies.poll(1, TimeUnit.MINUTES)).isEqualTo(last.position() + 1);
+            }
+        } finally {
+            stall.complete(null);
+            channel.shutdownNow();
+        }
     }
 
     @Test
