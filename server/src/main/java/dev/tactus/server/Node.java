@@ -167,7 +167,7 @@ public final class Node implements AutoCloseable {
         store = settings.roles.contains(NodeRole.PARTICIPANT) ? openParticipant(directory.store(), dialer) : null;
         Seat seat = openSeat("tactus-coordinator", dialer);
         Gateway gateway = new Gateway(host(seat, Role.ROLE_GATEWAY), member(), coordinators, sync);
-        gateway.reportCluster(mailboxes.filter()::learn);
+        gateway.reportCluster(clusterListener(directory.clusterFile()));
         enlist(seat, Role.ROLE_GATEWAY, gateway::start, gateway::receive);
         meters.reportVerification(gateway::verification);
         BooleanSupplier gauge = nearlyFull != null ? nearlyFull : own(new DiskGauge(settings.data))::nearlyFull;
@@ -184,6 +184,18 @@ public final class Node implements AutoCloseable {
             served = served.runAfterBoth(store.accepted(), () -> {});
         }
         served.thenAccept(serving::complete);
+    }
+
+    /** Tells the filter what the directory remembers, and returns what keeps both up to date. */
+    private Consumer<String> clusterListener(ClusterFile file) {
+        mailboxes.filter().learn(file.recovered());
+        if (file.newcomer()) {
+            mailboxes.filter().markNewcomer();
+        }
+        return cluster -> {
+            mailboxes.filter().learn(cluster);
+            file.joined(cluster);
+        };
     }
 
     private Seat openSeat(String threadName, Dialer dialer) {

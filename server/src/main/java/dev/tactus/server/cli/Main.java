@@ -52,6 +52,7 @@ public final class Main {
             WatchCommand.class,
             BackupCommand.class,
             RestoreCommand.class,
+            RecoverCommand.class,
             BenchCommand.class,
             FaultsCommand.class,
             SimulateCommand.class,

@@ -2,8 +2,10 @@ package dev.tactus.server.peer;
 
 import static dev.tactus.internal.format.Failures.quote;
 
+import dev.tactus.internal.format.RecoveredCluster;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Role;
+import dev.tactus.internal.v1.SendRequest;
 import dev.tactus.multicast.link.Peer;
 import java.util.List;
 
@@ -15,6 +17,7 @@ public final class ClusterFilter {
     private final List<String> coordinators;
     private final Warning foreign = new Warning();
     private volatile String cluster = "";
+    private volatile boolean newcomer;
 
     /** @param coordinators as in this node's --peers */
     ClusterFilter(List<Peer> coordinators) {
@@ -23,7 +26,18 @@ public final class ClusterFilter {
 
     /** Takes the id of the cluster whose leader this node follows. */
     public void learn(String id) {
-        cluster = id;
+        if (!id.isEmpty()) {
+            cluster = id;
+        }
+    }
+
+    /** Says that this node's data directory has never belonged to a cluster. */
+    public void markNewcomer() {
+        newcomer = true;
+    }
+
+    boolean newcomer() {
+        return newcomer && cluster.isEmpty();
     }
 
     /** Empty until this node has had a leader. */
@@ -32,8 +46,23 @@ public final class ClusterFilter {
     }
 
     /** A leader that --peers names is always heard: if its cluster is another, it is this node that holds the wrong data. */
-    boolean accepts(String sendersCluster, Envelope envelope) {
+    boolean accepts(SendRequest request, Envelope envelope) {
+        String sendersCluster = request.getCluster();
         String own = cluster;
+        if (RecoveredCluster.isId(own) || RecoveredCluster.isId(sendersCluster)) {
+            // The old nodes may have the ids and addresses of the new, and state no cluster.
+            boolean fits = sendersCluster.equals(own) || request.getNewcomer() || (own.isEmpty() && newcomer);
+            if (!fits) {
+                foreign.log(() -> "Dropping messages from node %s at %s: %s data directory is not of cluster %s, which"
+                                .formatted(
+                                        quote(envelope.getFrom()),
+                                        quote(envelope.getFromAddress()),
+                                        RecoveredCluster.isId(own) ? "its" : "this node's",
+                                        quote(RecoveredCluster.isId(own) ? own : sendersCluster))
+                        + " tactus recover has formed; only a node on an empty directory can join that");
+            }
+            return fits;
+        }
         if (own.isEmpty()
                 || sendersCluster.isEmpty()
                 || sendersCluster.equals(own)

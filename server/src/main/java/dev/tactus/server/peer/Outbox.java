@@ -113,7 +113,8 @@ final class Outbox {
     }
 
     private SendRequest nextBatch() {
-        SendRequest.Builder batch = SendRequest.newBuilder().setCluster(filter.cluster());
+        SendRequest.Builder batch =
+                SendRequest.newBuilder().setCluster(filter.cluster()).setNewcomer(filter.newcomer());
         long bytes = 0;
         do {
             Envelope envelope = queue.remove();

@@ -57,8 +57,7 @@ public final class PeerEndpoint extends ServerCall.Listener<SendRequest> {
     public void onMessage(SendRequest batch) {
         Loop lagging = null;
         for (Envelope envelope : batch.getEnvelopesList()) {
-            Mailbox mailbox =
-                    mailboxes.filter().accepts(batch.getCluster(), envelope) ? mailboxes.find(envelope) : null;
+            Mailbox mailbox = mailboxes.filter().accepts(batch, envelope) ? mailboxes.find(envelope) : null;
             if (mailbox != null && !deliver(mailbox, envelope)) {
                 lagging = mailbox.queueOf(envelope);
             }
