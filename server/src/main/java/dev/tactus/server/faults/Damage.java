@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
 
 /** One kind of damage to one kind of file. */
 public record Damage(FileKind file, DamageKind kind) {
@@ -110,6 +111,13 @@ public record Damage(FileKind file, DamageKind kind) {
 
     /** Aims at what a node reads, and often at the damage that is hardest to see: near the end, or between records. */
     private int offset(byte[] bytes, RandomGenerator random) throws IOException {
+        if (file == FileKind.LOG_WATERMARK) {
+            // Each of its pages is mostly padding.
+            int[] written = IntStream.range(1, bytes.length)
+                    .filter(at -> bytes[at] != 0)
+                    .toArray();
+            return written.length == 0 ? 0 : written[random.nextInt(written.length)];
+        }
         int end = Math.max(1, used(bytes));
         int start = Math.min(1, end - 1);
         if (file == FileKind.RAFT_META) {

@@ -21,6 +21,7 @@ public enum FileKind implements Labelled {
     RAFT_META_CONF("groups/.*/current/raft-meta\\.conf", Rewrite.ELECTION),
     SNAPSHOT("groups/.*/sm/snapshot\\.\\d+_\\d+", Rewrite.LOAD),
     STANDING("groups/[^/]+/standing", Rewrite.WIPE),
+    LOG_WATERMARK("groups/[^/]+/watermark", Rewrite.LOAD),
     TACTUS_MANIFEST("tactus\\.manifest", Rewrite.NEVER),
     STORE_MANIFEST("store/MANIFEST-\\d+", Rewrite.LOAD),
     STORE_CURRENT("store/CURRENT", Rewrite.RESTART),
@@ -55,9 +56,12 @@ public enum FileKind implements Labelled {
         return rewrite;
     }
 
-    /** Whether a node depends on what the file says, and so has to report damage to it. */
+    /** Whether a node has to report damage to it. It can do without the others, or with an older version of them. */
     boolean essential() {
-        return this != RAFT_META_CONF && this != STORE_OPTIONS && this != STORE_WATERMARK && this != OTHER;
+        return switch (this) {
+            case RAFT_META_CONF, LOG_WATERMARK, STORE_OPTIONS, STORE_WATERMARK, OTHER -> false;
+            default -> true;
+        };
     }
 
     /** Whether it holds a coordinator's log or its votes, or says how far they can be trusted. */
