@@ -134,6 +134,7 @@ class ClusterRecoveryTest {
     }
 
     @Test
+    @Tag("long")
     void aStoreThatHasOutlivedItsLogServesEveryKeyThoughEachStepOfTheRecoveryIsInterrupted() throws IOException {
         start(one, "n1");
         try (Tactus tactus = connect(0)) {

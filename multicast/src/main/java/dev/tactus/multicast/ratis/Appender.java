@@ -108,7 +108,7 @@ final class Appender extends GrpcLogAppender implements Pacing.Progress {
         long acknowledged = Math.max(matchIndex(), getFollower().getCommitIndex());
         synchronized (snapshotLock) {
             return new StallDetector.Sample(
-                    acknowledged,
+                    matchIndex(),
                     acknowledged < getRaftLog().getFlushIndex(),
                     getFollower().getLastRpcResponseTime(),
                     snapshotSender != null,

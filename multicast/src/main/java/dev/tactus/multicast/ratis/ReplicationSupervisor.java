@@ -120,10 +120,14 @@ final class ReplicationSupervisor {
             }
             case NONE -> {}
         }
-        if (!follower.absent && appender.silenceMillis() > ABSENCE_MILLIS) {
+        boolean unreachable = follower.detector.unreachable();
+        if (!follower.absent && (unreachable || appender.silenceMillis() > ABSENCE_MILLIS)) {
             follower.absent = true;
-            LOG.warn("Coordinator {} does not follow the log", appender.follower());
-        } else if (follower.absent && !appender.silent()) {
+            LOG.warn(
+                    "Coordinator {} does not follow the log{}",
+                    appender.follower(),
+                    unreachable ? ": it answers heartbeats, but acknowledges no entry" : "");
+        } else if (follower.absent && !unreachable && !appender.silent()) {
             follower.absent = false;
             LOG.info("Coordinator {} follows the log again", appender.follower());
         }

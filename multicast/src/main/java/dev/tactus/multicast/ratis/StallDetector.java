@@ -34,8 +34,8 @@ final class StallDetector {
     /**
      * What the leader knows of the follower.
      *
-     * @param acknowledged the last entry that it is known to have
-     * @param behind whether the leader has entries beyond that
+     * @param acknowledged the last entry that it has acknowledged, which falls if it is wiped
+     * @param behind whether it may lack some of the leader's entries
      * @param lastReply when it last replied to anything
      * @param snapshotting whether it is being sent a snapshot, so that each reply is to a chunk of that
      * @param activity its latest {@link ReceiveActivity}

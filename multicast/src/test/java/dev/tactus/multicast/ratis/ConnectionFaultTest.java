@@ -2,13 +2,19 @@ package dev.tactus.multicast.ratis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
 import dev.tactus.multicast.Coordinators;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.ratis.Relay.Fault;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.slf4j.LoggerFactory;
 
 /** One batch is in flight at a time, as in a running cluster, so no later entry makes up for a lost reply. */
 class ConnectionFaultTest extends OnRatis {
@@ -36,7 +42,20 @@ class ConnectionFaultTest extends OnRatis {
 
     @Test
     void aBatchCommitsThoughEveryReplyToItIsLost() {
-        commitThrough(Fault.RESET, followers);
+        Logger logger = (Logger) LoggerFactory.getLogger(ReplicationSupervisor.class);
+        ListAppender<ILoggingEvent> lines = new ListAppender<>();
+        lines.list = new CopyOnWriteArrayList<>();
+        lines.start();
+        logger.addAppender(lines);
+        try {
+            commitThrough(Fault.RESET, followers);
+        } finally {
+            logger.detachAppender(lines);
+        }
+        assertThat(lines.list)
+                .filteredOn(line -> line.getLevel().equals(Level.WARN))
+                .extracting(ILoggingEvent::getFormattedMessage)
+                .anyMatch(line -> line.matches("Commits have stalled: .*; sending it again"));
         commitThrough(Fault.DROP_REPLIES, nodes.others(nodes.leader()));
     }
 
