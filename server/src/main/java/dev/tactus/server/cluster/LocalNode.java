@@ -175,12 +175,13 @@ public final class LocalNode {
     }
 
     /**
-     * Compares the replicas of every segment by way of this node, as {@code tactus verify} does.
+     * Compares the replicas of some spaces by way of this node, as {@code tactus verify} does, and returns the first
+     * result that does not pass.
      *
      * @param patience how long to wait for each answer, and for a replica that cannot be compared yet
      * @throws StatusRuntimeException if a call fails
      */
-    public Verification verify(Duration patience) {
+    public Optional<Verification> verify(List<String> spaces, Duration patience) {
         ManagedChannel channel = dial(address);
         Calls calls = new Calls() {
             @Override
@@ -193,7 +194,10 @@ public final class LocalNode {
             }
         };
         try {
-            return Verification.run(calls, "", patience);
+            return spaces.stream()
+                    .map(space -> Verification.run(calls, space, patience))
+                    .filter(result -> !result.passed())
+                    .findFirst();
         } finally {
             channel.shutdownNow();
         }

@@ -9,6 +9,14 @@ record CorruptionFaults(Injection injection, Testbed bed) {
     /** What a coordinator logs once it has caught up. */
     static final String REJOINED = "votes again";
 
+    /** What it logs when it cuts off an append that was under way. */
+    static final String HALF_WRITTEN = "half-written entry";
+
+    /** The node need not catch up before it votes, since it never acknowledged the entry. */
+    void tearLog() throws IOException {
+        bed.awaitWords(injection.harm(injection.victim(""), Corruption::tearLog), HALF_WRITTEN);
+    }
+
     void harmLog(Harm harm, String diagnosis) throws IOException {
         NodeLog log = injection.harm(injection.victim(""), harm);
         bed.awaitWords(log, diagnosis);

@@ -35,12 +35,7 @@ public record Damage(FileKind file, DamageKind kind) {
 
     /** Whether a node, which may be running, has what this needs. */
     boolean possible(Path data, OlderCopies copies) throws IOException {
-        for (Path path : file.find(data)) {
-            if (kind != DamageKind.OLDER_COPY || copies.of(file, path).isPresent()) {
-                return true;
-            }
-        }
-        return false;
+        return !candidates(data, copies).isEmpty();
     }
 
     /**
@@ -48,7 +43,7 @@ public record Damage(FileKind file, DamageKind kind) {
      * Returns a description of each change, and so nothing if no byte has changed.
      */
     List<String> apply(Path data, OlderCopies copies, RandomGenerator random) throws IOException {
-        List<Path> paths = file.find(data);
+        List<Path> paths = candidates(data, copies);
         if (file != FileKind.OTHER && !paths.isEmpty()) {
             paths = List.of(paths.get(file == FileKind.STORE_TABLE ? random.nextInt(paths.size()) : paths.size() - 1));
         }
@@ -70,14 +65,23 @@ public record Damage(FileKind file, DamageKind kind) {
                 StandardOpenOption.SYNC);
     }
 
+    private List<Path> candidates(Path data, OlderCopies copies) throws IOException {
+        List<Path> paths = new ArrayList<>();
+        for (Path path : file.find(data)) {
+            if (kind != DamageKind.OLDER_COPY || copies.of(file, path).isPresent()) {
+                paths.add(path);
+            }
+        }
+        return paths;
+    }
+
     private Optional<String> change(Path path, OlderCopies copies, RandomGenerator random) throws IOException {
         if (kind == DamageKind.DELETED) {
             Files.delete(path);
             return Optional.of("deleted");
         }
         if (kind == DamageKind.OLDER_COPY) {
-            Optional<Copy> copy = copies.of(file, path);
-            return copy.isEmpty() ? Optional.empty() : Optional.of(putBack(copy.get(), path, random));
+            return Optional.of(putBack(copies.of(file, path).orElseThrow(), path, random));
         }
         byte[] before = Files.readAllBytes(path);
         if (before.length == 0) {

@@ -29,7 +29,7 @@ final class Nemesis {
             case ONE_WAY_DROP -> connections.dropOneWay();
             case BLACK_HOLE -> connections.blackHole();
             case BLACK_HOLE_NODE_DOWN -> connections.blackHoleWithNodeDown();
-            case TORN_LOG -> corruption.harmLog(Corruption::tearLog, "half-written entry");
+            case TORN_LOG -> corruption.tearLog();
             case CORRUPT_LOG -> corruption.harmLog(Corruption::corruptLog, "has a corrupt entry");
             case CORRUPT_SNAPSHOT -> corruption.harmLog(Corruption::corruptSnapshot, "fails its checksum");
             case CORRUPT_STORE -> corruption.corruptStore();

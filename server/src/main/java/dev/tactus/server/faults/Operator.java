@@ -48,7 +48,7 @@ final class Operator {
     }
 
     boolean damageReported() throws IOException {
-        return !remedies.isEmpty() || sinceDamage.says("damaged") || sinceDamage.says("half-written");
+        return !remedies.isEmpty() || sinceDamage.says("damaged") || sinceDamage.says(CorruptionFaults.HALF_WRITTEN);
     }
 
     /** How the node took its damage. */

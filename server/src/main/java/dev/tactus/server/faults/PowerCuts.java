@@ -40,7 +40,7 @@ record PowerCuts(Injection injection, Testbed bed) {
                     throw new Problem(log.node().id() + " took a power cut for damage");
                 }
                 if (bitten && midAppend) {
-                    bed.awaitWords(log, "half-written entry");
+                    bed.awaitWords(log, CorruptionFaults.HALF_WRITTEN);
                 }
             }
             if (bitten) {

@@ -1,19 +1,26 @@
 package dev.tactus.server.faults;
 
+import com.google.common.collect.Lists;
+import com.google.common.math.IntMath;
 import dev.tactus.TactusException;
 import dev.tactus.server.cluster.LocalNode;
 import dev.tactus.server.cluster.LocalNode.Health;
 import dev.tactus.server.verify.Verification;
-import io.grpc.StatusRuntimeException;
+import dev.tactus.v1.SegmentStatus;
 import java.io.IOException;
+import java.math.RoundingMode;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 
 /** What must hold after every fault. Each wait ends as soon as a node stops unasked. */
 record Recovery(Testbed bed) {
     private static final Duration VERIFY_PATIENCE = Duration.ofSeconds(10);
+    private static final int COMPARISONS_PER_NODE = 2;
 
     void require() throws IOException {
         bed.cluster.awaitReady();
@@ -39,17 +46,34 @@ record Recovery(Testbed bed) {
                 : Optional.of(node.id() + ": " + health.map(Health::cause).orElse("no answer"));
     }
 
+    /** Each page of a comparison waits for the leader, so the spaces are shared out among the nodes. */
     private List<String> compareReplicas() {
-        Verification verification;
-        try {
-            verification = bed.cluster.leader().verify(VERIFY_PATIENCE);
-        } catch (StatusRuntimeException unanswered) {
-            return List.of(unanswered.toString());
+        List<String> spaces = bed.cluster.awaitReady().getSegmentsList().stream()
+                .map(SegmentStatus::getSpace)
+                .distinct()
+                .toList();
+        List<LocalNode> nodes = bed.cluster.nodes();
+        int share = IntMath.divide(spaces.size(), COMPARISONS_PER_NODE * nodes.size(), RoundingMode.UP);
+        List<CompletableFuture<Optional<Verification>>> comparisons = new ArrayList<>();
+        for (List<String> some : Lists.partition(spaces, share)) {
+            LocalNode node = nodes.get(comparisons.size() % nodes.size());
+            comparisons.add(CompletableFuture.supplyAsync(
+                    () -> node.verify(some, VERIFY_PATIENCE), task -> new Thread(task, "tactus-verifier").start()));
         }
-        if (!verification.differences().isEmpty()) {
-            throw new Problem("the replicas differ:\n" + String.join("\n", verification.differences()));
+        List<String> obstacles = new ArrayList<>();
+        for (CompletableFuture<Optional<Verification>> comparison : comparisons) {
+            try {
+                comparison.join().ifPresent(failed -> {
+                    if (!failed.differences().isEmpty()) {
+                        throw new Problem("the replicas differ:\n" + String.join("\n", failed.differences()));
+                    }
+                    obstacles.addAll(failed.problems());
+                });
+            } catch (CompletionException unanswered) {
+                obstacles.add(String.valueOf(unanswered.getCause()));
+            }
         }
-        return verification.problems();
+        return obstacles;
     }
 
     private List<String> readAcknowledged() {
