@@ -113,7 +113,7 @@ public final class ClusterRecovery implements AutoCloseable {
     String run(List<CoordinatorAddress> peers, Progress progress) throws IOException {
         Map<String, String> coordinators = new TreeMap<>(Map.of(node(), ""));
         peers.forEach(peer -> coordinators.put(peer.id(), peer.raft().toString()));
-        String cluster = RecoveredCluster.id(new SecureRandom().nextLong());
+        String cluster = RecoveredCluster.id(new SecureRandom().nextInt());
         Path newLog = directory.root().resolve(NEW_LOG);
 
         // The log that was read must stay where it is until it has been copied.

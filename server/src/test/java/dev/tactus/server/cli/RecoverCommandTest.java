@@ -57,7 +57,7 @@ class RecoverCommandTest {
         }
         assertThat(files()).isEqualTo(before);
 
-        assertThat(recover("--yes").output()).contains("Formed cluster recovered-");
+        assertThat(recover("--yes").output()).containsPattern("Formed cluster f{8}[0-9a-f]{8}\\.");
         try (Node unused = LoneNode.serve(settings)) {
             assertThat(Invocation.of(client, "get", "key").output()).contains("kept");
         }
