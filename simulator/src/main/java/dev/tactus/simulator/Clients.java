@@ -93,6 +93,11 @@ final class Clients {
         straggle(Duration.ZERO);
     }
 
+    /** Whether those that dawdled have had a moment to go on. */
+    boolean awake() {
+        return world.now() > wakeAt + Duration.ofMillis(50).toNanos();
+    }
+
     boolean idle() {
         return living.stream().allMatch(client -> client.due == 0);
     }

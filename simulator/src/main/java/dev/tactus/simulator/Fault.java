@@ -116,6 +116,7 @@ enum Fault {
                             !nemesis.healed() && envelope.hasFrame() && envelope.getToRole() == Role.ROLE_PARTICIPANT));
             world.after(Duration.ofMillis(350).toNanos(), () -> {
                 cluster.lose(envelope -> false);
+                nemesis.clients().straggle(Duration.ZERO);
                 nemesis.clients().straggle(Duration.ofMillis(200));
             });
         }

@@ -8,7 +8,6 @@ import dev.tactus.v1.CreateSpaceRequest;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * What one seed runs. Each takes only some of the workloads and faults, since a run that has them all
@@ -63,13 +62,20 @@ record Plan(
                     (int) world.between(3, 5),
                     HONEST_DRIFT);
         }
-        // It is the only fault after which most transactions go on under new owners, so it is drawn more often than the
-        // rest.
-        List<Fault> faults = Stream.concat(
-                        some(world, List.of(Fault.values()), 5).stream(),
-                        world.chance(0.3) ? Stream.of(Fault.NEW_EPOCHS) : Stream.empty())
-                .distinct()
-                .toList();
+        if (world.chance(0.15)) {
+            // Most faults end every open transaction, so it takes this pairing to show what a new owner has forgotten.
+            return new Plan(
+                    false,
+                    shape,
+                    Delays.wide(world),
+                    jobs(world, shape, named("twins"), 1),
+                    List.of(),
+                    List.of(Fault.NEW_EPOCHS),
+                    (int) world.between(4, 6),
+                    (int) world.between(3, 5),
+                    HONEST_DRIFT);
+        }
+        List<Fault> faults = some(world, List.of(Fault.values()), 5);
         List<Workload> workloads =
                 world.chance(0.3) ? named(world.pick(List.of("plant", "hierarchy"))) : some(world, Workload.all(), 2);
         return new Plan(

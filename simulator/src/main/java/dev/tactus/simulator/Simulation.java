@@ -120,6 +120,7 @@ public final class Simulation {
                     world.after(nemesis.awhile().toNanos() / 4, () -> plainCallers.start(2, false));
                 }
                 world.runFor(nemesis.awhile().dividedBy(2).plusMillis(10));
+                world.runUntil(clients::awake, RECOVERY);
             }
         }
         clocks.check();

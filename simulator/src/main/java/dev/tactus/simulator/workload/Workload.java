@@ -31,7 +31,8 @@ public interface Workload {
                 new Plant(),
                 new Reports(),
                 new Derivations(),
-                new WriteSkew());
+                new WriteSkew(),
+                new Twins());
     }
 
     /** Whether a transaction ended by its own abort, check or bound, or {@link Missed}, as the workloads expect. */
