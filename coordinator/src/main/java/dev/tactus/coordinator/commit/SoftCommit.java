@@ -4,6 +4,7 @@ import dev.tactus.coordinator.access.Contacts;
 import dev.tactus.coordinator.access.Division;
 import dev.tactus.coordinator.access.Method;
 import dev.tactus.coordinator.access.Terms;
+import dev.tactus.coordinator.transaction.SharedPoints;
 import dev.tactus.coordinator.transaction.Transaction;
 import dev.tactus.coordinator.tree.Node;
 import dev.tactus.internal.format.Key;
@@ -107,7 +108,9 @@ public final class SoftCommit {
         if (overwritten != null && point <= Math.max(floor, contacts.time())) {
             contacts.conflict(Key.of(overwritten.getOverwritten()));
         } else if (--missingVotes == 0) {
-            submit(point);
+            long bytes = transaction.tree().usage().heapBytes();
+            SharedPoints shared = context.transactions().sharedPoints();
+            submit(point == 0 ? 0 : shared.choose(Math.max(floor, contacts.time()), point, bytes));
         }
     }
 

@@ -55,6 +55,7 @@ public final class Transactions implements Router.Listener {
     private final Handles handles;
     private final Retries retries;
     private final HotKeys hotKeys = new HotKeys();
+    private final SharedPoints sharedPoints = new SharedPoints();
     private final Leases leases;
     private final Map<Long, Transaction> open = new LinkedHashMap<>();
 
@@ -327,6 +328,10 @@ public final class Transactions implements Router.Listener {
     /** The term is over. No caller is told: the links that would carry the news are closed. */
     public void stop() {
         List.copyOf(open.values()).forEach(this::decide);
+    }
+
+    public SharedPoints sharedPoints() {
+        return sharedPoints;
     }
 
     @Override
