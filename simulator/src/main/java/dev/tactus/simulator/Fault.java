@@ -102,7 +102,7 @@ enum Fault {
     },
     /**
      * Every segment gets a new epoch under the same leader, while some clients dawdle in the midst of their transactions.
-     * The others work before and after, so the slow ones go on under owners that know nothing of what they did.
+     * The others work on, so the slow ones go on under owners that know nothing of what they did.
      */
     NEW_EPOCHS {
         @Override
@@ -116,8 +116,11 @@ enum Fault {
                             !nemesis.healed() && envelope.hasFrame() && envelope.getToRole() == Role.ROLE_PARTICIPANT));
             world.after(Duration.ofMillis(350).toNanos(), () -> {
                 cluster.lose(envelope -> false);
-                nemesis.clients().straggle(Duration.ZERO);
-                nemesis.clients().straggle(Duration.ofMillis(200));
+                // Work under the new owners can overtake a lost lock, but it also puts lost pins back.
+                if (world.chance(0.5)) {
+                    nemesis.clients().straggle(Duration.ZERO);
+                    nemesis.clients().straggle(Duration.ofMillis(200));
+                }
             });
         }
     },

@@ -72,7 +72,7 @@ record Plan(
                     List.of(),
                     List.of(Fault.NEW_EPOCHS),
                     (int) world.between(4, 6),
-                    (int) world.between(3, 5),
+                    (int) world.between(5, 8),
                     HONEST_DRIFT);
         }
         List<Fault> faults = some(world, List.of(Fault.values()), 5);

@@ -4,6 +4,8 @@ import dev.tactus.AsyncReadTransaction;
 import dev.tactus.AsyncTransaction;
 import dev.tactus.Space;
 import dev.tactus.Value;
+import dev.tactus.v1.Algorithm;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
@@ -17,6 +19,12 @@ final class Twins implements Workload {
     @Override
     public String name() {
         return "twins";
+    }
+
+    /** An optimistic reader has neither. */
+    @Override
+    public List<Algorithm> algorithms() {
+        return List.of(Algorithm.ALGORITHM_LOCKING, Algorithm.ALGORITHM_TIMESTAMP, Algorithm.ALGORITHM_INTERVAL);
     }
 
     @Override
