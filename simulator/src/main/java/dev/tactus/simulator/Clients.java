@@ -86,7 +86,7 @@ final class Clients {
         }));
     }
 
-    /** Sets the clients to work. Within the first while, all but one may stop to think until the second has passed. */
+    /** Sets the clients to work. Within the first while, all but one may stop to think until shortly before the second has passed. */
     void dawdle(Duration within, Duration until) {
         dawdlingUntil = world.now() + within.toNanos();
         wakeAt = world.now() + until.toNanos();
@@ -145,7 +145,7 @@ final class Clients {
         @Override
         public CompletableFuture<?> think() {
             if (world.now() < dawdlingUntil && !equals(living.get(0)) && world.chance(0.4)) {
-                return host.sleep(wakeAt - world.now());
+                return host.sleep(wakeAt - world.now() - world.between(Duration.ZERO, Duration.ofMillis(200)));
             }
 
             Duration most = hasty && world.chance(0.01)

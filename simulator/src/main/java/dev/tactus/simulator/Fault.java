@@ -109,12 +109,10 @@ enum Fault {
         void strike(Nemesis nemesis) {
             Cluster cluster = nemesis.cluster();
             World world = cluster.world();
-            nemesis.clients().dawdle(Duration.ofMillis(30), Duration.ofMillis(900));
-            world.after(
-                    Duration.ofMillis(100).toNanos(),
-                    () -> cluster.lose(envelope ->
+            nemesis.clients().dawdle(Duration.ofMillis(30), Duration.ofMillis(1_600));
+            world.after(Duration.ofMillis(600).toNanos(), () -> cluster.lose(envelope ->
                             !nemesis.healed() && envelope.hasFrame() && envelope.getToRole() == Role.ROLE_PARTICIPANT));
-            world.after(Duration.ofMillis(350).toNanos(), () -> {
+            world.after(Duration.ofMillis(850).toNanos(), () -> {
                 cluster.lose(envelope -> false);
                 // Work under the new owners can overtake a lost lock, but it also puts lost pins back.
                 if (world.chance(0.5)) {

@@ -2,6 +2,7 @@ package dev.tactus.simulator.workload;
 
 import dev.tactus.AsyncReadTransaction;
 import dev.tactus.AsyncTransaction;
+import dev.tactus.Scan;
 import dev.tactus.Space;
 import dev.tactus.Value;
 import dev.tactus.v1.Algorithm;
@@ -44,7 +45,8 @@ final class Twins implements Workload {
     }
 
     private static CompletableFuture<Boolean> write(AsyncTransaction tx, Actor actor) {
-        return tx.get(SIGNAL)
+        // A get would reserve the key once it is hot, and a writer that holds anything ends with its owner.
+        return tx.scan(Scan.prefix(SIGNAL))
                 .thenCompose(signal -> actor.think())
                 .thenCompose(thought -> tx.getAll("left", "right"))
                 .thenApply(old -> {
