@@ -110,7 +110,9 @@ enum Fault {
             Cluster cluster = nemesis.cluster();
             World world = cluster.world();
             nemesis.clients().dawdle(Duration.ofMillis(30), Duration.ofMillis(1_600));
-            world.after(Duration.ofMillis(600).toNanos(), () -> cluster.lose(envelope ->
+            world.after(
+                    Duration.ofMillis(600).toNanos(),
+                    () -> cluster.lose(envelope ->
                             !nemesis.healed() && envelope.hasFrame() && envelope.getToRole() == Role.ROLE_PARTICIPANT));
             world.after(Duration.ofMillis(850).toNanos(), () -> {
                 cluster.lose(envelope -> false);
