@@ -137,8 +137,7 @@ final class ClusterAffinity {
         return displaced
                 ? Failures.of(
                         Reason.REASON_WRONG_CLUSTER,
-                        "no address serves this client's history any more, as after a rewind, a restore or a recovery: "
-                                + addresses.describe())
+                        "no address serves this client's history any more, as after a rewind, a restore or a recovery: " + addresses.describe())
                 : null;
     }
 

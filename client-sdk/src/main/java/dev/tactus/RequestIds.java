@@ -3,7 +3,6 @@ package dev.tactus;
 import com.google.protobuf.ByteString;
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.format.Failures;
-import dev.tactus.internal.format.Positions;
 import dev.tactus.v1.ClientRequest;
 import dev.tactus.v1.Position;
 import java.nio.ByteBuffer;
@@ -17,8 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Numbers a client's requests, and keeps the floor below which the cluster may forget them. */
 final class RequestIds {
-    private static final Pattern TOKEN =
-            Pattern.compile("(?:v1|v2-(" + Positions.CLUSTER_ID + "))-([0-9a-f]{32})-([1-9][0-9]{0,17})");
+    private static final Pattern TOKEN = Pattern.compile("(?:v1|v2-([0-9a-f]{16}))-([0-9a-f]{32})-([1-9][0-9]{0,17})");
 
     /** A commit to ask about, and the cluster that it was sent to, which is empty if that is not known. */
     record Token(ClientRequest id, String cluster) {}

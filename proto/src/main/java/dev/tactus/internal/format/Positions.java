@@ -25,11 +25,8 @@ public final class Positions {
     /** How many leaderships a history lists. A position from before them all is taken on trust. */
     public static final int LEADERSHIPS = 256;
 
-    /** A regular expression for a cluster's id: 16 hexadecimal digits, behind a word if a recovery gave it. */
-    public static final String CLUSTER_ID = "(?:[a-z]{1,16}-)?[0-9a-f]{16}";
-
     private static final Pattern TEXT =
-            Pattern.compile("p1\\.(" + CLUSTER_ID + ")\\.([0-9a-f]{1,16})\\.([0-7]?[0-9a-f]{1,15})");
+            Pattern.compile("p1\\.([0-9a-f]{16})\\.([0-9a-f]{1,16})\\.([0-7]?[0-9a-f]{1,15})");
 
     /** How a position relates to a history. */
     public enum Match {
