@@ -137,7 +137,8 @@ final class ClusterAffinity {
         return displaced
                 ? Failures.of(
                         Reason.REASON_WRONG_CLUSTER,
-                        "no address serves this client's history any more, as after a rewind, a restore or a recovery: " + addresses.describe())
+                        "no address serves this client's history any more, as after a rewind, a restore or a recovery: "
+                                + addresses.describe())
                 : null;
     }
 

@@ -36,11 +36,13 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Real nodes that are rewound, restored, or of another cluster than their client's. */
+@Tag("long")
 @Timeout(180)
 class ClientHistoryTest {
     private static final Key<Long> X = Key.number("x");
@@ -94,6 +96,34 @@ class ClientHistoryTest {
             eventually("the view reloads", () -> view.state().get(X).orElseThrow() == 1);
             assertThat(view.await(space.commit(tx -> add(tx)), ofMinutes(1)).get(X))
                     .contains(2L);
+        }
+    }
+
+    @Test
+    void aViewFollowsARecoveryAtItsAddress() throws IOException {
+        NodeSettings settings = LoneNode.settings(root.resolve("data"));
+        Node node = serve(settings);
+        try (Tactus tactus = Tactus.connect(settings.listen().toString())) {
+            Space space = tactus.space("default");
+            space.update(tx -> tx.put(X, 1L));
+            View view = space.view("");
+            Watch watch = watch(space);
+            node.close();
+
+            Invocation.of(Map.of(), "recover", "--yes", "--data=" + root.resolve("data"))
+                    .output();
+            serve(settings);
+
+            assertThat(view.await(space.commit(tx -> add(tx)), ofMinutes(1)).get(X))
+                    .contains(2L);
+            assertThat(watch.ended())
+                    .failsWithin(ofMinutes(1))
+                    .withThrowableThat()
+                    .withMessageContaining("recovery");
+            space.update(tx -> tx.put(X, 3L));
+            eventually(
+                    "the view goes on from its tokens",
+                    () -> view.state().get(X).orElseThrow() == 3);
         }
     }
 
