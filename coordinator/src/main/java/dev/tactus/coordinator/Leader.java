@@ -256,11 +256,15 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     }
 
     @Override
+    public Optional<String> whyNoCommits() {
+        boolean noParticipant =
+                !catalog.spaces().isEmpty() && fanout.feeds().stream().noneMatch(Feed::live);
+        return Optional.ofNullable(noParticipant ? "no participant is serving" : noRoom())
+                .map(cause -> "commits have stopped: " + cause);
+    }
+
+    @Override
     public String problem(String node) {
-        String noRoom = noRoom();
-        if (noRoom != null) {
-            return "writes are refused: " + noRoom;
-        }
         if (catalog.spaces().isEmpty()) {
             return NO_PARTICIPANT;
         }
@@ -276,7 +280,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         if (member.getParticipant() && (own == null || !own.live())) {
             return "this node's store is catching up with the log, or its disk has stalled";
         }
-        return fanout.feeds().stream().anyMatch(Feed::live) ? "" : "commits have stopped: no participant is running";
+        return "";
     }
 
     @Override

@@ -328,6 +328,11 @@ public final class Node implements AutoCloseable {
         }
 
         @Override
+        public Optional<String> whyNoCommits() {
+            return gateway.whyNoCommits();
+        }
+
+        @Override
         public Optional<String> whyNotReady() {
             return gateway.whyNotReady().or(() -> store.flatMap(StoreSupervisor::problem));
         }

@@ -69,6 +69,11 @@ public final class Port implements Backend, AutoCloseable {
     }
 
     @Override
+    public Optional<String> whyNoCommits() {
+        return whyNotServing();
+    }
+
+    @Override
     public Optional<String> whyNotReady() {
         return whyNotServing();
     }

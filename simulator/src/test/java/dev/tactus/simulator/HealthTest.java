@@ -58,13 +58,19 @@ class HealthTest {
     }
 
     @Test
-    void coordinatorsWithNoParticipantAreNotReady() {
+    void coordinatorsWhoseParticipantsAreAllDownSayThatCommitsHaveStopped() {
         Rig rig = new Rig(Shape.split(1, 1));
         Gateway gateway = rig.leader().gateway();
         rig.cluster.node("n2").crash();
         rig.pass(Duration.ofSeconds(3));
 
         assertThat(gateway.whyNotServing()).isEmpty();
-        assertThat(gateway.whyNotReady()).contains("commits have stopped: no participant is running");
+        assertThat(gateway.whyNotReady()).contains("commits have stopped: no participant is serving");
+        rig.pass(Duration.ofSeconds(3));
+        assertThat(gateway.whyNoCommits()).isEqualTo(gateway.whyNotReady());
+
+        rig.cluster.start();
+        rig.pass(Duration.ofSeconds(3));
+        assertThat(gateway.whyNoCommits()).isEmpty();
     }
 }

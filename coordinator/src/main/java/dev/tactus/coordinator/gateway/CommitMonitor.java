@@ -20,6 +20,8 @@ final class CommitMonitor {
     private static final long STALLED_BEATS = 3 * BEATS_PER_SECOND;
 
     private long beatsSinceCommit;
+    private long beatsRefusing;
+    private boolean refusing;
     private boolean sawCommit;
     private boolean warned;
     private String leadersProblem = "";
@@ -27,6 +29,7 @@ final class CommitMonitor {
     /** @param leaderless why this node has no leader, if it has none */
     void beat(Optional<String> leaderless) {
         beatsSinceCommit++;
+        beatsRefusing = refusing ? beatsRefusing + 1 : 0;
         // A node that has just started may wait long for its peers, and says so in another way.
         if (sawCommit && !warned && beatsSinceCommit > STALLED_BEATS) {
             warned = true;
@@ -36,6 +39,7 @@ final class CommitMonitor {
 
     void returned(TimeProbe answer) {
         leadersProblem = answer.getProblem();
+        refusing = answer.getCommitsStopped();
         if (answer.getLastCommit() != 0) {
             if (warned) {
                 LOG.warn("Commits have resumed after {} s", beatsSinceCommit / BEATS_PER_SECOND);
@@ -51,7 +55,12 @@ final class CommitMonitor {
         return beatsSinceCommit > STALLED_BEATS ? Optional.of("commits have stopped: " + stall()) : Optional.empty();
     }
 
-    /** What the leader last said keeps transactions from committing, though its log moves. */
+    /** Says so if for some seconds the leader has said that no transaction can commit, though its log moves. */
+    Optional<String> whyRefusing() {
+        return refusing && beatsRefusing > STALLED_BEATS ? leadersProblem() : Optional.empty();
+    }
+
+    /** What the leader last said is wrong with the cluster or with this node. */
     Optional<String> leadersProblem() {
         return Optional.of(leadersProblem).filter(problem -> !problem.isEmpty());
     }

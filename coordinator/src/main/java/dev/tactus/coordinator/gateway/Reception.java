@@ -40,7 +40,10 @@ public final class Reception {
         /** A node has introduced itself, as it does on each new link. Returns whether it may keep the link. */
         boolean hello(String node, Member member);
 
-        /** What {@code TimeProbe.problem} says to a node. */
+        /** Why no transaction can commit although the log moves, if that is so. */
+        Optional<String> whyNoCommits();
+
+        /** Why else a node should not be relied on, or an empty text. */
         String problem(String node);
 
         /** Takes the times of a node's open snapshots. Returns what {@code TimeProbe.last_commit} says, or zero. */
@@ -210,6 +213,7 @@ public final class Reception {
                 } else {
                     voters.remove(node);
                 }
+                Optional<String> stopped = listener.whyNoCommits();
                 if (probe.hasStatus()) {
                     clocks.put(node, probe.getStatus());
                 }
@@ -217,7 +221,8 @@ public final class Reception {
                         .setProbe(TimeProbe.newBuilder()
                                 .setSentAt(probe.getSentAt())
                                 .setClusterTime(clock.reading())
-                                .setProblem(listener.problem(node))
+                                .setProblem(stopped.orElseGet(() -> listener.problem(node)))
+                                .setCommitsStopped(stopped.isPresent())
                                 .setLastCommit(listener.probed(node, probe.getHoldsList()))));
             } else if (link != null && message.hasCall()) {
 

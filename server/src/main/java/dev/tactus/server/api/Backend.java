@@ -25,6 +25,9 @@ public interface Backend {
     /** Says why, if this node has no leader or the log has stopped committing. */
     Optional<String> whyNotServing();
 
+    /** Says why, if this node does not serve, or no transaction can commit. */
+    Optional<String> whyNoCommits();
+
     /** Says why, if this node does not serve or the cluster cannot rely on it. */
     Optional<String> whyNotReady();
 }

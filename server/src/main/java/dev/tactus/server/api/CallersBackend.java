@@ -56,6 +56,11 @@ record CallersBackend(
     }
 
     @Override
+    public Optional<String> whyNoCommits() {
+        return backend.whyNoCommits();
+    }
+
+    @Override
     public Optional<String> whyNotReady() {
         return backend.whyNotReady();
     }

@@ -13,9 +13,9 @@ record HealthPage(Inquiry inquiry, Function<Inquiry.Standing, Optional<String>> 
         return new HealthPage(inquiry, Inquiry.Standing::whyNotLive);
     }
 
-    /** Whether the node has a leader that commits. */
+    /** Whether the node has a leader, and transactions commit. */
     static HealthPage serving(Inquiry inquiry) {
-        return new HealthPage(inquiry, Inquiry.Standing::whyNotServing);
+        return new HealthPage(inquiry, Inquiry.Standing::whyNoCommits);
     }
 
     /** Whether the node serves, and the cluster may rely on it. */

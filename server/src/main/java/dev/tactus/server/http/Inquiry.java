@@ -28,7 +28,7 @@ record Inquiry(Executor loop, Backend backend) {
             boolean leads,
             boolean hasLeader,
             Optional<String> whyNotLive,
-            Optional<String> whyNotServing,
+            Optional<String> whyNoCommits,
             Optional<String> whyNotReady) {
         private static Standing stalled() {
             Optional<String> cause =
@@ -46,7 +46,7 @@ record Inquiry(Executor loop, Backend backend) {
                                 backend.leads(),
                                 backend.hasLeader(),
                                 Optional.empty(),
-                                backend.whyNotServing(),
+                                backend.whyNoCommits(),
                                 backend.whyNotReady()),
                         loop)
                 .completeOnTimeout(Standing.stalled(), PATIENCE_SECONDS, SECONDS);
