@@ -42,7 +42,7 @@ final class Watcher {
     private final Function<? super WatchUpdate, ? extends CompletionStage<?>> listener;
     private final Runnable stopper = this::close;
     private final long startBy;
-    private final ChangeSetParts parts = new ChangeSetParts();
+
     private volatile boolean closed;
 
     private WatchRequest next;
@@ -55,6 +55,9 @@ final class Watcher {
     private @Nullable Throwable failure;
     private int repeats;
     private int silences;
+
+    /** Set from a node's refusal of a large change set until that has come, since a node of release 0.1.0 refuses the field. */
+    private boolean wantsParts;
 
     /** That of the client's history when it first reached a node, or -1 until then. */
     private int generation = -1;
@@ -237,6 +240,8 @@ final class Watcher {
     private final class Leg {
         final Connection.Subscription subscription;
         private final Link at;
+        private final ChangeSetParts parts = new ChangeSetParts();
+        private final boolean acceptsParts;
         private long askedAt;
         private long staleness = Long.MAX_VALUE;
         /** How long it has waited for messages that each left it further behind. The listener's time is not the node's fault. */
@@ -244,7 +249,10 @@ final class Watcher {
 
         Leg(Link at) {
             this.at = at;
-            this.subscription = at.watch(next, this::onMessage, this::onEnd);
+            NodeReport report = at.report();
+            this.acceptsParts = wantsParts && report != null && report.history() != null;
+            this.subscription =
+                    at.watch(next.toBuilder().setAcceptParts(acceptsParts).build(), this::onMessage, this::onEnd);
         }
 
         void ask() {
@@ -266,7 +274,7 @@ final class Watcher {
             cancelTimer();
             repeats = 0;
             silences = 0;
-            next = next.toBuilder().setToken(received.getToken()).build();
+
             started.complete(Times.instant(received.getProgress()));
             WatchResponse message;
             try {
@@ -279,6 +287,9 @@ final class Watcher {
                 ask();
                 return;
             }
+            // Another node begins an unfinished change set anew, so it needs only a token that every release takes.
+            next = next.toBuilder().setToken(message.getToken()).build();
+            wantsParts &= message.getTransactionsCount() == 0;
             deliver(message);
             stalledNanos = keepsUp(message) ? 0 : stalledNanos + environment.nanoTime() - askedAt;
             if (stalledNanos > PATIENCE_NANOS && !at.equals(dispatcher.router.forWatch(at))) {
@@ -298,7 +309,14 @@ final class Watcher {
             if (leg != this) {
                 return;
             }
-            if (Verdict.of(cause, false) == Verdict.FINAL && cause.getReason() != Reason.REASON_TOO_STALE) {
+            NodeReport report = at.report();
+            if (cause.getReason() == Reason.REASON_LIMIT_EXCEEDED
+                    && !acceptsParts
+                    && report != null
+                    && report.history() != null) {
+                wantsParts = true;
+                reopenLater();
+            } else if (Verdict.of(cause, false) == Verdict.FINAL && cause.getReason() != Reason.REASON_TOO_STALE) {
                 stop(TactusException.of(cause));
             } else {
                 setback = cause;

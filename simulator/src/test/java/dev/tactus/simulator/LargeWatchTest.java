@@ -14,6 +14,7 @@ import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedClient;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.Reason;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.Value;
 import dev.tactus.v1.WatchRequest;
@@ -77,6 +78,19 @@ class LargeWatchTest {
         }
 
         assertThat(sizes).containsExactly(6, 12, 12, 1, 1);
+    }
+
+    @Test
+    void aCallerThatDoesNotAcceptPartsGetsAFinalErrorRatherThanHalfACommit() {
+        use(1);
+        String token = next("").getToken();
+        shareAPoint(300, 2, SMALL);
+
+        var refusal = rig.watch(rig.leader(), WatchRequest.newBuilder().setToken(token))
+                .failure();
+
+        assertThat(refusal.getReason()).isEqualTo(Reason.REASON_LIMIT_EXCEEDED);
+        assertThat(refusal.getMessage()).startsWith("the changes at 2030-");
     }
 
     @Test
@@ -149,7 +163,7 @@ class LargeWatchTest {
     }
 
     private WatchResponse next(String token) {
-        WatchRequest.Builder request = WatchRequest.newBuilder();
+        WatchRequest.Builder request = WatchRequest.newBuilder().setAcceptParts(true);
         var reply = rig.watch(rig.leader(), token.isEmpty() ? request : request.setToken(token))
                 .reply();
         assertThat(reply.getFailure().getMessage()).isEmpty();

@@ -203,6 +203,18 @@ final class WatchPoll {
 
     private void answer(WatchToken through, List<KeyValue> changes) {
         WatchResponse.Builder response = WatchMessages.of(changes, through);
+        if (!request.getAcceptParts()
+                && response.getTransactionsCount() > 0
+                && response.getTransactions(0).getPartial()) {
+            fail(Failures.of(
+                    Reason.REASON_LIMIT_EXCEEDED,
+                    "the changes at "
+                            + Times.describe(
+                                    Times.nanos(response.getTransactions(0).getTime()))
+                            + " are more than one message holds; set accept_parts, as SDKs after release 0.1.0 do,"
+                            + " or watch a longer prefix, or start after that time"));
+            return;
+        }
         desk.freshness()
                 .staleness(Times.nanos(response.getProgress()))
                 .ifPresent(nanos -> response.setStaleness(Times.duration(nanos)));
