@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * history up only for a successor that stands in its place:
  *
  * <ol>
- *   <li>The successor is the same cluster, rewound, or one that a restore or a recovery has filled.
+ *   <li>The successor is the same cluster, rewound, or one that a restore or a recovery has filled with its data.
  *   <li>It serves, and no address serves the client's own history.
  *   <li>It answers at an address that used to serve the client's own, or at all of them, and has not been seen to run
  *       beside that.
@@ -268,7 +268,7 @@ final class ClusterAffinity {
         ClusterHistory theirs = report.history();
         String own = Objects.requireNonNull(state.history()).getCluster();
         if (theirs == null
-                || !(theirs.getRestored() || theirs.getCluster().equals(own))
+                || !succeeds(theirs, Objects.requireNonNull(state.history()))
                 || !report.unavailable().isEmpty()
                 || addresses.links().stream().anyMatch(Link::serves)
                 || !(link.servedOwn || (displacement() != null && !strangers.contains(theirs.getCluster())))) {
@@ -283,6 +283,16 @@ final class ClusterAffinity {
                                 + " watches end.");
         seen.replace(theirs, report.time());
         return catchUp();
+    }
+
+    /** A second restore of the same backup counts too. Where release 0.1.0 has left either id unknown, any restore does. */
+    private static boolean succeeds(ClusterHistory theirs, ClusterHistory own) {
+        List<String> sources = theirs.getSourcesList();
+        return theirs.getCluster().equals(own.getCluster())
+                || sources.contains(own.getCluster())
+                || own.getSourcesList().stream().anyMatch(sources::contains)
+                || (theirs.getRestored()
+                        && (sources.isEmpty() || own.getCluster().isEmpty()));
     }
 
     private static @Nullable NodeReport settledReport(Link link) {

@@ -145,8 +145,10 @@ public final class Cuts {
 
     private void give(Map<Integer, Long> times, Consumer<Reply.Builder> reply) {
         long now = sequencer.clock().nextStamp();
-        BeginBackupResponse.Builder cut =
-                BeginBackupResponse.newBuilder().setTime(Times.timestamp(now)).addAllTasks(catalog.tasks());
+        BeginBackupResponse.Builder cut = BeginBackupResponse.newBuilder()
+                .setCluster(catalog.cluster())
+                .setTime(Times.timestamp(now))
+                .addAllTasks(catalog.tasks());
         catalog.restoration().ifPresent(cut::setRestoration);
         List<SafeTime> holds = new ArrayList<>();
         for (SpaceRecord space : catalog.spaces()) {

@@ -1,5 +1,6 @@
 package dev.tactus.server.backup;
 
+import dev.tactus.internal.format.BackupIds;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.BackupHead;
 import dev.tactus.internal.v1.BackupTotals;
@@ -63,7 +64,7 @@ public final class Backup {
                     "the cluster holds only a part of its data, since a restore is unfinished; run tactus restore again first");
         }
         BackupHead head = BackupHead.newBuilder()
-                .setId(UUID.randomUUID().toString())
+                .setId(BackupIds.of(cut.state().getCluster(), UUID.randomUUID()))
                 .setTime(cut.state().getTime())
                 .addAllSpaces(cut.spaces())
                 .addAllTasks(cut.state().getTasksList())

@@ -28,6 +28,7 @@ import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
 import io.grpc.stub.MetadataUtils;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -69,6 +70,9 @@ class ClientHistoryTest {
             space.update(tx -> tx.put(X, 1L));
             String backup = root.resolve("backup").toString();
             tactus(settings, "backup", backup).output();
+            String source = Positions.parse(add(settings, null)).orElseThrow().getCluster();
+            assertThat(Files.readString(Path.of(backup), StandardCharsets.ISO_8859_1))
+                    .contains("from." + source);
             space.update(tx -> tx.put(X, 2L));
             node.close();
             copy(root.resolve("data"), root.resolve("copy"));
