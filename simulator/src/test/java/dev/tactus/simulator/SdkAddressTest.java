@@ -21,6 +21,7 @@ import dev.tactus.Watch;
 import dev.tactus.WatchSpec;
 import dev.tactus.internal.environment.Connection;
 import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.format.BackupIds;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.cluster.Cluster;
@@ -36,6 +37,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
@@ -60,7 +62,7 @@ class SdkAddressTest {
         Cluster own = cluster(1, "a");
         Cluster stranger = cluster(1, "b");
         if (restored) {
-            restore(stranger, 0);
+            restore(stranger, id(own), 0);
         }
         Space space = client("a1", "b1").space("default");
         await(add(space, ofSeconds(10)));
@@ -128,7 +130,7 @@ class SdkAddressTest {
     void aRestoredStrangerThatTookOverOneAddressGetsNothingWhenTheOthersFail() {
         Cluster own = cluster(3, "a");
         Cluster stranger = cluster(1, "b");
-        restore(stranger, 0);
+        restore(stranger, id(own), 0);
         Space space = client("a1", "a2").space("default");
         await(add(space, ofSeconds(10)));
         own.node("n2").crash();
@@ -149,6 +151,7 @@ class SdkAddressTest {
         View view = await(space.viewAsync(""));
         Watch watch = watch(space);
 
+        String source = id(old);
         old.node("n1").crash();
         Cluster fresh = cluster(1, "a");
 
@@ -158,7 +161,7 @@ class SdkAddressTest {
         assertThat(view.lastFailure().orElseThrow()).hasMessageContaining("another cluster");
         assertThat(read(fresh)).isZero();
 
-        restore(fresh, 40);
+        restore(fresh, source, 40);
         await(add(space, ofSeconds(5)));
         assertThat(world.runUntil(() -> view.state().get(X).orElseThrow() == 41, ofSeconds(15)))
                 .isTrue();
@@ -171,8 +174,8 @@ class SdkAddressTest {
         View byAddress = await(client("a1", "a2", "a3").space("default").viewAsync(""));
         View byName = await(client("db").space("default").viewAsync(""));
 
+        restore(cluster(1, "b"), id(old), 5);
         old.nodes().forEach(SimulatedNode::crash);
-        restore(cluster(1, "b"), 5);
         hosts.put("a2", hosts.get("b1"));
         names.put("db", List.of("b1"));
         world.runFor(ofSeconds(15));
@@ -184,7 +187,7 @@ class SdkAddressTest {
     @Test
     void aNameThatIsPointedAtARestoredClusterIsFollowedOnceTheOldOneStops() {
         Cluster old = cluster(1, "a");
-        restore(cluster(1, "b"), 5);
+        restore(cluster(1, "b"), id(old), 5);
         names.put("db", List.of("a1"));
         View view = await(client("db").space("default").viewAsync(""));
 
@@ -201,7 +204,7 @@ class SdkAddressTest {
     void aRestoredStrangerUnderTheSameNameGetsNothingWhenTheNameDropsTheClientsOwnNode() {
         Cluster own = cluster(1, "a");
         Cluster stranger = cluster(1, "b");
-        restore(stranger, 0);
+        restore(stranger, id(own), 0);
         names.put("db", List.of("a1", "b1"));
         Space space = client("db").space("default");
         await(add(space, ofSeconds(10)));
@@ -212,6 +215,39 @@ class SdkAddressTest {
 
         assertThatThrownBy(() -> await(add(space, ofSeconds(20)))).hasMessageContaining("another cluster");
         assertThat(read(stranger)).isZero();
+    }
+
+    @Test
+    void aClusterRestoredFromAnothersBackupGetsNothingEvenAtTheOnlyAddress() {
+        Cluster own = cluster(1, "a");
+        Cluster stranger = cluster(1, "b");
+        restore(stranger, id(cluster(1, "c")), 0);
+        names.put("db", List.of("a1"));
+        Space space = client("db").space("default");
+        await(add(space, ofSeconds(10)));
+
+        own.node("n1").crash();
+        names.put("db", List.of("b1"));
+        assertThatThrownBy(() -> await(add(space, ofSeconds(20)))).hasMessageContaining("another cluster");
+        own.start();
+        names.put("db", List.of("a1"));
+        await(add(space, ofSeconds(20)));
+
+        assertThat(read(stranger)).isZero();
+    }
+
+    @Test
+    void aSecondRestoreOfTheSameBackupIsFollowed() {
+        String source = id(cluster(1, "c"));
+        Cluster first = cluster(1, "a");
+        restore(first, source, 1);
+        View view = await(client("a1").space("default").viewAsync(""));
+
+        first.node("n1").crash();
+        restore(cluster(1, "a"), source, 2);
+        world.runFor(ofSeconds(10));
+
+        assertThat(view.state().get(X)).contains(2L);
     }
 
     @Test
@@ -228,7 +264,7 @@ class SdkAddressTest {
 
         old.node("n1").crash();
         Cluster restored = cluster(1, "a");
-        restore(restored, 2);
+        restore(restored, "", 2);
 
         var unknown = catchThrowableOfType(OutcomeUnknownException.class, () -> await(doubtful));
         assertThat(read(restored)).isEqualTo(2);
@@ -299,13 +335,15 @@ class SdkAddressTest {
         return cluster;
     }
 
-    private void restore(Cluster cluster, long x) {
+    /** @param source empty for a backup of release 0.1.0 */
+    private void restore(Cluster cluster, String source, long x) {
         call(cluster, Call.newBuilder().setRun(Steps.steps(Steps.put("x", x))));
         call(
                 cluster,
                 Call.newBuilder()
-                        .setBeginRestore(
-                                BeginRestoreRequest.newBuilder().setId("r").setBackup("b")));
+                        .setBeginRestore(BeginRestoreRequest.newBuilder()
+                                .setId("r")
+                                .setBackup(BackupIds.of(source, new UUID(0, 1)))));
         call(
                 cluster,
                 Call.newBuilder().setEndRestore(EndRestoreRequest.newBuilder().setId("r")));

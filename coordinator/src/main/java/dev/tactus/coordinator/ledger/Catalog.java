@@ -185,7 +185,7 @@ public final class Catalog {
                 if (lastRestore.getUnderWay()) {
                     return false;
                 }
-                leaderships.restoreEnded(decision.getStamp());
+                leaderships.restoreEnded(lastRestore, decision.getStamp());
             }
             case TASK_REMOVAL -> {
                 tasks.remove(decision.getTaskRemoval());
@@ -252,7 +252,7 @@ public final class Catalog {
         cluster = snapshot.getCluster();
         featureLevel = FeatureLevel.of(snapshot.getFormat());
         lastRestore = snapshot.getRestore();
-        leaderships.load(snapshot.getHistory(), cluster, !lastRestore().isEmpty() && !lastRestore.getUnderWay());
+        leaderships.load(snapshot.getHistory(), cluster, lastRestore);
         snapshot.getMembersList().forEach(member -> members.put(member.getId(), member));
         snapshot.getSpacesList().forEach(this::put);
         snapshot.getTasksList().forEach(task -> tasks.put(task.getName(), task));

@@ -1,11 +1,15 @@
 package dev.tactus.coordinator.ledger;
 
+import dev.tactus.internal.format.BackupIds;
 import dev.tactus.internal.format.Positions;
+import dev.tactus.internal.v1.RestoreRecord;
 import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Leadership;
 
 /** The catalog's record of which history this is: the cluster's latest leaderships, and how it came by its data. */
 final class LeadershipList {
+    private static final int SOURCES = 8;
+
     private ClusterHistory history = ClusterHistory.getDefaultInstance();
 
     ClusterHistory history() {
@@ -14,16 +18,13 @@ final class LeadershipList {
 
     /** A cluster that is named a second time has been recovered from a survivor of the first. */
     void named(String cluster, long stamp) {
-        boolean renamed = !history.getCluster().isEmpty();
-        history = history.toBuilder()
-                .setCluster(cluster)
-                .setRestored(history.getRestored() || renamed)
-                .setTime(stamp)
-                .build();
+        rename(cluster);
+        history = history.toBuilder().setTime(stamp).build();
     }
 
-    void restoreEnded(long stamp) {
-        history = history.toBuilder().setRestored(true).setTime(stamp).build();
+    void restoreEnded(RestoreRecord restore, long stamp) {
+        noteRestore(restore);
+        history = history.toBuilder().setTime(stamp).build();
     }
 
     /** @param previousStamp that of the batch before the one that logs this leadership */
@@ -37,16 +38,35 @@ final class LeadershipList {
         history = next.build();
     }
 
-    /**
-     * Takes the record from a snapshot. One that release 0.1.0 wrote has none, so the cluster's id and whether a
-     * restore has ended are taken from the snapshot's other fields. If a snapshot's id differs from that in its record,
-     * a recovery has renamed the cluster.
-     */
-    void load(ClusterHistory saved, String cluster, boolean restoreEnded) {
-        boolean renamed = !saved.getCluster().isEmpty() && !saved.getCluster().equals(cluster);
-        history = saved.toBuilder()
-                .setCluster(cluster)
-                .setRestored(saved.getRestored() || restoreEnded || renamed)
+    /** Takes the record from a snapshot. One that release 0.1.0 wrote has none, so its other fields fill that in. */
+    void load(ClusterHistory saved, String cluster, RestoreRecord lastRestore) {
+        history = saved;
+        rename(cluster);
+        if (!history.getRestored() && lastRestore.hasRestoration() && !lastRestore.getUnderWay()) {
+            noteRestore(lastRestore);
+        }
+    }
+
+    private void rename(String cluster) {
+        String before = history.getCluster();
+        history = history.toBuilder().setCluster(cluster).build();
+        if (!before.isEmpty() && !before.equals(cluster)) {
+            addSource(before);
+        }
+    }
+
+    private void noteRestore(RestoreRecord restore) {
+        history = history.toBuilder().setRestored(true).build();
+        BackupIds.source(restore.getRestoration().getBackup()).ifPresent(this::addSource);
+    }
+
+    private void addSource(String cluster) {
+        int count = history.getSourcesCount();
+        history = history.toBuilder()
+                .setRestored(true)
+                .clearSources()
+                .addAllSources(history.getSourcesList().subList(Math.max(0, count - SOURCES + 1), count))
+                .addSources(cluster)
                 .build();
     }
 }
