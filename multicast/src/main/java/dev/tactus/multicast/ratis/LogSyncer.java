@@ -142,8 +142,12 @@ final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
     }
 
     @Override
-    public void close() {
+    public void close() throws IOException {
         thread.shutdown();
+        // An election that began while the node was stopping has saved a term, and was refused before it synced that.
+        if (raft.hasStarted()) {
+            syncVote();
+        }
     }
 
     /**

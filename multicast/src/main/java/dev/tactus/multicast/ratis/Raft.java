@@ -27,6 +27,7 @@ final class Raft {
     private final ClientId client = ClientId.randomId();
     private final AtomicLong calls = new AtomicLong();
     private volatile RaftServer.@Nullable Division division;
+    private volatile boolean started;
 
     Raft(Snapshots snapshots) {
         this.snapshots = snapshots;
@@ -34,6 +35,14 @@ final class Raft {
 
     void attach(RaftServer.Division built) {
         division = built;
+    }
+
+    void started() {
+        started = true;
+    }
+
+    boolean hasStarted() {
+        return started;
     }
 
     private RaftServer.Division division() {

@@ -125,6 +125,7 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         raft.attach(server.getDivision(GROUP));
         transport.updateAddresses();
         server.start();
+        raft.started();
         directory.sync();
         admission.start();
         new Watchdog(raft, leadership, transport, lifetime, settings.alone()).start();

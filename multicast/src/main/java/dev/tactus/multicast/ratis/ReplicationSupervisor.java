@@ -19,7 +19,8 @@ import org.slf4j.LoggerFactory;
 final class ReplicationSupervisor {
     private static final int ABSENCE_MILLIS = 5000;
     private static final int WARNING_ROUNDS = 2;
-    private static final int WARM_UP_ROUNDS = 3000 / StallDetector.ROUND_MILLIS;
+    private static final int WARM_UP_ROUNDS = 10_000 / StallDetector.ROUND_MILLIS;
+    private static final int REPORT_ROUNDS = Tuning.STALL_MILLIS / StallDetector.ROUND_MILLIS;
     private static final int SLOW_COMMIT_ROUNDS = 10_000 / StallDetector.ROUND_MILLIS;
     private static final long WARNING_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(5);
     private static final Logger LOG = LoggerFactory.getLogger(ReplicationSupervisor.class);
@@ -42,6 +43,11 @@ final class ReplicationSupervisor {
         Appender appender;
 
         long rounds;
+        long reconnectedIn;
+
+        /** The entry that waited at the last reconnection, until that has been logged. */
+        long unreported = RaftLog.INVALID_LOG_INDEX;
+
         boolean absent;
         long warnedNanos = System.nanoTime() - WARNING_PAUSE_NANOS;
     }
@@ -63,6 +69,8 @@ final class ReplicationSupervisor {
         TreeSet<String> awaited = new TreeSet<>();
         for (Appender appender : transport.appenders()) {
             Follower follower = followers.computeIfAbsent(appender.follower(), id -> new Follower());
+            follower.rounds++;
+            reportReconnection(appender, follower);
             if (!appender.isRunning()) {
                 retire(appender, follower);
             } else {
@@ -103,17 +111,16 @@ final class ReplicationSupervisor {
             follower.detector.restart(appender.sample());
             return;
         }
-        follower.rounds++;
         switch (follower.detector.review(appender.sample(), waitingRounds > 0)) {
             case RESEND -> {
-                if (appender.resend()) {
-                    warn(appender, follower, "sending it again");
+                if (appender.resend() && holdsUpCommits(appender, follower)) {
+                    warn(appender, follower, waiting, "sending it again");
                 }
             }
             case RECONNECT -> {
-                // Nodes that have only just started are often silent for a moment.
-                if (follower.rounds > WARM_UP_ROUNDS || waitingRounds > WARNING_ROUNDS) {
-                    warn(appender, follower, "reconnecting");
+                if (holdsUpCommits(appender, follower)) {
+                    follower.unreported = waiting;
+                    follower.reconnectedIn = follower.rounds;
                 }
                 transport.redial(appender.follower());
                 appender.reconnected();
@@ -133,15 +140,29 @@ final class ReplicationSupervisor {
         }
     }
 
-    /** Only trouble that holds up commits is worth a warning. */
-    private void warn(Appender appender, Follower follower, String remedy) {
+    /** Only that is worth a warning. A node that has just started is slow to take its first entries, or refuses them. */
+    private boolean holdsUpCommits(Appender appender, Follower follower) {
+        return waitingRounds > 0 && (follower.rounds > WARM_UP_ROUNDS || appender.matchIndex() >= 0);
+    }
+
+    /** Waits a moment for the follower to answer, since a cluster that is being stopped also falls silent. */
+    private void reportReconnection(Appender appender, Follower follower) {
+        long rounds = follower.rounds - follower.reconnectedIn;
+        if (follower.unreported != RaftLog.INVALID_LOG_INDEX
+                && (rounds >= REPORT_ROUNDS || appender.silenceMillis() < rounds * StallDetector.ROUND_MILLIS)) {
+            warn(appender, follower, follower.unreported, "reconnecting");
+            follower.unreported = RaftLog.INVALID_LOG_INDEX;
+        }
+    }
+
+    private void warn(Appender appender, Follower follower, long entry, String remedy) {
         long now = System.nanoTime();
-        if (waitingRounds > 0 && !follower.absent && now - follower.warnedNanos >= WARNING_PAUSE_NANOS) {
+        if (!follower.absent && now - follower.warnedNanos >= WARNING_PAUSE_NANOS) {
             follower.warnedNanos = now;
             LOG.warn(
                     "Commits have stalled: coordinator {} has not acknowledged entry {}; {}",
                     appender.follower(),
-                    waiting,
+                    entry,
                     remedy);
         }
     }

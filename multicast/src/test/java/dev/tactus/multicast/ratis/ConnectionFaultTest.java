@@ -60,6 +60,7 @@ class ConnectionFaultTest extends OnRatis {
     }
 
     @Test
+    @Tag("long")
     void aBatchCommitsThoughTheConnectionToTheOnlyFollowerGoesSilent() {
         nodes.stop(followers.get(0));
         commitThrough(Fault.SILENCE, followers.subList(1, 2));

@@ -22,6 +22,7 @@ import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
 import org.apache.ratis.thirdparty.io.grpc.stub.StreamObserver;
 import org.apache.ratis.util.ProtoUtils;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class DiskFaultTest extends OnRatis {
@@ -51,6 +52,7 @@ class DiskFaultTest extends OnRatis {
 
     /** Ratis sends an entry twice when two replies in a row tell it to go back, as they may after an election. */
     @Test
+    @Tag("long")
     void bothCopiesOfAnEntryAreAcknowledgedAndOnlyOnceTheDiskHasIt() throws InterruptedException {
         List<OrderedLog.Entry> log = form(List.of("twice1", "twice2"));
         nodes.stop("twice2");

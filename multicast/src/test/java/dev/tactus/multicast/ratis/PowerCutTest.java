@@ -13,6 +13,14 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.proto.grpc.RaftServerProtocolServiceGrpc;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.apache.ratis.thirdparty.io.grpc.CallOptions;
+import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
+import org.apache.ratis.thirdparty.io.grpc.stub.ClientCalls;
+import org.apache.ratis.util.ProtoUtils;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -51,6 +59,7 @@ class PowerCutTest extends OnRatis {
     }
 
     @Test
+    @Tag("long")
     void aClusterThatLostItsPowerAtOnceStarts() throws IOException {
         List<OrderedLog.Entry> log = form(Coordinators.THREE);
         nodes.stopAll();
@@ -113,6 +122,34 @@ class PowerCutTest extends OnRatis {
         Files.move(cluster.group("n1").resolve("sm"), transfers.resolve("snapshot-1"));
         nodes.start("n1");
         nodes.expectEverywhere(log);
+    }
+
+    @Test
+    @Tag("long")
+    void aTermThatOnlyAHeartbeatBroughtIsInTheWatermarkAfterAStop() throws IOException {
+        form(List.of("n1", "n2"));
+        nodes.stop("n2");
+        ManagedChannel channel = cluster.dial("n1");
+        try {
+            ClientCalls.blockingServerStreamingCall(
+                            channel,
+                            RaftServerProtocolServiceGrpc.getAppendEntriesMethod(),
+                            CallOptions.DEFAULT,
+                            AppendEntriesRequestProto.newBuilder()
+                                    .setServerRequest(RaftRpcRequestProto.newBuilder()
+                                            .setRequestorId(ByteString.copyFromUtf8("n2"))
+                                            .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisLog.GROUP)))
+                                    .setLeaderTerm(1000)
+                                    .build())
+                    .forEachRemaining(reply -> {});
+        } finally {
+            channel.shutdownNow();
+        }
+        nodes.stop("n1");
+        assertThat(cluster.files("n1", "raft-meta").get(0)).content().contains("term=1000");
+        Segments.tear(openSegment("n1"));
+        nodes.start("n1");
+        assertThat(cluster.standing("n1").getState()).isEqualTo(State.STATE_MEMBER);
     }
 
     @Test
