@@ -94,7 +94,15 @@ class WatchTest {
 
             assertThat(seen).map(WatchTest::describe).containsExactly("k1=1 k2=2 k3=3", "k1=11 k2=-");
             token = seen.get(0).getToken();
-            assertThat(drain()).containsExactly(seen.get(1));
+            // A token also tells how far the log had come when it was sent, so two for one transaction may differ.
+            List<ChangeSet> again = drain();
+            assertThat(again)
+                    .map(one -> one.toBuilder().clearToken().build())
+                    .containsExactly(seen.get(1).toBuilder().clearToken().build());
+            for (ChangeSet last : List.of(seen.get(1), again.get(0))) {
+                token = last.getToken();
+                assertThat(drain()).isEmpty();
+            }
         }
     }
 
