@@ -107,7 +107,7 @@ public record Damage(FileKind file, DamageKind kind) {
 
     /** A copy that had another name takes the file's name, or keeps its own. */
     private static String putBack(Copy copy, Path path, RandomGenerator random) throws IOException {
-        Path place = random.nextBoolean() ? path : copy.path();
+        Path place = random.nextInt(3) > 0 ? path : copy.path();
         Files.delete(path);
         write(place, copy.bytes());
         return "replaced by an older " + copy.path().getFileName() + (place.equals(copy.path()) ? "" : ", renamed");
