@@ -69,6 +69,9 @@ final class PlainCallers {
         String key = space.keys().isEmpty() ? "key" : world.pick(space.keys());
         // Nodes of the first release never hear of a disconnection.
         boolean timed = calm && cluster.nodes().stream().noneMatch(SimulatedNode::runsFirstRelease);
+        if (calm) {
+            new Caller(space, key, timed).block();
+        }
         for (int started = 0; started < count; started++) {
             new Caller(space, key, timed).begin();
         }
@@ -102,6 +105,19 @@ final class PlainCallers {
                 long pause = world.chance(0.3) ? 0 : Math.min(timeout, lease) + world.anyScale(Duration.ofMillis(50));
                 world.after(pause, () -> goOn(handle, lease));
             });
+        }
+
+        /** Takes the key for the longest lease, so that the others wait for longer than theirs. */
+        void block() {
+            RunRequest.Builder request = RunRequest.newBuilder()
+                    .setSpace(space.name())
+                    .setPriority(2)
+                    .setKeepOpen(true)
+                    .setTimeout(Times.duration(Limits.UPDATE_TIMEOUT.toNanos()))
+                    .setLease(Times.duration(LONGEST_LEASE.toNanos()))
+                    .addSteps(Step.newBuilder()
+                            .setGet(Get.newBuilder().setKey(key).setForUpdate(true)));
+            send(request, LONGEST_LEASE.toNanos(), handle -> {});
         }
 
         private void goOn(String handle, long lease) {

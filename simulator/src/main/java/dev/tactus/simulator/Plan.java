@@ -76,8 +76,9 @@ record Plan(
                     HONEST_DRIFT);
         }
         List<Fault> faults = some(world, List.of(Fault.values()), 5);
-        List<Workload> workloads =
-                world.chance(0.3) ? named(world.pick(List.of("plant", "hierarchy"))) : some(world, Workload.all(), 2);
+        List<Workload> workloads = world.chance(0.45)
+                ? named(world.pick(List.of("plant", "hierarchy", "jobs")))
+                : some(world, Workload.all(), 2);
         return new Plan(
                 false,
                 shape,

@@ -18,8 +18,9 @@ final class Jobs implements Workload {
         return space.runAsync(
                 actor.options(),
                 tx -> actor.repeat(1 + actor.random().nextInt(3), () -> switch (actor.random()
-                        .nextInt(8)) {
+                        .nextInt(10)) {
                     case 0 -> lists.access(tx, actor);
+                    case 3, 4 -> lists.access(tx, actor).thenCompose(read -> work(tx, actor));
                     case 1 -> Forks.all(tx, actor, 2, fork -> work(fork, actor));
                     case 2 ->
                         Forks.tolerate(tx.child(child -> work(child, actor).thenApply(done -> {
@@ -31,7 +32,7 @@ final class Jobs implements Workload {
 
     static CompletableFuture<Boolean> work(AsyncTransaction tx, Actor actor) {
         String queue = "queue" + actor.random().nextInt(2);
-        if (actor.random().nextInt(9) < 4) {
+        if (actor.random().nextInt(2) == 0) {
             tx.enqueue(queue, actor.unique());
             return CompletableFuture.completedFuture(true);
         }
