@@ -30,6 +30,10 @@ final class Plant implements Workload {
 
     private static final List<Duty> DUTIES = List.of(Duty.values());
     private static final int TRIES = 40;
+
+    /** A fault run sets up on JVMs that have just started, and on a busy machine those overrun many budgets. */
+    private static final int SET_UP_TRIES = 400;
+
     private static final Set<Reason> MISSES = EnumSet.of(
             Reason.REASON_DEADLINE_PASSED,
             Reason.REASON_BUDGET_OVERRUN,
@@ -62,7 +66,7 @@ final class Plant implements Workload {
                 .thenCompose(created ->
                         client.updateSpaceAsync(SpaceChange.of(soft.name()).reads(hard(soft))))
                 .thenCompose(updated -> soft.runAsync(tx -> Bank.open(tx, actor)))
-                .thenCompose(opened -> insist(soft, Duty.TELLER, actor, tx -> Bank.open(tx, actor), TRIES));
+                .thenCompose(opened -> insist(soft, Duty.TELLER, actor, tx -> Bank.open(tx, actor), SET_UP_TRIES));
     }
 
     @Override
