@@ -114,6 +114,31 @@ class DequeueWaitTest {
     }
 
     @Test
+    void aSeniorWaiterThatMustRunAgainKeepsItsTurn() {
+        Rig.Pending junior = waiting(steps(dequeue("q")));
+        Rig.Pending senior = waiting(steps(get("config"), dequeue("q")).setPriority(1));
+        rig.run(enqueue("q", 2)).committed();
+
+        assertThat(promptly(senior)).isEqualTo(2);
+        assertThat(junior.done()).isFalse();
+    }
+
+    @Test
+    void anItemMakesOnlyOneWaiterRunAgain() {
+        List<Rig.Pending> waiters = Stream.generate(() -> rig.run(get("config"), dequeue("q")))
+                .limit(20)
+                .toList();
+        rig.pass(Duration.ofMillis(50));
+        for (int item = 0; item < 20; item++) {
+            rig.run(enqueue("q", item)).committed();
+            rig.pass(Duration.ofMillis(20));
+        }
+
+        waiters.forEach(Rig.Pending::committed);
+        assertThat(rig.counters("space").getAbortsOrDefault("CONFLICT", 0)).isLessThan(60);
+    }
+
+    @Test
     void aWaiterNeverSeesAnItemBesideAValueFromBeforeIt() {
         Rig.Pending waiter = waiting(steps(get("x"), dequeue("q")).setKeepOpen(true));
         Rig.Pending producer = rig.run(put("x", 2), enqueue("q", 2));

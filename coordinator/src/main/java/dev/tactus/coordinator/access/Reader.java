@@ -128,6 +128,10 @@ public final class Reader implements Source {
         return !contacts.timeUsed() && !holdsKeys();
     }
 
+    public boolean hasPicked() {
+        return !picked.isEmpty();
+    }
+
     /** Whether another root may have to wait for this one. */
     public boolean holdsKeys() {
         return contacts.askedForKeys() || !picked.isEmpty();

@@ -86,6 +86,7 @@ final class Dequeuing implements Operation {
     private void picked(OwnerReply reply) {
         picking = false;
         if (reply.getRead().hasValue()) {
+            transaction.queueWaiters().taken(transaction, queue);
             stopWaiting();
             item = Map.entry(Key.of(reply.getRead().getKey()), reply.getRead().getValue());
         } else {
@@ -110,6 +111,9 @@ final class Dequeuing implements Operation {
             } else if (transaction.reader().advanceTime(transaction.tree())) {
                 pick();
             } else {
+                if (waiter != null) {
+                    waiter.keepTurn();
+                }
                 transaction.contacts().missedItem(Key.of(answer.getLaterItem()));
             }
         }

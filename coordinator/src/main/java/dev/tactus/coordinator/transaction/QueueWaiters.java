@@ -34,6 +34,9 @@ public final class QueueWaiters {
     /** A request that an owner has left unanswered for this long is taken to be waiting for a lock. */
     private static final long LOCK_WAIT_NANOS = Duration.ofMillis(100).toNanos();
 
+    /** Long enough for a client to run its transaction again as far as the dequeue. */
+    private static final long TURN_NANOS = Duration.ofMillis(50).toNanos();
+
     private static final Comparator<Transaction> SENIOR_FIRST = Comparator.comparingInt(
                     (Transaction root) -> root.terms().priority())
             .reversed()
@@ -52,6 +55,12 @@ public final class QueueWaiters {
                         .thenComparingLong(waiter -> waiter.number));
         private Loop.Timer recheck = () -> {};
         private boolean wakeQueued;
+
+        /** The next wake is the periodic one. */
+        private boolean rechecking;
+
+        /** Set while nobody is woken, so that a waiter which must run again can come back for its item. */
+        private Loop.@Nullable Timer turn;
     }
 
     /** One dequeue, from when it first has to wait until it leaves or its transaction ends. */
@@ -90,6 +99,14 @@ public final class QueueWaiters {
                         .max(SENIOR_FIRST)
                         .filter(junior -> SENIOR_FIRST.compare(transaction, junior) < 0)
                         .ifPresent(junior -> wound.accept(junior.number()));
+            }
+        }
+
+        /** Its root must run again to see an item. The others sleep until some item is taken, or for a short while. */
+        public void keepTurn() {
+            Line line = lines.get(name);
+            if (line != null && line.turn == null) {
+                line.turn = loop.schedule(TURN_NANOS, () -> endTurn(name, line));
             }
         }
 
@@ -149,6 +166,23 @@ public final class QueueWaiters {
         return waiter;
     }
 
+    /** A root has been given an item. */
+    public void taken(Transaction transaction, Key queue) {
+        Name name = Name.of(transaction, queue);
+        Line line = lines.get(name);
+        if (line != null) {
+            endTurn(name, line);
+        }
+    }
+
+    private void endTurn(Name name, Line line) {
+        if (line.turn != null) {
+            line.turn.cancel();
+            line.turn = null;
+            wake(name);
+        }
+    }
+
     /** How many queues have waiters. */
     int size() {
         return lines.size();
@@ -156,6 +190,7 @@ public final class QueueWaiters {
 
     private void scheduleRecheck(Name name, Line line) {
         line.recheck = loop.schedule(RECHECK_NANOS, () -> {
+            line.rechecking = true;
             wake(name);
             scheduleRecheck(name, line);
         });
@@ -175,7 +210,8 @@ public final class QueueWaiters {
     }
 
     /**
-     * Waiters that have done nothing else would all get the same answer, so only the senior one of those asks. This runs
+     * Only the senior waiter asks, and passes the turn on when it leaves. So do those that have taken items, since they may
+     * be what it waits for. The periodic wake adds all that have done anything else, for they may be in a deadlock. This runs
      * in a later task, so that the owner first hears what the caller has let go.
      */
     private void wake(Name name) {
@@ -186,9 +222,16 @@ public final class QueueWaiters {
         line.wakeQueued = true;
         loop.execute(() -> {
             line.wakeQueued = false;
+            if (line.turn != null) {
+                return;
+            }
+            boolean all = line.rechecking;
+            line.rechecking = false;
             boolean idleOneAsks = false;
             for (Waiter waiter : line.waiters) {
-                boolean idle = waiter.transaction.reader().untouched();
+                boolean idle = all
+                        ? waiter.transaction.reader().untouched()
+                        : !waiter.transaction.reader().hasPicked();
                 if (!idle || !idleOneAsks) {
                     waiter.due = true;
                     loop.execute(waiter.resume);
