@@ -4,15 +4,11 @@ import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import dev.tactus.coordinator.ledger.Ledger;
 import dev.tactus.internal.format.RecoveredCluster;
-import dev.tactus.internal.v1.Batch;
-import dev.tactus.multicast.AssembledLog;
-import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.link.FatalException;
 import dev.tactus.multicast.ratis.OfflineLog;
 import dev.tactus.participant.store.OfflineStore;
 import dev.tactus.participant.store.RocksRowStore;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -40,6 +36,7 @@ public final class ClusterRecovery implements AutoCloseable {
     private final Manifest manifest;
     private final OfflineLog log;
     private final Optional<StoreFault> storeDamage;
+    private final Optional<StoreFault> divergence;
     private final RecoveryPlan plan;
 
     /** Is told of each change to the directory once it is durable. */
@@ -55,18 +52,23 @@ public final class ClusterRecovery implements AutoCloseable {
                     + " a log and a store; restore a backup into a new cluster instead");
         }
         log = new OfflineLog(betweenLogs() ? directory.root().resolve(NEW_LOG) : directory.log());
-        storeDamage =
-                new StoreFiles(directory.store()).inspect().filter(fault -> fault.kind() == StoreFault.Kind.DAMAGED);
+        Optional<StoreFault> storeFault = new StoreFiles(directory.store()).inspect();
+        storeDamage = storeFault.filter(fault -> fault.kind() == StoreFault.Kind.DAMAGED);
+        divergence = storeFault.filter(fault -> fault.kind() == StoreFault.Kind.DIVERGED);
         if (storeDamage.isPresent() && (log.purged() > 0 || log.end() == 0)) {
             throw refusal("has a damaged version store (" + storeDamage.get().cause()
                     + "), and its log no longer has what the store held; see docs/replicas.md");
         }
-        plan = plan(replay());
+        plan = plan(LogReplay.ledger(log));
         if (plan.empty()) {
             throw refusal("holds no space, so there is nothing to recover");
         }
         if (plan.mismatched() && !manifest.recovering()) {
             throw refusal("has a log and a store of different clusters");
+        }
+        if (plan.contradictory(divergence.isPresent())) {
+            throw refusal(
+                    "has a log and a store of different histories, which cannot be joined. To keep the store's keys, move groups/ away; to keep the log's, move store/ and store.watermark away; then run this again");
         }
     }
 
@@ -98,6 +100,10 @@ public final class ClusterRecovery implements AutoCloseable {
         List<String> losses = new ArrayList<>(plan.losses());
         storeDamage.ifPresent(fault -> losses.add(
                 "Its store is damaged (" + fault.cause() + "), so it is set aside and rebuilt from the log."));
+        divergence.ifPresent(
+                fault -> losses.add(
+                        "A leader has refused its store (" + fault.cause()
+                                + "). If the log has since taken commits of its own, those are lost, and spaces that it created may have the store's keys under their names."));
         return losses;
     }
 
@@ -155,12 +161,6 @@ public final class ClusterRecovery implements AutoCloseable {
                 && Files.exists(directory.root().resolve(NEW_LOG));
     }
 
-    private Ledger replay() {
-        Replay replay = new Replay(log);
-        new AssembledLog(log).start(replay);
-        return replay.ledger;
-    }
-
     /** RocksDB changes the files of a store that it opens, so it is shown a copy that links to the tables. */
     private RecoveryPlan plan(Ledger ledger) throws IOException {
         Path scratch = Files.createTempDirectory("tactus-recover-");
@@ -191,7 +191,8 @@ public final class ClusterRecovery implements AutoCloseable {
                 files.setAside();
             }
             Files.deleteIfExists(directory.store().resolve("DIVERGED"));
-            files.open(OfflineStore::new).rewrite(plan.recoveredStore(cluster), plan.lostSegments());
+            files.open(OfflineStore::new)
+                    .rewrite(plan.recoveredStore(cluster), plan.incompleteSegments(), plan.loggedVersions());
         } catch (FatalException failed) {
             throw new IOException(failed.getMessage(), failed);
         }
@@ -222,33 +223,5 @@ public final class ClusterRecovery implements AutoCloseable {
 
     private IOException refusal(String problem) {
         return new IOException("the data directory " + directory.root() + " " + problem);
-    }
-
-    private static final class Replay implements OrderedLog.Listener {
-        private final OrderedLog log;
-        private Ledger ledger;
-
-        Replay(OrderedLog log) {
-            this.log = log;
-            ledger = new Ledger(log);
-        }
-
-        @Override
-        public void restore(long position, InputStream snapshot) throws IOException {
-            ledger = Ledger.restore(log, position, snapshot);
-        }
-
-        @Override
-        public void committed(long position, Batch batch) {
-            ledger.apply(position, batch);
-        }
-
-        // An offline log has no leader.
-
-        @Override
-        public void elected(long term) {}
-
-        @Override
-        public void deposed() {}
     }
 }

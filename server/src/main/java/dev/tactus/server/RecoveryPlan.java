@@ -6,10 +6,12 @@ import static java.util.stream.Collectors.joining;
 
 import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.coordinator.ledger.Ledger;
+import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.Checkpoint;
+import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Displacement;
 import dev.tactus.internal.v1.Horizon;
@@ -17,6 +19,8 @@ import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Placement;
 import dev.tactus.internal.v1.SegmentRecord;
 import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.internal.v1.Write;
+import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.ratis.OfflineLog;
 import dev.tactus.participant.store.OfflineStore;
 import dev.tactus.v1.Algorithm;
@@ -29,6 +33,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
@@ -49,6 +54,12 @@ final class RecoveryPlan {
     private final List<SpaceRecord> unknownSpaces = new ArrayList<>();
 
     private final SortedSet<SegmentId> lost = new TreeSet<>();
+    /** Segments that the store lacks, of spaces that are younger than the last purge. The log has all their writes. */
+    private final Set<SegmentId> logged = new TreeSet<>();
+
+    private final List<OfflineStore.LoggedVersion> loggedVersions = new ArrayList<>();
+    private final long storeStamp;
+    private long logStampAtStore;
     private final long latestTime;
     private final boolean rebuild;
 
@@ -77,6 +88,32 @@ final class RecoveryPlan {
         rebuild = !lost.isEmpty() && log.purged() == 0 && !storeAhead();
         if (rebuild) {
             lost.clear();
+        } else if (!storeAhead()) {
+            lost.stream()
+                    .filter(segment -> space(segment.space()).getCreatedPosition() > log.purged())
+                    .forEach(logged::add);
+            lost.removeAll(logged);
+        }
+        storeStamp = rows.stamp();
+        LogReplay.batches(log, this::read);
+    }
+
+    private void read(OrderedLog.Entry entry) {
+        if (entry.position() == store.position()) {
+            logStampAtStore = entry.batch().getStamp();
+        }
+        if (entry.position() > store.position() || logged.isEmpty()) {
+            return;
+        }
+        for (Decision decision : entry.batch().getDecisionsList()) {
+            Commit commit = decision.getCommit();
+            for (Write write : commit.getWritesList()) {
+                SegmentId segment = SegmentId.of(space(commit.getSpace()), Key.of(write.getKey()));
+                if (logged.contains(segment)) {
+                    long point = commit.getPoint() == 0 ? decision.getStamp() : commit.getPoint();
+                    loggedVersions.add(new OfflineStore.LoggedVersion(segment, point, write));
+                }
+            }
         }
     }
 
@@ -99,8 +136,26 @@ final class RecoveryPlan {
         return !cluster.isEmpty() && !store.cluster().isEmpty() && !cluster.equals(store.cluster());
     }
 
-    SortedSet<SegmentId> lostSegments() {
-        return Collections.unmodifiableSortedSet(lost);
+    /**
+     * Whether the log would go on from a store whose last batch is not one of its own.
+     *
+     * @param refused whether a leader has found the store off its history, which counts if the stamps cannot tell
+     */
+    boolean contradictory(boolean refused) {
+        boolean comparable = storeStamp != 0 && store.position() > log.purged();
+        return !storeAhead() && !rebuild && (comparable ? storeStamp != logStampAtStore : refused);
+    }
+
+    /** Those of which the store may hold a part, and must begin anew. */
+    SortedSet<SegmentId> incompleteSegments() {
+        SortedSet<SegmentId> incomplete = new TreeSet<>(lost);
+        incomplete.addAll(logged);
+        return incomplete;
+    }
+
+    /** What the log has of those, up to the store's position. */
+    List<OfflineStore.LoggedVersion> loggedVersions() {
+        return loggedVersions;
     }
 
     /** What the operator must know before deciding, a sentence or two each. */
@@ -164,8 +219,14 @@ final class RecoveryPlan {
                 .setUptimeNanos(ledger.timeline().uptimeNanos());
         List<Decision.Builder> decisions = decisions(cluster);
         if (storeAhead()) {
-            // A checkpoint and its purge hand the log a snapshot at the store's position.
             long position = store.position();
+            // Were these created after the snapshot, a new replica would take its empty store for a whole copy of them.
+            for (SpaceRecord space : unknownSpaces) {
+                ledger.apply(
+                        position,
+                        with(batch, Decision.newBuilder().setSpace(space).setStamp(latestTime)));
+            }
+            // A checkpoint and its purge hand the log a snapshot at the store's position.
             ledger.apply(position, with(batch, Decision.newBuilder().setCheckpoint(Checkpoint.getDefaultInstance())));
             ledger.apply(position, with(batch, Decision.newBuilder().setPurge(position)));
         }
@@ -195,7 +256,7 @@ final class RecoveryPlan {
                         .setHorizon(Horizon.newBuilder().setSpace(space.getId()).setTime(latestTime)));
             }
         }
-        unknownSpaces.forEach(space -> decisions.add(Decision.newBuilder().setSpace(space)));
+
         otherMembers().forEach(id -> decisions.add(Decision.newBuilder().setMemberRemoval(id)));
         return decisions;
     }

@@ -39,6 +39,7 @@ class ClusterRecoveryTest {
     private final List<CoordinatorAddress> three = new ArrayList<>();
     private final Map<String, Node> running = new HashMap<>();
     private List<CoordinatorAddress> one;
+    private long checkpointBytes = 64 << 10;
 
     @TempDir
     Path root;
@@ -67,7 +68,7 @@ class ClusterRecoveryTest {
                     .orElse(null);
             NodeSettings.Builder settings = NodeSettings.builder(
                             id, own == null ? FreePorts.address() : own, peers, root.resolve(id))
-                    .checkpointBytes(64 << 10)
+                    .checkpointBytes(checkpointBytes)
                     .roles(own == null ? Set.of(NodeRole.PARTICIPANT) : Set.of(NodeRole.values()));
             running.put(id, Node.start(settings.build()));
         }
@@ -285,6 +286,115 @@ class ClusterRecoveryTest {
         start(one, "n1");
         try (Tactus tactus = connect(0)) {
             assertThat(count(tactus, "default", "a")).isEqualTo(KEYS);
+        }
+    }
+
+    @Test
+    @Tag("long")
+    void newReplicasGetTheKeysOfASpaceThatTheLogHadLost() throws IOException {
+        start(one, "n1");
+        try (Tactus tactus = connect(0)) {
+            write(tactus, "default", "a");
+            purge(tactus);
+        }
+        stopAll();
+        delete("n1/groups");
+
+        recover(three);
+
+        start(three, "n1", "n2", "n3");
+        try (Tactus tactus = connect(0)) {
+            eventually(
+                    "every segment is on all three",
+                    () -> tactus.status().getSegmentsList().stream()
+                            .allMatch(segment -> segment.getReadyReplicasCount() == 3));
+        }
+        running.remove("n1").close();
+        try (Tactus tactus = connect(1)) {
+            assertThat(count(tactus, "default", "a")).isEqualTo(KEYS);
+        }
+    }
+
+    @Test
+    @Tag("long")
+    void aLogThatWasSetAsideSuppliesTheSegmentsOfASpaceYoungerThanThePurge() throws IOException {
+        start(three, "n1", "n2", "n3");
+        try (Tactus tactus = connect(0)) {
+            eventually("all have joined", () -> members(tactus).size() == 3);
+            purge(tactus);
+        }
+        stopAll();
+        checkpointBytes = 64 << 20;
+        start(three, "n1", "n2", "n3");
+        try (Tactus tactus = connect(0)) {
+            eventually(
+                    "all are back",
+                    () -> tactus.status().getSegmentsList().stream()
+                            .allMatch(segment -> segment.getReadyReplicasCount() == 3));
+            tactus.createSpace(SpaceSpec.of("young").replicas(1));
+            write(tactus, "young", "y");
+            long written = tactus.status().getPosition();
+            eventually(
+                    "n1 has gone past the write",
+                    () -> tactus.status().getNodes(0).getAppliedPosition() > written + 5);
+        }
+        stopAll();
+        Files.delete(root.resolve("n1/groups/g1/watermark"));
+        start(three, "n1");
+        stopAll();
+        assertThat(root.resolve("n1/groups/g1/damaged-1")).exists();
+
+        assertThat(recover(List.of())).doesNotContain("young", "ahead of its log");
+
+        start(one, "n1");
+        try (Tactus tactus = connect(0)) {
+            assertThat(count(tactus, "young", "y")).isEqualTo(KEYS);
+        }
+    }
+
+    @Test
+    @Tag("long")
+    void aStoreIsNeverJoinedToALogOfAnotherHistory() throws IOException {
+        start(one, "n1");
+        try (Tactus tactus = connect(0)) {
+            write(tactus, "default", "a");
+        }
+        stopAll();
+        try (Stream<Path> files = Files.walk(root.resolve("n1"))) {
+            for (Path file : files.toList()) {
+                Files.copy(file, root.resolve("copy").resolve(root.resolve("n1").relativize(file)));
+            }
+        }
+        start(one, "n1");
+        long reached;
+        try (Tactus tactus = connect(0)) {
+            tactus.createSpace(SpaceSpec.of("first").replicas(1));
+            write(tactus, "first", "f");
+            reached = tactus.status().getPosition();
+        }
+        stopAll();
+        Files.move(root.resolve("n1"), root.resolve("other"));
+        Files.move(root.resolve("copy"), root.resolve("n1"));
+        start(one, "n1");
+        try (Tactus tactus = connect(0)) {
+            tactus.createSpace(SpaceSpec.of("second").replicas(1));
+            while (tactus.status().getPosition() < reached + 40) {
+                tactus.space("second").update(tx -> tx.add("n", 1));
+            }
+        }
+        stopAll();
+        for (String name : List.of("store", "store.watermark")) {
+            delete("n1/" + name);
+            Files.move(root.resolve("other/" + name), root.resolve("n1/" + name));
+        }
+
+        assertThatIOException().isThrownBy(() -> recover(List.of())).withMessageContaining("different histories");
+
+        delete("n1/groups");
+        recover(List.of());
+        start(one, "n1");
+        try (Tactus tactus = connect(0)) {
+            assertThat(count(tactus, "recovered-2", "f")).isEqualTo(KEYS);
         }
     }
 

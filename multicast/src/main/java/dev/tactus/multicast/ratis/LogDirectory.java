@@ -23,6 +23,9 @@ import org.slf4j.LoggerFactory;
 final class LogDirectory implements AutoCloseable {
     static final String STANDING = "standing";
 
+    /** Begins the name of a directory to which a damaged log is moved. */
+    static final String SET_ASIDE = "damaged-";
+
     private static final Logger LOG = LoggerFactory.getLogger(LogDirectory.class);
 
     private final RatisSettings settings;
@@ -211,9 +214,9 @@ final class LogDirectory implements AutoCloseable {
         }
         // In this order a crash cannot leave an empty directory that is trusted.
         save(standing.toBuilder().setState(State.STATE_LOST).build());
-        Path aside = root.resolve("damaged-1");
+        Path aside = root.resolve(SET_ASIDE + 1);
         for (int n = 2; Files.exists(aside); n++) {
-            aside = root.resolve("damaged-" + n);
+            aside = root.resolve(SET_ASIDE + n);
         }
         if (Files.exists(group())) {
             SealedFile.publish(group(), aside);

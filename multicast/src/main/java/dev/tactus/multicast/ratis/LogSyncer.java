@@ -99,6 +99,9 @@ final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
     public CompletableFuture<Void> truncate(long firstRemoved) {
         truncations.add(firstRemoved - 1);
         try {
+            // A truncation that a crash cuts short leaves a flaw, which counts as damage if the watermark's term is
+            // old.
+            syncVote();
             watermark.sync(mark ->
                     mark.setSyncedIndex(kept(mark.getSyncedIndex())).setSyncingIndex(kept(mark.getSyncingIndex())));
         } catch (IOException e) {

@@ -6,6 +6,7 @@ import dev.tactus.multicast.OrderedLog;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
@@ -43,7 +44,7 @@ public final class OfflineLog implements OrderedLog {
     private long end;
 
     public OfflineLog(Path directory) throws IOException {
-        Path group = LogDirectory.group(directory);
+        Path group = furthest(directory);
         snapshot = readableSnapshot(group);
         entries = new LogPrefix(SegmentFile.directory(group), snapshotEnd());
         end = entries.end().getIndex();
@@ -57,6 +58,30 @@ public final class OfflineLog implements OrderedLog {
                     ? entries.flaw()
                     : new Damage(directory, "had reached position " + mark.getSyncedIndex());
         }
+    }
+
+    /** A node that starts with a damaged log moves it aside to wait for its peers, and what is left of it may be much. */
+    private static Path furthest(Path directory) throws IOException {
+        Path best = LogDirectory.group(directory);
+        if (Files.isDirectory(directory)) {
+            try (DirectoryStream<Path> others = Files.newDirectoryStream(directory, LogDirectory.SET_ASIDE + "*")) {
+                for (Path other : others) {
+                    best = reach(other).compareTo(reach(best)) > 0 ? other : best;
+                }
+            }
+        }
+        return best;
+    }
+
+    private static TermIndex reach(Path group) throws IOException {
+        TermIndex start = Raft.NOTHING;
+        try {
+            Snapshots.Loaded found = Snapshots.find(group);
+            start = found == null ? start : found.end();
+        } catch (Damage unreadable) {
+            // The entries may still reach back to the first.
+        }
+        return new LogPrefix(SegmentFile.directory(group), start).end();
     }
 
     private Snapshots.@Nullable Loaded readableSnapshot(Path group) throws IOException {

@@ -4,6 +4,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import dev.tactus.internal.format.Key;
 import dev.tactus.internal.format.SegmentId;
 import dev.tactus.internal.v1.StoreHeader;
+import dev.tactus.internal.v1.Write;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -29,6 +30,14 @@ public record OfflineStore(RowStore rows) {
         public static final Summary EMPTY = new Summary("", 0, 0, new TreeSet<>());
     }
 
+    /** One write of a commit, at the commit's point. */
+    public record LoggedVersion(SegmentId segment, long point, Write write) {}
+
+    /** The stamp of the batch at the store's position, or zero if the store does not record it. */
+    public long stamp() {
+        return Layout.batch(rows.get(Layout.POSITION)).getTime();
+    }
+
     public Summary summary() throws InvalidProtocolBufferException {
         byte[] saved = rows.get(Layout.HEADER);
         StoreHeader header = saved == null ? StoreHeader.getDefaultInstance() : StoreHeader.parseFrom(saved);
@@ -43,7 +52,7 @@ public record OfflineStore(RowStore rows) {
 
     /** A time at or above every version of these segments. It reads them all unless the store has its last stamp. */
     public long latestTime(Collection<SegmentId> segments) {
-        long latest = Layout.batch(rows.get(Layout.POSITION)).getTime();
+        long latest = stamp();
         if (latest == 0) {
             for (SegmentId segment : segments) {
                 try (RowStore.Cursor cursor = rows.cursor(Layout.start(segment), Layout.end(segment))) {
@@ -76,11 +85,15 @@ public record OfflineStore(RowStore rows) {
                 .orElse(least);
     }
 
-    /** Durably, and in one write, empties some segments and makes the store what the summary says. */
-    public void rewrite(Summary summary, Collection<SegmentId> emptied) {
+    /** Durably, and in one write, empties some segments, adds versions to them, and makes the store what the summary says. */
+    public void rewrite(Summary summary, Collection<SegmentId> emptied, List<LoggedVersion> versions) {
         List<RowStore.Change> changes = new ArrayList<>();
         emptied.forEach(
                 segment -> changes.add(new RowStore.Change.DeleteRange(Layout.start(segment), Layout.end(segment))));
+        for (LoggedVersion version : versions) {
+            byte[] row = Layout.row(version.segment(), Key.of(version.write().getKey()), version.point());
+            changes.add(new RowStore.Change.Put(row, Layout.encode(version.write())));
+        }
         StoreHeader header = StoreHeader.newBuilder()
                 .setFormat(Layout.FORMAT)
                 .setCluster(summary.cluster())
