@@ -23,6 +23,9 @@ public final class GatewayHistory {
     private ClusterHistory history = ClusterHistory.getDefaultInstance();
     private long time;
 
+    /** The leader has yet to log its id, so the history is an earlier one, which may have ended before the leader's times. */
+    private boolean outdated;
+
     GatewayHistory(Host host, Freshness freshness) {
         this.host = host;
         this.freshness = freshness;
@@ -40,7 +43,9 @@ public final class GatewayHistory {
 
     /** Takes a probe's answer, which comes behind the assignment on the same link. */
     public void returned(TimeProbe probe) {
-        time = Math.max(time, probe.getLastCommit());
+        if (!outdated) {
+            time = Math.max(time, probe.getLastCommit());
+        }
     }
 
     /** Takes the position of each reply. One of the hard lane may have overtaken the assignment that explains it. */
@@ -62,9 +67,11 @@ public final class GatewayHistory {
 
     void assign(Assignment assignment) {
         ClusterHistory next = assignment.getHistory();
+        outdated = false;
         if (!assignment.hasHistory()) {
             if (FeatureLevel.of(assignment.getFeatureLevel()) > FeatureLevel.FIRST
                     && (history.getCluster().isEmpty() || history.getCluster().equals(assignment.getCluster()))) {
+                outdated = true;
                 return;
             }
             next = ClusterHistory.newBuilder()

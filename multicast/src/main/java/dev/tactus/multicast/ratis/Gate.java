@@ -144,7 +144,9 @@ final class Gate {
     }
 
     private void requireHolders(RaftRpcRequestProto header) throws IOException {
-        require(addressing.accepts(header), "takes no request from or for a coordinator that has been replaced");
+        require(
+                addressing.accepts(header),
+                "takes no request from or for a coordinator that has been replaced, or that is of another cluster");
     }
 
     private void require(boolean allowed, String otherwise) throws IOException {
