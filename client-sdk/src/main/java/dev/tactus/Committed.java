@@ -1,6 +1,8 @@
 package dev.tactus;
 
+import com.google.common.collect.MapMaker;
 import java.time.Instant;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -8,14 +10,31 @@ import org.jspecify.annotations.Nullable;
  *
  * @param value what the function returned
  * @param time in cluster time; if nothing was written, that of the state which was read
- * @param snapshotTime its place in the serial order, which under {@code timestamp} and {@code interval} may be before
- *     {@code time}. The state {@linkplain Options#at(Committed) at} it holds this transaction and none that follows, and
- *     a watch {@linkplain WatchSpec#after(Committed) after} it misses none that follows. A node of release 0.1.0 does
- *     not report it, and it is then {@code time}.
  */
-public record Committed<T extends @Nullable Object>(T value, Instant time, Instant snapshotTime) {
-    /** For a transaction whose place in the serial order is its commit time. */
-    public Committed(T value, Instant time) {
-        this(value, time, time);
+public record Committed<T extends @Nullable Object>(T value, Instant time) {
+    /**
+     * The snapshot times that differ from their commit times, by weak identity. A third component would break released
+     * programs that match this record's pattern or compare it with one that they have made.
+     */
+    private static final Map<Committed<?>, Instant> EARLIER_POINTS =
+            new MapMaker().weakKeys().makeMap();
+
+    static <T extends @Nullable Object> Committed<T> of(T value, Instant time, Instant snapshotTime) {
+        Committed<T> committed = new Committed<T>(value, time);
+        if (!snapshotTime.equals(time)) {
+            EARLIER_POINTS.put(committed, snapshotTime);
+        }
+        return committed;
+    }
+
+    /**
+     * Its place in the serial order, which under {@code timestamp} and {@code interval} may be before {@link #time}. The
+     * state {@linkplain Options#at(Committed) at} it holds this transaction and none that follows, and a watch
+     * {@linkplain WatchSpec#after(Committed) after} it misses none that follows.
+     *
+     * <p>It is {@link #time} if a node of release 0.1.0 answered, or if your program constructed this record.
+     */
+    public Instant snapshotTime() {
+        return EARLIER_POINTS.getOrDefault(this, time);
     }
 }

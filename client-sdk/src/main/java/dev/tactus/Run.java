@@ -101,7 +101,7 @@ final class Run {
 
     /** The result of a run that {@link #wantsTime}, once it has committed. */
     <T extends @Nullable Object> Committed<T> committed(T value) {
-        return new Committed<T>(value, Objects.requireNonNull(commitTime), Objects.requireNonNull(point));
+        return Committed.<T>of(value, Objects.requireNonNull(commitTime), Objects.requireNonNull(point));
     }
 
     Attempt firstAttempt() {
