@@ -6,6 +6,7 @@ import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.CoordinatorSnapshot;
 import dev.tactus.internal.v1.KeptOutcome;
 import dev.tactus.internal.v1.RaftStanding;
+import dev.tactus.internal.v1.RaftWatermark;
 import dev.tactus.internal.v1.StoreHeader;
 import dev.tactus.junit.TactusExtension;
 import dev.tactus.server.cli.AllCommands;
@@ -51,6 +52,7 @@ class PublicApiTest {
                         CoordinatorSnapshot.getDescriptor(),
                         KeptOutcome.getDescriptor(),
                         RaftStanding.getDescriptor(),
+                        RaftWatermark.getDescriptor(),
                         StoreHeader.getDescriptor(),
                         BackupBlock.getDescriptor()));
     }
