@@ -87,6 +87,23 @@ class SnapshotTimeTest {
     }
 
     @Test
+    void aLongUpdatesPointCanBeReadAtOnceThoughItsDeliveryIsSlow() {
+        Rig rig = new Rig(Shape.split(3, 1));
+        rig.use(CreateSpaceRequest.newBuilder().setName("space").setAlgorithm(Algorithm.ALGORITHM_TIMESTAMP));
+        Rig.Open slow = rig.begin(put("a", 1));
+        rig.pass(Duration.ofSeconds(2));
+        rig.cluster.wires().slow(rig.leader().machine(), rig.cluster.node("n4").machine(), Duration.ofMillis(150));
+
+        Timestamp point = rig.run(rig.follower(), steps().setTransaction(slow.handle))
+                .committed()
+                .getSnapshotTime();
+
+        assertThat(rig.run(rig.follower(), at(point, get("a"))).committed().getResultsList())
+                .map(Rig::number)
+                .containsExactly(1L);
+    }
+
+    @Test
     void aHardRunsPointIsItsCommitTime() {
         Rig rig = Tasks.rig(Shape.of(1), Tasks.task("task", 100, 20, "a"));
         RunResponse run = rig.run(Tasks.as("task", put("a", 1))).committed();

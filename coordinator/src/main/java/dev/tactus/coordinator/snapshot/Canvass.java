@@ -27,7 +27,7 @@ final class Canvass {
     /** Long enough for a delivery that is on its way, and for the tick of an idle leader. */
     private static final long CATCH_UP_NANOS = Duration.ofMillis(300).toNanos();
 
-    /** A named time may be the point of an update that has just ended. Replicas hear of that end within about this long. */
+    /** A named time may be the point of an update that has just ended at another node. Replicas hear of that end within about this long. */
     private static final long ENDING_NANOS = Duration.ofMillis(40).toNanos();
 
     private static final long GIVE_UP_NANOS = Duration.ofSeconds(3).toNanos();
@@ -74,6 +74,7 @@ final class Canvass {
     private final Question question;
     private final boolean choosing;
     private final long began;
+    private final long acknowledged;
     private final List<Part> parts = new ArrayList<>(1);
     private int missing;
     private boolean over;
@@ -85,6 +86,7 @@ final class Canvass {
         this.choosing = choosing;
         this.question = question;
         this.began = replicas.host.nanos();
+        this.acknowledged = replicas.acknowledged.getAsLong();
     }
 
     static List<Integer> allSegments(SpaceRecord space) {
@@ -113,6 +115,7 @@ final class Canvass {
         shares.forEach((node, share) -> {
             SnapshotRead.Builder read =
                     question.of(share).setSpace(space.getId()).addAllSegments(share);
+            read.setAcknowledged(read.getTime() == 0 ? 0 : acknowledged);
             long patience =
                     (read.hasChanges() ? WATCH_PATIENCE_NANOS : PATIENCE_NANOS) << Math.min(round, MOST_DOUBLINGS);
             replicas.ask(node, read, patience, answer -> {

@@ -41,6 +41,10 @@ public final class GatewayHistory {
         return Positions.at(history, time);
     }
 
+    long time() {
+        return time;
+    }
+
     /** Takes a probe's answer, which comes behind the assignment on the same link. */
     public void returned(TimeProbe probe) {
         if (!outdated) {

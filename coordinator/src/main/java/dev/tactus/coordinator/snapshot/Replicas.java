@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -48,13 +49,18 @@ final class Replicas {
 
     final Host host;
     final ResultPool results = new ResultPool();
+
+    /** How far this node knows the log to have reached. */
+    final LongSupplier acknowledged;
+
     private final BooleanSupplier hasLeader;
     private final Map<Long, Asked> asked = new HashMap<>();
     private final Map<String, Long> silentAt = new HashMap<>();
     private Catalog catalog = new Catalog();
     private long tags;
 
-    Replicas(Host host, BooleanSupplier hasLeader) {
+    Replicas(Host host, BooleanSupplier hasLeader, LongSupplier acknowledged) {
+        this.acknowledged = acknowledged;
         this.host = host;
         this.hasLeader = hasLeader;
         // So that a late answer to an earlier run of this process matches nothing.

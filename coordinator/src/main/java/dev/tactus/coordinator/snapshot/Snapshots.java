@@ -72,13 +72,14 @@ public final class Snapshots {
 
     public Snapshots(Host host, ClockSync sync, Freshness freshness, BooleanSupplier hasLeader) {
         this.nonces = (long) host.self().id().hashCode() << Integer.SIZE ^ host.nanos();
+        GatewayHistory history = new GatewayHistory(host, freshness);
         this.desk = new Desk(
-                new Replicas(host, hasLeader),
+                new Replicas(host, hasLeader, history::time),
                 freshness,
                 new OpenSnapshots(host, sync),
                 sync,
                 () -> ++nonces,
-                new GatewayHistory(host, freshness));
+                history);
         this.verifier = new Verifier(desk);
     }
 

@@ -106,8 +106,8 @@ public final class SnapshotReader {
             return;
         }
         if (safe < needed) {
-            inquiry.tell(
-                    applier.heldBack(read.getSpace()) > HELD_NANOS ? Verdict.VERDICT_HELD : Verdict.VERDICT_BEHIND);
+            boolean held = applier.heldBack(read.getSpace()) > HELD_NANOS && applier.stamp() >= read.getAcknowledged();
+            inquiry.tell(held ? Verdict.VERDICT_HELD : Verdict.VERDICT_BEHIND);
             return;
         }
         long time = read.getTime() != 0 ? read.getTime() : safe;
