@@ -1,8 +1,6 @@
 package dev.tactus;
 
-import com.google.common.collect.MapMaker;
 import java.time.Instant;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,11 +11,10 @@ import org.jspecify.annotations.Nullable;
  */
 public record Committed<T extends @Nullable Object>(T value, Instant time) {
     /**
-     * The snapshot times that differ from their commit times, by weak identity. A third component would break released
+     * The snapshot times that differ from their commit times. A third component would break released
      * programs that match this record's pattern or compare it with one that they have made.
      */
-    private static final Map<Committed<?>, Instant> EARLIER_POINTS =
-            new MapMaker().weakKeys().makeMap();
+    private static final WeakIdentityMap<Instant> EARLIER_POINTS = new WeakIdentityMap<>();
 
     static <T extends @Nullable Object> Committed<T> of(T value, Instant time, Instant snapshotTime) {
         Committed<T> committed = new Committed<T>(value, time);

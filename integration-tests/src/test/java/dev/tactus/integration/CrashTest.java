@@ -30,6 +30,7 @@ import org.junit.jupiter.api.Timeout;
 
 /** Three coordinators and one more participant, as real processes that the tests kill with SIGKILL. */
 @Timeout(300)
+@Tag("long")
 class CrashTest {
     private static final Options PATIENT = Options.within(Duration.ofMinutes(2));
     private static final Key<Long> KEY = Key.number("key");
@@ -102,7 +103,6 @@ class CrashTest {
     }
 
     @Test
-    @Tag("long")
     void aWipedNodeRejoinsAndThenCountsTowardsTheMajority() {
         try (CountedLoad load = new CountedLoad(space)) {
             awaitPurgePast(cluster.awaitReady().getPosition());
@@ -124,7 +124,6 @@ class CrashTest {
     }
 
     @Test
-    @Tag("long")
     void aNodeThatWasDownPastThePurgeCatchesUpAndServesWhatItMissed() throws IOException {
         try (CountedLoad load = new CountedLoad(space)) {
             LocalNode behind = cluster.leader();
