@@ -25,12 +25,12 @@ public enum FileKind implements Labelled {
     TACTUS_MANIFEST("tactus\\.manifest", Rewrite.NEVER),
     STORE_MANIFEST("store/MANIFEST-\\d+", Rewrite.LOAD),
     STORE_CURRENT("store/CURRENT", Rewrite.RESTART),
-    STORE_OPTIONS("store/OPTIONS-\\d+", Rewrite.RESTART),
+    STORE_OPTIONS("store/OPTIONS-\\d+", Rewrite.NEVER),
     STORE_TABLE("store/\\d+\\.sst", Rewrite.LOAD),
     STORE_WATERMARK("store\\.watermark", Rewrite.LOAD),
     OTHER(".*", Rewrite.RESTART);
 
-    /** What makes a node write a file of a kind, or a new version of one. */
+    /** What makes a node write a file of a kind, or one with other content. */
     enum Rewrite {
         LOAD,
         ELECTION,
