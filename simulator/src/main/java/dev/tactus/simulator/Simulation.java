@@ -148,6 +148,7 @@ public final class Simulation {
                             .finish(tactus.space(job.space().getName()), actor)
                             .thenApply(done -> true));
         }
+        require("a wire stayed slow", () -> !cluster.wires().delaying());
         awaitWhole(0);
         plainCallers.start(LAST_CALLERS, true);
         require("a caller was not checked", plainCallers::checked);

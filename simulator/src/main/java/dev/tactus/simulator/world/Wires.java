@@ -33,6 +33,7 @@ public final class Wires {
     }
 
     private final World world;
+    private long delayedUntil;
     private final Map<Ends, Route> routes = new HashMap<>();
     private long nanosPerByte;
     private long fastestNanos = 20_000;
@@ -100,11 +101,18 @@ public final class Wires {
     public void clog(Machine from, Machine to, Object name, Duration duration) {
         Wire wire = route(from, to).wire(name);
         wire.lastArrival = Math.max(wire.lastArrival, world.now() + duration.toNanos());
+        delayedUntil = Math.max(delayedUntil, world.now() + duration.toNanos());
     }
 
     /** Holds back what is sent during a while, in one direction, as TCP does through a short outage. */
     public void hold(Machine from, Machine to, Duration duration) {
         route(from, to).heldUntil = world.now() + duration.toNanos();
+        delayedUntil = Math.max(delayedUntil, world.now() + duration.toNanos());
+    }
+
+    /** Whether a message may still be late. Healing does not hurry those that are on their way, nor those behind them. */
+    public boolean delaying() {
+        return world.now() < delayedUntil;
     }
 
     /** Starts a new connection while the old one still has messages on their way, which then come late. */
