@@ -1,10 +1,10 @@
 package dev.tactus;
 
+import dev.tactus.internal.cluster.Positions;
+import dev.tactus.internal.cluster.Positions.Match;
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.environment.Environment.Timer;
 import dev.tactus.internal.format.Failures;
-import dev.tactus.internal.format.Positions;
-import dev.tactus.internal.format.Positions.Match;
 import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Position;

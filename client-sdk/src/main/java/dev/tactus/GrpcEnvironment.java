@@ -2,9 +2,9 @@ package dev.tactus;
 
 import dev.tactus.internal.environment.Connection;
 import dev.tactus.internal.environment.Environment;
-import dev.tactus.internal.format.ClientSecurity;
-import dev.tactus.internal.format.HostNames;
-import dev.tactus.internal.format.HostResolver;
+import dev.tactus.internal.network.HostNames;
+import dev.tactus.internal.network.HostResolver;
+import dev.tactus.internal.security.ClientSecurity;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;

@@ -1,7 +1,7 @@
 package dev.tactus;
 
 import dev.tactus.internal.format.Failures;
-import dev.tactus.internal.format.HostResolver;
+import dev.tactus.internal.network.HostResolver;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.internal.format.Positions;
+import dev.tactus.internal.cluster.Positions;
 import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Position;
 import java.util.Objects;

@@ -1,7 +1,7 @@
 package dev.tactus;
 
 import dev.tactus.internal.environment.Environment;
-import dev.tactus.internal.format.ClientSecurity;
+import dev.tactus.internal.security.ClientSecurity;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.TaskStatus;

@@ -1,13 +1,13 @@
 package dev.tactus.coordinator;
 
 import dev.tactus.clock.ClockSync;
-import dev.tactus.coordinator.ledger.Ledger;
-import dev.tactus.coordinator.ledger.Timeline;
-import dev.tactus.internal.format.FeatureLevel;
+import dev.tactus.coordinator.state.ReplicatedState;
+import dev.tactus.coordinator.state.StampHistory;
+import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.Envelope;
-import dev.tactus.multicast.AssembledLog;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.ReassemblingLog;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
@@ -27,9 +27,9 @@ public final class Coordinator {
     private static final Logger LOG = LoggerFactory.getLogger(Coordinator.class);
 
     /** How long a new leader waits for its peers' wall clocks. With an estimate, no longer than it must wait anyway. */
-    private static final Duration CLOCK_PATIENCE = Duration.ofSeconds(3);
+    private static final Duration CLOCK_TIMEOUT = Duration.ofSeconds(3);
 
-    private static final Duration CLOCK_PATIENCE_WITH_ESTIMATE = Duration.ofMillis(500);
+    private static final Duration CLOCK_TIMEOUT_WITH_ESTIMATE = Duration.ofMillis(500);
 
     /**
      * What the operator chooses.
@@ -37,30 +37,31 @@ public final class Coordinator {
      * @param coordinators all of them, this one included
      * @param checkpointBytes how much log to write between checkpoints
      */
-    public record Settings(List<Peer> coordinators, long checkpointBytes) {}
+    public record CoordinatorSettings(List<Peer> coordinators, long checkpointBytes) {}
 
     private final Host host;
     private final OrderedLog log;
     private final RandomGenerator random;
     private final ClockSync sync;
-    private final Settings settings;
-    private Ledger ledger;
+    private final CoordinatorSettings settings;
+    private ReplicatedState state;
     private @Nullable WallClockQuorum wallClocks;
     private @Nullable Leader leader;
     private @Nullable String diskShortage;
 
     /** The generator makes handles, so it must be a secure one. The estimate is the gateway's, on the same loop. */
-    public Coordinator(Host host, OrderedLog log, RandomGenerator random, ClockSync sync, Settings settings) {
+    public Coordinator(
+            Host host, OrderedLog log, RandomGenerator random, ClockSync sync, CoordinatorSettings settings) {
         this.sync = sync;
         this.host = host;
-        this.log = new AssembledLog(log);
+        this.log = new ReassemblingLog(log);
         this.random = random;
         this.settings = settings;
-        this.ledger = new Ledger(log);
+        this.state = new ReplicatedState(log);
     }
 
     public void start() {
-        log.start(new Follower());
+        log.start(new LogListener());
     }
 
     /** Only a leader has anything to say; the sender's link times out otherwise. */
@@ -82,15 +83,15 @@ public final class Coordinator {
 
     private void lead(long term, long electedAt, OptionalLong timeOfDay) {
         wallClocks = null;
-        Timeline last = ledger.timeline();
-        int level = ledger.catalog().featureLevel();
+        StampHistory last = state.stamps();
+        int level = state.catalog().featureLevel();
         long estimate = sync.upperEstimate();
         // At the first level the peers may be of a release that never answers. Later, a clock that is left behind is
         // the
         // lesser harm, since the next leader can move it on.
         long unconfirmed =
                 estimate == 0 && level == FeatureLevel.FIRST ? host.clock().wallNanos() : 0;
-        Sequencer.Start start = new Sequencer.Start(
+        Sequencer.TermStart start = new Sequencer.TermStart(
                 term,
                 last.stamp(),
                 last.uptimeNanos(),
@@ -99,7 +100,7 @@ public final class Coordinator {
                 electedAt,
                 settings.coordinators().size() == 1,
                 level);
-        leader = new Leader(host, log, ledger, random, settings, start);
+        leader = new Leader(host, log, state, random, settings, start);
         leader.diskShortage(diskShortage);
     }
 
@@ -110,15 +111,15 @@ public final class Coordinator {
         }
     }
 
-    private final class Follower implements OrderedLog.Listener {
+    private final class LogListener implements OrderedLog.Listener {
         @Override
         public void restore(long position, InputStream snapshot) throws IOException {
-            ledger = Ledger.restore(log, position, snapshot);
+            state = ReplicatedState.restore(log, position, snapshot);
         }
 
         @Override
         public void committed(long position, Batch batch) {
-            boolean reassign = ledger.apply(position, batch);
+            boolean reassign = state.apply(position, batch);
             if (leader != null) {
                 leader.deliver(new OrderedLog.Entry(position, batch), reassign);
             }
@@ -128,7 +129,7 @@ public final class Coordinator {
         public void elected(long term) {
             LOG.info("Leading in term {}", term);
             long electedAt = host.nanos();
-            Duration patience = sync.upperEstimate() == 0 ? CLOCK_PATIENCE : CLOCK_PATIENCE_WITH_ESTIMATE;
+            Duration patience = sync.upperEstimate() == 0 ? CLOCK_TIMEOUT : CLOCK_TIMEOUT_WITH_ESTIMATE;
             wallClocks = new WallClockQuorum(
                     host, settings.coordinators(), patience.toNanos(), timeOfDay -> lead(term, electedAt, timeOfDay));
             wallClocks.start();

@@ -1,36 +1,36 @@
 package dev.tactus.coordinator;
 
-import dev.tactus.coordinator.admin.Cuts;
-import dev.tactus.coordinator.admin.Horizons;
-import dev.tactus.coordinator.admin.JoinRules;
-import dev.tactus.coordinator.admin.LeaderHistory;
-import dev.tactus.coordinator.admin.NodeDesk;
-import dev.tactus.coordinator.admin.Purger;
-import dev.tactus.coordinator.admin.Registrar;
-import dev.tactus.coordinator.admin.RestoreDesk;
-import dev.tactus.coordinator.admin.StatusReport;
-import dev.tactus.coordinator.admin.TaskDesk;
-import dev.tactus.coordinator.admin.UpgradeRules;
-import dev.tactus.coordinator.commit.Submission;
-import dev.tactus.coordinator.gateway.Reception;
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.control.BackupHandler;
+import dev.tactus.coordinator.control.CatalogWriter;
+import dev.tactus.coordinator.control.JoinRules;
+import dev.tactus.coordinator.control.LeadershipRecorder;
+import dev.tactus.coordinator.control.NodeHandler;
+import dev.tactus.coordinator.control.RestoreHandler;
+import dev.tactus.coordinator.control.StatusReport;
+import dev.tactus.coordinator.control.TaskHandler;
+import dev.tactus.coordinator.control.UpgradeRules;
+import dev.tactus.coordinator.hardread.HardReads;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
-import dev.tactus.coordinator.lane.HardReads;
-import dev.tactus.coordinator.ledger.Catalog;
-import dev.tactus.coordinator.ledger.Ledger;
-import dev.tactus.coordinator.placement.Placer;
-import dev.tactus.coordinator.request.Admission;
+import dev.tactus.coordinator.hierarchy.TimeWalls;
+import dev.tactus.coordinator.placement.ReplicaPlacer;
 import dev.tactus.coordinator.request.Requester;
-import dev.tactus.coordinator.request.Requests;
-import dev.tactus.coordinator.request.Walls;
-import dev.tactus.coordinator.rights.CallRules;
+import dev.tactus.coordinator.request.TransactionAdmission;
+import dev.tactus.coordinator.request.TransactionRequestHandler;
+import dev.tactus.coordinator.retention.GcWatermarks;
+import dev.tactus.coordinator.retention.LogPurger;
+import dev.tactus.coordinator.rights.CallAuthorization;
 import dev.tactus.coordinator.rights.Rights;
-import dev.tactus.coordinator.routing.Router;
-import dev.tactus.coordinator.schedule.Schedule;
-import dev.tactus.coordinator.transaction.Inspector;
+import dev.tactus.coordinator.routing.SegmentRouter;
+import dev.tactus.coordinator.schedule.HardScheduler;
+import dev.tactus.coordinator.session.GatewaySessions;
+import dev.tactus.coordinator.state.ReplicatedState;
+import dev.tactus.coordinator.transaction.CommitProposal;
 import dev.tactus.coordinator.transaction.SafeTimeWatchdog;
-import dev.tactus.coordinator.transaction.Transactions;
-import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.coordinator.transaction.TransactionInspector;
+import dev.tactus.coordinator.transaction.TransactionTable;
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
@@ -41,7 +41,7 @@ import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
-import dev.tactus.multicast.delivery.Feed;
+import dev.tactus.multicast.delivery.ParticipantFeed;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.AbortTransactionResponse;
@@ -55,7 +55,7 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** One term of leadership. All of its state is thrown away when the term ends, which aborts whatever is undecided. */
-final class Leader implements Reception.Listener, Sequencer.Demand {
+final class Leader implements GatewaySessions.Listener, Sequencer.LeaderLoad {
     private static final String LOG_FULL =
             "the log is full, and cannot be purged until most replicas of every segment are"
                     + " back; see which are missing with: tactus status";
@@ -66,31 +66,31 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     private static final long SEEK_NANOS = Duration.ofSeconds(1).toNanos();
 
     private final Host host;
-    private final Coordinator.Settings settings;
+    private final Coordinator.CoordinatorSettings settings;
     private final Catalog catalog;
     private final Sequencer sequencer;
     private final Fanout fanout;
-    private final Reception reception;
-    private final Reception hardReception;
-    private final Schedule schedule;
+    private final GatewaySessions sessions;
+    private final GatewaySessions hardReception;
+    private final HardScheduler scheduler;
     private final HardReads hardReads;
-    private final TaskDesk tasks;
-    private final NodeDesk nodes;
-    private final Cuts cuts;
-    private final RestoreDesk restores;
-    private final Inspector inspector;
-    private final Router router;
+    private final TaskHandler tasks;
+    private final NodeHandler nodes;
+    private final BackupHandler backups;
+    private final RestoreHandler restores;
+    private final TransactionInspector inspector;
+    private final SegmentRouter router;
     private final Hierarchies hierarchies;
-    private final Walls walls;
-    private final Transactions transactions;
+    private final TimeWalls timeWalls;
+    private final TransactionTable transactions;
     private final SafeTimeWatchdog safeTimeWatchdog;
-    private final Requests requests;
-    private final Registrar registrar;
+    private final TransactionRequestHandler requests;
+    private final CatalogWriter catalogWriter;
     private final JoinRules joinRules;
-    private final LeaderHistory history;
-    private final LeaseWait leaseWait;
-    private final Purger purger;
-    private final Horizons horizons;
+    private final LeadershipRecorder leadership;
+    private final LeaderLeaseGate leaseGate;
+    private final LogPurger purger;
+    private final GcWatermarks watermarks;
     private final StatusReport status;
     private @Nullable String diskShortage;
     private long soughtAt;
@@ -98,56 +98,57 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     Leader(
             Host host,
             OrderedLog log,
-            Ledger ledger,
+            ReplicatedState state,
             RandomGenerator random,
-            Coordinator.Settings settings,
-            Sequencer.Start start) {
+            Coordinator.CoordinatorSettings settings,
+            Sequencer.TermStart start) {
         this.host = host;
         this.settings = settings;
-        this.catalog = ledger.catalog();
+        this.catalog = state.catalog();
         long term = start.term();
-        this.sequencer = new Sequencer(host, log, start, ledger.position(), this);
+        this.sequencer = new Sequencer(host, log, start, state.position(), this);
         this.joinRules = new JoinRules(host, catalog, settings.coordinators());
-        this.leaseWait = new LeaseWait(host, sequencer);
-        this.fanout = new Fanout(host, log, term, ledger.position());
-        this.reception = new Reception(host, term, sequencer.clock(), this);
-        this.hardReception = new Reception(host.hard(), term, sequencer.clock(), this);
-        this.schedule = new Schedule(host.loop(), catalog, sequencer);
-        this.transactions = new Transactions(host.loop(), sequencer, random);
+        this.leaseGate = new LeaderLeaseGate(host, sequencer);
+        this.fanout = new Fanout(host, log, term, state.position());
+        this.sessions = new GatewaySessions(host, term, sequencer.clock(), this);
+        this.hardReception = new GatewaySessions(host.hard(), term, sequencer.clock(), this);
+        this.scheduler = new HardScheduler(host.loop(), catalog, sequencer);
+        this.transactions = new TransactionTable(host.loop(), sequencer, random);
 
-        this.router = new Router(host, catalog, fanout, sequencer, transactions);
-        this.hardReads = new HardReads(host, term, ledger.position(), catalog, router, fanout);
+        this.router = new SegmentRouter(host, catalog, fanout, sequencer, transactions);
+        this.hardReads = new HardReads(host, term, state.position(), catalog, router, fanout);
         this.hierarchies = new Hierarchies(catalog, sequencer.clock());
-        this.walls = new Walls(catalog, hierarchies, sequencer, start.stamp());
-        this.purger = new Purger(ledger, sequencer, fanout, settings.checkpointBytes());
-        this.horizons = new Horizons(ledger, sequencer, this::oldestRead);
-        Placer placer = new Placer(host, ledger, fanout, reception::hears);
-        this.registrar = new Registrar(
+        this.timeWalls = new TimeWalls(catalog, hierarchies, sequencer, start.stamp());
+        this.purger = new LogPurger(state, sequencer, fanout, settings.checkpointBytes());
+        this.watermarks = new GcWatermarks(state, sequencer, this::oldestRead);
+        ReplicaPlacer placer = new ReplicaPlacer(host, state, fanout, sessions::isConnected);
+        this.catalogWriter = new CatalogWriter(
                 catalog,
                 sequencer,
                 random,
                 placer,
-                new UpgradeRules(catalog, settings.coordinators(), reception::hears));
-        this.nodes = new NodeDesk(catalog, registrar, placer, reception::hears);
+                new UpgradeRules(catalog, settings.coordinators(), sessions::isConnected));
+        this.nodes = new NodeHandler(catalog, catalogWriter, placer, sessions::isConnected);
         this.safeTimeWatchdog = new SafeTimeWatchdog(catalog, sequencer, transactions, hierarchies);
-        this.inspector = new Inspector(transactions, catalog, sequencer);
-        this.tasks = new TaskDesk(catalog, registrar, schedule);
-        this.cuts = new Cuts(catalog, sequencer, walls, hierarchies, horizons);
-        this.restores = new RestoreDesk(catalog, registrar, transactions, sequencer.clock(), this::noRoom);
-        this.requests = new Requests(
-                new Submission.Context(
-                        transactions, new Transactions.Routes(router, hardReads, catalog, hierarchies), sequencer),
-                new Admission(catalog, transactions, schedule, walls, sequencer, this::noRoom, restores::requireOpen),
-                ledger.outcomes());
-        this.status = new StatusReport(ledger, sequencer, fanout, router, reception, transactions, placer);
+        this.inspector = new TransactionInspector(transactions, catalog, sequencer);
+        this.tasks = new TaskHandler(catalog, catalogWriter, scheduler);
+        this.backups = new BackupHandler(catalog, sequencer, timeWalls, hierarchies, watermarks);
+        this.restores = new RestoreHandler(catalog, catalogWriter, transactions, sequencer.clock(), this::noRoom);
+        this.requests = new TransactionRequestHandler(
+                new CommitProposal.Context(
+                        transactions, new TransactionTable.Routes(router, hardReads, catalog, hierarchies), sequencer),
+                new TransactionAdmission(
+                        catalog, transactions, scheduler, timeWalls, sequencer, this::noRoom, restores::requireOpen),
+                state.deduplication());
+        this.status = new StatusReport(state, sequencer, fanout, router, sessions, transactions, placer);
         this.soughtAt = host.nanos();
-        this.history = new LeaderHistory(catalog, sequencer, random);
-        history.review();
-        reception.assign(history.assignment());
+        this.leadership = new LeadershipRecorder(catalog, sequencer, random);
+        leadership.review();
+        sessions.assign(leadership.assignment());
         fanout.start(router, catalog.assignment());
-        for (Reception lane : List.of(reception, hardReception)) {
-            settings.coordinators().forEach(lane::invite);
-            catalog.members().forEach(member -> lane.invite(Peer.of(member)));
+        for (GatewaySessions lane : List.of(sessions, hardReception)) {
+            settings.coordinators().forEach(lane::connect);
+            catalog.members().forEach(member -> lane.connect(Peer.of(member)));
         }
     }
 
@@ -155,9 +156,9 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         if (!joinRules.accepts(envelope)) {
             return;
         }
-        Reception lane = envelope.getHard() ? hardReception : reception;
+        GatewaySessions lane = envelope.getHard() ? hardReception : sessions;
         if (envelope.hasKnock()) {
-            lane.invite(Peer.of(envelope.getKnock()));
+            lane.connect(Peer.of(envelope.getKnock()));
         } else if (envelope.hasStoredAnswer()) {
             hardReads.receive(envelope.getStoredAnswer());
         } else if (envelope.getFromRole() == Role.ROLE_GATEWAY) {
@@ -172,27 +173,27 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         if (reassign) {
             router.reassigned();
             fanout.assign(catalog.assignment());
-            reception.assign(history.assignment());
-            history.review();
+            sessions.assign(leadership.assignment());
+            leadership.review();
         }
         fanout.deliver(entry);
         if (reassign) {
             transactions.hierarchyChanged(hierarchies.rebuild());
         }
-        walls.delivered(entry);
+        timeWalls.delivered(entry);
         hardReads.delivered(entry);
         sequencer.delivered(entry);
         purger.review();
-        registrar.review();
+        catalogWriter.review();
         hierarchies.review();
         safeTimeWatchdog.review();
-        cuts.review();
-        horizons.review();
+        backups.review();
+        watermarks.review();
         if (host.nanos() - soughtAt >= SEEK_NANOS) {
             soughtAt = host.nanos();
             for (Member member : catalog.members()) {
-                reception.seek(Peer.of(member));
-                hardReception.seek(Peer.of(member));
+                sessions.connectIfAbsent(Peer.of(member));
+                hardReception.connectIfAbsent(Peer.of(member));
             }
         }
     }
@@ -204,7 +205,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     void countHeld(ObjLongConsumer<String> held) {
         requests.countHeld(held);
         safeTimeWatchdog.countHeld(held);
-        reception.countHeld(held);
+        sessions.countHeld(held);
         hardReception.countHeld(held);
     }
 
@@ -212,7 +213,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         sequencer.stop();
         transactions.stop();
         fanout.stop();
-        reception.stop();
+        sessions.stop();
         hardReception.stop();
     }
 
@@ -232,17 +233,17 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     }
 
     @Override
-    public boolean runsAtWork() {
-        return schedule.runsAtWork();
+    public boolean hasActiveRuns() {
+        return scheduler.runsAtWork();
     }
 
     @Override
     public boolean releaseWithin(long nanos) {
-        return schedule.releaseWithin(nanos);
+        return scheduler.releaseWithin(nanos);
     }
 
     @Override
-    public boolean replicasSwamped() {
+    public boolean replicasOverloaded() {
         return hasTasks() && hardReads.replicasSwamped();
     }
 
@@ -250,7 +251,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     public boolean hello(String node, Member member) {
         boolean accepted = joinRules.accepts(node, member);
         if (accepted) {
-            registrar.hello(member);
+            catalogWriter.register(member);
         }
         return accepted;
     }
@@ -258,7 +259,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
     @Override
     public Optional<String> whyNoCommits() {
         boolean noParticipant =
-                !catalog.spaces().isEmpty() && fanout.feeds().stream().noneMatch(Feed::live);
+                !catalog.spaces().isEmpty() && fanout.feeds().stream().noneMatch(ParticipantFeed::live);
         return Optional.ofNullable(noParticipant ? "no participant is serving" : noRoom())
                 .map(cause -> "commits have stopped: " + cause);
     }
@@ -276,7 +277,7 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
         if (member == null) {
             return "this node has yet to join the cluster";
         }
-        Feed own = fanout.feed(node);
+        ParticipantFeed own = fanout.feed(node);
         if (member.getParticipant() && (own == null || !own.live())) {
             return "this node's store is catching up with the log, or its disk has stalled";
         }
@@ -285,25 +286,25 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
 
     @Override
     public long probed(String node, List<SafeTime> holds) {
-        horizons.hold(node, holds);
-        return sequencer.current() ? Math.max(1, walls.lastCommit()) : 0;
+        watermarks.hold(node, holds);
+        return sequencer.holdsLease() ? Math.max(1, timeWalls.lastCommit()) : 0;
     }
 
     /** Every answer rests on this node's memory, so none is begun until that is known to be current. */
     @Override
     public void call(Call call, Requester reply) {
         try {
-            CallRules.check(call);
+            CallAuthorization.check(call);
         } catch (Refusal denied) {
             reply.accept(Reply.newBuilder().setFailure(denied.failure()));
             return;
         }
         long asked = sequencer.clock().now() - call.getWaitedNanos();
-        leaseWait.then(() -> serve(call, asked, history.positioned(reply)), reply);
+        leaseGate.whenLeaseHeld(() -> serve(call, asked, leadership.withPosition(reply)), reply);
     }
 
     private void serve(Call call, long asked, Requester reply) {
-        Optional<Failure> otherHistory = history.refusal(call);
+        Optional<Failure> otherHistory = leadership.historyMismatch(call);
         if (otherHistory.isPresent()) {
             reply.accept(Reply.newBuilder().setFailure(otherHistory.get()));
             return;
@@ -317,14 +318,14 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
             case RUN -> requests.run(call.getRun(), rights, asked, reply);
             case GET_OUTCOME -> requests.getOutcome(call.getGetOutcome(), rights, reply);
             case RENEW -> requests.renew(call.getRenew(), rights, reply);
-            case CREATE_SPACE -> registrar.createSpace(call.getCreateSpace(), reply);
-            case UPDATE_SPACE -> registrar.updateSpace(call.getUpdateSpace(), reply);
+            case CREATE_SPACE -> catalogWriter.createSpace(call.getCreateSpace(), reply);
+            case UPDATE_SPACE -> catalogWriter.updateSpace(call.getUpdateSpace(), reply);
             case ADMIT_TASK -> tasks.admit(call.getAdmitTask(), reply);
-            case BEGIN_BACKUP -> cuts.begin(call.getBeginBackup(), asked, reply);
+            case BEGIN_BACKUP -> backups.begin(call.getBeginBackup(), asked, reply);
             case BEGIN_RESTORE -> restores.begin(call.getBeginRestore(), reply);
             case IMPORT_RECORDS -> restores.importRecords(call.getImportRecords(), reply);
             case END_RESTORE -> restores.end(call.getEndRestore(), reply);
-            case FINALIZE_UPGRADE -> registrar.finalizeUpgrade(call.getFinalizeUpgrade(), reply);
+            case FINALIZE_UPGRADE -> catalogWriter.finalizeUpgrade(call.getFinalizeUpgrade(), reply);
             case DRAIN_NODE -> nodes.drain(call.getDrainNode(), reply);
             case REMOVE_NODE -> nodes.remove(call.getRemoveNode(), reply);
             case LIST_TRANSACTIONS, ABORT_TRANSACTION -> reply.accept(inspect(call));
@@ -332,8 +333,8 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
             case REMOVE_TASK -> tasks.remove(call.getRemoveTask(), rights, reply);
             case GET_STATUS ->
                 reply.accept(Reply.newBuilder()
-                        .setGetStatus(
-                                CallRules.visible(status.build(host.self().id(), settings.coordinators()), rights)));
+                        .setGetStatus(CallAuthorization.visible(
+                                status.build(host.self().id(), settings.coordinators()), rights)));
             case WATCH, EXPORT_RECORDS, VERIFY_REPLICAS, REQUEST_NOT_SET ->
                 reply.accept(Reply.newBuilder()
                         .setFailure(Failures.of(
@@ -366,7 +367,9 @@ final class Leader implements Reception.Listener, Sequencer.Demand {
 
     private void awaitFirstSpace(Call call, long asked, Requester reply) {
         if (sequencer.clock().now() - asked < FORMING_WAIT_NANOS) {
-            host.loop().schedule(FORMING_POLL_NANOS, () -> leaseWait.then(() -> serve(call, asked, reply), reply));
+            host.loop()
+                    .schedule(
+                            FORMING_POLL_NANOS, () -> leaseGate.whenLeaseHeld(() -> serve(call, asked, reply), reply));
         } else {
             reply.accept(Reply.newBuilder().setFailure(Failures.of(Reason.REASON_NO_LEADER, NO_PARTICIPANT)));
         }

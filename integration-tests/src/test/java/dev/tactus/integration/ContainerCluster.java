@@ -24,7 +24,7 @@ import org.testcontainers.DockerClientFactory;
 /** Three nodes in containers, on a network of their own whose addresses the tests hand out. */
 final class ContainerCluster implements AutoCloseable {
     private static final List<String> IDS = List.of("n1", "n2", "n3");
-    private static final Duration PATIENCE = Duration.ofMinutes(2);
+    private static final Duration TIMEOUT = Duration.ofMinutes(2);
 
     private final DockerClient docker = DockerClientFactory.lazyClient();
     private final String network = "tactus-test-" + UUID.randomUUID();
@@ -50,7 +50,7 @@ final class ContainerCluster implements AutoCloseable {
     }
 
     /** Why there can be no cluster, if no engine answers. In CI that is a failure instead. */
-    static Optional<String> obstacle() {
+    static Optional<String> reasonToSkip() {
         if (DockerClientFactory.instance().isDockerAvailable()) {
             return Optional.empty();
         }
@@ -132,7 +132,7 @@ final class ContainerCluster implements AutoCloseable {
     }
 
     private <T> T awaitValue(String what, Supplier<Optional<T>> search) {
-        long deadline = System.nanoTime() + PATIENCE.toNanos();
+        long deadline = System.nanoTime() + TIMEOUT.toNanos();
         while (System.nanoTime() - deadline < 0) {
             Optional<T> found = search.get();
             if (found.isPresent()) {

@@ -5,9 +5,9 @@ import static org.junit.jupiter.api.Assumptions.abort;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.tactus.Tactus;
+import dev.tactus.faults.FaultLoad;
 import dev.tactus.history.HistoryChecker;
-import dev.tactus.history.Report;
-import dev.tactus.server.faults.Load;
+import dev.tactus.history.HistoryReport;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.NodeStatus;
 import java.io.IOException;
@@ -36,7 +36,7 @@ class ContainerIT {
 
     private static Optional<String> obstacle = Optional.empty();
     private static ContainerCluster cluster;
-    private static Load load;
+    private static FaultLoad load;
     private static boolean broken;
 
     /** A test that fails leaves its fault in place. */
@@ -46,7 +46,7 @@ class ContainerIT {
 
     @BeforeAll
     static void start() throws IOException {
-        obstacle = ContainerCluster.obstacle();
+        obstacle = ContainerCluster.reasonToSkip();
         if (obstacle.isPresent()) {
             System.err.println("Skipping the tests of containers: " + obstacle.get());
             return;
@@ -55,7 +55,7 @@ class ContainerIT {
         cluster.start();
         Files.createDirectories(HISTORY.getParent());
         Files.deleteIfExists(HISTORY);
-        load = new Load(
+        load = new FaultLoad(
                 cluster.addresses(), HISTORY, ThreadLocalRandom.current().nextLong());
         load.start();
     }
@@ -82,7 +82,7 @@ class ContainerIT {
     @AfterAll
     static void theHistoryIsCorrect() {
         try (ContainerCluster containers = cluster;
-                Load clients = load) {
+                FaultLoad clients = load) {
             if (clients == null) {
                 return;
             }
@@ -91,7 +91,7 @@ class ContainerIT {
             }
             assertThat(clients.violations()).isEmpty();
         }
-        Report report = HistoryChecker.check(HISTORY);
+        HistoryReport report = HistoryChecker.check(HISTORY);
         System.out.println(report.describe());
         assertThat(report.correct()).as("%s: %s", HISTORY, report.describe()).isTrue();
     }
@@ -173,8 +173,8 @@ class ContainerIT {
                 .containsExactlyInAnyOrder("n1:7400", "n2:7400", "n3:7400");
         try (Tactus ofAll = Tactus.connect(cluster.addresses().toArray(String[]::new));
                 Tactus ofOne = Tactus.connect(cluster.except(leader).get(0).address());
-                CountedLoad direct = countedLoad(ofAll, "direct");
-                CountedLoad forwarded = countedLoad(ofOne, "forwarded")) {
+                CommitCountingLoad direct = countedLoad(ofAll, "direct");
+                CommitCountingLoad forwarded = countedLoad(ofOne, "forwarded")) {
             assertThat(leader.stop()).as("the exit code").isZero();
             awaitCommitsWithout(leader);
             direct.awaitProgress();
@@ -185,8 +185,8 @@ class ContainerIT {
         leader.start();
     }
 
-    private static CountedLoad countedLoad(Tactus client, String space) {
-        return new CountedLoad(client.createSpace(
+    private static CommitCountingLoad countedLoad(Tactus client, String space) {
+        return new CommitCountingLoad(client.createSpace(
                 CreateSpaceRequest.newBuilder().setName(space).build()));
     }
 

@@ -8,8 +8,8 @@ import dev.tactus.Key;
 import dev.tactus.Options;
 import dev.tactus.Space;
 import dev.tactus.Tactus;
-import dev.tactus.server.cluster.LocalCluster;
-import dev.tactus.server.cluster.LocalNode;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.localcluster.LocalNode;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.SegmentStatus;
 import java.io.IOException;
@@ -54,7 +54,7 @@ class CrashTest {
     static void stopCluster() {
         try (LocalCluster closing = cluster) {
             tactus.close();
-            closing.requireNoDeaths();
+            closing.requireNoCrashes();
         }
     }
 
@@ -67,7 +67,7 @@ class CrashTest {
 
     @Test
     void killingTheLeaderUnderLoadLosesNothingAndRepeatsNothing() {
-        try (CountedLoad load = new CountedLoad(space)) {
+        try (CommitCountingLoad load = new CommitCountingLoad(space)) {
             cluster.leader().kill();
             load.awaitProgress();
             load.verify();
@@ -76,7 +76,7 @@ class CrashTest {
 
     @Test
     void killingAnOwnerUnderLoadLosesNothingAndRepeatsNothing() {
-        try (CountedLoad load = new CountedLoad(space)) {
+        try (CommitCountingLoad load = new CommitCountingLoad(space)) {
             GetStatusResponse before = cluster.awaitReady();
             SegmentStatus owned = segments(before).stream()
                     .filter(segment -> !segment.getOwner().equals(before.getLeader()))
@@ -94,7 +94,7 @@ class CrashTest {
 
     @Test
     void killingEveryNodeAtOnceUnderLoadLosesNothingAndRepeatsNothing() {
-        try (CountedLoad load = new CountedLoad(space)) {
+        try (CommitCountingLoad load = new CommitCountingLoad(space)) {
             cluster.nodes().parallelStream().forEach(LocalNode::kill);
             restartStopped();
             load.awaitProgress();
@@ -104,7 +104,7 @@ class CrashTest {
 
     @Test
     void aWipedNodeRejoinsAndThenCountsTowardsTheMajority() {
-        try (CountedLoad load = new CountedLoad(space)) {
+        try (CommitCountingLoad load = new CommitCountingLoad(space)) {
             awaitPurgePast(cluster.awaitReady().getPosition());
             LocalNode wiped = cluster.leader();
             wiped.wipe();
@@ -125,7 +125,7 @@ class CrashTest {
 
     @Test
     void aNodeThatWasDownPastThePurgeCatchesUpAndServesWhatItMissed() throws IOException {
-        try (CountedLoad load = new CountedLoad(space)) {
+        try (CommitCountingLoad load = new CommitCountingLoad(space)) {
             LocalNode behind = cluster.leader();
             behind.kill();
             long logged = Files.size(behind.log());
@@ -192,22 +192,23 @@ class CrashTest {
     @Test
     void aCallerWhoseReplyIsDroppedBeforeTheLeaderDiesLearnsThatItCommittedOnce() throws IOException {
         LocalNode leader = cluster.leader();
-        try (ReplyDropper relay = new ReplyDropper(cluster.node("p1").address());
-                Tactus client = Tactus.connect(relay.address())) {
+        try (ReplyDroppingProxy proxy =
+                        new ReplyDroppingProxy(cluster.node("p1").address());
+                Tactus client = Tactus.connect(proxy.address())) {
             AtomicInteger attempts = new AtomicInteger();
             CompletableFuture<Long> outcome = CompletableFuture.supplyAsync(() -> client.space(space.name())
                     .run(PATIENT, tx -> {
                         attempts.incrementAndGet();
                         long next = tx.get(KEY).orElse(0L) + 1;
                         tx.put(KEY, next);
-                        relay.dropReplies();
+                        proxy.dropReplies();
                         return next;
                     }));
             cluster.await("the commit", status -> stored() == 1);
             assertThat(outcome).isNotDone();
 
             leader.kill();
-            relay.passReplies();
+            proxy.passReplies();
 
             assertThat(outcome.join()).isEqualTo(1);
             assertThat(attempts).hasValue(1);

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.google.protobuf.util.JsonFormat;
-import dev.tactus.server.cluster.LocalCluster;
-import dev.tactus.server.cluster.LocalNode;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.localcluster.LocalNode;
 import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.State;
 import java.io.File;

@@ -12,8 +12,8 @@ import dev.tactus.Space;
 import dev.tactus.Tactus;
 import dev.tactus.Task;
 import dev.tactus.TaskSpec;
-import dev.tactus.server.cluster.LocalCluster;
-import dev.tactus.server.cluster.LocalNode;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.localcluster.LocalNode;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Timing;
 import java.io.IOException;
@@ -60,7 +60,7 @@ class HardTaskTest {
     static void stopCluster() {
         try (LocalCluster closing = cluster) {
             tactus.close();
-            closing.requireNoDeaths();
+            closing.requireNoCrashes();
         }
     }
 

@@ -81,7 +81,7 @@ class LauncherTest {
         Process launcher = start("put", "two words", "*", "");
         assertThat(launcher.inputReader(UTF_8).lines().toList())
                 .startsWith("LC_ALL=C.UTF-8")
-                .containsSequence("-Xmx64m", "-Dtwo=2", "dev.tactus.server.cli.Main")
+                .containsSequence("-Xmx64m", "-Dtwo=2", "dev.tactus.cli.Main")
                 .endsWith("put", "two words", "*", "");
     }
 
@@ -120,7 +120,7 @@ class LauncherTest {
         assertThat(start().inputReader(UTF_8).lines().toList()).anyMatch(LauncherTest::sharesClasses);
         Files.writeString(temporary.resolve("bin/java"), "# upgraded\n", StandardOpenOption.APPEND);
         assertThat(start().inputReader(UTF_8).lines().toList())
-                .contains("dev.tactus.server.cli.Main")
+                .contains("dev.tactus.cli.Main")
                 .noneMatch(LauncherTest::sharesClasses);
     }
 
@@ -129,7 +129,7 @@ class LauncherTest {
         write(temporary.resolve("cannot-rehearse"), "");
         Process launcher = start();
         assertThat(launcher.inputReader(UTF_8).lines().toList())
-                .contains("dev.tactus.server.cli.Main")
+                .contains("dev.tactus.cli.Main")
                 .noneMatch(LauncherTest::sharesClasses);
         assertThat(launcher.errorReader(UTF_8).lines().toList())
                 .singleElement()

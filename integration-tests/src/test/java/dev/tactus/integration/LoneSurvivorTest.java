@@ -18,8 +18,8 @@ import dev.tactus.Value;
 import dev.tactus.View;
 import dev.tactus.Watch;
 import dev.tactus.WatchSpec;
-import dev.tactus.server.cluster.LocalCluster;
-import dev.tactus.server.cluster.LocalNode;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.localcluster.LocalNode;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
@@ -80,7 +80,7 @@ class LoneSurvivorTest {
                     update -> update.transactions().forEach(transaction -> changed.complete(transaction.time())));
             assertThat(changed).succeedsWithin(ofMinutes(1)).isEqualTo(second);
             watch.close();
-            cluster.requireNoDeaths();
+            cluster.requireNoCrashes();
         }
     }
 

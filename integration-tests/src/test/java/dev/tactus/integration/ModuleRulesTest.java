@@ -108,13 +108,13 @@ class ModuleRulesTest {
 
     @Test
     void theRulesForRolesCatchTheCodeThatDoesUseThoseThings() {
-        assertThat(noThreadsOrIo(resideInAPackage("dev.tactus.server.."))
+        assertThat(noThreadsOrIo(resideInAPackage("dev.tactus.node.."))
                         .evaluate(TACTUS)
                         .getFailureReport()
                         .toString())
                 .contains(
                         "<java.util.concurrent.ThreadPoolExecutor", "<java.nio.file.Files", "<io.grpc.ManagedChannel");
-        assertThat(noClockOrRandomness(resideInAPackage("dev.tactus.server.."))
+        assertThat(noClockOrRandomness(resideInAPackage("dev.tactus.node.."))
                         .evaluate(TACTUS)
                         .getFailureReport()
                         .toString())

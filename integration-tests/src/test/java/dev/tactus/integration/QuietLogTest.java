@@ -3,8 +3,8 @@ package dev.tactus.integration;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tactus.Tactus;
-import dev.tactus.server.cluster.LocalCluster;
-import dev.tactus.server.cluster.LocalNode;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.localcluster.LocalNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Duration;

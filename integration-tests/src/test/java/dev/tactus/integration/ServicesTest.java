@@ -14,7 +14,7 @@ import dev.tactus.TactusException;
 import dev.tactus.Transaction;
 import dev.tactus.TransactionHandle;
 import dev.tactus.examples.trip.TripDemo;
-import dev.tactus.server.cluster.LocalCluster;
+import dev.tactus.localcluster.LocalCluster;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Reason;
@@ -61,7 +61,7 @@ class ServicesTest {
             HOLDERS.forEach(Process::destroyForcibly);
             tactus.close();
             service.close();
-            closing.requireNoDeaths();
+            closing.requireNoCrashes();
         }
     }
 
@@ -192,7 +192,7 @@ class ServicesTest {
                         "-XX:+PerfDisableSharedMem",
                         "-cp",
                         System.getProperty("java.class.path"),
-                        LockHolder.class.getName(),
+                        LockHoldingClient.class.getName(),
                         cluster.addresses(),
                         key)
                 .redirectError(ProcessBuilder.Redirect.DISCARD)

@@ -23,9 +23,9 @@ import dev.tactus.TactusException;
 import dev.tactus.Task;
 import dev.tactus.TaskSpec;
 import dev.tactus.UnavailableException;
-import dev.tactus.simulator.cluster.Cluster;
 import dev.tactus.simulator.cluster.Shape;
 import dev.tactus.simulator.cluster.SimulatedClient;
+import dev.tactus.simulator.cluster.SimulatedCluster;
 import dev.tactus.simulator.world.World;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Reason;
@@ -48,7 +48,7 @@ class SimulatedTaskTest {
     private static final Duration PERIOD = ofMillis(100);
 
     private final World world = new World(1);
-    private final Cluster cluster = new Cluster(world, Shape.of(3));
+    private final SimulatedCluster cluster = new SimulatedCluster(world, Shape.of(3));
     private final SimulatedClient client = new SimulatedClient(cluster, "client");
     private final StringWriter history = new StringWriter();
     private final Tactus tactus = client.sdk(cluster.nodes())

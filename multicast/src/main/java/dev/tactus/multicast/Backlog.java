@@ -23,25 +23,25 @@ import org.jspecify.annotations.Nullable;
  */
 final class Backlog {
     private static final int BATCHES_PER_OLDEST = 4;
-    private static final Comparator<Entry> URGENT_FIRST = Comparator.comparingLong(Entry::priority)
+    private static final Comparator<Queued> URGENT_FIRST = Comparator.comparingLong(Queued::priority)
             .reversed()
-            .thenComparingLong(Entry::deadline)
-            .thenComparingLong(Entry::number);
+            .thenComparingLong(Queued::deadline)
+            .thenComparingLong(Queued::number);
 
     /** @param number unique, and rising */
-    private record Entry(long number, long priority, long deadline, Decision decision, Proposal proposal) {
+    private record Queued(long number, long priority, long deadline, Decision decision, Proposal proposal) {
         int bytes() {
             return decision.getSerializedSize();
         }
     }
 
     /** A decision that has left its queue, and needs only its stamp. */
-    record Due(Decision decision, Proposal proposal) {}
+    record Ready(Decision decision, Proposal proposal) {}
 
-    private record Staging(Entry entry, ByteString encoded, long after) {}
+    private record Staging(Queued entry, ByteString encoded, long after) {}
 
-    private final NavigableSet<Entry> byUrgency = new TreeSet<>(URGENT_FIRST);
-    private final Map<Long, Entry> byAge = new LinkedHashMap<>();
+    private final NavigableSet<Queued> byUrgency = new TreeSet<>(URGENT_FIRST);
+    private final Map<Long, Queued> byAge = new LinkedHashMap<>();
     private @Nullable Staging staging;
     private int stagedBytes;
     private long numbers;
@@ -50,7 +50,7 @@ final class Backlog {
 
     /** Returns what takes the decision out again, and does nothing once it has left. */
     Runnable add(long priority, long deadline, Decision decision, Proposal proposal) {
-        Entry entry = new Entry(++numbers, priority, deadline, decision, proposal);
+        Queued entry = new Queued(++numbers, priority, deadline, decision, proposal);
         byUrgency.add(entry);
         byAge.put(entry.number(), entry);
         bytes += entry.bytes();
@@ -72,7 +72,7 @@ final class Backlog {
     /** Whether it would take more than so many batches to log what a small decision of this priority waits for. */
     boolean exceeds(long batchCount, int batchBytes, int priority) {
         long room = batchCount * batchBytes;
-        for (Entry entry : bytes > room ? byUrgency : List.<Entry>of()) {
+        for (Queued entry : bytes > room ? byUrgency : List.<Queued>of()) {
             if (entry.priority() < priority) {
                 break;
             }
@@ -86,17 +86,17 @@ final class Backlog {
      *
      * @param position that of the last delivered batch. No earlier soft batch is on its way.
      */
-    List<Due> take(int batchBytes, long position, Batch.Builder batch) {
-        List<Due> due = new ArrayList<>();
+    List<Ready> take(int batchBytes, long position, Batch.Builder batch) {
+        List<Ready> due = new ArrayList<>();
         int room = batchBytes;
-        for (Entry entry : choose(batchBytes)) {
+        for (Queued entry : choose(batchBytes)) {
             byAge.remove(entry.number());
             byUrgency.remove(entry);
             if (entry.bytes() > batchBytes) {
                 staging = new Staging(entry, entry.decision().toByteString(), position);
                 stagedBytes = 0;
             } else {
-                due.add(new Due(entry.decision(), entry.proposal()));
+                due.add(new Ready(entry.decision(), entry.proposal()));
                 bytes -= entry.bytes();
                 room -= entry.bytes();
             }
@@ -109,7 +109,7 @@ final class Backlog {
                     .setData(large.encoded().substring(stagedBytes, end)));
             stagedBytes = end;
             if (end == large.encoded().size()) {
-                due.add(new Due(
+                due.add(new Ready(
                         Decision.newBuilder().setStagedAfter(large.after()).build(),
                         large.entry().proposal()));
                 withdraw(large.entry());
@@ -119,16 +119,16 @@ final class Backlog {
     }
 
     /** A checkpoint lets the log before it go, so it must not come between the pieces of a decision. */
-    private List<Entry> choose(int batchBytes) {
-        Entry oldest = ++batches % BATCHES_PER_OLDEST == 0 && !byAge.isEmpty()
+    private List<Queued> choose(int batchBytes) {
+        Queued oldest = ++batches % BATCHES_PER_OLDEST == 0 && !byAge.isEmpty()
                 ? byAge.values().iterator().next()
                 : null;
-        Iterator<Entry> urgent = byUrgency.iterator();
-        List<Entry> chosen = new ArrayList<>();
+        Iterator<Queued> urgent = byUrgency.iterator();
+        List<Queued> chosen = new ArrayList<>();
         boolean stages = staging != null;
         boolean checkpoint = false;
         int used = 0;
-        for (Entry entry = oldest != null ? oldest : next(urgent, null); entry != null; entry = next(urgent, oldest)) {
+        for (Queued entry = oldest != null ? oldest : next(urgent, null); entry != null; entry = next(urgent, oldest)) {
             boolean large = entry.bytes() > batchBytes;
             if (large ? stages || checkpoint : stages && entry.decision().hasCheckpoint()) {
                 continue;
@@ -144,9 +144,9 @@ final class Backlog {
         return chosen;
     }
 
-    private static @Nullable Entry next(Iterator<Entry> entries, @Nullable Entry except) {
+    private static @Nullable Queued next(Iterator<Queued> entries, @Nullable Queued except) {
         while (entries.hasNext()) {
-            Entry entry = entries.next();
+            Queued entry = entries.next();
             if (except == null || entry.number() != except.number()) {
                 return entry;
             }
@@ -154,7 +154,7 @@ final class Backlog {
         return null;
     }
 
-    private void withdraw(Entry entry) {
+    private void withdraw(Queued entry) {
         if (staging != null && staging.entry().number() == entry.number()) {
             staging = null;
             bytes -= entry.bytes();

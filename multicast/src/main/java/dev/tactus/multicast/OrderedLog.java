@@ -33,7 +33,7 @@ public interface OrderedLog {
     void append(Batch batch);
 
     /** Says that the next batch is worth extra work, if that may commit it sooner. */
-    default void hurry() {}
+    default void expediteNext() {}
 
     /**
      * Reads committed batches that follow a position, for a participant that is catching up. The

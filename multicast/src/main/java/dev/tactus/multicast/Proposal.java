@@ -15,7 +15,7 @@ public interface Proposal {
     void delivered();
 
     /** For a decision that holds whenever it is logged. */
-    static Proposal certain(Runnable delivered) {
+    static Proposal unconditional(Runnable delivered) {
         return new Proposal() {
             @Override
             public boolean accept(long stamp, Decision.Builder decision) {

@@ -28,7 +28,7 @@ public final class SafeTimes {
     }
 
     /** A delivery of a batch's position and times, with none of its decisions. */
-    public static Delivery.Builder head(OrderedLog.Entry entry) {
+    public static Delivery.Builder deliveryHeader(OrderedLog.Entry entry) {
         return Delivery.newBuilder()
                 .setPosition(entry.position())
                 .setStamp(entry.batch().getStamp())

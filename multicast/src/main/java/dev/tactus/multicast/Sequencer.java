@@ -27,11 +27,11 @@ import org.jspecify.annotations.Nullable;
 public final class Sequencer {
 
     private static final long TICK_NANOS = Duration.ofMillis(200).toNanos();
-    private static final long FOLLOW_UP_NANOS = Duration.ofMillis(10).toNanos();
+    private static final long PUBLISH_DELAY_NANOS = Duration.ofMillis(10).toNanos();
     private static final long GATHER_NANOS = Duration.ofMillis(5).toNanos();
     private static final long GAP_WAIT_NANOS = Duration.ofMillis(10).toNanos();
-    private static final long WAKE_NANOS_PER_TRANSACTION = 200_000;
-    private static final long LONGEST_WAKE_NANOS = Duration.ofMillis(20).toNanos();
+    private static final long SETTLE_NANOS_PER_TRANSACTION = 200_000;
+    private static final long MAX_SETTLE_NANOS = Duration.ofMillis(20).toNanos();
     private static final int SOFT_BATCH_BYTES = 1 << 20;
     /** Takes the place of that while any task is admitted, since a hard commit may be behind one such batch. */
     private static final int GAP_BATCH_BYTES = 64 << 10;
@@ -40,7 +40,7 @@ public final class Sequencer {
 
     private static final int BACKLOG_BYTES = 24 << 20;
     /** Above that of any transaction. */
-    private static final long UPKEEP_PRIORITY = Long.MAX_VALUE;
+    private static final long LEADER_PRIORITY = Long.MAX_VALUE;
 
     /**
      * Where a term takes over.
@@ -52,7 +52,7 @@ public final class Sequencer {
      * @param electedAt when this node was elected, by its monotonic clock
      * @param alone whether this node is the only coordinator
      */
-    public record Start(
+    public record TermStart(
             long term,
             long stamp,
             long uptimeNanos,
@@ -63,7 +63,7 @@ public final class Sequencer {
             int featureLevel) {}
 
     /** What the leader is busy with, by which batches are timed and sized. */
-    public interface Demand {
+    public interface LeaderLoad {
         /** How many soft transactions are open, those that wait here included. */
         int softTransactions();
 
@@ -73,33 +73,33 @@ public final class Sequencer {
         boolean hasTasks();
 
         /** Whether some hard run has started, and has yet to ask to commit. */
-        boolean runsAtWork();
+        boolean hasActiveRuns();
 
         /** Whether a task's period ends within this time, or ended less than half of it ago with no run since. */
         boolean releaseWithin(long nanos);
 
         /** Whether more soft commits could cost hard runs the last replica of a segment that they read. */
-        boolean replicasSwamped();
+        boolean replicasOverloaded();
     }
 
-    private record Flight(Lane lane, long sequence, long sentAt, List<Runnable> callbacks) {}
+    private record InFlightBatch(Lane lane, long sequence, long sentAt, List<Runnable> callbacks) {}
 
     private final Host host;
     private final OrderedLog log;
-    private final Start start;
-    private final Demand demand;
+    private final TermStart start;
+    private final LeaderLoad load;
     private final ClusterClock clock;
-    private final Lease lease;
+    private final LeaderLease lease;
     private final Backlog soft = new Backlog();
-    private final ArrayDeque<Backlog.Due> hard = new ArrayDeque<>();
-    private final ArrayDeque<Flight> flights = new ArrayDeque<>();
-    private final Set<Lane> flying = EnumSet.noneOf(Lane.class);
-    private final Set<Lane> cutQueued = EnumSet.noneOf(Lane.class);
-    private final List<Runnable> awaitingProof = new ArrayList<>();
+    private final ArrayDeque<Backlog.Ready> hard = new ArrayDeque<>();
+    private final ArrayDeque<InFlightBatch> inFlight = new ArrayDeque<>();
+    private final Set<Lane> busyLanes = EnumSet.noneOf(Lane.class);
+    private final Set<Lane> sendScheduled = EnumSet.noneOf(Lane.class);
+    private final List<Runnable> awaitingConfirmation = new ArrayList<>();
     private final SafeTimes safeTimes = new SafeTimes();
 
     /** Set while a soft batch could leave, and is held back. */
-    private Loop.@Nullable Timer holding;
+    private Loop.@Nullable Timer holdTimer;
 
     /** The format of batches, by which an older release knows that it must not apply them. */
     private int featureLevel;
@@ -110,27 +110,27 @@ public final class Sequencer {
     private long sequence;
     private long deliveredPosition;
     private long deliveredStamp;
-    private Delivery deliveredHead = Delivery.getDefaultInstance();
+    private Delivery deliveredHeader = Delivery.getDefaultInstance();
     private long lastSentAt;
-    private boolean joinedSinceLanding;
-    private boolean followUpWanted;
-    private boolean followUpQueued;
+    private boolean proposedSinceDelivery;
+    private boolean safeTimesStale;
+    private boolean publishScheduled;
     private boolean stopped;
 
     /** @param position that of the last batch of earlier terms */
-    public Sequencer(Host host, OrderedLog log, Start start, long position, Demand demand) {
+    public Sequencer(Host host, OrderedLog log, TermStart start, long position, LeaderLoad load) {
         this.host = host;
         this.log = log;
         this.start = start;
-        this.demand = demand;
+        this.load = load;
         this.featureLevel = start.featureLevel();
         this.clock = new ClusterClock(host.clock(), start.stamp(), start.estimate(), start.timeOfDay());
-        this.lease = new Lease(start.electedAt(), start.alone());
+        this.lease = new LeaderLease(start.electedAt(), start.alone());
         this.deliveredPosition = position;
         this.deliveredStamp = start.stamp();
         this.lastSentAt = host.nanos() - TICK_NANOS;
         host.loop().execute(this::tick);
-        host.loop().schedule(Math.max(0, lease.nanosToStart(host.nanos())), this::review);
+        host.loop().schedule(Math.max(0, lease.nanosToStart(host.nanos())), this::checkSoftBatch);
     }
 
     public long term() {
@@ -152,12 +152,12 @@ public final class Sequencer {
 
     /** The latest safe time of a space that is on the live feeds. Call it once a batch of this term has been delivered. */
     public long safeTime(SpaceRecord space) {
-        return SafeTimes.of(space, deliveredHead);
+        return SafeTimes.of(space, deliveredHeader);
     }
 
     /** How long the oldest batch that is on its way has waited for the log, or zero if there is none. */
     public long uncommittedNanos() {
-        return flights.isEmpty() ? 0 : host.nanos() - flights.element().sentAt();
+        return inFlight.isEmpty() ? 0 : host.nanos() - inFlight.element().sentAt();
     }
 
     /** Whether so much is waiting for the log that new soft work should be refused. */
@@ -172,83 +172,83 @@ public final class Sequencer {
 
     /** Logs a decision of the leader's own, ahead of soft commits. Those that fit a batch keep their order. */
     public void decide(Decision.Builder decision, Runnable delivered) {
-        soft.add(UPKEEP_PRIORITY, 0, decision.build(), Proposal.certain(delivered));
-        review();
+        soft.add(LEADER_PRIORITY, 0, decision.build(), Proposal.unconditional(delivered));
+        checkSoftBatch();
     }
 
     /** Queues a soft commit, and returns what withdraws it. That does nothing once it has been offered a stamp. */
     public Runnable proposeSoft(int priority, long deadline, Decision decision, Proposal proposal) {
-        joinedSinceLanding = true;
-        review();
+        proposedSinceDelivery = true;
+        checkSoftBatch();
         return soft.add(priority, deadline, decision, proposal);
     }
 
     /** Queues a decision of a hard run, which must be small. */
     public void proposeHard(Decision decision, Proposal proposal) {
-        hard.add(new Backlog.Due(decision, proposal));
-        soon(Lane.HARD, host.loop().urgent(), this::cutHard);
+        hard.add(new Backlog.Ready(decision, proposal));
+        scheduleSend(Lane.HARD, host.loop().urgent(), this::trySendHard);
     }
 
     /** A safe time could rise. Only a batch can say so, so one is sent soon even if there is nothing to decide. */
-    public void followUp() {
-        followUpWanted = true;
-        if (!followUpQueued) {
-            followUpQueued = true;
-            host.loop().schedule(FOLLOW_UP_NANOS, () -> {
-                followUpQueued = false;
-                if (stopped || !followUpWanted) {
+    public void publishSafeTimesSoon() {
+        safeTimesStale = true;
+        if (!publishScheduled) {
+            publishScheduled = true;
+            host.loop().schedule(PUBLISH_DELAY_NANOS, () -> {
+                publishScheduled = false;
+                if (stopped || !safeTimesStale) {
                     return;
                 }
 
-                if (flights.isEmpty() && soft.isEmpty()) {
+                if (inFlight.isEmpty() && soft.isEmpty()) {
                     sendSoft();
                 } else {
-                    followUp();
+                    publishSafeTimesSoon();
                 }
             });
         }
     }
 
     /** Sees whether a soft batch can leave. Call it when a gap may have opened. */
-    public void review() {
-        soon(Lane.SOFT, host.loop(), this::cutSoft);
+    public void checkSoftBatch() {
+        scheduleSend(Lane.SOFT, host.loop(), this::trySendSoft);
     }
 
     /**
      * Runs a task once this node is known to have delivered everything that any leader has
      * acknowledged so far: at once under a live lease, or else after the next batch.
      */
-    public void whenCurrent(Runnable task) {
-        if (current()) {
+    public void whenLeaderConfirmed(Runnable task) {
+        if (holdsLease()) {
             task.run();
         } else {
-            awaitingProof.add(task);
-            review();
+            awaitingConfirmation.add(task);
+            checkSoftBatch();
         }
     }
 
-    /** Whether {@link #whenCurrent} would run its task at once. */
-    public boolean current() {
+    /** Whether {@link #whenLeaderConfirmed} would run its task at once. */
+    public boolean holdsLease() {
         return !stopped && lease.holds(host.nanos());
     }
 
     /** A batch of this term has been applied and handed to the participants. */
     public void delivered(OrderedLog.Entry entry) {
         Batch batch = entry.batch();
-        Flight landed = flights.poll();
+        InFlightBatch landed = inFlight.poll();
         if (landed == null || batch.getTerm() != start.term() || batch.getSequence() != landed.sequence()) {
             throw new IllegalStateException(
                     "the log gave batch " + batch.getTerm() + "/" + batch.getSequence() + " out of turn");
         }
-        flying.remove(landed.lane());
-        joinedSinceLanding = false;
+        busyLanes.remove(landed.lane());
+        proposedSinceDelivery = false;
         deliveredPosition = entry.position();
         deliveredStamp = batch.getStamp();
-        deliveredHead = SafeTimes.head(entry).build();
+        deliveredHeader = SafeTimes.deliveryHeader(entry).build();
         lease.committed(landed.sentAt());
         roundNanos = host.nanos() - landed.sentAt();
-        cutHard();
-        cutSoft();
+        trySendHard();
+        trySendSoft();
         landed.callbacks().forEach(Runnable::run);
     }
 
@@ -260,45 +260,45 @@ public final class Sequencer {
         if (stopped) {
             return;
         }
-        if (flights.isEmpty() && host.nanos() - lastSentAt >= TICK_NANOS) {
+        if (inFlight.isEmpty() && host.nanos() - lastSentAt >= TICK_NANOS) {
             sendSoft();
         }
         long untilDue = lastSentAt + TICK_NANOS - host.nanos();
         host.loop().schedule(untilDue > 0 ? untilDue : TICK_NANOS, this::tick);
     }
 
-    private void soon(Lane lane, Loop loop, Runnable cut) {
-        if (!flying.contains(lane) && cutQueued.add(lane)) {
+    private void scheduleSend(Lane lane, Loop loop, Runnable cut) {
+        if (!busyLanes.contains(lane) && sendScheduled.add(lane)) {
             loop.execute(() -> {
-                cutQueued.remove(lane);
+                sendScheduled.remove(lane);
                 cut.run();
             });
         }
     }
 
-    private void cutHard() {
-        if (stopped || hard.isEmpty() || flying.contains(Lane.HARD)) {
+    private void trySendHard() {
+        if (stopped || hard.isEmpty() || busyLanes.contains(Lane.HARD)) {
             return;
         }
-        List<Backlog.Due> due = new ArrayList<>();
+        List<Backlog.Ready> due = new ArrayList<>();
         for (int bytes = 0; !hard.isEmpty() && bytes < HARD_BATCH_BYTES; hard.remove()) {
             due.add(hard.element());
             bytes += hard.element().decision().getSerializedSize();
         }
-        log.hurry();
+        log.expediteNext();
         send(Lane.HARD, Batch.newBuilder(), due);
     }
 
-    private void cutSoft() {
-        if (stopped || flying.contains(Lane.SOFT)) {
+    private void trySendSoft() {
+        if (stopped || busyLanes.contains(Lane.SOFT)) {
             return;
         }
-        if (proofWanted()) {
+        if (needsConfirmation()) {
             sendSoft();
         } else if (soft.isEmpty()) {
             stopHolding();
         } else {
-            holdOrSend(patience());
+            holdOrSend(maxHoldNanos());
         }
     }
 
@@ -306,59 +306,59 @@ public final class Sequencer {
      * A round costs every node about the same whatever it carries. So while most transactions at work
      * have yet to join the batch, it waits for them, though for no longer than a round takes.
      */
-    private long patience() {
-        if (demand.replicasSwamped()) {
+    private long maxHoldNanos() {
+        if (load.replicasOverloaded()) {
             return TICK_NANOS;
         }
         // A batch leaves a wake: the replicas apply it, and its clients begin anew. That should be over by the next
         // release.
-        long wake = Math.min(LONGEST_WAKE_NANOS, WAKE_NANOS_PER_TRANSACTION * demand.softTransactions());
-        if (flying.contains(Lane.HARD) || !hard.isEmpty() || demand.runsAtWork() || demand.releaseWithin(wake)) {
+        long wake = Math.min(MAX_SETTLE_NANOS, SETTLE_NANOS_PER_TRANSACTION * load.softTransactions());
+        if (busyLanes.contains(Lane.HARD) || !hard.isEmpty() || load.hasActiveRuns() || load.releaseWithin(wake)) {
             return GAP_WAIT_NANOS + wake * 3 / 2;
         }
-        return gathered() || soft.bytes() >= softBatchBytes() ? 0 : Math.min(roundNanos, GATHER_NANOS);
+        return enoughJoined() || soft.bytes() >= softBatchBytes() ? 0 : Math.min(roundNanos, GATHER_NANOS);
     }
 
     /**
      * When most transactions queue for keys, a holder that misses a batch leaves its keys idle for a whole round. Then the
      * batch waits for all holders, and for those to whom the last batch is about to pass its keys.
      */
-    private boolean gathered() {
-        int atWork = demand.softTransactions() - demand.queuedForKeys();
-        return demand.queuedForKeys() > atWork
-                ? joinedSinceLanding && soft.size() >= atWork
+    private boolean enoughJoined() {
+        int atWork = load.softTransactions() - load.queuedForKeys();
+        return load.queuedForKeys() > atWork
+                ? proposedSinceDelivery && soft.size() >= atWork
                 : 2 * soft.size() >= atWork;
     }
 
     private void holdOrSend(long patience) {
-        heldSince = holding == null ? host.nanos() : heldSince;
+        heldSince = holdTimer == null ? host.nanos() : heldSince;
         long left = heldSince + patience - host.nanos();
         if (left <= 0) {
             sendSoft();
-        } else if (holding == null || patience != heldFor) {
+        } else if (holdTimer == null || patience != heldFor) {
             stopHolding();
             heldFor = patience;
-            holding = host.loop().schedule(left, () -> {
+            holdTimer = host.loop().schedule(left, () -> {
                 // No patience is ever negative, so the next cut sets a new timer if it must wait on.
                 heldFor = -1;
-                cutSoft();
+                trySendSoft();
             });
         }
     }
 
     private void stopHolding() {
-        if (holding != null) {
-            holding.cancel();
-            holding = null;
+        if (holdTimer != null) {
+            holdTimer.cancel();
+            holdTimer = null;
         }
     }
 
     private int softBatchBytes() {
-        return demand.hasTasks() ? GAP_BATCH_BYTES : SOFT_BATCH_BYTES;
+        return load.hasTasks() ? GAP_BATCH_BYTES : SOFT_BATCH_BYTES;
     }
 
-    private boolean proofWanted() {
-        return !awaitingProof.isEmpty() && lease.nanosToStart(host.nanos()) <= 0;
+    private boolean needsConfirmation() {
+        return !awaitingConfirmation.isEmpty() && lease.nanosToStart(host.nanos()) <= 0;
     }
 
     private void sendSoft() {
@@ -367,10 +367,10 @@ public final class Sequencer {
         send(Lane.SOFT, batch, soft.take(softBatchBytes(), deliveredPosition, batch));
     }
 
-    private void send(Lane lane, Batch.Builder batch, List<Backlog.Due> due) {
-        flying.add(lane);
+    private void send(Lane lane, Batch.Builder batch, List<Backlog.Ready> due) {
+        busyLanes.add(lane);
         List<Runnable> callbacks = new ArrayList<>();
-        for (Backlog.Due next : due) {
+        for (Backlog.Ready next : due) {
             long stamp = clock.nextStamp();
             Decision.Builder decision = next.decision().toBuilder().setStamp(stamp);
             if (next.proposal().accept(stamp, decision)) {
@@ -382,13 +382,13 @@ public final class Sequencer {
         if (callbacks.isEmpty()) {
             batch.setStamp(clock.nextStamp());
         }
-        if (proofWanted()) {
-            callbacks.addAll(awaitingProof);
-            awaitingProof.clear();
+        if (needsConfirmation()) {
+            callbacks.addAll(awaitingConfirmation);
+            awaitingConfirmation.clear();
         }
         lastSentAt = host.nanos();
-        followUpWanted = false;
-        flights.add(new Flight(lane, ++sequence, lastSentAt, callbacks));
+        safeTimesStale = false;
+        inFlight.add(new InFlightBatch(lane, ++sequence, lastSentAt, callbacks));
         log.append(batch.setFormat(featureLevel)
                 .setTerm(start.term())
                 .setSequence(sequence)

@@ -6,19 +6,19 @@ import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** What every {@link OrderedLog} does. Each {@link Recorder} also checks the order of all that it hears. */
+/** What every {@link OrderedLog} does. Each {@link RecordingListener} also checks the order of all that it hears. */
 public abstract class OrderedLogContract {
     /** A log may purge in steps of up to half this size. */
     private static final int PAST_A_PURGE_BYTES = 3 << 20;
 
     private LogCluster cluster;
-    private Coordinators nodes;
+    private LogDriver nodes;
 
     protected abstract LogCluster newCluster(List<String> ids);
 
     private void start(List<String> ids) {
         cluster = newCluster(ids);
-        nodes = new Coordinators(cluster);
+        nodes = new LogDriver(cluster);
         nodes.start(ids);
     }
 
@@ -29,7 +29,7 @@ public abstract class OrderedLogContract {
 
     @Test
     void committedBatchesKeepTheirPositionsThroughAChangeOfLeaderAndARestartOfAll() {
-        start(Coordinators.THREE);
+        start(LogDriver.THREE);
         List<OrderedLog.Entry> first = nodes.commit(200, 10);
         nodes.expectEverywhere(first);
 
@@ -40,13 +40,13 @@ public abstract class OrderedLogContract {
         assertThat(second).startsWith(first.toArray(OrderedLog.Entry[]::new));
 
         nodes.stopAll();
-        nodes.start(Coordinators.THREE);
+        nodes.start(LogDriver.THREE);
         nodes.expectEverywhere(second);
     }
 
     @Test
     void aLeaderWithoutAMajorityCommitsNothingAndIsDeposed() {
-        start(Coordinators.THREE);
+        start(LogDriver.THREE);
         List<OrderedLog.Entry> log = nodes.commit(3, 10);
         String leader = nodes.leader();
         nodes.others(leader).forEach(nodes::stop);
@@ -62,13 +62,13 @@ public abstract class OrderedLogContract {
 
     @Test
     void aMissingBatchEndsTheLeadershipAndNoLaterBatchOfItsTermCommits() {
-        start(Coordinators.ONE);
+        start(LogDriver.ONE);
         nodes.commit(2, 10);
         long term = nodes.heard("n1").leads();
 
         cluster.run("n1", log -> {
-            log.append(Recorder.batch(term, 4, 10));
-            log.append(Recorder.batch(term, 3, 10));
+            log.append(RecordingListener.batch(term, 4, 10));
+            log.append(RecordingListener.batch(term, 3, 10));
         });
 
         nodes.leaderAbove(term);
@@ -79,22 +79,22 @@ public abstract class OrderedLogContract {
 
     @Test
     void aBatchOfAnotherTermIsIgnored() {
-        start(Coordinators.ONE);
+        start(LogDriver.ONE);
         long term = nodes.heard(nodes.leader()).leads();
 
         cluster.run("n1", log -> {
-            log.append(Recorder.batch(term - 1, 1, 10));
-            log.append(Recorder.batch(term + 1, 1, 10));
+            log.append(RecordingListener.batch(term - 1, 1, 10));
+            log.append(RecordingListener.batch(term + 1, 1, 10));
         });
 
         assertThat(nodes.commit(1, 20))
                 .extracting(OrderedLog.Entry::batch)
-                .containsExactly(Recorder.batch(term, 1, 20));
+                .containsExactly(RecordingListener.batch(term, 1, 20));
     }
 
     @Test
     void readsPageThroughTheBatchesOfSeveralTerms() {
-        start(Coordinators.ONE);
+        start(LogDriver.ONE);
         nodes.commit(3, 1000);
         nodes.stop("n1");
         nodes.start("n1");
@@ -109,7 +109,7 @@ public abstract class OrderedLogContract {
 
     @Test
     void compactionPurgesUpToItsPositionAndARestartBeginsThere() {
-        start(Coordinators.ONE);
+        start(LogDriver.ONE);
         List<OrderedLog.Entry> log = nodes.commit(6, 100);
         long position = log.get(3).position();
 
@@ -132,7 +132,7 @@ public abstract class OrderedLogContract {
 
     @Test
     void aFollowerBehindThePurgeIsGivenTheSnapshot() {
-        start(Coordinators.THREE);
+        start(LogDriver.THREE);
         nodes.expectEverywhere(nodes.commit(2, 10));
         String behind = nodes.others(nodes.leader()).get(0);
         nodes.stop(behind);
@@ -156,7 +156,7 @@ public abstract class OrderedLogContract {
 
     @Test
     void aWipedFollowerIsRefilledByALeaderThatHasNothingNewToSend() {
-        start(Coordinators.THREE);
+        start(LogDriver.THREE);
         List<OrderedLog.Entry> log = nodes.commit(20, 10);
         nodes.expectEverywhere(log);
         String wiped = nodes.others(nodes.leader()).get(0);
@@ -170,7 +170,7 @@ public abstract class OrderedLogContract {
 
     @Test
     void aWipedNodeElectsNoLeaderThatLacksWhatItAcknowledged() {
-        start(Coordinators.THREE);
+        start(LogDriver.THREE);
         nodes.expectEverywhere(nodes.commit(1, 10));
         String behind = nodes.others(nodes.leader()).get(0);
         nodes.stop(behind);

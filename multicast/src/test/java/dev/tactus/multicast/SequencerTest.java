@@ -27,7 +27,7 @@ class SequencerTest {
     private final Sequencer sequencer = new Sequencer(
             new Host(new Peer("n1", "n1:1"), Role.ROLE_COORDINATOR, time, time, (address, envelope) -> {}),
             log,
-            new Sequencer.Start(1, 0, 0, 0, time.wallNanos(), time.monotonicNanos(), true, 1),
+            new Sequencer.TermStart(1, 0, 0, 0, time.wallNanos(), time.monotonicNanos(), true, 1),
             0,
             load);
 
@@ -95,7 +95,7 @@ class SequencerTest {
     void onlyAHardBatchIsHurriedAndItLeavesBehindASoftOneThatHasNotLanded() {
         load.open = 1;
         propose(1);
-        sequencer.proposeHard(Decision.getDefaultInstance(), Proposal.certain(() -> {}));
+        sequencer.proposeHard(Decision.getDefaultInstance(), Proposal.unconditional(() -> {}));
         time.pass(0);
 
         assertThat(sizes()).containsExactly(1, 1);
@@ -104,7 +104,7 @@ class SequencerTest {
 
     private void propose(int commits) {
         for (int i = 0; i < commits; i++) {
-            sequencer.proposeSoft(0, Long.MAX_VALUE, Decision.getDefaultInstance(), Proposal.certain(() -> {}));
+            sequencer.proposeSoft(0, Long.MAX_VALUE, Decision.getDefaultInstance(), Proposal.unconditional(() -> {}));
         }
         time.pass(0);
     }
@@ -171,7 +171,7 @@ class SequencerTest {
         }
 
         @Override
-        public void hurry() {
+        public void expediteNext() {
             hurried.add(batches.size());
         }
 
@@ -191,7 +191,7 @@ class SequencerTest {
         }
     }
 
-    private static final class Load implements Sequencer.Demand {
+    private static final class Load implements Sequencer.LeaderLoad {
         int open;
         int queued;
 
@@ -211,7 +211,7 @@ class SequencerTest {
         }
 
         @Override
-        public boolean runsAtWork() {
+        public boolean hasActiveRuns() {
             return false;
         }
 
@@ -221,7 +221,7 @@ class SequencerTest {
         }
 
         @Override
-        public boolean replicasSwamped() {
+        public boolean replicasOverloaded() {
             return false;
         }
     }

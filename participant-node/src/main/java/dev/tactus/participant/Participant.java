@@ -1,7 +1,7 @@
 package dev.tactus.participant;
 
 import dev.tactus.clock.Beat;
-import dev.tactus.internal.format.SegmentId;
+import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Envelope;
@@ -10,24 +10,24 @@ import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Progress;
 import dev.tactus.internal.v1.Skip;
 import dev.tactus.internal.v1.SpaceRecord;
-import dev.tactus.multicast.delivery.Feed;
+import dev.tactus.multicast.delivery.ParticipantFeed;
 import dev.tactus.multicast.delivery.StallDetector;
 import dev.tactus.multicast.link.FatalException;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
+import dev.tactus.multicast.link.LinkAcceptor;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.multicast.link.ProtocolViolation;
-import dev.tactus.multicast.link.Uplink;
-import dev.tactus.participant.replica.Applier;
-import dev.tactus.participant.replica.Cleaner;
-import dev.tactus.participant.replica.Copier;
-import dev.tactus.participant.replica.Segments;
-import dev.tactus.participant.replica.StoredReader;
-import dev.tactus.participant.replica.Throttle;
+import dev.tactus.participant.replica.CommitApplier;
+import dev.tactus.participant.replica.HardReadServer;
+import dev.tactus.participant.replica.LocalSegments;
+import dev.tactus.participant.replica.ReplyThrottle;
+import dev.tactus.participant.replica.SegmentCopier;
+import dev.tactus.participant.replica.VersionCollector;
 import dev.tactus.participant.snapshot.SnapshotReader;
-import dev.tactus.participant.store.Disk;
-import dev.tactus.participant.store.Histories;
-import dev.tactus.participant.store.Storage;
+import dev.tactus.participant.store.AsyncRowStore;
+import dev.tactus.participant.store.StoreResources;
+import dev.tactus.participant.store.VersionStore;
 import dev.tactus.v1.Timing;
 import java.time.Duration;
 import java.util.Optional;
@@ -48,7 +48,7 @@ public final class Participant {
     /** Half a minute. */
     private static final int FLUSH_STALL_BEATS = 120;
 
-    private static final Optional<String> UNFED = Optional.of("no leader is sending the log to the version store");
+    private static final Optional<String> NO_FEED = Optional.of("no leader is sending the log to the version store");
     private static final String LAST_COPY =
             "this node's own copy is older than the purged log; it is kept until another can take its place";
 
@@ -64,22 +64,22 @@ public final class Participant {
     }
 
     private final Host host;
-    private final Disk disk;
-    private final Histories histories;
-    private final Segments segments;
-    private final Copier copier;
-    private final Cleaner cleaner;
-    private final Applier applier;
-    private final StoredReader storedReader;
+    private final AsyncRowStore store;
+    private final VersionStore versionStore;
+    private final LocalSegments segments;
+    private final SegmentCopier copier;
+    private final VersionCollector collector;
+    private final CommitApplier applier;
+    private final HardReadServer hardReads;
     private final SnapshotReader snapshotReader;
-    private final Throttle throttle;
-    private final Uplink uplink;
+    private final ReplyThrottle throttle;
+    private final LinkAcceptor links;
     private final Listener listener;
     private final StallDetector diskStall = new StallDetector(STALL_BEATS);
     private final StallDetector flushStall = new StallDetector(FLUSH_STALL_BEATS);
     private final StallDetector feedStall = new StallDetector(STALL_BEATS);
     private final StallDetector skipStall = new StallDetector(STALL_BEATS);
-    private @Nullable Subscription subscription;
+    private @Nullable LeaderSession session;
 
     /** A segment for whose sake the store has declined to skip. */
     private @Nullable SegmentId lastCopy;
@@ -88,40 +88,40 @@ public final class Participant {
     private boolean replaying;
 
     /** The leader at the other end of the link is either deposed, or has lost a part of the log that the store has. */
-    private boolean doubted;
+    private boolean leaderTermBehind;
 
     private boolean diverged;
-    private volatile Optional<String> problem = UNFED;
+    private volatile Optional<String> problem = NO_FEED;
 
     /** A participant that stops its node if the store turns out to have diverged. */
-    public Participant(Host host, Storage storage) {
+    public Participant(Host host, StoreResources storage) {
         this(host, storage, new Listener() {});
     }
 
     /** Reads the store's header, which blocks, and refuses a store of a newer format. */
-    public Participant(Host host, Storage storage, Listener listener) {
+    public Participant(Host host, StoreResources storage, Listener listener) {
         this.listener = listener;
         this.host = host;
-        this.disk = new Disk(storage, host.loop());
-        this.histories = new Histories(disk, storage.cacheBytes());
-        this.segments = new Segments(host.self().id(), disk, histories);
-        this.copier = new Copier(host, segments, histories, disk, this::copied);
-        this.cleaner = new Cleaner(host.loop(), segments, histories);
-        this.applier = new Applier(segments, histories, disk, cleaner, copier);
-        this.storedReader = new StoredReader(host, segments, histories, disk);
-        this.throttle = new Throttle(host);
-        this.snapshotReader = new SnapshotReader(host, segments, histories, applier, throttle);
-        this.uplink = new Uplink(host, Subscription::new);
+        this.store = new AsyncRowStore(storage, host.loop());
+        this.versionStore = new VersionStore(store, storage.cacheBytes());
+        this.segments = new LocalSegments(host.self().id(), store, versionStore);
+        this.copier = new SegmentCopier(host, segments, versionStore, store, this::copied);
+        this.collector = new VersionCollector(host.loop(), segments, versionStore);
+        this.applier = new CommitApplier(segments, versionStore, store, collector, copier);
+        this.hardReads = new HardReadServer(host, segments, versionStore, store);
+        this.throttle = new ReplyThrottle(host);
+        this.snapshotReader = new SnapshotReader(host, segments, versionStore, applier, throttle);
+        this.links = new LinkAcceptor(host, LeaderSession::new);
     }
 
     public void start() {
-        host.atBeat(this::watch);
+        host.atBeat(this::supervise);
     }
 
     /** Reports how much of each kind of thing it holds for transactions. With none under way, every count soon is zero. */
     public void countHeld(ObjLongConsumer<String> held) {
-        if (subscription != null) {
-            subscription.owner.countHeld(held);
+        if (session != null) {
+            session.owner.countHeld(held);
         }
     }
 
@@ -130,16 +130,18 @@ public final class Participant {
             return;
         }
         switch (envelope.getBodyCase()) {
-            case FRAME -> uplink.receive(envelope);
+            case FRAME -> links.receive(envelope);
             case COPY_REQUEST ->
                 copier.serve(
                         new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getCopyRequest(), isFed());
             case COPY_PAGE -> copier.received(envelope.getCopyPage());
             case STORED_READ ->
-                storedReader.serve(new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getStoredRead());
+                hardReads.serve(new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getStoredRead());
             case SNAPSHOT_READ ->
                 snapshotReader.serve(
-                        new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getSnapshotRead(), !doubted);
+                        new Peer(envelope.getFrom(), envelope.getFromAddress()),
+                        envelope.getSnapshotRead(),
+                        !leaderTermBehind);
             case KNOCK, STORED_ANSWER, SNAPSHOT_ANSWER, WALL_CLOCK, BODY_NOT_SET -> {}
         }
     }
@@ -150,30 +152,30 @@ public final class Participant {
     }
 
     /** A participant whose disk has stalled leaves, so that its segments get owners that can answer. */
-    private void watch() {
+    private void supervise() {
         if (diverged) {
             return;
         }
-        if (diskStall.beat(disk.busy(), disk.jobsDone())) {
+        if (diskStall.beat(store.busy(), store.jobsDone())) {
             LOG.warn("The version store has stalled; this node serves no segment until it moves again");
-            uplink.close();
-        } else if (subscription != null) {
-            subscription.report();
+            links.close();
+        } else if (session != null) {
+            session.report();
         }
-        if (flushStall.beat(disk.flushing(), disk.flushesDone())) {
+        if (flushStall.beat(store.flushing(), store.flushesDone())) {
             LOG.warn("A flush of the version store has stalled, which holds up purging and copying; check the disk");
         }
-        feedStall.beat(!isFed(), disk.applied());
+        feedStall.beat(!isFed(), store.applied());
         if (skipStall.beat(lastCopy != null, 0) && lastCopy != null) {
             LOG.warn("Waiting for another replica of {} to be ready: {}", segments.name(lastCopy), LAST_COPY);
         }
         copier.supervise();
-        if (!disk.busy()) {
-            applier.foldDue();
+        if (!store.busy()) {
+            applier.compactDeltas();
         }
-        disk.write();
+        store.write();
         problem = diagnose();
-        host.atBeat(this::watch);
+        host.atBeat(this::supervise);
     }
 
     private Optional<String> diagnose() {
@@ -184,10 +186,10 @@ public final class Participant {
             return Optional.of("no other replica of " + segments.name(lastCopy) + " is ready, and " + LAST_COPY);
         }
         if (!accepted || feedStall.stalled()) {
-            return UNFED;
+            return NO_FEED;
         }
         if (replaying) {
-            return Optional.of("the version store is catching up with the log, and is at position " + disk.applied());
+            return Optional.of("the version store is catching up with the log, and is at position " + store.applied());
         }
         return copier.stall()
                 .or(() -> segments.rebuilding() == 0
@@ -197,29 +199,29 @@ public final class Participant {
     }
 
     private boolean isFed() {
-        return subscription != null && subscription.fed;
+        return session != null && session.fed;
     }
 
     /** Stops for good, and leaves the rows as they are: they may be the last copy of commits that the log has lost. */
     private void diverge(String cause) {
         diverged = true;
         problem = Optional.of("the version store is damaged: " + cause);
-        uplink.close();
+        links.close();
         copier.abandon();
-        cleaner.abandon();
-        disk.close(() -> listener.diverged(cause));
+        collector.abandon();
+        store.close(() -> listener.diverged(cause));
     }
 
     private void copied() {
-        if (subscription != null) {
-            subscription.reportHoldings();
+        if (session != null) {
+            session.reportHoldings();
         }
     }
 
     /** This participant's end of one feed. */
-    private final class Subscription implements Link.Handler {
+    private final class LeaderSession implements Link.Handler {
         private final Link link;
-        private final Owner owner;
+        private final SegmentOwner owner;
         private Progress reported = Progress.getDefaultInstance();
 
         /** Hard runs wait to hear that a new feed has caught up, so at first it reports promptly too. */
@@ -236,9 +238,9 @@ public final class Participant {
         /** Whether a delivery has come, which shows that the leader has found the store to be on its history. */
         private boolean fed;
 
-        Subscription(Link link) {
+        LeaderSession(Link link) {
             this.link = link;
-            this.owner = new Owner(host, link, segments, histories, applier, throttle);
+            this.owner = new SegmentOwner(host, link, segments, versionStore, applier, throttle);
         }
 
         @Override
@@ -249,7 +251,7 @@ public final class Participant {
                 case REQUEST -> owner.handle(message.getRequest());
                 case RELEASE -> owner.release(message.getRelease());
                 case LOOSEN -> owner.loosen(message.getLoosen());
-                case FLUSH -> disk.flush(this::report);
+                case FLUSH -> store.flush(this::report);
                 case SKIP -> skip(message.getSkip());
                 default ->
                     throw new ProtocolViolation("it sent a message of an unexpected kind, " + message.getKindCase());
@@ -258,8 +260,8 @@ public final class Participant {
 
         @Override
         public void closed() {
-            subscription = null;
-            doubted = false;
+            session = null;
+            leaderTermBehind = false;
         }
 
         private void assign(Assignment assignment) {
@@ -272,7 +274,7 @@ public final class Participant {
                 return;
             }
             if (!segments.assign(link.id().term(), assignment, this::dropped)) {
-                doubted = true;
+                leaderTermBehind = true;
                 link.send(LinkMessage.newBuilder()
                         .setHoldings(Holdings.newBuilder().setLaterTerm(segments.term())));
                 return;
@@ -286,24 +288,24 @@ public final class Participant {
                     .map(SpaceRecord::getSettings)
                     .anyMatch(space -> space.getTiming() == Timing.TIMING_HARD && space.getReadsCount() > 0);
             reportHoldings();
-            if (subscription == null) {
-                subscription = this;
+            if (session == null) {
+                session = this;
                 send(progress());
-                disk.afterWrites(this::report);
+                store.afterWrites(this::report);
             }
             copier.proceed();
         }
 
         private void dropped(SegmentId segment) {
             copier.abandon(segment);
-            cleaner.abandon();
+            collector.abandon();
             owner.dropped(segment);
         }
 
         private void deliver(Delivery delivery) {
             boolean first = !fed;
             if (first && !follows(delivery)) {
-                diverge("its batch at position " + disk.applied() + " is not the one that the leader's log has there");
+                diverge("its batch at position " + store.applied() + " is not the one that the leader's log has there");
                 return;
             }
             segments.dropDisplaced(this::dropped);
@@ -313,22 +315,22 @@ public final class Participant {
                 accepted = true;
                 lastCopy = null;
                 replaying = delivery.getReplayed();
-                feedStall.beat(false, disk.applied());
+                feedStall.beat(false, store.applied());
                 problem = diagnose();
                 listener.accepted();
             }
             owner.delivered(delivery);
             snapshotReader.delivered(delivery);
             copier.proceed();
-            unreportedBytes += Feed.cost(delivery);
+            unreportedBytes += ParticipantFeed.cost(delivery);
             if (unreportedBytes >= REPORT_BYTES) {
                 unreportedBytes = 0;
-                disk.afterWrites(this::report);
+                store.afterWrites(this::report);
             } else if ((prompt || host.nanos() - openedAt < Beat.NANOS) && !promptReportDue) {
                 promptReportDue = true;
                 host.loop().schedule(PROMPT_REPORT_NANOS, () -> {
                     promptReportDue = false;
-                    disk.afterWrites(this::report);
+                    store.afterWrites(this::report);
                 });
             }
         }
@@ -338,13 +340,13 @@ public final class Participant {
          * or whose log is purged up to the store's very position.
          */
         private boolean follows(Delivery next) {
-            long stamp = disk.lastBatch().getTime();
+            long stamp = store.lastBatch().getTime();
             return stamp == 0 || (next.getSafeTime() <= stamp && stamp < next.getStamp());
         }
 
         private void skip(Skip skip) {
-            if (segments.offHistory()) {
-                diverge("its batch at position " + disk.applied() + " is not part of the leader's history");
+            if (segments.hasDiverged()) {
+                diverge("its batch at position " + store.applied() + " is not part of the leader's history");
                 return;
             }
             segments.dropDisplaced(this::dropped);
@@ -356,7 +358,7 @@ public final class Participant {
             }
             LOG.info("The log that this node missed is purged; copying its segments from their other replicas");
             copier.abandon();
-            cleaner.abandon();
+            collector.abandon();
             segments.skipTo(skip.getPosition());
             link.close();
         }
@@ -379,10 +381,10 @@ public final class Participant {
 
         private Progress progress() {
             return Progress.newBuilder()
-                    .setApplied(disk.applied())
-                    .setStamp(disk.lastBatch().getTime())
-                    .setStored(disk.stored())
-                    .setFlushed(disk.flushed())
+                    .setApplied(store.applied())
+                    .setStamp(store.lastBatch().getTime())
+                    .setStored(store.stored())
+                    .setFlushed(store.flushed())
                     .build();
         }
     }

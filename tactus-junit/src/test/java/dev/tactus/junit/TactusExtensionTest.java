@@ -7,7 +7,7 @@ import static org.junit.platform.engine.discovery.DiscoverySelectors.selectClass
 import dev.tactus.Key;
 import dev.tactus.Space;
 import dev.tactus.Tactus;
-import dev.tactus.server.peer.Address;
+import dev.tactus.node.config.Address;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;

@@ -3,8 +3,8 @@ package dev.tactus.compare;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
 
-import dev.tactus.bench.Svg;
-import dev.tactus.compare.systems.Contender;
+import dev.tactus.bench.SvgChart;
+import dev.tactus.compare.systems.ComparedSystem;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,22 +22,22 @@ final class BarChart {
 
     private BarChart() {}
 
-    static String svg(List<Row> rows) {
-        Map<String, List<Row>> panels =
-                Row.byWorkload(rows).stream().collect(groupingBy(BarChart::heading, LinkedHashMap::new, toList()));
-        Svg svg = new Svg(WIDTH, TOP + panels.size() * HEADING + rows.size() * STEP + MARGIN);
+    static String svg(List<ComparisonRow> rows) {
+        Map<String, List<ComparisonRow>> panels = ComparisonRow.byWorkload(rows).stream()
+                .collect(groupingBy(BarChart::heading, LinkedHashMap::new, toList()));
+        SvgChart svg = new SvgChart(WIDTH, TOP + panels.size() * HEADING + rows.size() * STEP + MARGIN);
         svg.add(
                 "<text x='%d' y='24' font-size='15' font-weight='bold'>Commits per second, and median latency</text>",
                 MARGIN);
         int y = TOP;
-        for (Map.Entry<String, List<Row>> panel : panels.entrySet()) {
+        for (Map.Entry<String, List<ComparisonRow>> panel : panels.entrySet()) {
             y += HEADING;
             svg.add("<text x='%d' y='%d' font-weight='bold'>%s</text>", MARGIN, y - 8, panel.getKey());
             double fastest = panel.getValue().stream()
                     .mapToDouble(row -> row.reading().commitsPerSecond())
                     .max()
                     .orElseThrow();
-            for (Row row : panel.getValue()) {
+            for (ComparisonRow row : panel.getValue()) {
                 bar(svg, y, row, fastest);
                 y += STEP;
             }
@@ -45,11 +45,11 @@ final class BarChart {
         return svg.toString();
     }
 
-    private static String heading(Row row) {
+    private static String heading(ComparisonRow row) {
         return row.workload().scales() ? "scale, Tactus alone" : row.workload().name();
     }
 
-    private static void bar(Svg svg, int y, Row row, double fastest) {
+    private static void bar(SvgChart svg, int y, ComparisonRow row, double fastest) {
         double rate = row.reading().commitsPerSecond();
         double length = LONGEST_BAR * rate / fastest;
         svg.add(
@@ -57,7 +57,7 @@ final class BarChart {
                 LEFT - 8, y + 12, row.workload().scales() ? row.workload().name() : row.system());
         svg.add(
                 "<rect x='%d' y='%d' width='%.1f' height='%d' fill='%s'/>",
-                LEFT, y, length, THICKNESS, row.system() == Contender.TACTUS ? "#0072b2" : "#999");
+                LEFT, y, length, THICKNESS, row.system() == ComparedSystem.TACTUS ? "#0072b2" : "#999");
         svg.add(
                 "<text x='%.1f' y='%d'>%,.0f<tspan dx='10' fill='#666'>%.2f ms</tspan></text>",
                 LEFT + length + 6, y + 12, rate, row.reading().millis(50));

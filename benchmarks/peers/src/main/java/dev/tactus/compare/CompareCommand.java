@@ -1,8 +1,8 @@
 package dev.tactus.compare;
 
-import dev.tactus.compare.systems.Cluster;
-import dev.tactus.compare.systems.Contender;
-import dev.tactus.compare.work.Workload;
+import dev.tactus.compare.systems.ComparedSystem;
+import dev.tactus.compare.systems.RunningSystem;
+import dev.tactus.compare.workload.ComparedWorkload;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,7 +32,8 @@ public final class CompareCommand extends BenchmarkCommand {
             split = ",",
             paramLabel = "NAME",
             description = "Default: tactus,postgresql,etcd,ignite. There is also postgresql-read-committed.")
-    List<Contender> systems = List.of(Contender.TACTUS, Contender.POSTGRESQL, Contender.ETCD, Contender.IGNITE);
+    List<ComparedSystem> systems =
+            List.of(ComparedSystem.TACTUS, ComparedSystem.POSTGRESQL, ComparedSystem.ETCD, ComparedSystem.IGNITE);
 
     @Option(
             names = "--warm-up",
@@ -50,23 +51,23 @@ public final class CompareCommand extends BenchmarkCommand {
     @Nullable
     Path svg;
 
-    private final List<Row> rows = new ArrayList<>();
+    private final List<ComparisonRow> rows = new ArrayList<>();
 
     public static void main(String[] arguments) {
-        System.exit(Commands.parser(new CompareCommand()).execute(arguments));
+        System.exit(CommandParsers.parser(new CompareCommand()).execute(arguments));
     }
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        List<Workload> workloads;
-        Schedule schedule;
+        List<ComparedWorkload> workloads;
+        PhaseDurations phases;
         try {
-            workloads = Workload.named(names);
-            schedule = new Schedule(warmUp, duration);
+            workloads = ComparedWorkload.named(names);
+            phases = new PhaseDurations(warmUp, duration);
         } catch (IllegalArgumentException invalid) {
-            throw mistake(Commands.describe(invalid));
+            throw mistake(CommandParsers.describe(invalid));
         }
-        List<Contender> running = systems.stream()
+        List<ComparedSystem> running = systems.stream()
                 .distinct()
                 .filter(system -> workloads.stream().anyMatch(system::runs))
                 .toList();
@@ -76,16 +77,16 @@ public final class CompareCommand extends BenchmarkCommand {
         if (svg != null && (Files.isDirectory(svg) || !Files.isDirectory(svg.resolveSibling(".")))) {
             throw mistake("cannot write " + svg + ": it must be a file in a directory that exists");
         }
-        for (Contender system : running) {
+        for (ComparedSystem system : running) {
             system.install();
         }
 
         boolean succeeded = true;
-        for (Contender system : running) {
-            succeeded &= measure(system, workloads.stream().filter(system::runs).toList(), schedule);
+        for (ComparedSystem system : running) {
+            succeeded &= measure(system, workloads.stream().filter(system::runs).toList(), phases);
         }
         if (!json && !rows.isEmpty()) {
-            System.out.print(Row.table(rows));
+            System.out.print(ComparisonRow.table(rows));
         }
         if (svg != null && !rows.isEmpty()) {
             Files.writeString(svg, BarChart.svg(rows));
@@ -94,10 +95,10 @@ public final class CompareCommand extends BenchmarkCommand {
     }
 
     /** A run is long, so the failure of one system does not cost the rows of the others. */
-    private boolean measure(Contender system, List<Workload> workloads, Schedule schedule) {
+    private boolean measure(ComparedSystem system, List<ComparedWorkload> workloads, PhaseDurations phases) {
         System.err.println("Starting " + system + ".");
-        try (Cluster cluster = system.start()) {
-            new Contest(system, cluster, schedule, System.err).run(workloads, row -> {
+        try (RunningSystem cluster = system.start()) {
+            new ComparisonRun(system, cluster, phases, System.err).run(workloads, row -> {
                 rows.add(row);
                 if (json) {
                     System.out.println(row.json());
@@ -105,8 +106,8 @@ public final class CompareCommand extends BenchmarkCommand {
             });
             return true;
         } catch (Exception failure) {
-            Commands.pauseIfExiting();
-            System.err.println(spec.name() + ": " + system + ": " + Commands.describe(failure));
+            CommandParsers.pauseIfExiting();
+            System.err.println(spec.name() + ": " + system + ": " + CommandParsers.describe(failure));
             return false;
         }
     }

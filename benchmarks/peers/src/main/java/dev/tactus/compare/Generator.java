@@ -1,8 +1,8 @@
 package dev.tactus.compare;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.tactus.bench.Meter;
-import dev.tactus.compare.work.Load;
+import dev.tactus.bench.driver.CommitMeter;
+import dev.tactus.compare.workload.ComparedLoad;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,12 +13,12 @@ import java.util.concurrent.TimeoutException;
 
 /** Threads that each commit one transaction after another. A failure ends the run, as its outcome may be unknown. */
 final class Generator implements AutoCloseable {
-    private final Meter meter = new Meter(System::nanoTime);
+    private final CommitMeter meter = new CommitMeter(System::nanoTime);
     private final List<Thread> threads = new ArrayList<>();
     private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
     private volatile boolean stopping;
 
-    Generator(Load load, int clients) {
+    Generator(ComparedLoad load, int clients) {
         for (int number = 0; number < clients; number++) {
             int client = number;
             Thread thread = new Thread(() -> runUntilStopped(load, client), "client-" + client);
@@ -29,7 +29,7 @@ final class Generator implements AutoCloseable {
     }
 
     /** Gives what commits from now until that much later. */
-    Meter.Reading watch(Duration length) throws ExecutionException, InterruptedException {
+    CommitMeter.Reading watch(Duration length) throws ExecutionException, InterruptedException {
         meter.reset();
         try {
             throw failed(failure.get(length.toNanos(), TimeUnit.NANOSECONDS));
@@ -48,7 +48,7 @@ final class Generator implements AutoCloseable {
         }
     }
 
-    private void runUntilStopped(Load load, int client) {
+    private void runUntilStopped(ComparedLoad load, int client) {
         try {
             while (!stopping) {
                 long start = System.nanoTime();

@@ -81,7 +81,7 @@ public final class TactusBinding extends DB {
                 }
                 return found;
             });
-            records.forEach(record -> result.add(select(Fields.CODEC.decode(record.value()), fields)));
+            records.forEach(record -> result.add(select(RecordCodec.CODEC.decode(record.value()), fields)));
             return Status.OK;
         });
     }
@@ -139,7 +139,7 @@ public final class TactusBinding extends DB {
     }
 
     private static Key<Map<String, byte[]>> key(String table, String key) {
-        return new Key<>(table + "/" + key, Fields.CODEC);
+        return new Key<>(table + "/" + key, RecordCodec.CODEC);
     }
 
     private static Map<String, byte[]> drain(Map<String, ByteIterator> values) {

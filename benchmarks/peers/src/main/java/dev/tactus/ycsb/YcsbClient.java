@@ -2,7 +2,7 @@ package dev.tactus.ycsb;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.tactus.compare.systems.Jvm;
+import dev.tactus.compare.systems.JvmLauncher;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -29,27 +29,27 @@ final class YcsbClient {
         common.put("hdrhistogram.percentiles", "50,99");
     }
 
-    Measurements load() throws IOException, InterruptedException {
+    YcsbReport load() throws IOException, InterruptedException {
         return launch("-load", Map.of());
     }
 
-    Measurements run(CoreMix mix, Duration length) throws IOException, InterruptedException {
+    YcsbReport run(CoreMix mix, Duration length) throws IOException, InterruptedException {
         Map<String, Object> properties = mix.properties();
         // YCSB spreads E's picks over the records that this many operations would insert, so it must be moderate.
         long most = mix == CoreMix.E ? SCANS_PER_RECORD * records : Integer.MAX_VALUE;
         properties.put("operationcount", Math.min(most, Integer.MAX_VALUE));
         properties.put("maxexecutiontime", length.toSeconds());
-        Measurements measured = launch("-t", properties);
+        YcsbReport measured = launch("-t", properties);
         // Otherwise the next run's inserts would overwrite these.
         records += measured.count("INSERT");
         return measured;
     }
 
-    private Measurements launch(String phase, Map<String, Object> own) throws IOException, InterruptedException {
+    private YcsbReport launch(String phase, Map<String, Object> own) throws IOException, InterruptedException {
         Map<String, Object> properties = new LinkedHashMap<>(common);
         properties.putAll(own);
         properties.put("recordcount", records);
-        List<String> command = Jvm.command(Client.class);
+        List<String> command = JvmLauncher.command(Client.class);
         command.add(phase);
         properties.forEach((name, value) -> command.addAll(List.of("-p", name + "=" + value)));
 
@@ -63,7 +63,7 @@ final class YcsbClient {
             if (client.waitFor() != 0) {
                 throw new IOException("YCSB's client exited with " + client.exitValue());
             }
-            return new Measurements(report.lines().toList());
+            return new YcsbReport(report.lines().toList());
         } finally {
             client.destroyForcibly();
             Runtime.getRuntime().removeShutdownHook(stopper);

@@ -3,10 +3,10 @@ package dev.tactus.ycsb;
 import dev.tactus.Tactus;
 import dev.tactus.TactusException;
 import dev.tactus.compare.BenchmarkCommand;
-import dev.tactus.compare.Commands;
-import dev.tactus.compare.systems.Jvm;
-import dev.tactus.server.cluster.LocalCluster;
-import dev.tactus.server.peer.Address;
+import dev.tactus.compare.CommandParsers;
+import dev.tactus.compare.systems.JvmLauncher;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.node.config.Address;
 import dev.tactus.v1.Reason;
 import java.io.IOException;
 import java.time.Duration;
@@ -52,7 +52,7 @@ public final class YcsbCommand extends BenchmarkCommand {
     Duration duration = Duration.ofSeconds(18);
 
     public static void main(String[] arguments) {
-        System.exit(Commands.parser(new YcsbCommand())
+        System.exit(CommandParsers.parser(new YcsbCommand())
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .execute(arguments));
     }
@@ -65,9 +65,9 @@ public final class YcsbCommand extends BenchmarkCommand {
         require(duration.toSeconds() >= 1, "--duration must be at least 1s");
         if (addresses.isEmpty()) {
             System.err.println("Starting three nodes.");
-            try (LocalCluster cluster = Jvm.startTactus()) {
+            try (LocalCluster cluster = JvmLauncher.startTactus()) {
                 runAgainst(cluster.addresses());
-                cluster.requireNoDeaths();
+                cluster.requireNoCrashes();
             }
         } else {
             runAgainst(
@@ -100,7 +100,7 @@ public final class YcsbCommand extends BenchmarkCommand {
         System.out.print(table);
     }
 
-    private static String rows(String workload, Measurements measured) {
+    private static String rows(String workload, YcsbReport measured) {
         StringBuilder rows = new StringBuilder();
         for (String operation : measured.operations()) {
             boolean first = rows.isEmpty();

@@ -3,11 +3,11 @@ package dev.tactus.ycsb;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.server.CoordinatorAddress;
-import dev.tactus.server.Node;
-import dev.tactus.server.NodeSettings;
-import dev.tactus.server.cluster.FreePorts;
-import dev.tactus.server.peer.Address;
+import dev.tactus.node.Node;
+import dev.tactus.node.config.Address;
+import dev.tactus.node.config.CoordinatorAddress;
+import dev.tactus.node.config.FreePorts;
+import dev.tactus.node.config.NodeSettings;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;

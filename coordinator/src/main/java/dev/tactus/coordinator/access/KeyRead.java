@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.access;
 
-import dev.tactus.internal.format.Key;
+import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.v1.Step;
 import java.util.ArrayList;
 import java.util.List;
@@ -10,7 +10,7 @@ import java.util.List;
  *
  * @param space as the step names it
  */
-public record KeyRead(String space, Key key, boolean forUpdate) {
+public record KeyRead(String space, ByteKey key, boolean forUpdate) {
     /** The reads that come before any other kind of step, up to a limit. */
     public static List<KeyRead> leading(List<Step> steps, int limit) {
         List<KeyRead> reads = new ArrayList<>();
@@ -21,7 +21,7 @@ public record KeyRead(String space, Key key, boolean forUpdate) {
             String key =
                     step.hasGet() ? step.getGet().getKey() : step.getCheck().getKey();
             reads.add(new KeyRead(
-                    step.getGet().getSpace(), Key.of(key), step.getGet().getForUpdate()));
+                    step.getGet().getSpace(), ByteKey.of(key), step.getGet().getForUpdate()));
         }
         return reads;
     }

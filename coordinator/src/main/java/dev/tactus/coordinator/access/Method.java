@@ -1,10 +1,10 @@
 package dev.tactus.coordinator.access;
 
-import dev.tactus.coordinator.sibling.IntervalSiblings;
-import dev.tactus.coordinator.sibling.LockingSiblings;
-import dev.tactus.coordinator.sibling.OptimisticSiblings;
-import dev.tactus.coordinator.sibling.TimestampSiblings;
-import dev.tactus.coordinator.tree.SiblingRule;
+import dev.tactus.concurrency.interval.IntervalSiblingRule;
+import dev.tactus.concurrency.locking.LockingSiblingRule;
+import dev.tactus.concurrency.optimistic.OptimisticSiblingRule;
+import dev.tactus.concurrency.timestamp.TimestampSiblingRule;
+import dev.tactus.concurrency.tree.SiblingRule;
 import dev.tactus.multicast.link.FatalException;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.Timing;
@@ -19,16 +19,16 @@ public enum Method {
     HARD;
 
     /** In a locking or a hard space points are stamps, so a reader needs no locks: it takes a snapshot. */
-    public static Method of(Terms terms) {
-        Space space = terms.space().getSettings();
-        if (!terms.wall().isEmpty()) {
+    public static Method of(TransactionOptions options) {
+        Space space = options.space().getSettings();
+        if (!options.wall().isEmpty()) {
             return OPTIMISTIC;
         }
         if (space.getTiming() == Timing.TIMING_HARD) {
-            return terms.run() == null ? OPTIMISTIC : HARD;
+            return options.run() == null ? OPTIMISTIC : HARD;
         }
         Method method = of(space);
-        return method == LOCKING && terms.readOnly() ? OPTIMISTIC : method;
+        return method == LOCKING && options.readOnly() ? OPTIMISTIC : method;
     }
 
     private static Method of(Space space) {
@@ -46,10 +46,10 @@ public enum Method {
     public SiblingRule siblingRule(Space space) {
         return switch (this) {
             case HARD -> of(space).siblingRule(space);
-            case OPTIMISTIC -> new OptimisticSiblings();
-            case LOCKING -> new LockingSiblings();
-            case TIMESTAMP -> new TimestampSiblings();
-            case INTERVAL -> new IntervalSiblings();
+            case OPTIMISTIC -> new OptimisticSiblingRule();
+            case LOCKING -> new LockingSiblingRule();
+            case TIMESTAMP -> new TimestampSiblingRule();
+            case INTERVAL -> new IntervalSiblingRule();
         };
     }
 

@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.access;
 
-import dev.tactus.internal.format.Key;
-import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRange;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -11,7 +11,7 @@ import java.util.stream.Stream;
  *
  * @param itemStamp names the items that it enqueues, so that the next attempt writes the same keys
  */
-public record Reservation(int space, Set<Key> reads, List<KeyRange> ranges, Set<Key> writes, long itemStamp) {
+public record Reservation(int space, Set<ByteKey> reads, List<KeyRange> ranges, Set<ByteKey> writes, long itemStamp) {
     public int size() {
         return reads.size() + ranges.size() + writes.size();
     }
@@ -20,7 +20,7 @@ public record Reservation(int space, Set<Key> reads, List<KeyRange> ranges, Set<
     public long bytes() {
         return 100L * size()
                 + Stream.concat(reads.stream(), writes.stream())
-                        .mapToLong(Key::size)
+                        .mapToLong(ByteKey::size)
                         .sum()
                 + ranges.stream()
                         .mapToLong(range ->

@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.hierarchy;
 
 import dev.tactus.clock.ClusterClock;
-import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.internal.v1.SpaceRecord;
 import java.time.Duration;
 import java.util.HashMap;

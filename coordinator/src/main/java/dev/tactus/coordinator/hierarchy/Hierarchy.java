@@ -26,7 +26,7 @@ public final class Hierarchy {
 
     private static final class Member {
         private final int space;
-        private final Activity activity = new Activity();
+        private final ActivityLog activity = new ActivityLog();
         private final List<Member> parents = new ArrayList<>();
 
         Member(int space) {
@@ -53,7 +53,7 @@ public final class Hierarchy {
 
     /** Counts an update as active from the stamp that it has just taken, and returns what ends that. */
     public Runnable begin(int space, long start, Consumer<Failure> abort) {
-        Activity activity = member(space).activity;
+        ActivityLog activity = member(space).activity;
         activity.begin(start, abort);
         return () -> activity.end(start, clock.nextStamp());
     }
@@ -120,7 +120,7 @@ public final class Hierarchy {
         if (kept > REMEMBERED_UPDATES) {
             members.values().stream()
                     .map(member -> member.activity)
-                    .min(Comparator.comparingLong(Activity::oldestNow))
+                    .min(Comparator.comparingLong(ActivityLog::oldestNow))
                     .ifPresent(oldest -> oldest.abortOldest(TOO_OLD));
         }
         return wall;

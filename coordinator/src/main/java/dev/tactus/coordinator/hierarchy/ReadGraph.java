@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.hierarchy;
 
-import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.Timing;

@@ -1,12 +1,12 @@
 package dev.tactus.coordinator.placement;
 
-import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.internal.format.Failures;
-import dev.tactus.internal.format.SegmentId;
+import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
-import dev.tactus.multicast.delivery.Feed;
+import dev.tactus.multicast.delivery.ParticipantFeed;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
@@ -65,7 +65,7 @@ public final class SegmentAvailability {
     public void changed() {
         if (!reviewDue) {
             reviewDue = true;
-            host.atBeat(() -> sequencer.whenCurrent(this::review));
+            host.atBeat(() -> sequencer.whenLeaderConfirmed(this::review));
         }
     }
 
@@ -85,8 +85,8 @@ public final class SegmentAvailability {
             for (int index = 0; index < space.getSegmentsCount(); index++) {
                 SegmentId segment = new SegmentId(space.getId(), index);
                 if (count(segment, feed -> feed.serves(segment)) == 0) {
-                    boolean allLive =
-                            count(segment, Feed::live) == replicas(segment).size();
+                    boolean allLive = count(segment, ParticipantFeed::live)
+                            == replicas(segment).size();
                     outages.put(
                             segment, before.getOrDefault(segment, Outage.NONE).next(allLive));
                 }
@@ -110,10 +110,10 @@ public final class SegmentAvailability {
         }
     }
 
-    private int count(SegmentId segment, Predicate<Feed> test) {
+    private int count(SegmentId segment, Predicate<ParticipantFeed> test) {
         int count = 0;
         for (String node : replicas(segment)) {
-            Feed feed = fanout.feed(node);
+            ParticipantFeed feed = fanout.feed(node);
             count += feed != null && test.test(feed) ? 1 : 0;
         }
         return count;

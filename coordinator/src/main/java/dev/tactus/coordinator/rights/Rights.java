@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.rights;
 
-import dev.tactus.coordinator.tree.Refusal;
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Grant;
 import dev.tactus.v1.Failure;
@@ -26,16 +26,16 @@ public record Rights(@Nullable Grant grant) {
         return grant == null;
     }
 
-    public boolean meet(Need need) {
+    public boolean allows(RequiredRight required) {
         return grant == null
-                || covers(grant.getAdminList(), need)
-                || (need.right() != Right.ADMIN && covers(grant.getWriteList(), need))
-                || (need.right() == Right.READ && covers(grant.getReadList(), need));
+                || covers(grant.getAdminList(), required)
+                || (required.right() != Right.ADMIN && covers(grant.getWriteList(), required))
+                || (required.right() == Right.READ && covers(grant.getReadList(), required));
     }
 
-    public void require(Need need) throws Refusal {
-        if (!meet(need)) {
-            throw new Refusal(denial(need));
+    public void require(RequiredRight required) throws Refusal {
+        if (!allows(required)) {
+            throw new Refusal(denial(required));
         }
     }
 
@@ -46,14 +46,14 @@ public record Rights(@Nullable Grant grant) {
     }
 
     /** What to tell a caller whose rights do not meet a need. */
-    public Failure denial(Need need) {
+    public Failure denial(RequiredRight required) {
         return denial(
-                need.right(),
-                need.space().equals(EVERY_SPACE) ? "all spaces" : "space " + Failures.quote(need.space()));
+                required.right(),
+                required.space().equals(EVERY_SPACE) ? "all spaces" : "space " + Failures.quote(required.space()));
     }
 
     /** The call, as made by this caller. */
-    public Call stamp(Call call) {
+    public Call attachTo(Call call) {
         return grant == null ? call : call.toBuilder().setGrant(grant).build();
     }
 
@@ -64,7 +64,7 @@ public record Rights(@Nullable Grant grant) {
                         + " right on " + where);
     }
 
-    private static boolean covers(List<String> spaces, Need need) {
-        return spaces.contains(need.space()) || spaces.contains(EVERY_SPACE);
+    private static boolean covers(List<String> spaces, RequiredRight required) {
+        return spaces.contains(required.space()) || spaces.contains(EVERY_SPACE);
     }
 }

@@ -1,9 +1,9 @@
 package dev.tactus.coordinator.step;
 
-import dev.tactus.coordinator.tree.Effect;
-import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.coordinator.tree.Values;
-import dev.tactus.internal.format.Key;
+import dev.tactus.concurrency.tree.WriteEffect;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.format.Values;
+import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.v1.Check;
 import dev.tactus.v1.Get;
@@ -18,20 +18,20 @@ import java.util.List;
 final class KeySteps {
     private KeySteps() {}
 
-    static Operation get(Workspace workspace, Get get, List<Step> ahead) {
-        Key key = Key.of(get.getKey());
+    static Operation get(LeaderContext context, Get get, List<Step> ahead) {
+        ByteKey key = ByteKey.of(get.getKey());
         return () -> {
-            KeyValue found = workspace.transaction().terms().isOther(get.getSpace())
-                    ? workspace.readOther(get.getSpace(), key, ahead)
-                    : workspace.read(key, get.getForUpdate(), ahead);
+            KeyValue found = context.transaction().options().isOther(get.getSpace())
+                    ? context.readOther(get.getSpace(), key, ahead)
+                    : context.read(key, get.getForUpdate(), ahead);
             return found == null ? null : got(found);
         };
     }
 
-    static Operation check(Workspace workspace, Check check, List<Step> ahead) {
-        Key key = Key.of(check.getKey());
+    static Operation check(LeaderContext context, Check check, List<Step> ahead) {
+        ByteKey key = ByteKey.of(check.getKey());
         return () -> {
-            KeyValue found = workspace.read(key, false, ahead);
+            KeyValue found = context.read(key, false, ahead);
             if (found == null) {
                 return null;
             }
@@ -47,7 +47,8 @@ final class KeySteps {
                     check.hasEquals() ? Values.describe(check.getEquals()) : check.getAbsent() ? "absent" : "present";
             throw new Refusal(
                     Reason.REASON_CHECK_FAILED,
-                    Key.of(check.getKey()) + " is " + Values.describe(value) + ", but was expected to be " + expected);
+                    ByteKey.of(check.getKey()) + " is " + Values.describe(value) + ", but was expected to be "
+                            + expected);
         }
         return Results.CHECK;
     }
@@ -59,7 +60,7 @@ final class KeySteps {
                 .build();
     }
 
-    static Operation write(Workspace workspace, Key key, Effect effect, StepResult result) {
-        return () -> workspace.write(key, effect) ? result : null;
+    static Operation write(LeaderContext context, ByteKey key, WriteEffect effect, StepResult result) {
+        return () -> context.write(key, effect) ? result : null;
     }
 }

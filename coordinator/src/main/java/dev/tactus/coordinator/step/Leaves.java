@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.step;
 
-import dev.tactus.coordinator.ledger.Catalog;
+import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.step;
 
-import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.v1.StepResult;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +16,7 @@ interface Operation {
     StepResult attempt() throws Refusal;
 
     /** Whether the step, having ended, rolls back the transaction that it is in. */
-    default boolean aborts() {
+    default boolean rollsBack() {
         return false;
     }
 }

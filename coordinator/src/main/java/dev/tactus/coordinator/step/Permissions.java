@@ -1,15 +1,15 @@
 package dev.tactus.coordinator.step;
 
-import dev.tactus.coordinator.access.Contacts;
-import dev.tactus.coordinator.access.Terms;
-import dev.tactus.coordinator.ledger.Catalog;
-import dev.tactus.coordinator.schedule.Declaration;
-import dev.tactus.coordinator.schedule.Run;
-import dev.tactus.coordinator.transaction.Transaction;
-import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.coordinator.access.TransactionOptions;
+import dev.tactus.coordinator.access.TransactionParticipants;
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.schedule.TaskDeclaration;
+import dev.tactus.coordinator.schedule.TaskRun;
+import dev.tactus.coordinator.transaction.RootTransaction;
 import dev.tactus.internal.format.Failures;
-import dev.tactus.internal.format.Key;
-import dev.tactus.internal.format.KeyRange;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRange;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.v1.Get;
 import dev.tactus.v1.Parallel;
@@ -26,23 +26,23 @@ import org.jspecify.annotations.Nullable;
  * reads. Any step that does not ends the root, even if it is in an optional child.
  */
 public final class Permissions {
-    private final Terms terms;
-    private final Contacts contacts;
+    private final TransactionOptions options;
+    private final TransactionParticipants participants;
     private final boolean readOnly;
     private final boolean atWall;
     private final Space space;
-    private final @Nullable Declaration task;
+    private final @Nullable TaskDeclaration task;
     private final Catalog catalog;
 
-    public Permissions(Transaction transaction, Catalog catalog) {
-        this.terms = transaction.terms();
-        Run run = terms.run();
-        this.space = terms.space().getSettings();
+    public Permissions(RootTransaction transaction, Catalog catalog) {
+        this.options = transaction.options();
+        TaskRun run = options.run();
+        this.space = options.space().getSettings();
         this.task = run == null ? null : run.declaration();
         this.catalog = catalog;
-        this.contacts = transaction.contacts();
-        this.readOnly = terms.readOnly();
-        this.atWall = !terms.wall().isEmpty();
+        this.participants = transaction.participants();
+        this.readOnly = options.readOnly();
+        this.atWall = !options.wall().isEmpty();
     }
 
     public void check(List<Step> steps) throws Refusal {
@@ -86,7 +86,7 @@ public final class Permissions {
     }
 
     private void get(Get get) throws Refusal {
-        if (terms.isOther(get.getSpace())) {
+        if (options.isOther(get.getSpace())) {
             other(get.getSpace());
             if (get.getForUpdate()) {
                 throw undeclared("a transaction writes only to its own space, so it cannot read "
@@ -100,7 +100,7 @@ public final class Permissions {
     }
 
     private void scan(Scan scan) throws Refusal {
-        if (terms.isOther(scan.getSpace())) {
+        if (options.isOther(scan.getSpace())) {
             other(scan.getSpace());
         } else if (task != null && !task.mayRead(KeyRange.of(scan))) {
             throw undeclared("the scan goes beyond the prefixes that " + task
@@ -112,7 +112,7 @@ public final class Permissions {
         SpaceRecord other = catalog.requireSpace(name);
         boolean transfer = other.getSettings().getTiming() != space.getTiming();
         boolean listed = space.getReadsList().contains(name);
-        if (transfer ? !listed : !((listed || atWall) && contacts.reaches(other.getId()))) {
+        if (transfer ? !listed : !((listed || atWall) && participants.reaches(other.getId()))) {
             throw undeclared("space " + Failures.quote(space.getName()) + " does not read " + Failures.quote(name)
                     + "; add that to its reads"
                     + (readOnly && !transfer && !atWall
@@ -122,7 +122,7 @@ public final class Permissions {
     }
 
     private void read(String key) throws Refusal {
-        if (task != null && !task.mayRead(KeyRange.only(Key.of(key)))) {
+        if (task != null && !task.mayRead(KeyRange.only(ByteKey.of(key)))) {
             throw undeclared(task + " has not declared that it reads " + Failures.quote(key)
                     + "; add a prefix of it to the task's reads");
         }
@@ -133,7 +133,7 @@ public final class Permissions {
             throw undeclared("space " + Failures.quote(space.getName())
                     + " is hard, so only a run of an admitted task may write it");
         }
-        if (task != null && !task.mayWrite(Key.of(key))) {
+        if (task != null && !task.mayWrite(ByteKey.of(key))) {
             throw undeclared(task + " has not declared that it writes " + Failures.quote(key)
                     + "; add a prefix of it to the task's writes");
         }

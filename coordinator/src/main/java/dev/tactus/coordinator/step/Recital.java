@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.step;
 
-import dev.tactus.coordinator.tree.Refusal;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.v1.Child;
 import dev.tactus.v1.ChildResult;

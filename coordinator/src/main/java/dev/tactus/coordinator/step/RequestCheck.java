@@ -1,10 +1,10 @@
 package dev.tactus.coordinator.step;
 
 import com.google.protobuf.Message;
-import dev.tactus.coordinator.tree.Refusal;
-import dev.tactus.coordinator.tree.Values;
 import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
+import dev.tactus.internal.format.Values;
 import dev.tactus.v1.Check;
 import dev.tactus.v1.Child;
 import dev.tactus.v1.History;

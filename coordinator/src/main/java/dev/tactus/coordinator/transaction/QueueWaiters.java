@@ -1,10 +1,10 @@
 package dev.tactus.coordinator.transaction;
 
 import dev.tactus.clock.Loop;
+import dev.tactus.concurrency.tree.TransactionNode;
 import dev.tactus.coordinator.access.Method;
-import dev.tactus.coordinator.access.Resources;
-import dev.tactus.coordinator.tree.Node;
-import dev.tactus.internal.format.Key;
+import dev.tactus.coordinator.access.TransactionLifecycle;
+import dev.tactus.internal.keyspace.ByteKey;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Comparator;
@@ -37,19 +37,19 @@ public final class QueueWaiters {
     /** Long enough for a client to run its transaction again as far as the dequeue. */
     private static final long TURN_NANOS = Duration.ofMillis(50).toNanos();
 
-    private static final Comparator<Transaction> SENIOR_FIRST = Comparator.comparingInt(
-                    (Transaction root) -> root.terms().priority())
+    private static final Comparator<RootTransaction> SENIOR_FIRST = Comparator.comparingInt(
+                    (RootTransaction root) -> root.options().priority())
             .reversed()
-            .thenComparingLong(root -> root.standing().born())
-            .thenComparingLong(Transaction::number);
+            .thenComparingLong(root -> root.retryState().firstBegan())
+            .thenComparingLong(RootTransaction::number);
 
-    private record Name(int space, Key queue) {
-        static Name of(Transaction transaction, Key queue) {
-            return new Name(transaction.terms().space().getId(), queue);
+    private record Name(int space, ByteKey queue) {
+        static Name of(RootTransaction transaction, ByteKey queue) {
+            return new Name(transaction.options().space().getId(), queue);
         }
     }
 
-    private static final class Line {
+    private static final class WaitList {
         private final NavigableSet<Waiter> waiters =
                 new TreeSet<>(Comparator.comparing((Waiter waiter) -> waiter.transaction, SENIOR_FIRST)
                         .thenComparingLong(waiter -> waiter.number));
@@ -66,14 +66,14 @@ public final class QueueWaiters {
     /** One dequeue, from when it first has to wait until it leaves or its transaction ends. */
     public final class Waiter {
         private final long number = ++numbers;
-        private final Transaction transaction;
-        private final Node node;
+        private final RootTransaction transaction;
+        private final TransactionNode node;
         private final Name name;
         private final Runnable resume;
         private List<Long> blockers = List.of();
         private boolean due;
 
-        private Waiter(Transaction transaction, Node node, Key queue, Runnable resume) {
+        private Waiter(RootTransaction transaction, TransactionNode node, ByteKey queue, Runnable resume) {
             this.transaction = transaction;
             this.node = node;
             this.name = Name.of(transaction, queue);
@@ -90,7 +90,7 @@ public final class QueueWaiters {
         /** Notes the other roots that the owner says it waits for, and breaks a deadlock among them. */
         public void blockedBy(List<Long> roots) {
             blockers = roots;
-            boolean mayDeadlock = transaction.contacts().method() != Method.TIMESTAMP
+            boolean mayDeadlock = transaction.participants().method() != Method.TIMESTAMP
                     && transaction.reader().holdsKeys();
             if (mayDeadlock && deadlocked(this)) {
                 roots.stream()
@@ -104,60 +104,60 @@ public final class QueueWaiters {
 
         /** Its root must run again to see an item. The others sleep until some item is taken, or for a short while. */
         public void keepTurn() {
-            Line line = lines.get(name);
-            if (line != null && line.turn == null) {
-                line.turn = loop.schedule(TURN_NANOS, () -> endTurn(name, line));
+            WaitList waitList = lines.get(name);
+            if (waitList != null && waitList.turn == null) {
+                waitList.turn = loop.schedule(TURN_NANOS, () -> endTurn(name, waitList));
             }
         }
 
         /** Passes the turn on, since there may be more items, or none to wait for. */
         public void leave() {
-            Line line = lines.get(name);
-            if (line != null && line.waiters.remove(this)) {
+            WaitList waitList = lines.get(name);
+            if (waitList != null && waitList.waiters.remove(this)) {
                 transaction.dequeues.remove(node);
                 wake(name);
-                if (line.waiters.isEmpty()) {
-                    line.recheck.cancel();
+                if (waitList.waiters.isEmpty()) {
+                    waitList.recheck.cancel();
                     lines.remove(name);
                 }
             }
         }
 
-        Key queue() {
+        ByteKey queue() {
             return name.queue();
         }
     }
 
     private final Loop loop;
-    private final LongFunction<@Nullable Transaction> open;
+    private final LongFunction<@Nullable RootTransaction> open;
     private final LongConsumer wound;
-    private final Map<Name, Line> lines = new HashMap<>();
+    private final Map<Name, WaitList> lines = new HashMap<>();
     private long numbers;
 
     /** @param open finds an undecided root by its number */
-    QueueWaiters(Loop loop, LongFunction<@Nullable Transaction> open, LongConsumer wound) {
+    QueueWaiters(Loop loop, LongFunction<@Nullable RootTransaction> open, LongConsumer wound) {
         this.loop = loop;
         this.open = open;
         this.wound = wound;
     }
 
     /** Notes that a root enqueues or dequeues, so that its end and those of its children wake the queue's waiters. */
-    public void uses(Transaction transaction, Key queue) {
+    public void uses(RootTransaction transaction, ByteKey queue) {
         if (transaction.queues.add(queue) && transaction.queues.size() == 1) {
             Runnable wake = () -> wakeAllOf(transaction);
-            transaction.resources().acquire(Resources.Until.RELEASED, () -> wake);
+            transaction.lifecycle().acquire(TransactionLifecycle.Until.RELEASED, () -> wake);
             transaction.tree().afterEachChild(wake);
         }
     }
 
     /** The waiter is woken once straight away, since news may have come while the owner's answer was on its way. */
-    public Waiter join(Transaction transaction, Node node, Key queue, Runnable resume) {
+    public Waiter join(RootTransaction transaction, TransactionNode node, ByteKey queue, Runnable resume) {
         Waiter waiter = new Waiter(transaction, node, queue, resume);
-        Line line = lines.computeIfAbsent(waiter.name, none -> new Line());
-        if (line.waiters.isEmpty()) {
-            scheduleRecheck(waiter.name, line);
+        WaitList waitList = lines.computeIfAbsent(waiter.name, none -> new WaitList());
+        if (waitList.waiters.isEmpty()) {
+            scheduleRecheck(waiter.name, waitList);
         }
-        line.waiters.add(waiter);
+        waitList.waiters.add(waiter);
         transaction.dequeues.put(node, waiter);
         node.atEnd(waiter::leave);
         waiter.due = true;
@@ -167,18 +167,18 @@ public final class QueueWaiters {
     }
 
     /** A root has been given an item. */
-    public void taken(Transaction transaction, Key queue) {
+    public void taken(RootTransaction transaction, ByteKey queue) {
         Name name = Name.of(transaction, queue);
-        Line line = lines.get(name);
-        if (line != null) {
-            endTurn(name, line);
+        WaitList waitList = lines.get(name);
+        if (waitList != null) {
+            endTurn(name, waitList);
         }
     }
 
-    private void endTurn(Name name, Line line) {
-        if (line.turn != null) {
-            line.turn.cancel();
-            line.turn = null;
+    private void endTurn(Name name, WaitList waitList) {
+        if (waitList.turn != null) {
+            waitList.turn.cancel();
+            waitList.turn = null;
             wake(name);
         }
     }
@@ -188,22 +188,23 @@ public final class QueueWaiters {
         return lines.size();
     }
 
-    private void scheduleRecheck(Name name, Line line) {
-        line.recheck = loop.schedule(RECHECK_NANOS, () -> {
-            line.rechecking = true;
+    private void scheduleRecheck(Name name, WaitList waitList) {
+        waitList.recheck = loop.schedule(RECHECK_NANOS, () -> {
+            waitList.rechecking = true;
             wake(name);
-            scheduleRecheck(name, line);
+            scheduleRecheck(name, waitList);
         });
     }
 
-    private void wakeAllOf(Transaction transaction) {
+    private void wakeAllOf(RootTransaction transaction) {
         if (lines.size() >= transaction.queues.size()) {
             transaction.queues.forEach(queue -> wake(Name.of(transaction, queue)));
         } else {
             // The order of a hash table must not reach the owners, or a seed would not replay.
             lines.keySet().stream()
-                    .filter(name -> name.space() == transaction.terms().space().getId()
-                            && transaction.queues.contains(name.queue()))
+                    .filter(name ->
+                            name.space() == transaction.options().space().getId()
+                                    && transaction.queues.contains(name.queue()))
                     .sorted(Comparator.comparing(Name::queue))
                     .forEach(this::wake);
         }
@@ -215,20 +216,20 @@ public final class QueueWaiters {
      * in a later task, so that the owner first hears what the caller has let go.
      */
     private void wake(Name name) {
-        Line line = lines.get(name);
-        if (line == null || line.wakeQueued) {
+        WaitList waitList = lines.get(name);
+        if (waitList == null || waitList.wakeQueued) {
             return;
         }
-        line.wakeQueued = true;
+        waitList.wakeQueued = true;
         loop.execute(() -> {
-            line.wakeQueued = false;
-            if (line.turn != null) {
+            waitList.wakeQueued = false;
+            if (waitList.turn != null) {
                 return;
             }
-            boolean all = line.rechecking;
-            line.rechecking = false;
+            boolean all = waitList.rechecking;
+            waitList.rechecking = false;
             boolean idleOneAsks = false;
-            for (Waiter waiter : line.waiters) {
+            for (Waiter waiter : waitList.waiters) {
                 boolean idle = all
                         ? waiter.transaction.reader().untouched()
                         : !waiter.transaction.reader().hasPicked();
@@ -251,7 +252,7 @@ public final class QueueWaiters {
         boolean cycle = false;
         while (!next.isEmpty()) {
             long number = next.remove();
-            Transaction other = open.apply(number);
+            RootTransaction other = open.apply(number);
             if (other == null) {
                 return false;
             }
@@ -260,7 +261,7 @@ public final class QueueWaiters {
             }
             if (other.equals(waiter.transaction)
                     || other.tree().nodes().stream()
-                            .anyMatch(node -> node.errands().waitedFor(LOCK_WAIT_NANOS))) {
+                            .anyMatch(node -> node.pendingRequests().waitedFor(LOCK_WAIT_NANOS))) {
                 cycle = true;
             } else if (!next.addAll(other.dequeues.values().stream()
                     .flatMap(its -> its.blockers.stream())

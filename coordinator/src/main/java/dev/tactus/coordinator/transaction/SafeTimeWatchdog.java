@@ -1,8 +1,8 @@
 package dev.tactus.coordinator.transaction;
 
+import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
 import dev.tactus.coordinator.hierarchy.Hierarchy;
-import dev.tactus.coordinator.ledger.Catalog;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.SpaceRecord;
@@ -28,14 +28,15 @@ public final class SafeTimeWatchdog {
 
     private final Catalog catalog;
     private final Sequencer sequencer;
-    private final Transactions transactions;
+    private final TransactionTable transactions;
     private final Hierarchies hierarchies;
     private Map<Integer, Suspicion> suspicions = Map.of();
     private @Nullable String stall;
     private long reviewedAt;
     private long repairs;
 
-    public SafeTimeWatchdog(Catalog catalog, Sequencer sequencer, Transactions transactions, Hierarchies hierarchies) {
+    public SafeTimeWatchdog(
+            Catalog catalog, Sequencer sequencer, TransactionTable transactions, Hierarchies hierarchies) {
         this.catalog = catalog;
         this.sequencer = sequencer;
         this.transactions = transactions;
@@ -100,6 +101,6 @@ public final class SafeTimeWatchdog {
         if (hierarchy != null) {
             hierarchy.endThrough(space.getId(), floor);
         }
-        sequencer.followUp();
+        sequencer.publishSafeTimesSoon();
     }
 }

@@ -28,8 +28,8 @@ public final class OrderDemo {
     private final Shop shop;
     private final PrintStream out;
     private final Runnable midway;
-    private final Map<String, Value> opening = Market.opening();
-    private final Audit audit = new Audit(opening);
+    private final Map<String, Value> opening = SampleOrders.opening();
+    private final OrderAudit audit = new OrderAudit(opening);
     private int east;
     private int west;
     private int refused;
@@ -60,11 +60,11 @@ public final class OrderDemo {
 
     private void stock() {
         space.update(tx -> opening.forEach(tx::put));
-        out.printf("Stocked two warehouses. Placing %,d orders from %d threads.%n", Market.ORDERS, CLERKS);
+        out.printf("Stocked two warehouses. Placing %,d orders from %d threads.%n", SampleOrders.ORDERS, CLERKS);
     }
 
     private void placeOrders() {
-        haveClerksDo(Market.orders().stream().map(order -> () -> place(order)));
+        haveClerksDo(SampleOrders.orders().stream().map(order -> () -> place(order)));
     }
 
     private void shipOrders() {
@@ -85,7 +85,7 @@ public final class OrderDemo {
 
     /** The count is bounded so that a queue that never empties fails the audit rather than hangs. */
     private void ship(String warehouse) {
-        for (int count = 0; count <= Market.ORDERS; count += ORDERS_PER_VAN) {
+        for (int count = 0; count <= SampleOrders.ORDERS; count += ORDERS_PER_VAN) {
             List<String> orders = shop.ship(warehouse, ORDERS_PER_VAN);
             orders.forEach(audit::ship);
             if (orders.size() < ORDERS_PER_VAN) {
@@ -103,7 +103,7 @@ public final class OrderDemo {
         } catch (BoundFailedException refusal) {
             done = countRefused();
         }
-        if (done == Market.ORDERS / 2) {
+        if (done == SampleOrders.ORDERS / 2) {
             midway.run();
         }
     }

@@ -37,7 +37,7 @@ public record Retail(Space sales, Space inventory, Space reordering) {
     }
 
     /** How many of an item's events each space has dealt with, and what came of them. */
-    public record Standing(long last, long counted, long checked, long level, long onOrder) {}
+    public record ItemState(long last, long counted, long checked, long level, long onOrder) {}
 
     /** The settings of the three spaces, in the order in which to create them. Their names start with a prefix. */
     public static List<SpaceSpec> hierarchy(String prefix) {
@@ -97,30 +97,27 @@ public record Retail(Space sales, Space inventory, Space reordering) {
     }
 
     /** Reads all three spaces at one time wall, where none is ahead of those that it is derived from. */
-    public Standing standing(String item) {
-        return reordering.read(Options.defaults().acrossSpaces(), tx -> standing(tx, item));
+    public ItemState state(String item) {
+        return reordering.read(Options.defaults().acrossSpaces(), tx -> state(tx, item));
     }
 
-    /** As {@link #standing}, and also works the level out again from every event. */
-    public Standing audit(String item) {
+    /** As {@link #state}, and also works the level out again from every event. */
+    public ItemState audit(String item) {
         return reordering.read(Options.defaults().acrossSpaces(), tx -> {
-            Standing standing = standing(tx, item);
+            ItemState state = state(tx, item);
             List<Long> counted =
-                    changes(tx.space(sales.name()), Scan.range(event(item, 1), event(item, standing.counted() + 1)));
-            require(
-                    sum(counted) == standing.level(),
-                    item,
-                    "the level is not the sum of the events that it has counted");
-            return standing;
+                    changes(tx.space(sales.name()), Scan.range(event(item, 1), event(item, state.counted() + 1)));
+            require(sum(counted) == state.level(), item, "the level is not the sum of the events that it has counted");
+            return state;
         });
     }
 
-    private Standing standing(ReadTransaction tx, String item) {
+    private ItemState state(ReadTransaction tx, String item) {
         List<Long> orders = numbers(tx, item, "checked", "on-order");
         List<Long> stock = numbers(tx.space(inventory.name()), item, "counted", "level");
         long last = numbers(tx.space(sales.name()), item, "last").get(0);
         require(orders.get(0) <= stock.get(0) && stock.get(0) <= last, item, "a space is ahead of one that it reads");
-        return new Standing(last, stock.get(0), orders.get(0), stock.get(1), orders.get(1));
+        return new ItemState(last, stock.get(0), orders.get(0), stock.get(1), orders.get(1));
     }
 
     private static List<Long> numbers(SpaceReader space, String item, String... fields) {

@@ -128,7 +128,7 @@ public final class RetailDemo {
                 retail.count(item);
                 restock(item);
             }
-            Retail.Standing books = retail.audit(item);
+            Retail.ItemState books = retail.audit(item);
             long shown = shelves.await(tactus.lastCommitTime().orElseThrow(), Duration.ofMinutes(1))
                     .get(item + "/level")
                     .orElseThrow()

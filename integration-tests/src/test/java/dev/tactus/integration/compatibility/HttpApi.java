@@ -4,8 +4,8 @@ import static dev.tactus.integration.compatibility.JsonClient.parse;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tactus.junit.TactusNode;
-import dev.tactus.server.NodeSettings;
-import dev.tactus.server.peer.Address;
+import dev.tactus.node.config.Address;
+import dev.tactus.node.config.NodeSettings;
 import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.CreateSpaceRequest;
 import java.io.IOException;
@@ -34,7 +34,7 @@ final class HttpApi {
 
     private static final Pattern LABEL = Pattern.compile("(\\w+)=\"([^\"]*)\"");
     private static final String TYPE = "# TYPE ";
-    private static final int MOST_SCRAPES = 200;
+    private static final int MAX_SCRAPES = 200;
 
     private final HttpClient http =
             HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
@@ -49,7 +49,7 @@ final class HttpApi {
         try (TactusNode node = TactusNode.start();
                 JsonClient client = new JsonClient(node.address())) {
             exercise(client);
-            return new HttpApi(NodeSettings.usualHttpListen(Address.parse(node.address()))).facts();
+            return new HttpApi(NodeSettings.defaultHttpListen(Address.parse(node.address()))).facts();
         }
     }
 
@@ -98,7 +98,7 @@ final class HttpApi {
     private String fullScrape() throws IOException, InterruptedException {
         for (int scrapes = 1; ; scrapes++) {
             String scrape = ask("GET", "/metrics").body();
-            if (scrapes == MOST_SCRAPES || LATE_METRICS.stream().allMatch(scrape::contains)) {
+            if (scrapes == MAX_SCRAPES || LATE_METRICS.stream().allMatch(scrape::contains)) {
                 return scrape;
             }
             Thread.sleep(50);

@@ -11,7 +11,7 @@ import com.google.protobuf.DescriptorProtos.ServiceDescriptorProto;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Descriptors.FileDescriptor;
-import dev.tactus.server.Node;
+import dev.tactus.node.Node;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -38,7 +38,7 @@ final class ProtoApi {
     }
 
     /** These messages and all that they can hold, except the public ones. */
-    static List<String> internalWithin(Descriptor... roots) {
+    static List<String> internalMessagesReachableFrom(Descriptor... roots) {
         ProtoApi api = new ProtoApi();
         Iterable<Descriptor> messages = Traverser.<Descriptor>forGraph(message -> message.getFields().stream()
                         .filter(field -> field.getJavaType() == FieldDescriptor.JavaType.MESSAGE)

@@ -1,6 +1,7 @@
 package dev.tactus.integration.compatibility;
 
 import dev.tactus.Tactus;
+import dev.tactus.cli.AllCommands;
 import dev.tactus.internal.v1.BackupBlock;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.CoordinatorSnapshot;
@@ -9,7 +10,6 @@ import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftWatermark;
 import dev.tactus.internal.v1.StoreHeader;
 import dev.tactus.junit.TactusExtension;
-import dev.tactus.server.cli.AllCommands;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -47,7 +47,7 @@ class PublicApiTest {
     void theStoredMessagesKeepTheirFields() throws IOException {
         guard(
                 "stored.txt",
-                ProtoApi.internalWithin(
+                ProtoApi.internalMessagesReachableFrom(
                         Batch.getDescriptor(),
                         CoordinatorSnapshot.getDescriptor(),
                         KeptOutcome.getDescriptor(),

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tactus.junit.TactusNode;
-import dev.tactus.server.CoordinatorAddress;
-import dev.tactus.server.Node;
-import dev.tactus.server.NodeSettings;
-import dev.tactus.server.cluster.FreePorts;
-import dev.tactus.server.peer.Address;
+import dev.tactus.node.Node;
+import dev.tactus.node.config.Address;
+import dev.tactus.node.config.CoordinatorAddress;
+import dev.tactus.node.config.FreePorts;
+import dev.tactus.node.config.NodeSettings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -43,20 +43,20 @@ class StoredDataTest {
     @ParameterizedTest
     @MethodSource("fixtures")
     void aDataDirectoryOpensWhole(Path fixture) throws IOException {
-        Fixture.unpack(fixture, directory);
+        StoredDataFixture.unpack(fixture, directory);
         verifyDataDirectory();
     }
 
     @ParameterizedTest
     @MethodSource("fixtures")
     void aBackupRestoresWhole(Path fixture) throws Exception {
-        Fixture.unpack(fixture, directory);
+        StoredDataFixture.unpack(fixture, directory);
         verifyBackup();
     }
 
     @Test
     void theGuardNoticesThatTheEndOfTheLogWasNotRead() throws IOException {
-        Fixture.unpack(fixtures().get(0), directory);
+        StoredDataFixture.unpack(fixtures().get(0), directory);
         try (Stream<Path> files = Files.walk(directory)) {
             Files.delete(files.filter(file -> file.getFileName().toString().startsWith("log_inprogress_"))
                     .findAny()
@@ -69,8 +69,8 @@ class StoredDataTest {
     @EnabledIfSystemProperty(named = NEW_FIXTURE, matches = ".+", disabledReason = "compatibility/record runs it")
     void aNewFixtureIsKeptIfItVerifies(@TempDir Path drafts) throws Exception {
         Path draft = drafts.resolve("fixture.zip");
-        Fixture.write(draft);
-        Fixture.unpack(draft, directory);
+        StoredDataFixture.write(draft);
+        StoredDataFixture.unpack(draft, directory);
         verifyDataDirectory();
         verifyBackup();
         Files.copy(draft, FIXTURES.resolve(System.getProperty(NEW_FIXTURE) + ".zip"));
@@ -78,27 +78,31 @@ class StoredDataTest {
 
     private void verifyDataDirectory() throws IOException {
         Address listen = FreePorts.address();
-        CoordinatorAddress self =
-                new CoordinatorAddress(Fixture.NODE, listen, FreePorts.address().port());
-        try (Node node = Node.start(
-                        NodeSettings.builder(Fixture.NODE, listen, List.of(self), directory.resolve(Fixture.DATA))
-                                .build());
+        CoordinatorAddress self = new CoordinatorAddress(
+                StoredDataFixture.NODE, listen, FreePorts.address().port());
+        try (Node node = Node.start(NodeSettings.builder(
+                                StoredDataFixture.NODE,
+                                listen,
+                                List.of(self),
+                                directory.resolve(StoredDataFixture.DATA))
+                        .build());
                 JsonClient client = new JsonClient(listen.toString())) {
             assertThat(CompletableFuture.anyOf(node.serving(), node.failure()))
                     .succeedsWithin(Duration.ofMinutes(1))
                     .as("the node's failure")
                     .isNull();
-            Sample sample = new Sample(client);
-            sample.verifyThePast();
-            sample.verifyThePresent();
+            SampleData sample = new SampleData(client);
+            sample.verifyHistory();
+            sample.verifyCurrentState();
         }
     }
 
     private void verifyBackup() throws IOException, InterruptedException {
         try (TactusNode node = TactusNode.start();
                 JsonClient client = new JsonClient(node.address())) {
-            Fixture.tactus("restore", directory.resolve(Fixture.BACKUP).toString(), "--address", node.address());
-            new Sample(client).verifyThePresent();
+            StoredDataFixture.tactus(
+                    "restore", directory.resolve(StoredDataFixture.BACKUP).toString(), "--address", node.address());
+            new SampleData(client).verifyCurrentState();
         }
     }
 }

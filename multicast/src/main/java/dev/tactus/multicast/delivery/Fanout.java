@@ -32,20 +32,20 @@ public final class Fanout {
         void changed();
 
         /** A participant sent something other than a report of its progress. */
-        void received(Feed feed, LinkMessage message);
+        void received(ParticipantFeed feed, LinkMessage message);
 
         /** The feed has closed, and its participant has forgotten everything that it held for transactions. */
-        void lost(Feed feed);
+        void lost(ParticipantFeed feed);
     }
 
     private final Host host;
     private final OrderedLog log;
     private final long term;
     private final RecentBatches recent;
-    private final Map<String, Feed> feeds = new TreeMap<>();
+    private final Map<String, ParticipantFeed> feeds = new TreeMap<>();
 
     /** For each participant that has not answered on any link lately, how many beats that has lasted. */
-    private final Map<String, Integer> silences = new HashMap<>();
+    private final Map<String, Integer> silentBeats = new HashMap<>();
 
     /** Where each store was when it was found ahead. One that keeps no stamp must not pass once the log is longer. */
     private final Map<String, Long> foundAhead = new HashMap<>();
@@ -84,24 +84,24 @@ public final class Fanout {
     }
 
     public void receive(String from, Frame frame) {
-        Feed feed = feeds.get(from);
+        ParticipantFeed feed = feeds.get(from);
         if (feed != null) {
             feed.receive(frame);
         }
     }
 
-    public @Nullable Feed feed(String node) {
+    public @Nullable ParticipantFeed feed(String node) {
         return feeds.get(node);
     }
 
-    public List<Feed> feeds() {
+    public List<ParticipantFeed> feeds() {
         return List.copyOf(feeds.values());
     }
 
     /** Closes every feed without telling the listener. */
     public void stop() {
         listener = null;
-        feeds().forEach(Feed::close);
+        feeds().forEach(ParticipantFeed::close);
     }
 
     Host host() {
@@ -128,7 +128,7 @@ public final class Fanout {
     }
 
     void heard(String node) {
-        Integer beats = silences.remove(node);
+        Integer beats = silentBeats.remove(node);
         if (beats != null && beats >= SILENT_BEATS) {
             LOG.info("Participant {} answers again", node);
         }
@@ -154,7 +154,7 @@ public final class Fanout {
         }
     }
 
-    void closed(Feed feed) {
+    void closed(ParticipantFeed feed) {
         feeds.remove(feed.peer().id());
         if (listener != null) {
             listener.lost(feed);
@@ -167,17 +167,17 @@ public final class Fanout {
         if (listener == null) {
             return;
         }
-        for (Feed feed : feeds()) {
-            feed.stall().ifPresent(stall -> {
+        for (ParticipantFeed feed : feeds()) {
+            feed.detectStall().ifPresent(stall -> {
                 LOG.warn("Reopening the link to participant {}: {}", feed.peer().id(), stall);
                 feed.close();
             });
         }
         for (Member member : assignment.getMembersList()) {
-            Feed feed = feeds.get(member.getId());
+            ParticipantFeed feed = feeds.get(member.getId());
             if (member.getParticipant()
                     && (feed == null || !feed.live())
-                    && silences.merge(member.getId(), 1, (beats, one) -> Math.min(beats + 1, SILENT_BEATS + 1))
+                    && silentBeats.merge(member.getId(), 1, (beats, one) -> Math.min(beats + 1, SILENT_BEATS + 1))
                             == SILENT_BEATS) {
                 LOG.warn(
                         "Participant {} does not answer at {}; its link is being reopened",
@@ -191,7 +191,9 @@ public final class Fanout {
     private void openMissing() {
         for (Member member : assignment.getMembersList()) {
             if (listener != null && member.getParticipant() && !feeds.containsKey(member.getId())) {
-                feeds.put(member.getId(), new Feed(this, Peer.of(member), new Link.Id(term, ++links), assignment));
+                feeds.put(
+                        member.getId(),
+                        new ParticipantFeed(this, Peer.of(member), new Link.Id(term, ++links), assignment));
             }
         }
     }

@@ -16,7 +16,7 @@ final class RecentBatches {
     private static final int BATCHES = 1024;
 
     /** Parsed, these would be hundreds of thousands of young objects, and copying them would be most of every collector pause. */
-    private record Packed(long position, ByteString batch) {
+    private record SerializedBatch(long position, ByteString batch) {
         OrderedLog.Entry unpack() {
             try {
                 return new OrderedLog.Entry(position, Batch.parseFrom(batch));
@@ -26,7 +26,7 @@ final class RecentBatches {
         }
     }
 
-    private final ArrayDeque<Packed> entries = new ArrayDeque<>();
+    private final ArrayDeque<SerializedBatch> entries = new ArrayDeque<>();
     private long before;
     private long last;
     private long bytes;
@@ -44,10 +44,10 @@ final class RecentBatches {
             before = last;
             return;
         }
-        entries.add(new Packed(last, entry.batch().toByteString()));
+        entries.add(new SerializedBatch(last, entry.batch().toByteString()));
         bytes += entry.batch().getSerializedSize();
         while (bytes > BYTES || entries.size() > BATCHES) {
-            Packed oldest = entries.remove();
+            SerializedBatch oldest = entries.remove();
             before = oldest.position();
             bytes -= oldest.batch().size();
         }
@@ -59,14 +59,14 @@ final class RecentBatches {
     }
 
     /** Whether every delivered batch after this position is here. */
-    boolean reaches(long position) {
+    boolean hasAllAfter(long position) {
         return position >= before;
     }
 
     List<OrderedLog.Entry> after(long position) {
         return entries.stream()
                 .filter(entry -> entry.position() > position)
-                .map(Packed::unpack)
+                .map(SerializedBatch::unpack)
                 .toList();
     }
 }

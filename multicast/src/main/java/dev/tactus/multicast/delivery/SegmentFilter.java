@@ -1,7 +1,7 @@
 package dev.tactus.multicast.delivery;
 
-import dev.tactus.internal.format.Key;
-import dev.tactus.internal.format.SegmentId;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
@@ -45,7 +45,7 @@ final class SegmentFilter {
     }
 
     Delivery.Builder apply(OrderedLog.Entry entry) {
-        Delivery.Builder delivery = SafeTimes.head(entry);
+        Delivery.Builder delivery = SafeTimes.deliveryHeader(entry);
         for (Decision decision : entry.batch().getDecisionsList()) {
             if (decision.hasCommit()) {
                 Commit.Builder commit = share(decision.getCommit());
@@ -78,7 +78,7 @@ final class SegmentFilter {
             return kept.addAllWrites(commit.getWritesList());
         }
         for (Write write : commit.getWritesList()) {
-            if (share.held().get(Key.of(write.getKey()).segment(share.segments()))) {
+            if (share.held().get(ByteKey.of(write.getKey()).segment(share.segments()))) {
                 kept.addWrites(write);
             }
         }

@@ -3,7 +3,7 @@ package dev.tactus.multicast.link;
 import dev.tactus.clock.Beat;
 import dev.tactus.clock.Clock;
 import dev.tactus.clock.Loop;
-import dev.tactus.internal.format.FeatureLevel;
+import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Role;
 

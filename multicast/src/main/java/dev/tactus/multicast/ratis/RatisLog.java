@@ -4,6 +4,27 @@ import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.ratis.config.JvmSettings;
+import dev.tactus.multicast.ratis.config.RatisSettings;
+import dev.tactus.multicast.ratis.config.RatisTuning;
+import dev.tactus.multicast.ratis.membership.Membership;
+import dev.tactus.multicast.ratis.membership.PeerProbe;
+import dev.tactus.multicast.ratis.server.BatchStateMachine;
+import dev.tactus.multicast.ratis.server.CommittedLog;
+import dev.tactus.multicast.ratis.server.LeaderTerms;
+import dev.tactus.multicast.ratis.server.LocalRaft;
+import dev.tactus.multicast.ratis.server.LogEventQueue;
+import dev.tactus.multicast.ratis.server.LogLifecycle;
+import dev.tactus.multicast.ratis.server.LogSyncer;
+import dev.tactus.multicast.ratis.storage.CorruptionException;
+import dev.tactus.multicast.ratis.storage.LogDirectory;
+import dev.tactus.multicast.ratis.storage.SnapshotStore;
+import dev.tactus.multicast.ratis.transport.FollowerPacing;
+import dev.tactus.multicast.ratis.transport.RaftPort;
+import dev.tactus.multicast.ratis.transport.RaftRequestFilter;
+import dev.tactus.multicast.ratis.transport.RaftTransport;
+import dev.tactus.multicast.ratis.transport.RaftWatchdog;
+import dev.tactus.multicast.ratis.transport.ReceiveActivity;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Path;
@@ -29,20 +50,20 @@ import org.apache.ratis.server.storage.RaftStorage;
  *   peers <-> Transport <--+ +--> LogDirectory, Snapshots, LogSyncer
  * </pre>
  *
- * <p>{@link Admission} decides when the node may take part, and {@link Watchdog} notices the
+ * <p>{@link Membership} decides when the node may take part, and {@link RaftWatchdog} notices the
  * failures that Ratis keeps to itself.
  */
 public final class RatisLog implements OrderedLog, AutoCloseable {
     /** Names the directory that Ratis stores the log in, so it never changes. */
-    static final RaftGroupId GROUP = RaftGroupId.valueOf(new UUID(0x7461637475730000L, 0));
+    public static final RaftGroupId GROUP = RaftGroupId.valueOf(new UUID(0x7461637475730000L, 0));
 
-    private final Lifetime lifetime;
-    private final Feed feed;
-    private final Leadership leadership;
-    private final History history;
-    private final Raft raft;
-    private final Admission admission;
-    private final Pacing pacing;
+    private final LogLifecycle lifecycle;
+    private final LogEventQueue events;
+    private final LeaderTerms terms;
+    private final CommittedLog committed;
+    private final LocalRaft raft;
+    private final Membership membership;
+    private final FollowerPacing pacing;
 
     /**
      * Opens or creates the log and joins the cluster, without waiting for any peer.
@@ -57,14 +78,15 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         }
         JvmSettings.apply();
         RaftPort.checkFree(settings.listen());
-        Lifetime lifetime = new Lifetime(settings.self(), fatal);
+        LogLifecycle lifecycle = new LogLifecycle(settings.self(), fatal);
         try {
-            return new RatisLog(settings, loop, lifetime);
+            return new RatisLog(settings, loop, lifecycle);
         } catch (FileSystemException | RuntimeException e) {
-            lifetime.close();
-            throw new IOException("cannot open the log in " + settings.directory() + ": " + Lifetime.cause(e), e);
+            lifecycle.close();
+            throw new IOException(
+                    "cannot open the log in " + settings.directory() + ": " + LogLifecycle.rootCause(e), e);
         } catch (IOException e) {
-            lifetime.close();
+            lifecycle.close();
             throw e;
         }
     }
@@ -86,49 +108,49 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
             return standing != null
                     && standing.getNode().equals(node)
                     && standing.getCoordinatorsMap().keySet().equals(coordinators);
-        } catch (Damage unreadable) {
+        } catch (CorruptionException unreadable) {
             return false;
         }
     }
 
-    private RatisLog(RatisSettings settings, Loop loop, Lifetime lifetime) throws IOException {
-        this.lifetime = lifetime;
-        LogDirectory directory = lifetime.own(LogDirectory.open(settings));
-        Snapshots snapshots = new Snapshots(directory.group(), directory.watermark());
-        raft = new Raft(snapshots);
-        LogSyncer syncer = lifetime.own(new LogSyncer(directory, raft, lifetime));
-        feed = new Feed(loop, lifetime);
-        leadership = new Leadership(raft, feed, lifetime);
-        history = new History(raft, snapshots, loop, lifetime);
-        BatchMachine machine = new BatchMachine(raft, snapshots, feed, leadership, syncer, lifetime);
-        admission = new Admission(settings, directory, raft, lifetime);
+    private RatisLog(RatisSettings settings, Loop loop, LogLifecycle lifecycle) throws IOException {
+        this.lifecycle = lifecycle;
+        LogDirectory directory = lifecycle.own(LogDirectory.open(settings));
+        SnapshotStore snapshots = new SnapshotStore(directory.group(), directory.watermark());
+        raft = new LocalRaft(snapshots);
+        LogSyncer syncer = lifecycle.own(new LogSyncer(directory, raft, lifecycle));
+        events = new LogEventQueue(loop, lifecycle);
+        terms = new LeaderTerms(raft, events, lifecycle);
+        committed = new CommittedLog(raft, snapshots, loop, lifecycle);
+        BatchStateMachine machine = new BatchStateMachine(raft, snapshots, events, terms, syncer, lifecycle);
+        membership = new Membership(settings, directory, raft, lifecycle);
         ReceiveActivity activity = new ReceiveActivity();
-        RaftPort port = lifetime.own(new RaftPort(settings.self(), Probe.service(admission::report), activity));
-        pacing = new Pacing(settings.coordinators().size());
-        Transport transport = new Transport(
+        RaftPort port = lifecycle.own(new RaftPort(settings.self(), PeerProbe.service(membership::report), activity));
+        pacing = new FollowerPacing(settings.coordinators().size());
+        RaftTransport transport = new RaftTransport(
                 port,
-                new Gate(admission, raft, leadership, snapshots, directory, syncer, activity, lifetime),
+                new RaftRequestFilter(membership, raft, terms, snapshots, directory, syncer, activity, lifecycle),
                 directory,
                 pacing,
-                lifetime,
+                lifecycle,
                 settings.mutualTls());
 
-        RaftServer server = lifetime.own(RaftServer.newBuilder()
+        RaftServer server = lifecycle.own(RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(settings.self()))
                 .setGroup(group(settings))
                 .setOption(RaftStorage.StartupOption.RECOVER)
-                .setProperties(Tuning.properties(settings, directory.root()))
+                .setProperties(RatisTuning.properties(settings, directory.root()))
                 .setParameters(transport.parameters())
                 .setStateMachine(machine)
-                .setThreadGroup(lifetime.threads())
+                .setThreadGroup(lifecycle.threads())
                 .build());
         raft.attach(server.getDivision(GROUP));
         transport.updateAddresses();
         server.start();
         raft.started();
         directory.sync();
-        admission.start();
-        new Watchdog(raft, leadership, transport, lifetime, settings.alone()).start();
+        membership.start();
+        new RaftWatchdog(raft, terms, transport, lifecycle, settings.alone()).start();
     }
 
     private static RaftGroup group(RatisSettings settings) {
@@ -141,35 +163,35 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
 
     @Override
     public void start(Listener listener) {
-        feed.start(listener);
+        events.start(listener);
     }
 
     @Override
     public void append(Batch batch) {
-        leadership.propose(batch);
+        terms.propose(batch);
     }
 
     @Override
-    public void hurry() {
-        pacing.hurry(System.nanoTime());
+    public void expediteNext() {
+        pacing.expedite(System.nanoTime());
     }
 
     @Override
     public void read(long after, int maxBytes, Consumer<Page> reader) {
-        history.read(after, feed.reported(), maxBytes, reader);
+        committed.read(after, events.reported(), maxBytes, reader);
     }
 
     @Override
     public void compact(long position, Snapshot snapshot) {
-        if (position > feed.reported()) {
+        if (position > events.reported()) {
             throw new IllegalArgumentException("position " + position + " has not been reported");
         }
-        history.compact(position, snapshot);
+        committed.compact(position, snapshot);
     }
 
     /** Whether this node has a whole log, and follows a leader or is one. Any thread may ask. */
     public boolean votes() {
-        return admission.member() && raft.info().getLeaderId() != null;
+        return membership.member() && raft.info().getLeaderId() != null;
     }
 
     /**
@@ -177,12 +199,12 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
      * no leader. Any thread may ask.
      */
     public Optional<String> whyNotVoting() {
-        return lifetime.over() ? Optional.of("the log has stopped") : admission.whyNotVoting();
+        return lifecycle.stopped() ? Optional.of("the log has stopped") : membership.whyNotVoting();
     }
 
     /** Stops the log and frees its port and directory. It blocks, and no callback begins after it. */
     @Override
     public void close() {
-        lifetime.close();
+        lifecycle.close();
     }
 }

@@ -2,7 +2,7 @@ package dev.tactus.multicast.ratis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -13,7 +13,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 /** Ratis replaces an appender that has thrown by one that begins at the start of the log. */
-class AppenderFailureTest extends OnRatis {
+class AppenderFailureTest extends RatisTestBase {
     /** The injected code sees the clusters of all tests, and knows this one's batch by its size. */
     private static final int MARKED_BYTES = 77_777;
 
@@ -24,7 +24,7 @@ class AppenderFailureTest extends OnRatis {
 
     @Test
     void commitsGoOnAfterSendingToTheOnlyLiveFollowerHasThrown() {
-        List<OrderedLog.Entry> log = form(Coordinators.THREE);
+        List<OrderedLog.Entry> log = form(LogDriver.THREE);
         String leader = nodes.leader();
         nodes.compact(leader, log.get(log.size() - 1).position());
         cluster.await(

@@ -6,9 +6,10 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
-import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
-import dev.tactus.multicast.ratis.Relay.Fault;
+import dev.tactus.multicast.ratis.FaultyProxy.Fault;
+import dev.tactus.multicast.ratis.transport.ReplicationSupervisor;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.BeforeEach;
@@ -17,7 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.slf4j.LoggerFactory;
 
 /** One batch is in flight at a time, as in a running cluster, so no later entry makes up for a lost reply. */
-class ConnectionFaultTest extends OnRatis {
+class ConnectionFaultTest extends RatisTestBase {
     private static final int PAYLOAD_BYTES = 1000;
 
     private String leader;
@@ -25,9 +26,9 @@ class ConnectionFaultTest extends OnRatis {
 
     @BeforeEach
     void formBehindRelays() {
-        create(Coordinators.THREE);
-        Coordinators.THREE.forEach(cluster::relay);
-        nodes.start(Coordinators.THREE);
+        create(LogDriver.THREE);
+        LogDriver.THREE.forEach(cluster::relay);
+        nodes.start(LogDriver.THREE);
         nodes.expectEverywhere(nodes.commit(1, 10));
         cluster.awaitMembers();
         leader = nodes.leader();
@@ -71,7 +72,7 @@ class ConnectionFaultTest extends OnRatis {
     void commitsResumeWhenEveryConnectionGoesSilentWithANodeDown() {
         nodes.stop(followers.get(0));
         for (int round = 0; round < 3; round++) {
-            Coordinators.THREE.forEach(node -> cluster.relay(node).silenceAll());
+            LogDriver.THREE.forEach(node -> cluster.relay(node).silenceAll());
             nodes.expectEverywhere(nodes.commit(1, 10));
         }
     }
@@ -98,7 +99,7 @@ class ConnectionFaultTest extends OnRatis {
     @Tag("long")
     void aFollowerOnASlowLinkKeepsItsConnectionThroughTheLargestBatch() {
         nodes.stop(followers.get(0));
-        Relay relay = cluster.relay(followers.get(1));
+        FaultyProxy relay = cluster.relay(followers.get(1));
         relay.throttle(2 << 20);
         nodes.expectEverywhere(nodes.commit(1, OrderedLog.MAX_BATCH_BYTES - 100));
         assertThat(relay.payloadConnections()).isOne();

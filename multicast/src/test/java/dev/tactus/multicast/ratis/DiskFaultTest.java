@@ -2,9 +2,11 @@ package dev.tactus.multicast.ratis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
-import dev.tactus.multicast.Recorder;
+import dev.tactus.multicast.RecordingListener;
+import dev.tactus.multicast.ratis.config.RatisTuning;
+import dev.tactus.multicast.ratis.storage.LogFileFaults;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
@@ -25,7 +27,7 @@ import org.apache.ratis.util.ProtoUtils;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-class DiskFaultTest extends OnRatis {
+class DiskFaultTest extends RatisTestBase {
     static {
         DiskFaults.install();
     }
@@ -67,7 +69,7 @@ class DiskFaultTest extends OnRatis {
                 .setLeaderTerm(term)
                 .setPreviousLog(TermIndex.valueOf(last.batch().getTerm(), last.position())
                         .toProto())
-                .addEntries(Segments.entry(term, last.position() + 1, Recorder.batch(term, 1, 10)))
+                .addEntries(LogFileFaults.entry(term, last.position() + 1, RecordingListener.batch(term, 1, 10)))
                 .build();
         BlockingQueue<Object> replies = new LinkedBlockingQueue<>();
         ManagedChannel channel = cluster.dial("twice1");
@@ -117,17 +119,17 @@ class DiskFaultTest extends OnRatis {
 
     @Test
     void aServerThatClosesItselfIsFatal() throws IOException, InterruptedException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
 
         Files.delete(cluster.files("n1", "log_inprogress").get(0));
-        nodes.propose("n1", 2, Tuning.SEGMENT_BYTES / 2);
+        nodes.propose("n1", 2, RatisTuning.SEGMENT_BYTES / 2);
 
         assertThat(cluster.awaitDeath()).hasMessageStartingWith("the log has failed");
     }
 
     @Test
     void aSnapshotThatCannotBeWrittenIsFatalAndPurgesNothing() throws InterruptedException {
-        List<OrderedLog.Entry> log = form(Coordinators.ONE);
+        List<OrderedLog.Entry> log = form(LogDriver.ONE);
 
         cluster.run(
                 "n1",

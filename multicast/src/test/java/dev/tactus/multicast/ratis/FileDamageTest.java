@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tactus.internal.v1.RaftStanding.State;
-import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.ratis.storage.LogDirectory;
+import dev.tactus.multicast.ratis.storage.LogFileFaults;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -19,10 +21,10 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Files that are lost, cut, zeroed, flipped or replaced by older copies while their node is down. */
-class FileDamageTest extends OnRatis {
+class FileDamageTest extends RatisTestBase {
     @Test
     void commitsSurviveTheLossOfOneOfTheirTwoCopies() throws IOException {
-        form(Coordinators.THREE);
+        form(LogDriver.THREE);
         String away = nodes.others(nodes.leader()).get(0);
         nodes.stop(away);
         List<OrderedLog.Entry> log = nodes.commit(100, 10);
@@ -42,7 +44,7 @@ class FileDamageTest extends OnRatis {
 
     @Test
     void aLoneNodeNoticesEveryCutOfItsLog() throws IOException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
         nodes.stop("n1");
         byte[] whole = Files.readAllBytes(openSegment("n1"));
         for (int length = 0; length < whole.length; length++) {
@@ -56,7 +58,7 @@ class FileDamageTest extends OnRatis {
 
     @Test
     void aVoteThatWasChangedOrForgottenIsDamage() throws IOException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
         nodes.stop("n1");
         Path meta = cluster.files("n1", "raft-meta").get(0);
         for (String text : List.of("term=0\nvotedFor=n1\n", "term=1\nvotedFor=n3\n", "term=1\nvotedFor=\n")) {
@@ -68,11 +70,11 @@ class FileDamageTest extends OnRatis {
     @Test
     @Tag("long")
     void anOlderStandingDoesNotMakeAMemberOfANodeThatIsCatchingUp() throws IOException {
-        form(Coordinators.THREE);
+        form(LogDriver.THREE);
         nodes.stopAll();
         Path standing = root.resolve("n1/standing");
         byte[] member = Files.readAllBytes(standing);
-        Segments.corrupt(openSegment("n1"));
+        LogFileFaults.corrupt(openSegment("n1"));
         nodes.start("n1");
         nodes.stop("n1");
         Files.write(standing, member);
@@ -83,7 +85,7 @@ class FileDamageTest extends OnRatis {
     @Test
     @Tag("long")
     void aLoneNodeHasEveryCommitOrRefusesAndLeavesItsFilesAloneWhateverHappensToAnyOneOfThem() throws IOException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
         nodes.compact("n1", nodes.heard("n1").position());
         nodes.commit(1, 100);
         nodes.stop("n1");
@@ -150,14 +152,14 @@ class FileDamageTest extends OnRatis {
     @Test
     @Tag("long")
     void aLeaderThatFindsItsSnapshotDamagedStopsRatherThanSendItForEver() throws Exception {
-        form(Coordinators.THREE);
+        form(LogDriver.THREE);
         String lagging = nodes.others(nodes.leader()).get(0);
         nodes.stop(lagging);
         nodes.commit(3, 600_000);
         String leader = nodes.leader();
         nodes.compact(leader, nodes.heard(leader).position());
         cluster.await("the purge", () -> cluster.files(leader, "log_").size() == 1);
-        Segments.corrupt(cluster.files(leader, "snapshot").get(0));
+        LogFileFaults.corrupt(cluster.files(leader, "snapshot").get(0));
         nodes.start(lagging);
         assertThat(cluster.awaitDeath()).hasMessageContainingAll("fails its checksum", "start the node again");
     }

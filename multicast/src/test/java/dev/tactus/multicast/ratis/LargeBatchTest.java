@@ -3,8 +3,9 @@ package dev.tactus.multicast.ratis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
-import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.ratis.config.RatisSettings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -21,7 +22,7 @@ import org.junit.jupiter.api.parallel.Isolated;
 
 @Tag("long")
 @Isolated("three busy processes would starve the elections of other tests")
-class LargeBatchTest extends OnRatis {
+class LargeBatchTest extends RatisTestBase {
     /** More than a heap holds. */
     private static final int BATCHES = 27;
 
@@ -73,7 +74,7 @@ class LargeBatchTest extends OnRatis {
             assertThatCode(() -> cluster.await(
                             "batch " + wanted + " on " + node,
                             () -> batches(node).size() >= wanted))
-                    .as(() -> Coordinators.THREE.stream()
+                    .as(() -> LogDriver.THREE.stream()
                             .map(id -> id + ": " + lines(id + ".out") + lines(id + ".err"))
                             .collect(Collectors.joining("\n")))
                     .doesNotThrowAnyException();
@@ -87,15 +88,14 @@ class LargeBatchTest extends OnRatis {
 
     @Test
     void theLargestBatchesFitASmallHeapWhileANodeIsKilledAndWhileItCatchesUp() throws IOException {
-        create(Coordinators.THREE);
-        for (String node : Coordinators.THREE) {
+        create(LogDriver.THREE);
+        for (String node : LogDriver.THREE) {
             launch(node);
         }
         cluster.await(
                 "the first batches",
-                () -> Coordinators.THREE.stream()
-                        .allMatch(node -> !batches(node).isEmpty()));
-        String killed = Coordinators.THREE.stream()
+                () -> LogDriver.THREE.stream().allMatch(node -> !batches(node).isEmpty()));
+        String killed = LogDriver.THREE.stream()
                 .filter(node -> lines(node + ".out").contains("elected"))
                 .findFirst()
                 .orElseThrow();

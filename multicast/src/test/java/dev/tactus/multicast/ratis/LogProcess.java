@@ -2,7 +2,8 @@ package dev.tactus.multicast.ratis;
 
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.multicast.OrderedLog;
-import dev.tactus.multicast.Recorder;
+import dev.tactus.multicast.RecordingListener;
+import dev.tactus.multicast.ratis.config.RatisSettings;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -77,7 +78,7 @@ final class LogProcess implements OrderedLog.Listener {
     private void propose() {
         if (term != 0 && count < goal) {
             // The other fields and the lengths take 16 bytes.
-            log.append(Recorder.batch(term, ++sequence, OrderedLog.MAX_BATCH_BYTES - 16));
+            log.append(RecordingListener.batch(term, ++sequence, OrderedLog.MAX_BATCH_BYTES - 16));
         }
     }
 }

@@ -5,8 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tactus.internal.v1.RaftStanding.State;
 import dev.tactus.internal.v1.RaftWatermark;
-import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.ratis.config.RatisTuning;
+import dev.tactus.multicast.ratis.storage.LogDirectory;
+import dev.tactus.multicast.ratis.storage.LogFileFaults;
+import dev.tactus.multicast.ratis.storage.WatermarkFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,7 +29,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What a power cut may leave of the writes that were not synced. */
-class PowerCutTest extends OnRatis {
+class PowerCutTest extends RatisTestBase {
     /** Leaves the watermark as it is while the entries after {@code synced} are being synced. */
     private void markSyncing(String node, long synced, long syncing) throws IOException {
         Path file = root.resolve(node).resolve("watermark");
@@ -42,18 +46,18 @@ class PowerCutTest extends OnRatis {
 
     @Test
     void aLoneNodeStartsWhicheverPagesOfItsLastAppendWereWritten() throws IOException {
-        List<OrderedLog.Entry> log = form(Coordinators.ONE);
+        List<OrderedLog.Entry> log = form(LogDriver.ONE);
         nodes.stop("n1");
         byte[] whole = Files.readAllBytes(openSegment("n1"));
         for (int pages = 0; pages < 15; pages++) {
-            Segments.appendPages(openSegment("n1"), pages);
+            LogFileFaults.appendPages(openSegment("n1"), pages);
             if (pages % 2 == 0) {
                 markSyncing("n1", synced("n1"), synced("n1") + 1);
             }
             LogDirectory.open(cluster.settings("n1")).close();
             assertThat(openSegment("n1")).as("pages %d", pages).hasBinaryContent(whole);
         }
-        Segments.appendPages(openSegment("n1"), 0b1101);
+        LogFileFaults.appendPages(openSegment("n1"), 0b1101);
         nodes.start("n1");
         assertThat(nodes.commit(1, 10)).containsAll(log).hasSize(log.size() + 1);
     }
@@ -61,10 +65,10 @@ class PowerCutTest extends OnRatis {
     @Test
     @Tag("long")
     void aClusterThatLostItsPowerAtOnceStarts() throws IOException {
-        List<OrderedLog.Entry> log = form(Coordinators.THREE);
+        List<OrderedLog.Entry> log = form(LogDriver.THREE);
         nodes.stopAll();
-        for (String node : Coordinators.THREE) {
-            Segments.appendPages(openSegment(node), 0b1101);
+        for (String node : LogDriver.THREE) {
+            LogFileFaults.appendPages(openSegment(node), 0b1101);
             markSyncing(node, synced(node), synced(node) + 1);
         }
         nodes.start("n1");
@@ -77,7 +81,7 @@ class PowerCutTest extends OnRatis {
     @Test
     @Tag("long")
     void aNodeThatMayHaveLostItsLastAppendHelpsElectOnlyOneThatHasIt() throws IOException {
-        form(Coordinators.THREE);
+        form(LogDriver.THREE);
         String whole = nodes.leader();
         String away = nodes.others(whole).get(0);
         String cut = nodes.others(whole).get(1);
@@ -100,10 +104,10 @@ class PowerCutTest extends OnRatis {
 
     @Test
     void aSegmentMayKeepItsFormerNameAndLengthBesideANewOneWithoutAHeader() throws IOException {
-        List<OrderedLog.Entry> log = form(Coordinators.ONE);
+        List<OrderedLog.Entry> log = form(LogDriver.ONE);
         nodes.stop("n1");
         Path old = openSegment("n1");
-        Files.write(old, Arrays.copyOf(Files.readAllBytes(old), Tuning.SEGMENT_BYTES));
+        Files.write(old, Arrays.copyOf(Files.readAllBytes(old), RatisTuning.SEGMENT_BYTES));
         byte[] secondPageOnly = new byte[8192];
         Arrays.fill(secondPageOnly, 4096, 8192, (byte) 'x');
         Files.write(old.resolveSibling("log_inprogress_" + (synced("n1") + 1)), secondPageOnly);
@@ -113,7 +117,7 @@ class PowerCutTest extends OnRatis {
 
     @Test
     void aSnapshotIsFoundThoughItsInstallationStoppedBetweenTwoRenames() throws IOException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
         List<OrderedLog.Entry> log = nodes.commit(3, 600_000);
         nodes.compact("n1", nodes.heard("n1").position());
         cluster.await("the purge", () -> cluster.files("n1", "log_").size() == 1);
@@ -147,14 +151,14 @@ class PowerCutTest extends OnRatis {
         }
         nodes.stop("n1");
         assertThat(cluster.files("n1", "raft-meta").get(0)).content().contains("term=1000");
-        Segments.tear(openSegment("n1"));
+        LogFileFaults.tear(openSegment("n1"));
         nodes.start("n1");
         assertThat(cluster.standing("n1").getState()).isEqualTo(State.STATE_MEMBER);
     }
 
     @Test
     void aWatermarkThatAnotherReleaseHasLeftBehindExcusesNoCorruptEntry() throws IOException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
         nodes.stop("n1");
         Path watermark = root.resolve("n1/watermark");
         byte[] stale = Files.readAllBytes(watermark);
@@ -164,7 +168,7 @@ class PowerCutTest extends OnRatis {
         Files.write(watermark, stale);
         Map<Path, byte[]> whole = copyOf("n1");
 
-        Segments.corrupt(openSegment("n1"));
+        LogFileFaults.corrupt(openSegment("n1"));
         assertThatThrownBy(() -> nodes.start("n1")).hasMessageContaining("has a corrupt entry");
         putBack("n1", whole);
         nodes.start("n1");
@@ -174,7 +178,7 @@ class PowerCutTest extends OnRatis {
     @Test
     @Tag("long")
     void entriesThatALaterLeaderReplacedAreNotMissed() {
-        form(Coordinators.THREE);
+        form(LogDriver.THREE);
         String deposed = nodes.leader();
         List<String> others = nodes.others(deposed);
         others.forEach(nodes::stop);

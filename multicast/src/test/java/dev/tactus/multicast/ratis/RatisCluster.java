@@ -4,6 +4,9 @@ import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftStanding.State;
 import dev.tactus.multicast.LogCluster;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.ratis.config.RatisSettings;
+import dev.tactus.multicast.ratis.config.RatisTuning;
+import dev.tactus.multicast.ratis.storage.ChecksummedFile;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -35,13 +38,13 @@ import org.apache.ratis.util.NetUtils;
 import org.apache.ratis.util.function.CheckedRunnable;
 
 /** Real logs in this process, on loopback. */
-final class RatisCluster implements LogCluster {
+public final class RatisCluster implements LogCluster {
     private static final Duration PATIENCE = Duration.ofSeconds(60);
 
     private final Path root;
     private final Map<String, String> addresses = new TreeMap<>();
     private final Map<String, Path> moved = new HashMap<>();
-    private final Map<String, Relay> relays = new HashMap<>();
+    private final Map<String, FaultyProxy> relays = new HashMap<>();
     private final Map<String, Node> running = new HashMap<>();
     private final BlockingQueue<Throwable> failures = new LinkedBlockingQueue<>();
 
@@ -73,14 +76,14 @@ final class RatisCluster implements LogCluster {
         }
     }
 
-    RatisSettings settings(String node) {
+    public RatisSettings settings(String node) {
         InetSocketAddress listen =
                 relays.containsKey(node) ? relays.get(node).target() : NetUtils.createSocketAddr(addresses.get(node));
         return new RatisSettings(node, listen, addresses, directory(node));
     }
 
     /** The relay in front of a node. The first call puts it there, and must come before the node starts. */
-    Relay relay(String node) {
+    FaultyProxy relay(String node) {
         if (!relays.containsKey(node)) {
             InetSocketAddress address = settings(node).listen();
             unchecked(() -> {
@@ -90,7 +93,7 @@ final class RatisCluster implements LogCluster {
                         behind = (InetSocketAddress) socket.getLocalSocketAddress();
                     }
                 } while (taken(behind.getPort()));
-                relays.put(node, new Relay(address, behind));
+                relays.put(node, new FaultyProxy(address, behind));
             });
         }
         return relays.get(node);
@@ -129,7 +132,7 @@ final class RatisCluster implements LogCluster {
 
     RaftStanding standing(String node) {
         try {
-            return RaftStanding.parseFrom(SealedFile.read(directory(node).resolve("standing")));
+            return RaftStanding.parseFrom(ChecksummedFile.read(directory(node).resolve("standing")));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -201,7 +204,7 @@ final class RatisCluster implements LogCluster {
 
     @Override
     public void outlastElection() {
-        long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(3 * Tuning.MIN_ELECTION_MILLIS);
+        long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(3 * RatisTuning.MIN_ELECTION_MILLIS);
         await("the time to pass", () -> System.nanoTime() - end > 0);
     }
 

@@ -4,11 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
-import dev.tactus.internal.format.FeatureLevel;
+import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.v1.Batch;
-import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
-import dev.tactus.multicast.Recorder;
+import dev.tactus.multicast.RecordingListener;
+import dev.tactus.multicast.ratis.config.RatisSettings;
+import dev.tactus.multicast.ratis.config.RatisTuning;
+import dev.tactus.multicast.ratis.storage.LogFileFaults;
+import dev.tactus.multicast.ratis.transport.RaftPort;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -26,7 +30,7 @@ import org.apache.ratis.thirdparty.io.grpc.stub.ClientCalls;
 import org.apache.ratis.util.ExitUtils;
 import org.junit.jupiter.api.Test;
 
-class RatisLogTest extends OnRatis {
+class RatisLogTest extends RatisTestBase {
     private void open(RatisSettings settings) throws IOException {
         TestLoop loop = new TestLoop(failure -> {});
         try {
@@ -47,7 +51,7 @@ class RatisLogTest extends OnRatis {
 
     @Test
     void aPortInUseIsRefused() throws IOException {
-        create(Coordinators.ONE);
+        create(LogDriver.ONE);
         RatisSettings settings = cluster.settings("n1");
         try (ServerSocket taken = new ServerSocket()) {
             taken.bind(settings.listen());
@@ -58,10 +62,10 @@ class RatisLogTest extends OnRatis {
 
     @Test
     void aDirectoryIsRefusedToAnotherNodeOrClusterButFollowsALoneNodeToANewPort() throws IOException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
         Path directory = cluster.settings("n1").directory();
         RatisSettings pair = new RatisCluster(root, List.of("n1", "n2")).settings("n1");
-        RatisSettings moved = new RatisCluster(root, Coordinators.ONE).settings("n1");
+        RatisSettings moved = new RatisCluster(root, LogDriver.ONE).settings("n1");
         assertThatThrownBy(() -> open(moved)).hasMessageContaining("in use by another node");
         nodes.stop("n1");
 
@@ -73,7 +77,7 @@ class RatisLogTest extends OnRatis {
 
     @Test
     void theRaftPortIsBoundToItsAddressAloneAndRefusesClientsAndAdmins() throws IOException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
         ManagedChannel channel = cluster.dial("n1");
         try {
             assertThatThrownBy(() -> AdminProtocolServiceGrpc.newBlockingStub(channel)
@@ -96,7 +100,7 @@ class RatisLogTest extends OnRatis {
 
     @Test
     void ratisCannotExitTheProcess() {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
 
         assertThatThrownBy(() -> ExitUtils.terminate(1, "as after a failed bind", null))
                 .isInstanceOf(ExitUtils.ExitException.class);
@@ -105,8 +109,8 @@ class RatisLogTest extends OnRatis {
 
     @Test
     void aBatchThatCannotBeStoredEndsTheLeadership() {
-        List<OrderedLog.Entry> log = form(Coordinators.ONE);
-        Recorder heard = nodes.heard("n1");
+        List<OrderedLog.Entry> log = form(LogDriver.ONE);
+        RecordingListener heard = nodes.heard("n1");
 
         for (Supplier<Batch> bad : List.<Supplier<Batch>>of(
                 () -> heard.next(OrderedLog.MAX_BATCH_BYTES),
@@ -123,7 +127,7 @@ class RatisLogTest extends OnRatis {
 
     @Test
     void theLeaderHearsItsOwnBatchWithoutParsingIt() {
-        List<OrderedLog.Entry> log = form(Coordinators.ONE);
+        List<OrderedLog.Entry> log = form(LogDriver.ONE);
 
         Batch batch = nodes.propose("n1", 1, 10);
 
@@ -133,17 +137,17 @@ class RatisLogTest extends OnRatis {
 
     /** Puts a batch into the stopped log as Ratis would have, after those of the first term. */
     private List<OrderedLog.Entry> restartWith(Batch planted) throws IOException {
-        List<OrderedLog.Entry> log = form(Coordinators.ONE);
+        List<OrderedLog.Entry> log = form(LogDriver.ONE);
         long next = nodes.heard("n1").position() + 1;
         nodes.stop("n1");
-        Segments.append(cluster.files("n1", "log_inprogress").get(0), Segments.entry(1, next, planted));
+        LogFileFaults.append(cluster.files("n1", "log_inprogress").get(0), LogFileFaults.entry(1, next, planted));
         nodes.start("n1");
         return log;
     }
 
     @Test
     void aStoredBatchOfANewerFormatIsFatal() throws IOException, InterruptedException {
-        restartWith(Recorder.batch(1, 6, 10).toBuilder()
+        restartWith(RecordingListener.batch(1, 6, 10).toBuilder()
                 .setFormat(FeatureLevel.LATEST + 1)
                 .build());
 
@@ -153,14 +157,14 @@ class RatisLogTest extends OnRatis {
 
     @Test
     void aStoredBatchOutOfSequenceIsFatal() throws IOException, InterruptedException {
-        restartWith(Recorder.batch(1, 8, 10));
+        restartWith(RecordingListener.batch(1, 8, 10));
 
         assertThat(cluster.awaitDeath()).hasMessageContaining("batch 6 was due");
     }
 
     @Test
     void aStoredBatchOfAnotherTermIsSkippedByApplyAndReadAlike() throws IOException {
-        List<OrderedLog.Entry> before = restartWith(Recorder.batch(0, 6, 10));
+        List<OrderedLog.Entry> before = restartWith(RecordingListener.batch(0, 6, 10));
 
         List<OrderedLog.Entry> log = nodes.commit(1, 10);
 
@@ -170,8 +174,8 @@ class RatisLogTest extends OnRatis {
 
     @Test
     void onlyCompactionFreesDiskAndItKeepsWhatFollows() {
-        form(Coordinators.ONE);
-        List<OrderedLog.Entry> log = nodes.commit(8, Tuning.SEGMENT_BYTES * 2 / 3);
+        form(LogDriver.ONE);
+        List<OrderedLog.Entry> log = nodes.commit(8, RatisTuning.SEGMENT_BYTES * 2 / 3);
         nodes.stop("n1");
         assertThat(cluster.files("n1", "snapshot")).isEmpty();
         assertThat(cluster.files("n1", "log_")).hasSize(8);

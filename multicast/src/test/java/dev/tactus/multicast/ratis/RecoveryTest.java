@@ -3,8 +3,9 @@ package dev.tactus.multicast.ratis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.ratis.storage.LogFileFaults;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,10 +15,10 @@ import org.apache.ratis.util.FileUtils;
 import org.apache.ratis.util.function.CheckedRunnable;
 import org.junit.jupiter.api.Test;
 
-class RecoveryTest extends OnRatis {
+class RecoveryTest extends RatisTestBase {
     @Test
     void aClusterFormsOnceItsLastNodeArrivesThoughTheOthersRestartMeanwhile() {
-        create(Coordinators.THREE);
+        create(LogDriver.THREE);
         nodes.start(List.of("n1", "n2"));
         cluster.outlastElection();
         assertThat(nodes.heard("n1").lastElected() + nodes.heard("n2").lastElected())
@@ -36,11 +37,11 @@ class RecoveryTest extends OnRatis {
 
     @Test
     void aDamagedNodeSetsItsFilesAsideRecoversAndVotesAgain() throws IOException {
-        List<OrderedLog.Entry> log = form(Coordinators.THREE);
+        List<OrderedLog.Entry> log = form(LogDriver.THREE);
         String node = nodes.others(nodes.leader()).get(0);
         List<CheckedRunnable<IOException>> damages = List.of(
-                () -> Segments.corrupt(openSegment(node)),
-                () -> Segments.corrupt(cluster.files(node, "snapshot").get(0)),
+                () -> LogFileFaults.corrupt(openSegment(node)),
+                () -> LogFileFaults.corrupt(cluster.files(node, "snapshot").get(0)),
                 () -> FileUtils.deleteFully(cluster.group(node).resolve("current")));
 
         for (int i = 0; i < damages.size(); i++) {
@@ -60,10 +61,10 @@ class RecoveryTest extends OnRatis {
 
     @Test
     void nodesThatAreAllTornLoseNothing() throws IOException {
-        List<OrderedLog.Entry> log = form(Coordinators.THREE);
+        List<OrderedLog.Entry> log = form(LogDriver.THREE);
         nodes.stopAll();
-        for (String node : Coordinators.THREE) {
-            Segments.tear(openSegment(node));
+        for (String node : LogDriver.THREE) {
+            LogFileFaults.tear(openSegment(node));
         }
 
         nodes.start("n1");
@@ -77,12 +78,12 @@ class RecoveryTest extends OnRatis {
 
     @Test
     void aWipedMajorityRefusesToGoOn() throws InterruptedException {
-        form(Coordinators.THREE);
+        form(LogDriver.THREE);
         nodes.stopAll();
         cluster.wipe("n1");
         cluster.wipe("n3");
 
-        nodes.start(Coordinators.THREE);
+        nodes.start(LogDriver.THREE);
 
         for (int wiped = 0; wiped < 2; wiped++) {
             assertThat(cluster.awaitDeath()).hasMessageContaining("a majority of the coordinators (n1, n3)");
@@ -106,9 +107,9 @@ class RecoveryTest extends OnRatis {
 
     @Test
     void aClusterOfOneCutsOffATear() throws IOException {
-        List<OrderedLog.Entry> log = form(Coordinators.ONE);
+        List<OrderedLog.Entry> log = form(LogDriver.ONE);
         nodes.stop("n1");
-        Segments.tear(openSegment("n1"));
+        LogFileFaults.tear(openSegment("n1"));
 
         nodes.start("n1");
 
@@ -117,9 +118,9 @@ class RecoveryTest extends OnRatis {
 
     @Test
     void aClusterOfOneRefusesACorruptLogAndLeavesItAlone() throws IOException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
         nodes.stop("n1");
-        Segments.corrupt(openSegment("n1"));
+        LogFileFaults.corrupt(openSegment("n1"));
         Map<Path, String> before = disks();
 
         assertThatThrownBy(() -> nodes.start("n1"))
@@ -129,7 +130,7 @@ class RecoveryTest extends OnRatis {
 
     @Test
     void aLogThatEndsBeforeItsSnapshotIsContinuedFromTheSnapshot() throws IOException {
-        form(Coordinators.ONE);
+        form(LogDriver.ONE);
         Path segment = openSegment("n1");
         byte[] shorter = Files.readAllBytes(segment);
         List<OrderedLog.Entry> log = nodes.commit(5, 100);

@@ -7,8 +7,10 @@ import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.RaftReport;
 import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftStanding.State;
-import dev.tactus.multicast.Coordinators;
-import dev.tactus.multicast.Recorder;
+import dev.tactus.multicast.LogDriver;
+import dev.tactus.multicast.RecordingListener;
+import dev.tactus.multicast.ratis.membership.PeerProbe;
+import dev.tactus.multicast.ratis.storage.LogFileFaults;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -34,7 +36,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** A wiped node, whose peers are played by the test. */
-class RejoinTest extends OnRatis {
+class RejoinTest extends RatisTestBase {
     private static final long TERM = 7;
     private static final TermIndex LAST = TermIndex.valueOf(TERM, 1);
 
@@ -43,7 +45,7 @@ class RejoinTest extends OnRatis {
 
     @BeforeEach
     void startAmongPeersThatHaveAPast() throws IOException {
-        create(Coordinators.THREE);
+        create(LogDriver.THREE);
         for (String peer : List.of("n2", "n3")) {
             RaftReport report = RaftReport.newBuilder()
                     .setStanding(RaftStanding.newBuilder()
@@ -55,7 +57,7 @@ class RejoinTest extends OnRatis {
                     .setLastIndex(LAST.getIndex())
                     .build();
             peers.add(NettyServerBuilder.forAddress(cluster.settings(peer).listen())
-                    .addService(Probe.service(asker -> report.toBuilder()
+                    .addService(PeerProbe.service(asker -> report.toBuilder()
                             .setStanding(report.getStanding().toBuilder().putAllSuccessors(asker.getSuccessorsMap()))
                             .build()))
                     .build()
@@ -69,7 +71,7 @@ class RejoinTest extends OnRatis {
         channel = cluster.dial("n1");
         cluster.await("the probe", () -> {
             RaftReport report = ClientCalls.blockingUnaryCall(
-                    channel, Probe.METHOD, CallOptions.DEFAULT, RaftStanding.getDefaultInstance());
+                    channel, PeerProbe.METHOD, CallOptions.DEFAULT, RaftStanding.getDefaultInstance());
             return report.getCatchingUp() || report.getStanding().getState() == State.STATE_MEMBER;
         });
     }
@@ -117,8 +119,8 @@ class RejoinTest extends OnRatis {
                 .setLeaderCommit(index)
                 .addEntries(
                         index == 0
-                                ? Segments.entry(term, 0, Batch.getDefaultInstance())
-                                : Segments.entry(term, index, Recorder.batch(term, index, 10)));
+                                ? LogFileFaults.entry(term, 0, Batch.getDefaultInstance())
+                                : LogFileFaults.entry(term, index, RecordingListener.batch(term, index, 10)));
         if (index > 0) {
             request.setPreviousLog(TermIndex.valueOf(term, index - 1).toProto());
         }

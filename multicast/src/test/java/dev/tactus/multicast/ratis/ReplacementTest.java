@@ -4,9 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tactus.internal.v1.RaftStanding.State;
-import dev.tactus.multicast.Coordinators;
+import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
-import dev.tactus.multicast.Recorder;
+import dev.tactus.multicast.RecordingListener;
+import dev.tactus.multicast.ratis.config.RatisSettings;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -21,10 +22,10 @@ import org.apache.ratis.util.ProtoUtils;
 import org.junit.jupiter.api.Test;
 
 /** A coordinator's id goes to an empty directory at a new address. */
-class ReplacementTest extends OnRatis {
+class ReplacementTest extends RatisTestBase {
     @Test
     void survivorsAdoptTheNewNodeWhileTheyRunAndShutOutTheOldOne() throws Exception {
-        List<OrderedLog.Entry> log = form(Coordinators.THREE);
+        List<OrderedLog.Entry> log = form(LogDriver.THREE);
         String leader = nodes.leader();
         String lost = nodes.others(leader).get(0);
         String other = nodes.others(leader).get(1);
@@ -56,7 +57,7 @@ class ReplacementTest extends OnRatis {
 
     @Test
     void aRunningNodeIsNotReplacedAndItsDirectoryDoesNotMove() throws IOException {
-        form(Coordinators.THREE);
+        form(LogDriver.THREE);
         RatisSettings old = cluster.settings("n3");
         cluster.move("n3");
         RatisSettings moved = cluster.settings("n3");
@@ -78,7 +79,8 @@ class ReplacementTest extends OnRatis {
     private static void whileOpen(RatisSettings settings, Consumer<Throwable> death, Runnable body) throws IOException {
         TestLoop loop = new TestLoop(death);
         try (RatisLog log = RatisLog.open(settings, loop, death)) {
-            CompletableFuture.runAsync(() -> log.start(new Recorder()), loop).join();
+            CompletableFuture.runAsync(() -> log.start(new RecordingListener()), loop)
+                    .join();
             body.run();
         } finally {
             loop.stop();

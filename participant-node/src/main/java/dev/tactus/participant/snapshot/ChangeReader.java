@@ -2,10 +2,11 @@ package dev.tactus.participant.snapshot;
 
 import com.google.protobuf.ByteString;
 import dev.tactus.clock.Loop;
-import dev.tactus.internal.format.Key;
-import dev.tactus.internal.format.KeyRange;
-import dev.tactus.internal.format.Positions;
-import dev.tactus.internal.format.SegmentId;
+import dev.tactus.concurrency.version.StoredVersion;
+import dev.tactus.internal.cluster.Positions;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRange;
+import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadChanges;
@@ -13,10 +14,9 @@ import dev.tactus.internal.v1.SnapshotAnswer;
 import dev.tactus.internal.v1.SnapshotAnswer.Verdict;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.multicast.link.Host;
-import dev.tactus.participant.replica.Applier;
+import dev.tactus.participant.replica.CommitApplier;
 import dev.tactus.participant.store.ChangeSearch;
-import dev.tactus.participant.store.Histories;
-import dev.tactus.participant.store.Version;
+import dev.tactus.participant.store.VersionStore;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -38,15 +38,15 @@ final class ChangeReader {
     private static final int SEARCHES = 8;
 
     private final Host host;
-    private final Histories histories;
-    private final Applier applier;
+    private final VersionStore versionStore;
+    private final CommitApplier applier;
     private final RecentChanges recent = new RecentChanges();
     private final Set<Poll> waiting = new LinkedHashSet<>();
     private int searches;
 
-    ChangeReader(Host host, Histories histories, Applier applier) {
+    ChangeReader(Host host, VersionStore versionStore, CommitApplier applier) {
         this.host = host;
-        this.histories = histories;
+        this.versionStore = versionStore;
         this.applier = applier;
     }
 
@@ -61,18 +61,18 @@ final class ChangeReader {
         recent.clear();
     }
 
-    void serve(Inquiry inquiry) {
-        if (applier.stamp() < Math.max(1, inquiry.read.getLeast())) {
-            inquiry.tell(Verdict.VERDICT_BEHIND);
-        } else if (inquiry.read.getChanges().getAfter() < inquiry.horizon()) {
-            inquiry.tell(Verdict.VERDICT_GONE);
+    void serve(PendingRead pending) {
+        if (applier.stamp() < Math.max(1, pending.read.getLeast())) {
+            pending.reply(Verdict.VERDICT_BEHIND);
+        } else if (pending.read.getChanges().getAfter() < pending.horizon()) {
+            pending.reply(Verdict.VERDICT_GONE);
         } else {
-            new Poll(inquiry).look();
+            new Poll(pending).look();
         }
     }
 
     private final class Poll {
-        private final Inquiry inquiry;
+        private final PendingRead pending;
         private final KeyRange range;
         private final List<KeyValue> found = new ArrayList<>();
         private final List<Integer> deltas = new ArrayList<>();
@@ -80,22 +80,22 @@ final class ChangeReader {
         /** Up to here it has found nothing. */
         private long after;
 
-        Poll(Inquiry inquiry) {
-            this.inquiry = inquiry;
-            this.range = KeyRange.of(inquiry.read.getChanges().getSpan());
-            this.after = inquiry.read.getChanges().getAfter();
+        Poll(PendingRead pending) {
+            this.pending = pending;
+            this.range = KeyRange.of(pending.read.getChanges().getSpan());
+            this.after = pending.read.getChanges().getAfter();
         }
 
         void look() {
-            long safe = Math.max(after, applier.safeTime(inquiry.space.getId()));
-            RecentChanges.Tail tail = recent.watch(inquiry.space.getId(), applier.stamp(), host.nanos());
+            long safe = Math.max(after, applier.safeTime(pending.space.getId()));
+            RecentChanges.Tail tail = recent.watch(pending.space.getId(), applier.stamp(), host.nanos());
             if (after < safe && after < tail.floor) {
                 stopWaiting();
                 search(safe);
                 return;
             }
             long through = collect(tail.writes.subMap(after, false, safe, true), safe);
-            if (!found.isEmpty() || through < safe || !inquiry.read.getChanges().getPatient()) {
+            if (!found.isEmpty() || through < safe || !pending.read.getChanges().getPatient()) {
                 stopWaiting();
                 resolve(0, through);
                 return;
@@ -115,9 +115,9 @@ final class ChangeReader {
             int seen = 0;
             for (Map.Entry<Long, List<Write>> commit : commits.entrySet()) {
                 for (Write write : commit.getValue()) {
-                    Key key = Key.of(write.getKey());
+                    ByteKey key = ByteKey.of(write.getKey());
                     if (range.contains(key)
-                            && inquiry.read.getSegmentsList().contains(key.segment(inquiry.space.getSegmentsCount()))) {
+                            && pending.read.getSegmentsList().contains(key.segment(pending.space.getSegmentsCount()))) {
                         add(commit.getKey(), write);
                         bytes += write.getSerializedSize();
                     }
@@ -146,9 +146,9 @@ final class ChangeReader {
                 answer(through, found);
                 return;
             }
-            histories.atEach(inquiry.space, some.stream().map(found::get).toList(), versions -> {
-                if (versions.stream().anyMatch(Version::gone)) {
-                    inquiry.tell(Verdict.VERDICT_GONE);
+            versionStore.atEach(pending.space, some.stream().map(found::get).toList(), versions -> {
+                if (versions.stream().anyMatch(StoredVersion::gone)) {
+                    pending.reply(Verdict.VERDICT_GONE);
                     return;
                 }
                 for (int index = 0; index < some.size(); index++) {
@@ -160,7 +160,7 @@ final class ChangeReader {
                                     .build());
                 }
                 if (first + some.size() < deltas.size()) {
-                    inquiry.tell(Verdict.VERDICT_WORKING);
+                    pending.reply(Verdict.VERDICT_WORKING);
                 }
                 resolve(first + some.size(), through);
             });
@@ -168,14 +168,14 @@ final class ChangeReader {
 
         private void search(long through) {
             if (searches == SEARCHES) {
-                inquiry.tell(Verdict.VERDICT_UNABLE);
+                pending.reply(Verdict.VERDICT_UNABLE);
                 return;
             }
             searches++;
-            List<SegmentId> segments = inquiry.read.getSegmentsList().stream()
-                    .map(index -> new SegmentId(inquiry.space.getId(), index))
+            List<SegmentId> segments = pending.read.getSegmentsList().stream()
+                    .map(index -> new SegmentId(pending.space.getId(), index))
                     .toList();
-            ReadChanges asked = inquiry.read.getChanges();
+            ReadChanges asked = pending.read.getChanges();
             ChangeSearch search = new ChangeSearch(segments, range, after, through);
             if (asked.getDivisible()) {
                 search.divideByKey(after == asked.getAfter() ? asked.getAfterKey() : ByteString.EMPTY);
@@ -184,15 +184,15 @@ final class ChangeReader {
         }
 
         private void step(ChangeSearch search) {
-            histories.search(search, more -> {
+            versionStore.search(search, more -> {
                 if (more) {
-                    inquiry.tell(Verdict.VERDICT_WORKING);
+                    pending.reply(Verdict.VERDICT_WORKING);
                     step(search);
                     return;
                 }
                 searches--;
                 if (search.gone()) {
-                    inquiry.tell(Verdict.VERDICT_GONE);
+                    pending.reply(Verdict.VERDICT_GONE);
                 } else {
                     answer(SnapshotAnswer.newBuilder()
                             .setTime(search.through())
@@ -208,10 +208,10 @@ final class ChangeReader {
 
         private void answer(SnapshotAnswer.Builder answer) {
             // A leader of release 0.1.0 tells of no history.
-            if (!inquiry.history().getCluster().isEmpty()) {
-                answer.setPosition(Positions.at(inquiry.history(), applier.stamp()));
+            if (!pending.history().getCluster().isEmpty()) {
+                answer.setPosition(Positions.at(pending.history(), applier.stamp()));
             }
-            inquiry.serve(after, answer);
+            pending.serve(after, answer);
         }
 
         private void stopWaiting() {

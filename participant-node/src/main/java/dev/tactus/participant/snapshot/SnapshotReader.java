@@ -1,7 +1,7 @@
 package dev.tactus.participant.snapshot;
 
-import dev.tactus.internal.format.Key;
-import dev.tactus.internal.format.SegmentId;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.ReadHistory;
@@ -16,10 +16,10 @@ import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.internal.v1.Versions;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
-import dev.tactus.participant.replica.Applier;
-import dev.tactus.participant.replica.Segments;
-import dev.tactus.participant.replica.Throttle;
-import dev.tactus.participant.store.Histories;
+import dev.tactus.participant.replica.CommitApplier;
+import dev.tactus.participant.replica.LocalSegments;
+import dev.tactus.participant.replica.ReplyThrottle;
+import dev.tactus.participant.store.VersionStore;
 import java.time.Duration;
 import java.util.function.Consumer;
 
@@ -35,20 +35,25 @@ public final class SnapshotReader {
     private static final long HELD_NANOS = Duration.ofMillis(100).toNanos();
 
     private final Host host;
-    private final Segments segments;
-    private final Histories histories;
-    private final Applier applier;
-    private final Throttle throttle;
+    private final LocalSegments segments;
+    private final VersionStore versionStore;
+    private final CommitApplier applier;
+    private final ReplyThrottle throttle;
     private final ChangeReader changes;
     private int underWay;
 
-    public SnapshotReader(Host host, Segments segments, Histories histories, Applier applier, Throttle throttle) {
+    public SnapshotReader(
+            Host host,
+            LocalSegments segments,
+            VersionStore versionStore,
+            CommitApplier applier,
+            ReplyThrottle throttle) {
         this.throttle = throttle;
         this.host = host;
         this.segments = segments;
-        this.histories = histories;
+        this.versionStore = versionStore;
         this.applier = applier;
-        this.changes = new ChangeReader(host, histories, applier);
+        this.changes = new ChangeReader(host, versionStore, applier);
     }
 
     /** Call it once a delivery has been applied. */
@@ -91,97 +96,98 @@ public final class SnapshotReader {
                         .allMatch(index -> segments.isWhole(new SegmentId(space.getId(), index)))) {
             answer.accept(SnapshotAnswer.newBuilder().setVerdict(Verdict.VERDICT_UNABLE));
         } else if (read.hasChanges()) {
-            changes.serve(new Inquiry(read, space, segments, answer));
+            changes.serve(new PendingRead(read, space, segments, answer));
         } else {
-            serve(new Inquiry(read, space, segments, answer));
+            serve(new PendingRead(read, space, segments, answer));
         }
     }
 
-    private void serve(Inquiry inquiry) {
-        SnapshotRead read = inquiry.read;
+    private void serve(PendingRead pending) {
+        SnapshotRead read = pending.read;
         long safe = applier.safeTime(read.getSpace());
-        long needed = read.getTime() != 0 ? read.getTime() : Math.max(1, Math.max(read.getLeast(), inquiry.horizon()));
-        if (needed < inquiry.horizon()) {
-            inquiry.tell(Verdict.VERDICT_GONE);
+        long needed = read.getTime() != 0 ? read.getTime() : Math.max(1, Math.max(read.getLeast(), pending.horizon()));
+        if (needed < pending.horizon()) {
+            pending.reply(Verdict.VERDICT_GONE);
             return;
         }
         if (safe < needed) {
-            boolean held = applier.heldBack(read.getSpace()) > HELD_NANOS && applier.stamp() >= read.getAcknowledged();
-            inquiry.tell(held ? Verdict.VERDICT_HELD : Verdict.VERDICT_BEHIND);
+            boolean held =
+                    applier.heldBackNanos(read.getSpace()) > HELD_NANOS && applier.stamp() >= read.getAcknowledged();
+            pending.reply(held ? Verdict.VERDICT_HELD : Verdict.VERDICT_BEHIND);
             return;
         }
         long time = read.getTime() != 0 ? read.getTime() : safe;
         switch (read.getKindCase()) {
-            case KEYS -> new KeysRead(inquiry, time).begin();
-            case SCAN -> scan(inquiry, time);
-            case HISTORY -> history(inquiry, time);
-            case CHANGES, KIND_NOT_SET -> inquiry.tell(Verdict.VERDICT_UNABLE);
+            case KEYS -> new KeysRead(pending, time).begin();
+            case SCAN -> scan(pending, time);
+            case HISTORY -> history(pending, time);
+            case CHANGES, KIND_NOT_SET -> pending.reply(Verdict.VERDICT_UNABLE);
         }
     }
 
-    private void scan(Inquiry inquiry, long time) {
-        SnapshotRead read = inquiry.read;
+    private void scan(PendingRead pending, long time) {
+        SnapshotRead read = pending.read;
         ReadSpan scan = read.getScan().toBuilder()
                 .addAllSegments(read.getSegmentsList())
                 .build();
         Consumer<SpanPage> reader = page -> {
             if (page.getGone()) {
-                inquiry.tell(Verdict.VERDICT_GONE);
+                pending.reply(Verdict.VERDICT_GONE);
             } else {
-                inquiry.serve(time, SnapshotAnswer.newBuilder().setPage(page));
+                pending.serve(time, SnapshotAnswer.newBuilder().setPage(page));
             }
         };
         if (read.getDigest()) {
-            histories.digest(read.getSpace(), scan, time, reader);
+            versionStore.digest(read.getSpace(), scan, time, reader);
         } else {
-            histories.scan(read.getSpace(), scan, time, reader);
+            versionStore.scan(read.getSpace(), scan, time, reader);
         }
     }
 
     /** Sweeps that go by a later horizon are queued behind this. */
-    private void history(Inquiry inquiry, long time) {
-        ReadHistory asked = inquiry.read.getHistory();
-        Key key = Key.of(asked.getKey());
-        histories.history(
-                SegmentId.of(inquiry.space, key),
+    private void history(PendingRead pending, long time) {
+        ReadHistory asked = pending.read.getHistory();
+        ByteKey key = ByteKey.of(asked.getKey());
+        versionStore.history(
+                SegmentId.of(pending.space, key),
                 key,
                 Math.min(time, asked.getBefore() - 1),
-                inquiry.horizon(),
+                pending.horizon(),
                 asked.getLimit(),
-                versions -> inquiry.serve(time, SnapshotAnswer.newBuilder().addVersions(versions)));
+                versions -> pending.serve(time, SnapshotAnswer.newBuilder().addVersions(versions)));
     }
 
     /** Reads keys one after another, so that an answer that is full stops it. */
     private final class KeysRead {
-        private final Inquiry inquiry;
+        private final PendingRead pending;
         private final ReadKeys asked;
         private final long time;
         private final SnapshotAnswer.Builder answer = SnapshotAnswer.newBuilder();
         private int bytes;
 
-        KeysRead(Inquiry inquiry, long time) {
-            this.inquiry = inquiry;
-            this.asked = inquiry.read.getKeys();
+        KeysRead(PendingRead pending, long time) {
+            this.pending = pending;
+            this.asked = pending.read.getKeys();
             this.time = time;
         }
 
         void begin() {
             if (answer.getVersionsCount() == asked.getKeysCount() || bytes >= ANSWER_BYTES) {
-                inquiry.serve(time, answer.setTime(time));
+                pending.serve(time, answer.setTime(time));
                 return;
             }
-            Key key = Key.of(asked.getKeys(answer.getVersionsCount()));
-            SegmentId segment = SegmentId.of(inquiry.space, key);
+            ByteKey key = ByteKey.of(asked.getKeys(answer.getVersionsCount()));
+            SegmentId segment = SegmentId.of(pending.space, key);
             if (!segments.isWhole(segment)) {
-                inquiry.tell(Verdict.VERDICT_UNABLE);
+                pending.reply(Verdict.VERDICT_UNABLE);
                 return;
             }
-            histories.at(segment, key, time, version -> {
-                long floor = Math.max(inquiry.read.getLeast(), inquiry.horizon());
+            versionStore.at(segment, key, time, version -> {
+                long floor = Math.max(pending.read.getLeast(), pending.horizon());
                 if (version.gone()) {
-                    inquiry.tell(Verdict.VERDICT_GONE);
+                    pending.reply(Verdict.VERDICT_GONE);
                 } else if (asked.getRecent() && version.point() > floor) {
-                    histories.history(segment, key, time, floor, RECENT_VERSIONS, this::add);
+                    versionStore.history(segment, key, time, floor, RECENT_VERSIONS, this::add);
                 } else {
                     add(Versions.newBuilder().addVersions(version.listed()).build());
                 }
@@ -190,7 +196,7 @@ public final class SnapshotReader {
 
         private void add(Versions versions) {
             if (!throttle.admits(versions.getSerializedSize())) {
-                inquiry.tell(Verdict.VERDICT_BUSY);
+                pending.reply(Verdict.VERDICT_BUSY);
                 return;
             }
             answer.addVersions(versions);

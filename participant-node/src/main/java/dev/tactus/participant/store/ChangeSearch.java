@@ -1,9 +1,10 @@
 package dev.tactus.participant.store;
 
 import com.google.protobuf.ByteString;
-import dev.tactus.internal.format.Key;
-import dev.tactus.internal.format.KeyRange;
-import dev.tactus.internal.format.SegmentId;
+import dev.tactus.concurrency.version.StoredVersion;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRange;
+import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.KeyValue;
 import java.util.ArrayDeque;
 import java.util.Comparator;
@@ -77,8 +78,8 @@ public final class ChangeSearch {
     /** Does a bounded part of the search, and returns whether more remains. It blocks. */
     boolean step(RowStore rows) {
         SegmentId segment = segments.element();
-        byte[] start = from != null ? from : Layout.bound(segment, range.start());
-        try (RowStore.Cursor cursor = rows.cursor(start, Layout.bound(segment, range.end()))) {
+        byte[] start = from != null ? from : RowFormat.bound(segment, range.start());
+        try (RowStore.Cursor cursor = rows.cursor(start, RowFormat.bound(segment, range.end()))) {
             boolean more = cursor.seek(start);
             for (int visited = 0; more && !gone && visited < ROWS_PER_STEP; visited++) {
                 more = visit(rows, segment, cursor);
@@ -93,27 +94,27 @@ public final class ChangeSearch {
 
     private boolean visit(RowStore rows, SegmentId segment, RowStore.Cursor cursor) {
         byte[] row = cursor.key();
-        long point = Layout.point(row);
+        long point = RowFormat.point(row);
         if (point > through) {
-            return cursor.seek(Layout.at(row, through));
+            return cursor.seek(RowFormat.at(row, through));
         }
         byte[] stored = cursor.value();
-        if (Layout.isTrimmed(stored)) {
-            gone = Layout.trimmedThrough(stored) > after;
+        if (RowFormat.isTrimmed(stored)) {
+            gone = RowFormat.trimmedThrough(stored) > after;
         } else if (point > after) {
-            Key key = Layout.key(row);
+            ByteKey key = RowFormat.key(row);
             add(
                     key,
-                    Layout.isDelta(stored)
-                            ? Queries.at(rows, segment, key, point)
-                            : Version.of(point, Layout.decode(stored)));
+                    RowFormat.isDelta(stored)
+                            ? VersionQueries.at(rows, segment, key, point)
+                            : StoredVersion.of(point, RowFormat.decode(stored)));
             return cursor.next();
         }
         // Most keys have one version, and a step costs far less than a seek.
-        return cursor.next() && (!Layout.sameKey(row, cursor.key()) || cursor.seek(Layout.afterKey(row)));
+        return cursor.next() && (!RowFormat.sameKey(row, cursor.key()) || cursor.seek(RowFormat.afterKey(row)));
     }
 
-    private void add(Key key, Version version) {
+    private void add(ByteKey key, StoredVersion version) {
         if (version.gone()) {
             gone = true;
             return;

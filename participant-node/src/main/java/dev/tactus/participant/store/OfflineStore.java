@@ -1,8 +1,8 @@
 package dev.tactus.participant.store;
 
 import com.google.protobuf.InvalidProtocolBufferException;
-import dev.tactus.internal.format.Key;
-import dev.tactus.internal.format.SegmentId;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.StoreHeader;
 import dev.tactus.internal.v1.Write;
 import java.nio.ByteBuffer;
@@ -35,19 +35,19 @@ public record OfflineStore(RowStore rows) {
 
     /** The stamp of the batch at the store's position, or zero if the store does not record it. */
     public long stamp() {
-        return Layout.batch(rows.get(Layout.POSITION)).getTime();
+        return RowFormat.batch(rows.get(RowFormat.POSITION)).getTime();
     }
 
     public Summary summary() throws InvalidProtocolBufferException {
-        byte[] saved = rows.get(Layout.HEADER);
+        byte[] saved = rows.get(RowFormat.HEADER);
         StoreHeader header = saved == null ? StoreHeader.getDefaultInstance() : StoreHeader.parseFrom(saved);
-        if (header.getFormat() > Layout.FORMAT) {
+        if (header.getFormat() > RowFormat.FORMAT) {
             throw new InvalidProtocolBufferException("the version store has format " + header.getFormat()
-                    + ", and this release reads up to " + Layout.FORMAT + "; run a newer release");
+                    + ", and this release reads up to " + RowFormat.FORMAT + "; run a newer release");
         }
         SortedSet<SegmentId> whole = new TreeSet<>();
         header.getSegmentsList().forEach(ref -> whole.add(SegmentId.of(ref)));
-        return new Summary(header.getCluster(), header.getTerm(), Disk.position(rows), whole);
+        return new Summary(header.getCluster(), header.getTerm(), AsyncRowStore.position(rows), whole);
     }
 
     /** A time at or above every version of these segments. It reads them all unless the store has its last stamp. */
@@ -55,9 +55,9 @@ public record OfflineStore(RowStore rows) {
         long latest = stamp();
         if (latest == 0) {
             for (SegmentId segment : segments) {
-                try (RowStore.Cursor cursor = rows.cursor(Layout.start(segment), Layout.end(segment))) {
-                    for (boolean found = cursor.seek(Layout.start(segment)); found; found = cursor.next()) {
-                        latest = Math.max(latest, Layout.point(cursor.key()));
+                try (RowStore.Cursor cursor = rows.cursor(RowFormat.start(segment), RowFormat.end(segment))) {
+                    for (boolean found = cursor.seek(RowFormat.start(segment)); found; found = cursor.next()) {
+                        latest = Math.max(latest, RowFormat.point(cursor.key()));
                     }
                 }
             }
@@ -67,13 +67,13 @@ public record OfflineStore(RowStore rows) {
 
     /** The fewest segments that a space can have, given some of them and the keys that those hold. */
     public int segmentCount(Collection<SegmentId> segments) {
-        Map<Key, Integer> places = new HashMap<>();
+        Map<ByteKey, Integer> places = new HashMap<>();
         for (SegmentId segment : segments) {
-            try (RowStore.Cursor cursor = rows.cursor(Layout.start(segment), Layout.end(segment))) {
-                boolean found = cursor.seek(Layout.start(segment));
+            try (RowStore.Cursor cursor = rows.cursor(RowFormat.start(segment), RowFormat.end(segment))) {
+                boolean found = cursor.seek(RowFormat.start(segment));
                 for (int keys = 0; found && keys < SAMPLED_KEYS; keys++) {
-                    places.put(Layout.key(cursor.key()), segment.index());
-                    found = cursor.seek(Layout.afterKey(cursor.key()));
+                    places.put(RowFormat.key(cursor.key()), segment.index());
+                    found = cursor.seek(RowFormat.afterKey(cursor.key()));
                 }
             }
         }
@@ -88,22 +88,23 @@ public record OfflineStore(RowStore rows) {
     /** Durably, and in one write, empties some segments, adds versions to them, and makes the store what the summary says. */
     public void rewrite(Summary summary, Collection<SegmentId> emptied, List<LoggedVersion> versions) {
         List<RowStore.Change> changes = new ArrayList<>();
-        emptied.forEach(
-                segment -> changes.add(new RowStore.Change.DeleteRange(Layout.start(segment), Layout.end(segment))));
+        emptied.forEach(segment ->
+                changes.add(new RowStore.Change.DeleteRange(RowFormat.start(segment), RowFormat.end(segment))));
         for (LoggedVersion version : versions) {
-            byte[] row = Layout.row(version.segment(), Key.of(version.write().getKey()), version.point());
-            changes.add(new RowStore.Change.Put(row, Layout.encode(version.write())));
+            byte[] row =
+                    RowFormat.row(version.segment(), ByteKey.of(version.write().getKey()), version.point());
+            changes.add(new RowStore.Change.Put(row, RowFormat.encode(version.write())));
         }
         StoreHeader header = StoreHeader.newBuilder()
-                .setFormat(Layout.FORMAT)
+                .setFormat(RowFormat.FORMAT)
                 .setCluster(summary.cluster())
                 .setTerm(summary.term())
                 .addAllSegments(summary.whole().stream().map(SegmentId::ref).toList())
                 .build();
-        changes.add(new RowStore.Change.Put(Layout.HEADER, header.toByteArray()));
+        changes.add(new RowStore.Change.Put(RowFormat.HEADER, header.toByteArray()));
         // Without a stamp, the leader does not look for the position's batch in its log.
         changes.add(new RowStore.Change.Put(
-                Layout.POSITION,
+                RowFormat.POSITION,
                 ByteBuffer.allocate(Long.BYTES).putLong(summary.position()).array()));
         rows.write(changes);
         rows.flush();

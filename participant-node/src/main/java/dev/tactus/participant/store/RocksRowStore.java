@@ -142,7 +142,8 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
             if (thorough) {
                 database.verifyChecksum();
             }
-            return new Inspection(null, Layout.position(database.get(Layout.POSITION)), tables.size() > listed.size());
+            return new Inspection(
+                    null, RowFormat.position(database.get(RowFormat.POSITION)), tables.size() > listed.size());
         } catch (RocksDBException e) {
             String cause = String.valueOf(e.getMessage());
             if (NOT_DAMAGE.stream().anyMatch(cause::contains)) {

@@ -4,7 +4,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A sorted map of byte strings on disk. Its methods block, so only a {@link Storage}'s executors call
+ * A sorted map of byte strings on disk. Its methods block, so only a {@link StoreResources}'s executors call
  * them. They throw unchecked exceptions when the disk fails.
  *
  * <p>A cursor sees each write whole or not at all, and may be opened beside the other methods.

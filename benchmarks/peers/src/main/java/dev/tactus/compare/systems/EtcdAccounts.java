@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.primitives.Longs;
-import dev.tactus.compare.work.Change;
-import dev.tactus.compare.work.Counters;
+import dev.tactus.compare.workload.Posting;
+import dev.tactus.compare.workload.StoredCounters;
 import io.etcd.jetcd.ByteSequence;
 import io.etcd.jetcd.KV;
 import io.etcd.jetcd.KeyValue;
@@ -20,7 +20,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Accounts in etcd. A transfer reads them in one request, and writes them in another if their revisions still hold. */
-final class EtcdAccounts implements Counters {
+final class EtcdAccounts implements StoredCounters {
     private static final int MOST_OPERATIONS = 128;
 
     /** The swap validates what was read, so the read need not ask a quorum. */
@@ -56,29 +56,29 @@ final class EtcdAccounts implements Counters {
     }
 
     /** After a conflict, pauses and reads again. */
-    void transferBackingOff(List<Change> changes) throws Exception {
-        Retries.untilCommitted(() -> {
+    void transferBackingOff(List<Posting> changes) throws Exception {
+        ConflictRetries.untilCommitted(() -> {
             TxnResponse read = answer(kv.txn().Then(gets(changes)).commit());
             return answer(swap(changes, read).commit()).isSucceeded();
         });
     }
 
     /** A swap that fails brings the new balances, so the next can follow at once. */
-    void transferEagerly(List<Change> changes) throws Exception {
+    void transferEagerly(List<Posting> changes) throws Exception {
         long start = System.nanoTime();
         Op[] gets = gets(changes);
         TxnResponse last = answer(kv.txn().Then(gets).commit());
         do {
-            Retries.requirePatience(start);
+            ConflictRetries.requirePatience(start);
             last = answer(swap(changes, last).Else(gets).commit());
         } while (!last.isSucceeded());
     }
 
-    private Op[] gets(List<Change> changes) {
+    private Op[] gets(List<Posting> changes) {
         return changes.stream().map(change -> Op.get(key(change.id()), LOCAL)).toArray(Op[]::new);
     }
 
-    private Txn swap(List<Change> changes, TxnResponse read) {
+    private Txn swap(List<Posting> changes, TxnResponse read) {
         List<KeyValue> accounts =
                 read.getGetResponses().stream().map(get -> get.getKvs().get(0)).toList();
         Txn swap = kv.txn();
@@ -106,6 +106,6 @@ final class EtcdAccounts implements Counters {
     }
 
     private static <T> T answer(CompletableFuture<T> call) throws Exception {
-        return call.get(Retries.PATIENCE.toSeconds(), SECONDS);
+        return call.get(ConflictRetries.PATIENCE.toSeconds(), SECONDS);
     }
 }

@@ -3,10 +3,10 @@ package dev.tactus.compare.systems;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.util.concurrent.MoreExecutors;
-import dev.tactus.compare.work.Load;
-import dev.tactus.compare.work.Transfers;
-import dev.tactus.compare.work.Workload;
-import dev.tactus.server.cluster.FreePorts;
+import dev.tactus.compare.workload.ComparedLoad;
+import dev.tactus.compare.workload.ComparedTransfers;
+import dev.tactus.compare.workload.ComparedWorkload;
+import dev.tactus.node.config.FreePorts;
 import io.etcd.jetcd.Client;
 import io.etcd.jetcd.maintenance.StatusResponse;
 import java.io.IOException;
@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Three members of etcd, through one jetcd client that talks to the leader. */
-final class EtcdCluster implements Cluster {
+final class EtcdCluster implements RunningSystem {
     private record Member(String url, ProcessHandle process) {}
 
     private static final int MEMBERS = 3;
@@ -42,7 +42,7 @@ final class EtcdCluster implements Cluster {
         for (Map.Entry<String, String> peer : peers.entrySet()) {
             String url = "http://" + FreePorts.address();
             List<String> command = List.of(
-                    Programs.ETCD.path("etcd"),
+                    DebianPrograms.ETCD.path("etcd"),
                     "--name=" + peer.getKey(),
                     "--data-dir=" + peer.getKey(),
                     "--listen-client-urls=" + url,
@@ -59,14 +59,15 @@ final class EtcdCluster implements Cluster {
     }
 
     @Override
-    public List<String> modes(Workload workload) {
+    public List<String> modes(ComparedWorkload workload) {
         return List.of("cas", BACK_OFF);
     }
 
     @Override
-    public Load open(Workload workload, String mode) throws Exception {
-        EtcdAccounts accounts = new EtcdAccounts(client.getKVClient(), loads++ + "/", Transfers.opening(workload));
-        return new Transfers(
+    public ComparedLoad open(ComparedWorkload workload, String mode) throws Exception {
+        EtcdAccounts accounts =
+                new EtcdAccounts(client.getKVClient(), loads++ + "/", ComparedTransfers.opening(workload));
+        return new ComparedTransfers(
                 workload, accounts, mode.equals(BACK_OFF) ? accounts::transferBackingOff : accounts::transferEagerly);
     }
 

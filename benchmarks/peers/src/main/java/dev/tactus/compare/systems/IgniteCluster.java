@@ -4,12 +4,12 @@ import static org.apache.ignite.transactions.TransactionConcurrency.OPTIMISTIC;
 import static org.apache.ignite.transactions.TransactionConcurrency.PESSIMISTIC;
 import static org.apache.ignite.transactions.TransactionIsolation.SERIALIZABLE;
 
-import dev.tactus.compare.work.Change;
-import dev.tactus.compare.work.Load;
-import dev.tactus.compare.work.Transfers;
-import dev.tactus.compare.work.Workload;
-import dev.tactus.server.cluster.FreePorts;
-import dev.tactus.server.peer.Address;
+import dev.tactus.compare.workload.ComparedLoad;
+import dev.tactus.compare.workload.ComparedTransfers;
+import dev.tactus.compare.workload.ComparedWorkload;
+import dev.tactus.compare.workload.Posting;
+import dev.tactus.node.config.Address;
+import dev.tactus.node.config.FreePorts;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -35,7 +35,7 @@ import org.apache.ignite.configuration.ClientConfiguration;
 import org.apache.ignite.transactions.TransactionConcurrency;
 
 /** Three persistent Ignite servers that each hold every key, through one thin client. */
-final class IgniteCluster implements Cluster {
+final class IgniteCluster implements RunningSystem {
     private static final int NODES = 3;
     private static final int KEYS_PER_STORE = 100;
     private static final String OPTIMISTIC_MODE = "optimistic";
@@ -57,7 +57,7 @@ final class IgniteCluster implements Cluster {
             String name = "node_" + (processes.size() + 1);
             Address forClients = FreePorts.address();
             addresses.add(forClients.toString());
-            List<String> command = Jvm.command(IgniteNode.class);
+            List<String> command = JvmLauncher.command(IgniteNode.class);
             // Among the hundreds of threads of three servers, a nicer JIT would hardly ever run.
             command.removeIf(flag -> flag.startsWith("-XX:") && flag.contains("ThreadPriority"));
             command.add(name);
@@ -70,7 +70,7 @@ final class IgniteCluster implements Cluster {
         ClientConfiguration settings = new ClientConfiguration()
                 .setAddresses(addresses.toArray(String[]::new))
                 .setClusterDiscoveryEnabled(false)
-                .setRequestTimeout((int) Retries.PATIENCE.toMillis());
+                .setRequestTimeout((int) ConflictRetries.PATIENCE.toMillis());
         client = sandbox.await("a node", () -> Ignition.startClient(settings));
         // Only the nodes that are there when the cluster is activated hold data.
         sandbox.await("all nodes", this::processes);
@@ -83,16 +83,16 @@ final class IgniteCluster implements Cluster {
     }
 
     @Override
-    public List<String> modes(Workload workload) {
+    public List<String> modes(ComparedWorkload workload) {
         return List.of(OPTIMISTIC_MODE, "pessimistic");
     }
 
     @Override
-    public Load open(Workload workload, String mode) throws ExecutionException, InterruptedException {
+    public ComparedLoad open(ComparedWorkload workload, String mode) throws ExecutionException, InterruptedException {
         long first = nextKey;
         nextKey += workload.accounts();
         SortedMap<Long, Long> accounts = new TreeMap<>();
-        for (long balance : Transfers.opening(workload)) {
+        for (long balance : ComparedTransfers.opening(workload)) {
             accounts.put(first + accounts.size(), balance);
         }
         // One large transaction would be slow, whereas small ones at once share their syncs.
@@ -104,11 +104,11 @@ final class IgniteCluster implements Cluster {
             store.get();
         }
         TransactionConcurrency concurrency = mode.equals(OPTIMISTIC_MODE) ? OPTIMISTIC : PESSIMISTIC;
-        return new Transfers(
+        return new ComparedTransfers(
                 workload,
                 () -> new TreeMap<>(cache.getAll(accounts.keySet()))
                         .values().stream().mapToLong(Long::longValue).toArray(),
-                changes -> Retries.untilCommitted(() -> transfer(concurrency, first, changes)));
+                changes -> ConflictRetries.untilCommitted(() -> transfer(concurrency, first, changes)));
     }
 
     @Override
@@ -128,7 +128,7 @@ final class IgniteCluster implements Cluster {
         }
     }
 
-    private boolean transfer(TransactionConcurrency concurrency, long first, List<Change> changes) {
+    private boolean transfer(TransactionConcurrency concurrency, long first, List<Posting> changes) {
         Set<Long> keys = new TreeSet<>();
         changes.forEach(change -> keys.add(first + change.id()));
         try (ClientTransaction tx = client.transactions().txStart(concurrency, SERIALIZABLE)) {

@@ -2,9 +2,9 @@ package dev.tactus.compare.systems;
 
 import static java.nio.file.StandardOpenOption.APPEND;
 
-import dev.tactus.compare.work.Load;
-import dev.tactus.compare.work.Workload;
-import dev.tactus.server.cluster.FreePorts;
+import dev.tactus.compare.workload.ComparedLoad;
+import dev.tactus.compare.workload.ComparedWorkload;
+import dev.tactus.node.config.FreePorts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,7 +17,7 @@ import java.util.Map;
 import java.util.UUID;
 
 /** A PostgreSQL primary and two standbys. A commit waits until the primary and either standby have synced it. */
-final class PostgresCluster implements Cluster {
+final class PostgresCluster implements RunningSystem {
     private static final String USER = "postgres";
     private static final List<String> STANDBYS = List.of("standby_1", "standby_2");
     private static final String POOL = ", pool of ";
@@ -71,7 +71,7 @@ final class PostgresCluster implements Cluster {
 
         int port = serve("primary");
         url = "jdbc:postgresql://127.0.0.1:" + port + "/postgres?prepareThreshold=1&sslmode=disable&socketTimeout="
-                + Retries.PATIENCE.toSeconds();
+                + ConflictRetries.PATIENCE.toSeconds();
         admin = sandbox.await("the primary", this::connect);
         for (String standby : STANDBYS) {
             run("pg_basebackup", "-D", standby, "-h127.0.0.1", "-p" + port, "-U", USER, "-R", "-cfast", "-N");
@@ -81,7 +81,7 @@ final class PostgresCluster implements Cluster {
     }
 
     @Override
-    public List<String> modes(Workload workload) {
+    public List<String> modes(ComparedWorkload workload) {
         List<Integer> sizes = POOL_SIZES.stream()
                 .map(size -> Math.min(size, workload.clients()))
                 .distinct()
@@ -92,7 +92,7 @@ final class PostgresCluster implements Cluster {
     }
 
     @Override
-    public Load open(Workload workload, String mode) throws SQLException {
+    public ComparedLoad open(ComparedWorkload workload, String mode) throws SQLException {
         String[] formAndSize = mode.split(POOL, -1);
         int size = Integer.parseInt(formAndSize[1]);
         while (sessions.size() < size) {
@@ -129,13 +129,13 @@ final class PostgresCluster implements Cluster {
 
     private void run(String program, String... arguments) throws IOException, InterruptedException {
         List<String> command = new ArrayList<>(List.of(arguments));
-        command.add(0, Programs.POSTGRESQL.path(program));
+        command.add(0, DebianPrograms.POSTGRESQL.path(program));
         sandbox.run(program, command);
     }
 
     private int serve(String role) throws IOException {
         int port = FreePorts.address().port();
-        List<String> command = List.of(Programs.POSTGRESQL.path("postgres"), "-D", role, "-p" + port);
+        List<String> command = List.of(DebianPrograms.POSTGRESQL.path("postgres"), "-D", role, "-p" + port);
         processes.put(role, sandbox.spawn(role, command).toHandle());
         return port;
     }

@@ -1,12 +1,12 @@
 package dev.tactus.compare.systems;
 
-import dev.tactus.compare.work.Change;
-import dev.tactus.compare.work.Counters;
-import dev.tactus.compare.work.Load;
-import dev.tactus.compare.work.Order;
-import dev.tactus.compare.work.Orders;
-import dev.tactus.compare.work.Transfers;
-import dev.tactus.compare.work.Workload;
+import dev.tactus.compare.workload.ComparedLoad;
+import dev.tactus.compare.workload.ComparedTransfers;
+import dev.tactus.compare.workload.ComparedWorkload;
+import dev.tactus.compare.workload.OrderLoad;
+import dev.tactus.compare.workload.Posting;
+import dev.tactus.compare.workload.Purchase;
+import dev.tactus.compare.workload.StoredCounters;
 import java.sql.SQLException;
 import java.util.List;
 
@@ -43,7 +43,7 @@ final class PostgresLoads {
         this.schema = schema;
     }
 
-    static List<String> modes(Workload workload, boolean serializable) {
+    static List<String> modes(ComparedWorkload workload, boolean serializable) {
         return switch (workload.kind()) {
             case ADD -> List.of("one statement");
             case ORDERS -> List.of("savepoint", FUNCTION);
@@ -52,30 +52,32 @@ final class PostgresLoads {
         };
     }
 
-    Load open(Workload workload, String mode) throws SQLException {
+    ComparedLoad open(ComparedWorkload workload, String mode) throws SQLException {
         admin.execute(sql("CREATE SCHEMA @"));
-        if (workload.kind() == Workload.Kind.ORDERS) {
+        if (workload.kind() == ComparedWorkload.Kind.ORDERS) {
             String bounded = "CHECK (amount >= 0)";
-            Counters credit = table("credit", bounded, Orders.plentiful(workload));
-            Counters east = table("east", bounded, Orders.patchy(workload));
-            Counters west = table("west", bounded, Orders.plentiful(workload));
+            StoredCounters credit = table("credit", bounded, OrderLoad.plentiful(workload));
+            StoredCounters east = table("east", bounded, OrderLoad.patchy(workload));
+            StoredCounters west = table("west", bounded, OrderLoad.plentiful(workload));
             admin.execute(sql("CREATE TABLE @.orders (id bigint PRIMARY KEY, contents text NOT NULL)"));
             admin.execute(sql(PLACE));
-            return new Orders(workload, credit, east, west, new Shop(mode.equals(FUNCTION)));
+            return new OrderLoad(workload, credit, east, west, new Shop(mode.equals(FUNCTION)));
         }
-        Counters accounts = table("accounts", "", Transfers.opening(workload));
-        return new Transfers(
-                workload, accounts, workload.kind() == Workload.Kind.ADD ? adding() : reading(mode.equals(FOR_UPDATE)));
+        StoredCounters accounts = table("accounts", "", ComparedTransfers.opening(workload));
+        return new ComparedTransfers(
+                workload,
+                accounts,
+                workload.kind() == ComparedWorkload.Kind.ADD ? adding() : reading(mode.equals(FOR_UPDATE)));
     }
 
-    private Transfers.Teller reading(boolean forUpdate) {
+    private ComparedTransfers.Teller reading(boolean forUpdate) {
         String read = sql("BEGIN; SELECT amount FROM @.accounts WHERE id IN (?, ?) ORDER BY id")
                 + (forUpdate ? " FOR UPDATE" : "");
         String write =
                 sql("UPDATE @.accounts SET amount = CASE id WHEN ? THEN ? ELSE ? END WHERE id IN (?, ?); COMMIT");
         return changes -> {
-            Change a = changes.get(0);
-            Change b = changes.get(1);
+            Posting a = changes.get(0);
+            Posting b = changes.get(1);
             pool.transact(session -> {
                 long[] amounts = session.query(read, a.id(), b.id());
                 session.execute(write, a.id(), amounts[0] + a.delta(), amounts[1] + b.delta(), a.id(), b.id());
@@ -83,17 +85,17 @@ final class PostgresLoads {
         };
     }
 
-    private Transfers.Teller adding() {
+    private ComparedTransfers.Teller adding() {
         String add = sql("UPDATE @.accounts " + ADD_TO_TWO);
         return changes -> {
-            Change a = changes.get(0);
-            Change b = changes.get(1);
+            Posting a = changes.get(0);
+            Posting b = changes.get(1);
             pool.transact(session -> session.execute(add, a.id(), a.delta(), b.delta(), a.id(), b.id()));
         };
     }
 
     /** Pages are left half empty, so that an update stays in its page and leaves the index alone. */
-    private Counters table(String name, String constraint, long[] amounts) throws SQLException {
+    private StoredCounters table(String name, String constraint, long[] amounts) throws SQLException {
         String table = schema + "." + name;
         admin.execute("CREATE TABLE " + table + " (id int PRIMARY KEY, amount bigint NOT NULL " + constraint
                 + ") WITH (fillfactor = 50)");
@@ -108,7 +110,7 @@ final class PostgresLoads {
         return template.replace("@", schema);
     }
 
-    private final class Shop implements Orders.Shop {
+    private final class Shop implements OrderLoad.Shop {
         private final String call = sql("SELECT @.place(?, ?, ?, ?, ?, ?, ?, ?)");
         private final String fromEast = sql("BEGIN; INSERT INTO @.orders VALUES (?, ?);"
                 + " UPDATE @.credit SET amount = amount + ? WHERE id = ?;"
@@ -121,9 +123,9 @@ final class PostgresLoads {
         }
 
         @Override
-        public void place(Order order) throws Exception {
-            Change a = order.lines().get(0);
-            Change b = order.lines().get(1);
+        public void place(Purchase order) throws Exception {
+            Posting a = order.lines().get(0);
+            Posting b = order.lines().get(1);
             pool.transact(
                     inFunction
                             ? session -> withFunction(session, order, a, b)
@@ -135,15 +137,15 @@ final class PostgresLoads {
             return admin.query(sql("SELECT count(*) FROM @.orders"))[0];
         }
 
-        private void withFunction(PostgresSession session, Order order, Change a, Change b) throws SQLException {
-            Change charge = order.charge();
+        private void withFunction(PostgresSession session, Purchase order, Posting a, Posting b) throws SQLException {
+            Posting charge = order.charge();
             session.execute(
                     call, order.id(), order.text(), charge.id(), charge.delta(), a.id(), a.delta(), b.id(), b.delta());
         }
 
         /** A failed check skips the rest of its round trip, so the commit can travel with the first try. */
-        private void withSavepoint(PostgresSession session, Order order, Change a, Change b) throws SQLException {
-            Change charge = order.charge();
+        private void withSavepoint(PostgresSession session, Purchase order, Posting a, Posting b) throws SQLException {
+            Posting charge = order.charge();
             try {
                 session.execute(
                         fromEast,

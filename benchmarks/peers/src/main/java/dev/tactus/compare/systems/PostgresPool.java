@@ -27,7 +27,7 @@ final class PostgresPool {
 
     /** Runs a transaction until it meets no conflict. */
     void transact(Body body) throws Exception {
-        Retries.untilCommitted(() -> {
+        ConflictRetries.untilCommitted(() -> {
             turns.acquire();
             PostgresSession session = idle.pop();
             try {

@@ -6,7 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
-import dev.tactus.server.cluster.Cleanup;
+import dev.tactus.localcluster.ExitCleanup;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -35,13 +35,13 @@ final class Sandbox implements AutoCloseable {
     private final Map<String, Process> processes = new ConcurrentHashMap<>();
     private final Map<String, String> environment = new LinkedHashMap<>();
     private final List<String> launcher = new ArrayList<>();
-    private final Cleanup cleanup;
+    private final ExitCleanup cleanup;
     private boolean destroyed;
 
     private Sandbox(String stopSignal) throws IOException {
         this.stopSignal = stopSignal;
         launcher.addAll(List.of("setpriv", "--pdeathsig=" + stopSignal));
-        cleanup = new Cleanup("sandbox-cleaner", this::destroy);
+        cleanup = new ExitCleanup("sandbox-cleaner", this::destroy);
     }
 
     /**

@@ -8,15 +8,15 @@ import dev.tactus.Scan;
 import dev.tactus.Space;
 import dev.tactus.Tactus;
 import dev.tactus.Transaction;
-import dev.tactus.compare.work.Change;
-import dev.tactus.compare.work.Counters;
-import dev.tactus.compare.work.Load;
-import dev.tactus.compare.work.Order;
-import dev.tactus.compare.work.Orders;
-import dev.tactus.compare.work.Transfers;
-import dev.tactus.compare.work.Workload;
-import dev.tactus.server.cluster.LocalCluster;
-import dev.tactus.server.cluster.LocalNode;
+import dev.tactus.compare.workload.ComparedLoad;
+import dev.tactus.compare.workload.ComparedTransfers;
+import dev.tactus.compare.workload.ComparedWorkload;
+import dev.tactus.compare.workload.OrderLoad;
+import dev.tactus.compare.workload.Posting;
+import dev.tactus.compare.workload.Purchase;
+import dev.tactus.compare.workload.StoredCounters;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.localcluster.LocalNode;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
 import java.io.IOException;
@@ -31,10 +31,10 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
 
 /** Three nodes of Tactus, through one SDK client. A mode is an algorithm, and has a space of that name. */
-final class TactusCluster implements Cluster {
+final class TactusCluster implements RunningSystem {
     private static final String OPTIMISTIC = "optimistic";
     private static final String LOCKING = "locking";
-    private static final Options PATIENT = Options.within(Retries.PATIENCE);
+    private static final Options PATIENT = Options.within(ConflictRetries.PATIENCE);
     private static final int KEYS_PER_TRANSACTION = 2_000;
 
     private final LocalCluster nodes;
@@ -42,38 +42,39 @@ final class TactusCluster implements Cluster {
     private final Map<String, Space> spaces = new HashMap<>();
 
     TactusCluster() throws IOException {
-        nodes = Jvm.startTactus();
+        nodes = JvmLauncher.startTactus();
         tactus = Tactus.connect(nodes.addresses().split(",", -1));
     }
 
     @Override
-    public List<String> modes(Workload workload) {
+    public List<String> modes(ComparedWorkload workload) {
         return workload.scales() ? List.of(OPTIMISTIC) : List.of(OPTIMISTIC, LOCKING);
     }
 
     @Override
-    public Load open(Workload workload, String mode) {
+    public ComparedLoad open(ComparedWorkload workload, String mode) {
         Space space = spaces.computeIfAbsent(mode, this::createSpace);
         String prefix = workload.name() + "/";
-        if (workload.kind() == Workload.Kind.ORDERS) {
-            Keys credit = Keys.store(space, prefix + "credit/", Orders.plentiful(workload));
-            Keys east = Keys.store(space, prefix + "east/", Orders.patchy(workload));
-            Keys west = Keys.store(space, prefix + "west/", Orders.plentiful(workload));
-            return new Orders(workload, credit, east, west, new Shop(space, prefix + "order/", credit, east, west));
+        if (workload.kind() == ComparedWorkload.Kind.ORDERS) {
+            Keys credit = Keys.store(space, prefix + "credit/", OrderLoad.plentiful(workload));
+            Keys east = Keys.store(space, prefix + "east/", OrderLoad.patchy(workload));
+            Keys west = Keys.store(space, prefix + "west/", OrderLoad.plentiful(workload));
+            return new OrderLoad(workload, credit, east, west, new Shop(space, prefix + "order/", credit, east, west));
         }
-        Keys accounts = Keys.store(space, prefix, Transfers.opening(workload));
-        BiConsumer<Transaction, List<Change>> transfer;
-        if (workload.kind() == Workload.Kind.ADD) {
+        Keys accounts = Keys.store(space, prefix, ComparedTransfers.opening(workload));
+        BiConsumer<Transaction, List<Posting>> transfer;
+        if (workload.kind() == ComparedWorkload.Kind.ADD) {
             transfer = accounts::add;
         } else {
             transfer = mode.equals(LOCKING) ? accounts::lockAndWrite : accounts::readAndWrite;
         }
-        return new Transfers(workload, accounts, changes -> space.update(PATIENT, tx -> transfer.accept(tx, changes)));
+        return new ComparedTransfers(
+                workload, accounts, changes -> space.update(PATIENT, tx -> transfer.accept(tx, changes)));
     }
 
     @Override
     public Map<String, ProcessHandle> processes() {
-        nodes.requireNoDeaths();
+        nodes.requireNoCrashes();
         LocalNode leader = nodes.leader();
         Map<String, ProcessHandle> roles = new LinkedHashMap<>();
         roles.put("leader", leader.process().orElseThrow().toHandle());
@@ -100,7 +101,7 @@ final class TactusCluster implements Cluster {
                 .build());
     }
 
-    private record Keys(Space space, String prefix, int count) implements Counters {
+    private record Keys(Space space, String prefix, int count) implements StoredCounters {
         static Keys store(Space space, String prefix, long[] values) {
             Keys keys = new Keys(space, prefix, values.length);
             for (int next = 0; next < values.length; next += KEYS_PER_TRANSACTION) {
@@ -126,28 +127,28 @@ final class TactusCluster implements Cluster {
             });
         }
 
-        void readAndWrite(Transaction tx, List<Change> changes) {
+        void readAndWrite(Transaction tx, List<Posting> changes) {
             List<Key<Long>> keys = keys(changes);
             write(tx, keys, tx.getAll(keys), changes);
         }
 
-        void lockAndWrite(Transaction tx, List<Change> changes) {
+        void lockAndWrite(Transaction tx, List<Posting> changes) {
             List<Key<Long>> keys = keys(changes);
             write(tx, keys, tx.getAllForUpdate(keys), changes);
         }
 
-        void add(Transaction tx, List<Change> changes) {
+        void add(Transaction tx, List<Posting> changes) {
             changes.forEach(change -> tx.add(key(change), change.delta()));
         }
 
         /** Returns this, since an alternative needs a result. */
-        Keys take(Transaction tx, List<Change> changes) {
+        Keys take(Transaction tx, List<Posting> changes) {
             changes.forEach(change -> tx.add(key(change), change.delta(), atLeast(0)));
             return this;
         }
 
         private static void write(
-                Transaction tx, List<Key<Long>> keys, List<Optional<Long>> values, List<Change> changes) {
+                Transaction tx, List<Key<Long>> keys, List<Optional<Long>> values, List<Posting> changes) {
             for (int index = 0; index < keys.size(); index++) {
                 tx.put(
                         keys.get(index),
@@ -155,20 +156,20 @@ final class TactusCluster implements Cluster {
             }
         }
 
-        private List<Key<Long>> keys(List<Change> changes) {
+        private List<Key<Long>> keys(List<Posting> changes) {
             List<Key<Long>> keys = new ArrayList<>(changes.size());
             changes.forEach(change -> keys.add(key(change)));
             return keys;
         }
 
-        private Key<Long> key(Change change) {
+        private Key<Long> key(Posting change) {
             return Key.number(prefix + change.id());
         }
     }
 
-    private record Shop(Space space, String prefix, Keys credit, Keys east, Keys west) implements Orders.Shop {
+    private record Shop(Space space, String prefix, Keys credit, Keys east, Keys west) implements OrderLoad.Shop {
         @Override
-        public void place(Order order) {
+        public void place(Purchase order) {
             space.update(PATIENT, tx -> {
                 tx.put(prefix + order.id(), order.text());
                 credit.take(tx, List.of(order.charge()));

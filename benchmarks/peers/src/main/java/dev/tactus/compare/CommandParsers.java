@@ -1,0 +1,58 @@
+package dev.tactus.compare;
+
+import dev.tactus.cli.command.Quantities;
+import dev.tactus.compare.systems.ComparedSystem;
+import dev.tactus.node.config.Address;
+import java.time.Duration;
+import java.util.function.Function;
+import picocli.CommandLine;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
+
+/** Parses this module's commands. They exit with 0 on success, 1 on failure and 2 on a mistake in their arguments. */
+public final class CommandParsers {
+    private CommandParsers() {}
+
+    public static CommandLine parser(Object command) {
+        return new CommandLine(command)
+                .registerConverter(Duration.class, plainly(Quantities::duration))
+                .registerConverter(Address.class, plainly(Address::parse))
+                .registerConverter(ComparedSystem.class, plainly(ComparedSystem::named))
+                .setUsageHelpWidth(100)
+                .setParameterExceptionHandler(
+                        (mistake, arguments) -> complain(mistake.getCommandLine(), mistake, ExitCode.USAGE))
+                .setExecutionExceptionHandler(
+                        (failure, parser, parsed) -> complain(parser, failure, ExitCode.SOFTWARE));
+    }
+
+    /** Ctrl-C stops the servers too. What fails then is no news, and nothing more must be started. */
+    static void pauseIfExiting() {
+        try {
+            Runtime.getRuntime().removeShutdownHook(new Thread(() -> {}));
+        } catch (IllegalStateException exiting) {
+            // While the hooks run, this blocks until the JVM halts.
+            System.exit(ExitCode.SOFTWARE);
+        }
+    }
+
+    static String describe(Exception failure) {
+        return failure.getMessage() == null ? failure.toString() : failure.getMessage();
+    }
+
+    private static int complain(CommandLine parser, Exception failure, int exitCode) {
+        pauseIfExiting();
+        parser.getErr().println(parser.getCommandName() + ": " + describe(failure));
+        return exitCode;
+    }
+
+    private static <T> ITypeConverter<T> plainly(Function<String, T> parse) {
+        return text -> {
+            try {
+                return parse.apply(text);
+            } catch (IllegalArgumentException mistake) {
+                throw new TypeConversionException(describe(mistake));
+            }
+        };
+    }
+}

@@ -1,5 +1,0 @@
-/** The transactions that every system is given, and the checks of what they leave. */
-@NullMarked
-package dev.tactus.compare.work;
-
-import org.jspecify.annotations.NullMarked;

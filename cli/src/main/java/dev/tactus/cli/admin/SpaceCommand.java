@@ -1,0 +1,197 @@
+package dev.tactus.cli.admin;
+
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.joining;
+
+import dev.tactus.cli.client.ClientCommand;
+import dev.tactus.cli.client.ClusterConnection;
+import dev.tactus.cli.command.AlgorithmNames;
+import dev.tactus.cli.command.Terminal;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
+import dev.tactus.v1.AdminServiceGrpc;
+import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.GetStatusResponse;
+import dev.tactus.v1.SegmentStatus;
+import dev.tactus.v1.Space;
+import dev.tactus.v1.Timing;
+import dev.tactus.v1.UpdateSpaceRequest;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "space",
+        description = "Create, change and list spaces.",
+        subcommands = {SpaceCommand.CreateSpace.class, SpaceCommand.UpdateSpace.class, SpaceCommand.ListSpaces.class})
+public final class SpaceCommand {
+    static List<List<String>> table(GetStatusResponse status) {
+        Map<String, List<SegmentStatus>> segments =
+                status.getSegmentsList().stream().collect(groupingBy(SegmentStatus::getSpace));
+        List<List<String>> rows = new ArrayList<>();
+        rows.add(List.of("SPACE", "ALGORITHM", "SEGMENTS", "REPLICAS", "RETENTION", "STATE", "TIMING", "READS"));
+        for (Space space : status.getSpacesList()) {
+            rows.add(List.of(
+                    space.getName(),
+                    AlgorithmNames.name(space.getAlgorithm()),
+                    Integer.toString(space.getSegments()),
+                    Integer.toString(space.getReplicas()),
+                    RetentionFlags.describe(space.getRetention()),
+                    state(segments.getOrDefault(space.getName(), List.of())),
+                    space.getTiming() == Timing.TIMING_HARD ? "hard" : "soft",
+                    space.getReadsCount() == 0 ? "-" : String.join(",", space.getReadsList())));
+        }
+        return rows;
+    }
+
+    private static String state(List<SegmentStatus> segments) {
+        long unowned = segments.stream()
+                .filter(segment -> segment.getOwner().isEmpty())
+                .count();
+        long degraded = segments.stream()
+                .filter(segment -> segment.getReadyReplicasCount() < segment.getReplicasCount())
+                .count();
+        if (unowned > 0) {
+            return "no owner for " + unowned + " of " + segments.size() + " segments";
+        }
+        return degraded > 0
+                ? "a replica is not ready in " + degraded + " of " + segments.size() + " segments"
+                : "ready";
+    }
+
+    @Command(name = "create", description = "Create a space.")
+    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+    static final class CreateSpace extends ClientCommand {
+        @Parameters(paramLabel = "NAME", description = "Up to 64 ASCII letters, digits, '.', '_' and '-'.")
+        String name;
+
+        @Option(
+                names = "--algorithm",
+                paramLabel = "NAME",
+                description = "How conflicts are settled: " + AlgorithmNames.NAMES + ". Default: optimistic.")
+        @Nullable
+        String algorithm;
+
+        @Option(names = "--segments", paramLabel = "N", description = "Hash partitions, at most 256. Default: 8.")
+        @Nullable
+        Integer segments;
+
+        @Option(
+                names = "--replicas",
+                paramLabel = "N",
+                description = "Copies of each segment. Default: 3, as far as there are participants.")
+        @Nullable
+        Integer replicas;
+
+        @Mixin
+        RetentionFlags retention = new RetentionFlags();
+
+        @Option(
+                names = "--timing",
+                paramLabel = "CLASS",
+                description = "soft, or hard for a space that only tasks write. Default: soft.")
+        String timing = "soft";
+
+        @Option(
+                names = "--reads",
+                split = ",",
+                paramLabel = "SPACE",
+                description = "Spaces that it may read: of the other timing class, or above it in a hierarchy.")
+        List<String> reads = new ArrayList<>();
+
+        @Option(
+                names = "--commit-allowance",
+                paramLabel = "DURATION",
+                description = "For a hard space: the time that admission sets aside for each commit. Default: 10ms.")
+        @Nullable
+        Duration commitAllowance;
+
+        @Override
+        protected void run(ClusterConnection cluster, Terminal terminal) {
+            boolean hard = timing.equalsIgnoreCase("hard");
+            require(
+                    hard || timing.equalsIgnoreCase("soft"),
+                    "--timing takes soft or hard, not " + Failures.quote(timing));
+            CreateSpaceRequest.Builder request = CreateSpaceRequest.newBuilder()
+                    .setName(name)
+                    .setTiming(hard ? Timing.TIMING_HARD : Timing.TIMING_SOFT)
+                    .addAllReads(reads)
+                    .setSegments(count("--segments", segments))
+                    .setRetention(retention.toProto(this))
+                    .setReplicas(count("--replicas", replicas));
+            String chosen = algorithm;
+            if (chosen != null) {
+                request.setAlgorithm(checked(() -> AlgorithmNames.parse(chosen)));
+            }
+            if (commitAllowance != null) {
+                request.setCommitAllowance(Times.duration(commitAllowance));
+            }
+            Space space = cluster.call(AdminServiceGrpc.getCreateSpaceMethod(), request.build())
+                    .getSpace();
+            terminal.line(json ? Terminal.json(space) : "Created space " + space.getName());
+        }
+
+        /** On the wire zero means the default, which is not what someone who types 0 asks for. */
+        private int count(String flag, @Nullable Integer given) {
+            require(given == null || given > 0, flag + " must be at least 1");
+            return given == null ? 0 : given;
+        }
+    }
+
+    @Command(name = "update", description = "Change what a space reads, or its retention.")
+    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+    static final class UpdateSpace extends ClientCommand {
+        @Parameters(paramLabel = "NAME", description = "The space.")
+        String name;
+
+        @Option(
+                names = "--reads",
+                split = ",",
+                paramLabel = "SPACE",
+                description = "The spaces that it may read, in place of the present ones.")
+        List<String> reads = new ArrayList<>();
+
+        @Option(names = "--clear-reads", fallbackValue = "true", description = "Read no other space.")
+        boolean clearReads;
+
+        @Mixin
+        RetentionFlags retention = new RetentionFlags();
+
+        @Override
+        protected void run(ClusterConnection cluster, Terminal terminal) {
+            require(
+                    !reads.isEmpty() || clearReads || retention.given(),
+                    "give --reads, --clear-reads, --retention or --retain-versions");
+            require(reads.isEmpty() || !clearReads, "give --reads or --clear-reads, but not both");
+            UpdateSpaceRequest.Builder request = UpdateSpaceRequest.newBuilder()
+                    .setName(name)
+                    .addAllReads(reads)
+                    .setClearReads(clearReads)
+                    .setRetention(retention.toProto(this));
+            Space space = cluster.call(AdminServiceGrpc.getUpdateSpaceMethod(), request.build())
+                    .getSpace();
+            terminal.line(json ? Terminal.json(space) : "Updated space " + space.getName());
+        }
+    }
+
+    @Command(name = "list", description = "List the spaces.")
+    static final class ListSpaces extends ClientCommand {
+        @Override
+        protected void run(ClusterConnection cluster, Terminal terminal) {
+            GetStatusResponse status = StatusCommand.fetch(cluster);
+            if (json) {
+                terminal.line(status.getSpacesList().stream()
+                        .map(Terminal::json)
+                        .collect(joining(",", "{\"spaces\":[", "]}")));
+            } else {
+                terminal.table(table(status));
+            }
+        }
+    }
+}

@@ -1,0 +1,60 @@
+package dev.tactus.cli.admin;
+
+import com.google.protobuf.ListValue;
+import com.google.protobuf.Struct;
+import com.google.protobuf.util.Values;
+import dev.tactus.cli.client.ClientCommand;
+import dev.tactus.cli.client.ClusterConnection;
+import dev.tactus.cli.command.CommandFailure;
+import dev.tactus.cli.command.Terminal;
+import dev.tactus.node.verify.ReplicaVerification;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "verify",
+        description = {
+            "Compare the replicas of every segment, while the cluster runs.",
+            "It fails if any differ, or if one cannot be compared. --timeout bounds the wait for each page and for"
+                    + " each node, and not the whole command."
+        })
+public final class VerifyCommand extends ClientCommand {
+    // It is not named --space, since TACTUS_SPACE would then narrow the check without a word.
+    @Option(names = "--only-space", paramLabel = "NAME", description = "Compare this space alone. Default: all.")
+    String space = "";
+
+    @Override
+    protected void run(ClusterConnection cluster, Terminal terminal) {
+        ReplicaVerification result = ReplicaVerification.run(cluster::call, space, timeout);
+        if (json) {
+            terminal.line(Terminal.json(Struct.newBuilder()
+                    .putFields("passed", Values.of(result.passed()))
+                    .putFields("segments", Values.of(result.segments()))
+                    .putFields("keys", Values.of((double) result.keys()))
+                    .putFields("differences", Values.of(list(result.differences())))
+                    .putFields("uncompared", Values.of(list(result.uncompared())))
+                    .putFields("notes", Values.of(list(result.notes())))
+                    .build()));
+        } else {
+            result.problems().forEach(terminal::line);
+            result.notes().forEach(terminal::line);
+            if (result.passed()) {
+                terminal.line("The replicas agree: " + result.segments() + " segments, " + result.keys() + " keys");
+            }
+        }
+        if (!result.differences().isEmpty()) {
+            throw new CommandFailure("the replicas of " + result.differences().size() + " of " + result.segments()
+                    + " segments differ; see docs/replicas.md");
+        }
+        if (!result.passed()) {
+            throw new CommandFailure("no difference was found, but some replicas could not be compared");
+        }
+    }
+
+    private static ListValue list(List<String> lines) {
+        return ListValue.newBuilder()
+                .addAllValues(lines.stream().map(Values::of).toList())
+                .build();
+    }
+}

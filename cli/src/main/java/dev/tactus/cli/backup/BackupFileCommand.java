@@ -1,0 +1,51 @@
+package dev.tactus.cli.backup;
+
+import dev.tactus.cli.client.ClientCommand;
+import dev.tactus.cli.client.ClusterCaller;
+import dev.tactus.cli.client.ClusterConnection;
+import dev.tactus.cli.command.CommandFailure;
+import dev.tactus.cli.command.ErrorReporter;
+import dev.tactus.cli.command.Terminal;
+import dev.tactus.internal.v1.BackupTotals;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import picocli.CommandLine.Parameters;
+
+/** A command that moves a backup between a file and a cluster. Its timeout is for each call. */
+@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+abstract class BackupFileCommand extends ClientCommand {
+    @Parameters(paramLabel = "FILE", description = "The backup.")
+    Path file;
+
+    /** Returns what the backup holds. */
+    abstract BackupTotals transfer(ClusterCaller cluster, ProgressReporter progress) throws IOException;
+
+    /** What it did, as in "Restored". */
+    abstract String verb();
+
+    @Override
+    protected final void run(ClusterConnection cluster, Terminal terminal) {
+        try {
+            BackupTotals totals =
+                    transfer(cluster::call, new ProgressReporter(terminal::progress, Duration.ofSeconds(1)));
+            terminal.line(
+                    json
+                            ? Terminal.json(totals)
+                            : verb() + " " + file + ": "
+                                    + String.join(
+                                            ", ",
+                                            count(totals.getSpaces(), "space"),
+                                            count(totals.getTasks(), "task"),
+                                            count(totals.getKeys(), "key"),
+                                            count(totals.getItems(), "queue item"))
+                                    + ".");
+        } catch (IOException failure) {
+            throw new CommandFailure(ErrorReporter.describe(failure));
+        }
+    }
+
+    private static String count(long number, String noun) {
+        return number + " " + noun + (number == 1 ? "" : "s");
+    }
+}

@@ -1,0 +1,58 @@
+package dev.tactus.cli.bench;
+
+import dev.tactus.Tactus;
+import dev.tactus.cli.admin.StatusCommand;
+import dev.tactus.cli.client.ClusterConnection;
+import dev.tactus.cli.client.CredentialFlags;
+import dev.tactus.cli.command.Terminal;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.node.config.Address;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The cluster that a benchmark loads: a running one, or three nodes that it starts. */
+final class BenchCluster {
+    interface ClusterTask {
+        void of(Supplier<Tactus> clients) throws IOException, InterruptedException;
+    }
+
+    @Option(
+            names = "--address",
+            split = ",",
+            paramLabel = "HOST:PORT",
+            description = "Nodes of a running cluster. Default: start three, with 512 MB heaps.")
+    @Nullable
+    List<Address> addresses;
+
+    @Mixin
+    CredentialFlags credentials = new CredentialFlags();
+
+    protected void run(Terminal terminal, ClusterTask task) throws IOException, InterruptedException {
+        if (addresses == null) {
+            terminal.err().println("Starting three nodes.");
+            try (LocalCluster cluster = tuned().start()) {
+                task.of(() -> Tactus.connect(cluster.addresses().split(",", -1)));
+                cluster.requireNoCrashes();
+            }
+        } else {
+            try (ClusterConnection cluster = new ClusterConnection(addresses, credentials, Duration.ofSeconds(10))) {
+                StatusCommand.fetch(cluster);
+                task.of(cluster::client);
+            }
+        }
+    }
+
+    /** The launcher tunes this JVM as it does a node's. */
+    static LocalCluster.Builder tuned() {
+        return LocalCluster.builder()
+                .jvmFlags(ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
+                        .filter(flag -> flag.startsWith("-XX:"))
+                        .toArray(String[]::new));
+    }
+}

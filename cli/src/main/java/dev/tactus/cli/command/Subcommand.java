@@ -1,0 +1,45 @@
+package dev.tactus.cli.command;
+
+import dev.tactus.cli.Main;
+import java.util.concurrent.Callable;
+import java.util.function.Supplier;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** A command that does something, as opposed to one that only groups others. */
+@SuppressWarnings("NullAway.Init")
+public // Picocli sets the fields.
+abstract class Subcommand implements Callable<Integer> {
+    @Spec
+    public CommandSpec spec;
+
+    /** Throws {@link CommandFailure} or IOException to fail with one line. */
+    protected abstract void run(Terminal terminal) throws Exception;
+
+    @Override
+    public final Integer call() throws Exception {
+        Terminal terminal = ((Main) spec.root().userObject()).terminal;
+        run(terminal);
+        if (terminal.out().checkError()) {
+            throw new CommandFailure("cannot write to standard output");
+        }
+        return 0;
+    }
+
+    /** Reports a mistake in the arguments unless the condition holds. */
+    public final void require(boolean condition, String mistake) {
+        if (!condition) {
+            throw new ParameterException(spec.commandLine(), mistake);
+        }
+    }
+
+    /** Builds something from the arguments, reporting an IllegalArgumentException as a mistake in them. */
+    public final <T> T checked(Supplier<T> builder) {
+        try {
+            return builder.get();
+        } catch (IllegalArgumentException mistake) {
+            throw new ParameterException(spec.commandLine(), mistake.getMessage());
+        }
+    }
+}

@@ -1,0 +1,71 @@
+package dev.tactus.cli.keys;
+
+import com.google.protobuf.util.Timestamps;
+import dev.tactus.cli.client.ClusterConnection;
+import dev.tactus.cli.command.Terminal;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Times;
+import dev.tactus.v1.History;
+import dev.tactus.v1.HistoryResult;
+import dev.tactus.v1.KeyVersion;
+import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.Step;
+import dev.tactus.v1.TransactionServiceGrpc;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "history", description = "List the retained versions of a key, the newest first.")
+@SuppressWarnings("NullAway.Init")
+public // Picocli sets the fields.
+final class HistoryCommand extends KeyCommand {
+    @Parameters(paramLabel = "KEY", description = "The key.")
+    String key;
+
+    @Option(names = "--limit", paramLabel = "N", description = "The most versions to list, up to 1000. Default: 100.")
+    int limit = Limits.DEFAULT_HISTORY_VERSIONS;
+
+    @Option(names = "--before", paramLabel = "TIME", description = "List only versions older than this.")
+    @Nullable
+    Instant before;
+
+    @Mixin
+    SnapshotFlags snapshot = new SnapshotFlags();
+
+    @Override
+    protected void run(ClusterConnection cluster, Terminal terminal) {
+        require(limit > 0 && limit <= Limits.HISTORY_VERSIONS, "--limit must be from 1 to " + Limits.HISTORY_VERSIONS);
+        History.Builder step = History.newBuilder().setKey(key).setLimit(limit);
+        if (before != null) {
+            step.setBefore(Times.timestamp(before));
+        }
+        RunRequest request = begin().setReadOnly(snapshot.mode(this).orElse(SnapshotFlags.within(Duration.ZERO)))
+                .addSteps(Step.newBuilder().setHistory(step))
+                .build();
+        HistoryResult result = cluster.call(TransactionServiceGrpc.getRunMethod(), request)
+                .getResults(0)
+                .getHistory();
+        if (json) {
+            terminal.line(Terminal.json(result));
+            return;
+        }
+        List<List<String>> rows = new ArrayList<>();
+        rows.add(List.of("TIME", "TYPE", "VALUE"));
+        for (KeyVersion version : result.getVersionsList()) {
+            rows.add(ValueFormat.row(version.getValue(), Timestamps.toString(version.getTime())));
+        }
+        terminal.table(rows);
+        if (result.hasResumeBefore()) {
+            terminal.warn(
+                    "there may be more versions; go on with --before " + Timestamps.toString(result.getResumeBefore()));
+        } else if (result.getTruncated()) {
+            terminal.warn("any older versions are no longer retained");
+        }
+    }
+}

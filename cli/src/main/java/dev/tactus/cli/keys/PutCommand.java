@@ -1,0 +1,38 @@
+package dev.tactus.cli.keys;
+
+import com.google.protobuf.util.Timestamps;
+import dev.tactus.cli.client.ClusterConnection;
+import dev.tactus.cli.command.Terminal;
+import dev.tactus.v1.Put;
+import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.RunResponse;
+import dev.tactus.v1.Step;
+import dev.tactus.v1.TransactionServiceGrpc;
+import java.util.UUID;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "put", description = "Set a key.")
+@SuppressWarnings("NullAway.Init")
+public // Picocli sets the fields.
+final class PutCommand extends KeyCommand {
+    @Parameters(index = "0", paramLabel = "KEY", description = "The key to set.")
+    String key;
+
+    @Parameters(index = "1", paramLabel = "VALUE", description = "Its value. Put -- first if it starts with a dash.")
+    String value;
+
+    @Option(names = "--type", paramLabel = "TYPE", description = "text, number, or data in base64. Default: text.")
+    ValueFormat.ValueType type = ValueFormat.ValueType.TEXT;
+
+    @Override
+    protected void run(ClusterConnection cluster, Terminal terminal) {
+        RunRequest request = begin().setRequestId(UUID.randomUUID().toString())
+                .addSteps(Step.newBuilder()
+                        .setPut(Put.newBuilder().setKey(key).setValue(checked(() -> ValueFormat.parse(type, value)))))
+                .build();
+        RunResponse response = cluster.call(TransactionServiceGrpc.getRunMethod(), request);
+        terminal.line(json ? Terminal.json(response) : "Committed at " + Timestamps.toString(response.getCommitTime()));
+    }
+}

@@ -1,0 +1,108 @@
+package dev.tactus.cli.tool;
+
+import dev.tactus.Tactus;
+import dev.tactus.cli.command.CommandFailure;
+import dev.tactus.cli.command.Subcommand;
+import dev.tactus.cli.command.Terminal;
+import dev.tactus.examples.control.ControlDemo;
+import dev.tactus.examples.orders.OrderDemo;
+import dev.tactus.examples.retail.RetailDemo;
+import dev.tactus.examples.trip.TripDemo;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.localcluster.LocalNode;
+import java.io.IOException;
+import java.util.List;
+import picocli.CommandLine.Command;
+
+@Command(
+        name = "demo",
+        description = "Start three nodes, place orders, kill the leader midway, and verify.",
+        subcommands = {DemoCommand.TripCommand.class, DemoCommand.ControlCommand.class, DemoCommand.RetailCommand.class
+        })
+public final class DemoCommand extends Subcommand {
+    @Override
+    protected void run(Terminal terminal) throws IOException {
+        terminal.line("Starting three nodes.");
+        // The run is too short for the optimizing compiler to earn back its time.
+        try (LocalCluster cluster = LocalCluster.builder()
+                        .jvmFlags("-XX:TieredStopAtLevel=1")
+                        .start();
+                Tactus tactus = Tactus.connect(cluster.addresses())) {
+            terminal.line(cluster.leader().id() + " leads the cluster at " + cluster.addresses() + ".");
+            if (!OrderDemo.run(tactus, terminal.out(), () -> killLeader(cluster, terminal))) {
+                throw new CommandFailure("what is stored does not match the orders that were acknowledged");
+            }
+            cluster.requireNoCrashes();
+        }
+        terminal.line("Stopped the nodes and deleted their data.");
+    }
+
+    private static LocalCluster loneNode() throws IOException {
+        return LocalCluster.builder()
+                .coordinators(1)
+                .jvmFlags("-XX:TieredStopAtLevel=1")
+                .start();
+    }
+
+    private static void killLeader(LocalCluster cluster, Terminal terminal) {
+        LocalNode leader = cluster.leader();
+        long start = System.nanoTime();
+        leader.kill();
+        terminal.line("Killed the leader, " + leader.id() + ", with kill -9 while orders were in flight.");
+        LocalNode heir = cluster.leader();
+        terminal.line("%s leads, %.1f s later.".formatted(heir.id(), (System.nanoTime() - start) / 1e9));
+    }
+
+    @Command(
+            name = "control",
+            description = "Run sensors and a control loop as hard tasks beside soft analytics, and verify.")
+    static final class ControlCommand extends Subcommand {
+        @Override
+        protected void run(Terminal terminal) throws IOException {
+            terminal.line("Starting a node.");
+            try (LocalCluster cluster = loneNode();
+                    Tactus tactus = Tactus.connect(cluster.addresses())) {
+                if (!ControlDemo.run(tactus, terminal.out())) {
+                    throw new CommandFailure("the plant or its analytics did not do as they should");
+                }
+                cluster.requireNoCrashes();
+            }
+            terminal.line("Stopped the node, and deleted its data.");
+        }
+    }
+
+    @Command(name = "retail", description = "Run sales, inventory and reordering as a hierarchy of spaces, and verify.")
+    static final class RetailCommand extends Subcommand {
+        @Override
+        protected void run(Terminal terminal) throws IOException {
+            terminal.line("Starting a node.");
+            try (LocalCluster cluster = loneNode();
+                    Tactus tactus = Tactus.connect(cluster.addresses())) {
+                List<String> faults = RetailDemo.run(tactus, terminal.out());
+                if (!faults.isEmpty()) {
+                    throw new CommandFailure("the books are wrong: " + String.join("; ", faults));
+                }
+                cluster.requireNoCrashes();
+            }
+            terminal.line("Stopped the node, and deleted its data.");
+        }
+    }
+
+    @Command(
+            name = "trip",
+            description =
+                    "Book a trip across services in separate processes, replace a hotel that times out, and verify.")
+    static final class TripCommand extends Subcommand {
+        @Override
+        protected void run(Terminal terminal) throws IOException {
+            terminal.line("Starting a node.");
+            try (LocalCluster cluster = loneNode()) {
+                if (!TripDemo.run(cluster.addresses(), terminal.out())) {
+                    throw new CommandFailure("what is stored does not match the trip that was booked");
+                }
+                cluster.requireNoCrashes();
+            }
+            terminal.line("Stopped the services and the node, and deleted its data.");
+        }
+    }
+}

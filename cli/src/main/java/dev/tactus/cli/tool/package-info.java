@@ -1,0 +1,5 @@
+/** TODO: say what belongs here. */
+@NullMarked
+package dev.tactus.cli.tool;
+
+import org.jspecify.annotations.NullMarked;

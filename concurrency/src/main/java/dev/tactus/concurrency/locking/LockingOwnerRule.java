@@ -1,0 +1,75 @@
+package dev.tactus.concurrency.locking;
+
+import dev.tactus.concurrency.lock.LockRequest;
+import dev.tactus.concurrency.lock.LockRequest.Mode;
+import dev.tactus.concurrency.owner.LockManager;
+import dev.tactus.concurrency.owner.OwnerCall;
+import dev.tactus.concurrency.owner.OwnerRule;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.EscrowTally;
+import dev.tactus.internal.keyspace.KeyRange;
+import dev.tactus.internal.v1.Keys;
+import dev.tactus.internal.v1.ReadSpan;
+import java.util.function.ObjLongConsumer;
+
+/**
+ * Two-phase locking (real-time paper, 8.3; Beeri and others, 9.1), for roots. A root holds the locks of
+ * all its descendants, and its point is its stamp.
+ *
+ * <p>Each request takes a claim of its own, and a child that aborts gives up just its own claims. The
+ * paper's Figure 14 keeps one list of holders per key and replaces it on a write, which would lose an
+ * ancestor's lock along with its child's.
+ */
+public final class LockingOwnerRule implements OwnerRule {
+    private final LockManager locks;
+
+    public LockingOwnerRule(LockManager locks) {
+        this.locks = locks;
+    }
+
+    @Override
+    public void read(OwnerCall call, ByteKey key, boolean forUpdate) {
+        LockRequest lock = new LockRequest(call.seniority()).key(key, forUpdate ? Mode.EXCLUSIVE : Mode.SHARED);
+        call.onDowngrade(() -> locks.table().downgrade(lock));
+        locks.acquire(call, lock, () -> locks.data().read(call, key));
+    }
+
+    @Override
+    public void scan(OwnerCall call, ReadSpan scan) {
+        LockRequest lock = new LockRequest(call.seniority()).range(KeyRange.of(scan.getSpan()));
+        locks.acquire(call, lock, () -> locks.data().scan(call, scan));
+    }
+
+    @Override
+    public void take(OwnerCall call, Keys keys) {
+        locks.take(call, keys);
+    }
+
+    @Override
+    public void escrow(OwnerCall call, ByteKey key, EscrowTally tally) {
+        LockRequest lock = new LockRequest(call.seniority()).key(key, Mode.ADD);
+        locks.acquire(
+                call,
+                lock,
+                () -> locks.escrow(call, key, tally, granted -> {
+                    call.grant(granted);
+                    if (!granted) {
+                        locks.table().release(lock);
+                    }
+                }));
+    }
+
+    @Override
+    public void pick(OwnerCall call, ByteKey queue, ByteKey after) {
+        locks.pick(
+                call,
+                queue,
+                after,
+                (item, lock) -> call.onDowngrade(() -> locks.table().downgrade(lock)));
+    }
+
+    @Override
+    public void countHeld(ObjLongConsumer<String> held) {
+        locks.countHeld(held);
+    }
+}

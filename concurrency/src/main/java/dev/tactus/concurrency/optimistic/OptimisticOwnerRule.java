@@ -1,0 +1,45 @@
+package dev.tactus.concurrency.optimistic;
+
+import dev.tactus.concurrency.owner.LockManager;
+import dev.tactus.concurrency.owner.OwnerCall;
+import dev.tactus.concurrency.owner.OwnerRule;
+import dev.tactus.concurrency.owner.ReadTimestampCache;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.v1.Keys;
+import dev.tactus.internal.v1.Validate;
+import java.util.function.ObjLongConsumer;
+
+/**
+ * Optimistic concurrency control with backward validation (OCC-BV; real-time paper, 8.5).
+ *
+ * <p>Reads are at a snapshot and leave no trace, so they never come here. A transaction commits at its
+ * stamp if nothing that it read has a version above its snapshot.
+ */
+public final class OptimisticOwnerRule implements OwnerRule {
+    private final LockManager locks;
+    private final ReadTimestampCache none = new ReadTimestampCache();
+
+    public OptimisticOwnerRule(LockManager locks) {
+        this.locks = locks;
+    }
+
+    @Override
+    public void take(OwnerCall call, Keys keys) {
+        locks.take(call, keys);
+    }
+
+    @Override
+    public void pick(OwnerCall call, ByteKey queue, ByteKey after) {
+        locks.pick(call, queue, after, (item, lock) -> {});
+    }
+
+    @Override
+    public void validate(OwnerCall call, Validate request) {
+        new Validation(locks, call, request, none).begin();
+    }
+
+    @Override
+    public void countHeld(ObjLongConsumer<String> held) {
+        locks.countHeld(held);
+    }
+}

@@ -1,0 +1,168 @@
+package dev.tactus.concurrency.owner;
+
+import dev.tactus.clock.Loop;
+import dev.tactus.concurrency.lock.LockRequest;
+import dev.tactus.concurrency.lock.LockRequest.Mode;
+import dev.tactus.concurrency.lock.LockTable;
+import dev.tactus.concurrency.lock.Seniority;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.EscrowTally;
+import dev.tactus.internal.keyspace.KeyRange;
+import dev.tactus.internal.v1.Keys;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+import java.util.function.ObjLongConsumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** What the three algorithms that hold keys in a lock table share: claims, escrow and the items of queues. */
+public final class LockManager {
+    private final CommittedData data;
+    private final LockTable table;
+
+    /** By counter and transaction: the adds that have been promised to hold. */
+    private final Map<ByteKey, Map<Long, EscrowTally>> escrows = new HashMap<>();
+
+    LockManager(CommittedData data, Loop loop, LongConsumer wound) {
+        this.data = data;
+        this.table = new LockTable(loop, wound);
+    }
+
+    public CommittedData data() {
+        return data;
+    }
+
+    public LockTable table() {
+        return table;
+    }
+
+    public static LockRequest claim(OwnerCall call, Keys keys) {
+        LockRequest lock = new LockRequest(call.seniority());
+        keys.getReadsList().forEach(key -> lock.key(ByteKey.of(key), Mode.SHARED));
+        keys.getSpansList().forEach(span -> lock.range(KeyRange.of(span)));
+        keys.getWritesList().forEach(key -> lock.key(ByteKey.of(key), Mode.EXCLUSIVE));
+        return lock;
+    }
+
+    /** Acquires a claim for as long as the ticket lasts. */
+    public void acquire(OwnerCall call, LockRequest lock, Runnable granted) {
+        Runnable whenGranted = () -> {
+            if (call.isActive()) {
+                granted.run();
+            }
+        };
+        call.hold(
+                () -> {
+                    if (!table.acquire(lock, whenGranted)) {
+                        call.markWaited();
+                    }
+                },
+                point -> table.release(lock));
+    }
+
+    public void take(OwnerCall call, Keys keys) {
+        LockRequest lock = claim(call, keys);
+        acquire(call, call.patient() ? lock.patient() : lock, () -> call.grant(true));
+    }
+
+    /**
+     * Promises a transaction's adds to a counter, which it must hold for adding, if they and all that
+     * were promised before hold in any order and whichever commit (O'Neil's escrow). A delta that has been
+     * applied but not yet released counts twice, which errs on the safe side.
+     */
+    public void escrow(OwnerCall call, ByteKey key, EscrowTally tally, Consumer<Boolean> granted) {
+        data.latest(key, latest -> {
+            if (!call.isActive()) {
+                return;
+            }
+            long transaction = call.seniority().transaction();
+            Map<Long, EscrowTally> promised = escrows.getOrDefault(key, Map.of());
+            EscrowTally own = tally.max(promised.getOrDefault(transaction, EscrowTally.NONE));
+            EscrowTally all = own;
+            for (Map.Entry<Long, EscrowTally> other : promised.entrySet()) {
+                all = other.getKey() == transaction ? all : all.plus(other.getValue());
+            }
+            boolean fits = all.fits(latest.value());
+            if (fits) {
+                call.hold(
+                        () -> escrows.computeIfAbsent(key, none -> new HashMap<>())
+                                .put(transaction, own),
+                        point -> escrows.computeIfPresent(key, (same, tallies) -> {
+                            tallies.remove(transaction);
+                            return tallies.isEmpty() ? null : tallies;
+                        }));
+            }
+            granted.accept(fits);
+        });
+    }
+
+    /**
+     * Claims the oldest item that nobody holds. Failing that it says who is in the way or, if the pick may wait, waits for
+     * an item that another transaction holds.
+     *
+     * @param claimed hears of the item and its claim just before the answer
+     */
+    public void pick(OwnerCall call, ByteKey queue, ByteKey after, BiConsumer<ByteKey, LockRequest> claimed) {
+        Predicate<ByteKey> notMine = item -> !table.isWriting(call.seniority().transaction(), item);
+        Predicate<ByteKey> free = notMine.and(item -> table.wouldGrant(exclusive(call, item)));
+        Consumer<Optional<ByteKey>> take = found -> {
+            if (found.isEmpty()) {
+                CommittedData.picked(call, queue, null);
+            } else if (call.isActive()) {
+                take(call, found.get(), claimed, () -> pick(call, queue, after, claimed));
+            }
+        };
+        data.queues().find(queue, after, call.time(), free, found -> {
+            if (found.isPresent()) {
+                take.accept(found);
+            } else if (call.noWait()) {
+                data.noItem(call, queue, blockers(call, queue, notMine), free);
+            } else {
+                data.queues().find(queue, after, call.time(), notMine, take);
+            }
+        });
+    }
+
+    public void countHeld(ObjLongConsumer<String> held) {
+        held.accept("locks", table.size());
+        held.accept("escrows", escrows.size());
+    }
+
+    /** Under locking, a read of the queue would also wait for those who are enqueuing. */
+    private Stream<Seniority> blockers(OwnerCall call, ByteKey queue, Predicate<ByteKey> notMine) {
+        Stream<Seniority> takers = data.queues()
+                .loadedItems(queue, call.time())
+                .filter(notMine)
+                .flatMap(item -> table.blockers(exclusive(call, item)));
+        return data.space().getSettings().getAlgorithm() == dev.tactus.v1.Algorithm.ALGORITHM_LOCKING
+                ? Stream.concat(takers, table.holders(new LockRequest(call.seniority()).range(KeyRange.prefix(queue))))
+                : takers;
+    }
+
+    private void take(OwnerCall call, ByteKey item, BiConsumer<ByteKey, LockRequest> claimed, Runnable gone) {
+        LockRequest lock = exclusive(call, item);
+        acquire(
+                call,
+                lock,
+                () -> data.latest(item, latest -> {
+                    if (!call.isActive()) {
+                        return;
+                    }
+                    if (latest.value() == null) {
+                        table.release(lock);
+                        gone.run();
+                    } else {
+                        claimed.accept(item, lock);
+                        CommittedData.picked(call, item, latest.value());
+                    }
+                }));
+    }
+
+    public static LockRequest exclusive(OwnerCall call, ByteKey key) {
+        return new LockRequest(call.seniority()).key(key, Mode.EXCLUSIVE);
+    }
+}

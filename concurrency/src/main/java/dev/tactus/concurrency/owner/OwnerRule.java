@@ -1,0 +1,74 @@
+package dev.tactus.concurrency.owner;
+
+import dev.tactus.clock.Loop;
+import dev.tactus.concurrency.interval.IntervalOwnerRule;
+import dev.tactus.concurrency.locking.LockingOwnerRule;
+import dev.tactus.concurrency.optimistic.OptimisticOwnerRule;
+import dev.tactus.concurrency.timestamp.TimestampOwnerRule;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.EscrowTally;
+import dev.tactus.internal.v1.Keys;
+import dev.tactus.internal.v1.ReadSpan;
+import dev.tactus.internal.v1.Validate;
+import dev.tactus.multicast.link.FatalException;
+import java.util.function.LongConsumer;
+import java.util.function.ObjLongConsumer;
+
+/**
+ * One space's concurrency control between root transactions, at one owner. Its state is in memory
+ * only, and lasts as long as the link to the leader.
+ *
+ * <p>Each method answers its ticket once, perhaps after a wait, and hangs on the ticket whatever it
+ * makes the owner hold. Between the children of one root, the leader applies the same algorithm.
+ */
+public interface OwnerRule {
+    static OwnerRule of(CommittedData data, Loop loop, LongConsumer wound) {
+        return switch (data.space().getSettings().getAlgorithm()) {
+            case ALGORITHM_OPTIMISTIC -> new OptimisticOwnerRule(new LockManager(data, loop, wound));
+            case ALGORITHM_LOCKING -> new LockingOwnerRule(new LockManager(data, loop, wound));
+            case ALGORITHM_TIMESTAMP -> new TimestampOwnerRule(data);
+            case ALGORITHM_INTERVAL -> new IntervalOwnerRule(new LockManager(data, loop, wound));
+            case ALGORITHM_UNSPECIFIED, UNRECOGNIZED ->
+                throw new FatalException("a space uses an algorithm that this release lacks; run a newer release");
+        };
+    }
+
+    /** Only for algorithms whose reads leave a trace. */
+    default void read(OwnerCall call, ByteKey key, boolean forUpdate) {
+        throw unexpected("a traced read");
+    }
+
+    /** Only for algorithms whose reads leave a trace. */
+    default void scan(OwnerCall call, ReadSpan scan) {
+        throw unexpected("a traced scan");
+    }
+
+    /** Holds keys for writes that have been made, or for a transaction that keeps losing. */
+    void take(OwnerCall call, Keys keys);
+
+    /** Only for algorithms that do not validate. */
+    default void escrow(OwnerCall call, ByteKey key, EscrowTally tally) {
+        throw unexpected("an escrow");
+    }
+
+    /** Claims and reads an item of a queue, or answers that it has none for this transaction. */
+    void pick(OwnerCall call, ByteKey queue, ByteKey after);
+
+    /** Only for algorithms that validate. */
+    default void validate(OwnerCall call, Validate request) {
+        throw unexpected("a validation");
+    }
+
+    /**
+     * No transaction may write at or below this time: it is safe, or it is the stamp of an epoch, before
+     * which another owner may have served any read.
+     */
+    default void pinAll(long time) {}
+
+    /** Reports how much of each kind of thing it holds for transactions. */
+    void countHeld(ObjLongConsumer<String> held);
+
+    private IllegalStateException unexpected(String what) {
+        return new IllegalStateException("the leader asked " + getClass().getSimpleName() + " for " + what);
+    }
+}

@@ -1,0 +1,170 @@
+package dev.tactus.concurrency.tree;
+
+import dev.tactus.clock.ClusterClock;
+import dev.tactus.clock.Loop;
+import dev.tactus.coordinator.routing.SegmentRouter;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRange;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.Value;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Set;
+import java.util.TreeMap;
+
+/** What the transactions under one root share: the sibling rule, the limits, and the waits for one another. */
+public final class TransactionTree {
+    public static final Failure ORPHANED = Failures.of(
+            Reason.REASON_ORPHANED, "an ancestor ended while this child was still open, so it has no effect");
+    static final Failure LATE =
+            Failures.of(Reason.REASON_DEADLINE_PASSED, "the child did not commit by its deadline, and had no effect");
+    static final Failure OVERWRITTEN = Failures.of(
+            Reason.REASON_CONFLICT, "a sibling wrote something after this child had read it; run this child again");
+
+    private static final int STEPS_PER_TURN = 1_000;
+
+    private final long transaction;
+    private final SiblingRule rule;
+    private final boolean readOnly;
+    private final Loop loop;
+    private final ClusterClock clock;
+    private final SegmentRouter router;
+    private final Runnable orphaned;
+    private final TransactionSize size = new TransactionSize();
+    private final Set<TransactionNode> children = new LinkedHashSet<>(0);
+    private final Set<Runnable> waiting = new LinkedHashSet<>(0);
+    private final TransactionNode root;
+    private Runnable afterChild = () -> {};
+    private long steps;
+
+    /** What a tree needs of the leader. */
+    public record Services(Loop loop, ClusterClock clock, SegmentRouter router, Runnable orphaned) {}
+
+    /** The deadline is the root's, in cluster time. Whoever owns the tree aborts it when that passes. */
+    public TransactionTree(long transaction, SiblingRule rule, boolean readOnly, long deadline, Services services) {
+        this.transaction = transaction;
+        this.rule = rule;
+        this.readOnly = readOnly;
+        this.loop = services.loop();
+        this.clock = services.clock();
+        this.router = services.router();
+        this.orphaned = services.orphaned();
+        this.root = new TransactionNode(this, null, deadline);
+    }
+
+    public TransactionNode root() {
+        return root;
+    }
+
+    public TransactionSize size() {
+        return size;
+    }
+
+    /** How many transactions below the root are open. */
+    public int openChildren() {
+        return children.size();
+    }
+
+    /** The open transactions, the root first. */
+    public List<TransactionNode> nodes() {
+        List<TransactionNode> nodes = new ArrayList<>(List.of(root));
+        nodes.addAll(children);
+        return nodes;
+    }
+
+    /** Queues a task the next time that a transaction of this tree ends, or {@link #wake} is called. */
+    public void await(Runnable task) {
+        waiting.add(task);
+    }
+
+    /** Whether a child's parent has put a key in the range that the child began too early to see. */
+    public boolean hidesKeysFrom(TransactionNode child, KeyRange range) {
+        NavigableMap<ByteKey, Value> latest = new TreeMap<>();
+        NavigableMap<ByteKey, Value> seen = new TreeMap<>();
+        child.parent().writeSet().overlay(range, Long.MAX_VALUE, latest);
+        child.parent().writeSet().overlay(range, rule.visibleUpTo(child), seen);
+        return !seen.keySet().containsAll(latest.keySet());
+    }
+
+    /** Sets the one task that runs whenever a child ends, at any depth. */
+    public void afterEachChild(Runnable task) {
+        afterChild = task;
+    }
+
+    /** Counts a step. Now and then it queues the task instead and returns true, so that a long request shares the loop. */
+    public boolean yieldsLoop(Runnable task) {
+        boolean pause = ++steps % STEPS_PER_TURN == 0;
+        if (pause) {
+            loop.execute(task);
+        }
+        return pause;
+    }
+
+    public void wake() {
+        if (!waiting.isEmpty()) {
+            waiting.forEach(loop::execute);
+            waiting.clear();
+        }
+    }
+
+    /** Ends the root, which has been decided or given up, without telling its watcher. */
+    public void close() {
+        root.seal();
+        root.end();
+    }
+
+    /** The deadline of a child that starts now, before it is cut down to its parent's. Zero stands for no timeout. */
+    public long deadlineIn(com.google.protobuf.Duration timeout) {
+        long nanos = Times.nanos(timeout);
+        return nanos == 0 ? Long.MAX_VALUE : clock.now() + nanos;
+    }
+
+    long now() {
+        return clock.now();
+    }
+
+    long transaction() {
+        return transaction;
+    }
+
+    SiblingRule rule() {
+        return rule;
+    }
+
+    boolean readOnly() {
+        return readOnly;
+    }
+
+    PendingRequests newErrands() {
+        return new PendingRequests(router);
+    }
+
+    /** Keeps one transaction's reaction out of the middle of another's step. */
+    void later(Runnable task) {
+        loop.execute(task);
+    }
+
+    void opened(TransactionNode child) {
+        children.add(child);
+        if (child.deadline() < child.parent().deadline()) {
+            child.atEnd(loop.schedule(child.deadline() - clock.now(), () -> child.abort(LATE))::cancel);
+        }
+    }
+
+    /** Counts a child that was still open when an ancestor ended. */
+    void orphaned() {
+        orphaned.run();
+    }
+
+    void closed(TransactionNode node) {
+        if (children.remove(node)) {
+            afterChild.run();
+        }
+        wake();
+    }
+}

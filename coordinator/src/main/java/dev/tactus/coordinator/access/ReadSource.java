@@ -1,0 +1,20 @@
+package dev.tactus.coordinator.access;
+
+import dev.tactus.concurrency.tree.TransactionNode;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.v1.KeyValue;
+import dev.tactus.internal.v1.ReadSpan;
+import dev.tactus.internal.v1.SpanPage;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** The committed state of one space, as one root reads it. It never answers within the call, nor once the node has ended. */
+public interface ReadSource {
+    void read(TransactionNode node, ByteKey key, boolean forUpdate, Consumer<KeyValue> reader);
+
+    /** Gives pages that between them cover every segment of a span, for a scan that names no segments. */
+    void scan(TransactionNode node, ReadSpan scan, Consumer<List<SpanPage>> reader);
+
+    /** It never reads below this time. The largest long until it has one. */
+    long floor();
+}

@@ -1,0 +1,21 @@
+package dev.tactus.coordinator.access;
+
+import dev.tactus.internal.keyspace.ByteKey;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an attempt inherits from those before it.
+ *
+ * @param firstBegan when the first of them began
+ * @param losses how many of them lost a conflict
+ * @param reservation what to take before anything is read
+ */
+public record RetryState(
+        long firstBegan, int losses, @Nullable Reservation reservation) {
+    /** The same, with these keys to take for writing. */
+    public RetryState reserving(int space, Set<ByteKey> keys) {
+        return new RetryState(firstBegan, losses, new Reservation(space, Set.of(), List.of(), keys, 0));
+    }
+}

@@ -1,0 +1,171 @@
+package dev.tactus.coordinator.access;
+
+import dev.tactus.concurrency.tree.OwnerHolds;
+import dev.tactus.concurrency.tree.TransactionNode;
+import dev.tactus.concurrency.tree.TransactionTree;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRangeSet;
+import dev.tactus.internal.v1.OwnerReply;
+import dev.tactus.internal.v1.OwnerRequest;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Claims keys at their owners: the writes of an algorithm that does not validate, and the reservation
+ * of a transaction that keeps losing or begins with hot keys.
+ *
+ * <p>A write has no effect outside its tree before the commit, so the writes of one request are claimed
+ * together, at its end. A child that writes and rolls back within a request never holds anybody up.
+ */
+public final class WriteClaims {
+    private final TransactionParticipants participants;
+    private final TransactionTree tree;
+    private final @Nullable Reservation reservation;
+    private boolean reserving;
+    private boolean reserved;
+    private boolean parked;
+    private boolean waited;
+    private long itemStamp;
+    private int items;
+
+    public WriteClaims(TransactionParticipants participants, TransactionTree tree, @Nullable Reservation reservation) {
+        this.participants = participants;
+        this.tree = tree;
+        this.reservation = reservation;
+        this.reserved = reservation == null;
+        this.itemStamp = reservation == null ? 0 : reservation.itemStamp();
+    }
+
+    static boolean isClaimed(TransactionNode node, ByteKey key) {
+        return node.orAncestor(holder -> holder.holds().claimed().contains(key));
+    }
+
+    /** A key that no item has had. */
+    public ByteKey newItem(ByteKey queue) {
+        itemStamp = itemStamp == 0 ? participants.nextStamp() : itemStamp;
+        return queue.item(itemStamp, items++);
+    }
+
+    /** Notes that a transaction has set or deleted a key. */
+    public void wrote(TransactionNode node, ByteKey key) {
+        if (participants.method().claims() && !isClaimed(node, key)) {
+            node.holds().unclaimed().add(key);
+        }
+    }
+
+    /** Whether the reservation, if there is one, has been granted. If not, the task runs when it may have been. */
+    public boolean reserved(Runnable retry) {
+        if (reserved || reservation == null) {
+            return true;
+        }
+        reserving = reserving
+                || take(
+                        tree.root(),
+                        participants.divide(
+                                reservation.reads(), reservation.ranges(), reservation.writes(), List.of()));
+        reserved = reserving && tree.root().holds().allClaimed();
+        if (!reserved) {
+            tree.await(retry);
+        }
+        return reserved;
+    }
+
+    /** Whether any claim has had to wait for another transaction. */
+    public boolean waited() {
+        return waited;
+    }
+
+    /** Whether the writes of a transaction and its ancestors up to another are all claimed, as {@link #reserved}. */
+    public boolean allClaimed(TransactionNode from, TransactionNode upTo, Runnable retry) {
+        boolean secured = true;
+        for (TransactionNode node = from; ; node = node.parent()) {
+            Set<ByteKey> unclaimed = node.holds().unclaimed();
+            if (!unclaimed.isEmpty() && take(node, participants.divide(List.of(), List.of(), unclaimed, List.of()))) {
+                unclaimed.clear();
+            }
+            secured &= node.holds().allClaimed();
+            if (node.equals(upTo)) {
+                break;
+            }
+        }
+        if (!secured) {
+            tree.await(retry);
+        }
+        return secured;
+    }
+
+    /**
+     * What the next attempt should take first, so that no junior can make it lose in the same way. Null
+     * under locking, where age alone does that. Call it before the tree ends.
+     */
+    public @Nullable Reservation nextReservation(Set<ByteKey> counters) {
+        if (participants.method() == Method.LOCKING) {
+            return null;
+        }
+        boolean validates = participants.method().validates();
+        Set<ByteKey> reads = new LinkedHashSet<>();
+        KeyRangeSet ranges = new KeyRangeSet();
+        Set<ByteKey> writes = new LinkedHashSet<>(validates ? Set.of() : counters);
+        participants.contested().stream()
+                .filter(key -> !validates || counters.contains(key))
+                .forEach(writes::add);
+        // An item that is reserved would look taken, and under validation a new one has no rival anyway.
+        writes.removeIf(ByteKey::inQueue);
+        for (TransactionNode node : tree.nodes()) {
+            node.writeSet().forEach((key, effect) -> {
+                if (key.inQueue() ? !validates && effect.value() != null : !effect.relative()) {
+                    writes.add(key);
+                }
+            });
+            if (validates) {
+                node.readSet().keys().stream().filter(key -> !key.inQueue()).forEach(reads::add);
+                node.readSet().ranges().forEach(ranges::add);
+            }
+        }
+        if (reservation != null && reservation.bytes() < Limits.TRANSACTION_BYTES / 2) {
+            reads.addAll(reservation.reads());
+            reservation.ranges().forEach(ranges::add);
+            writes.addAll(reservation.writes());
+        }
+        return new Reservation(participants.space().getId(), reads, ranges.list(), writes, itemStamp);
+    }
+
+    private boolean take(TransactionNode node, @Nullable KeysByOwner byOwner) {
+        if (byOwner == null) {
+            park();
+            return false;
+        }
+        boolean patient = !reserved && byOwner.shares().size() == 1;
+        byOwner.shares().forEach((owner, keys) -> {
+            node.holds().awaiting(1);
+            Consumer<OwnerReply> granted = reply -> {
+                keys.getWritesList().forEach(key -> node.holds().claimed().add(ByteKey.of(key)));
+                node.holds().awaiting(-1);
+                waited |= reply.getWaited();
+                tree.wake();
+            };
+            long tag = participants.ask(
+                    node.pendingRequests(),
+                    owner,
+                    OwnerRequest.newBuilder().setTake(keys).setPatient(patient),
+                    granted,
+                    () -> {});
+            node.holds().add(owner, tag, OwnerHolds.Kind.WRITE);
+        });
+        return true;
+    }
+
+    private void park() {
+        if (!parked) {
+            parked = true;
+            tree.root().pendingRequests().park(() -> {
+                parked = false;
+                tree.wake();
+            });
+        }
+    }
+}

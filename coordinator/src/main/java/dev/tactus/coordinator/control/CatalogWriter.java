@@ -1,0 +1,209 @@
+package dev.tactus.coordinator.control;
+
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.placement.ReplicaPlacer;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.v1.Decision;
+import dev.tactus.internal.v1.Member;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.multicast.Sequencer;
+import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.CreateSpaceResponse;
+import dev.tactus.v1.FinalizeUpgradeRequest;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.Space;
+import dev.tactus.v1.UpdateSpaceRequest;
+import dev.tactus.v1.UpdateSpaceResponse;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Decides changes to the catalog. It makes one round of them at a time, so each is checked against a
+ * catalog that already holds all earlier ones.
+ */
+public final class CatalogWriter {
+    private static final Logger LOG = LoggerFactory.getLogger(CatalogWriter.class);
+    private static final long REVIEW_NANOS = Duration.ofMillis(500).toNanos();
+    private static final int MEMBERS = 256;
+    private static final int QUEUED_CHANGES = 1_000;
+
+    private record QueuedChange(CatalogChange change, Consumer<Reply.Builder> reply) {}
+
+    private final Catalog catalog;
+    private final Sequencer sequencer;
+    private final RandomGenerator random;
+    private final ReplicaPlacer placer;
+    private final UpgradeRules upgrades;
+    private final Map<String, Member> registrations = new TreeMap<>();
+    private final ArrayDeque<QueuedChange> queue = new ArrayDeque<>();
+    private boolean busy;
+    private long reviewedAt;
+
+    public CatalogWriter(
+            Catalog catalog, Sequencer sequencer, RandomGenerator random, ReplicaPlacer placer, UpgradeRules upgrades) {
+        this.upgrades = upgrades;
+        this.catalog = catalog;
+        this.sequencer = sequencer;
+        this.random = random;
+        this.placer = placer;
+    }
+
+    /** Call it after each delivery. Copies end, and nodes fall silent, without any decision. */
+    public void review() {
+        if (sequencer.clock().now() - reviewedAt >= REVIEW_NANOS) {
+            reviewedAt = sequencer.clock().now();
+            proceed();
+        }
+    }
+
+    public void register(Member member) {
+        if (registrations.size() < MEMBERS) {
+            registrations.put(member.getId(), member);
+        }
+        proceed();
+    }
+
+    public void createSpace(CreateSpaceRequest request, Consumer<Reply.Builder> reply) {
+        submit(
+                () -> {
+                    Space settings = SpaceRules.create(
+                            request, catalog, placer.candidates().size());
+                    return new CatalogChange.Plan(
+                            space(settings),
+                            () -> Reply.newBuilder()
+                                    .setCreateSpace(
+                                            CreateSpaceResponse.newBuilder().setSpace(settings)));
+                },
+                reply);
+    }
+
+    public void updateSpace(UpdateSpaceRequest request, Consumer<Reply.Builder> reply) {
+        submit(
+                () -> {
+                    Space settings = SpaceRules.update(request, catalog);
+                    return new CatalogChange.Plan(
+                            Decision.newBuilder().setSettings(settings),
+                            () -> Reply.newBuilder()
+                                    .setUpdateSpace(
+                                            UpdateSpaceResponse.newBuilder().setSpace(settings)));
+                },
+                reply);
+    }
+
+    public void finalizeUpgrade(FinalizeUpgradeRequest request, Consumer<Reply.Builder> reply) {
+        submit(() -> upgrades.finalizeUpgrade(request), reply);
+    }
+
+    void submit(CatalogChange change, Consumer<Reply.Builder> reply) {
+        if (queue.size() >= QUEUED_CHANGES) {
+            reply.accept(Reply.newBuilder()
+                    .setFailure(Failures.of(
+                            Reason.REASON_OVERLOADED, "too many changes to spaces and tasks are waiting; back off")));
+            return;
+        }
+        queue.add(new QueuedChange(change, reply));
+        proceed();
+    }
+
+    private void proceed() {
+        if (!busy) {
+            busy = true;
+            sequencer.whenLeaderConfirmed(this::round);
+        }
+    }
+
+    private void round() {
+        List<Decision.Builder> upkeep = bootstrapDecisions();
+        if (!upkeep.isEmpty()) {
+            decide(upkeep, () -> {});
+            return;
+        }
+        while (!queue.isEmpty()) {
+            QueuedChange next = queue.remove();
+            try {
+                CatalogChange.Plan plan = next.change().plan();
+                Runnable answer = () -> next.reply().accept(plan.reply().get());
+                if (plan.decision() != null) {
+                    decide(List.of(plan.decision()), answer);
+                    return;
+                }
+                answer.run();
+            } catch (Refusal refusal) {
+                next.reply().accept(Reply.newBuilder().setFailure(refusal.failure()));
+            }
+        }
+        List<Decision.Builder> moves = placer.nextMoves();
+        busy = !moves.isEmpty();
+        if (busy) {
+            decide(moves, () -> {});
+        }
+    }
+
+    private void decide(List<Decision.Builder> decisions, Runnable delivered) {
+        decisions.subList(0, decisions.size() - 1).forEach(decision -> sequencer.decide(decision, () -> {}));
+        sequencer.decide(decisions.get(decisions.size() - 1), () -> {
+            delivered.run();
+            round();
+        });
+    }
+
+    /** The nodes that are new, or have changed. */
+    private List<Member> takeChangedMembers() {
+        List<Member> changes = new ArrayList<>();
+        int room = MEMBERS - catalog.members().size();
+        for (Member hello : registrations.values()) {
+            Member known = catalog.member(hello.getId());
+            Member member = hello.toBuilder()
+                    .setDraining(known != null && known.getDraining())
+                    .build();
+            if (known == null && room-- <= 0) {
+                LOG.warn("Node {} cannot join: the cluster has its limit of {} nodes", hello.getId(), MEMBERS);
+            } else if (!member.equals(known)) {
+                changes.add(member);
+            }
+        }
+        registrations.clear();
+        return changes;
+    }
+
+    /** The next of: the cluster's name, new members and a new cluster's feature level, the default space. */
+    private List<Decision.Builder> bootstrapDecisions() {
+        if (catalog.cluster().isEmpty()) {
+            return List.of(Decision.newBuilder().setCluster(HexFormat.of().toHexDigits(random.nextLong())));
+        }
+        List<Member> joining = takeChangedMembers();
+        List<Decision.Builder> members = new ArrayList<>();
+        joining.forEach(member -> members.add(Decision.newBuilder().setMember(member)));
+        upgrades.startingLevel(joining).ifPresent(members::add);
+        if (!members.isEmpty()) {
+            return members;
+        }
+        if (catalog.spaces().isEmpty() && !placer.candidates().isEmpty()) {
+            CreateSpaceRequest first = CreateSpaceRequest.newBuilder()
+                    .setName(Catalog.DEFAULT_SPACE)
+                    .build();
+            return List.of(space(SpaceRules.settings(first)));
+        }
+        return List.of();
+    }
+
+    private Decision.Builder space(Space settings) {
+        int id = catalog.spaces().size() + 1;
+        return Decision.newBuilder()
+                .setSpace(SpaceRecord.newBuilder()
+                        .setId(id)
+                        .setSettings(settings)
+                        .addAllSegments(placer.place(id, settings)));
+    }
+}

@@ -1,0 +1,212 @@
+package dev.tactus.coordinator.control;
+
+import dev.tactus.clock.ClusterClock;
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.step.RequestCheck;
+import dev.tactus.coordinator.transaction.TransactionTable;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.v1.Commit;
+import dev.tactus.internal.v1.Decision;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.RestoreRecord;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.internal.v1.Write;
+import dev.tactus.v1.BackupRecord;
+import dev.tactus.v1.BeginRestoreRequest;
+import dev.tactus.v1.BeginRestoreResponse;
+import dev.tactus.v1.EndRestoreRequest;
+import dev.tactus.v1.EndRestoreResponse;
+import dev.tactus.v1.Enqueue;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.ImportRecordsRequest;
+import dev.tactus.v1.ImportRecordsResponse;
+import dev.tactus.v1.Put;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.Restoration;
+import dev.tactus.v1.Step;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes a restore's records into the log. The cluster is closed meanwhile, so they need no owner's word. Each
+ * commit also counts its records in the catalog, which makes it take effect once and tells where to resume.
+ */
+public final class RestoreHandler {
+    private static final int IMPORT_RECORDS = 10_000;
+    private static final int IMPORT_BYTES = 4 << 20;
+    private static final Failure CLOSED = Failures.of(
+            Reason.REASON_RESTORING,
+            "the cluster takes no transactions until its restore has finished; if that was interrupted, run tactus restore again with the same file");
+
+    private final Catalog catalog;
+    private final CatalogWriter catalogWriter;
+    private final TransactionTable transactions;
+    private final ClusterClock clock;
+    private final Supplier<@Nullable String> shortage;
+
+    /** The decision that begins a restore is on its way, and no commit may follow it. */
+    private boolean closing;
+
+    /** @param shortage says why nothing more may be written, or null if there is room */
+    public RestoreHandler(
+            Catalog catalog,
+            CatalogWriter catalogWriter,
+            TransactionTable transactions,
+            ClusterClock clock,
+            Supplier<@Nullable String> shortage) {
+        this.catalog = catalog;
+        this.catalogWriter = catalogWriter;
+        this.transactions = transactions;
+        this.clock = clock;
+        this.shortage = shortage;
+    }
+
+    /** Refuses records that one commit of a restore cannot have, by the rules for the steps that would write them. */
+    public static void check(List<BackupRecord> records) throws Refusal {
+        if (records.isEmpty()
+                || records.size() > IMPORT_RECORDS
+                || records.stream().mapToLong(BackupRecord::getSerializedSize).sum() > IMPORT_BYTES) {
+            throw new Refusal(
+                    Reason.REASON_LIMIT_EXCEEDED,
+                    "records come 1 to " + IMPORT_RECORDS + " at a time, with at most 4 MiB");
+        }
+        List<Step> steps = new ArrayList<>();
+        for (BackupRecord record : records) {
+            RequestCheck.known(record);
+            Step.Builder step = Step.newBuilder();
+            if (record.hasQueue()) {
+                step.setEnqueue(Enqueue.newBuilder().setQueue(record.getQueue()).setValue(record.getValue()));
+            } else {
+                step.setPut(Put.newBuilder().setKey(record.getKey()).setValue(record.getValue()));
+            }
+            steps.add(step.build());
+        }
+        RequestCheck.check(steps, false, 0, 0);
+    }
+
+    public void requireOpen() throws Refusal {
+        if (closing || catalog.restoration().isPresent()) {
+            throw new Refusal(CLOSED);
+        }
+    }
+
+    public void begin(BeginRestoreRequest request, Consumer<Reply.Builder> reply) {
+        catalogWriter.submit(
+                () -> new CatalogChange.Plan(beginning(request), () -> {
+                    closing = false;
+                    return Reply.newBuilder().setBeginRestore(BeginRestoreResponse.getDefaultInstance());
+                }),
+                reply);
+    }
+
+    public void importRecords(ImportRecordsRequest request, Consumer<Reply.Builder> reply) {
+        catalogWriter.submit(
+                () -> new CatalogChange.Plan(
+                        commit(request),
+                        () -> Reply.newBuilder().setImportRecords(ImportRecordsResponse.getDefaultInstance())),
+                reply);
+    }
+
+    public void end(EndRestoreRequest request, Consumer<Reply.Builder> reply) {
+        catalogWriter.submit(
+                () -> new CatalogChange.Plan(
+                        ending(request),
+                        () -> Reply.newBuilder().setEndRestore(EndRestoreResponse.getDefaultInstance())),
+                reply);
+    }
+
+    private Decision.@Nullable Builder beginning(BeginRestoreRequest request) throws Refusal {
+        RequestCheck.known(request);
+        SpaceRules.checkName("restore", request.getId());
+        SpaceRules.checkName("backup", request.getBackup());
+        if (catalog.lastRestore().equals(request.getId())) {
+            underWay(request.getId());
+            return null;
+        }
+        if (catalog.restoration().isPresent()) {
+            throw refused("another restore is unfinished");
+        }
+        if (!catalog.tasks().isEmpty()) {
+            throw refused("a cluster that has tasks cannot be restored into");
+        }
+        closing = true;
+        transactions.abortAll(CLOSED);
+        return Decision.newBuilder()
+                .setRestore(RestoreRecord.newBuilder()
+                        .setUnderWay(true)
+                        .setRestoration(
+                                Restoration.newBuilder().setId(request.getId()).setBackup(request.getBackup())));
+    }
+
+    private Decision.@Nullable Builder commit(ImportRecordsRequest request) throws Refusal {
+        RequestCheck.known(request);
+        check(request.getRecordsList());
+        long imported = underWay(request.getRestore()).getRecords();
+        SpaceRecord space = catalog.requireSpace(request.getSpace());
+        if (request.getOffset() >= 0 && request.getOffset() <= imported - request.getRecordsCount()) {
+            return null;
+        }
+        if (request.getOffset() != imported) {
+            throw refused(
+                    "offset is " + request.getOffset() + ", but the restore has imported " + imported + " records");
+        }
+        if (catalog.tasks().stream().anyMatch(task -> task.getSpace().equals(request.getSpace()))) {
+            throw refused("space " + Failures.quote(request.getSpace())
+                    + " has a task, so only runs may write it; remove the task");
+        }
+        String full = shortage.get();
+        if (full != null) {
+            throw new Refusal(Reason.REASON_STORAGE_FULL, full);
+        }
+        return Decision.newBuilder()
+                .setCommit(Commit.newBuilder()
+                        .setSpace(space.getId())
+                        .setImported(request.getRecordsCount())
+                        .addAllWrites(writes(request.getRecordsList())));
+    }
+
+    /** Items get ids of this cluster's time, so later ones go behind them whatever the old cluster's clock said. */
+    private Collection<Write> writes(List<BackupRecord> records) {
+        long stamp = clock.nextStamp();
+        Map<ByteKey, Write> writes = new LinkedHashMap<>();
+        for (BackupRecord record : records) {
+            ByteKey key = record.hasQueue()
+                    ? ByteKey.queue(record.getQueue()).item(stamp, writes.size())
+                    : ByteKey.of(record.getKey());
+            writes.put(
+                    key,
+                    Write.newBuilder()
+                            .setKey(key.bytes())
+                            .setValue(record.getValue())
+                            .build());
+        }
+        return writes.values();
+    }
+
+    private Decision.@Nullable Builder ending(EndRestoreRequest request) throws Refusal {
+        RequestCheck.known(request);
+        SpaceRules.checkName("restore", request.getId());
+        if (catalog.restoration().isEmpty() && catalog.lastRestore().equals(request.getId())) {
+            return null;
+        }
+        return Decision.newBuilder().setRestore(RestoreRecord.newBuilder().setRestoration(underWay(request.getId())));
+    }
+
+    private Restoration underWay(String id) throws Refusal {
+        return catalog.restoration()
+                .filter(restoration -> restoration.getId().equals(id))
+                .orElseThrow(() -> refused("no restore with the id " + Failures.quote(id) + " is under way"));
+    }
+
+    private static Refusal refused(String message) {
+        return new Refusal(Reason.REASON_RESTORE_REFUSED, message);
+    }
+}

@@ -1,0 +1,101 @@
+package dev.tactus.coordinator.control;
+
+import dev.tactus.coordinator.placement.ReplicaPlacer;
+import dev.tactus.coordinator.routing.OwnershipEpoch;
+import dev.tactus.coordinator.routing.SegmentRouter;
+import dev.tactus.coordinator.session.GatewaySessions;
+import dev.tactus.coordinator.state.ReplicatedState;
+import dev.tactus.coordinator.transaction.TransactionTable;
+import dev.tactus.internal.cluster.FeatureLevel;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.keyspace.SegmentId;
+import dev.tactus.internal.v1.Member;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.multicast.Sequencer;
+import dev.tactus.multicast.delivery.Fanout;
+import dev.tactus.multicast.delivery.ParticipantFeed;
+import dev.tactus.multicast.link.Peer;
+import dev.tactus.v1.GetStatusResponse;
+import dev.tactus.v1.NodeStatus;
+import dev.tactus.v1.SegmentStatus;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** Describes the cluster as its leader sees it. */
+public record StatusReport(
+        ReplicatedState state,
+        Sequencer sequencer,
+        Fanout fanout,
+        SegmentRouter router,
+        GatewaySessions sessions,
+        TransactionTable transactions,
+        ReplicaPlacer placer) {
+    public GetStatusResponse build(String leader, List<Peer> coordinators) {
+        GetStatusResponse.Builder status = GetStatusResponse.newBuilder()
+                .setLeader(leader)
+                .setTerm(sequencer.term())
+                .setClusterTime(Times.timestamp(sequencer.clock().reading()))
+                .setPosition(state.position())
+                .setPurgedPosition(state.purged())
+                .setFeatureLevel(state.catalog().featureLevel())
+                .setRebalancing(placer.rebalancing());
+        state.catalog().restoration().ifPresent(status::setRestoration);
+        Map<String, Member> members = new TreeMap<>();
+        for (Peer peer : coordinators) {
+            members.put(
+                    peer.id(),
+                    Member.newBuilder()
+                            .setId(peer.id())
+                            .setAddress(peer.address())
+                            .setCoordinator(true)
+                            .build());
+        }
+        state.catalog().members().forEach(member -> members.put(member.getId(), member));
+        members.values().forEach(member -> status.addNodes(node(member)));
+        for (SpaceRecord space : state.catalog().spaces()) {
+            status.addSpaces(space.getSettings())
+                    .addCounters(transactions
+                            .counts(space.getId())
+                            .report()
+                            .setSpace(space.getSettings().getName()));
+            for (int index = 0; index < space.getSegmentsCount(); index++) {
+                status.addSegments(segment(space, index));
+            }
+        }
+        return status.build();
+    }
+
+    private NodeStatus.Builder node(Member member) {
+        ParticipantFeed feed = fanout.feed(member.getId());
+        NodeStatus.Builder node = NodeStatus.newBuilder();
+        sessions.clock(member.getId()).ifPresent(node::setClock);
+        if (state.catalog().member(member.getId()) != null) {
+            node.setRelease(member.getRelease().isEmpty() ? FeatureLevel.FIRST_RELEASE : member.getRelease())
+                    .setFeatureLevel(FeatureLevel.of(member.getFeatureLevel()));
+        }
+        return node.setId(member.getId())
+                .setAddress(member.getAddress())
+                .setCoordinator(member.getCoordinator())
+                .setParticipant(member.getParticipant())
+                .setDraining(member.getDraining())
+                .setSegments(state.catalog().segmentsOn(member.getId()))
+                .setVotes(sessions.votes(member.getId()))
+                .setReachable(sessions.isConnected(member.getId()))
+                .setAppliedPosition(feed == null ? 0 : feed.applied());
+    }
+
+    private SegmentStatus.Builder segment(SpaceRecord space, int index) {
+        SegmentId segment = new SegmentId(space.getId(), index);
+        OwnershipEpoch owner = router.owner(segment);
+        return SegmentStatus.newBuilder()
+                .setSpace(space.getSettings().getName())
+                .setIndex(index)
+                .setOwner(owner == null ? "" : owner.feed().peer().id())
+                .setEpoch(space.getSegments(index).getEpoch())
+                .addAllReplicas(space.getSegments(index).getReplicasList())
+                .addAllReadyReplicas(router.readyReplicas(segment).stream()
+                        .map(feed -> feed.peer().id())
+                        .toList());
+    }
+}

@@ -1,0 +1,130 @@
+package dev.tactus.coordinator.control;
+
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.rights.CallAuthorization;
+import dev.tactus.coordinator.rights.RequiredRight;
+import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.schedule.HardScheduler;
+import dev.tactus.coordinator.schedule.SchedulabilityCheck;
+import dev.tactus.coordinator.step.RequestCheck;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.v1.Decision;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.v1.AdmitTaskRequest;
+import dev.tactus.v1.AdmitTaskResponse;
+import dev.tactus.v1.ListTasksRequest;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.RemoveTaskRequest;
+import dev.tactus.v1.RemoveTaskResponse;
+import dev.tactus.v1.Space;
+import dev.tactus.v1.Task;
+import dev.tactus.v1.Timing;
+import java.time.Duration;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+
+/** Admits, lists and removes hard tasks. */
+public record TaskHandler(Catalog catalog, CatalogWriter catalogWriter, HardScheduler scheduler) {
+    private static final int TASKS = 256;
+    private static final int PREFIXES = 64;
+    private static final int PREFIX_BYTES = 16 << 10;
+    private static final long LEAST_PERIOD = Duration.ofMillis(1).toNanos();
+
+    public void admit(AdmitTaskRequest request, Consumer<Reply.Builder> reply) {
+        catalogWriter.submit(() -> admission(declared(request)), reply);
+    }
+
+    public void remove(RemoveTaskRequest request, Rights rights, Consumer<Reply.Builder> reply) {
+        catalogWriter.submit(
+                () -> {
+                    RequestCheck.known(request);
+                    Task task = catalog.requireTask(request.getName());
+                    rights.require(RequiredRight.admin(task.getSpace()));
+                    return new CatalogChange.Plan(Decision.newBuilder().setTaskRemoval(task.getName()), () -> {
+                        scheduler.removed(task);
+                        return Reply.newBuilder().setRemoveTask(RemoveTaskResponse.getDefaultInstance());
+                    });
+                },
+                reply);
+    }
+
+    public Reply.Builder list(ListTasksRequest request, Rights rights) {
+        try {
+            RequestCheck.known(request);
+            if (!request.getSpace().isEmpty()) {
+                catalog.requireSpace(request.getSpace());
+            }
+        } catch (Refusal refusal) {
+            return Reply.newBuilder().setFailure(refusal.failure());
+        }
+        return Reply.newBuilder()
+                .setListTasks(CallAuthorization.visible(scheduler.statuses(request.getSpace()), rights));
+    }
+
+    private CatalogChange.Plan admission(Task task) throws Refusal {
+        Space space = catalog.requireSpace(task.getSpace()).getSettings();
+        Task namesake = catalog.task(task.getName());
+        if (task.equals(namesake)) {
+            return new CatalogChange.Plan(null, () -> admitted(task));
+        }
+        if (namesake != null) {
+            throw new Refusal(
+                    Reason.REASON_TASK_EXISTS,
+                    "a task named " + Failures.quote(task.getName()) + " exists with other settings; remove it first");
+        }
+        if (space.getTiming() != Timing.TIMING_HARD) {
+            throw new Refusal(
+                    Reason.REASON_TASK_DOES_NOT_FIT,
+                    "space " + Failures.quote(space.getName())
+                            + " is soft, and a task needs a hard one; create one with TIMING_HARD");
+        }
+        if (catalog.tasks().size() >= TASKS) {
+            throw new Refusal(Reason.REASON_LIMIT_EXCEEDED, "a cluster holds at most " + TASKS + " tasks");
+        }
+        SchedulabilityCheck.check(task, catalog.tasks(), space);
+        return new CatalogChange.Plan(Decision.newBuilder().setTask(task), () -> {
+            scheduler.admitted(task);
+            return admitted(task);
+        });
+    }
+
+    private Reply.Builder admitted(Task task) {
+        return Reply.newBuilder()
+                .setAdmitTask(AdmitTaskResponse.newBuilder()
+                        .setTask(task)
+                        .setResponseBound(scheduler.status(task.getName()).getResponseBound()));
+    }
+
+    private static Task declared(AdmitTaskRequest request) throws Refusal {
+        RequestCheck.known(request);
+        SpaceRules.checkName("task", request.getName());
+        if (request.getSpace().isEmpty()) {
+            throw SpaceRules.malformed("give the task a space, which must be a hard one");
+        }
+        long longest = Limits.UPDATE_TIMEOUT.toNanos();
+        SpaceRules.checkDuration(request.getPeriod(), LEAST_PERIOD, longest, "period must be from 1 ms to 10 min");
+        SpaceRules.checkDuration(request.getBudget(), 1, longest, "budget must be above zero, and at most 10 min");
+        com.google.protobuf.Duration deadline = request.hasDeadline() ? request.getDeadline() : request.getPeriod();
+        SpaceRules.checkDuration(
+                deadline, 1, Times.nanos(request.getPeriod()), "deadline must be above zero, and at most the period");
+        if (request.getReadsCount() > PREFIXES
+                || request.getWritesCount() > PREFIXES
+                || request.getSerializedSize() > PREFIX_BYTES) {
+            throw new Refusal(
+                    Reason.REASON_LIMIT_EXCEEDED,
+                    "a task may declare " + PREFIXES + " prefixes to read and as many to write, with 16 KiB in all");
+        }
+        return Task.newBuilder()
+                .setName(request.getName())
+                .setSpace(request.getSpace())
+                .setPeriod(request.getPeriod())
+                .setBudget(request.getBudget())
+                .setDeadline(deadline)
+                .addAllReads(new TreeSet<>(request.getReadsList()))
+                .addAllWrites(new TreeSet<>(request.getWritesList()))
+                .build();
+    }
+}

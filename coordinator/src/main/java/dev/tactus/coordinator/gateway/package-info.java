@@ -1,5 +1,0 @@
-/** How a call at any node reaches the leader, and its reply comes back. */
-@NullMarked
-package dev.tactus.coordinator.gateway;
-
-import org.jspecify.annotations.NullMarked;

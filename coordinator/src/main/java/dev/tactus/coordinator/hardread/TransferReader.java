@@ -1,0 +1,29 @@
+package dev.tactus.coordinator.hardread;
+
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.multicast.delivery.ParticipantFeed;
+
+/** A soft space as one run reads it (real-time paper, 7, TR-Read): at a safe time that replicas have already stored. */
+final class TransferReader extends ReplicaStoreReader {
+    private long time;
+
+    TransferReader(HardReads reads, SpaceRecord space) {
+        super(reads, space);
+    }
+
+    @Override
+    public long floor() {
+        return time == 0 ? Long.MAX_VALUE : time;
+    }
+
+    @Override
+    long time() {
+        return time;
+    }
+
+    @Override
+    boolean suffice(ParticipantFeed replica) {
+        time = time == 0 ? reads.transferTime(space) : time;
+        return time != 0 && reads.storedSafeTime(space, replica) >= time;
+    }
+}

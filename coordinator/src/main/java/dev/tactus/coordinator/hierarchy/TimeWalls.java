@@ -1,0 +1,76 @@
+package dev.tactus.coordinator.hierarchy;
+
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.step.Leaves;
+import dev.tactus.gateway.replica.FreshnessTracker;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.v1.Decision;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.Sequencer;
+import dev.tactus.v1.ReadOnly;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.RunRequest;
+import java.util.Collections;
+import java.util.Map;
+
+/** Chooses the times of a read-only root that reads several spaces. */
+public final class TimeWalls {
+    private final Catalog catalog;
+    private final Hierarchies hierarchies;
+    private final Sequencer sequencer;
+    private long lastCommit;
+
+    /** @param stamp that of the last batch of earlier terms */
+    public TimeWalls(Catalog catalog, Hierarchies hierarchies, Sequencer sequencer, long stamp) {
+        this.catalog = catalog;
+        this.hierarchies = hierarchies;
+        this.sequencer = sequencer;
+        this.lastCommit = stamp;
+    }
+
+    public void delivered(OrderedLog.Entry entry) {
+
+        if (entry.batch().getDecisionsList().stream().anyMatch(Decision::hasCommit)) {
+            lastCommit = entry.batch().getStamp();
+        }
+    }
+
+    /** No commit that has been delivered has a later stamp. */
+    public long lastCommit() {
+        return lastCommit;
+    }
+
+    /** The time for each space, or nothing if the root reads in its space's ordinary way. */
+    public Map<Integer, Long> of(RunRequest request, SpaceRecord space) throws Refusal {
+        if (!request.hasReadOnly()) {
+            return Map.of();
+        }
+        ReadOnly mode = request.getReadOnly();
+        Hierarchy hierarchy = hierarchies.of(space.getId());
+        boolean bounded = mode.hasMaxStaleness() || mode.hasNotBefore();
+        if (!bounded && (hierarchy == null || !(mode.getAcrossSpaces() || readsOthers(request, hierarchy)))) {
+            return Map.of();
+        }
+        Map<Integer, Long> wall =
+                hierarchy != null ? hierarchy.wall() : Map.of(space.getId(), sequencer.safeTime(space));
+        long wanted = Math.max(
+                mode.hasMaxStaleness() ? sequencer.clock().now() - FreshnessTracker.allowance(mode) : 0,
+                Times.nanos(mode.getNotBefore()));
+        long earliest = Collections.min(wall.values());
+        if (earliest < Math.min(wanted, lastCommit)) {
+            throw new Refusal(
+                    Reason.REASON_TOO_STALE,
+                    "the freshest consistent state is that of " + Times.describe(earliest)
+                            + ", since an update that began then has not ended; allow more staleness, or try later");
+        }
+        return wall;
+    }
+
+    private boolean readsOthers(RunRequest request, Hierarchy hierarchy) {
+        return Leaves.otherSpaces(request).stream()
+                .map(catalog::space)
+                .anyMatch(other -> other != null && hierarchy.has(other.getId()));
+    }
+}

@@ -1,5 +1,0 @@
-/** The state that every coordinator derives from the log alone: the catalog, request outcomes and checkpoints. */
-@NullMarked
-package dev.tactus.coordinator.ledger;
-
-import org.jspecify.annotations.NullMarked;

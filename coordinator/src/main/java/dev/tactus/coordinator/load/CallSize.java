@@ -1,0 +1,34 @@
+package dev.tactus.coordinator.load;
+
+import dev.tactus.internal.v1.Call;
+import dev.tactus.v1.Child;
+import dev.tactus.v1.Step;
+import java.util.List;
+
+/** Estimates the heap that a call takes once it is parsed. An empty step is two bytes on the wire, and far more in memory. */
+public final class CallSize {
+    /** A call this light is let in however much the others weigh. It may be the commit that they wait for. */
+    public static final long SMALL_BYTES = 2 << 10;
+
+    private static final int STEP_BYTES = 120;
+
+    private CallSize() {}
+
+    public static long heapBytes(Call call) {
+        return call.getSerializedSize() + STEP_BYTES * count(call.getRun().getStepsList());
+    }
+
+    private static long count(List<Step> steps) {
+        long count = steps.size();
+        for (Step step : steps) {
+            if (step.hasChild()) {
+                count += count(step.getChild().getStepsList());
+            } else if (step.hasParallel()) {
+                for (Child child : step.getParallel().getChildrenList()) {
+                    count += 1 + count(child.getStepsList());
+                }
+            }
+        }
+        return count;
+    }
+}

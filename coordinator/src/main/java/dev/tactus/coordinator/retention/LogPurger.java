@@ -1,0 +1,100 @@
+package dev.tactus.coordinator.retention;
+
+import dev.tactus.coordinator.state.ReplicatedState;
+import dev.tactus.internal.keyspace.SegmentId;
+import dev.tactus.internal.v1.Checkpoint;
+import dev.tactus.internal.v1.Decision;
+import dev.tactus.internal.v1.Flush;
+import dev.tactus.internal.v1.LinkMessage;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.multicast.Sequencer;
+import dev.tactus.multicast.delivery.Fanout;
+import dev.tactus.multicast.delivery.ParticipantFeed;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+
+/**
+ * Keeps the log short: it logs a checkpoint, has the replicas flush, and then logs that the log up to
+ * there can go. A replica that has not flushed must afterwards copy its segments, so one that is away
+ * gets another checkpoint's worth of log in which to come back.
+ */
+public final class LogPurger {
+    private static final int CHECKPOINTS_WHEN_FULL = 16;
+    private static final long LEAST_FULL_BYTES = 32 << 20;
+
+    private final ReplicatedState state;
+    private final Sequencer sequencer;
+    private final Fanout fanout;
+    private final long checkpointBytes;
+    private final Set<ParticipantFeed> askedToFlush = new HashSet<>();
+    private boolean deciding;
+
+    public LogPurger(ReplicatedState state, Sequencer sequencer, Fanout fanout, long checkpointBytes) {
+        this.state = state;
+        this.sequencer = sequencer;
+        this.fanout = fanout;
+        this.checkpointBytes = checkpointBytes;
+    }
+
+    /** Whether the log has grown so far without a purge that writes must be refused. */
+    public boolean logFull() {
+        return state.bytesSincePurge() > Math.max(CHECKPOINTS_WHEN_FULL * checkpointBytes, LEAST_FULL_BYTES);
+    }
+
+    /** Call it after each delivery. */
+    public void review() {
+        long checkpoint = state.checkpoint();
+        boolean due = state.bytesSinceCheckpoint() >= checkpointBytes;
+        if (deciding) {
+            return;
+        }
+        if (checkpoint == 0) {
+            if (due) {
+                decide(Decision.newBuilder().setCheckpoint(Checkpoint.getDefaultInstance()));
+            }
+            return;
+        }
+        List<ParticipantFeed> feeds = fanout.feeds();
+        askedToFlush.retainAll(feeds);
+        for (ParticipantFeed feed : feeds) {
+            if (feed.live() && askedToFlush.add(feed)) {
+                feed.send(LinkMessage.newBuilder().setFlush(Flush.getDefaultInstance()));
+            }
+        }
+        boolean majorityWillDo = due || logFull();
+        if (state.catalog().spaces().stream().allMatch(space -> flushed(space, checkpoint, majorityWillDo))) {
+            decide(Decision.newBuilder().setPurge(checkpoint));
+        }
+    }
+
+    private boolean flushed(SpaceRecord space, long checkpoint, boolean majorityWillDo) {
+        if (space.getCreatedPosition() > checkpoint) {
+            return true;
+        }
+        for (int index = 0; index < space.getSegmentsCount(); index++) {
+            SegmentId segment = new SegmentId(space.getId(), index);
+            List<String> replicas = space.getSegments(index).getReplicasList();
+            long flushed = replicas.stream()
+                    .map(fanout::feed)
+                    .filter(Objects::nonNull)
+                    .filter(feed -> feed.hasFlushed(segment, checkpoint))
+                    .count();
+            // A segment that is being moved has a replica more, which cannot flush it before its copy is whole.
+            int counted = Math.min(replicas.size(), space.getSettings().getReplicas());
+            if (flushed < (majorityWillDo ? counted / 2 + 1 : replicas.size())) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private void decide(Decision.Builder decision) {
+        deciding = true;
+        sequencer.decide(decision, () -> {
+            deciding = false;
+            askedToFlush.clear();
+        });
+    }
+}

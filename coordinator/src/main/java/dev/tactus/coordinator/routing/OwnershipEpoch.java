@@ -1,0 +1,42 @@
+package dev.tactus.coordinator.routing;
+
+import dev.tactus.multicast.delivery.ParticipantFeed;
+
+/** One epoch of one segment: a participant's ownership, which lasts no longer than its feed. */
+public final class OwnershipEpoch {
+    private final ParticipantFeed feed;
+    private final long epoch;
+    private boolean delivered;
+    private boolean ended;
+
+    OwnershipEpoch(ParticipantFeed feed, long epoch) {
+        this.feed = feed;
+        this.epoch = epoch;
+    }
+
+    public ParticipantFeed feed() {
+        return feed;
+    }
+
+    /** Once true, whatever the owner held for a transaction protects it no longer. */
+    public boolean ended() {
+        return ended;
+    }
+
+    long epoch() {
+        return epoch;
+    }
+
+    /** The epoch's decision has been delivered, and so has every commit that an earlier owner voted for. */
+    boolean serving() {
+        return delivered && !ended;
+    }
+
+    void deliver() {
+        delivered = true;
+    }
+
+    void end() {
+        ended = true;
+    }
+}

@@ -1,0 +1,100 @@
+package dev.tactus.coordinator.schedule;
+
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+
+/**
+ * How long the runs of one space's tasks can take from release to delivery.
+ *
+ * <p>A run holds its keys for at most its budget and the commit allowance. It waits only for conflicting runs
+ * that were released before it, and those in turn for theirs. No deadline is above its period, so a task has
+ * one run in such a chain at most. A task's bound is therefore the heaviest path that leads from it through
+ * the graph of conflicts without repeating a task. Where the search for that is too long, the weight of all
+ * the tasks that it can reach stands in.
+ */
+final class BlockingChains {
+    private static final int SEARCH_STEPS = 5_000;
+
+    /** @param tasks the first is the one that waits for the rest */
+    record Chain(List<TaskDeclaration> tasks, long nanos) {}
+
+    private final List<TaskDeclaration> tasks;
+    private final long allowance;
+    private final BitSet[] conflicts;
+
+    BlockingChains(List<TaskDeclaration> tasks, long allowance) {
+        this.tasks = tasks;
+        this.allowance = allowance;
+        this.conflicts = new BitSet[tasks.size()];
+        for (int one = 0; one < tasks.size(); one++) {
+            conflicts[one] = new BitSet();
+            for (int other = 0; other < one; other++) {
+                if (tasks.get(one).conflicts(tasks.get(other))) {
+                    conflicts[one].set(other);
+                    conflicts[other].set(one);
+                }
+            }
+        }
+    }
+
+    BitSet conflicts(int task) {
+        return conflicts[task];
+    }
+
+    /** The task, and all that it is linked to by conflicts. */
+    BitSet group(int task) {
+        BitSet group = new BitSet();
+        group.set(task);
+        for (int known = 0; known < group.cardinality(); ) {
+            known = group.cardinality();
+            ((BitSet) group.clone()).stream().forEach(member -> group.or(conflicts[member]));
+        }
+        return group;
+    }
+
+    Chain longest(int task) {
+        BitSet group = group(task);
+        Search search = new Search(group.cardinality());
+        BitSet members = search.visit(task, 0) ? search.heaviest : group;
+        List<TaskDeclaration> chain = new ArrayList<>(List.of(tasks.get(task)));
+        members.stream().filter(member -> member != task).mapToObj(tasks::get).forEach(chain::add);
+        return new Chain(chain, members.stream().mapToLong(this::weight).sum());
+    }
+
+    private long weight(int task) {
+        return tasks.get(task).budget() + allowance;
+    }
+
+    private final class Search {
+        private final int groupSize;
+        private final BitSet path = new BitSet();
+        private BitSet heaviest = new BitSet();
+        private long heaviestNanos;
+        private int steps;
+
+        Search(int groupSize) {
+            this.groupSize = groupSize;
+        }
+
+        /** Returns false if the answer is the whole group: some path takes it all in, or the steps ran out. */
+        boolean visit(int task, long before) {
+            long nanos = before + weight(task);
+            path.set(task);
+            if (++steps > SEARCH_STEPS || path.cardinality() == groupSize) {
+                return false;
+            }
+            if (nanos > heaviestNanos) {
+                heaviestNanos = nanos;
+                heaviest = (BitSet) path.clone();
+            }
+            for (int next = conflicts[task].nextSetBit(0); next >= 0; next = conflicts[task].nextSetBit(next + 1)) {
+                if (!path.get(next) && !visit(next, nanos)) {
+                    return false;
+                }
+            }
+            path.clear(task);
+            return true;
+        }
+    }
+}

@@ -1,0 +1,60 @@
+package dev.tactus.coordinator.schedule;
+
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRange;
+import dev.tactus.internal.keyspace.KeyRangeSet;
+import dev.tactus.v1.Task;
+
+/** A task's settings, in the form that the schedule works with. */
+public final class TaskDeclaration {
+    private final Task task;
+    private final KeyRangeSet readable = new KeyRangeSet();
+    private final KeyRangeSet writable = new KeyRangeSet();
+
+    public TaskDeclaration(Task task) {
+        this.task = task;
+        task.getReadsList().forEach(prefix -> readable.add(KeyRange.prefix(ByteKey.of(prefix))));
+        for (String prefix : task.getWritesList()) {
+            readable.add(KeyRange.prefix(ByteKey.of(prefix)));
+            writable.add(KeyRange.prefix(ByteKey.of(prefix)));
+        }
+    }
+
+    public Task task() {
+        return task;
+    }
+
+    public boolean mayRead(KeyRange range) {
+        return readable.covers(range);
+    }
+
+    public boolean mayWrite(ByteKey key) {
+        return writable.contains(key);
+    }
+
+    /** As in {@code task "a"}, for messages. */
+    @Override
+    public String toString() {
+        return "task " + Failures.quote(task.getName());
+    }
+
+    long period() {
+        return Times.nanos(task.getPeriod());
+    }
+
+    long budget() {
+        return Times.nanos(task.getBudget());
+    }
+
+    long deadline() {
+        return Times.nanos(task.getDeadline());
+    }
+
+    /** Whether one of the two may write what the other may touch. */
+    boolean conflicts(TaskDeclaration other) {
+        return task.getSpace().equals(other.task.getSpace())
+                && (writable.overlaps(other.readable) || readable.overlaps(other.writable));
+    }
+}

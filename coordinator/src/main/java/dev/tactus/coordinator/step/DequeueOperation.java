@@ -1,0 +1,191 @@
+package dev.tactus.coordinator.step;
+
+import dev.tactus.concurrency.tree.QueueSiblings;
+import dev.tactus.concurrency.tree.TransactionNode;
+import dev.tactus.concurrency.tree.WriteEffect;
+import dev.tactus.coordinator.transaction.QueueWaiters;
+import dev.tactus.coordinator.transaction.RootTransaction;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRange;
+import dev.tactus.internal.v1.NoItem;
+import dev.tactus.internal.v1.OwnerReply;
+import dev.tactus.v1.Dequeue;
+import dev.tactus.v1.DequeueResult;
+import dev.tactus.v1.StepResult;
+import dev.tactus.v1.Value;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A {@code dequeue} step (Beeri and others, 9.3). It reads and deletes one item, so two dequeues that
+ * are given different items do not conflict. While others are taking every item, it waits for any item: one that
+ * comes back, arrives, or is enqueued in its own tree. Only when nobody is does it read the whole
+ * queue: to find an item of its own tree, or to establish that the queue is empty.
+ */
+final class DequeueOperation implements Operation {
+    private final LeaderContext context;
+    private final RootTransaction transaction;
+    private final ByteKey queue;
+    private boolean picking;
+
+    /** The owner's latest answer, until it has been acted on. */
+    private @Nullable NoItem noItem;
+
+    private boolean blockedByOthers;
+    private QueueWaiters.@Nullable Waiter waiter;
+    private @Nullable RangeScanner scanner;
+    private Map.@Nullable Entry<ByteKey, Value> item;
+
+    DequeueOperation(LeaderContext context, Dequeue dequeue) {
+        this.context = context;
+        this.transaction = context.transaction();
+        this.queue = ByteKey.queue(dequeue.getQueue());
+    }
+
+    @Override
+    public @Nullable StepResult attempt() throws Refusal {
+        if (item == null && scanner == null && !picking) {
+            seek();
+        }
+        if (item == null && scanner != null) {
+            if (!scanner.attempt()) {
+                return null;
+            }
+            if (scanner.entries().isEmpty()) {
+                return StepResult.newBuilder()
+                        .setDequeue(DequeueResult.getDefaultInstance())
+                        .build();
+            }
+            item = scanner.entries().get(0);
+        }
+        return item == null ? null : take(item.getKey(), item.getValue());
+    }
+
+    /** No other root can touch a run's queue, so it has no need of an owner's choice. */
+    private void seek() {
+        NoItem answer = noItem;
+        noItem = null;
+        if (transaction.options().run() != null) {
+            readWholeQueue();
+        } else if (answer != null) {
+            consider(answer);
+        } else if (waiter == null) {
+            pick();
+        } else if (!findInTree()) {
+            goOnWaiting(waiter);
+        }
+    }
+
+    private void pick() {
+        picking = true;
+        transaction.queueWaiters().uses(transaction, queue);
+        transaction.reader().pick(context.node(), queue, this::picked);
+    }
+
+    private void picked(OwnerReply reply) {
+        picking = false;
+        if (reply.getRead().hasValue()) {
+            transaction.queueWaiters().taken(transaction, queue);
+            stopWaiting();
+            item = Map.entry(
+                    ByteKey.of(reply.getRead().getKey()), reply.getRead().getValue());
+        } else {
+            noItem = reply.getNoItem();
+        }
+        context.resume();
+    }
+
+    private void consider(NoItem answer) {
+        blockedByOthers |= answer.getBlockersCount() > 0;
+        // A queue that was simply empty at the root's time is reported so. An item that has ended a wait is not passed
+        // over.
+        boolean arrived = blockedByOthers && !answer.getLaterItem().isEmpty();
+        boolean blocked = answer.getBlockersCount() > 0
+                || (!transaction.participants().method().validates()
+                        && QueueSiblings.seniorWrites(context.node(), queue));
+        if (!blocked && !arrived) {
+            readWholeQueue();
+        } else if (!findInTree()) {
+            if (!arrived) {
+                await(answer);
+            } else if (transaction.reader().advanceTime(transaction.tree())) {
+                pick();
+            } else {
+                if (waiter != null) {
+                    waiter.keepTurn();
+                }
+                transaction.participants().missedItem(ByteKey.of(answer.getLaterItem()));
+            }
+        }
+    }
+
+    private void await(NoItem answer) {
+        if (waiter == null) {
+            transaction.participants().waited();
+            waiter = transaction.queueWaiters().join(transaction, context.node(), queue, context.resumer());
+        }
+        transaction.reader().forgetTime();
+        waiter.blockedBy(answer.getBlockersList());
+        goOnWaiting(waiter);
+    }
+
+    /** At its old time, a root would still find the items that it has waited for others to take. */
+    private void goOnWaiting(QueueWaiters.Waiter waiting) {
+        if (waiting.takeDue()) {
+            transaction.reader().advanceTime(transaction.tree());
+            pick();
+        } else {
+            transaction.tree().await(context.resumer());
+        }
+    }
+
+    /** Finds an item that its tree has enqueued, or aborts a child that began too early to see one. Returns whether it did. */
+    private boolean findInTree() {
+        item = QueueSiblings.freeItem(context.node(), queue);
+        if (item != null) {
+            stopWaiting();
+        }
+        return item != null || QueueSiblings.abortIfItemIsHidden(context.node(), queue);
+    }
+
+    private void readWholeQueue() {
+        stopWaiting();
+        scanner = new RangeScanner(context, "", KeyRange.prefix(queue), 1, false);
+    }
+
+    private void stopWaiting() {
+        if (waiter != null) {
+            waiter.leave();
+            waiter = null;
+        }
+    }
+
+    private @Nullable StepResult take(ByteKey key, Value value) throws Refusal {
+        TransactionNode.VisibleWrite seen = context.node().visibleWrite(key);
+        if (WriteEffect.DELETED.equals(seen.effect())) {
+            item = null;
+            scanner = null;
+            context.resume();
+            return null;
+        }
+        if (seen.effect() == null
+                && transaction.participants().method().validates()
+                && !transaction.reader().picked(key)) {
+            // It is in the snapshot, yet was not offered: a sibling is in line for it, or another root has taken it.
+            if (transaction.reader().picking(queue)) {
+                transaction.tree().await(context.resumer());
+            } else {
+                transaction.participants().conflict(key);
+            }
+            return null;
+        }
+        boolean taken = context.node().read(key, true, seen.source(), context.resumer())
+                && context.write(key, WriteEffect.DELETED);
+        return taken
+                ? StepResult.newBuilder()
+                        .setDequeue(DequeueResult.newBuilder().setValue(value))
+                        .build()
+                : null;
+    }
+}

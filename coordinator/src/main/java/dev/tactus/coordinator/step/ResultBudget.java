@@ -1,0 +1,39 @@
+package dev.tactus.coordinator.step;
+
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.v1.Reason;
+import org.jspecify.annotations.Nullable;
+
+/** Counts the bytes of a request's results. A child counts its own, so that they can be taken back if it is run again. */
+public final class ResultBudget {
+    /** The most that a result adds to the encoding around it, beyond its own. */
+    private static final int FRAMING_BYTES = 4;
+
+    private @Nullable ResultBudget outer;
+    private long bytes;
+
+    public ResultBudget(@Nullable ResultBudget outer) {
+        this.outer = outer;
+    }
+
+    public void charge(int resultBytes) throws Refusal {
+        if (add((long) FRAMING_BYTES + resultBytes) > Limits.RESULT_BYTES) {
+            throw new Refusal(
+                    Reason.REASON_LIMIT_EXCEEDED,
+                    "the results of one request may come to at most 8 MiB; use keep_open and several requests");
+        }
+    }
+
+    /** Also cuts it loose, since the budgets within it may yet be refunded too. */
+    void refund() {
+        add(-bytes);
+        outer = null;
+    }
+
+    /** Returns the request's total. */
+    private long add(long more) {
+        bytes += more;
+        return outer == null ? bytes : outer.add(more);
+    }
+}

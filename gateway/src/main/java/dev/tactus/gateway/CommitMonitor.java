@@ -1,0 +1,72 @@
+package dev.tactus.gateway;
+
+import dev.tactus.clock.Beat;
+import dev.tactus.internal.v1.TimeProbe;
+import java.time.Duration;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Tells from the leader's answers to a node's probes whether the cluster commits. A link to the leader does not show
+ * that, but a lease does: only a batch that has committed renews it, and even an idle leader logs several a second.
+ */
+final class CommitMonitor {
+    private static final Logger LOG = LoggerFactory.getLogger(CommitMonitor.class);
+
+    private static final long BEATS_PER_SECOND = Duration.ofSeconds(1).toNanos() / Beat.NANOS;
+
+    /** Longer than a failover takes. Counted in beats, so that this node's own pause is not held against the leader. */
+    private static final long STALLED_BEATS = 3 * BEATS_PER_SECOND;
+
+    private long beatsSinceCommit;
+    private long beatsRefusing;
+    private boolean refusing;
+    private boolean sawCommit;
+    private boolean warned;
+    private String leadersProblem = "";
+
+    /** @param leaderless why this node has no leader, if it has none */
+    void beat(Optional<String> leaderless) {
+        beatsSinceCommit++;
+        beatsRefusing = refusing ? beatsRefusing + 1 : 0;
+        // A node that has just started may wait long for its peers, and says so in another way.
+        if (sawCommit && !warned && beatsSinceCommit > STALLED_BEATS) {
+            warned = true;
+            LOG.warn("Commits have stopped: {}", leaderless.orElseGet(this::stall));
+        }
+    }
+
+    void probeAnswered(TimeProbe answer) {
+        leadersProblem = answer.getProblem();
+        refusing = answer.getCommitsStopped();
+        if (answer.getLastCommit() != 0) {
+            if (warned) {
+                LOG.warn("Commits have resumed after {} s", beatsSinceCommit / BEATS_PER_SECOND);
+            }
+            beatsSinceCommit = 0;
+            sawCommit = true;
+            warned = false;
+        }
+    }
+
+    /** Says so if the log has stood still for some seconds. */
+    Optional<String> whyStalled() {
+        return beatsSinceCommit > STALLED_BEATS ? Optional.of("commits have stopped: " + stall()) : Optional.empty();
+    }
+
+    /** Says so if for some seconds the leader has said that no transaction can commit, though its log moves. */
+    Optional<String> whyRefusing() {
+        return refusing && beatsRefusing > STALLED_BEATS ? leadersProblem() : Optional.empty();
+    }
+
+    /** What the leader last said is wrong with the cluster or with this node. */
+    Optional<String> leadersProblem() {
+        return Optional.of(leadersProblem).filter(problem -> !problem.isEmpty());
+    }
+
+    private String stall() {
+        return "this node has seen the leader commit nothing for " + beatsSinceCommit / BEATS_PER_SECOND
+                + " s; look at the coordinators' disks, and at the connections between their Raft ports";
+    }
+}

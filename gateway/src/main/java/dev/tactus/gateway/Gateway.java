@@ -1,0 +1,287 @@
+package dev.tactus.gateway;
+
+import dev.tactus.clock.ClockSync;
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.gateway.replica.FreshnessTracker;
+import dev.tactus.gateway.verify.BackgroundVerifier;
+import dev.tactus.internal.cluster.Positions;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Lane;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.v1.Call;
+import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.LinkMessage;
+import dev.tactus.internal.v1.Member;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.Role;
+import dev.tactus.internal.v1.SafeTime;
+import dev.tactus.multicast.link.Host;
+import dev.tactus.multicast.link.Link;
+import dev.tactus.multicast.link.Peer;
+import dev.tactus.v1.ClusterHistory;
+import dev.tactus.v1.Position;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.RenewRequest;
+import dev.tactus.v1.RenewResponse;
+import dev.tactus.v1.RunRequest;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes a node's calls to the leader, wherever that is. It sends each call once: only the caller
+ * knows whether a repeat is safe. Hard runs have a link and limits of their own, and snapshots and watches go to replicas instead. Call its methods on its loop.
+ */
+public final class Gateway {
+    /** Keeps one run from holding up the others in their lane. */
+    private static final int HARD_CALL_BYTES = 4 * Limits.RUN_BYTES;
+
+    private static final Reply SPACE_OVERLOADED = Reply.newBuilder()
+            .setFailure(Failures.of(
+                    Reason.REASON_OVERLOADED,
+                    "more transactions are beginning in this space than it can answer; back off"))
+            .build();
+
+    private static final String NO_MAJORITY =
+            "this node cannot reach a majority of the coordinators, or they are still electing one";
+
+    private final CommitMonitor commits = new CommitMonitor();
+    private final LeaderProber prober;
+    private final FreshnessTracker freshness;
+    private final ReplicaCalls replicaCalls;
+    private final BackgroundVerifier verifier;
+    /** By space, while any root's first request is under way there. */
+    private final Map<String, LoadShedder> shedders = new HashMap<>();
+
+    private final Host host;
+    private final LeaderConnection soft;
+    private final LeaderConnection hard;
+    private Consumer<String> cluster = id -> {};
+    private Supplier<Optional<String>> whyNotVoting = Optional::empty;
+
+    /** The gateway keeps the node's estimate of cluster time up to date. */
+    public Gateway(Host host, Member self, List<Peer> coordinators, ClockSync sync) {
+        this.host = host;
+        this.prober = new LeaderProber(host, sync, this::holds);
+        this.freshness = new FreshnessTracker(host, prober::probe);
+        this.replicaCalls = new ReplicaCalls(host, sync, freshness, this::hasLeader);
+        this.verifier = replicaCalls.backgroundVerifier(this::leads);
+        this.soft = new LeaderConnection(host, self, coordinators, new LeaderListener());
+        this.hard = new LeaderConnection(host.hard(), self, coordinators, this::whyLeaderless);
+    }
+
+    /** Names who is told the id of the leader's cluster. */
+    public void reportCluster(Consumer<String> listener) {
+        cluster = listener;
+    }
+
+    /** On a coordinator, keeps the leader told whether this node votes, and callers told why it does not. */
+    public void reportVoting(BooleanSupplier votes, Supplier<Optional<String>> whyNot) {
+        whyNotVoting = whyNot;
+        prober.reportVoting(votes);
+    }
+
+    public void start() {
+        prober.start();
+        soft.start();
+        hard.start();
+        verifier.start();
+        host.atBeat(this::beat);
+    }
+
+    private void beat() {
+        commits.beat(whyNoLeader());
+        host.atBeat(this::beat);
+    }
+
+    public void receive(Envelope envelope) {
+        if (envelope.hasSnapshotAnswer()) {
+            replicaCalls.receive(envelope.getSnapshotAnswer());
+        } else if (envelope.hasWallClock()) {
+            host.send(
+                    new Peer(envelope.getFrom(), envelope.getFromAddress()),
+                    Role.ROLE_COORDINATOR,
+                    Envelope.newBuilder()
+                            .setWallClock(envelope.getWallClock().toBuilder()
+                                    .setWallTime(host.clock().wallNanos())));
+        } else {
+            (envelope.getHard() ? hard : soft).receive(envelope);
+        }
+    }
+
+    /** What this node's comparison of replicas in the background has found. Any thread may ask. */
+    public BackgroundVerifier.Findings verification() {
+        return verifier.findings();
+    }
+
+    /** Reports how much of each kind of thing it holds for calls and snapshots. With none under way, every count is zero. */
+    public void countHeld(ObjLongConsumer<String> held) {
+        soft.countHeld(held);
+        hard.countHeld(held);
+        held.accept("spaces with roots beginning", shedders.size());
+        held.accept("spaces with open snapshots", replicaCalls.holds().size());
+    }
+
+    public boolean hasLeader() {
+        return soft.hasLeader();
+    }
+
+    public boolean leads() {
+        return soft.leads();
+    }
+
+    /** The history that this node serves. It is the same object until it changes. */
+    public ClusterHistory history() {
+        return replicaCalls.history().history();
+    }
+
+    /** How far that history is known to have reached. */
+    public Position position() {
+        return replicaCalls.history().position();
+    }
+
+    /** Says why, if this node has no leader or the log has stopped committing. */
+    public Optional<String> whyNotServing() {
+        return whyNoLeader().or(commits::whyStalled);
+    }
+
+    /** Says why, if this node does not serve, or for some seconds no transaction has been able to commit. */
+    public Optional<String> whyNoCommits() {
+        return whyNotServing().or(commits::whyRefusing);
+    }
+
+    /** Says why, if this node does not serve, does not vote though it should, or is found wanting by the leader. */
+    public Optional<String> whyNotReady() {
+        return whyNotServing().or(whyNotVoting).or(commits::leadersProblem);
+    }
+
+    private Optional<String> whyNoLeader() {
+        return hasLeader() ? Optional.empty() : Optional.of("no leader: " + whyLeaderless());
+    }
+
+    private String whyLeaderless() {
+        return whyNotVoting.get().orElse(NO_MAJORITY);
+    }
+
+    /**
+     * Answers exactly once, perhaps within this call. Returns what to run if the caller disconnects or cancels, after which
+     * its request holds its transaction's lease no longer.
+     */
+    public Runnable submit(Call call, Consumer<Reply> caller) {
+        Consumer<Reply> done = replicaCalls.history().trackingPosition(caller);
+        if (call.hasPosition() && replicaCalls.history().isOfAnotherCluster(call.getPosition())) {
+            done.accept(Reply.newBuilder()
+                    .setFailure(Positions.refusal(call.getPosition(), history().getCluster()))
+                    .build());
+        } else if (ReplicaCalls.handles(call)) {
+            boolean timed = call.getRun().getReadOnly().hasAt()
+                    || call.getRun().getReadOnly().hasNotBefore()
+                    || call.getWatch().hasAfter();
+            replicaCalls.submit(call, timed ? reply -> done.accept(explainWrongClock(reply)) : done);
+        } else if (call.hasRenew()) {
+            renew(call, done);
+        } else if (Lane.of(call.getRun()) == Lane.SOFT) {
+            return submitSoft(call, done);
+        } else if (call.getSerializedSize() > HARD_CALL_BYTES) {
+            LeaderConnection.fail(
+                    done,
+                    Reason.REASON_LIMIT_EXCEEDED,
+                    "a request of a hard run may have 256 KiB, and the run may log 64 KiB");
+        } else {
+            return hard.submit(call, done);
+        }
+        return () -> {};
+    }
+
+    /** A caller who takes a time from a correct clock cannot guess that the cluster's is wrong. */
+    private Reply explainWrongClock(Reply reply) {
+        Reason reason = reply.getFailure().getReason();
+        if (reason != Reason.REASON_NOT_RETAINED && reason != Reason.REASON_TOO_STALE) {
+            return reply;
+        }
+        return prober.offset()
+                .describe("the clock of node " + host.self().id())
+                .map(note -> reply.toBuilder()
+                        .setFailure(reply.getFailure().toBuilder()
+                                .setMessage(reply.getFailure().getMessage() + ". Note that " + note))
+                        .build())
+                .orElse(reply);
+    }
+
+    /** Only new roots are turned away, so that work which has begun can finish. */
+    private Runnable submitSoft(Call call, Consumer<Reply> done) {
+        RunRequest request = call.getRun();
+        if (!call.hasRun()
+                || !request.getTransaction().isEmpty()
+                || !request.getParent().isEmpty()) {
+            return soft.submit(call, done);
+        }
+        String space = Catalog.spaceName(request.getSpace());
+        LoadShedder shedder = shedders.computeIfAbsent(space, none -> new LoadShedder(host.nanos()));
+        if (!shedder.admits(request.getPriority(), host.nanos())) {
+            done.accept(SPACE_OVERLOADED);
+            return () -> {};
+        }
+        shedder.sent();
+        return soft.submit(call, reply -> {
+            if (shedder.answered()) {
+                shedders.remove(space);
+            }
+            done.accept(reply);
+        });
+    }
+
+    private void renew(Call call, Consumer<Reply> done) {
+        RenewRequest request = call.getRenew();
+        RenewResponse.Builder here = RenewResponse.newBuilder();
+        RenewRequest rest = request.getTransactionsCount() > Limits.RENEWALS
+                ? request
+                : replicaCalls.renew(request, Rights.of(call), here);
+        if (rest.getTransactionsCount() + rest.getBegunByCount() == 0) {
+            done.accept(Reply.newBuilder().setRenew(here).build());
+        } else {
+            soft.submit(
+                    call.toBuilder().setRenew(rest).build(),
+                    reply -> done.accept(
+                            reply.hasRenew()
+                                    ? reply.toBuilder().mergeRenew(here.build()).build()
+                                    : reply));
+        }
+    }
+
+    private List<SafeTime> holds() {
+        return replicaCalls.holds();
+    }
+
+    private final class LeaderListener implements LeaderConnection.Listener {
+        @Override
+        public void linked(@Nullable Link leader) {
+            prober.follow(leader);
+        }
+
+        @Override
+        public String whyLeaderless() {
+            return Gateway.this.whyLeaderless();
+        }
+
+        @Override
+        public void received(LinkMessage message) {
+            if (message.hasAssignment()) {
+                cluster.accept(message.getAssignment().getCluster());
+                replicaCalls.assign(message.getAssignment());
+            } else if (message.hasProbe()) {
+                commits.probeAnswered(message.getProbe());
+                prober.probeAnswered(message.getProbe());
+                replicaCalls.history().probeAnswered(message.getProbe());
+                freshness.probeAnswered(message.getProbe());
+            }
+        }
+    }
+}

@@ -1,0 +1,214 @@
+package dev.tactus.gateway;
+
+import dev.tactus.clock.Loop;
+import dev.tactus.coordinator.load.CallSize;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.v1.Call;
+import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.LinkMessage;
+import dev.tactus.internal.v1.Member;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.Role;
+import dev.tactus.multicast.link.Host;
+import dev.tactus.multicast.link.Link;
+import dev.tactus.multicast.link.LinkAcceptor;
+import dev.tactus.multicast.link.Peer;
+import dev.tactus.multicast.link.ProtocolViolation;
+import dev.tactus.v1.Reason;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** One lane of a gateway: its link to the leader, and the calls that wait for that or for their answers. */
+final class LeaderConnection {
+    private static final long KNOCK_NANOS = Duration.ofMillis(100).toNanos();
+    private static final long LEADER_WAIT_NANOS = Duration.ofSeconds(3).toNanos();
+    private static final int CALLS = 20_000;
+    private static final int CALL_BYTES = 32 << 20;
+
+    /** Hears what a link brings besides replies, and explains the lack of one. */
+    interface Listener {
+        /** Null when the link is lost. */
+        default void linked(@Nullable Link leader) {}
+
+        /** Why this node has no leader. */
+        String whyLeaderless();
+
+        default void received(LinkMessage message) {}
+    }
+
+    private record UnsentCall(Call call, long weight, Consumer<Reply> done, long since, Loop.Timer timeout) {}
+
+    private record SentCall(Consumer<Reply> done, long bytes) {}
+
+    private final Host host;
+    private final Member self;
+    private final List<Peer> coordinators;
+    private final LinkAcceptor links;
+    private final Listener listener;
+    private final Map<Long, UnsentCall> waiting = new LinkedHashMap<>();
+    private final Map<Long, SentCall> sent = new LinkedHashMap<>();
+    private final Set<Long> abandoned = new LinkedHashSet<>();
+    private @Nullable Link link;
+    private boolean knocking;
+    private long tags;
+    private long bytes;
+
+    LeaderConnection(Host host, Member self, List<Peer> coordinators, Listener listener) {
+        this.listener = listener;
+        this.host = host;
+        this.self = self;
+        this.coordinators = List.copyOf(coordinators);
+        this.links = new LinkAcceptor(host, this::opened);
+    }
+
+    void start() {
+        knock();
+    }
+
+    void receive(Envelope envelope) {
+        if (envelope.hasFrame()) {
+            links.receive(envelope);
+        }
+    }
+
+    void countHeld(ObjLongConsumer<String> held) {
+        held.accept("calls at the gateway", (long) waiting.size() + sent.size());
+        held.accept("bytes of calls at the gateway", bytes);
+    }
+
+    boolean hasLeader() {
+        return link != null;
+    }
+
+    boolean leads() {
+        return link != null && link.peer().id().equals(self.getId());
+    }
+
+    /** Returns what to run if the caller goes away before the answer. */
+    Runnable submit(Call call, Consumer<Reply> done) {
+        long weight = CallSize.heapBytes(call);
+        if (waiting.size() + sent.size() >= CALLS || (bytes > CALL_BYTES && weight > CallSize.SMALL_BYTES)) {
+            fail(done, Reason.REASON_OVERLOADED, "node " + self.getId() + " has too many calls under way; back off");
+            return () -> {};
+        }
+
+        bytes += weight;
+        long tag = ++tags;
+        if (link != null) {
+            forward(link, tag, call, 0, new SentCall(done, weight));
+            return () -> abandon(tag);
+        }
+        long patience = call.getRun().hasTimeout()
+                ? Math.max(
+                        0, Math.min(LEADER_WAIT_NANOS, Times.nanos(call.getRun().getTimeout())))
+                : LEADER_WAIT_NANOS;
+        waiting.put(
+                tag,
+                new UnsentCall(call, weight, done, host.nanos(), host.loop().schedule(patience, () -> {
+                    waiting.remove(tag);
+                    bytes -= weight;
+                    fail(
+                            done,
+                            Reason.REASON_NO_LEADER,
+                            "node " + self.getId() + " knows of no leader: " + listener.whyLeaderless());
+                })));
+        return () -> abandon(tag);
+    }
+
+    /** The call is still answered, so that whatever counts it is released in one place. */
+    private void abandon(long tag) {
+        UnsentCall unsent = waiting.remove(tag);
+        if (unsent != null) {
+            unsent.timeout().cancel();
+            bytes -= unsent.weight();
+            fail(unsent.done(), Reason.REASON_NO_LEADER, "the call was cancelled while it waited for a leader");
+        } else if (sent.containsKey(tag) && abandoned.add(tag) && abandoned.size() == 1) {
+            host.loop().execute(this::reportAbandoned);
+        }
+    }
+
+    private void reportAbandoned() {
+        abandoned.retainAll(sent.keySet());
+        if (link != null && !abandoned.isEmpty()) {
+            forward(
+                    link,
+                    ++tags,
+                    Call.newBuilder().addAllAbandoned(abandoned).build(),
+                    0,
+                    new SentCall(reply -> {}, 0));
+        }
+        abandoned.clear();
+    }
+
+    private void forward(Link to, long tag, Call call, long waitedNanos, SentCall awaited) {
+        sent.put(tag, awaited);
+        to.send(LinkMessage.newBuilder().setCall(call.toBuilder().setTag(tag).setWaitedNanos(waitedNanos)));
+    }
+
+    private void knock() {
+        knocking = link == null;
+        if (knocking) {
+            coordinators.forEach(peer ->
+                    host.send(peer, Role.ROLE_COORDINATOR, Envelope.newBuilder().setKnock(self)));
+            host.loop().schedule(KNOCK_NANOS, this::knock);
+        }
+    }
+
+    private Link.Handler opened(Link opened) {
+        link = opened;
+        opened.send(LinkMessage.newBuilder().setHello(self));
+        listener.linked(opened);
+        waiting.forEach((tag, call) -> {
+            call.timeout().cancel();
+            forward(opened, tag, call.call(), host.nanos() - call.since(), new SentCall(call.done(), call.weight()));
+        });
+        waiting.clear();
+        return new ReplyReceiver();
+    }
+
+    static void fail(Consumer<Reply> done, Reason reason, String message) {
+        done.accept(Reply.newBuilder().setFailure(Failures.of(reason, message)).build());
+    }
+
+    private final class ReplyReceiver implements Link.Handler {
+        @Override
+        public void received(LinkMessage message) {
+            if (!message.hasReply()) {
+                listener.received(message);
+                return;
+            }
+            SentCall call = sent.remove(message.getReply().getTag());
+            if (call == null) {
+                throw new ProtocolViolation("it answered a call that was not waiting");
+            }
+            bytes -= call.bytes();
+            call.done().accept(message.getReply());
+        }
+
+        @Override
+        public void closed() {
+            link = null;
+            listener.linked(null);
+            List<SentCall> lost = List.copyOf(sent.values());
+            sent.clear();
+            for (SentCall call : lost) {
+                bytes -= call.bytes();
+                fail(
+                        call.done(),
+                        Reason.REASON_OUTCOME_UNKNOWN,
+                        "the leader was lost before it answered; repeat the request with the same request_id");
+            }
+            if (!knocking) {
+                knock();
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+package dev.tactus.gateway.replica;
+
+import dev.tactus.internal.cluster.FeatureLevel;
+import dev.tactus.internal.cluster.Positions;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.v1.Assignment;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.TimeProbe;
+import dev.tactus.multicast.link.Host;
+import dev.tactus.v1.ClusterHistory;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Position;
+import dev.tactus.v1.Reason;
+import java.util.function.Consumer;
+
+/**
+ * The history that a gateway serves, as the leaders have told it. It checks the positions of the calls that no leader
+ * sees, which are snapshots and watches.
+ */
+public final class HistoryTracker {
+    private final Host host;
+    private final FreshnessTracker freshness;
+    private ClusterHistory history = ClusterHistory.getDefaultInstance();
+    private long time;
+
+    /** The leader has yet to log its id, so the history is an earlier one, which may have ended before the leader's times. */
+    private boolean outdated;
+
+    public HistoryTracker(Host host, FreshnessTracker freshness) {
+        this.host = host;
+        this.freshness = freshness;
+    }
+
+    /** It is the same object until it changes. */
+    public ClusterHistory history() {
+        return history;
+    }
+
+    /** How far the log is known to have reached. The cluster is empty until a leader has named it. */
+    public Position position() {
+        return Positions.at(history, time);
+    }
+
+    public long time() {
+        return time;
+    }
+
+    /** Takes a probe's answer, which comes behind the assignment on the same link. */
+    public void probeAnswered(TimeProbe probe) {
+        if (!outdated) {
+            time = Math.max(time, probe.getLastCommit());
+        }
+    }
+
+    /** Takes the position of each reply. One of the hard lane may have overtaken the assignment that explains it. */
+    public Consumer<Reply> trackingPosition(Consumer<Reply> done) {
+        return reply -> {
+            Position reached = reply.getPosition();
+            if (reached.getLeadership() == Positions.lastLeadership(history)
+                    && reached.getCluster().equals(history.getCluster())) {
+                time = Math.max(time, reached.getTime());
+            }
+            done.accept(reply);
+        };
+    }
+
+    /** Whether this node already knows that it belongs to another cluster. A leader of release 0.1.0 would not check. */
+    public boolean isOfAnotherCluster(Position position) {
+        return !history.getCluster().isEmpty() && !history.getCluster().equals(position.getCluster());
+    }
+
+    public void assign(Assignment assignment) {
+        ClusterHistory next = assignment.getHistory();
+        outdated = false;
+        if (!assignment.hasHistory()) {
+            if (FeatureLevel.of(assignment.getFeatureLevel()) > FeatureLevel.FIRST
+                    && (history.getCluster().isEmpty() || history.getCluster().equals(assignment.getCluster()))) {
+                outdated = true;
+                return;
+            }
+            next = ClusterHistory.newBuilder()
+                    .setCluster(assignment.getCluster())
+                    .build();
+        }
+        if (!next.equals(history)) {
+            boolean goesOn = next.getCluster().equals(history.getCluster())
+                    && Positions.lastLeadership(next) == Positions.lastLeadership(history);
+            time = Math.max(goesOn ? time : 0, next.getTime());
+            history = next;
+        }
+    }
+
+    /**
+     * Runs a task if the history includes a position, and otherwise gives the refusal. Only a leader can say that a
+     * later leadership is lost. Without one, the task runs, since a node that is cut off still serves what it has.
+     */
+    public void check(Position position, Runnable included, Consumer<Failure> refused) {
+        if (Positions.match(position, history, time) == Positions.Match.INCLUDED) {
+            included.run();
+            return;
+        }
+        long asked = host.nanos();
+        freshness.refresh(() -> {
+            boolean current = freshness.covering(asked).isPresent();
+            Positions.Match match = Positions.match(position, history, current ? Long.MAX_VALUE : time);
+            if (history.getCluster().isEmpty()) {
+                refused.accept(Failures.of(
+                        Reason.REASON_NO_LEADER,
+                        "node " + host.self().id() + " has yet to hear from a leader which history it serves"));
+            } else if (match == Positions.Match.INCLUDED || match == Positions.Match.AHEAD) {
+                included.run();
+            } else {
+                refused.accept(Positions.refusal(position, history.getCluster()));
+            }
+        });
+    }
+}

@@ -1,0 +1,197 @@
+package dev.tactus.gateway.replica;
+
+import dev.tactus.coordinator.access.ScanPages;
+import dev.tactus.coordinator.load.ResultMemoryPool;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.v1.SnapshotAnswer;
+import dev.tactus.internal.v1.SnapshotAnswer.Verdict;
+import dev.tactus.internal.v1.SnapshotRead;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Reason;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** Gets one answer for each of some segments from whichever replicas can give it, or else fails once. */
+public final class ScatterGather {
+    private static final long PATIENCE_NANOS = Duration.ofMillis(200).toNanos();
+    /** Longer than a replica holds back its answer to a watch. */
+    private static final long WATCH_PATIENCE_NANOS = Duration.ofMillis(700).toNanos();
+    /** Long enough for a delivery that is on its way, and for the tick of an idle leader. */
+    private static final long CATCH_UP_NANOS = Duration.ofMillis(300).toNanos();
+
+    /** A named time may be the point of an update that has just ended at another node. Replicas hear of that end within about this long. */
+    private static final long ENDING_NANOS = Duration.ofMillis(40).toNanos();
+
+    private static final long GIVE_UP_NANOS = Duration.ofSeconds(3).toNanos();
+    private static final long PAUSE_NANOS = Duration.ofMillis(3).toNanos();
+    private static final int MOST_DOUBLINGS = 4;
+
+    /** One replica's answer for some of the segments. */
+    public record PartialAnswer(List<Integer> segments, SnapshotAnswer answer) {}
+
+    /** What is asked. */
+    public interface Query {
+        SnapshotRead.Builder of(List<Integer> segments);
+
+        void answered(List<PartialAnswer> parts);
+
+        void failed(Failure failure);
+
+        /** For an asker that need not know which segments each answer is for. */
+        static Query of(
+                Function<List<Integer>, SnapshotRead.Builder> read,
+                Consumer<List<SnapshotAnswer>> answered,
+                Consumer<Failure> failed) {
+            return new Query() {
+                @Override
+                public SnapshotRead.Builder of(List<Integer> segments) {
+                    return read.apply(segments);
+                }
+
+                @Override
+                public void answered(List<PartialAnswer> parts) {
+                    answered.accept(parts.stream().map(PartialAnswer::answer).toList());
+                }
+
+                @Override
+                public void failed(Failure failure) {
+                    failed.accept(failure);
+                }
+            };
+        }
+    }
+
+    private final ReplicaClient replicas;
+    private final SpaceRecord space;
+    private final Query query;
+    private final boolean choosing;
+    private final long began;
+    private final long acknowledged;
+    private final List<PartialAnswer> parts = new ArrayList<>(1);
+    private int missing;
+    private boolean over;
+
+    /** @param choosing whether a snapshot's time is being settled, so that the caller can do without one that fresh */
+    public ScatterGather(ReplicaClient replicas, SpaceRecord space, boolean choosing, Query query) {
+        this.replicas = replicas;
+        this.space = space;
+        this.choosing = choosing;
+        this.query = query;
+        this.began = replicas.host.nanos();
+        this.acknowledged = replicas.acknowledged.getAsLong();
+    }
+
+    public static List<Integer> allSegments(SpaceRecord space) {
+        return IntStream.range(0, space.getSegmentsCount()).boxed().toList();
+    }
+
+    public void begin(List<Integer> segments) {
+        missing = segments.size();
+        ask(segments, Map.of(), 0);
+    }
+
+    /** @param refusals what the replicas that were asked for these segments in this round have said */
+    private void ask(List<Integer> segments, Map<String, Verdict> refusals, int round) {
+        boolean lagging =
+                refusals.containsValue(Verdict.VERDICT_BEHIND) || refusals.containsValue(Verdict.VERDICT_HELD);
+        Map<String, List<Integer>> shares = ScanPages.divide(
+                segments,
+                index -> replicas.choose(
+                        space,
+                        index,
+                        node -> !refusals.containsKey(node) && !(lagging && choosing && replicas.isSuspect(node))));
+        if (shares == null) {
+            exhausted(segments, refusals, lagging, round);
+            return;
+        }
+        shares.forEach((node, share) -> {
+            SnapshotRead.Builder read = query.of(share).setSpace(space.getId()).addAllSegments(share);
+            read.setAcknowledged(read.getTime() == 0 ? 0 : acknowledged);
+            long patience =
+                    (read.hasChanges() ? WATCH_PATIENCE_NANOS : PATIENCE_NANOS) << Math.min(round, MOST_DOUBLINGS);
+            replicas.ask(node, read, patience, answer -> {
+                if (over) {
+                    return;
+                }
+                if (answer.getVerdict() == Verdict.VERDICT_SERVED) {
+                    served(new PartialAnswer(share, answer));
+                } else if (answer.getVerdict() == Verdict.VERDICT_GONE) {
+                    fail(Reason.REASON_NOT_RETAINED, gone(read, answer.getHorizon()));
+                } else {
+                    Map<String, Verdict> more = new HashMap<>(refusals);
+                    more.put(node, answer.getVerdict());
+                    ask(share, more, round);
+                }
+            });
+        });
+    }
+
+    private void served(PartialAnswer part) {
+        parts.add(part);
+        missing -= part.segments().size();
+        if (missing == 0) {
+            over = true;
+            query.answered(parts);
+        }
+    }
+
+    private void exhausted(List<Integer> segments, Map<String, Verdict> refusals, boolean lagging, int round) {
+        long spent = replicas.host.nanos() - began;
+        boolean held = refusals.containsValue(Verdict.VERDICT_HELD);
+        boolean mayHaveEnded =
+                held && spent < ENDING_NANOS && query.of(segments).getTime() != 0;
+        if (lagging && choosing && mayHaveEnded) {
+            askLater(segments, 0);
+        } else if (lagging && choosing && (held || !replicas.hasLeader() || spent > CATCH_UP_NANOS)) {
+            fail(
+                    Reason.REASON_TOO_STALE,
+                    "no replica of space " + name() + " has a snapshot that fresh"
+                            + (held ? ", since an older update is still open" : "")
+                            + "; allow more staleness, or read the latest state");
+        } else if (refusals.containsValue(Verdict.VERDICT_BUSY) && spent > CATCH_UP_NANOS) {
+            fail(Reason.REASON_OVERLOADED, ResultMemoryPool.FULL.getMessage());
+        } else if (spent > GIVE_UP_NANOS) {
+            fail(
+                    Reason.REASON_NO_REPLICA,
+                    "node " + replicas.host.self().id() + " reaches no replica that can serve space " + name()
+                            + "; try again, or at another node");
+        } else {
+            askLater(segments, round);
+        }
+    }
+
+    private void askLater(List<Integer> segments, int round) {
+        replicas.host.loop().schedule(PAUSE_NANOS << Math.min(round, MOST_DOUBLINGS), () -> {
+            if (!over) {
+                ask(segments, Map.of(), round + 1);
+            }
+        });
+    }
+
+    private String gone(SnapshotRead.Builder read, long horizon) {
+        long time = read.hasChanges() ? read.getChanges().getAfter() : read.getTime();
+        return "space " + name() + " no longer retains " + (read.hasChanges() ? "every change after " : "the state at ")
+                + Times.describe(time)
+                + (time < horizon
+                        ? ", but only from " + Times.describe(horizon) + " on"
+                        : ", since a key has had more versions than it keeps")
+                + "; start again from a newer snapshot, or raise the retention";
+    }
+
+    private String name() {
+        return Failures.quote(space.getSettings().getName());
+    }
+
+    private void fail(Reason reason, String message) {
+        over = true;
+        query.failed(Failures.of(reason, message));
+    }
+}

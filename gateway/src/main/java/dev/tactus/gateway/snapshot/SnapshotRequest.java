@@ -1,0 +1,214 @@
+package dev.tactus.gateway.snapshot;
+
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.request.TransactionAdmission;
+import dev.tactus.coordinator.retention.SnapshotHandle;
+import dev.tactus.coordinator.rights.RequiredRight;
+import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.step.Leaves;
+import dev.tactus.coordinator.step.Recital;
+import dev.tactus.coordinator.transaction.LeaseTable;
+import dev.tactus.gateway.ReplicaCalls;
+import dev.tactus.gateway.replica.FreshnessTracker;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.v1.ChildResult;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.ReadOnly;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.RunResponse;
+import dev.tactus.v1.State;
+import dev.tactus.v1.Step;
+import java.time.Duration;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One request that begins or continues a snapshot. */
+public final class SnapshotRequest implements SnapshotFetch.Listener {
+    /** A time this far past the node's estimate of cluster time is a mistake, rather than worth waiting for. */
+    private static final long FUTURE_NANOS = Duration.ofSeconds(1).toNanos();
+
+    /** Clean-up may be close behind a snapshot that starts out this old, so the leader hears of it at once. */
+    private static final long OLD_NANOS = Duration.ofMillis(400).toNanos();
+
+    private final ReplicaCalls.ReadServices services;
+    private final RunRequest request;
+    private final Rights rights;
+    private final Consumer<Reply.Builder> reply;
+    private final long asked;
+    private final long arrival;
+    private @Nullable SnapshotHandle resumed;
+    private int space;
+
+    public SnapshotRequest(
+            ReplicaCalls.ReadServices services, RunRequest request, Rights rights, Consumer<Reply.Builder> reply) {
+        this.services = services;
+        this.request = request;
+        this.rights = rights;
+        this.reply = reply;
+        this.asked = services.replicas().host.nanos();
+        this.arrival = services.sync().now();
+    }
+
+    /** @param refreshed whether the leader has just been asked for what this node did not know */
+    public void start(boolean refreshed) {
+        try {
+            boolean begins =
+                    request.getTransaction().isEmpty() && request.getParent().isEmpty();
+            if (!(begins ? begin(refreshed) : resume(refreshed))) {
+                services.freshness().refresh(() -> start(true));
+            }
+        } catch (Refusal refusal) {
+            failed(refusal.failure());
+        }
+    }
+
+    @Override
+    public void fetched(SnapshotFetch fetch) {
+        SnapshotHandle snapshot = resumed != null
+                ? resumed
+                : new SnapshotHandle(
+                        space,
+                        fetch.time(),
+                        Math.max(arrival, fetch.time()) + TransactionAdmission.timeoutNanos(request),
+                        lease(LeaseTable.DEFAULT_NANOS),
+                        0,
+                        services.nonces().getAsLong());
+        boolean named = request.getKeepOpen() || request.getStepsList().stream().anyMatch(Step::hasShare);
+        String handle = named ? snapshot.encode() : "";
+        ChildResult ran = new Recital(fetch, handle).run(request.getStepsList(), snapshot.depth());
+        boolean open = request.getKeepOpen() && ran.getState() == State.STATE_COMMITTED;
+        if (open) {
+            services.open().renew(snapshot, lease(snapshot.leaseNanos()));
+            if (resumed == null && arrival - snapshot.time() > OLD_NANOS) {
+                services.freshness().refresh(() -> {});
+            }
+        } else if (snapshot.depth() == 0) {
+            services.open().close(snapshot);
+        }
+        if (ran.hasFailure()) {
+            failed(ran.getFailure());
+            return;
+        }
+        RunResponse.Builder response = RunResponse.newBuilder()
+                .setState(open ? State.STATE_OPEN : ran.getState())
+                .setDeadline(Times.timestamp(snapshot.deadline()))
+                .setSnapshotTime(Times.timestamp(snapshot.time()))
+                .addAllResults(ran.getResultsList());
+        if (open) {
+            response.setTransaction(handle);
+        } else if (ran.getState() == State.STATE_COMMITTED && snapshot.depth() == 0) {
+            response.setCommitTime(response.getSnapshotTime());
+        }
+        reply.accept(Reply.newBuilder().setRun(response));
+    }
+
+    @Override
+    public void failed(Failure failure) {
+        reply.accept(Reply.newBuilder().setFailure(failure));
+    }
+
+    /** Returns false if it needs to hear from the leader first. */
+    private boolean begin(boolean refreshed) throws Refusal {
+        rights.require(RequiredRight.read(Catalog.spaceName(request.getSpace())));
+        TransactionAdmission.checkForm(request, true, 0, 0);
+        ReadOnly mode = request.getReadOnly();
+
+        OptionalLong fresh = mode.hasMaxStaleness()
+                ? services.freshness().covering(asked - FreshnessTracker.allowance(mode))
+                : OptionalLong.of(0);
+        long named = Times.nanos(mode.hasAt() ? mode.getAt() : mode.getNotBefore());
+        boolean future = named > services.sync().now() + FUTURE_NANOS;
+        SpaceRecord found = services.space(request.getSpace(), refreshed);
+        if (found == null || (!refreshed && (fresh.isEmpty() || future))) {
+            return false;
+        }
+        if (fresh.isEmpty()) {
+            throw new Refusal(
+                    Reason.REASON_TOO_STALE,
+                    "node " + services.replicas().host.self().id()
+                            + " has not heard from a leader within the max_staleness, so no snapshot is known to be that fresh");
+        }
+        if (future) {
+            throw new Refusal(
+                    Reason.REASON_TOO_STALE,
+                    Times.describe(named) + " is in the future: cluster time is about "
+                            + Times.describe(services.sync().now()));
+        }
+        if (request.getKeepOpen() && services.open().full()) {
+            throw new Refusal(Reason.REASON_OVERLOADED, "too many snapshots are open; back off");
+        }
+        long least = Math.max(found.getHorizon(), Math.max(named, fresh.getAsLong()));
+        fetch(found, new SnapshotFetch.When(mode.hasAt() ? Math.max(1, named) : 0, least, true, request.getKeepOpen()));
+        return true;
+    }
+
+    /** As {@link #begin}. */
+    private boolean resume(boolean refreshed) throws Refusal {
+        if (!request.getTransaction().isEmpty() && !request.getParent().isEmpty()) {
+            throw new Refusal(Reason.REASON_MALFORMED, "set transaction or parent, but not both");
+        }
+        SnapshotHandle snapshot = request.getParent().isEmpty()
+                ? SnapshotHandle.parse(request.getTransaction())
+                : SnapshotHandle.parse(request.getParent()).child();
+        TransactionAdmission.checkForm(request, true, snapshot.depth(), childrenLeftOpen());
+        if (snapshot.depth() > Limits.DEPTH) {
+            throw new Refusal(
+                    Reason.REASON_LIMIT_EXCEEDED, "children may be nested to a depth of at most " + Limits.DEPTH);
+        }
+        if (!services.replicas().catalog().hasSpace(snapshot.space())) {
+            if (refreshed) {
+                throw services.unknownSnapshot();
+            }
+            return false;
+        }
+        SpaceRecord record = services.replicas().catalog().space(snapshot.space());
+        rights.require(RequiredRight.read(record.getSettings().getName()));
+        if (services.sync().now() > snapshot.deadline()) {
+            throw new Refusal(
+                    Reason.REASON_DEADLINE_PASSED,
+                    "the snapshot's timeout has passed; begin another, with a timeout of up to 1 h");
+        }
+        resumed = snapshot;
+        services.open().renew(snapshot, lease(snapshot.leaseNanos()));
+        fetch(record, new SnapshotFetch.When(snapshot.time(), 0, false, true));
+        return true;
+    }
+
+    private void fetch(SpaceRecord record, SnapshotFetch.When when) throws Refusal {
+        String name = record.getSettings().getName();
+        List<Step> reads = Leaves.reads(request.getStepsList());
+        if (Stream.concat(Stream.of(request.getSpace()), reads.stream().map(Leaves::space))
+                .anyMatch(named -> !named.isEmpty() && !named.equals(name))) {
+            throw new Refusal(
+                    Reason.REASON_ACCESS_UNDECLARED,
+                    "this snapshot is of space " + Failures.quote(name)
+                            + " alone; to read several, begin with across_spaces and without at");
+        }
+        space = record.getId();
+        new SnapshotFetch(services.replicas(), record, when, reads, this).proceed();
+    }
+
+    /** How many children earlier requests must have begun, for this one's steps to make sense. */
+    private int childrenLeftOpen() {
+        int open = 0;
+        int least = 0;
+        for (Step step : request.getStepsList()) {
+            open += (step.hasBeginChild() ? 1 : 0) - (step.hasEndChild() ? 1 : 0);
+            least = Math.min(least, open);
+        }
+        return -least;
+    }
+
+    private long lease(long otherwise) {
+        return request.hasLease() ? Times.nanos(request.getLease()) : otherwise;
+    }
+}

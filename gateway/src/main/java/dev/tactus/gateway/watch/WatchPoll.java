@@ -1,0 +1,251 @@
+package dev.tactus.gateway.watch;
+
+import com.google.protobuf.ByteString;
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.rights.RequiredRight;
+import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.step.RequestCheck;
+import dev.tactus.gateway.ReplicaCalls;
+import dev.tactus.gateway.replica.ScatterGather;
+import dev.tactus.gateway.snapshot.SnapshotFetch;
+import dev.tactus.gateway.snapshot.SnapshotRequest;
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.format.Times;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRange;
+import dev.tactus.internal.v1.KeyValue;
+import dev.tactus.internal.v1.ReadChanges;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.SnapshotAnswer;
+import dev.tactus.internal.v1.SnapshotRead;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.internal.v1.Span;
+import dev.tactus.multicast.link.Host;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Position;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.WatchRequest;
+import dev.tactus.v1.WatchResponse;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * Makes the next message of a watch (real-time paper, 11.2.3). All that a watch has to remember is in its token,
+ * so any node can make the one after, and a watcher that stops reading is simply not asked for.
+ */
+public final class WatchPoll {
+    /** A replica that lacks commits this old is passed over for another. */
+    private static final long LAG_NANOS = Duration.ofSeconds(2).toNanos();
+    /** With several replicas none can hold back its answer, so the gateway asks again and again. */
+    private static final long POLL_NANOS = Duration.ofMillis(20).toNanos();
+
+    private static final long QUIET_NANOS = Duration.ofMillis(400).toNanos();
+
+    private final ReplicaCalls.ReadServices services;
+    private final WatchRequest request;
+    private final Rights rights;
+    private final Consumer<Reply.Builder> reply;
+    private final Host host;
+    private final long asked;
+
+    public WatchPoll(
+            ReplicaCalls.ReadServices services, WatchRequest request, Rights rights, Consumer<Reply.Builder> reply) {
+        this.services = services;
+        this.request = request;
+        this.rights = rights;
+        this.reply = reply;
+        this.host = services.replicas().host;
+        this.asked = host.nanos();
+    }
+
+    /** @param refreshed as for a {@link SnapshotRequest} */
+    public void start(boolean refreshed) {
+        try {
+            rights.require(RequiredRight.read(Catalog.spaceName(request.getSpace())));
+            RequestCheck.known(request);
+            RequestCheck.keySize(request.getPrefix());
+            if (request.getToken().isEmpty()) {
+                begin(refreshed);
+            } else {
+                // The history comes first, since another one may lack the space, or have another of that name.
+                WatchToken token = WatchToken.parse(request.getToken()).orElseThrow(this::foreignToken);
+                requireHistory(token, () -> resume(token, refreshed));
+            }
+        } catch (Refusal refusal) {
+            fail(refusal.failure());
+        }
+    }
+
+    private void begin(boolean refreshed) throws Refusal {
+        SpaceRecord space = services.space(request.getSpace(), refreshed);
+        if (space == null || (!request.hasAfter() && !refreshed)) {
+            services.freshness().refresh(() -> start(true));
+        } else if (request.hasAfter()) {
+            poll(space, firstToken(space, Times.nanos(request.getAfter())));
+        } else {
+            beginNow(space, services.freshness().covering(asked).orElse(0));
+        }
+    }
+
+    private void resume(WatchToken token, boolean refreshed) {
+        try {
+            SpaceRecord space = services.space(request.getSpace(), refreshed);
+            if (space == null) {
+                services.freshness().refresh(() -> start(true));
+            } else if (space.getId() == token.space()) {
+                poll(space, token);
+            } else {
+                throw foreignToken();
+            }
+        } catch (Refusal refusal) {
+            fail(refusal.failure());
+        }
+    }
+
+    /** The reasons are those that callers of release 0.1.0 act on rightly: they give up, or read a new snapshot. */
+    private void requireHistory(WatchToken token, Runnable included) {
+        services.history()
+                .check(
+                        token.seen(),
+                        included,
+                        refusal -> fail(
+                                switch (refusal.getReason()) {
+                                    case REASON_WRONG_CLUSTER ->
+                                        Failures.of(
+                                                Reason.REASON_MALFORMED,
+                                                foreignToken().failure().getMessage() + ", which is "
+                                                        + services.history()
+                                                                .history()
+                                                                .getCluster() + ", but from cluster "
+                                                        + token.seen().getCluster()
+                                                        + "; check the address or, after a restore or a recovery, start again from a snapshot");
+                                    case REASON_HISTORY_LOST ->
+                                        Failures.of(
+                                                Reason.REASON_NOT_RETAINED,
+                                                "the cluster was rewound to an earlier state, and has lost part of the history that this"
+                                                        + " watch followed up to " + Times.describe(token.time())
+                                                        + "; discard what it delivered, and start again from a new snapshot");
+                                    default -> refusal;
+                                }));
+    }
+
+    /** While an open update holds the safe time back, the watch must begin there, and so sees some earlier commits too. */
+    private void beginNow(SpaceRecord space, long least) {
+        new SnapshotFetch(
+                        services.replicas(),
+                        space,
+                        new SnapshotFetch.When(0, least, true, true),
+                        List.of(),
+                        new SnapshotFetch.Listener() {
+                            @Override
+                            public void fetched(SnapshotFetch fetch) {
+                                answer(firstToken(space, fetch.time()), List.of());
+                            }
+
+                            @Override
+                            public void failed(Failure failure) {
+                                if (failure.getReason() == Reason.REASON_TOO_STALE && least != 0) {
+                                    beginNow(space, 0);
+                                } else {
+                                    fail(failure);
+                                }
+                            }
+                        })
+                .proceed();
+    }
+
+    private void poll(SpaceRecord space, WatchToken from) {
+        Span span = KeyRange.prefix(ByteKey.of(request.getPrefix())).span();
+        long least = services.freshness().covering(host.nanos() - LAG_NANOS).orElse(0);
+        ScatterGather.Query query = ScatterGather.Query.of(
+                share -> SnapshotRead.newBuilder()
+                        .setLeast(least)
+                        .setChanges(ReadChanges.newBuilder()
+                                .setSpan(span)
+                                .setAfter(from.time())
+                                .setAfterKey(from.key())
+                                .setDivisible(true)
+                                .setPatient(!request.hasAfter() && share.size() == space.getSegmentsCount())),
+                answers -> confirm(space, from, answers),
+                this::fail);
+        new ScatterGather(services.replicas(), space, false, query).begin(ScatterGather.allSegments(space));
+    }
+
+    /**
+     * The next token names the latest position that any replica has reached. If that is under another leadership, the
+     * history may have been rewound while the replica was asked, so this node first catches up and checks again.
+     */
+    private void confirm(SpaceRecord space, WatchToken from, List<SnapshotAnswer> answers) {
+        Position seen = answers.stream()
+                .map(SnapshotAnswer::getPosition)
+                .reduce(from.seen(), (one, other) -> other.getTime() > one.getTime() ? other : one);
+        WatchToken latest = new WatchToken(from.space(), from.time(), from.key(), seen);
+        if (seen.getLeadership() == from.seen().getLeadership()) {
+            merge(space, latest, answers);
+        } else {
+            requireHistory(latest, () -> requireHistory(from, () -> merge(space, latest, answers)));
+        }
+    }
+
+    /** What one replica has beyond the others is asked for again, since it may be only part of a transaction. */
+    private void merge(SpaceRecord space, WatchToken from, List<SnapshotAnswer> answers) {
+        WatchToken least = answers.stream()
+                .map(answer -> from.at(answer.getTime(), answer.getThroughKey()))
+                .reduce((one, other) -> other.isBefore(one) ? other : one)
+                .orElseThrow();
+        WatchToken through = least.isBefore(from) ? from : least;
+        List<KeyValue> changes = answers.stream()
+                .flatMap(answer -> answer.getChangesList().stream())
+                .filter(change -> through.covers(change.getPoint(), change.getKey())
+                        && !from.covers(change.getPoint(), change.getKey()))
+                .sorted(Comparator.comparingLong(KeyValue::getPoint)
+                        .thenComparing(KeyValue::getKey, ByteString.unsignedLexicographicalComparator()))
+                .toList();
+        if (changes.isEmpty() && answers.size() > 1 && !request.hasAfter() && host.nanos() - asked < QUIET_NANOS) {
+            host.loop().schedule(POLL_NANOS, () -> poll(space, through));
+        } else {
+            answer(through, changes);
+        }
+    }
+
+    private void answer(WatchToken through, List<KeyValue> changes) {
+        WatchResponse.Builder response = WatchMessages.of(changes, through);
+        if (!request.getAcceptParts()
+                && response.getTransactionsCount() > 0
+                && response.getTransactions(0).getPartial()) {
+            fail(Failures.of(
+                    Reason.REASON_LIMIT_EXCEEDED,
+                    "the changes at "
+                            + Times.describe(
+                                    Times.nanos(response.getTransactions(0).getTime()))
+                            + " are more than one message holds; set accept_parts, as SDKs after release 0.1.0 do,"
+                            + " or watch a longer prefix, or start after that time"));
+            return;
+        }
+        services.freshness()
+                .staleness(Times.nanos(response.getProgress()))
+                .ifPresent(nanos -> response.setStaleness(Times.duration(nanos)));
+        reply.accept(Reply.newBuilder().setWatch(response));
+    }
+
+    private WatchToken firstToken(SpaceRecord space, long time) {
+        Position seen = services.history().position().toBuilder()
+                .setCluster(services.replicas().catalog().cluster())
+                .build();
+        return new WatchToken(space.getId(), time, ByteString.EMPTY, seen);
+    }
+
+    private Refusal foreignToken() {
+        return new Refusal(
+                Reason.REASON_MALFORMED,
+                "the token " + Failures.quote(request.getToken()) + " is not from a watch of space "
+                        + Failures.quote(Catalog.spaceName(request.getSpace())) + " in this cluster");
+    }
+
+    private void fail(Failure failure) {
+        reply.accept(Reply.newBuilder().setFailure(failure));
+    }
+}

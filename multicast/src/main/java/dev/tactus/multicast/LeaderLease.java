@@ -1,0 +1,40 @@
+package dev.tactus.multicast;
+
+import java.time.Duration;
+
+/**
+ * When a leader may answer from its own memory.
+ *
+ * <p>A batch that commits was accepted by a majority after it was sent, so any later leader is elected
+ * after that, and then waits out the lease before it serves. This is the only place where safety rests
+ * on clocks: monotonic clocks must run within a tenth of one another.
+ *
+ * <p>A new leader must outwait the lease of one that runs another release, so these times may change only with the
+ * feature level.
+ */
+final class LeaderLease {
+    private static final long WAIT_NANOS = Duration.ofMillis(600).toNanos();
+    private static final long LENGTH_NANOS = Duration.ofMillis(540).toNanos();
+
+    private final long starts;
+    private long ends;
+
+    /** @param alone whether this is the only coordinator, so that no other can hold a lease */
+    LeaderLease(long elected, boolean alone) {
+        this.starts = alone ? elected : elected + WAIT_NANOS;
+        this.ends = elected;
+    }
+
+    /** Not above zero once every earlier leader's lease has run out. */
+    long nanosToStart(long now) {
+        return starts - now;
+    }
+
+    void committed(long sentAt) {
+        ends = sentAt + LENGTH_NANOS;
+    }
+
+    boolean holds(long now) {
+        return nanosToStart(now) <= 0 && ends - now > 0;
+    }
+}

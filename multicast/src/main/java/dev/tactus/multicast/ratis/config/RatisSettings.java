@@ -1,0 +1,59 @@
+package dev.tactus.multicast.ratis.config;
+
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.Map;
+import java.util.TreeMap;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.TrustManager;
+import org.apache.ratis.grpc.GrpcTlsConfig;
+import org.apache.ratis.thirdparty.io.netty.handler.ssl.OpenSsl;
+import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslProvider;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where one coordinator's log lives, and who shares it.
+ *
+ * @param self this node's id
+ * @param listen the only address that the Raft port is bound to
+ * @param coordinators the Raft HOST:PORT of every coordinator by node id, this one included
+ * @param directory for the log alone; it is created if need be
+ * @param tls null for plain text
+ */
+public record RatisSettings(
+        String self,
+        InetSocketAddress listen,
+        Map<String, String> coordinators,
+        Path directory,
+        @Nullable Tls tls) {
+    /** What a coordinator shows to its peers, and how it judges them. Both ends of a connection do both. */
+    public record Tls(KeyManager keys, TrustManager trust) {}
+
+    public RatisSettings(String self, InetSocketAddress listen, Map<String, String> coordinators, Path directory) {
+        this(self, listen, coordinators, directory, null);
+    }
+
+    public RatisSettings {
+        coordinators = Collections.unmodifiableMap(new TreeMap<>(coordinators));
+    }
+
+    public @Nullable GrpcTlsConfig mutualTls() {
+        if (tls == null) {
+            return null;
+        }
+        GrpcTlsConfig.Builder mutual = GrpcTlsConfig.newBuilder();
+        mutual.setKeyManager(tls.keys());
+        mutual.setTrustManager(tls.trust());
+        mutual.setMutualTls(true);
+        if (!OpenSsl.isAvailable()) {
+            // Ratis would insist on the native library, which cannot be loaded if java.io.tmpdir is noexec.
+            mutual.setSslProvider(SslProvider.JDK);
+        }
+        return mutual.build();
+    }
+
+    public boolean alone() {
+        return coordinators.size() == 1;
+    }
+}

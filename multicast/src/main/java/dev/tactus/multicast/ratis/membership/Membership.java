@@ -1,0 +1,268 @@
+package dev.tactus.multicast.ratis.membership;
+
+import dev.tactus.internal.v1.RaftReport;
+import dev.tactus.internal.v1.RaftStanding;
+import dev.tactus.internal.v1.RaftStanding.State;
+import dev.tactus.multicast.ratis.config.RatisSettings;
+import dev.tactus.multicast.ratis.server.LocalRaft;
+import dev.tactus.multicast.ratis.server.LogLifecycle;
+import dev.tactus.multicast.ratis.storage.LogDirectory;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Decides when this node may take part in Raft.
+ *
+ * <p>Raft counts on a node to remember its votes and entries. One that starts empty or damaged
+ * therefore probes its peers first, for a {@link JoinDecision}. If the cluster has a past, the node
+ * follows only leaders that are as recent as any it could have voted for, and becomes a member once
+ * its log is as up to date as any that it could have helped to commit. A restart before then begins
+ * with probing again. An empty directory must first take over its id, by {@link NodeReplacement}.
+ */
+public final class Membership {
+    private static final Logger LOG = LoggerFactory.getLogger(Membership.class);
+    private static final Duration PAUSE = Duration.ofMillis(100);
+    private static final Duration MEMBER_PAUSE = Duration.ofSeconds(2);
+    private static final long COMPLAINT_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+    private final RatisSettings settings;
+    private final LogDirectory directory;
+    private final LocalRaft raft;
+    private final LogLifecycle lifecycle;
+    private final PeerProbe probe;
+    private volatile JoinDecision.@Nullable CatchUp goal;
+    private volatile String waitReason = "the first answers are still to come";
+
+    // Owned by the rechecking thread.
+    private boolean probed;
+
+    // Owned by the admission thread.
+
+    private long complainedNanos = System.nanoTime();
+
+    public Membership(RatisSettings settings, LogDirectory directory, LocalRaft raft, LogLifecycle lifecycle) {
+        this.settings = settings;
+        this.directory = directory;
+        this.raft = raft;
+        this.lifecycle = lifecycle;
+        probe = new PeerProbe(settings);
+        // It has kept its term and its vote, so it can help elect any node that has all that it may have acknowledged.
+        goal = directory
+                .mostAcknowledged()
+                .map(last -> new JoinDecision.CatchUp(0, last, true))
+                .orElse(null);
+    }
+
+    public void start() throws IOException {
+        if (settings.alone()) {
+            if (!member()) {
+                apply(JoinDecision.of(directory.standing(), List.of()));
+            }
+            return;
+        }
+        lifecycle.repeat("recheck", MEMBER_PAUSE, this::recheck);
+        if (member()) {
+            return;
+        }
+        lifecycle.repeat("admit", PAUSE, () -> {
+            try {
+                step();
+            } catch (IOException e) {
+                lifecycle.fail("cannot record this node's standing", e);
+            }
+            return !member();
+        });
+    }
+
+    /**
+     * Finds out whether a member that no leader speaks to has been replaced. The first round also loads
+     * gRPC's client, which would otherwise delay the first election that this node stands in.
+     */
+    private boolean recheck() {
+        if (member()
+                && (!probed || directory.standing().getSoleCopy() || raft.info().getLeaderId() == null)) {
+            askPeers();
+        }
+        probed = true;
+        return true;
+    }
+
+    private List<RaftReport> askPeers() {
+        List<RaftReport> reports = probe.askPeers(directory.standing());
+        reports.forEach(report -> learn(report.getStanding()));
+        return reports;
+    }
+
+    private void learn(RaftStanding other) {
+        try {
+            if (!lifecycle.stopped() && directory.update(own -> NodeReplacement.merge(own, other))) {
+                NodeReplacement.replaced(directory.standing()).ifPresent(lifecycle::fail);
+            }
+        } catch (IOException e) {
+            lifecycle.fail("cannot record that a coordinator was replaced", e);
+        }
+    }
+
+    /** The verdict, but none to catch up before every peer has shut out this node's predecessor. */
+    private JoinDecision decide() throws IOException {
+        List<RaftReport> reports = askPeers();
+        RaftStanding own = directory.standing();
+        JoinDecision decision = JoinDecision.of(own, reports);
+        // A node that is refused claims nothing, so that its true directory can still be brought back.
+        if (!(decision instanceof JoinDecision.CatchUp)) {
+            return decision;
+        }
+        if (NodeReplacement.mustClaim(own)) {
+            Optional<String> running = runningPredecessor(own, reports);
+            if (running.isPresent()) {
+                return new JoinDecision.Wait("another node " + own.getNode() + " still runs at " + running.get());
+            }
+            directory.update(latest -> NodeReplacement.claim(latest, reports));
+            return new JoinDecision.Wait("none has heard yet that it takes over its id");
+        }
+        return reports.stream()
+                .filter(report -> !NodeReplacement.confirms(own, report))
+                .<JoinDecision>map(report -> new JoinDecision.Wait(
+                        "node " + report.getStanding().getNode() + " has yet to agree on who holds which id"))
+                .findFirst()
+                .orElse(decision);
+    }
+
+    /** Safety does not need this. It keeps a mistaken --id from ousting a healthy coordinator. */
+    private Optional<String> runningPredecessor(RaftStanding own, List<RaftReport> reports) {
+        List<String> addresses = reports.stream()
+                .map(report -> report.getStanding().getCoordinatorsOrThrow(own.getNode()))
+                .distinct()
+                .toList();
+        return probe.ask(own, addresses).stream()
+                .map(RaftReport::getStanding)
+                .filter(other -> other.getNode().equals(own.getNode()) && other.getNonce() != own.getNonce())
+                .map(other -> other.getCoordinatorsOrThrow(own.getNode()))
+                .findFirst();
+    }
+
+    private void step() throws IOException {
+        // Without a leader the goal may be out of reach: an entry that its holder never synced.
+        if (goal == null || raft.info().getLeaderId() == null) {
+            apply(decide());
+        }
+        JoinDecision.CatchUp target = goal;
+        if (target != null
+                && (directory.loaded().compareTo(target.last()) >= 0
+                        || raft.committed().compareTo(target.last()) >= 0)) {
+            directory.update(own -> own.toBuilder().setState(State.STATE_MEMBER).build());
+            LOG.info("Node {} has caught up with the log, and votes again", settings.self());
+        }
+    }
+
+    private void apply(JoinDecision decision) throws IOException {
+        if (decision instanceof JoinDecision.Bootstrap bootstrap) {
+            directory.update(own -> own.toBuilder()
+                    .setState(State.STATE_MEMBER)
+                    .addAllFounders(bootstrap.founders())
+                    .build());
+        } else if (decision instanceof JoinDecision.CatchUp catchUp) {
+            // A torn node still has its term and its vote.
+            directory.update(own -> own.getState() == State.STATE_TORN
+                    ? own
+                    : own.toBuilder()
+                            .setState(State.STATE_LOST)
+                            .setFloorTerm(catchUp.term())
+                            .build());
+            if (goal == null) {
+                LOG.info("Node {} catches up with the log before it votes", settings.self());
+            }
+            goal = catchUp;
+            waitReason = "";
+        } else if (decision instanceof JoinDecision.Refuse refuse && goal == null) {
+            lifecycle.fail(refuse.why());
+        } else if (decision instanceof JoinDecision.Wait wait) {
+            waitReason = wait.why();
+            if (System.nanoTime() - complainedNanos > COMPLAINT_NANOS) {
+                complainedNanos = System.nanoTime();
+                LOG.warn(
+                        "Node {} cannot vote until it has heard from every coordinator: {}",
+                        settings.self(),
+                        waitReason);
+            }
+        }
+    }
+
+    /** Empty for a member. Any thread may ask. */
+    public Optional<String> whyNotVoting() {
+        State state = directory.standing().getState();
+        if (state == State.STATE_MEMBER) {
+            return Optional.empty();
+        }
+        String node = "node " + settings.self();
+        String cause = switch (state) {
+            case STATE_NEW -> node + " has a new data directory";
+            case STATE_TORN -> "the log of " + node + " ended in a half-written entry";
+            default -> "the log of " + node + " was lost or damaged";
+        };
+        JoinDecision.CatchUp target = goal;
+        if (target == null) {
+            return Optional.of(cause + ", so it must hear from every other coordinator before it "
+                    + (state == State.STATE_NEW ? "forms or joins a cluster: " : "votes: ") + waitReason);
+        }
+        return Optional.of(cause + ", so it votes only once it has caught up to position "
+                + target.last().getIndex()
+                + (raft.info().getLeaderId() == null
+                        ? ", and there is no leader to catch up from yet"
+                                + (waitReason.isEmpty() ? "" : ": " + waitReason)
+                        : "; it has reached " + Math.max(0, raft.info().getLastAppliedIndex())));
+    }
+
+    public boolean member() {
+        return directory.standing().getState() == State.STATE_MEMBER;
+    }
+
+    /** A leader below the floor may have been replaced with this node's forgotten vote. */
+    public boolean mayFollow(long leaderTerm) {
+        return (member() || goal != null) && leaderTerm >= directory.standing().getFloorTerm();
+    }
+
+    public boolean mayVote(RequestVoteRequestProto request) {
+        if (member()) {
+            return aboveFloor(request);
+        }
+        JoinDecision.CatchUp target = goal;
+        return target != null
+                && target.needed()
+                && TermIndex.valueOf(request.getCandidateLastEntry()).compareTo(target.last()) >= 0
+                && aboveFloor(request);
+    }
+
+    /** A candidate votes for itself. */
+    public boolean mayCampaign(RequestVoteRequestProto request) {
+        return member() && aboveFloor(request);
+    }
+
+    private boolean aboveFloor(RequestVoteRequestProto request) {
+        return request.getPreVote()
+                || request.getCandidateTerm() > directory.standing().getFloorTerm();
+    }
+
+    /** Runs on the thread that takes Raft's requests, so none from the asker's predecessor is still under way. */
+    public RaftReport report(RaftStanding asker) {
+        learn(asker);
+        // Read first, so that a node that has just caught up is not taken for a lost one.
+        RaftStanding standing = directory.standing();
+        TermIndex last = raft.last();
+        return RaftReport.newBuilder()
+                .setStanding(standing)
+                .setTerm(raft.info().getCurrentTerm())
+                .setLastTerm(last.getTerm())
+                .setLastIndex(last.getIndex())
+                .setCatchingUp(goal != null && standing.getState() == State.STATE_LOST)
+                .build();
+    }
+}

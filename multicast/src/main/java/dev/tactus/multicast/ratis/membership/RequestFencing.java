@@ -1,0 +1,68 @@
+package dev.tactus.multicast.ratis.membership;
+
+import dev.tactus.internal.v1.RaftStanding;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Supplier;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.thirdparty.com.google.protobuf.UnknownFieldSet;
+
+/**
+ * Says in each Raft request which directory it is from and which it is for. Ratis knows a peer by its
+ * id alone, and would count a replaced coordinator along with its {@linkplain NodeReplacement successor}.
+ *
+ * <p>A request also names the cluster's founders. Every cluster has the same Raft group id, so Ratis would follow the leader
+ * of another cluster that has taken over an address.
+ *
+ * <p>The nonces travel in fields that Ratis does not know. Release 0.1.0 neither sends nor reads the founders.
+ */
+public final class RequestFencing {
+    private static final int SENDER_FIELD = 1000;
+    private static final int RECEIVER_FIELD = 1001;
+    private static final int FOUNDERS_FIELD = 1002;
+
+    private final Supplier<RaftStanding> standing;
+
+    public RequestFencing(Supplier<RaftStanding> standing) {
+        this.standing = standing;
+    }
+
+    /** Call it once the request is built, so that one for a predecessor has nothing from after the succession. */
+    public RaftRpcRequestProto mark(RaftRpcRequestProto header) {
+        RaftStanding own = standing.get();
+        UnknownFieldSet.Field.Builder founders = UnknownFieldSet.Field.newBuilder();
+        own.getFoundersList().forEach(founders::addFixed64);
+        UnknownFieldSet.Builder fields = UnknownFieldSet.newBuilder().addField(FOUNDERS_FIELD, founders.build());
+        if (own.getSuccessorsCount() > 0) {
+            long receiver = NodeReplacement.successor(own, header.getReplyId().toStringUtf8())
+                    .getNonce();
+            fields.addField(SENDER_FIELD, field(own.getNonce())).addField(RECEIVER_FIELD, field(receiver));
+        }
+        return header.toBuilder().setUnknownFields(fields.build()).build();
+    }
+
+    /** Whether a request is from the holder of the sender's id, and not meant for another holder of this node's. */
+    public boolean accepts(RaftRpcRequestProto header) {
+        RaftStanding own = standing.get();
+        long receiver = nonce(header, RECEIVER_FIELD);
+        String sender = header.getRequestorId().toStringUtf8();
+        List<Long> founders = header.getUnknownFields().getField(FOUNDERS_FIELD).getFixed64List();
+        // Ratis follows any leader, even one of the group that this one was recovered from.
+        return own.containsCoordinators(sender)
+                && (founders.isEmpty()
+                        || own.getFoundersCount() == 0
+                        || !Collections.disjoint(founders, own.getFoundersList()))
+                && !sender.equals(own.getNode())
+                && (receiver == 0 || receiver == own.getNonce())
+                && NodeReplacement.holds(own, sender, nonce(header, SENDER_FIELD));
+    }
+
+    private static UnknownFieldSet.Field field(long nonce) {
+        return UnknownFieldSet.Field.newBuilder().addFixed64(nonce).build();
+    }
+
+    private static long nonce(RaftRpcRequestProto header, int field) {
+        List<Long> values = header.getUnknownFields().getField(field).getFixed64List();
+        return values.isEmpty() ? 0 : values.get(0);
+    }
+}

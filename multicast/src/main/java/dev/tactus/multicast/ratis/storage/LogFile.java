@@ -1,0 +1,58 @@
+package dev.tactus.multicast.ratis.storage;
+
+import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.apache.ratis.server.storage.RaftStorageDirectory;
+
+/**
+ * What the name of one of Ratis's segment files says.
+ *
+ * @param last {@link #OPEN} for the segment that is being written
+ */
+public record LogFile(Path path, long first, long last) {
+    static final long OPEN = Long.MAX_VALUE;
+
+    private static final Pattern NAME = Pattern.compile("log_(?:inprogress_(\\d{1,18})|(\\d{1,18})-(\\d{1,18}))");
+
+    /** Where Ratis keeps its segments, its term and its vote. */
+    public static Path directory(Path group) {
+        return group.resolve(RaftStorageDirectory.CURRENT_DIR_NAME);
+    }
+
+    static LogFile of(Path directory, long first, long last) {
+        return new LogFile(
+                directory.resolve(last == OPEN ? "log_inprogress_" + first : "log_" + first + "-" + last), first, last);
+    }
+
+    public boolean closed() {
+        return last != OPEN;
+    }
+
+    /** In the order of the log. */
+    public static List<LogFile> list(Path directory) throws IOException {
+        List<LogFile> found = new ArrayList<>();
+        if (Files.isDirectory(directory)) {
+            try (DirectoryStream<Path> files = Files.newDirectoryStream(directory)) {
+                for (Path file : files) {
+                    Matcher name = NAME.matcher(file.getFileName().toString());
+                    if (name.matches()) {
+                        found.add(
+                                name.group(1) != null
+                                        ? new LogFile(file, Long.parseLong(name.group(1)), OPEN)
+                                        : new LogFile(
+                                                file, Long.parseLong(name.group(2)), Long.parseLong(name.group(3))));
+                    }
+                }
+            }
+        }
+        found.sort(Comparator.comparingLong(LogFile::first).thenComparingLong(LogFile::last));
+        return found;
+    }
+}

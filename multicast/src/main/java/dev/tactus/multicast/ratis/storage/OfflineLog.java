@@ -1,0 +1,243 @@
+package dev.tactus.multicast.ratis.storage;
+
+import dev.tactus.internal.v1.Batch;
+import dev.tactus.internal.v1.RaftWatermark;
+import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.ratis.config.RatisSettings;
+import dev.tactus.multicast.ratis.membership.NodeReplacement;
+import dev.tactus.multicast.ratis.server.LocalRaft;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
+import org.apache.ratis.proto.RaftProtos.StateMachineLogEntryProto;
+import org.apache.ratis.protocol.ClientId;
+import org.apache.ratis.protocol.RaftPeer;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.storage.RaftStorageDirectory;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.apache.ratis.util.function.CheckedConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is left of a stopped coordinator's log, to form a new group from. Every entry that follows the snapshot without a
+ * gap counts as committed. It never changes the files that it reads: what it is given goes into the {@linkplain #copyTo
+ * copy}. Unlike a running log it blocks, and calls back within the call.
+ */
+public final class OfflineLog implements OrderedLog {
+    private final SnapshotStore.@Nullable Loaded snapshot;
+    private final ContiguousEntries entries;
+    private final List<Batch> appended = new ArrayList<>();
+    private @Nullable CorruptionException damage;
+    private long term;
+
+    /** A snapshot that lies beyond the last entry, and so takes the place of all. */
+    private @Nullable Snapshot newSnapshot;
+
+    private long end;
+
+    public OfflineLog(Path directory) throws IOException {
+        Path group = furthest(directory);
+        snapshot = readableSnapshot(group);
+        entries = new ContiguousEntries(LogFile.directory(group), snapshotEnd());
+        end = entries.end().getIndex();
+        term = entries.end().getTerm();
+        RaftWatermark mark = readableWatermark(directory);
+        if (mark != null) {
+            term = Math.max(term, mark.getTerm());
+        }
+        if (damage == null && (mark == null || end < mark.getSyncedIndex())) {
+            damage = mark == null || entries.corruption() != null
+                    ? entries.corruption()
+                    : new CorruptionException(directory, "had reached position " + mark.getSyncedIndex());
+        }
+    }
+
+    /** A node that starts with a damaged log moves it aside to wait for its peers, and what is left of it may be much. */
+    private static Path furthest(Path directory) throws IOException {
+        Path best = LogDirectory.group(directory);
+        if (Files.isDirectory(directory)) {
+            try (DirectoryStream<Path> others = Files.newDirectoryStream(directory, LogDirectory.SET_ASIDE + "*")) {
+                for (Path other : others) {
+                    best = reach(other).compareTo(reach(best)) > 0 ? other : best;
+                }
+            }
+        }
+        return best;
+    }
+
+    private static TermIndex reach(Path group) throws IOException {
+        TermIndex start = LocalRaft.EMPTY_LOG;
+        try {
+            SnapshotStore.Loaded found = SnapshotStore.find(group);
+            start = found == null ? start : found.end();
+        } catch (CorruptionException unreadable) {
+            // The entries may still reach back to the first.
+        }
+        return new ContiguousEntries(LogFile.directory(group), start).end();
+    }
+
+    private SnapshotStore.@Nullable Loaded readableSnapshot(Path group) throws IOException {
+        try {
+            return SnapshotStore.find(group);
+        } catch (CorruptionException unreadable) {
+            damage = unreadable;
+            return null;
+        }
+    }
+
+    private static @Nullable RaftWatermark readableWatermark(Path directory) throws IOException {
+        try {
+            return WatermarkFile.read(directory.resolve(WatermarkFile.NAME));
+        } catch (CorruptionException unreadable) {
+            return null;
+        }
+    }
+
+    private TermIndex snapshotEnd() {
+        return snapshot == null ? LocalRaft.EMPTY_LOG : snapshot.end();
+    }
+
+    /** The position after which the log has every batch up to its end. It is zero if nothing has been purged. */
+    public long purged() {
+        return Math.max(0, snapshotEnd().getIndex());
+    }
+
+    /** The position of the last entry, or zero. The first appended batch gets the next. */
+    public long end() {
+        return Math.max(0, end);
+    }
+
+    /** The highest term that the log knows of. */
+    public long term() {
+        return term;
+    }
+
+    /** Why the log ends earlier than it once did, if it does. */
+    public Optional<String> damage() {
+        return Optional.ofNullable(damage).map(CorruptionException::getMessage);
+    }
+
+    @Override
+    public void start(Listener listener) {
+        try {
+            if (snapshot != null) {
+                listener.restore(purged(), snapshot.content());
+            }
+            forEach(entry -> {
+                Batch batch = BatchEntries.batch(entry);
+                if (batch != null) {
+                    listener.committed(entry.getIndex(), batch);
+                }
+            });
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private void forEach(CheckedConsumer<LogEntryProto, IOException> reader) throws IOException {
+        entries.forEach(entry -> {
+            if (entry.getIndex() > snapshotEnd().getIndex()) {
+                reader.accept(entry);
+            }
+        });
+    }
+
+    /** The batch's term must be above all that the log knows of. */
+    @Override
+    public void append(Batch batch) {
+        appended.add(batch);
+    }
+
+    @Override
+    public void read(long after, int maxBytes, Consumer<Page> reader) {
+        throw new UnsupportedOperationException("an offline log feeds no participant");
+    }
+
+    /** Only a position beyond the end has an effect: the log then goes on from there. */
+    @Override
+    public void compact(long position, Snapshot state) {
+        if (position > end) {
+            end = position;
+            newSnapshot = state;
+        }
+    }
+
+    /**
+     * Writes the log of a new group into an empty directory, and syncs it. The node is the group's only member, and
+     * any other coordinators join from empty directories.
+     *
+     * @param coordinators as in {@link RatisSettings}; the address of a cluster of one does not matter
+     */
+    public void copyTo(Path directory, String self, Map<String, String> coordinators) throws IOException {
+        Path group = LogDirectory.group(directory);
+        Path current = Files.createDirectories(LogFile.directory(group));
+        // Ratis makes this only when it formats a directory.
+        Files.createDirectories(group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME));
+        try (LogFileWriter out = new LogFileWriter(current)) {
+            if (newSnapshot != null) {
+                writeSnapshot(group, TermIndex.valueOf(Math.max(1, term), end), newSnapshot);
+            } else {
+                if (snapshot != null) {
+                    writeSnapshot(
+                            group,
+                            snapshot.end(),
+                            copy -> ChecksummedFile.read(snapshot.file()).transferTo(copy));
+                }
+                RaftConfigurationProto members = configuration(coordinators);
+                // A node that replayed a configuration without its own id would shut itself down.
+                forEach(entry -> out.write(
+                        entry.hasConfigurationEntry()
+                                ? entry.toBuilder()
+                                        .setConfigurationEntry(members)
+                                        .build()
+                                : entry));
+            }
+            for (int i = 0; i < appended.size(); i++) {
+                out.write(entry(end + 1 + i, appended.get(i)));
+            }
+        }
+        long lastTerm = appended.stream().mapToLong(Batch::getTerm).max().orElse(term);
+        ChecksummedFile.sync(
+                Files.writeString(current.resolve(LogInspection.META), "term=" + lastTerm + "\nvotedFor=\n"));
+        LogDirectory.writeStanding(directory, NodeReplacement.recovered(self, coordinators, new SecureRandom()));
+        // Opening it checks it, and gives it a watermark.
+        RatisSettings settings = new RatisSettings(self, new InetSocketAddress(0), coordinators, directory);
+        try (LogDirectory written = LogDirectory.open(settings)) {
+            written.sync();
+        }
+    }
+
+    private static void writeSnapshot(Path group, TermIndex end, Snapshot content) throws IOException {
+        Path file = SnapshotStore.file(group, end);
+        ChecksummedFile.write(file, content);
+        ChecksummedFile.sync(file.resolveSibling("."));
+    }
+
+    private static RaftConfigurationProto configuration(Map<String, String> coordinators) {
+        RaftConfigurationProto.Builder configuration = RaftConfigurationProto.newBuilder();
+        coordinators.forEach((id, address) -> configuration.addPeers(
+                RaftPeer.newBuilder().setId(id).setAddress(address).build().getRaftPeerProto()));
+        return configuration.build();
+    }
+
+    private static LogEntryProto entry(long index, Batch batch) {
+        return LogEntryProto.newBuilder()
+                .setTerm(batch.getTerm())
+                .setIndex(index)
+                .setStateMachineLogEntry(StateMachineLogEntryProto.newBuilder()
+                        .setClientId(ClientId.randomId().toByteString())
+                        .setLogData(ByteString.copyFrom(batch.toByteArray())))
+                .build();
+    }
+}

@@ -1,0 +1,112 @@
+package dev.tactus.multicast.ratis.transport;
+
+import dev.tactus.multicast.ratis.config.RatisTuning;
+import dev.tactus.multicast.ratis.server.LeaderTerms;
+import dev.tactus.multicast.ratis.server.LocalRaft;
+import dev.tactus.multicast.ratis.server.LogLifecycle;
+import java.io.IOException;
+import java.time.Duration;
+
+/**
+ * Acts on the failures that Ratis sits out in silence. It counts its own rounds rather than time,
+ * so a pause of the whole process is not held against the disk.
+ */
+public final class RaftWatchdog {
+    private static final int ROUND_MILLIS = FollowerMonitor.ROUND_MILLIS;
+    private static final int STALL_ROUNDS = RatisTuning.STALL_MILLIS / ROUND_MILLIS;
+    private static final int UNSAVED_TERM_SECONDS = 30;
+    private static final Duration MOVES_PAUSE = Duration.ofMillis(500);
+
+    private final LocalRaft raft;
+    private final LeaderTerms terms;
+    private final RaftTransport transport;
+    private final LogLifecycle lifecycle;
+    private final ReplicationSupervisor replication;
+    private final boolean alone;
+
+    // Owned by the watching thread.
+    private long flushed;
+    private int stalledRounds;
+    private int isolatedRounds;
+    private int unsavedRounds;
+
+    public RaftWatchdog(
+            LocalRaft raft, LeaderTerms terms, RaftTransport transport, LogLifecycle lifecycle, boolean alone) {
+        this.raft = raft;
+        this.terms = terms;
+        this.transport = transport;
+        this.lifecycle = lifecycle;
+        this.alone = alone;
+        replication = new ReplicationSupervisor(raft, terms, transport);
+    }
+
+    public void start() {
+        lifecycle.repeat("watch", Duration.ofMillis(ROUND_MILLIS), this::watch);
+        if (!alone) {
+            // Closing a channel can take seconds.
+            lifecycle.repeat("moves", MOVES_PAUSE, this::followMoves);
+        }
+    }
+
+    private boolean watch() {
+        try {
+            if (!raft.info().isAlive()) {
+                lifecycle.fail("Ratis has shut itself down after an error");
+                return false;
+            }
+            long term = raft.info().getCurrentTerm();
+            // A candidate that fails to save its term stays a candidate, and asks for no votes.
+            unsavedRounds = raft.savedVote().getTerm() < term ? unsavedRounds + 1 : 0;
+            if (unsavedRounds * ROUND_MILLIS > UNSAVED_TERM_SECONDS * 1000) {
+                lifecycle.fail("the disk has not taken the new term in " + UNSAVED_TERM_SECONDS + " s");
+            }
+            if (!alone) {
+                replication.review();
+            }
+            if (raft.info().isLeader()) {
+                watchLeader(term);
+            } else {
+                stalledRounds = 0;
+                isolatedRounds = 0;
+            }
+        } catch (IOException e) {
+            lifecycle.fail("cannot check on Ratis", e);
+        }
+        return true;
+    }
+
+    private void watchLeader(long term) throws IOException {
+        if (!alone) {
+            // Ratis commits nothing that the leader has not synced, however many followers have.
+            long now = raft.log().getFlushIndex();
+            stalledRounds = now == flushed && raft.unsynced() ? stalledRounds + 1 : 0;
+            flushed = now;
+            if (stalledRounds >= STALL_ROUNDS) {
+                terms.resign(term, "the disk has stalled");
+            }
+            // Ratis looks for its majority only while nothing is proposed.
+            isolatedRounds = hearsMajority() ? 0 : isolatedRounds + 1;
+            if (isolatedRounds > 1) {
+                terms.resign(term, "a majority of the coordinators do not answer");
+            }
+        }
+        if (terms.hasEnded(term) && raft.info().getCurrentTerm() == term) {
+            raft.stepDown();
+        }
+    }
+
+    private boolean hearsMajority() {
+        long heard =
+                1 + transport.appenders().stream().filter(to -> !to.silent()).count();
+        return 2 * heard > 1 + transport.appenders().size();
+    }
+
+    private boolean followMoves() {
+        try {
+            transport.updateAddresses();
+        } catch (IOException e) {
+            lifecycle.fail("cannot dial a coordinator's new address", e);
+        }
+        return true;
+    }
+}

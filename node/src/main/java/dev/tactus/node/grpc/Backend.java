@@ -1,0 +1,33 @@
+package dev.tactus.node.grpc;
+
+import dev.tactus.internal.v1.Call;
+import dev.tactus.internal.v1.Reply;
+import dev.tactus.v1.ClusterHistory;
+import dev.tactus.v1.Position;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** What answers the calls that the endpoints take in. It is called, and calls back, on the server's loop. */
+public interface Backend {
+    /** Answers exactly once, perhaps within this call. Returns what to run if the caller disconnects or cancels first. */
+    Runnable submit(Call call, Consumer<Reply> done);
+
+    boolean leads();
+
+    boolean hasLeader();
+
+    /** The history that this node serves. It is the same object until it changes. */
+    ClusterHistory history();
+
+    /** How far that history is known to have reached. */
+    Position position();
+
+    /** Says why, if this node has no leader or the log has stopped committing. */
+    Optional<String> whyNotServing();
+
+    /** Says why, if this node does not serve, or no transaction can commit. */
+    Optional<String> whyNoCommits();
+
+    /** Says why, if this node does not serve or the cluster cannot rely on it. */
+    Optional<String> whyNotReady();
+}

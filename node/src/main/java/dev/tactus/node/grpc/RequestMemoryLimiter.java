@@ -1,0 +1,154 @@
+package dev.tactus.node.grpc;
+
+import dev.tactus.internal.format.Failures;
+import dev.tactus.node.loop.NettyLoop;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Reason;
+import io.grpc.Context;
+import io.grpc.ForwardingServerCall;
+import io.grpc.ForwardingServerCallListener;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerInterceptor;
+import io.grpc.ServerStreamTracer;
+import io.grpc.Status;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bounds the memory of clients' messages that are arriving, or have arrived and are not yet taken. gRPC collects each
+ * message whole before anyone sees it, so many large ones at once would exhaust memory before any could be refused.
+ * Confined to the server's loop.
+ */
+final class RequestMemoryLimiter extends ServerStreamTracer.Factory implements ServerInterceptor {
+    /** Messages that arrive interleaved share their buffers, so those that are left can pin several times this. */
+    private static final long NODE_BYTES = 40 << 20;
+    /** A call that holds no more than this is never refused here. */
+    private static final long SMALL_BYTES = 64 << 10;
+
+    private static final Context.Key<CallUsage> ACCOUNT = Context.key("tactus.intake");
+    private static final Failure FULL =
+            Failures.of(Reason.REASON_OVERLOADED, "too many large requests are arriving at once; back off");
+
+    private final NettyLoop loop;
+    private long nodeHeld;
+
+    RequestMemoryLimiter(NettyLoop loop) {
+        this.loop = loop;
+    }
+
+    @Override
+    public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
+        return new CallUsage();
+    }
+
+    @Override
+    public <Q, R> ServerCall.Listener<Q> interceptCall(
+            ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
+        CallUsage usage = ACCOUNT.get();
+        RefusableCall<Q, R> refusable = new RefusableCall<>(call, usage);
+        usage.refusal = refusable::refuse;
+        return new ForwardingServerCallListener.SimpleForwardingServerCallListener<>(
+                next.startCall(refusable, headers)) {
+            @Override
+            public void onMessage(Q message) {
+                if (!refusable.closed) {
+                    super.onMessage(message);
+                }
+            }
+
+            @Override
+            public void onHalfClose() {
+                usage.release();
+                if (!refusable.closed) {
+                    super.onHalfClose();
+                }
+            }
+        };
+    }
+
+    /** What one call holds. Those of other nodes are never intercepted, and so hold nothing. */
+    private final class CallUsage extends ServerStreamTracer {
+        private @Nullable Runnable refusal;
+        private long held;
+
+        @Override
+        public Context filterContext(Context context) {
+            return context.withValue(ACCOUNT, this);
+        }
+
+        @Override
+        public void inboundWireSize(long bytes) {
+            Runnable refuse = refusal;
+            if (refuse != null) {
+                held += bytes;
+                nodeHeld += bytes;
+                if (nodeHeld > NODE_BYTES && held > SMALL_BYTES) {
+                    refusal = null;
+                    release();
+                    loop.urgent().execute(refuse);
+                }
+            }
+        }
+
+        @Override
+        public void streamClosed(Status status) {
+            loop.execute(() -> {
+                refusal = null;
+                release();
+            });
+        }
+
+        void release() {
+            nodeHeld -= held;
+            held = 0;
+        }
+    }
+
+    /** A call that can be closed behind its endpoint's back. */
+    private static final class RefusableCall<Q, R> extends ForwardingServerCall.SimpleForwardingServerCall<Q, R> {
+        private final CallUsage usage;
+
+        private boolean closed;
+
+        RefusableCall(ServerCall<Q, R> call, CallUsage usage) {
+            super(call);
+            this.usage = usage;
+        }
+
+        /** A stream asks for its next message once it has taken all of the last. */
+        @Override
+        public void request(int messages) {
+            if (!getMethodDescriptor().getType().clientSendsOneMessage()) {
+                usage.release();
+            }
+            super.request(messages);
+        }
+
+        @Override
+        public void sendMessage(R message) {
+            if (!closed) {
+                super.sendMessage(message);
+            }
+        }
+
+        @Override
+        public void close(Status status, Metadata trailers) {
+            if (!closed) {
+                closed = true;
+                super.close(status, trailers);
+            }
+        }
+
+        /** Earlier calls of a stream may yet commit, so its status must not say that nothing was done. */
+        void refuse() {
+            GrpcStatuses.close(
+                    this,
+                    getMethodDescriptor().getType().clientSendsOneMessage()
+                            ? FULL
+                            : Failures.of(
+                                    Reason.REASON_OUTCOME_UNKNOWN,
+                                    FULL.getMessage() + ", and repeat the calls that are unanswered"));
+        }
+    }
+}

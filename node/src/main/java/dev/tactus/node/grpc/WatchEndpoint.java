@@ -1,0 +1,105 @@
+package dev.tactus.node.grpc;
+
+import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Lane;
+import dev.tactus.internal.v1.Call;
+import dev.tactus.node.loop.NettyLoop;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.WatchRequest;
+import dev.tactus.v1.WatchResponse;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import org.jspecify.annotations.Nullable;
+
+/** Serves one Watch. It asks for the next message only once the last has been written, so a slow watcher holds one at most. */
+final class WatchEndpoint extends ServerCall.Listener<UnparsedMessage> {
+    private final ServerCall<UnparsedMessage, WatchResponse> call;
+    private final Backend backend;
+    private final NettyLoop loop;
+    private final ReplyBudget.Account account;
+    /** Null until it has arrived, while its answer is awaited, and once the call has ended. */
+    private @Nullable WatchRequest next;
+
+    private boolean begun;
+    private boolean ended;
+
+    WatchEndpoint(
+            ServerCall<UnparsedMessage, WatchResponse> call, Backend backend, NettyLoop loop, ReplyBudget budget) {
+        this.call = call;
+        this.backend = backend;
+        this.loop = loop;
+        this.account = budget.new Account();
+        call.request(1);
+    }
+
+    @Override
+    public void onMessage(UnparsedMessage message) {
+        try {
+            next = message.parse(WatchRequest.parser());
+            begun = true;
+            call.sendHeaders(new Metadata());
+            onReady();
+        } catch (UnparsedMessage.BadMessageException bad) {
+            fail(bad.failure());
+        }
+    }
+
+    @Override
+    public void onHalfClose() {
+        if (!begun) {
+            fail(Failures.of(Reason.REASON_MALFORMED, "this method takes exactly one request"));
+        }
+    }
+
+    @Override
+    public void onReady() {
+        loop.execute(this::poll);
+    }
+
+    @Override
+    public void onCancel() {
+        onComplete();
+    }
+
+    @Override
+    public void onComplete() {
+        ended = true;
+        account.releaseAll();
+    }
+
+    private void poll() {
+        WatchRequest request = next;
+        if (ended || request == null || !call.isReady()) {
+            return;
+        }
+        next = null;
+        account.releaseAll();
+        backend.submit(Call.newBuilder().setWatch(request).build(), reply -> {
+            if (reply.hasFailure()) {
+                fail(reply.getFailure());
+            } else if (!ended) {
+                send(request, reply.getWatch());
+            }
+        });
+    }
+
+    private void send(WatchRequest request, WatchResponse response) {
+        if (!account.take(response.getSerializedSize(), Lane.SOFT)) {
+            fail(Failures.of(
+                    Reason.REASON_OVERLOADED,
+                    "clients have left too many replies unread; resume the watch from its last token"));
+            return;
+        }
+        call.sendMessage(response);
+        next = request.toBuilder().setToken(response.getToken()).build();
+        onReady();
+    }
+
+    private void fail(Failure failure) {
+        if (!ended) {
+            ended = true;
+            GrpcStatuses.close(call, failure);
+        }
+    }
+}

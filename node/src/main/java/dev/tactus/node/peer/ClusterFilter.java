@@ -1,0 +1,81 @@
+package dev.tactus.node.peer;
+
+import static dev.tactus.internal.format.Failures.quote;
+
+import dev.tactus.internal.cluster.RecoveredClusterIds;
+import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.Role;
+import dev.tactus.internal.v1.SendRequest;
+import dev.tactus.multicast.link.Peer;
+import java.util.List;
+
+/**
+ * Keeps out the messages of another cluster's nodes, which reach this one through a wrong setting of theirs or because
+ * an address has changed hands. Any thread may use it.
+ */
+public final class ClusterFilter {
+    private final List<String> coordinators;
+    private final Warning foreign = new Warning();
+    private volatile String cluster = "";
+    private volatile boolean newcomer;
+
+    /** @param coordinators as in this node's --peers */
+    ClusterFilter(List<Peer> coordinators) {
+        this.coordinators = coordinators.stream().map(Peer::address).toList();
+    }
+
+    /** Takes the id of the cluster whose leader this node follows. */
+    public void setCluster(String id) {
+        if (!id.isEmpty()) {
+            cluster = id;
+        }
+    }
+
+    /** Says that this node's data directory has never belonged to a cluster. */
+    public void markNew() {
+        newcomer = true;
+    }
+
+    boolean newcomer() {
+        return newcomer && cluster.isEmpty();
+    }
+
+    /** Empty until this node has had a leader. */
+    String cluster() {
+        return cluster;
+    }
+
+    /** A leader that --peers names is always heard: if its cluster is another, it is this node that holds the wrong data. */
+    boolean accepts(SendRequest request, Envelope envelope) {
+        String sendersCluster = request.getCluster();
+        String own = cluster;
+        if (RecoveredClusterIds.isId(own) || RecoveredClusterIds.isId(sendersCluster)) {
+            // The old nodes may have the ids and addresses of the new, and state no cluster.
+            boolean fits = sendersCluster.equals(own) || request.getNewcomer() || (own.isEmpty() && newcomer);
+            if (!fits) {
+                foreign.log(() -> "Dropping messages from node %s at %s: %s data directory is not of cluster %s, which"
+                                .formatted(
+                                        quote(envelope.getFrom()),
+                                        quote(envelope.getFromAddress()),
+                                        RecoveredClusterIds.isId(own) ? "its" : "this node's",
+                                        quote(RecoveredClusterIds.isId(own) ? own : sendersCluster))
+                        + " tactus recover has formed; only a node on an empty directory can join that");
+            }
+            return fits;
+        }
+        if (own.isEmpty()
+                || sendersCluster.isEmpty()
+                || sendersCluster.equals(own)
+                || (envelope.getFromRole() == Role.ROLE_COORDINATOR
+                        && coordinators.contains(envelope.getFromAddress()))) {
+            return true;
+        }
+        foreign.log(() -> "Dropping messages from node %s at %s: it belongs to cluster %s, and this node to %s"
+                .formatted(
+                        quote(envelope.getFrom()),
+                        quote(envelope.getFromAddress()),
+                        quote(sendersCluster),
+                        quote(own)));
+        return false;
+    }
+}

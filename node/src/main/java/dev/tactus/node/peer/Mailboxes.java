@@ -1,0 +1,66 @@
+package dev.tactus.node.peer;
+
+import static dev.tactus.internal.format.Failures.quote;
+
+import dev.tactus.clock.Loop;
+import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.Role;
+import dev.tactus.multicast.link.Peer;
+import dev.tactus.node.loop.NettyLoop;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The roles of this node, as the places where envelopes end. Fill it before any role starts. */
+public final class Mailboxes {
+    record Mailbox(NettyLoop loop, Consumer<Envelope> role) {
+        void post(Envelope envelope) {
+            queueOf(envelope).execute(() -> role.accept(envelope));
+        }
+
+        Loop queueOf(Envelope envelope) {
+            return envelope.getHard() ? loop.urgent() : loop;
+        }
+    }
+
+    private final String self;
+    private final ClusterFilter filter;
+    private final Map<Role, Mailbox> byRole = new EnumMap<>(Role.class);
+    private final Warning misaddressed = new Warning();
+
+    public Mailboxes(String self, List<Peer> coordinators) {
+        this.self = self;
+        this.filter = new ClusterFilter(coordinators);
+    }
+
+    public ClusterFilter filter() {
+        return filter;
+    }
+
+    public void add(Role role, NettyLoop loop, Consumer<Envelope> receiver) {
+        byRole.put(role, new Mailbox(loop, receiver));
+    }
+
+    boolean isLocal(Envelope envelope) {
+        return envelope.getTo().equals(self);
+    }
+
+    /** Where an envelope goes; or null, with a warning, if this node has no place for it. */
+    @Nullable
+    Mailbox find(Envelope envelope) {
+        Mailbox mailbox = isLocal(envelope) ? byRole.get(envelope.getToRole()) : null;
+        if (mailbox == null) {
+            misaddressed.log(() -> "Dropping messages that node %s sends to %s of node %s: this is node %s with %s. %s"
+                    .formatted(
+                            quote(envelope.getFrom()),
+                            envelope.getToRole(),
+                            quote(envelope.getTo()),
+                            quote(self),
+                            byRole.keySet(),
+                            "Check --peers and --advertise."));
+        }
+        return mailbox;
+    }
+}

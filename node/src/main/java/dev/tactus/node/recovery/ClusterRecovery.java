@@ -1,0 +1,233 @@
+package dev.tactus.node.recovery;
+
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
+import dev.tactus.coordinator.state.ReplicatedState;
+import dev.tactus.internal.cluster.RecoveredClusterIds;
+import dev.tactus.multicast.link.FatalException;
+import dev.tactus.multicast.ratis.storage.OfflineLog;
+import dev.tactus.node.config.CoordinatorAddress;
+import dev.tactus.node.config.NodeRole;
+import dev.tactus.node.data.DataDirectory;
+import dev.tactus.node.data.Manifest;
+import dev.tactus.node.store.StoreFault;
+import dev.tactus.node.store.StoreFiles;
+import dev.tactus.participant.store.OfflineStore;
+import dev.tactus.participant.store.RocksRowStore;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * Forms a new cluster from the data directory of one stopped node.
+ *
+ * <p>The first change makes the manifest one that no node accepts, and the last undoes that. Every state between is one
+ * that a recovery can begin from, so an interrupted one is simply run again.
+ */
+public final class ClusterRecovery implements AutoCloseable {
+    private static final String NEW_LOG = "recovery-log";
+    private static final String OLD_LOG = "log-before-recovery-";
+
+    private final DataDirectory directory;
+    private final Manifest manifest;
+    private final OfflineLog log;
+    private final Optional<StoreFault> storeDamage;
+    private final Optional<StoreFault> divergence;
+    private final RecoveryPlan plan;
+
+    /** Is told of each change to the directory once it is durable. */
+    interface StepListener {
+        void stepDone() throws IOException;
+    }
+
+    private ClusterRecovery(DataDirectory directory) throws IOException {
+        this.directory = directory;
+        manifest = directory.manifest();
+        if (!manifest.has(NodeRole.COORDINATOR) || !manifest.has(NodeRole.PARTICIPANT)) {
+            throw unusable("is that of a " + manifest.roles() + " alone, and a recovery needs a node that has both"
+                    + " a log and a store; restore a backup into a new cluster instead");
+        }
+        log = new OfflineLog(interruptedDuringLogSwap() ? directory.root().resolve(NEW_LOG) : directory.log());
+        Optional<StoreFault> storeFault = new StoreFiles(directory.store()).inspect();
+        storeDamage = storeFault.filter(fault -> fault.kind() == StoreFault.Kind.DAMAGED);
+        divergence = storeFault.filter(fault -> fault.kind() == StoreFault.Kind.DIVERGED);
+        if (storeDamage.isPresent() && (log.purged() > 0 || log.end() == 0)) {
+            throw unusable("has a damaged version store (" + storeDamage.get().cause()
+                    + "), and its log no longer has what the store held; see docs/replicas.md");
+        }
+        plan = plan(OfflineReplay.ledger(log));
+        if (plan.hasNoSpaces()) {
+            throw unusable("holds no space, so there is nothing to recover");
+        }
+        if (plan.clustersDiffer() && !manifest.recovering()) {
+            throw unusable("has a log and a store of different clusters");
+        }
+        if (plan.historiesDiffer(divergence.isPresent())) {
+            throw unusable(
+                    "has a log and a store of different histories, which cannot be joined. To keep the store's keys, move groups/ away; to keep the log's, move store/ and store.watermark away; then run this again");
+        }
+    }
+
+    /**
+     * Locks the directory and reads it. Nothing in it changes before {@link #run}.
+     *
+     * @throws IOException with a message for the operator
+     */
+    public static ClusterRecovery prepare(Path data) throws IOException {
+        DataDirectory directory = DataDirectory.openStopped(data);
+        try {
+            return new ClusterRecovery(directory);
+        } catch (UncheckedIOException | FatalException failed) {
+            directory.close();
+            throw new IOException("cannot read the data directory " + data + ": " + failed.getMessage(), failed);
+        } catch (IOException | RuntimeException failed) {
+            directory.close();
+            throw failed;
+        }
+    }
+
+    /** The survivor's id, which it keeps. */
+    public String node() {
+        return manifest.node();
+    }
+
+    /** What the new cluster will or may lack, in sentences for the operator. */
+    public List<String> losses() {
+        List<String> losses = new ArrayList<>(plan.losses());
+        storeDamage.ifPresent(fault -> losses.add(
+                "Its store is damaged (" + fault.cause() + "), so it is set aside and rebuilt from the log."));
+        divergence.ifPresent(
+                fault -> losses.add(
+                        "A leader has refused its store (" + fault.cause()
+                                + "). If the log has since taken commits of its own, those are lost, and spaces that it created may have the store's keys under their names."));
+        return losses;
+    }
+
+    /**
+     * Makes the directory that of a new cluster, and returns the cluster's id.
+     *
+     * @param peers the new cluster's coordinators, this node among them; or none for a cluster of one
+     */
+    public String run(List<CoordinatorAddress> peers) throws IOException {
+        return run(peers, () -> {});
+    }
+
+    String run(List<CoordinatorAddress> peers, StepListener listener) throws IOException {
+        Map<String, String> coordinators = new TreeMap<>(Map.of(node(), ""));
+        peers.forEach(peer -> coordinators.put(peer.id(), peer.raft().toString()));
+        String cluster = RecoveredClusterIds.id(new SecureRandom().nextInt());
+        Path newLog = directory.root().resolve(NEW_LOG);
+
+        // The log that was read must stay where it is until it has been copied.
+        Path draft = directory.root().resolve(NEW_LOG + ".new");
+        deleteTree(draft);
+        plan.extendLog(cluster);
+        log.copyTo(draft, node(), coordinators);
+        listener.stepDone();
+
+        directory.write(manifest.duringRecovery());
+        listener.stepDone();
+        rewriteStore(cluster);
+        listener.stepDone();
+        if (interruptedDuringLogSwap()) {
+            move(newLog, directory.log());
+        }
+        deleteTree(newLog);
+        move(draft, newLog);
+        if (Files.exists(directory.log())) {
+            move(directory.log(), unusedOldLogPath());
+        }
+        listener.stepDone();
+        move(newLog, directory.log());
+        listener.stepDone();
+        directory.clusterFile().write(cluster);
+        directory.write(manifest.withCoordinators(coordinators.keySet()));
+        return cluster;
+    }
+
+    @Override
+    public void close() throws IOException {
+        directory.close();
+    }
+
+    /** Whether an earlier recovery stopped when it had moved the old log away, and the new one not yet into its place. */
+    private boolean interruptedDuringLogSwap() {
+        return manifest.recovering()
+                && !Files.exists(directory.log())
+                && Files.exists(directory.root().resolve(NEW_LOG));
+    }
+
+    /** RocksDB changes the files of a store that it opens, so it is shown a copy that links to the tables. */
+    private RecoveryPlan plan(ReplicatedState state) throws IOException {
+        Path scratch = Files.createTempDirectory("tactus-recover-");
+        try {
+            if (storeDamage.isEmpty() && Files.isDirectory(directory.store())) {
+                try (Stream<Path> files = Files.list(directory.store())) {
+                    for (Path file : files.toList()) {
+                        String name = file.getFileName().toString();
+                        if (name.endsWith(".sst")) {
+                            Files.createSymbolicLink(scratch.resolve(name), file);
+                        } else if (name.equals("CURRENT") || name.startsWith("MANIFEST-")) {
+                            Files.copy(file, scratch.resolve(name));
+                        }
+                    }
+                }
+            }
+            try (RocksRowStore rows = RocksRowStore.open(scratch)) {
+                return new RecoveryPlan(node(), log, state, new OfflineStore(rows));
+            }
+        } finally {
+            deleteTree(scratch);
+        }
+    }
+
+    private void rewriteStore(String cluster) throws IOException {
+        try (StoreFiles files = new StoreFiles(directory.store())) {
+            if (storeDamage.isPresent() || plan.rebuildsStore()) {
+                files.setAside();
+            }
+            Files.deleteIfExists(directory.store().resolve("DIVERGED"));
+            files.open(OfflineStore::new)
+                    .rewrite(plan.recoveredStore(cluster), plan.incompleteSegments(), plan.loggedVersions());
+        } catch (FatalException failed) {
+            throw new IOException(failed.getMessage(), failed);
+        }
+    }
+
+    private Path unusedOldLogPath() {
+        Path aside = directory.root().resolve(OLD_LOG + 1);
+        for (int n = 2; Files.exists(aside); n++) {
+            aside = directory.root().resolve(OLD_LOG + n);
+        }
+        return aside;
+    }
+
+    private static void move(Path from, Path to) throws IOException {
+        Path parent = Objects.requireNonNull(to.getParent());
+        DataDirectory.createDurably(parent);
+        Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
+        DataDirectory.sync(parent);
+        DataDirectory.sync(from.resolveSibling("."));
+    }
+
+    /** Follows no link. */
+    private static void deleteTree(Path top) throws IOException {
+        if (Files.exists(top)) {
+            MoreFiles.deleteRecursively(top, RecursiveDeleteOption.ALLOW_INSECURE);
+        }
+    }
+
+    private IOException unusable(String problem) {
+        return new IOException("the data directory " + directory.root() + " " + problem);
+    }
+}

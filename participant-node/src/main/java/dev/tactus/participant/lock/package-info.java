@@ -1,5 +1,0 @@
-/** What transactions hold at an owner, and who waits for whom. */
-@NullMarked
-package dev.tactus.participant.lock;
-
-import org.jspecify.annotations.NullMarked;

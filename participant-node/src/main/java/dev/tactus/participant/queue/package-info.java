@@ -1,5 +1,0 @@
-/** An owner's index of the items at the head of each queue. */
-@NullMarked
-package dev.tactus.participant.queue;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,92 @@
+package dev.tactus.participant.replica;
+
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.SegmentId;
+import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.OwnerReply;
+import dev.tactus.internal.v1.OwnerRequest;
+import dev.tactus.internal.v1.Role;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.internal.v1.StoredAnswer;
+import dev.tactus.internal.v1.StoredRead;
+import dev.tactus.multicast.link.Host;
+import dev.tactus.multicast.link.Peer;
+import dev.tactus.participant.store.AsyncRowStore;
+import dev.tactus.participant.store.VersionStore;
+import java.util.function.Consumer;
+
+/**
+ * Serves the reads of hard runs. They come outside the feed and go to a thread of their own, so no delivery,
+ * lock or soft read is ever ahead of one. One that cannot be served at once is refused, never kept waiting.
+ */
+public final class HardReadServer {
+    private static final int UNDER_WAY = 4_096;
+
+    private final Host host;
+    private final LocalSegments segments;
+    private final VersionStore versionStore;
+    private final AsyncRowStore store;
+    private int underWay;
+
+    public HardReadServer(Host host, LocalSegments segments, VersionStore versionStore, AsyncRowStore store) {
+        this.host = host.hard();
+        this.segments = segments;
+        this.versionStore = versionStore;
+        this.store = store;
+    }
+
+    public void serve(Peer asker, StoredRead read) {
+        OwnerRequest request = read.getRequest();
+        SpaceRecord space = segments.find(request.getSpace());
+        if (space == null
+                || !read.getCluster().equals(segments.cluster())
+                || read.getPosition() > store.stored()
+                || !canRead(space, request)
+                || underWay == UNDER_WAY) {
+            answer(asker, read, OwnerReply.newBuilder());
+            return;
+        }
+        underWay++;
+        long drops = segments.dropCount();
+        Consumer<OwnerReply.Builder> done = reply -> {
+            underWay--;
+            // A sweep or a drop may have run beside the read.
+            answer(asker, read, drops == segments.dropCount() && canRead(space, request) ? reply : reply.clear());
+        };
+        if (request.hasScan()) {
+            versionStore.scanStored(
+                    space.getId(),
+                    request.getScan(),
+                    request.getTime(),
+                    page -> done.accept(
+                            page.getGone()
+                                    ? OwnerReply.newBuilder()
+                                    : OwnerReply.newBuilder().setScan(page)));
+        } else {
+            ByteKey key = ByteKey.of(request.getRead().getKey());
+            versionStore.storedAt(
+                    SegmentId.of(space, key),
+                    key,
+                    request.getTime(),
+                    version -> done.accept(
+                            version.gone()
+                                    ? OwnerReply.newBuilder()
+                                    : OwnerReply.newBuilder().setRead(version.found())));
+        }
+    }
+
+    private boolean canRead(SpaceRecord space, OwnerRequest request) {
+        return request.hasScan()
+                ? request.getScan().getSegmentsList().stream()
+                        .allMatch(index -> segments.canRead(new SegmentId(space.getId(), index), request.getTime()))
+                : segments.canRead(
+                        SegmentId.of(space, ByteKey.of(request.getRead().getKey())), request.getTime());
+    }
+
+    private void answer(Peer asker, StoredRead read, OwnerReply.Builder reply) {
+        StoredAnswer.Builder answer = StoredAnswer.newBuilder()
+                .setTerm(read.getTerm())
+                .setReply(reply.setTag(read.getRequest().getTag()));
+        host.send(asker, Role.ROLE_COORDINATOR, Envelope.newBuilder().setStoredAnswer(answer));
+    }
+}

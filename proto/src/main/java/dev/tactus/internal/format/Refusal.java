@@ -1,0 +1,31 @@
+package dev.tactus.internal.format;
+
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.Reason;
+
+/** A request or a step cannot be carried out. It has no stack trace, since it is an answer and not a fault. */
+public final class Refusal extends Exception {
+    private static final long serialVersionUID = 1;
+
+    private final Failure failure;
+
+    public Refusal(Reason reason, String message) {
+        this(Failures.of(reason, message));
+    }
+
+    public Refusal(Failure failure) {
+        super(failure.getMessage(), null, false, false);
+        this.failure = failure;
+    }
+
+    /** The same refusal, saying where it arose. */
+    public Refusal at(String place) {
+        return new Refusal(failure.toBuilder()
+                .setMessage(place + ": " + failure.getMessage())
+                .build());
+    }
+
+    public Failure failure() {
+        return failure;
+    }
+}

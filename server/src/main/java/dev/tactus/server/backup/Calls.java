@@ -1,9 +1,0 @@
-package dev.tactus.server.backup;
-
-import io.grpc.MethodDescriptor;
-
-/** A line to a cluster. */
-public interface Calls {
-    /** Blocks, repeats the call through a failover, and throws an unchecked exception if it fails. */
-    <Q, R> R call(MethodDescriptor<Q, R> method, Q request);
-}

@@ -1,5 +1,0 @@
-/** The backup file, and the client's side of taking and restoring one. */
-@NullMarked
-package dev.tactus.server.backup;
-
-import org.jspecify.annotations.NullMarked;

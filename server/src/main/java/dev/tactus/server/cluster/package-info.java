@@ -1,5 +1,0 @@
-/** A cluster of real processes on this machine, for the demo, benchmarks and tests. */
-@NullMarked
-package dev.tactus.server.cluster;
-
-import org.jspecify.annotations.NullMarked;

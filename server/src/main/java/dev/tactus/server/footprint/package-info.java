@@ -1,5 +1,0 @@
-/** Measures what a node costs apart from its load: the time that it takes to start, and its use of an idle CPU. */
-@NullMarked
-package dev.tactus.server.footprint;
-
-import org.jspecify.annotations.NullMarked;

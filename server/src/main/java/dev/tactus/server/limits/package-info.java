@@ -1,5 +1,0 @@
-/** A benchmark of what a node does when it is asked for too much: load, large requests, and data beyond its heap. */
-@NullMarked
-package dev.tactus.server.limits;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The real threads and clocks that the roles are handed. */
-@NullMarked
-package dev.tactus.server.loop;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Certificates and tokens: how they are made, stored and verified. What a token then allows is the coordinator's business. */
-@NullMarked
-package dev.tactus.server.security;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What the log says happened, and the readers of snapshots, histories, watches and views that are held to it. */
-@NullMarked
-package dev.tactus.simulator.past;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,74 @@
+package dev.tactus.bench;
+
+import dev.tactus.Space;
+import dev.tactus.Tactus;
+import dev.tactus.bench.driver.LoadDriver;
+import dev.tactus.v1.Algorithm;
+import java.io.PrintStream;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletionException;
+
+/**
+ * Measures what soft load does to hard tasks, and they to it.
+ *
+ * @param settings the load's clients, and the time that hard tasks run beside it
+ */
+public record DeadlineBenchmark(int tasks, BenchSettings settings, PrintStream progress) {
+    /** Of every task, and also its deadline. */
+    public static final Duration PERIOD = Duration.ofMillis(50);
+
+    /** Their releases come to the 1,000 a second that a cluster admits. */
+    private static final int MOST_TASKS = 50;
+
+    private static final AccountDistribution ACCOUNTS = new AccountDistribution(10_000, 0);
+
+    /** The other phases need fewer runs, and take a part of the main one's time. */
+    private static final int SHORT_PHASE_DIVISOR = 10;
+
+    private static final Duration LEAST_SHORT_PHASE = Duration.ofSeconds(8);
+
+    public DeadlineBenchmark {
+        BenchSettings.require(tasks >= 1 && tasks <= MOST_TASKS, "tasks must be from 1 to " + MOST_TASKS, tasks);
+    }
+
+    /** The periodic work has a client of its own, so that its soft twin too has a connection to itself. */
+    public DeadlineReport run(Tactus loading, Tactus periodic) throws InterruptedException {
+        Space space = ThroughputBenchmark.space(loading, Algorithm.ALGORITHM_OPTIMISTIC);
+        try (TransferLoad bank = new TransferLoad(space, BenchWorkload.runName() + "/", ACCOUNTS)) {
+            bank.open();
+            PeriodicTasks periodicTasks = new PeriodicTasks(periodic, space.name(), bank, tasks, progress);
+            LoadDriver clients = new LoadDriver(space, bank, settings.clients(), progress);
+            Loaded loaded =
+                    clients.duringAsync(() -> bank.runOnceAsync(space), () -> underLoad(clients, periodicTasks));
+            progress.println("  hard tasks on the idle cluster");
+            DeadlineReport.Runs idle = periodicTasks.runHard(shortPhase(), time -> Thread.sleep(time.toMillis()));
+            ThroughputReport.Check check = bank.check(settings.clients()).and(periodicTasks.check());
+            return new DeadlineReport(idle, loaded.hard, loaded.twin, loaded.alone, loaded.beside, check);
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
+        }
+    }
+
+    private record Loaded(DeadlineReport.Runs hard, DeadlineReport.Runs twin, double alone, double beside) {}
+
+    /** The load runs alone both before and after, and the faster counts, so that a slow spell cannot flatter the tasks. */
+    private Loaded underLoad(LoadDriver clients, PeriodicTasks periodicTasks) throws InterruptedException {
+        periodicTasks.runHard(settings.warmUp(), time -> clients.watch("warming up", time));
+        double before = clients.watch("alone", shortPhase().dividedBy(2)).commitsPerSecond();
+        double[] beside = new double[1];
+        DeadlineReport.Runs hard = periodicTasks.runHard(
+                settings.duration(),
+                time -> beside[0] = clients.watch("with hard", time).commitsPerSecond());
+        double after = clients.watch("alone", shortPhase().dividedBy(2)).commitsPerSecond();
+        DeadlineReport.Runs twin = periodicTasks.runSoft(shortPhase(), time -> clients.watch("with soft", time));
+        return new Loaded(hard, twin, Math.max(before, after), beside[0]);
+    }
+
+    private Duration shortPhase() {
+        Duration main = settings.duration();
+        Duration least = Collections.min(List.of(main, LEAST_SHORT_PHASE));
+        return Collections.max(List.of(least, main.dividedBy(SHORT_PHASE_DIVISOR)));
+    }
+}

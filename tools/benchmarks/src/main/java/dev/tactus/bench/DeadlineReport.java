@@ -1,0 +1,65 @@
+package dev.tactus.bench;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.HdrHistogram.Histogram;
+
+/**
+ * What {@link DeadlineBenchmark} measured.
+ *
+ * @param idle hard tasks, with nothing else
+ * @param loaded the same beside the soft load
+ * @param twin their work as soft transactions, beside that load
+ * @param softAlone the load's commits a second, with no task
+ * @param softBeside the same beside the hard tasks
+ */
+public record DeadlineReport(
+        Runs idle, Runs loaded, Runs twin, double softAlone, double softBeside, ThroughputReport.Check check) {
+    /** The periods of one phase. */
+    public static final class Runs {
+        private final Histogram latencies;
+        private final long missed;
+        private final long late;
+        private final long pastDeadline;
+
+        Runs(Histogram latencies, long missed, long late, long pastDeadline) {
+            this.latencies = latencies;
+            this.missed = missed;
+            this.late = late;
+            this.pastDeadline = pastDeadline;
+        }
+
+        public long count() {
+            return latencies.getTotalCount();
+        }
+
+        /** Those with no commit, skipped ones included. */
+        public long missed() {
+            return missed;
+        }
+
+        /** Those whose commit was acknowledged after the deadline. */
+        public long late() {
+            return late;
+        }
+
+        /** Commit times that lie past their deadline. Soft transactions have none to keep. */
+        public long pastDeadline() {
+            return pastDeadline;
+        }
+
+        /** The latency from the planned release, at a percentile from 0 to 100. */
+        public double millis(double percentile) {
+            return latencies.getValueAtPercentile(percentile) / 1e6;
+        }
+    }
+
+    /** The three phases by name, in the order in which to show them. */
+    public Map<String, Runs> phases() {
+        Map<String, Runs> phases = new LinkedHashMap<>();
+        phases.put("hard, idle", idle);
+        phases.put("hard, beside load", loaded);
+        phases.put("soft, beside load", twin);
+        return phases;
+    }
+}

@@ -1,0 +1,88 @@
+package dev.tactus.bench;
+
+import dev.tactus.Space;
+import dev.tactus.Tactus;
+import dev.tactus.bench.driver.LoadDriver;
+import dev.tactus.internal.format.Times;
+import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.Retention;
+import java.io.PrintStream;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
+
+/**
+ * Runs {@link OverwriteLoad} for long, and tells whether the nodes' disk and heap level off.
+ *
+ * @param rate transactions a second
+ */
+public record OverwriteBenchmark(int rate, Duration duration, PrintStream progress) {
+    private static final Duration RETENTION = Duration.ofSeconds(5);
+    private static final Duration SHORTEST = Duration.ofMinutes(1);
+    private static final Duration LONGEST = Duration.ofDays(1);
+    private static final int SAMPLES = 24;
+    private static final double MIB = 1 << 20;
+
+    /** Use that rose steadily from nothing would be half as much again. */
+    private static final double MOST_GROWTH = 1.2;
+
+    /** The most that any node uses, in bytes. The heap is what a full collection leaves. */
+    public record ResourceUse(long disk, long heap) {}
+
+    public OverwriteBenchmark {
+        Paced.requireRate(rate);
+        BenchSettings.require(
+                duration.compareTo(SHORTEST) >= 0 && duration.compareTo(LONGEST) <= 0,
+                "the duration must be from 1 min to 24 h",
+                duration);
+    }
+
+    public ResultTable run(Tactus tactus, Supplier<ResourceUse> gauge) {
+        Space space = tactus.createSpace(CreateSpaceRequest.newBuilder()
+                .setName(ThroughputBenchmark.SPACE)
+                .setRetention(Retention.newBuilder().setAge(Times.duration(RETENTION.toNanos())))
+                .build());
+        OverwriteLoad load = new OverwriteLoad(space);
+        load.open();
+        List<ResourceUse> samples = new ArrayList<>();
+        List<ResultTable.Row> rows = new ArrayList<>();
+        LoadDriver writers = Paced.clients(space, load, rate, progress);
+        long start = System.nanoTime();
+        return writers.during(() -> {
+            for (int sample = 1; sample <= SAMPLES; sample++) {
+                writers.watch(
+                        "writing",
+                        duration.multipliedBy(sample).dividedBy(SAMPLES).minusNanos(System.nanoTime() - start));
+                ResourceUse now = gauge.get();
+                samples.add(now);
+                rows.add(new ResultTable.Row(
+                                Duration.ofNanos(System.nanoTime() - start).toSeconds() + " s")
+                        .with("writtenMib", load.bytes() / MIB)
+                        .with("diskMib", now.disk() / MIB)
+                        .with("heapMib", now.heap() / MIB));
+            }
+            return new ResultTable(
+                    rows,
+                    levelsOff("disk", samples, ResourceUse::disk)
+                            .and(levelsOff("heap", samples, ResourceUse::heap))
+                            .and(load.check(1)));
+        });
+    }
+
+    /** Compares peaks, since clean-up comes in waves. */
+    static ThroughputReport.Check levelsOff(String what, List<ResourceUse> samples, ToLongFunction<ResourceUse> use) {
+        int split = samples.size() * 2 / 3;
+        long before = samples.subList(0, split).stream().mapToLong(use).max().orElseThrow();
+        long after = samples.subList(split, samples.size()).stream()
+                .mapToLong(use)
+                .max()
+                .orElseThrow();
+        boolean level = after <= before * MOST_GROWTH;
+        return new ThroughputReport.Check(
+                level,
+                "%s %s: at most %.0f MiB in the last third, and %.0f MiB before"
+                        .formatted(what, level ? "levels off" : "keeps growing", after / MIB, before / MIB));
+    }
+}

@@ -1,0 +1,57 @@
+package dev.tactus.bench;
+
+import dev.tactus.Scan;
+import dev.tactus.Space;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+
+/** Writes the same keys over and over, in turn, with bytes that do not compress. Its cluster does not outlast the run. */
+final class OverwriteLoad implements BenchLoad {
+    private static final int KEYS = 10_000;
+    private static final int KEYS_PER_TRANSACTION = 10;
+    private static final int VALUE_BYTES = 1 << 10;
+
+    private final Space space;
+    private final AtomicLong next = new AtomicLong();
+
+    OverwriteLoad(Space space) {
+        this.space = space;
+    }
+
+    @Override
+    public void open() {
+        for (int written = 0; written < KEYS; written += KEYS / 10) {
+            write(KEYS / 10);
+        }
+    }
+
+    @Override
+    public boolean runOnce(int thread, RetryCountingSpace session) {
+        write(KEYS_PER_TRANSACTION);
+        return true;
+    }
+
+    /** How many bytes of values it has written. */
+    long bytes() {
+        return next.get() * VALUE_BYTES;
+    }
+
+    @Override
+    public ThroughputReport.Check check(int clients) {
+        return ThroughputReport.Check.of(
+                "keys", KEYS, space.cursor(Scan.all()).stream().count());
+    }
+
+    @Override
+    public void close() {}
+
+    private void write(int count) {
+        long first = next.getAndAdd(count);
+        space.update(tx -> IntStream.range(0, count).forEach(offset -> {
+            byte[] value = new byte[VALUE_BYTES];
+            ThreadLocalRandom.current().nextBytes(value);
+            tx.put("key/" + (first + offset) % KEYS, value);
+        }));
+    }
+}

@@ -1,0 +1,87 @@
+package dev.tactus.bench;
+
+import dev.tactus.Space;
+import dev.tactus.SpaceSpec;
+import dev.tactus.Tactus;
+import dev.tactus.bench.driver.CommitMeter;
+import dev.tactus.bench.driver.LoadDriver;
+import dev.tactus.examples.retail.Retail;
+import dev.tactus.v1.Algorithm;
+import dev.tactus.v1.SpaceCounters;
+import java.io.PrintStream;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
+
+/** Runs the same {@link RetailLoad} in a hierarchy of three spaces, and in one {@code timestamp} space. */
+public record RetailBenchmark(BenchSettings settings, PrintStream progress) {
+    public ResultTable run(Tactus tactus) {
+        List<Space> spaces = Retail.hierarchy(ThroughputBenchmark.SPACE + "-").stream()
+                .map(SpaceSpec::toRequest)
+                .map(space -> ThroughputBenchmark.space(tactus, space))
+                .toList();
+        Retail layered = new Retail(spaces.get(0), spaces.get(1), spaces.get(2));
+        Space one = ThroughputBenchmark.space(tactus, Algorithm.ALGORITHM_TIMESTAMP);
+        Retail flat = new Retail(one, one, one);
+
+        // Both warm the cluster up before either is measured.
+        Duration half = settings.warmUp().dividedBy(2);
+        ThroughputReport.Check warm = run(tactus, "hierarchy", layered, half, Duration.ZERO)
+                .check()
+                .and(run(tactus, "one space", flat, half, Duration.ZERO).check());
+        Duration leadIn = half.isZero() ? half : ThroughputBenchmark.LEAD_IN;
+        ResultTable with = run(tactus, "hierarchy", layered, leadIn, settings.duration());
+        ResultTable without = run(tactus, "one space", flat, leadIn, settings.duration());
+        return new ResultTable(
+                Stream.concat(with.rows().stream(), without.rows().stream()).toList(),
+                warm.holds() ? with.check().and(without.check()) : warm);
+    }
+
+    private ResultTable run(Tactus tactus, String name, Retail retail, Duration warmUp, Duration duration) {
+        progress.printf("Trading: %s.%n", name);
+        try (RetailLoad trade = new RetailLoad(retail, settings.clients())) {
+            trade.open();
+            LoadDriver clients = new LoadDriver(retail.sales(), trade, settings.clients(), progress);
+            ResultTable.Row row = clients.during(() -> {
+                clients.watch("warming up", warmUp);
+                List<SpaceCounters> before = counters(tactus, retail);
+                CommitMeter.Reading reading = clients.watch("measuring", duration);
+                Window window = new Window(
+                        before, counters(tactus, retail), reading.latencies().getTotalCount());
+                return new ResultTable.Row(name)
+                        .with("perSecond", reading.commitsPerSecond())
+                        .with("p50Millis", reading.millis(50))
+                        .with("p99Millis", reading.millis(99))
+                        .with(
+                                "abortsPer1000",
+                                window.perThousand(counters -> counters.getAbortsMap().values().stream()
+                                        .mapToLong(Long::longValue)
+                                        .sum()))
+                        .with("waitsPer1000", window.perThousand(SpaceCounters::getWaits))
+                        .with("pinsPer1000", window.perThousand(SpaceCounters::getPins))
+                        .with("failures", (double) reading.failures());
+            });
+            return new ResultTable(List.of(row), trade.check(settings.clients()));
+        }
+    }
+
+    private static List<SpaceCounters> counters(Tactus tactus, Retail retail) {
+        List<String> names = Stream.of(retail.sales(), retail.inventory(), retail.reordering())
+                .map(Space::name)
+                .toList();
+        return tactus.status().getCountersList().stream()
+                .filter(counters -> names.contains(counters.getSpace()))
+                .toList();
+    }
+
+    /** The counters of some spaces before and after a number of transactions. */
+    private record Window(List<SpaceCounters> before, List<SpaceCounters> after, long transactions) {
+        double perThousand(ToLongFunction<SpaceCounters> counter) {
+            return 1_000.0
+                    * (after.stream().mapToLong(counter).sum()
+                            - before.stream().mapToLong(counter).sum())
+                    / Math.max(1, transactions);
+        }
+    }
+}

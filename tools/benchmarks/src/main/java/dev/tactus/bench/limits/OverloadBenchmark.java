@@ -1,0 +1,115 @@
+package dev.tactus.bench.limits;
+
+import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.format.Times;
+import dev.tactus.localcluster.LocalCluster;
+import dev.tactus.v1.Child;
+import dev.tactus.v1.ReadOnly;
+import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.Scan;
+import dev.tactus.v1.Step;
+import io.grpc.Status;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.HdrHistogram.Histogram;
+
+/** Asks three nodes with 512 MB heaps for too much, in several ways, and checks after each that they still serve. */
+public final class OverloadBenchmark {
+    private static final List<Integer> MULTIPLES = List.of(2, 10);
+    private static final int SATURATING_CALLS = 512;
+    private static final Duration MEASURED = Duration.ofSeconds(10);
+    private static final Duration SURGE = Duration.ofSeconds(5);
+    private static final int LARGE_VALUES = 200;
+    private static final int LARGE_READS = 1_000;
+
+    private final LocalCluster cluster;
+    private final Consumer<String> report;
+
+    public OverloadBenchmark(LocalCluster cluster, Consumer<String> report) {
+        this.cluster = cluster;
+        this.report = report;
+    }
+
+    public void run(Duration warmUp) throws InterruptedException {
+        try (RawClient client = new RawClient(cluster.leader().address())) {
+            exceedSustainedRate(client, warmUp);
+            burst(client, "requests of 7 MiB", puts(7), 80);
+            burst(client, "requests of 15 MiB, past a transaction's limit", puts(15), 60);
+            burst(client, "requests of 30 MiB, past a request's limit", puts(30), 30);
+            burst(
+                    client,
+                    "requests of 600,000 steps",
+                    RunRequest.newBuilder().addAllSteps(Collections.nCopies(600_000, RawClient.get("k"))),
+                    20);
+            burst(client, "requests nested 200 deep", nested(200), 1_000);
+            for (int value = 0; value < LARGE_VALUES; value++) {
+                client.runWithRetries(RunRequest.newBuilder()
+                        .addSteps(RawClient.put("large/" + value, RawClient.randomBytes(value, Limits.VALUE_BYTES))));
+            }
+            RunRequest.Builder reads = RunRequest.newBuilder()
+                    .addSteps(Step.newBuilder().setScan(Scan.newBuilder().setPrefix("large/")));
+            IntStream.range(0, 6).forEach(value -> reads.addSteps(RawClient.get("large/" + value)));
+            burst(client, "reads of 7 MiB", reads, LARGE_READS);
+            burst(
+                    client,
+                    "snapshot reads of 7 MiB",
+                    reads.setReadOnly(ReadOnly.newBuilder().setMaxStaleness(Times.duration(MEASURED.toNanos()))),
+                    LARGE_READS);
+        }
+    }
+
+    private void exceedSustainedRate(RawClient client, Duration warmUp) throws InterruptedException {
+        new StreamLoad(client).keep(SATURATING_CALLS, warmUp);
+        StreamLoad steady = new StreamLoad(client);
+        steady.keep(SATURATING_CALLS, MEASURED);
+        long sustained = steady.perSecond(steady.committed);
+        report.accept("sustained: " + sustained + " commits/s, " + latency(steady.committed));
+        for (int times : MULTIPLES) {
+            StreamLoad flood = new StreamLoad(client);
+            flood.offer((double) times * sustained, SURGE);
+            report.accept("offered " + times + " times that: committed " + flood.perSecond(flood.committed) + "/s, "
+                    + latency(flood.committed) + "; refused " + flood.perSecond(flood.refused) + "/s, "
+                    + latency(flood.refused));
+            requireService(client);
+        }
+    }
+
+    private void burst(RawClient client, String what, RunRequest.Builder request, int copies)
+            throws InterruptedException {
+        long start = System.nanoTime();
+        Map<Status.Code, Integer> endings = client.sendAtOnce(request.build(), copies);
+        report.accept(copies + " " + what + ", at once: " + endings + " in " + (System.nanoTime() - start) / 1_000_000
+                + " ms");
+        requireService(client);
+    }
+
+    private void requireService(RawClient client) throws InterruptedException {
+        cluster.requireNoCrashes();
+        client.runWithRetries(RunRequest.newBuilder().addSteps(RawClient.put("alive", new byte[1])));
+    }
+
+    private static RunRequest.Builder puts(int mebibytes) {
+        byte[] value = RawClient.randomBytes(0, Limits.VALUE_BYTES);
+        return RunRequest.newBuilder()
+                .addAllSteps(IntStream.range(0, mebibytes)
+                        .mapToObj(key -> RawClient.put("bulk/" + key, value))
+                        .toList());
+    }
+
+    private static RunRequest.Builder nested(int depth) {
+        Step step = RawClient.get("k");
+        for (int level = 0; level < depth; level++) {
+            step = Step.newBuilder().setChild(Child.newBuilder().addSteps(step)).build();
+        }
+        return RunRequest.newBuilder().addSteps(step);
+    }
+
+    private static String latency(Histogram micros) {
+        return "p50 " + micros.getValueAtPercentile(50) / 1_000 + " ms, p99 " + micros.getValueAtPercentile(99) / 1_000
+                + " ms";
+    }
+}

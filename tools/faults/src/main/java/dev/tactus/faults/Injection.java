@@ -1,0 +1,96 @@
+package dev.tactus.faults;
+
+import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterruptibly;
+
+import dev.tactus.faults.Corruption.Harm;
+import dev.tactus.localcluster.LocalNode;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * One fault under way, and the steps that faults have in common.
+ *
+ * @param maxGap the longest that commits may stop
+ * @param announce hears what the fault is about to hit, and then how it goes
+ */
+record Injection(Testbed bed, Duration maxGap, Consumer<String> announce) {
+    /** How often a fault is tried before the run gives up on its biting. */
+    static final int TRIES = 6;
+
+    private static final int LATEST_COMMITS = 20;
+
+    /** Draws a victim, and announces it. */
+    LocalNode victim(String detail) {
+        LocalNode node = bed.victim();
+        announce.accept(bed.describe(node) + detail);
+        return node;
+    }
+
+    /** Lets a fault last from a moment to well past every timeout. */
+    void linger() {
+        sleepUninterruptibly(Duration.ofMillis(bed.random.nextLong(200, 4_000)));
+    }
+
+    /** Requires that the cluster commits in spite of a fault, and lets the fault last. */
+    void requireCommits() throws IOException {
+        requireCommit();
+        linger();
+    }
+
+    void requireCommit() throws IOException {
+        long since = System.nanoTime();
+        // The run checks the gap exactly. This only keeps it from waiting long for a cluster that has stalled.
+        bed.await("a commit during the fault", maxGap.multipliedBy(2), () -> bed.load.committedSince(since));
+    }
+
+    /** Has some writes acknowledged, so that what follows at once strikes commits that have only just been made. */
+    void commitLatest() throws IOException {
+        int goal = bed.writes.count() + LATEST_COMMITS;
+        bed.await("writes to be acknowledged", () -> {
+            while (bed.writes.count() < goal) {
+                if (!bed.writes.write(bed.writes.newKey())) {
+                    return false;
+                }
+            }
+            return true;
+        });
+    }
+
+    /** Signals them together, so that none has time to notice the others' end. */
+    void killTogether(List<LocalNode> nodes) {
+        nodes.forEach(node -> node.process().ifPresent(Process::destroyForcibly));
+        nodes.forEach(LocalNode::kill);
+    }
+
+    /** Marks the end of a time in which no commit could be expected. */
+    void outageEnds() {
+        bed.load.gaps().restart();
+    }
+
+    /** Kills a node, harms its files and starts it. Returns its log from then on. */
+    NodeLog harm(LocalNode node, Harm harm) throws IOException {
+        for (int tried = 0; tried < TRIES; tried++) {
+            node.kill();
+            boolean harmed = harm.apply(node.data(), bed.random);
+            NodeLog log = NodeLog.fromNow(node);
+            node.start();
+            if (harmed) {
+                return log;
+            }
+            new RecoveryCheck(bed).require();
+            linger();
+        }
+        throw new FaultRunFailure(node.id() + " never had the file that was to be damaged");
+    }
+
+    /** Requires that a node fails, and names a cause. */
+    void requireDeath(NodeLog log, String cause) throws IOException {
+        LocalNode node = log.node();
+        bed.await(node.id() + " to stop", node::hasCrashed);
+        if (node.process().orElseThrow().exitValue() == 0 || !log.says(cause)) {
+            throw new FaultRunFailure(node.id() + " stopped without failing with \"" + cause + "\"");
+        }
+    }
+}

@@ -1,0 +1,63 @@
+package dev.tactus.faults;
+
+import java.io.IOException;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * Tells which of the run's nodes made a connection. Nodes learn each other's addresses from messages, so all dial the
+ * same relay, and from the same host; only Linux's /proc knows who is who.
+ */
+final class SocketOwners {
+    private static final Path IPV4 = Path.of("/proc/self/net/tcp");
+    private static final Path IPV6 = Path.of("/proc/self/net/tcp6");
+    private static final int INODE_COLUMN = 9;
+
+    private SocketOwners() {}
+
+    static boolean traceable() {
+        return Files.isReadable(IPV4);
+    }
+
+    /** The name that a process's descriptor has for the socket connected from one port to another. */
+    static Optional<String> find(int fromPort, int toPort) throws IOException {
+        String from = ":%04X".formatted(fromPort);
+        String to = ":%04X".formatted(toPort);
+        for (Path table : Stream.of(IPV6, IPV4).filter(Files::isReadable).toList()) {
+            for (String line : Files.readAllLines(table)) {
+                if (line.contains(from)) {
+                    String[] columns = line.strip().split(" +", -1);
+                    if (columns[1].endsWith(from) && columns[2].endsWith(to)) {
+                        return Optional.of("socket:[" + columns[INODE_COLUMN] + "]");
+                    }
+                }
+            }
+        }
+        return Optional.empty();
+    }
+
+    static boolean holds(long pid, String socket) {
+        try (DirectoryStream<Path> descriptors = Files.newDirectoryStream(Path.of("/proc", Long.toString(pid), "fd"))) {
+            for (Path descriptor : descriptors) {
+                if (pointsTo(descriptor, socket)) {
+                    return true;
+                }
+            }
+            return false;
+        } catch (IOException | DirectoryIteratorException ended) {
+            return false;
+        }
+    }
+
+    private static boolean pointsTo(Path descriptor, String socket) {
+        try {
+            return Files.readSymbolicLink(descriptor).toString().equals(socket);
+        } catch (IOException closed) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,47 @@
+package dev.tactus.history;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Gathers what each root read of each other space into a snapshot: a stand-in root in that space, which only reads.
+ *
+ * <p>A snapshot counts whatever became of its reader, and takes a place in the serial order like any root. It has no
+ * begin, so it may be stale, and it ends with its reader, so it holds nothing from the future. No edge joins it to its
+ * reader, which is all that transfer serializability gives up (real-time paper, 7).
+ */
+final class TransferSnapshots {
+    private record Name(RecordedTransaction reader, String space) {}
+
+    private record Direction(String from, String to) {}
+
+    /** When a snapshot was taken, as far as its reader can tell. */
+    private record Taken(RecordedTransaction snapshot, long begin, long end) implements IntervalIndex.Interval {}
+
+    private final Map<Name, RecordedTransaction> snapshots = new LinkedHashMap<>();
+
+    Collection<RecordedTransaction> all() {
+        return snapshots.values();
+    }
+
+    /** The one through which a transaction reads another space. */
+    RecordedTransaction of(RecordedTransaction transaction, String space) {
+        return snapshots.computeIfAbsent(
+                new Name(transaction.root(), space), name -> RecordedTransaction.snapshot(name.reader(), space));
+    }
+
+    /** Puts each snapshot after those of the same space that were taken for roots which ended before its own began. */
+    void order(DependencyGraph graph) {
+        Map<Direction, List<Taken>> directions = new LinkedHashMap<>();
+        for (RecordedTransaction snapshot : all()) {
+            RecordedTransaction reader = snapshot.actual();
+            directions
+                    .computeIfAbsent(new Direction(reader.space, snapshot.space), none -> new ArrayList<>())
+                    .add(new Taken(snapshot, reader.begin, snapshot.end));
+        }
+        directions.values().forEach(taken -> graph.addOrder(new IntervalIndex<>(taken), Taken::snapshot));
+    }
+}

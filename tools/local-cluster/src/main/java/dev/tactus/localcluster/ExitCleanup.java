@@ -1,0 +1,55 @@
+package dev.tactus.localcluster;
+
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Runs an action once: when this is closed or when the JVM exits, whichever is first. The other waits for it. */
+public final class ExitCleanup implements AutoCloseable {
+    private final Runnable action;
+    private final Thread hook;
+    private boolean done;
+
+    /** @throws IllegalStateException if the JVM is already exiting, after running the action */
+    public ExitCleanup(String threadName, Runnable action) {
+        this.action = action;
+        hook = new Thread(this::runOnce, threadName);
+        try {
+            Runtime.getRuntime().addShutdownHook(hook);
+        } catch (IllegalStateException exiting) {
+            runOnce();
+            throw exiting;
+        }
+    }
+
+    @Override
+    public void close() {
+        runOnce();
+        try {
+            Runtime.getRuntime().removeShutdownHook(hook);
+        } catch (IllegalStateException exiting) {
+            // The hook has run or is running, and finds nothing left to do.
+        }
+    }
+
+    /** Deletes a directory with all that is in it, if it exists. */
+    public static void delete(Path directory) {
+        try {
+            if (Files.exists(directory)) {
+                MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
+            }
+        } catch (IOException failed) {
+            throw new UncheckedIOException(failed);
+        }
+    }
+
+    private synchronized void runOnce() {
+        if (!done) {
+            done = true;
+            action.run();
+        }
+    }
+}

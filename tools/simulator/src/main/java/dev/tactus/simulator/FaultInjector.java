@@ -1,0 +1,112 @@
+package dev.tactus.simulator;
+
+import dev.tactus.simulator.cluster.SimulatedCluster;
+import dev.tactus.simulator.cluster.SimulatedNode;
+import dev.tactus.simulator.world.Machine;
+import dev.tactus.simulator.world.SimulatedProcess;
+import dev.tactus.simulator.world.World;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiConsumer;
+
+/** Picks the victims and the timing of faults, and heals them all at the end. */
+final class FaultInjector {
+    private final SimulatedCluster cluster;
+    private final WorkloadClients clients;
+    private final World world;
+    private final MembershipChanges membership;
+    private final RollingUpgrade upgrade;
+    private boolean wiped;
+    private boolean healed;
+
+    FaultInjector(SimulatedCluster cluster, WorkloadClients clients) {
+        this.cluster = cluster;
+        this.clients = clients;
+        this.world = cluster.world();
+        this.membership = new MembershipChanges(this);
+        this.upgrade = new RollingUpgrade(this);
+    }
+
+    void inject(SimulatedFault fault) {
+        if (!healed) {
+            world.trace("fault " + fault);
+            fault.inject(this);
+        }
+    }
+
+    void heal() {
+        healed = true;
+        world.trace("healing");
+        cluster.network().heal();
+        for (SimulatedNode node : cluster.nodes()) {
+            node.machine().resumeDisk();
+            node.resume();
+            node.start();
+        }
+        clients.processes().forEach(SimulatedProcess::resume);
+    }
+
+    boolean healed() {
+        return healed;
+    }
+
+    MembershipChanges membership() {
+        return membership;
+    }
+
+    RollingUpgrade upgrade() {
+        return upgrade;
+    }
+
+    SimulatedCluster cluster() {
+        return cluster;
+    }
+
+    WorkloadClients clients() {
+        return clients;
+    }
+
+    /** The leader, about half of the time. */
+    SimulatedNode victim() {
+        SimulatedNode any = world.pick(cluster.nodes());
+        return world.chance(0.4) ? cluster.leader().orElse(any) : any;
+    }
+
+    /** One disk may be lost in a run, and only if others hold what it did. */
+    boolean mayWipe(SimulatedNode node) {
+        boolean may = !wiped
+                && cluster.shape().participants() >= 2
+                && (!node.member().getCoordinator() || cluster.shape().coordinators() >= 3);
+        wiped |= may;
+        return may;
+    }
+
+    /** Acts on several of the wires into or out of one machine. */
+    void onSomeWires(BiConsumer<Machine, Machine> action) {
+        List<Machine> machines = new ArrayList<>();
+        cluster.nodes().forEach(node -> machines.add(node.machine()));
+        clients.processes().forEach(client -> machines.add(client.machine()));
+        Machine centre = world.chance(0.7) ? victim().machine() : world.pick(machines);
+        boolean outward = world.random().nextBoolean();
+        for (Machine other : machines) {
+            if (world.chance(0.6)) {
+                action.accept(outward ? centre : other, outward ? other : centre);
+            }
+        }
+    }
+
+    /** From a blink to longer than every timeout. */
+    Duration faultDuration() {
+        Duration most = world.pick(List.of(Duration.ofMillis(20), Duration.ofSeconds(1), Duration.ofSeconds(4)));
+        return Duration.ofNanos(world.between(Duration.ZERO, most));
+    }
+
+    void later(Runnable repair) {
+        world.after(faultDuration().toNanos(), repair);
+    }
+
+    void soon(Runnable task) {
+        world.after(world.between(Duration.ZERO, Duration.ofMillis(10)), task);
+    }
+}

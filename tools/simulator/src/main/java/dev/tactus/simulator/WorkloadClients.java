@@ -1,0 +1,229 @@
+package dev.tactus.simulator;
+
+import dev.tactus.DeadlineException;
+import dev.tactus.HistoryRecorder;
+import dev.tactus.Options;
+import dev.tactus.Tactus;
+import dev.tactus.UnavailableException;
+import dev.tactus.simulator.cluster.SimulatedClient;
+import dev.tactus.simulator.cluster.SimulatedCluster;
+import dev.tactus.simulator.reads.CheckedReads;
+import dev.tactus.simulator.workload.Actor;
+import dev.tactus.simulator.workload.CheckedWorkload;
+import dev.tactus.simulator.world.SimulatedProcess;
+import dev.tactus.simulator.world.World;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.random.RandomGenerator;
+
+/** The SDK clients of a run, each in a process of its own, all recording to one history. */
+final class WorkloadClients {
+    private final SimulatedCluster cluster;
+    private final World world;
+    private final SimulationPlan plan;
+    private final HistoryRecorder recorder;
+    private final CheckedReads readers;
+    private final List<WorkloadClient> living = new ArrayList<>();
+    private final List<String> violations = new ArrayList<>();
+    private int started;
+    private long unique;
+    private long commits;
+    private boolean faultPhase = true;
+    private boolean onlyPast;
+    private long stallsBeginUntil;
+    private long wakeAt;
+
+    WorkloadClients(SimulatedCluster cluster, SimulationPlan plan, HistoryRecorder recorder, CheckedReads readers) {
+        this.readers = readers;
+        this.cluster = cluster;
+        this.world = cluster.world();
+        this.plan = plan;
+        this.recorder = recorder;
+        for (int i = 0; i < plan.clients(); i++) {
+            living.add(new WorkloadClient());
+        }
+    }
+
+    List<SimulatedProcess> processes() {
+        return living.stream().map(client -> client.host.process()).toList();
+    }
+
+    List<String> violations() {
+        return violations;
+    }
+
+    long commits() {
+        return commits;
+    }
+
+    void replaceOne() {
+        int index = world.random().nextInt(living.size());
+        living.get(index).host.process().kill();
+        living.set(index, new WorkloadClient());
+    }
+
+    /** Gives each client a few transactions to run, after any that it still has. */
+    void burst() {
+        living.forEach(client -> client.add((int) world.between(1, 4)));
+    }
+
+    /** Has each client read the past a few times. */
+    void readPast() {
+        living.forEach(client -> client.add(4));
+        onlyPast = true;
+    }
+
+    /** As {@link #burst}, with each client starting at its own moment within a while. */
+    void staggeredBurst(Duration within) {
+        living.forEach(client -> world.after(world.between(Duration.ZERO, within), () -> {
+            if (faultPhase) {
+                client.add(3);
+            }
+        }));
+    }
+
+    /** Sets the clients to work. Within the first while, all but one may stop to think until shortly before the second has passed. */
+    void stallMidTransaction(Duration within, Duration until) {
+        stallsBeginUntil = world.now() + within.toNanos();
+        wakeAt = world.now() + until.toNanos();
+        staggeredBurst(Duration.ZERO);
+    }
+
+    /** Whether those that dawdled have had a moment to go on. */
+    boolean stallsOver() {
+        return world.now() > wakeAt + Duration.ofMillis(50).toNanos();
+    }
+
+    boolean idle() {
+        return living.stream().allMatch(client -> client.due == 0);
+    }
+
+    /** From now on deadlines are generous, and missing one is a failure of the run. */
+    void expectProgress() {
+        faultPhase = false;
+    }
+
+    /** Runs something on the first client, and waits for it. */
+    <T> T await(String what, BiFunction<Tactus, Actor, CompletableFuture<T>> action) {
+        WorkloadClient client = living.get(0);
+        return world.await(what, action.apply(client.tactus, client));
+    }
+
+    private final class WorkloadClient implements Actor {
+        private final SimulatedClient host = new SimulatedClient(cluster, "c" + ++started);
+        private final Tactus tactus;
+        private int due;
+
+        WorkloadClient() {
+            tactus = host.sdkOfSomeNodes().record(recorder).connect();
+        }
+
+        @Override
+        public Tactus client() {
+            return tactus;
+        }
+
+        @Override
+        public HistoryRecorder recorder() {
+            return recorder;
+        }
+
+        @Override
+        public RandomGenerator random() {
+            return world.random();
+        }
+
+        @Override
+        public long unique() {
+            return ++unique;
+        }
+
+        @Override
+        public CompletableFuture<?> think() {
+            if (world.now() < stallsBeginUntil && !equals(living.get(0)) && world.chance(0.4)) {
+                return host.sleep(wakeAt - world.now() - world.between(Duration.ZERO, Duration.ofMillis(200)));
+            }
+
+            Duration most = faultPhase && world.chance(0.01)
+                    ? Duration.ofSeconds(3)
+                    : Duration.ofMillis(world.chance(0.15) ? 40 : 2);
+            return host.sleep(world.chance(0.5) ? 0 : world.between(Duration.ZERO, most));
+        }
+
+        @Override
+        public Options options() {
+            Duration timeout = !faultPhase
+                    ? Duration.ofSeconds(30)
+                    : world.chance(0.1)
+                            ? Duration.ofNanos(world.between(100_000, 8_000_000))
+                            : world.chance(0.06)
+                                    ? Duration.ofNanos(world.anyScale(Duration.ofSeconds(1)))
+                                    : Duration.ofSeconds(5);
+            Options options = Options.within(timeout).priority(world.chance(0.2) ? 1 : 0);
+            return faultPhase && world.chance(0.5)
+                    ? options.lease(Duration.ofMillis(world.between(100, 1_000)))
+                    : options;
+        }
+
+        @Override
+        public CompletableFuture<Boolean> callService(Function<Tactus, CompletableFuture<Boolean>> work) {
+            WorkloadClient service = world.pick(living);
+            CompletableFuture<Boolean> answer = new CompletableFuture<>();
+            cluster.network().send(host.process().machine(), service.host.process(), this, 0, () -> {
+                var unused = work.apply(service.tactus)
+                        .whenComplete((done, failure) -> cluster.network()
+                                .send(service.host.process().machine(), host.process(), this, 0, () -> {
+                                    if (failure == null) {
+                                        answer.complete(done);
+                                    } else {
+                                        answer.completeExceptionally(failure);
+                                    }
+                                }));
+            });
+            return answer;
+        }
+
+        @Override
+        public void violation(String description) {
+            violations.add(description);
+        }
+
+        void add(int transactions) {
+            due += transactions;
+            if (due == transactions) {
+                host.execute(this::next);
+            }
+        }
+
+        private void next() {
+            boolean mayBeLate = faultPhase;
+            boolean extra = !onlyPast && !plan.readers().isEmpty() && world.chance(0.4);
+            SimulationPlan.Job job = world.pick(plan.jobs());
+            CompletableFuture<?> work = onlyPast || extra
+                    ? readers.next(onlyPast ? CheckedReads.Kind.PAST : world.pick(plan.readers()), this, host)
+                    : job.workload()
+                            .next(tactus.space(job.space().getName()), this)
+                            .thenRun(() -> commits++);
+            var unused = work.whenComplete((result, failure) -> {
+                tactus.lastCommitTime().ifPresent(readers::acknowledged);
+                if (failure != null) {
+                    failed(CheckedWorkload.cause(failure), mayBeLate);
+                }
+                if (extra || --due > 0) {
+                    host.execute(this::next);
+                }
+            });
+        }
+
+        private void failed(Throwable failure, boolean mayBeLate) {
+            boolean late = failure instanceof DeadlineException || failure instanceof UnavailableException;
+            if (late ? !mayBeLate : !CheckedWorkload.isOwnFailure(failure)) {
+                violations.add("a transaction failed with " + failure);
+            }
+        }
+    }
+}

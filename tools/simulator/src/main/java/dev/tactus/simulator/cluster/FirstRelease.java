@@ -1,0 +1,87 @@
+package dev.tactus.simulator.cluster;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.toSet;
+import static java.util.stream.Collectors.toUnmodifiableMap;
+
+import com.google.common.io.Resources;
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Message;
+import dev.tactus.internal.cluster.FeatureLevel;
+import dev.tactus.internal.v1.Assignment;
+import dev.tactus.internal.v1.Batch;
+import dev.tactus.internal.v1.Call;
+import dev.tactus.internal.v1.Envelope;
+import dev.tactus.internal.v1.Member;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/**
+ * Makes today's roles pass for those of release 0.1.0, by what they can say and hear. A field which that release does
+ * not know is taken out of its messages, and a kind of message or decision on which it would throw fails the run.
+ */
+public final class FirstRelease {
+    private static final Map<String, Set<Integer>> FIELDS = readFields();
+
+    private FirstRelease() {}
+
+    /** Throws if a batch that every release must be able to apply holds something new. */
+    public static void requireReadable(Batch batch) {
+        if (batch.getFormat() == FeatureLevel.FIRST) {
+            var unused = known(batch);
+        }
+    }
+
+    /** The envelope as a node of that release would have sent it, or would understand it. */
+    static Envelope known(Envelope envelope) {
+        return (Envelope) known((Message) envelope);
+    }
+
+    private static Message known(Message message) {
+        Descriptor type = message.getDescriptorForType();
+        // A member's unknown fields are kept, and passed on.
+        if (!type.getFullName().startsWith("tactus.internal.") || message instanceof Member) {
+            return message;
+        }
+        if (message instanceof Assignment assignment && assignment.getFeatureLevel() > FeatureLevel.FIRST) {
+            throw new IllegalStateException("the feature level rose while a node ran the first release");
+        }
+        Message.Builder kept = message.newBuilderForType();
+        message.getAllFields().forEach((field, value) -> {
+            if (FIELDS.getOrDefault(type.getName(), Set.of()).contains(field.getNumber())) {
+                kept.setField(field, knownValue(value));
+            } else if (field.getRealContainingOneof() != null
+                    && !(message instanceof Envelope || message instanceof Call)) {
+                // It drops an envelope of an unknown kind, and refuses such a call.
+                throw new IllegalStateException("the first release cannot read " + field.getFullName());
+            }
+        });
+        return kept.build();
+    }
+
+    private static Object knownValue(Object value) {
+        if (value instanceof List<?> values) {
+            return values.stream().map(FirstRelease::knownValue).toList();
+        }
+        return value instanceof Message inner ? known(inner) : value;
+    }
+
+    private static Map<String, Set<Integer>> readFields() {
+        try {
+            return Resources.readLines(Resources.getResource(FirstRelease.class, "first-release-fields.txt"), UTF_8)
+                    .stream()
+                    .filter(line -> !line.startsWith("#"))
+                    .map(line -> Pattern.compile(" ").splitAsStream(line).toList())
+                    .collect(toUnmodifiableMap(
+                            words -> words.get(0),
+                            words ->
+                                    words.stream().skip(1).map(Integer::valueOf).collect(toSet())));
+        } catch (IOException unreadable) {
+            throw new UncheckedIOException(unreadable);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+package dev.tactus.simulator.reads;
+
+import dev.tactus.internal.format.Times;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+
+/**
+ * What readers were told. It is compared with the log only at the end, since a commit that lands below a
+ * snapshot does so after the snapshot was read.
+ */
+final class DeferredChecks {
+    private static final int SHOWN_CHARACTERS = 600;
+
+    private final LogOracle oracle;
+    private final List<Runnable> pending = new ArrayList<>();
+    private final List<String> problems = new ArrayList<>();
+
+    DeferredChecks(LogOracle oracle) {
+        this.oracle = oracle;
+    }
+
+    static long nanos(Instant time) {
+        return Times.nanos(Times.timestamp(time));
+    }
+
+    static Instant instant(long nanos) {
+        return Times.instant(Times.timestamp(nanos));
+    }
+
+    int count() {
+        return pending.size();
+    }
+
+    void atEnd(Runnable check) {
+        pending.add(check);
+    }
+
+    void expectEqual(String what, Object seen, Supplier<?> logged) {
+        atEnd(() -> {
+            Object expected = logged.get();
+            if (!expected.equals(seen)) {
+                problems.add(what + " gave " + shown(seen) + ", but the log has " + shown(expected));
+            }
+        });
+    }
+
+    void require(boolean condition, Supplier<String> otherwise) {
+        if (!condition) {
+            problems.add(otherwise.get());
+        }
+    }
+
+    /** A reader has just been told that something it needs from this time on is gone. */
+    void expectNotRetained(String what, SpaceHistory space, long time) {
+        oracle.catchUp();
+        require(time < space.retainedFrom(), () -> what + " missed versions at " + time + " that are still retained");
+    }
+
+    List<String> runAll() {
+        oracle.catchUp();
+        pending.forEach(Runnable::run);
+        return problems;
+    }
+
+    private static String shown(Object value) {
+        String text = value.toString();
+        return text.substring(0, Math.min(text.length(), SHOWN_CHARACTERS));
+    }
+}

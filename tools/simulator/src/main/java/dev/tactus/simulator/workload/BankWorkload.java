@@ -1,0 +1,121 @@
+package dev.tactus.simulator.workload;
+
+import dev.tactus.AsyncReadTransaction;
+import dev.tactus.AsyncSpaceReader;
+import dev.tactus.AsyncTransaction;
+import dev.tactus.Scan;
+import dev.tactus.Space;
+import dev.tactus.Value;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+
+/** Transfers between a few accounts, and audits that must always find the same total. */
+final class BankWorkload implements CheckedWorkload {
+    static final String PREFIX = "account/";
+
+    private static final int ACCOUNTS = 6;
+    private static final long OPENING_BALANCE = 100;
+
+    @Override
+    public String name() {
+        return "bank";
+    }
+
+    @Override
+    public CompletableFuture<?> setUp(Space space, Actor actor) {
+        return space.runAsync(tx -> open(tx, actor));
+    }
+
+    @Override
+    public CompletableFuture<?> next(Space space, Actor actor) {
+        return switch (actor.random().nextInt(6)) {
+            case 0 -> space.readAsync(actor.options(), tx -> audit(tx, actor));
+            case 1 -> space.runAsync(actor.options(), tx -> audit(tx, actor).thenCompose(done -> transfer(tx, actor)));
+            default -> space.runAsync(actor.options(), tx -> transfer(tx, actor));
+        };
+    }
+
+    /** Opens the accounts, unless that has been done. */
+    static CompletableFuture<Boolean> open(AsyncTransaction tx, Actor actor) {
+        return tx.scan(Scan.prefix(PREFIX)).thenApply(existing -> {
+            for (int i = existing.entries().size(); i < ACCOUNTS; i++) {
+                tx.put(account(i), balance(OPENING_BALANCE, actor));
+            }
+            return true;
+        });
+    }
+
+    /** Audits in two reads, a page and the rest. A snapshot may be from before the accounts were opened. */
+    static CompletableFuture<Boolean> auditSnapshot(AsyncSpaceReader bank, Actor actor) {
+        int split = 1 + actor.random().nextInt(ACCOUNTS - 1);
+        String[] rest =
+                IntStream.range(split, ACCOUNTS).mapToObj(BankWorkload::account).toArray(String[]::new);
+        List<Optional<Value>> seen = new ArrayList<>();
+        return bank.scan(Scan.range(PREFIX, account(split)))
+                .thenCompose(page -> {
+                    page.entries().forEach(entry -> seen.add(Optional.of(entry.value())));
+                    return actor.think();
+                })
+                .thenCompose(thought -> bank.getAll(rest))
+                .thenApply(others -> {
+                    seen.addAll(others);
+                    checkSnapshot(seen, actor);
+                    return true;
+                });
+    }
+
+    static String[] accounts() {
+        return IntStream.range(0, ACCOUNTS).mapToObj(BankWorkload::account).toArray(String[]::new);
+    }
+
+    static void checkSnapshot(List<Optional<Value>> seen, Actor actor) {
+        if (seen.stream().anyMatch(Optional::isPresent)
+                && seen.stream().mapToLong(BankWorkload::amount).sum() != ACCOUNTS * OPENING_BALANCE) {
+            actor.violation("an audit of a snapshot saw the balances " + seen);
+        }
+    }
+
+    static CompletableFuture<Boolean> transfer(AsyncTransaction tx, Actor actor) {
+        int first = actor.random().nextInt(ACCOUNTS);
+        String from = account(first);
+        String to = account((first + 1 + actor.random().nextInt(ACCOUNTS - 1)) % ACCOUNTS);
+        long amount = 1L + actor.random().nextInt(60);
+        return tx.getAll(from, to)
+                .thenCompose(balances -> actor.think().thenApply(thought -> {
+                    tx.put(to, balance(amount(balances.get(1)) + amount, actor));
+                    if (amount(balances.get(0)) < amount) {
+                        throw tx.abort("too little money");
+                    }
+                    tx.put(from, balance(amount(balances.get(0)) - amount, actor));
+                    return true;
+                }));
+    }
+
+    /** Reads one account at a time, so that transfers can come between. */
+    private static CompletableFuture<Boolean> audit(AsyncReadTransaction tx, Actor actor) {
+        List<Long> seen = new ArrayList<>();
+        return actor.repeat(ACCOUNTS, () -> tx.get(account(seen.size())).thenApply(found -> seen.add(amount(found))))
+                .thenApply(done -> {
+                    if (seen.stream().mapToLong(Long::longValue).sum() != ACCOUNTS * OPENING_BALANCE) {
+                        actor.violation("an audit saw the balances " + seen);
+                    }
+                    return true;
+                });
+    }
+
+    private static String account(int number) {
+        return PREFIX + number;
+    }
+
+    private static String balance(long amount, Actor actor) {
+        return amount + "#" + actor.unique();
+    }
+
+    private static long amount(Optional<Value> balance) {
+        String text = balance.map(Value::asText).orElse("0#");
+        return Long.parseLong(text.substring(0, text.indexOf('#')));
+    }
+}

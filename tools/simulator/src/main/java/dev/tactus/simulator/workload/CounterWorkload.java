@@ -1,0 +1,58 @@
+package dev.tactus.simulator.workload;
+
+import dev.tactus.AsyncReadTransaction;
+import dev.tactus.AsyncTransaction;
+import dev.tactus.Bound;
+import dev.tactus.Space;
+import dev.tactus.Value;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Counters that hover near zero: takes with a bound that fall back to another counter, restocks, and reads. */
+final class CounterWorkload implements CheckedWorkload {
+    private static final int PICKS_PER_COUNTER = 12;
+
+    private final AtomicLong picks = new AtomicLong();
+
+    @Override
+    public String name() {
+        return "stock";
+    }
+
+    @Override
+    public CompletableFuture<?> next(Space space, Actor actor) {
+        return switch (actor.random().nextInt(8)) {
+            case 0 -> space.readAsync(actor.options(), tx -> actor.repeat(2, () -> look(tx, actor)));
+            case 1 -> space.runAsync(actor.options(), tx -> take(tx, actor).thenCompose(taken -> look(tx, actor)));
+            case 2 ->
+                space.runAsync(actor.options(), tx -> ChildTransactions.all(tx, actor, 3, fork -> take(fork, actor)));
+            case 3, 4 ->
+                space.runAsync(actor.options(), tx -> tx.firstOf(east -> take(east, actor), west -> take(west, actor)));
+            default ->
+                space.runAsync(actor.options(), tx -> {
+                    tx.add(pick(actor), 1L + actor.random().nextInt(2_000));
+                    return actor.think().thenApply(thought -> true);
+                });
+        };
+    }
+
+    private CompletableFuture<Boolean> take(AsyncTransaction tx, Actor actor) {
+        tx.add(pick(actor), -1L - actor.random().nextInt(600), Bound.atLeast(0));
+        return actor.think().thenApply(thought -> true);
+    }
+
+    private CompletableFuture<Boolean> look(AsyncReadTransaction tx, Actor actor) {
+        String key = pick(actor);
+        return tx.get(key).thenApply(found -> {
+            if (found.map(Value::asNumber).orElse(0L) < 0) {
+                actor.violation(key + " was seen below its bound: " + found);
+            }
+            return true;
+        });
+    }
+
+    private String pick(Actor actor) {
+        return "stock/"
+                + (picks.getAndIncrement() / PICKS_PER_COUNTER + actor.random().nextInt(2));
+    }
+}

@@ -1,0 +1,42 @@
+package dev.tactus.simulator.workload;
+
+import dev.tactus.AsyncTransaction;
+import dev.tactus.Space;
+import java.util.concurrent.CompletableFuture;
+
+/** Queues that are often nearly empty. Some consumers work in parallel, and some hand their job back. */
+final class QueueWorkload implements CheckedWorkload {
+    private final AppendOnlyLists lists = new AppendOnlyLists();
+
+    @Override
+    public String name() {
+        return "jobs";
+    }
+
+    @Override
+    public CompletableFuture<?> next(Space space, Actor actor) {
+        return space.runAsync(
+                actor.options(),
+                tx -> actor.repeat(1 + actor.random().nextInt(3), () -> switch (actor.random()
+                        .nextInt(10)) {
+                    case 0 -> lists.access(tx, actor);
+                    case 3, 4 -> lists.access(tx, actor).thenCompose(read -> work(tx, actor));
+                    case 1 -> ChildTransactions.all(tx, actor, 2, fork -> work(fork, actor));
+                    case 2 ->
+                        ChildTransactions.tolerate(
+                                tx.child(child -> work(child, actor).thenApply(done -> {
+                                    throw child.abort("handed back");
+                                })));
+                    default -> work(tx, actor);
+                }));
+    }
+
+    static CompletableFuture<Boolean> work(AsyncTransaction tx, Actor actor) {
+        String queue = "queue" + actor.random().nextInt(2);
+        if (actor.random().nextInt(2) == 0) {
+            tx.enqueue(queue, actor.unique());
+            return CompletableFuture.completedFuture(true);
+        }
+        return tx.dequeue(queue).thenCompose(job -> actor.think()).thenApply(thought -> true);
+    }
+}

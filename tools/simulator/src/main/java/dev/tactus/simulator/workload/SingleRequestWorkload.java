@@ -1,0 +1,33 @@
+package dev.tactus.simulator.workload;
+
+import dev.tactus.Space;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * Transactions of one request, which claim a prize once it is on offer. A copy of one that ran twice, or
+ * that ran after its sender was told that it had failed, leaves a value that nobody committed.
+ */
+final class SingleRequestWorkload implements CheckedWorkload {
+    private final AtomicLong turns = new AtomicLong();
+
+    @Override
+    public String name() {
+        return "claims";
+    }
+
+    @Override
+    public CompletableFuture<?> next(Space space, Actor actor) {
+        long prize = turns.getAndIncrement() / 4 + actor.random().nextInt(2);
+        boolean offering = actor.random().nextInt(3) == 0;
+        return space.runAsync(actor.options(), tx -> {
+            if (!offering) {
+                tx.checkPresent("offer/" + prize);
+            }
+            String key = (offering ? "offer/" : "claim/") + prize;
+            tx.checkAbsent(key);
+            tx.put(key, actor.unique());
+            return CompletableFuture.completedFuture(true);
+        });
+    }
+}

@@ -1,0 +1,92 @@
+package dev.tactus.simulator.world;
+
+import dev.tactus.clock.Loop;
+import java.util.ArrayDeque;
+import org.jspecify.annotations.Nullable;
+
+/** One run of a process on a machine, from its start until it is killed. It serves as that process's loops. */
+public final class SimulatedProcess implements Loop {
+    private final Machine machine;
+    private final World world;
+    private final ArrayDeque<Runnable> backlog = new ArrayDeque<>();
+    private boolean alive = true;
+    private boolean paused;
+
+    public SimulatedProcess(Machine machine) {
+        this.machine = machine;
+        this.world = machine.world();
+    }
+
+    public Machine machine() {
+        return machine;
+    }
+
+    public boolean alive() {
+        return alive;
+    }
+
+    public boolean running() {
+        return alive && !paused;
+    }
+
+    public void kill() {
+        alive = false;
+        backlog.clear();
+    }
+
+    /** Like SIGSTOP: clocks go on, and what falls due waits. */
+    public void pause() {
+        paused = true;
+    }
+
+    public void resume() {
+        paused = false;
+        world.after(0, this::drain);
+    }
+
+    @Override
+    public void execute(Runnable task) {
+        world.after(0, () -> due(task));
+    }
+
+    @Override
+    public Timer schedule(long delayNanos, Runnable task) {
+        Scheduled scheduled = new Scheduled(task);
+        world.after(machine.trueNanos(delayNanos), () -> due(scheduled));
+        return scheduled;
+    }
+
+    /** Runs a task now, or keeps it in order for when the process goes on. */
+    void due(Runnable task) {
+        if (alive) {
+            backlog.add(task);
+            drain();
+        }
+    }
+
+    private void drain() {
+        while (running() && !backlog.isEmpty()) {
+            backlog.remove().run();
+        }
+    }
+
+    private static final class Scheduled implements Timer, Runnable {
+        private @Nullable Runnable task;
+
+        Scheduled(Runnable task) {
+            this.task = task;
+        }
+
+        @Override
+        public void cancel() {
+            task = null;
+        }
+
+        @Override
+        public void run() {
+            if (task != null) {
+                task.run();
+            }
+        }
+    }
+}
