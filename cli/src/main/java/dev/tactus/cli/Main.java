@@ -15,6 +15,7 @@ import dev.tactus.cli.bench.BenchCommand;
 import dev.tactus.cli.command.EnvironmentDefaults;
 import dev.tactus.cli.command.ErrorReporter;
 import dev.tactus.cli.command.Quantities;
+import dev.tactus.cli.command.Subcommand;
 import dev.tactus.cli.command.Terminal;
 import dev.tactus.cli.keys.GetCommand;
 import dev.tactus.cli.keys.HistoryCommand;
@@ -61,7 +62,7 @@ import picocli.CommandLine.TypeConversionException;
         versionProvider = Main.VersionProvider.class,
         sortOptions = false,
         scope = ScopeType.INHERIT)
-public final class Main {
+public final class Main implements Subcommand.RootCommand {
     private static final List<Class<?>> COMMANDS = List.of(
             DemoCommand.class,
             DevCommand.class,
@@ -98,10 +99,15 @@ public final class Main {
     @Option(names = "--version", versionHelp = true, description = "Show the version.")
     boolean version;
 
-    public final Terminal terminal;
+    private final Terminal terminal;
 
     private Main(Terminal terminal) {
         this.terminal = terminal;
+    }
+
+    @Override
+    public Terminal terminal() {
+        return terminal;
     }
 
     public static void main(String[] arguments) {
@@ -156,7 +162,7 @@ public final class Main {
         return root;
     }
 
-    public static <T> ITypeConverter<T> converter(Function<String, T> parser) {
+    private static <T> ITypeConverter<T> converter(Function<String, T> parser) {
         return text -> {
             try {
                 return parser.apply(text);

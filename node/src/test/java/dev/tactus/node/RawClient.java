@@ -13,11 +13,15 @@ import dev.tactus.v1.Put;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.Value;
+import io.grpc.Channel;
+import io.grpc.ClientInterceptors;
 import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.protobuf.StatusProto;
+import io.grpc.stub.MetadataUtils;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import org.assertj.core.api.AbstractStringAssert;
@@ -34,6 +38,12 @@ public final class RawClient {
                 .flowControlWindow(1 << 20)
                 .maxInboundMessageSize(17 << 20)
                 .build();
+    }
+
+    public static Channel authorized(Channel channel, String authorization) {
+        Metadata headers = new Metadata();
+        headers.put(Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER), authorization);
+        return ClientInterceptors.intercept(channel, MetadataUtils.newAttachHeadersInterceptor(headers));
     }
 
     public static RunRequest request(Step... steps) {

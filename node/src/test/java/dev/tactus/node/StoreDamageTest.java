@@ -171,7 +171,10 @@ class StoreDamageTest {
         serve("p");
         awaitReplicas(2);
 
-        assertThat(ReplicaVerification.run(this::call, "", Duration.ofSeconds(30))
+        assertThat(ReplicaVerification.run(
+                                request -> call(AdminServiceGrpc.getVerifyReplicasMethod(), request),
+                                "",
+                                Duration.ofSeconds(30))
                         .problems())
                 .isEmpty();
         assertThat(data("p").resolve("damaged-store-1/DIVERGED")).content().contains("not the one");

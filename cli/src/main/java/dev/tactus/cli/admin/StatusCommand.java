@@ -32,9 +32,8 @@ import picocli.CommandLine.Mixin;
             "Show the leader, the nodes, and the spaces with their counters.",
             "A cluster is settled when every coordinator votes, every replica is ready and nothing moves."
         })
-@SuppressWarnings("NullAway.Init")
-public // Picocli sets the fields.
-final class StatusCommand extends ClientCommand {
+@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+public final class StatusCommand extends ClientCommand {
     @Mixin
     WaitFlags waiting;
 

@@ -8,6 +8,7 @@ import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Terminal;
 import dev.tactus.node.verify.ReplicaVerification;
+import dev.tactus.v1.AdminServiceGrpc;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -26,7 +27,8 @@ public final class VerifyCommand extends ClientCommand {
 
     @Override
     protected void run(ClusterConnection cluster, Terminal terminal) {
-        ReplicaVerification result = ReplicaVerification.run(cluster::call, space, timeout);
+        ReplicaVerification result = ReplicaVerification.run(
+                request -> cluster.call(AdminServiceGrpc.getVerifyReplicasMethod(), request), space, timeout);
         if (json) {
             terminal.line(Terminal.json(Struct.newBuilder()
                     .putFields("passed", Values.of(result.passed()))

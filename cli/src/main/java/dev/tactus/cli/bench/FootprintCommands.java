@@ -2,7 +2,6 @@ package dev.tactus.cli.bench;
 
 import dev.tactus.bench.footprint.IdleBenchmark;
 import dev.tactus.bench.footprint.StartupBenchmark;
-import dev.tactus.cli.Main;
 import dev.tactus.cli.command.Quantities;
 import dev.tactus.cli.command.Subcommand;
 import dev.tactus.cli.command.Terminal;
@@ -51,7 +50,7 @@ final class FootprintCommands {
         }
 
         private static Path ownLauncher() throws URISyntaxException {
-            Path jar = Path.of(Main.class
+            Path jar = Path.of(StartupCommand.class
                     .getProtectionDomain()
                     .getCodeSource()
                     .getLocation()

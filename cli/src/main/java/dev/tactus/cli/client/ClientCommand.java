@@ -9,9 +9,8 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A command that calls a running cluster. */
-@SuppressWarnings("NullAway.Init")
-public // Picocli sets the fields.
-abstract class ClientCommand extends Subcommand {
+@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+public abstract class ClientCommand extends Subcommand {
     @Option(
             names = "--address",
             split = ",",

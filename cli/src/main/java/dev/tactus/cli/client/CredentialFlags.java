@@ -14,9 +14,8 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** How a command gets into a secured cluster. */
-@SuppressWarnings("NullAway.Init")
-public // Picocli sets the fields.
-final class CredentialFlags {
+@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+public final class CredentialFlags {
     @Spec(Spec.Target.MIXEE)
     CommandSpec spec;
 

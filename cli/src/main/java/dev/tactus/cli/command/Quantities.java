@@ -2,7 +2,6 @@ package dev.tactus.cli.command;
 
 import static dev.tactus.internal.format.Failures.quote;
 
-import dev.tactus.cli.Main;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
@@ -12,6 +11,7 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
 
 /** Durations, times and sizes as people write them. A unit is required, so that nobody has to guess it. */
 public final class Quantities {
@@ -44,10 +44,6 @@ public final class Quantities {
         }
     }
 
-    static long bytes(String text) {
-        return parse(text, SIZE, "a size, such as 64MiB or 512KiB");
-    }
-
     /** Writes a duration in the largest unit that holds it exactly. */
     public static String format(Duration duration) {
         long nanos = duration.toNanos();
@@ -78,8 +74,12 @@ public final class Quantities {
     /** For flags that take a size. */
     public static final class SizeConverter implements ITypeConverter<Long> {
         @Override
-        public Long convert(String text) throws Exception {
-            return Main.converter(Quantities::bytes).convert(text);
+        public Long convert(String text) {
+            try {
+                return parse(text, SIZE, "a size, such as 64MiB or 512KiB");
+            } catch (IllegalArgumentException invalid) {
+                throw new TypeConversionException(invalid.getMessage());
+            }
         }
     }
 }

@@ -1,6 +1,5 @@
 package dev.tactus.cli.command;
 
-import dev.tactus.cli.Main;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import picocli.CommandLine.Model.CommandSpec;
@@ -8,18 +7,22 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** A command that does something, as opposed to one that only groups others. */
-@SuppressWarnings("NullAway.Init")
-public // Picocli sets the fields.
-abstract class Subcommand implements Callable<Integer> {
+@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+public abstract class Subcommand implements Callable<Integer> {
+    /** The top-level command, which has the terminal that its subcommands write to. */
+    public interface RootCommand {
+        Terminal terminal();
+    }
+
     @Spec
-    public CommandSpec spec;
+    protected CommandSpec spec;
 
     /** Throws {@link CommandFailure} or IOException to fail with one line. */
     protected abstract void run(Terminal terminal) throws Exception;
 
     @Override
     public final Integer call() throws Exception {
-        Terminal terminal = ((Main) spec.root().userObject()).terminal;
+        Terminal terminal = ((RootCommand) spec.root().userObject()).terminal();
         run(terminal);
         if (terminal.out().checkError()) {
             throw new CommandFailure("cannot write to standard output");

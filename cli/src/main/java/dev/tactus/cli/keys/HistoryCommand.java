@@ -22,9 +22,8 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "history", description = "List the retained versions of a key, the newest first.")
-@SuppressWarnings("NullAway.Init")
-public // Picocli sets the fields.
-final class HistoryCommand extends KeyCommand {
+@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+public final class HistoryCommand extends KeyCommand {
     @Parameters(paramLabel = "KEY", description = "The key.")
     String key;
 

@@ -26,9 +26,8 @@ import picocli.CommandLine.Parameters;
             SecurityCommand.RevokeToken.class,
             SecurityCommand.ListTokens.class
         })
-@SuppressWarnings("NullAway.Init")
-public // Picocli sets the fields.
-final class SecurityCommand {
+@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+public final class SecurityCommand {
     abstract static class DirectoryCommand extends Subcommand {
         @Option(
                 names = "--dir",

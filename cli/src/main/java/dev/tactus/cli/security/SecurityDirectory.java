@@ -60,11 +60,9 @@ public record SecurityDirectory(Path root) {
             NewFiles.requireAbsent(file);
         }
         CertificateAuthority authority = CertificateAuthority.create();
-        String certificate =
-                PemFiles.text("CERTIFICATE", authority.certificate().getEncoded());
+        String certificate = pem("CERTIFICATE", authority.certificate().getEncoded());
         Files.createDirectories(nodes());
-        NewFiles.createSecret(
-                authorityKey(), PemFiles.text("PRIVATE KEY", authority.key().getEncoded()));
+        NewFiles.createSecret(authorityKey(), pem("PRIVATE KEY", authority.key().getEncoded()));
         NewFiles.create(authority(), certificate);
         NewFiles.create(files().authority(), certificate);
         NewFiles.create(files().tokens(), PREAMBLE);
@@ -88,10 +86,10 @@ public record SecurityDirectory(Path root) {
             }
             CertificateAuthority.NodeCertificate issued = authority.issue(node, names);
             NewFiles.createSecret(
-                    files().key(node), PemFiles.text("PRIVATE KEY", issued.key().getEncoded()));
+                    files().key(node), pem("PRIVATE KEY", issued.key().getEncoded()));
             NewFiles.create(
                     files().certificate(node),
-                    PemFiles.text("CERTIFICATE", issued.certificate().getEncoded()));
+                    pem("CERTIFICATE", issued.certificate().getEncoded()));
         }
     }
 
@@ -169,6 +167,11 @@ public record SecurityDirectory(Path root) {
             Files.writeString(draft, text, StandardOpenOption.TRUNCATE_EXISTING, StandardOpenOption.SYNC);
             Files.move(draft, file, ATOMIC_MOVE);
         }
+    }
+
+    private static String pem(String label, byte[] der) {
+        String body = Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(der);
+        return "-----BEGIN " + label + "-----\n" + body + "\n-----END " + label + "-----\n";
     }
 
     private Path authorityKey() {

@@ -18,6 +18,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.Empty;
 import com.google.protobuf.util.Durations;
 import dev.tactus.node.Node;
+import dev.tactus.node.RawClient;
 import dev.tactus.node.config.CoordinatorAddress;
 import dev.tactus.node.config.FreePorts;
 import dev.tactus.node.config.NodeRole;
@@ -145,7 +146,7 @@ class SecuredClusterTest {
     void aSecuredClusterCommitsAndEveryNodeServesTheResult() throws Exception {
         assertThat(as("writer").run(shop(put("k", "v")).build()).getState()).isEqualTo(State.STATE_COMMITTED);
         for (CoordinatorAddress peer : cluster.peers) {
-            Channel channel = SecuredCluster.authorized(
+            Channel channel = RawClient.authorized(
                     cluster.channel(peer.grpc(), cluster.tls().build()), "bearer " + cluster.token("reader"));
             RunResponse read = TransactionServiceGrpc.newBlockingStub(channel)
                     .run(shop(get("k")).build());
@@ -158,9 +159,9 @@ class SecuredClusterTest {
         Map<Channel, String> reasons = Map.of(
                 anonymous,
                 "TOKEN_MISSING",
-                SecuredCluster.authorized(anonymous, cluster.token("admin")),
+                RawClient.authorized(anonymous, cluster.token("admin")),
                 "TOKEN_MISSING",
-                SecuredCluster.authorized(anonymous, "Bearer " + cluster.token("admin") + "x"),
+                RawClient.authorized(anonymous, "Bearer " + cluster.token("admin") + "x"),
                 "TOKEN_INVALID");
         for (var caller : reasons.entrySet()) {
             for (var service : List.of(
@@ -562,6 +563,6 @@ class SecuredClusterTest {
     }
 
     private static Channel channel(String token) {
-        return SecuredCluster.authorized(anonymous, "Bearer " + cluster.token(token));
+        return RawClient.authorized(anonymous, "Bearer " + cluster.token(token));
     }
 }

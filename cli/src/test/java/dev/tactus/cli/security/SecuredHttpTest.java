@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.util.Durations;
 import dev.tactus.node.Node;
+import dev.tactus.node.RawClient;
 import dev.tactus.node.SingleNode;
 import dev.tactus.node.config.Address;
 import dev.tactus.node.config.CoordinatorAddress;
@@ -314,8 +315,7 @@ class SecuredHttpTest {
     }
 
     private static Channel channel(Address node) throws IOException {
-        return SecuredCluster.authorized(
-                cluster.channel(node, cluster.tls().build()), "Bearer " + cluster.token("admin"));
+        return RawClient.authorized(cluster.channel(node, cluster.tls().build()), "Bearer " + cluster.token("admin"));
     }
 
     private static CreateSpaceRequest.Builder space(String name) {

@@ -11,13 +11,15 @@ import java.util.List;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.X509ExtendedTrustManager;
 import javax.net.ssl.X509TrustManager;
-import org.bouncycastle.asn1.x509.GeneralName;
 
 /**
  * Trusts the certificates that the cluster's CA has signed for {@link Certificates#NODE_NAME}. The address that was
  * dialled plays no part, since nodes move, and Ratis has no way to ask for another name.
  */
 final class NodeTrustManager extends X509ExtendedTrustManager {
+    /** The type of a subject alternative name that is a DNS name. */
+    private static final int DNS_NAME = 2;
+
     private final X509TrustManager chains;
 
     NodeTrustManager(List<X509Certificate> authorities) throws GeneralSecurityException, IOException {
@@ -63,7 +65,7 @@ final class NodeTrustManager extends X509ExtendedTrustManager {
 
     private static void checkName(X509Certificate certificate) throws CertificateException {
         Collection<List<?>> names = certificate.getSubjectAlternativeNames();
-        if (names == null || !names.contains(List.of(GeneralName.dNSName, Certificates.NODE_NAME))) {
+        if (names == null || !names.contains(List.of(DNS_NAME, Certificates.NODE_NAME))) {
             throw new CertificateException("it lacks the DNS name " + Certificates.NODE_NAME);
         }
     }

@@ -51,7 +51,8 @@ public final class TokenAuthenticator implements AutoCloseable {
         }
     }
 
-    static TokenAuthenticator watch(Path file) throws IOException {
+    /** Reads the file now, and again at every poll until this is closed. */
+    public static TokenAuthenticator watch(Path file) throws IOException {
         TokenAuthenticator tokens = new TokenAuthenticator(file);
         var unused = tokens.poller.scheduleWithFixedDelay(tokens::poll, POLL_MILLIS, POLL_MILLIS, MILLISECONDS);
         return tokens;

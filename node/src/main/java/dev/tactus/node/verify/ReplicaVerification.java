@@ -2,10 +2,8 @@ package dev.tactus.node.verify;
 
 import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterruptibly;
 
-import dev.tactus.cli.client.ClusterCaller;
 import dev.tactus.internal.cluster.ReplicaDifferences;
 import dev.tactus.internal.format.Failures;
-import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.UncomparedReplica;
 import dev.tactus.v1.VerifyReplicasRequest;
 import dev.tactus.v1.VerifyReplicasResponse;
@@ -15,6 +13,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -33,7 +32,8 @@ public record ReplicaVerification(
      *
      * @param patience how long to wait for a node that cannot be compared, as while it catches up or copies
      */
-    public static ReplicaVerification run(ClusterCaller cluster, String space, Duration patience) {
+    public static ReplicaVerification run(
+            Function<VerifyReplicasRequest, VerifyReplicasResponse> cluster, String space, Duration patience) {
         Verifier verifier = new Verifier(cluster, patience);
         VerifyReplicasRequest.Builder request =
                 VerifyReplicasRequest.newBuilder().setSpace(space);
@@ -64,7 +64,7 @@ public record ReplicaVerification(
     }
 
     private static final class Verifier {
-        private final ClusterCaller cluster;
+        private final Function<VerifyReplicasRequest, VerifyReplicasResponse> cluster;
         private final Duration patience;
         private final List<String> differences = new ArrayList<>();
         private final Map<SkippedReplica, SegmentRange> absences = new LinkedHashMap<>();
@@ -76,7 +76,7 @@ public record ReplicaVerification(
         private int segments;
         private long keys;
 
-        Verifier(ClusterCaller cluster, Duration patience) {
+        Verifier(Function<VerifyReplicasRequest, VerifyReplicasResponse> cluster, Duration patience) {
             this.cluster = cluster;
             this.patience = patience;
         }
@@ -84,7 +84,7 @@ public record ReplicaVerification(
         VerifyReplicasResponse compare(VerifyReplicasRequest request) {
             // Replicas that fail by turns must not keep one page going for ever.
             for (long began = System.nanoTime(); ; sleepUninterruptibly(RETRY_PAUSE)) {
-                VerifyReplicasResponse page = cluster.call(AdminServiceGrpc.getVerifyReplicasMethod(), request);
+                VerifyReplicasResponse page = cluster.apply(request);
                 long now = System.nanoTime();
                 page.getComparedList().forEach(missedSince::remove);
                 boolean awaited = false;

@@ -7,8 +7,6 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.google.protobuf.Empty;
-import dev.tactus.cli.security.SecuredCluster;
-import dev.tactus.cli.security.SecurityDirectory;
 import dev.tactus.coordinator.rights.CallAuthorization;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
@@ -17,7 +15,8 @@ import dev.tactus.node.RawClient;
 import dev.tactus.node.config.Address;
 import dev.tactus.node.config.FreePorts;
 import dev.tactus.node.security.Caller;
-import dev.tactus.node.security.NodeSecurity;
+import dev.tactus.node.security.TokenAuthenticator;
+import dev.tactus.node.security.TokenTable;
 import io.grpc.CallOptions;
 import io.grpc.ManagedChannel;
 import io.grpc.MethodDescriptor;
@@ -29,13 +28,11 @@ import io.grpc.protobuf.ProtoUtils;
 import io.grpc.stub.ClientCalls;
 import io.grpc.stub.ServerCalls;
 import io.grpc.stub.StreamObserver;
-import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -56,15 +53,14 @@ class AuthInterceptorTest {
 
     @Test
     void aMethodWithNoRuleNeedsAdminOnAllSpacesForAsLongAsItRuns() throws Exception {
-        SecurityDirectory files = new SecurityDirectory(root);
-        files.create(Set.of("n1"), List.of());
-        files.addToken("nearly", List.of("write:*", "admin:default"));
+        String withoutAdmin = TokenTable.HEADER + "\n" + tokenLine("nearly", "write:*", "admin:default");
+        Path file = Files.writeString(root.resolve("tokens"), withoutAdmin + tokenLine("admin", "admin:*"));
         AtomicReference<StreamObserver<Empty>> open = new AtomicReference<>();
         Address address = FreePorts.address();
         ManagedChannel channel = RawClient.channel(address);
-        try (NodeSecurity security = NodeSecurity.open(files.nodes(), "n1")) {
+        try (TokenAuthenticator tokens = TokenAuthenticator.watch(file)) {
             Server server = NettyServerBuilder.forAddress(new InetSocketAddress(address.host(), address.port()))
-                    .intercept(new AuthInterceptor(security.tokens()))
+                    .intercept(new AuthInterceptor(tokens))
                     .addService(ServerServiceDefinition.builder("tactus.v1.AdminService")
                             .addMethod(NEW_CALL, ServerCalls.asyncServerStreamingCall((request, responses) -> {
                                 responses.onNext(request);
@@ -77,13 +73,13 @@ class AuthInterceptorTest {
                 assertFails(
                                 Code.PERMISSION_DENIED,
                                 "RIGHT_MISSING",
-                                () -> call(channel, bearer(files, "nearly")).next())
+                                () -> call(channel, "Bearer nearly").next())
                         .isEqualTo("token \"nearly\" lacks the admin right on all spaces");
-                Iterator<Empty> responses = call(channel, bearer(files, "admin"));
+                Iterator<Empty> responses = call(channel, "Bearer admin");
                 responses.next();
 
-                Caller admin = security.tokens().caller(bearer(files, "admin"));
-                files.revokeToken("admin");
+                Caller admin = tokens.caller("Bearer admin");
+                Files.writeString(file, withoutAdmin);
                 eventually("it is revoked", () -> open.get() != null && catchThrowable(admin::rights) != null);
                 open.get().onNext(Empty.getDefaultInstance());
                 open.get().onCompleted();
@@ -108,13 +104,14 @@ class AuthInterceptorTest {
         assertThat(catchThrowable(() -> CallAuthorization.check(admin))).isNull();
     }
 
-    private static String bearer(SecurityDirectory files, String name) throws IOException {
-        return "Bearer " + Files.readString(files.token(name)).strip();
+    /** The token's secret is its name. */
+    private static String tokenLine(String name, String... rights) {
+        return TokenTable.line(TokenTable.grant(name, List.of(rights)), TokenTable.hash(name)) + "\n";
     }
 
     private static Iterator<Empty> call(ManagedChannel channel, String authorization) {
         return ClientCalls.blockingServerStreamingCall(
-                SecuredCluster.authorized(channel, authorization),
+                RawClient.authorized(channel, authorization),
                 NEW_CALL,
                 CallOptions.DEFAULT,
                 Empty.getDefaultInstance());

@@ -1,24 +1,21 @@
 package dev.tactus.localcluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
-import dev.tactus.cli.client.ClusterCaller;
 import dev.tactus.node.config.Address;
 import dev.tactus.node.config.NodeSettings;
 import dev.tactus.node.verify.ReplicaVerification;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
-import io.grpc.CallOptions;
+import dev.tactus.v1.VerifyReplicasRequest;
+import dev.tactus.v1.VerifyReplicasResponse;
 import io.grpc.ManagedChannel;
-import io.grpc.MethodDescriptor;
 import io.grpc.StatusRuntimeException;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
-import io.grpc.stub.ClientCalls;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -31,6 +28,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One node of a local cluster, which keeps its ports, data and log across restarts. Thread-safe. */
@@ -183,16 +181,10 @@ public final class LocalNode {
      */
     public Optional<ReplicaVerification> verify(List<String> spaces, Duration patience) {
         ManagedChannel channel = dial(address);
-        ClusterCaller calls = new ClusterCaller() {
-            @Override
-            public <Q, R> R call(MethodDescriptor<Q, R> method, Q request) {
-                return ClientCalls.blockingUnaryCall(
-                        channel,
-                        method,
-                        CallOptions.DEFAULT.withDeadlineAfter(patience.toMillis(), MILLISECONDS),
-                        request);
-            }
-        };
+        Function<VerifyReplicasRequest, VerifyReplicasResponse> calls =
+                request -> AdminServiceGrpc.newBlockingStub(channel)
+                        .withDeadlineAfter(patience)
+                        .verifyReplicas(request);
         try {
             return spaces.stream()
                     .map(space -> ReplicaVerification.run(calls, space, patience))
