@@ -5,7 +5,7 @@ ARG RUNTIME_IMAGE
 FROM ${BUILD_IMAGE:-maven:3.9-eclipse-temurin-25} AS build
 WORKDIR /source
 COPY . .
-RUN server/assemble /opt/tactus && cp docker/healthcheck /opt/tactus && chmod -R a+rX /opt/tactus
+RUN cli/assemble /opt/tactus && cp docker/healthcheck /opt/tactus && chmod -R a+rX /opt/tactus
 
 FROM ${RUNTIME_IMAGE:-eclipse-temurin:25-jre}
 # A new volume takes the owner of the directory that it covers.

@@ -13,24 +13,35 @@
     <module>proto</module>
     <module>clock-sync</module>
     <module>multicast</module>
+    <module>concurrency</module>
     <module>participant-node</module>
     <module>coordinator</module>
+    <module>gateway</module>
+    <module>node</module>
     <module>client-sdk</module>
-    <module>history</module>
-    <module>simulator</module>
-    <module>examples</module>
-    <module>benchmarks</module>
-    <module>server</module>
     <module>tactus-junit</module>
+    <module>examples</module>
+    <module>tools/history</module>
+    <module>tools/simulator</module>
+    <module>tools/advice</module>
+    <module>tools/local-cluster</module>
+    <module>tools/benchmarks</module>
+    <module>tools/faults</module>
+    <module>cli</module>
     <module>integration-tests</module>
   </modules>
 
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
+    <bouncycastle.version>1.87</bouncycastle.version>
+    <commons-rng.version>1.6</commons-rng.version>
     <grpc.version>1.85.1</grpc.version>
+    <logback.version>1.6.8</logback.version>
+    <micrometer.version>1.18.0</micrometer.version>
     <protobuf.version>4.36.2</protobuf.version>
     <ratis.version>3.3.0</ratis.version>
+    <slf4j.version>2.0.20</slf4j.version>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <!-- A test's JVM ends before the optimizing compiler has repaid its work. -->
     <argLine>-XX:TieredStopAtLevel=1</argLine>
@@ -80,6 +91,11 @@
       </dependency>
       <dependency>
         <groupId>dev.tactus</groupId>
+        <artifactId>tactus-concurrency</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.tactus</groupId>
         <artifactId>tactus-participant-node</artifactId>
         <version>${project.version}</version>
       </dependency>
@@ -90,7 +106,27 @@
       </dependency>
       <dependency>
         <groupId>dev.tactus</groupId>
+        <artifactId>tactus-gateway</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.tactus</groupId>
+        <artifactId>tactus-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.tactus</groupId>
         <artifactId>tactus-client-sdk</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.tactus</groupId>
+        <artifactId>tactus-junit</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.tactus</groupId>
+        <artifactId>tactus-examples</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -105,7 +141,12 @@
       </dependency>
       <dependency>
         <groupId>dev.tactus</groupId>
-        <artifactId>tactus-examples</artifactId>
+        <artifactId>tactus-advice</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.tactus</groupId>
+        <artifactId>tactus-local-cluster</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -115,13 +156,29 @@
       </dependency>
       <dependency>
         <groupId>dev.tactus</groupId>
-        <artifactId>tactus-server</artifactId>
+        <artifactId>tactus-faults</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
         <groupId>dev.tactus</groupId>
-        <artifactId>tactus-junit</artifactId>
+        <artifactId>tactus-cli</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.tactus</groupId>
+        <artifactId>tactus-integration-tests</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <!-- These two must be the versions that gRPC asks for. -->
+      <dependency>
+        <groupId>com.google.guava</groupId>
+        <artifactId>guava</artifactId>
+        <version>33.6.0-android</version>
+      </dependency>
+      <dependency>
+        <groupId>com.google.api.grpc</groupId>
+        <artifactId>proto-google-common-protos</artifactId>
+        <version>2.64.1</version>
       </dependency>
       <dependency>
         <groupId>org.apache.ratis</groupId>
@@ -139,6 +196,27 @@
         <version>${ratis.version}</version>
       </dependency>
       <dependency>
+        <groupId>org.apache.ratis</groupId>
+        <artifactId>ratis-server-api</artifactId>
+        <version>${ratis.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.ratis</groupId>
+        <artifactId>ratis-common</artifactId>
+        <version>${ratis.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.ratis</groupId>
+        <artifactId>ratis-proto</artifactId>
+        <version>${ratis.version}</version>
+      </dependency>
+      <!-- This must be the version that Ratis itself asks for. -->
+      <dependency>
+        <groupId>org.apache.ratis</groupId>
+        <artifactId>ratis-thirdparty-misc</artifactId>
+        <version>1.1.0</version>
+      </dependency>
+      <dependency>
         <groupId>org.rocksdb</groupId>
         <artifactId>rocksdbjni</artifactId>
         <version>11.8.1</version>
@@ -146,17 +224,22 @@
       <dependency>
         <groupId>org.slf4j</groupId>
         <artifactId>slf4j-api</artifactId>
-        <version>2.0.20</version>
+        <version>${slf4j.version}</version>
       </dependency>
       <dependency>
         <groupId>org.slf4j</groupId>
         <artifactId>jul-to-slf4j</artifactId>
-        <version>2.0.20</version>
+        <version>${slf4j.version}</version>
       </dependency>
       <dependency>
         <groupId>ch.qos.logback</groupId>
         <artifactId>logback-classic</artifactId>
-        <version>1.6.8</version>
+        <version>${logback.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>ch.qos.logback</groupId>
+        <artifactId>logback-core</artifactId>
+        <version>${logback.version}</version>
       </dependency>
       <dependency>
         <groupId>com.fasterxml.jackson.core</groupId>
@@ -166,12 +249,22 @@
       <dependency>
         <groupId>org.bouncycastle</groupId>
         <artifactId>bcpkix-jdk18on</artifactId>
-        <version>1.87</version>
+        <version>${bouncycastle.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.bouncycastle</groupId>
+        <artifactId>bcprov-jdk18on</artifactId>
+        <version>${bouncycastle.version}</version>
       </dependency>
       <dependency>
         <groupId>io.micrometer</groupId>
         <artifactId>micrometer-registry-prometheus</artifactId>
-        <version>1.18.0</version>
+        <version>${micrometer.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.micrometer</groupId>
+        <artifactId>micrometer-core</artifactId>
+        <version>${micrometer.version}</version>
       </dependency>
       <dependency>
         <groupId>info.picocli</groupId>
@@ -181,7 +274,12 @@
       <dependency>
         <groupId>org.apache.commons</groupId>
         <artifactId>commons-rng-sampling</artifactId>
-        <version>1.6</version>
+        <version>${commons-rng.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.commons</groupId>
+        <artifactId>commons-rng-client-api</artifactId>
+        <version>${commons-rng.version}</version>
       </dependency>
       <dependency>
         <groupId>org.hdrhistogram</groupId>
@@ -243,6 +341,14 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+          <configuration>
+            <!-- A node reads its version from its jar's manifest. -->
+            <archive>
+              <manifest>
+                <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
+              </manifest>
+            </archive>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-resources-plugin</artifactId>
@@ -318,6 +424,13 @@
         <excludedGroups />
       </properties>
     </profile>
+    <!-- Runs the long tests together with the others. -->
+    <profile>
+      <id>all-tests</id>
+      <properties>
+        <excludedGroups />
+      </properties>
+    </profile>
     <!-- The checks run only on what is compiled, so they must not find the classes of a quick build. -->
     <profile>
       <id>quick</id>
@@ -380,6 +493,26 @@
               </execution>
             </executions>
           </plugin>
+          <!-- Fails for a dependency that is used but not declared, or declared but not used. -->
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>analyze</id>
+                <goals>
+                  <goal>analyze-only</goal>
+                </goals>
+                <configuration>
+                  <failOnWarning>true</failOnWarning>
+                  <ignoreUnusedRuntime>true</ignoreUnusedRuntime>
+                  <!-- Each test framework is declared by the one artifact that gathers its parts. -->
+                  <ignoredDependencies>org.junit.jupiter,net.jqwik</ignoredDependencies>
+                  <!-- Every module inherits the first two, and a logger is found at run time. -->
+                  <ignoredUnusedDeclaredDependencies>org.jspecify,org.assertj,ch.qos.logback</ignoredUnusedDeclaredDependencies>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
           <plugin>
             <groupId>com.diffplug.spotless</groupId>
             <artifactId>spotless-maven-plugin</artifactId>
@@ -410,11 +543,58 @@
         <module>benchmarks/peers</module>
       </modules>
     </profile>
-    <!-- Runs only the tests of the image, whose names keep them out of every other run. -->
+    <!-- Measures which code the tests run, and writes one report to target/coverage. -->
+    <profile>
+      <id>coverage</id>
+      <modules>
+        <module>tools/coverage</module>
+      </modules>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.jacoco</groupId>
+            <artifactId>jacoco-maven-plugin</artifactId>
+            <version>0.8.16</version>
+            <configuration>
+              <includes>
+                <include>dev/tactus/**</include>
+              </includes>
+              <excludes>
+                <exclude>dev/tactus/v1/**</exclude>
+                <exclude>dev/tactus/internal/v1/**</exclude>
+              </excludes>
+              <append>false</append>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>prepare-agent</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- PIT runs the tests itself, in the profile of this name in tools/simulator. -->
+    <profile>
+      <id>mutation</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <skip>true</skip>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Runs only the tests of the image. The profile of this name in integration-tests picks them. -->
     <profile>
       <id>docker</id>
       <properties>
-        <test>ContainerIT</test>
+        <maven.test.skip>true</maven.test.skip>
       </properties>
     </profile>
   </profiles>

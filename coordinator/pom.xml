@@ -10,16 +10,36 @@
   </parent>
 
   <artifactId>tactus-coordinator</artifactId>
-  <description>Transaction trees, the commit protocol and the catalog.</description>
+  <description>The coordinator: the catalog, transactions, the commit protocols and the hard schedule.</description>
 
   <dependencies>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-clock-sync</artifactId>
+    </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-multicast</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-concurrency</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.hdrhistogram</groupId>
       <artifactId>HdrHistogram</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
     </dependency>
     <dependency>
       <groupId>net.jqwik</groupId>

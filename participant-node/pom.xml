@@ -10,16 +10,36 @@
   </parent>
 
   <artifactId>tactus-participant-node</artifactId>
-  <description>Segments, their version histories and the concurrency control algorithms.</description>
+  <description>The participant: segments, their version histories and their owners.</description>
 
   <dependencies>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-clock-sync</artifactId>
+    </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-multicast</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-concurrency</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.rocksdb</groupId>
       <artifactId>rocksdbjni</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
     </dependency>
     <dependency>
       <groupId>net.jqwik</groupId>

@@ -19,52 +19,30 @@
   <dependencies>
     <dependency>
       <groupId>dev.tactus</groupId>
-      <artifactId>tactus-client-sdk</artifactId>
+      <artifactId>tactus-proto</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-server</artifactId>
-      <!-- Only the command line needs these, and an application has its own logging. -->
-      <exclusions>
-        <exclusion>
-          <groupId>dev.tactus</groupId>
-          <artifactId>tactus-benchmarks</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>dev.tactus</groupId>
-          <artifactId>tactus-examples</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>dev.tactus</groupId>
-          <artifactId>tactus-history</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>dev.tactus</groupId>
-          <artifactId>tactus-simulator</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>info.picocli</groupId>
-          <artifactId>picocli</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>org.bouncycastle</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>ch.qos.logback</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-        <exclusion>
-          <groupId>org.slf4j</groupId>
-          <artifactId>jul-to-slf4j</artifactId>
-        </exclusion>
-      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-client-sdk</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.guava</groupId>
+      <artifactId>guava</artifactId>
     </dependency>
     <!-- The application chooses its version of JUnit. -->
     <dependency>
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter-api</artifactId>
       <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.platform</groupId>
+      <artifactId>junit-platform-engine</artifactId>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.junit.platform</groupId>

@@ -7,12 +7,21 @@
     <groupId>dev.tactus</groupId>
     <artifactId>tactus</artifactId>
     <version>0.2.0</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
   <artifactId>tactus-benchmarks</artifactId>
-  <description>Load generators.</description>
+  <description>Load generators, and measurements of limits and footprint.</description>
 
   <dependencies>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-server</artifactId>
+    </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-client-sdk</artifactId>
@@ -20,6 +29,30 @@
     <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-examples</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-local-cluster</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-netty-shaded</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-stub</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-rng-client-api</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.commons</groupId>

@@ -7,6 +7,7 @@
     <groupId>dev.tactus</groupId>
     <artifactId>tactus</artifactId>
     <version>0.2.0</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
   <artifactId>tactus-history</artifactId>

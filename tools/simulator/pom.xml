@@ -7,6 +7,7 @@
     <groupId>dev.tactus</groupId>
     <artifactId>tactus</artifactId>
     <version>0.2.0</version>
+    <relativePath>../../pom.xml</relativePath>
   </parent>
 
   <artifactId>tactus-simulator</artifactId>
@@ -15,11 +16,27 @@
   <dependencies>
     <dependency>
       <groupId>dev.tactus</groupId>
-      <artifactId>tactus-coordinator</artifactId>
+      <artifactId>tactus-proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-clock-sync</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-multicast</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-participant-node</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-coordinator</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-gateway</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
@@ -30,10 +47,32 @@
       <artifactId>tactus-history</artifactId>
     </dependency>
     <dependency>
+      <groupId>com.google.guava</groupId>
+      <artifactId>guava</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-api</artifactId>
+    </dependency>
+    <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-multicast</artifactId>
       <version>${project.version}</version>
       <type>test-jar</type>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ch.qos.logback</groupId>
+      <artifactId>logback-classic</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ch.qos.logback</groupId>
+      <artifactId>logback-core</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -42,9 +81,55 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>ch.qos.logback</groupId>
-      <artifactId>logback-classic</artifactId>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <!-- Mutates the module `concurrency`. It runs here, because most of that module's rules are tested in simulation. -->
+    <profile>
+      <id>mutation</id>
+      <properties>
+        <mutation.classes>dev.tactus.concurrency.*</mutation.classes>
+        <mutation.tests>dev.tactus.concurrency.*,dev.tactus.simulator.*OptimisticTest,dev.tactus.simulator.*LockingTest,dev.tactus.simulator.*TimestampTest,dev.tactus.simulator.*IntervalTest,dev.tactus.simulator.*EveryAlgorithmTest,dev.tactus.simulator.*NestingTest</mutation.tests>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.pitest</groupId>
+            <artifactId>pitest-maven</artifactId>
+            <version>1.30.2</version>
+            <dependencies>
+              <dependency>
+                <groupId>org.pitest</groupId>
+                <artifactId>pitest-junit5-plugin</artifactId>
+                <version>1.2.3</version>
+              </dependency>
+            </dependencies>
+            <configuration>
+              <crossModule>true</crossModule>
+              <additionalClasspathElements>
+                <element>${project.basedir}/../../concurrency/${output}/test-classes</element>
+              </additionalClasspathElements>
+              <targetClasses>${mutation.classes}</targetClasses>
+              <targetTests>${mutation.tests}</targetTests>
+              <threads>2</threads>
+              <outputFormats>HTML,CSV</outputFormats>
+              <reportsDirectory>${project.basedir}/../../target/mutation</reportsDirectory>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>test</phase>
+                <goals>
+                  <goal>mutationCoverage</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -32,7 +32,7 @@ final class ContainerCluster implements AutoCloseable {
     private InetAddress lastIp;
 
     ContainerCluster() {
-        // The engine finds a free subnet, but lets addresses be chosen only in one that it was given.
+        // Docker allows fixed addresses only in an explicit subnet, so first let it find a free one.
         docker.createNetworkCmd().withName(network).exec();
         Ipam.Config free = docker.inspectNetworkCmd()
                 .withNetworkId(network)
@@ -49,7 +49,7 @@ final class ContainerCluster implements AutoCloseable {
         lastIp = InetAddresses.forString(free.getGateway());
     }
 
-    /** Why there can be no cluster, if no engine answers. In CI that is a failure instead. */
+    /** Present if no Docker engine answers. In CI that is a failure instead. */
     static Optional<String> reasonToSkip() {
         if (DockerClientFactory.instance().isDockerAvailable()) {
             return Optional.empty();

@@ -34,21 +34,21 @@ import org.testcontainers.containers.Container.ExecResult;
 class ContainerIT {
     private static final Path HISTORY = Path.of("target", "containers.jsonl").toAbsolutePath();
 
-    private static Optional<String> obstacle = Optional.empty();
+    private static Optional<String> reasonToSkip = Optional.empty();
     private static ContainerCluster cluster;
     private static FaultLoad load;
     private static boolean broken;
 
-    /** A test that fails leaves its fault in place. */
+    /** A test that fails leaves its fault in place, so the later ones are skipped. */
     @RegisterExtension
-    final AfterTestExecutionCallback watcher =
+    final AfterTestExecutionCallback failureRecorder =
             test -> broken |= test.getExecutionException().isPresent();
 
     @BeforeAll
     static void start() throws IOException {
-        obstacle = ContainerCluster.reasonToSkip();
-        if (obstacle.isPresent()) {
-            System.err.println("Skipping the tests of containers: " + obstacle.get());
+        reasonToSkip = ContainerCluster.reasonToSkip();
+        if (reasonToSkip.isPresent()) {
+            System.err.println("Skipping the tests of containers: " + reasonToSkip.get());
             return;
         }
         cluster = new ContainerCluster();
@@ -61,8 +61,8 @@ class ContainerIT {
     }
 
     @BeforeEach
-    void needAWholeCluster() {
-        obstacle.ifPresent(why -> abort(why));
+    void skipUnlessTheClusterIsHealthy() {
+        reasonToSkip.ifPresent(why -> abort(why));
         assumeFalse(broken, "an earlier test failed, and left the cluster broken");
     }
 

@@ -46,7 +46,7 @@ final class ContainerNode implements AutoCloseable {
                 .getName();
         container
                 .withCommand("node", "--id", id, "--peers", peers, "--insecure", "--log-level", "info")
-                // The nodes live too briefly to repay the second compiler.
+                // The nodes live too briefly to repay the optimizing compiler.
                 .withEnv("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
                 .withNetworkMode(network)
                 .withStartupCheckStrategy(new IsRunningStartupCheckStrategy().withTimeout(Duration.ofMinutes(1)))
@@ -109,7 +109,7 @@ final class ContainerNode implements AutoCloseable {
         docker.unpauseContainerCmd(container.getContainerId()).exec();
     }
 
-    /** Takes its network interface away, so that its connections die without a word. */
+    /** Takes its network interface away, so that its connections die with no reset. */
     void disconnect() {
         docker.disconnectFromNetworkCmd()
                 .withNetworkId(network)

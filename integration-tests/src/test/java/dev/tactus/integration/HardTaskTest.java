@@ -26,11 +26,13 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 /** Hard tasks on three real processes. Runs may miss, since the machine may be busy; nothing else may go wrong. */
 @Timeout(120)
+@Tag("long")
 class HardTaskTest {
     private static final List<Key<Long>> PAIR = List.of(Key.number("left"), Key.number("right"));
     private static final Key<Long> RUNS = Key.number("loop/runs");

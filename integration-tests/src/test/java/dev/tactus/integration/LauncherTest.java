@@ -26,20 +26,23 @@ class LauncherTest {
 
     private Path tree;
     private Path source;
+    private Path toolSource;
     private String javaOptions = "-Xmx64m -Dtwo=2";
 
     @BeforeEach
-    void layOut() throws IOException {
+    void createSourceTree() throws IOException {
         tree = temporary.resolve("a source tree");
-        source = write(tree.resolve("server/src/main/Source.java"), "first");
+        source = write(tree.resolve("cli/src/main/Source.java"), "first");
         write(tree.resolve("pom.xml"), "");
-        write(tree.resolve("server/pom.xml"), "");
+        write(tree.resolve("cli/pom.xml"), "");
+        write(tree.resolve("tools/history/pom.xml"), "");
+        toolSource = write(tree.resolve("tools/history/src/main/Source.java"), "first");
         for (String script : List.of(
                 "tactus",
-                "server/assemble",
-                "server/src/main/bin/tactus",
-                "server/src/main/bin/prepare",
-                "server/src/main/lib/java.sh")) {
+                "cli/assemble",
+                "cli/src/main/bin/tactus",
+                "cli/src/main/bin/prepare",
+                "cli/src/main/lib/java.sh")) {
             write(tree.resolve(script), Files.readString(Path.of("..", script)));
         }
         Files.createSymbolicLink(temporary.resolve("link"), tree.resolve("tactus"));
@@ -48,18 +51,18 @@ class LauncherTest {
                 printf '%s\\n' "LC_ALL=$LC_ALL" "CLASSPATH=$CLASSPATH" "$@"
                 for last; do :; done
                 case $* in
-                *Rehearsal*) [ ! -e "$JAVA_HOME/cannot-rehearse" ] && mkdir -p "$last/store" ;;
+                *TrainingRun*) [ ! -e "$JAVA_HOME/cannot-prepare" ] && mkdir -p "$last/store" ;;
                 esac
                 """);
         write(temporary.resolve("bin/mvn"), """
                 #!/bin/sh
                 echo built >>builds
                 echo "noise from Maven"
-                grep -q broken server/src/main/Source.java && exit 1
+                grep -q broken cli/src/main/Source.java && exit 1
                 sleep 0.3
-                mkdir -p server/target/quick
-                touch server/target/quick/tactus-server-1.jar library.jar
-                printf %s "$PWD/library.jar" >server/target/quick/classpath.txt
+                mkdir -p cli/target/quick
+                touch cli/target/quick/tactus-cli-1.jar library.jar
+                printf %s "$PWD/library.jar" >cli/target/quick/classpath.txt
                 """);
     }
 
@@ -74,6 +77,10 @@ class LauncherTest {
         Files.writeString(source, "other");
         assertThat(start().waitFor()).isZero();
         assertThat(Files.readAllLines(tree.resolve("builds"))).hasSize(2);
+
+        Files.writeString(toolSource, "other");
+        assertThat(start().waitFor()).isZero();
+        assertThat(Files.readAllLines(tree.resolve("builds"))).hasSize(3);
     }
 
     @Test
@@ -111,7 +118,7 @@ class LauncherTest {
         Files.delete(temporary.resolve("link"));
         Files.createSymbolicLink(temporary.resolve("link"), Path.of("in stalled/bin/tactus"));
         assertThat(start().inputReader(UTF_8).lines().toList())
-                .contains("CLASSPATH=" + installed + "/lib/library.jar:" + installed + "/lib/tactus-server-1.jar")
+                .contains("CLASSPATH=" + installed + "/lib/library.jar:" + installed + "/lib/tactus-cli-1.jar")
                 .noneMatch(LauncherTest::sharesClasses);
     }
 
@@ -126,7 +133,7 @@ class LauncherTest {
 
     @Test
     void aBuildThatCannotBePreparedRunsWithoutComplaint() throws Exception {
-        write(temporary.resolve("cannot-rehearse"), "");
+        write(temporary.resolve("cannot-prepare"), "");
         Process launcher = start();
         assertThat(launcher.inputReader(UTF_8).lines().toList())
                 .contains("dev.tactus.cli.Main")

@@ -24,11 +24,13 @@ import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 /** Three real processes, of which two are killed. */
 @Timeout(300)
+@Tag("long")
 class LoneSurvivorTest {
     private static final Key<Long> A = Key.number("a");
     private static final Key<Long> B = Key.number("b");

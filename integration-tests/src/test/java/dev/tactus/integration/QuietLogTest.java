@@ -11,12 +11,14 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 @Timeout(180)
+@Tag("long")
 class QuietLogTest {
-    /** A node rightly says so once it has waited this long for its peers, as it may on a busy machine. */
+    /** A node logs a warning once it has waited this long for its peers, as it may on a busy machine. */
     private static final Duration SLOW_START = Duration.ofSeconds(10);
 
     @Test

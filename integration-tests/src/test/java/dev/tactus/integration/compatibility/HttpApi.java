@@ -29,7 +29,7 @@ final class HttpApi {
     private static final List<String> LATE_METRICS = List.of(
             "tactus_ready 1", "tactus_clock_bound_seconds", "tactus_task_latency_seconds", "tactus_open_transactions");
 
-    /** Their values are a cluster's own names, where those of other labels are ours. */
+    /** Users choose the values of these labels. The values of all other labels are part of the API. */
     private static final Set<String> FREE_LABELS = Set.of("space", "task", "node");
 
     private static final Pattern LABEL = Pattern.compile("(\\w+)=\"([^\"]*)\"");

@@ -88,7 +88,7 @@ final class JavaApi {
                 .toList();
     }
 
-    /** Its own, and those of hidden supertypes, which have no lines of their own. */
+    /** The type's own members, and those of its non-public supertypes, which have no lines in the record. */
     private static Stream<Member> members(Class<?> type) {
         Stream<Member> inherited = Stream.concat(
                         Stream.ofNullable(type.getSuperclass()), Arrays.stream(type.getInterfaces()))

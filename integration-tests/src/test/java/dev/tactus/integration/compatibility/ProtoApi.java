@@ -26,7 +26,7 @@ final class ProtoApi {
 
     /** The files of tactus.v1, as a node serves them by reflection. */
     static FileDescriptorSet served() throws IOException {
-        try (InputStream schema = Node.class.getResourceAsStream("api/schema.binpb")) {
+        try (InputStream schema = Node.class.getResourceAsStream("grpc/schema.binpb")) {
             return FileDescriptorSet.parseFrom(schema);
         }
     }

@@ -26,7 +26,7 @@ import java.util.stream.IntStream;
 
 /**
  * The contents of every stored fixture. The first half is written before a checkpoint, and the second after the last.
- * Fixtures of past releases are verified by this too, so what is added must be looked for only in later ones.
+ * Fixtures of past releases are verified by this too, so new contents may be expected only of later fixtures.
  */
 record SampleData(JsonClient client) {
     private static final List<String> SOFT = List.of("optimistic", "locking", "timestamp", "interval");
@@ -83,8 +83,8 @@ record SampleData(JsonClient client) {
         for (int n = 1; n <= 3; n++) {
             run("brief", "{'put': {'key': 'level', 'value': {'number': %d}}}".formatted(n));
         }
-        for (int looks = 0; !levels().getTruncated(); looks++) {
-            assertThat(looks).as("looks for trimmed versions").isLessThan(MAX_POLLS);
+        for (int polls = 0; !levels().getTruncated(); polls++) {
+            assertThat(polls).as("polls for trimmed versions").isLessThan(MAX_POLLS);
             Thread.sleep(100);
         }
     }
@@ -210,14 +210,14 @@ record SampleData(JsonClient client) {
         client.admin().admitTask(parse(AdmitTaskRequest.newBuilder(), json).build());
     }
 
-    /** Counts once for each number, under the kind of id that the SDK sends. */
+    /** Adds one to a counter, once for each sequence number, with the kind of request id that the SDK sends. */
     private Value visit(int sequence) {
         return value(client.run("""
                 {'clientRequest': {'client': 'AAECAwQFBgcICQoLDA0ODw==', 'sequence': %d}, 'steps': [
                   {'add': {'key': 'visits', 'delta': 1}}, {'get': {'key': 'visits'}}]}""".formatted(sequence)));
     }
 
-    /** Fails a request and then removes the cause, so that only its fence keeps a copy from committing. */
+    /** Fails a request and then removes the cause, so that only the logged fence keeps a repeat from committing. */
     private void fence(String name) {
         assertRefused(name);
         run("default", "{'put': {'key': 'gate/%s', 'value': {'text': 'open'}}}".formatted(name));
@@ -256,7 +256,7 @@ record SampleData(JsonClient client) {
                 .formatted(space, Timestamps.toString(commit.getCommitTime()), step));
     }
 
-    /** What the last step got. */
+    /** The value that the last step read. */
     private static Value value(RunResponse response) {
         return response.getResults(response.getResultsCount() - 1).getGet().getValue();
     }

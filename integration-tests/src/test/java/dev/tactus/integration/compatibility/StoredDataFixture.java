@@ -22,7 +22,7 @@ final class StoredDataFixture {
     static final String DATA = "data";
     static final String BACKUP = "backup";
 
-    /** RocksDB's library and its own log are no part of the data. */
+    /** RocksDB's native library and its diagnostic log are not data. */
     private static final Pattern LEFT_OUT = Pattern.compile("librocksdbjni.*|LOG(\\.old.*)?");
 
     private static final Pattern FIRST_LOG_FILE = Pattern.compile("log_(inprogress_0|0-\\d+)");
@@ -70,7 +70,7 @@ final class StoredDataFixture {
         assertThat(process.waitFor()).as(output).isZero();
     }
 
-    /** Each write brings on a checkpoint, and compresses to almost nothing. */
+    /** Each write causes a checkpoint, and compresses to almost nothing. */
     private static void purgeTheLog(JsonClient client, Path data) throws InterruptedException {
         String put = "{'put': {'key': 'padding', 'value': {'text': '" + "x".repeat(600_000) + "'}}}";
         for (int written = 0; hasFirstLogFile(data); written++) {

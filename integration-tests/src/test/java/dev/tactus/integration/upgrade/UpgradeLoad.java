@@ -26,8 +26,8 @@ import java.util.stream.Stream;
  * call fails, or if the data, a watch or a view ever disagrees with what was acknowledged.
  */
 final class UpgradeLoad {
-    private static final Duration PATIENCE = Duration.ofMinutes(1);
-    private static final Options PATIENT = Options.within(PATIENCE);
+    private static final Duration TIMEOUT = Duration.ofMinutes(1);
+    private static final Options PATIENT = Options.within(TIMEOUT);
     private static final Key<Long> COUNT = Key.number("count");
 
     private final Space space;
@@ -110,9 +110,9 @@ final class UpgradeLoad {
                     tx.scan(Scan.prefix("receipt/")).entries().size());
             return true;
         });
-        view.await(lastCommit, PATIENCE);
+        view.await(lastCommit, TIMEOUT);
         require("the view's count", acknowledged, view.state().get(COUNT).orElse(0L));
-        for (long end = System.nanoTime() + PATIENCE.toNanos();
+        for (long end = System.nanoTime() + TIMEOUT.toNanos();
                 watched.get() < acknowledged && System.nanoTime() - end < 0; ) {
             Thread.sleep(20);
         }
