@@ -1,13 +1,13 @@
 package dev.tactus.clock;
 
-import java.time.Duration;
 
 /**
  * The times at which a node does its periodic chores. Waking a thread costs more than any of them, so they all fall on
  * the same ticks of the monotonic clock, and their messages leave together.
  */
 public final class Beat {
-    public static final long NANOS = Duration.ofMillis(250).toNanos();
+    public static final int PER_SECOND = 4;
+    public static final long NANOS = 1_000_000_000 / PER_SECOND;
 
     /** A timer that fires a little early must not get the same beat twice. */
     private static final long MARGIN_NANOS = NANOS / 10;

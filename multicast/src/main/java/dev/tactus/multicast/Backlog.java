@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -120,15 +121,13 @@ final class Backlog {
 
     /** A checkpoint lets the log before it go, so it must not come between the pieces of a decision. */
     private List<Queued> choose(int batchBytes) {
-        Queued oldest = ++batches % BATCHES_PER_OLDEST == 0 && !byAge.isEmpty()
-                ? byAge.values().iterator().next()
-                : null;
-        Iterator<Queued> urgent = byUrgency.iterator();
+        boolean oldestFirst = ++batches % BATCHES_PER_OLDEST == 0 && !byAge.isEmpty();
+        Iterable<Queued> order = oldestFirst ? this::oldestThenUrgent : byUrgency;
         List<Queued> chosen = new ArrayList<>();
         boolean stages = staging != null;
         boolean checkpoint = false;
         int used = 0;
-        for (Queued entry = oldest != null ? oldest : next(urgent, null); entry != null; entry = next(urgent, oldest)) {
+        for (Queued entry : order) {
             boolean large = entry.bytes() > batchBytes;
             if (large ? stages || checkpoint : stages && entry.decision().hasCheckpoint()) {
                 continue;
@@ -144,14 +143,10 @@ final class Backlog {
         return chosen;
     }
 
-    private static @Nullable Queued next(Iterator<Queued> entries, @Nullable Queued except) {
-        while (entries.hasNext()) {
-            Queued entry = entries.next();
-            if (except == null || entry.number() != except.number()) {
-                return entry;
-            }
-        }
-        return null;
+    private Iterator<Queued> oldestThenUrgent() {
+        Queued oldest = byAge.values().iterator().next();
+        Stream<Queued> others = byUrgency.stream().filter(entry -> entry.number() != oldest.number());
+        return Stream.concat(Stream.of(oldest), others).iterator();
     }
 
     private void withdraw(Queued entry) {

@@ -8,12 +8,7 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /** A log in which every decision is whole where it is decided, whether or not it was staged in pieces. */
-public final class ReassemblingLog implements OrderedLog {
-    private final OrderedLog log;
-
-    public ReassemblingLog(OrderedLog log) {
-        this.log = log;
-    }
+public record ReassemblingLog(OrderedLog log) implements OrderedLog {
 
     @Override
     public void start(Listener listener) {
@@ -64,13 +59,9 @@ public final class ReassemblingLog implements OrderedLog {
                             entry -> ChunkAssembler.stagedAfter(entry.batch()).isEmpty())
                     .toList();
             if (plain.isEmpty()) {
-                Entry last = found.entries().get(0);
-                gather(
-                        ChunkAssembler.stagedAfter(last.batch()).orElseThrow(),
-                        last.position(),
-                        maxBytes,
-                        new ChunkAssembler(),
-                        reader);
+                Entry staged = found.entries().get(0);
+                long start = ChunkAssembler.stagedAfter(staged.batch()).orElseThrow();
+                gather(start, staged.position(), maxBytes, new ChunkAssembler(), reader);
             } else {
                 reader.accept(new Page.Entries(plain));
             }

@@ -41,12 +41,8 @@ public final class Participant {
     private static final Logger LOG = LoggerFactory.getLogger(Participant.class);
     private static final long PROMPT_REPORT_NANOS = Duration.ofMillis(5).toNanos();
     private static final int REPORT_BYTES = 512 << 10;
-
-    /** Two seconds. */
-    private static final int STALL_BEATS = 8;
-
-    /** Half a minute. */
-    private static final int FLUSH_STALL_BEATS = 120;
+    private static final int STALL_BEATS = 2 * Beat.PER_SECOND;
+    private static final int FLUSH_STALL_BEATS = 30 * Beat.PER_SECOND;
 
     private static final Optional<String> NO_FEED = Optional.of("no leader is sending the log to the version store");
     private static final String LAST_COPY =
@@ -129,19 +125,13 @@ public final class Participant {
         if (diverged) {
             return;
         }
+        Peer sender = Peer.sender(envelope);
         switch (envelope.getBodyCase()) {
             case FRAME -> links.receive(envelope);
-            case COPY_REQUEST ->
-                copier.serve(
-                        new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getCopyRequest(), isFed());
+            case COPY_REQUEST -> copier.serve(sender, envelope.getCopyRequest(), isFed());
             case COPY_PAGE -> copier.received(envelope.getCopyPage());
-            case STORED_READ ->
-                hardReads.serve(new Peer(envelope.getFrom(), envelope.getFromAddress()), envelope.getStoredRead());
-            case SNAPSHOT_READ ->
-                snapshotReader.serve(
-                        new Peer(envelope.getFrom(), envelope.getFromAddress()),
-                        envelope.getSnapshotRead(),
-                        !leaderTermBehind);
+            case STORED_READ -> hardReads.serve(sender, envelope.getStoredRead());
+            case SNAPSHOT_READ -> snapshotReader.serve(sender, envelope.getSnapshotRead(), !leaderTermBehind);
             case KNOCK, STORED_ANSWER, SNAPSHOT_ANSWER, WALL_CLOCK, BODY_NOT_SET -> {}
         }
     }

@@ -1,5 +1,6 @@
 package dev.tactus.multicast.delivery;
 
+import dev.tactus.clock.Beat;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Frame;
 import dev.tactus.internal.v1.LinkMessage;
@@ -20,10 +21,7 @@ import org.slf4j.LoggerFactory;
 /** Keeps a feed open to every participant for one term, and hands each delivered batch to them. */
 public final class Fanout {
     private static final long REOPEN_NANOS = Duration.ofMillis(100).toNanos();
-
-    /** Five seconds. */
-    private static final int SILENT_BEATS = 20;
-
+    private static final int SILENT_BEATS = 5 * Beat.PER_SECOND;
     private static final Logger LOG = LoggerFactory.getLogger(Fanout.class);
 
     /** Hears from the feeds. */
@@ -38,10 +36,10 @@ public final class Fanout {
         void lost(ParticipantFeed feed);
     }
 
-    private final Host host;
-    private final OrderedLog log;
+    final Host host;
+    final OrderedLog log;
+    final RecentBatches recent;
     private final long term;
-    private final RecentBatches recent;
     private final Map<String, ParticipantFeed> feeds = new TreeMap<>();
 
     /** For each participant that has not answered on any link lately, how many beats that has lasted. */
@@ -104,18 +102,6 @@ public final class Fanout {
         feeds().forEach(ParticipantFeed::close);
     }
 
-    Host host() {
-        return host;
-    }
-
-    OrderedLog log() {
-        return log;
-    }
-
-    RecentBatches recent() {
-        return recent;
-    }
-
     Listener listener() {
         if (listener == null) {
             throw new IllegalStateException("a feed is open outside its term");
@@ -175,10 +161,11 @@ public final class Fanout {
         }
         for (Member member : assignment.getMembersList()) {
             ParticipantFeed feed = feeds.get(member.getId());
-            if (member.getParticipant()
-                    && (feed == null || !feed.live())
-                    && silentBeats.merge(member.getId(), 1, (beats, one) -> Math.min(beats + 1, SILENT_BEATS + 1))
-                            == SILENT_BEATS) {
+            if (!member.getParticipant() || (feed != null && feed.live())) {
+                continue;
+            }
+            int beats = silentBeats.merge(member.getId(), 1, (before, one) -> Math.min(before + 1, SILENT_BEATS + 1));
+            if (beats == SILENT_BEATS) {
                 LOG.warn(
                         "Participant {} does not answer at {}; its link is being reopened",
                         member.getId(),

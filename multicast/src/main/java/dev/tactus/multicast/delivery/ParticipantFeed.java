@@ -1,5 +1,6 @@
 package dev.tactus.multicast.delivery;
 
+import dev.tactus.clock.Beat;
 import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Delivery;
@@ -17,6 +18,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * The stream to one participant, for the life of one link.
@@ -43,11 +45,10 @@ public final class ParticipantFeed {
     /** More batches than are ever in flight, so the last of these was proposed after the first was awaited. */
     private static final int BATCHES_AS_PROOF = 4;
 
-    /** Five seconds. */
-    private static final int APPLY_STALL_BEATS = 20;
+    private static final int APPLY_STALL_BEATS = 5 * Beat.PER_SECOND;
 
     /** Fifteen seconds: a store's queue can be long, and so can a read of the log. */
-    private static final int STORE_STALL_BEATS = 60;
+    private static final int STORE_STALL_BEATS = 15 * Beat.PER_SECOND;
 
     private enum Stage {
         OPENING,
@@ -85,7 +86,7 @@ public final class ParticipantFeed {
 
     ParticipantFeed(Fanout fanout, Peer peer, Link.Id id, Assignment assignment) {
         this.fanout = fanout;
-        this.link = new Link(fanout.host(), peer, Role.ROLE_PARTICIPANT, id, new LinkHandler());
+        this.link = new Link(fanout.host, peer, Role.ROLE_PARTICIPANT, id, new LinkHandler());
         this.filter = new SegmentFilter(assignment, peer.id());
         link.send(LinkMessage.newBuilder().setAssignment(assignment));
     }
@@ -208,7 +209,7 @@ public final class ParticipantFeed {
             stage = Stage.CATCHING_UP;
         } else {
             stage = Stage.CHECKING;
-            fanout.log().read(applied - 1, 1, page -> check(page, stamp));
+            fanout.log.read(applied - 1, 1, page -> check(page, stamp));
         }
     }
 
@@ -216,10 +217,10 @@ public final class ParticipantFeed {
         if (stage != Stage.CHECKING) {
             return;
         }
+        Predicate<OrderedLog.Entry> same =
+                entry -> entry.position() == position && entry.batch().getStamp() == stamp;
         if (page instanceof OrderedLog.Page.Entries found
-                && found.entries().stream()
-                        .noneMatch(entry ->
-                                entry.position() == position && entry.batch().getStamp() == stamp)) {
+                && found.entries().stream().noneMatch(same)) {
             refuse("its batch at position " + position + " is not the one that the leader's log has there");
         } else {
             stage = Stage.CATCHING_UP;
@@ -250,13 +251,13 @@ public final class ParticipantFeed {
         if (stage != Stage.CATCHING_UP || stored() < openedAt || unstoredBytes > CATCH_UP_WINDOW_BYTES) {
             return;
         }
-        if (fanout.recent().hasAllAfter(position)) {
-            fanout.recent().after(position).forEach(entry -> transmit(entry, false));
+        if (fanout.recent.hasAllAfter(position)) {
+            fanout.recent.after(position).forEach(entry -> transmit(entry, false));
             stage = Stage.LIVE;
             fanout.listener().changed();
         } else {
             stage = Stage.READING;
-            fanout.log().read(position, PAGE_BYTES, this::read);
+            fanout.log.read(position, PAGE_BYTES, this::read);
         }
     }
 
@@ -267,7 +268,7 @@ public final class ParticipantFeed {
         if (page instanceof OrderedLog.Page.Entries found) {
             // The log may have committed more than has been delivered.
             found.entries().stream()
-                    .filter(entry -> entry.position() <= fanout.recent().last())
+                    .filter(entry -> entry.position() <= fanout.recent.last())
                     .forEach(entry -> transmit(entry, true));
             stage = Stage.CATCHING_UP;
             catchUp();

@@ -7,6 +7,7 @@ import dev.tactus.internal.v1.Frame;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Role;
 import java.time.Duration;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -69,13 +70,18 @@ public final class Link {
 
     /** The leader's end opens the link with its first frame, which {@link #flushSoon} or any message sends. */
     public Link(Host host, Peer peer, Role peerRole, Id id, Handler handler) {
+        this(host, peer, peerRole, id, (Link link) -> handler);
+    }
+
+    Link(Host host, Peer peer, Role peerRole, Id id, Function<Link, Handler> newHandler) {
         this.host = host;
         this.peer = peer;
         this.peerRole = peerRole;
         this.id = id;
-        this.handler = handler;
+
         this.outbox = id.frame();
         this.heartbeat = host.atBeat(this::beat);
+        this.handler = newHandler.apply(this);
     }
 
     public Id id() {
@@ -84,6 +90,10 @@ public final class Link {
 
     public Peer peer() {
         return peer;
+    }
+
+    boolean isOpen() {
+        return open;
     }
 
     /** Whether the peer has answered, and the link is still open. */

@@ -2,7 +2,6 @@ package dev.tactus.multicast.link;
 
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Frame;
-import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Role;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -22,53 +21,27 @@ public final class LinkAcceptor {
     public void receive(Envelope envelope) {
         Frame frame = envelope.getFrame();
         Link.Id id = Link.Id.of(frame);
-        if (link != null && link.id().equals(id) && link.peer().address().equals(envelope.getFromAddress())) {
-            link.receive(frame);
+        Peer leader = Peer.sender(envelope);
+        Link current = link != null && link.isOpen() ? link : null;
+        if (current != null
+                && current.id().equals(id)
+                && current.peer().address().equals(leader.address())) {
+            current.receive(frame);
         } else if (!frame.getClosed()) {
-            Peer leader = new Peer(envelope.getFrom(), envelope.getFromAddress());
-            if (frame.getSequence() == 0 && (link == null || id.replaces(link.id()))) {
-                accept(leader, id).receive(frame);
+            if (frame.getSequence() == 0 && (current == null || id.replaces(current.id()))) {
+                close();
+                link = new Link(host, leader, Role.ROLE_COORDINATOR, id, opened);
+                link.receive(frame);
             } else {
-                host.send(
-                        leader,
-                        Role.ROLE_COORDINATOR,
-                        Envelope.newBuilder().setFrame(id.frame().setClosed(true)));
+                Frame.Builder refusal = id.frame().setClosed(true);
+                host.send(leader, Role.ROLE_COORDINATOR, Envelope.newBuilder().setFrame(refusal));
             }
         }
     }
 
-    /** Gives up the current link, if there is one. */
     public void close() {
         if (link != null) {
             link.close();
-        }
-    }
-
-    private Link accept(Peer leader, Link.Id id) {
-        close();
-        Relay relay = new Relay();
-        Link accepted = new Link(host, leader, Role.ROLE_COORDINATOR, id, relay);
-        link = accepted;
-        relay.handler = opened.apply(accepted);
-        return accepted;
-    }
-
-    private final class Relay implements Link.Handler {
-        private Link.@Nullable Handler handler;
-
-        @Override
-        public void received(LinkMessage message) {
-            if (handler != null) {
-                handler.received(message);
-            }
-        }
-
-        @Override
-        public void closed() {
-            link = null;
-            if (handler != null) {
-                handler.closed();
-            }
         }
     }
 }

@@ -1,5 +1,6 @@
 package dev.tactus.multicast.link;
 
+import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
 
 /**
@@ -10,5 +11,9 @@ import dev.tactus.internal.v1.Member;
 public record Peer(String id, String address) {
     public static Peer of(Member member) {
         return new Peer(member.getId(), member.getAddress());
+    }
+
+    public static Peer sender(Envelope envelope) {
+        return new Peer(envelope.getFrom(), envelope.getFromAddress());
     }
 }

@@ -28,15 +28,10 @@ import dev.tactus.multicast.ratis.transport.ReceiveActivity;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.UUID;
 import java.util.function.Consumer;
 import org.apache.ratis.protocol.RaftGroup;
-import org.apache.ratis.protocol.RaftGroupId;
-import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.storage.RaftStorage;
@@ -45,17 +40,15 @@ import org.apache.ratis.server.storage.RaftStorage;
  * The ordered log, replicated by Ratis.
  *
  * <pre>
- * append -> Leadership -> Ratis -> BatchMachine -> Feed -> listener
- *                          | |
- *   peers <-> Transport <--+ +--> LogDirectory, Snapshots, LogSyncer
+ * append -> LeaderTerms -> Ratis -> BatchStateMachine -> LogEventQueue -> listener
+ *                           | |
+ * peers <-> RaftTransport <-+ +-> LogDirectory, SnapshotStore, LogSyncer
  * </pre>
  *
  * <p>{@link Membership} decides when the node may take part, and {@link RaftWatchdog} notices the
  * failures that Ratis keeps to itself.
  */
 public final class RatisLog implements OrderedLog, AutoCloseable {
-    /** Names the directory that Ratis stores the log in, so it never changes. */
-    public static final RaftGroupId GROUP = RaftGroupId.valueOf(new UUID(0x7461637475730000L, 0));
 
     private final LogLifecycle lifecycle;
     private final LogEventQueue events;
@@ -127,38 +120,26 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         ReceiveActivity activity = new ReceiveActivity();
         RaftPort port = lifecycle.own(new RaftPort(settings.self(), PeerProbe.service(membership::report), activity));
         pacing = new FollowerPacing(settings.coordinators().size());
-        RaftTransport transport = new RaftTransport(
-                port,
-                new RaftRequestFilter(membership, raft, terms, snapshots, directory, syncer, activity, lifecycle),
-                directory,
-                pacing,
-                lifecycle,
-                settings.mutualTls());
+        RaftRequestFilter filter =
+                new RaftRequestFilter(membership, raft, terms, snapshots, syncer, activity, lifecycle);
+        RaftTransport transport = new RaftTransport(port, filter, membership, pacing, lifecycle, settings.mutualTls());
 
         RaftServer server = lifecycle.own(RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(settings.self()))
-                .setGroup(group(settings))
+                .setGroup(RaftGroup.valueOf(RatisSettings.GROUP, settings.peers()))
                 .setOption(RaftStorage.StartupOption.RECOVER)
-                .setProperties(RatisTuning.properties(settings, directory.root()))
+                .setProperties(RatisTuning.properties(settings, directory.root(), new RaftTransport.Type()))
                 .setParameters(transport.parameters())
                 .setStateMachine(machine)
                 .setThreadGroup(lifecycle.threads())
                 .build());
-        raft.attach(server.getDivision(GROUP));
+        raft.attach(server.getDivision(RatisSettings.GROUP));
         transport.updateAddresses();
         server.start();
         raft.started();
         directory.sync();
         membership.start();
         new RaftWatchdog(raft, terms, transport, lifecycle, settings.alone()).start();
-    }
-
-    private static RaftGroup group(RatisSettings settings) {
-        List<RaftPeer> peers = new ArrayList<>();
-        settings.coordinators()
-                .forEach((id, address) -> peers.add(
-                        RaftPeer.newBuilder().setId(id).setAddress(address).build()));
-        return RaftGroup.valueOf(GROUP, peers);
     }
 
     @Override

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.RecordingListener;
+import dev.tactus.multicast.ratis.config.RatisSettings;
 import dev.tactus.multicast.ratis.config.RatisTuning;
 import dev.tactus.multicast.ratis.storage.LogFileFaults;
 import java.io.IOException;
@@ -65,7 +66,7 @@ class DiskFaultTest extends RatisTestBase {
                         .setRequestorId(ByteString.copyFromUtf8("twice2"))
                         .setReplyId(ByteString.copyFromUtf8("twice1"))
                         .setCallId(7)
-                        .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisLog.GROUP)))
+                        .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisSettings.GROUP)))
                 .setLeaderTerm(term)
                 .setPreviousLog(TermIndex.valueOf(last.batch().getTerm(), last.position())
                         .toProto())

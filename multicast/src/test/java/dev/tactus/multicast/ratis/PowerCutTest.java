@@ -7,6 +7,7 @@ import dev.tactus.internal.v1.RaftStanding.State;
 import dev.tactus.internal.v1.RaftWatermark;
 import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.OrderedLog;
+import dev.tactus.multicast.ratis.config.RatisSettings;
 import dev.tactus.multicast.ratis.config.RatisTuning;
 import dev.tactus.multicast.ratis.storage.LogDirectory;
 import dev.tactus.multicast.ratis.storage.LogFileFaults;
@@ -142,7 +143,7 @@ class PowerCutTest extends RatisTestBase {
                             AppendEntriesRequestProto.newBuilder()
                                     .setServerRequest(RaftRpcRequestProto.newBuilder()
                                             .setRequestorId(ByteString.copyFromUtf8("n2"))
-                                            .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisLog.GROUP)))
+                                            .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisSettings.GROUP)))
                                     .setLeaderTerm(1000)
                                     .build())
                     .forEachRemaining(reply -> {});

@@ -117,7 +117,7 @@ public final class RatisCluster implements LogCluster {
 
     /** The directory that Ratis owns. */
     Path group(String node) {
-        return directory(node).resolve(RatisLog.GROUP.getUuid().toString());
+        return directory(node).resolve(RatisSettings.GROUP.getUuid().toString());
     }
 
     /** The node's files whose names start so, in the order of the names. */

@@ -9,6 +9,7 @@ import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftStanding.State;
 import dev.tactus.multicast.LogDriver;
 import dev.tactus.multicast.RecordingListener;
+import dev.tactus.multicast.ratis.config.RatisSettings;
 import dev.tactus.multicast.ratis.membership.PeerProbe;
 import dev.tactus.multicast.ratis.storage.LogFileFaults;
 import java.io.IOException;
@@ -92,7 +93,7 @@ class RejoinTest extends RatisTestBase {
         return RaftRpcRequestProto.newBuilder()
                 .setRequestorId(ByteString.copyFromUtf8(peer))
                 .setReplyId(ByteString.copyFromUtf8("n1"))
-                .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisLog.GROUP));
+                .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisSettings.GROUP));
     }
 
     private boolean votes(long term) {

@@ -96,7 +96,7 @@ class ReplacementTest extends RatisTestBase {
                             .setServerRequest(RaftRpcRequestProto.newBuilder()
                                     .setRequestorId(ByteString.copyFromUtf8(candidate))
                                     .setReplyId(ByteString.copyFromUtf8(voter))
-                                    .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisLog.GROUP)))
+                                    .setRaftGroupId(ProtoUtils.toRaftGroupIdProtoBuilder(RatisSettings.GROUP)))
                             .setCandidateTerm(1000)
                             .build());
         } finally {

@@ -53,11 +53,8 @@ public final class CommitApplier {
         for (Decision decision : delivery.getDecisionsList()) {
             if (decision.hasCommit()) {
                 Commit commit = decision.getCommit();
-                apply(
-                        commit,
-                        commit.getPoint() == 0 ? decision.getStamp() : commit.getPoint(),
-                        delivery.getPosition(),
-                        observer);
+                long point = commit.getPoint() == 0 ? decision.getStamp() : commit.getPoint();
+                apply(commit, point, delivery.getPosition(), observer);
             }
         }
         store.advance(delivery.getPosition(), Positions.at(segments.history(), delivery.getStamp()));
@@ -107,7 +104,7 @@ public final class CommitApplier {
         }
         for (Write write : commit.getWritesList()) {
             ByteKey key = ByteKey.of(write.getKey());
-            SegmentId segment = segments.segmentOf(commit.getSpace(), key);
+            SegmentId segment = SegmentId.of(segments.space(commit.getSpace()), key);
             boolean whole = segments.isWhole(segment);
             if (whole || !copier.willFetch(segment, key, point, position)) {
                 versionStore.write(segment, key, point, write);

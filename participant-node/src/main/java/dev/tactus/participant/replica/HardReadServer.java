@@ -37,41 +37,36 @@ public final class HardReadServer {
 
     public void serve(Peer asker, StoredRead read) {
         OwnerRequest request = read.getRequest();
+        OwnerReply.Builder reply = OwnerReply.newBuilder();
         SpaceRecord space = segments.find(request.getSpace());
         if (space == null
                 || !read.getCluster().equals(segments.cluster())
                 || read.getPosition() > store.stored()
                 || !canRead(space, request)
                 || underWay == UNDER_WAY) {
-            answer(asker, read, OwnerReply.newBuilder());
+            answer(asker, read, reply);
             return;
         }
         underWay++;
         long drops = segments.dropCount();
-        Consumer<OwnerReply.Builder> done = reply -> {
+        Consumer<OwnerReply.Builder> done = found -> {
             underWay--;
             // A sweep or a drop may have run beside the read.
-            answer(asker, read, drops == segments.dropCount() && canRead(space, request) ? reply : reply.clear());
+            answer(asker, read, drops == segments.dropCount() && canRead(space, request) ? found : found.clear());
         };
         if (request.hasScan()) {
             versionStore.scanStored(
                     space.getId(),
                     request.getScan(),
                     request.getTime(),
-                    page -> done.accept(
-                            page.getGone()
-                                    ? OwnerReply.newBuilder()
-                                    : OwnerReply.newBuilder().setScan(page)));
+                    page -> done.accept(page.getGone() ? reply : reply.setScan(page)));
         } else {
             ByteKey key = ByteKey.of(request.getRead().getKey());
             versionStore.storedAt(
                     SegmentId.of(space, key),
                     key,
                     request.getTime(),
-                    version -> done.accept(
-                            version.gone()
-                                    ? OwnerReply.newBuilder()
-                                    : OwnerReply.newBuilder().setRead(version.found())));
+                    version -> done.accept(version.gone() ? reply : reply.setRead(version.found())));
         }
     }
 

@@ -1,7 +1,6 @@
 package dev.tactus.participant.replica;
 
 import dev.tactus.internal.cluster.Positions;
-import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Holdings;
@@ -176,10 +175,6 @@ public final class LocalSegments {
         partial.forEach(versionStore::drop);
         save();
         store.advance(position, Position.getDefaultInstance());
-    }
-
-    public SegmentId segmentOf(int space, ByteKey key) {
-        return SegmentId.of(space(space), key);
     }
 
     public boolean isWhole(SegmentId segment) {

@@ -1,6 +1,7 @@
 package dev.tactus.participant.replica;
 
 import com.google.protobuf.ByteString;
+import dev.tactus.clock.Beat;
 import dev.tactus.clock.Loop;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.SegmentId;
@@ -19,6 +20,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -43,9 +45,7 @@ public final class SegmentCopier {
     /** The timeout doubles, or a connection too slow for it would never bring a page. */
     private static final int MOST_DOUBLINGS = 2;
 
-    /** Ten seconds. */
-    private static final int STALL_BEATS = 40;
-
+    private static final int STALL_BEATS = 10 * Beat.PER_SECOND;
     private static final Logger LOG = LoggerFactory.getLogger(SegmentCopier.class);
 
     private static final class Copy {
@@ -128,18 +128,13 @@ public final class SegmentCopier {
 
     /** Says what is missing, while no copy makes progress. */
     public Optional<String> stall() {
-        return copies.keySet().stream()
-                .filter(any -> stall.stalled())
-                .findFirst()
-                .map(segment -> {
-                    List<String> sources = segments.otherReplicas(segment).stream()
-                            .map(Peer::id)
-                            .toList();
-                    return "this node lacks " + segments.name(segment)
-                            + (sources.isEmpty()
-                                    ? ", which has no other replica"
-                                    : ", and gets none of it from " + String.join(" or ", sources));
-                });
+        if (copies.isEmpty() || !stall.stalled()) {
+            return Optional.empty();
+        }
+        SegmentId segment = copies.keySet().iterator().next();
+        String sources = segments.otherReplicas(segment).stream().map(Peer::id).collect(Collectors.joining(" or "));
+        return Optional.of("this node lacks " + segments.name(segment)
+                + (sources.isEmpty() ? ", which has no other replica" : ", and gets none of it from " + sources));
     }
 
     /** Gives up all copies, whose rows are being dropped. */

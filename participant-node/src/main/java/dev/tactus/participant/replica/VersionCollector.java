@@ -45,11 +45,11 @@ public final class VersionCollector {
         this.versionStore = versionStore;
     }
 
-    public void written(SegmentId segment) {
+    void written(SegmentId segment) {
         swept.remove(segment);
     }
 
-    public void horizonRaised(Horizon horizon) {
+    void horizonRaised(Horizon horizon) {
         horizons.put(horizon.getSpace(), horizon);
         segments.raiseHorizon(horizon.getSpace(), horizon.getTime());
         for (SegmentId segment : segments.whole()

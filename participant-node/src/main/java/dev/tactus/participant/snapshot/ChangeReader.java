@@ -152,12 +152,10 @@ final class ChangeReader {
                     return;
                 }
                 for (int index = 0; index < some.size(); index++) {
-                    KeyValue change = found.get(some.get(index));
+                    KeyValue.Builder change = found.get(some.get(index)).toBuilder();
                     found.set(
                             some.get(index),
-                            change.toBuilder()
-                                    .mergeFrom(versions.get(index).found())
-                                    .build());
+                            change.mergeFrom(versions.get(index).found()).build());
                 }
                 if (first + some.size() < deltas.size()) {
                     pending.reply(Verdict.VERDICT_WORKING);

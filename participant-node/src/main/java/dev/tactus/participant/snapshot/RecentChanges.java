@@ -25,17 +25,17 @@ final class RecentChanges {
 
         private long watchedAt;
         private long bytes;
+
+        Tail(long floor) {
+            this.floor = floor;
+        }
     }
 
     private final Map<Integer, Tail> tails = new TreeMap<>();
 
     /** @param stamp that of the last delivery, which no earlier commit's point is above */
     Tail watch(int space, long stamp, long now) {
-        Tail tail = tails.computeIfAbsent(space, none -> {
-            Tail begun = new Tail();
-            begun.floor = stamp;
-            return begun;
-        });
+        Tail tail = tails.computeIfAbsent(space, none -> new Tail(stamp));
         tail.watchedAt = now;
         return tail;
     }
@@ -46,11 +46,8 @@ final class RecentChanges {
             Commit commit = decision.getCommit();
             Tail tail = decision.hasCommit() ? tails.get(commit.getSpace()) : null;
             if (tail != null) {
-                tail.writes
-                        .computeIfAbsent(
-                                commit.getPoint() == 0 ? decision.getStamp() : commit.getPoint(),
-                                none -> new ArrayList<>())
-                        .addAll(commit.getWritesList());
+                long point = commit.getPoint() == 0 ? decision.getStamp() : commit.getPoint();
+                tail.writes.computeIfAbsent(point, none -> new ArrayList<>()).addAll(commit.getWritesList());
                 tail.bytes += size(commit.getWritesList());
                 while (tail.bytes > BYTES / tails.size()) {
                     Map.Entry<Long, List<Write>> oldest = tail.writes.pollFirstEntry();

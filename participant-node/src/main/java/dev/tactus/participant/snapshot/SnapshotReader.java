@@ -69,23 +69,7 @@ public final class SnapshotReader {
     /** A store that may be on another history than the leader's is not trusted, and serves nothing. */
     public void serve(Peer asker, SnapshotRead read, boolean trusted) {
         underWay++;
-        Consumer<SnapshotAnswer.Builder> answer = found -> {
-            underWay -= found.getVerdict() == Verdict.VERDICT_WORKING ? 0 : 1;
-            SnapshotAnswer built = found.setTag(read.getTag()).build();
-            // Keys are counted as they are read.
-            boolean busy = !read.hasKeys() && !throttle.admits(built.getSerializedSize());
-            host.send(
-                    asker,
-                    Role.ROLE_GATEWAY,
-                    Envelope.newBuilder()
-                            .setSnapshotAnswer(
-                                    busy
-                                            ? found.clear()
-                                                    .setTag(read.getTag())
-                                                    .setVerdict(Verdict.VERDICT_BUSY)
-                                                    .build()
-                                            : built));
-        };
+        Consumer<SnapshotAnswer.Builder> answer = found -> send(asker, read, found);
         SpaceRecord space = segments.find(read.getSpace());
         if (space == null
                 || !trusted
@@ -100,6 +84,19 @@ public final class SnapshotReader {
         } else {
             serve(new PendingRead(read, space, segments, answer));
         }
+    }
+
+    private void send(Peer asker, SnapshotRead read, SnapshotAnswer.Builder found) {
+        underWay -= found.getVerdict() == Verdict.VERDICT_WORKING ? 0 : 1;
+        SnapshotAnswer answer = found.setTag(read.getTag()).build();
+        // A read of keys has been throttled key by key.
+        if (!read.hasKeys() && !throttle.admits(answer.getSerializedSize())) {
+            answer = found.clear()
+                    .setTag(read.getTag())
+                    .setVerdict(Verdict.VERDICT_BUSY)
+                    .build();
+        }
+        host.send(asker, Role.ROLE_GATEWAY, Envelope.newBuilder().setSnapshotAnswer(answer));
     }
 
     private void serve(PendingRead pending) {

@@ -37,7 +37,11 @@ public final class AsyncRowStore {
     public AsyncRowStore(StoreResources storage, Loop loop) {
         this.storage = storage;
         this.loop = loop;
-        this.openingHeader = readHeader(storage.rows());
+        try {
+            this.openingHeader = RowFormat.header(storage.rows(), IllegalStateException::new);
+        } catch (InvalidProtocolBufferException e) {
+            throw new IllegalStateException("the version store's header is damaged", e);
+        }
         byte[] position = storage.rows().get(RowFormat.POSITION);
         this.applied = RowFormat.position(position);
         this.lastBatch = RowFormat.batch(position);
@@ -192,19 +196,5 @@ public final class AsyncRowStore {
                 task.run();
             }
         });
-    }
-
-    private static StoreHeader readHeader(RowStore rows) {
-        byte[] saved = rows.get(RowFormat.HEADER);
-        try {
-            StoreHeader header = saved == null ? StoreHeader.getDefaultInstance() : StoreHeader.parseFrom(saved);
-            if (header.getFormat() > RowFormat.FORMAT) {
-                throw new IllegalStateException("the version store has format " + header.getFormat()
-                        + ", and this release reads up to " + RowFormat.FORMAT + "; run a newer release");
-            }
-            return header;
-        } catch (InvalidProtocolBufferException e) {
-            throw new IllegalStateException("the version store's header is damaged", e);
-        }
     }
 }

@@ -28,19 +28,17 @@ final class LatestVersionCache {
 
     private final LinkedHashMap<CacheKey, StoredVersion> versions = new LinkedHashMap<>(1024, 0.75f, true);
     private final Map<CacheKey, Load> loads = new HashMap<>();
+    private final AsyncRowStore store;
     private final long budget;
     private long bytes;
 
-    LatestVersionCache(long budget) {
+    LatestVersionCache(AsyncRowStore store, long budget) {
+        this.store = store;
         this.budget = budget;
     }
 
     /** Answers from memory if it can, and otherwise has the store asked, once however many are waiting. */
-    void latest(
-            SegmentId segment,
-            ByteKey key,
-            Consumer<StoredVersion> reader,
-            Consumer<Consumer<StoredVersion>> askStore) {
+    void latest(SegmentId segment, ByteKey key, Consumer<StoredVersion> reader) {
         CacheKey name = new CacheKey(segment, key);
         StoredVersion cached = versions.get(name);
         if (cached != null) {
@@ -50,7 +48,9 @@ final class LatestVersionCache {
         Load load = loads.computeIfAbsent(name, none -> new Load());
         load.readers.add(reader);
         if (load.readers.size() == 1) {
-            askStore.accept(stored -> loaded(name, load, stored));
+            store.query(
+                    rows -> VersionQueries.at(rows, segment, key, Long.MAX_VALUE),
+                    stored -> loaded(name, load, stored));
         }
     }
 

@@ -39,12 +39,7 @@ public record OfflineStore(RowStore rows) {
     }
 
     public Summary summary() throws InvalidProtocolBufferException {
-        byte[] saved = rows.get(RowFormat.HEADER);
-        StoreHeader header = saved == null ? StoreHeader.getDefaultInstance() : StoreHeader.parseFrom(saved);
-        if (header.getFormat() > RowFormat.FORMAT) {
-            throw new InvalidProtocolBufferException("the version store has format " + header.getFormat()
-                    + ", and this release reads up to " + RowFormat.FORMAT + "; run a newer release");
-        }
+        StoreHeader header = RowFormat.header(rows, InvalidProtocolBufferException::new);
         SortedSet<SegmentId> whole = new TreeSet<>();
         header.getSegmentsList().forEach(ref -> whole.add(SegmentId.of(ref)));
         return new Summary(header.getCluster(), header.getTerm(), AsyncRowStore.position(rows), whole);

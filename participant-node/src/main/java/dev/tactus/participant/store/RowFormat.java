@@ -5,11 +5,13 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.SegmentId;
+import dev.tactus.internal.v1.StoreHeader;
 import dev.tactus.internal.v1.Write;
 import dev.tactus.v1.Position;
 import dev.tactus.v1.Value;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +49,18 @@ final class RowFormat {
     private static final int SUFFIX_BYTES = 1 + Long.BYTES;
 
     private RowFormat() {}
+
+    /** @param refusal makes the exception for a store of a newer format */
+    static <E extends Exception> StoreHeader header(RowStore rows, Function<String, E> refusal)
+            throws InvalidProtocolBufferException, E {
+        byte[] saved = rows.get(HEADER);
+        StoreHeader header = saved == null ? StoreHeader.getDefaultInstance() : StoreHeader.parseFrom(saved);
+        if (header.getFormat() > FORMAT) {
+            throw refusal.apply("the version store has format " + header.getFormat() + ", and this release reads up to "
+                    + FORMAT + "; run a newer release");
+        }
+        return header;
+    }
 
     static byte[] position(long position, Position batch) {
         return ByteBuffer.allocate(3 * Long.BYTES)

@@ -37,7 +37,7 @@ public final class VersionStore {
 
     public VersionStore(AsyncRowStore store, long cacheBytes) {
         this.store = store;
-        this.cache = new LatestVersionCache(cacheBytes);
+        this.cache = new LatestVersionCache(store, cacheBytes);
     }
 
     public void write(SegmentId segment, ByteKey key, long point, Write write) {
@@ -57,11 +57,7 @@ public final class VersionStore {
 
     /** Gives the version that is the newest when the reader runs. */
     public void latest(SegmentId segment, ByteKey key, Consumer<StoredVersion> reader) {
-        cache.latest(
-                segment,
-                key,
-                reader,
-                loaded -> store.query(rows -> VersionQueries.at(rows, segment, key, Long.MAX_VALUE), loaded));
+        cache.latest(segment, key, reader);
     }
 
     public void at(SegmentId segment, ByteKey key, long time, Consumer<StoredVersion> reader) {
@@ -111,14 +107,12 @@ public final class VersionStore {
 
     /** Gives each key's version at the point that comes with it. */
     public void atEach(SpaceRecord space, List<KeyValue> wanted, Consumer<List<StoredVersion>> reader) {
-        store.query(
-                rows -> wanted.stream()
-                        .map(one -> {
-                            ByteKey key = ByteKey.of(one.getKey());
-                            return VersionQueries.at(rows, SegmentId.of(space, key), key, one.getPoint());
-                        })
-                        .toList(),
-                reader);
+        store.query(rows -> wanted.stream().map(one -> at(rows, space, one)).toList(), reader);
+    }
+
+    private static StoredVersion at(RowStore rows, SpaceRecord space, KeyValue wanted) {
+        ByteKey key = ByteKey.of(wanted.getKey());
+        return VersionQueries.at(rows, SegmentId.of(space, key), key, wanted.getPoint());
     }
 
     /** Lists a key's versions from a time backwards, down to the one that stood at {@code floor}. */

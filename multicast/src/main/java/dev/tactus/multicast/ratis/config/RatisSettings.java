@@ -2,12 +2,17 @@ package dev.tactus.multicast.ratis.config;
 
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.UUID;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.TrustManager;
 import org.apache.ratis.grpc.GrpcTlsConfig;
+import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.thirdparty.io.netty.handler.ssl.OpenSsl;
 import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslProvider;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +32,8 @@ public record RatisSettings(
         Map<String, String> coordinators,
         Path directory,
         @Nullable Tls tls) {
+    /** Names the directory that Ratis stores the log in, so it never changes. */
+    public static final RaftGroupId GROUP = RaftGroupId.valueOf(new UUID(0x7461637475730000L, 0));
     /** What a coordinator shows to its peers, and how it judges them. Both ends of a connection do both. */
     public record Tls(KeyManager keys, TrustManager trust) {}
 
@@ -51,6 +58,13 @@ public record RatisSettings(
             mutual.setSslProvider(SslProvider.JDK);
         }
         return mutual.build();
+    }
+
+    public List<RaftPeer> peers() {
+        List<RaftPeer> peers = new ArrayList<>();
+        coordinators.forEach((id, address) ->
+                peers.add(RaftPeer.newBuilder().setId(id).setAddress(address).build()));
+        return peers;
     }
 
     public boolean alone() {

@@ -2,7 +2,6 @@ package dev.tactus.multicast.ratis.config;
 
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.ratis.server.LeaderTerms;
-import dev.tactus.multicast.ratis.transport.RaftTransport;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.List;
@@ -10,6 +9,7 @@ import java.util.concurrent.TimeUnit;
 import org.apache.ratis.RaftConfigKeys;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
+import org.apache.ratis.rpc.RpcType;
 import org.apache.ratis.server.RaftServerConfigKeys;
 import org.apache.ratis.util.SizeInBytes;
 import org.apache.ratis.util.TimeDuration;
@@ -47,8 +47,9 @@ public final class RatisTuning {
 
     private RatisTuning() {}
 
-    public static RaftProperties properties(RatisSettings settings, Path root) {
+    public static RaftProperties properties(RatisSettings settings, Path root, RpcType transport) {
         RaftProperties properties = new RaftProperties();
+        RaftConfigKeys.Rpc.setType(properties, transport);
         RaftServerConfigKeys.setStorageDir(properties, List.of(root.toFile()));
         network(properties, settings.listen());
         elections(properties, settings.alone());
@@ -58,7 +59,7 @@ public final class RatisTuning {
     }
 
     private static void network(RaftProperties properties, InetSocketAddress listen) {
-        RaftConfigKeys.Rpc.setType(properties, new RaftTransport.Type());
+
         GrpcConfigKeys.Server.setHost(properties, listen.getAddress().getHostAddress());
         GrpcConfigKeys.Server.setPort(properties, listen.getPort());
         GrpcConfigKeys.setMessageSizeMax(properties, SizeInBytes.valueOf(MAX_ENTRY_BYTES + (2 << 20)));

@@ -3,7 +3,7 @@ package dev.tactus.multicast.ratis.membership;
 import dev.tactus.internal.v1.RaftReport;
 import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftStanding.State;
-import dev.tactus.multicast.ratis.server.LocalRaft;
+import dev.tactus.multicast.ratis.storage.LogDirectory;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -50,22 +50,19 @@ sealed interface JoinDecision {
                 reports.add(report);
             }
         }
-        for (RaftReport report : reports) {
-            RaftStanding peer = report.getStanding();
-            RaftStanding known = Stream.concat(Stream.of(own), reports.stream().map(RaftReport::getStanding))
-                    .filter(other -> differentClusters(other, peer))
-                    .findFirst()
-                    .orElse(null);
-            if (known != null) {
-                return new Wait(
-                        "nodes " + known.getNode() + " and " + peer.getNode() + " belong to different clusters");
+        List<RaftStanding> peers = reports.stream().map(RaftReport::getStanding).toList();
+        for (RaftStanding peer : peers) {
+            for (RaftStanding other :
+                    Stream.concat(Stream.of(own), peers.stream()).toList()) {
+                if (differentClusters(other.getFoundersList(), peer.getFoundersList())) {
+                    return new Wait(
+                            "nodes " + other.getNode() + " and " + peer.getNode() + " belong to different clusters");
+                }
             }
         }
-        if (own.getState() == State.STATE_NEW) {
-            for (RaftReport report : reports) {
-                if (report.getStanding().getFoundersList().contains(own.getNonce())) {
-                    return new Bootstrap(report.getStanding().getFoundersList());
-                }
+        for (RaftStanding peer : peers) {
+            if (isFounder(own, peer)) {
+                return new Bootstrap(peer.getFoundersList());
             }
         }
         // A majority would not do: the one peer that holds a forgotten vote may be a candidate still.
@@ -74,16 +71,18 @@ sealed interface JoinDecision {
         }
         if (own.getState() == State.STATE_NEW && reports.stream().allMatch(JoinDecision::blank)) {
             List<Long> founders = new ArrayList<>(List.of(own.getNonce()));
-            reports.forEach(report -> founders.add(report.getStanding().getNonce()));
+            peers.forEach(peer -> founders.add(peer.getNonce()));
             return new Bootstrap(founders);
         }
         return recovery(own, reports);
     }
 
-    private static boolean differentClusters(RaftStanding one, RaftStanding other) {
-        return one.getFoundersCount() > 0
-                && other.getFoundersCount() > 0
-                && Collections.disjoint(one.getFoundersList(), other.getFoundersList());
+    static boolean differentClusters(List<Long> founders, List<Long> otherFounders) {
+        return !founders.isEmpty() && !otherFounders.isEmpty() && Collections.disjoint(founders, otherFounders);
+    }
+
+    private static boolean isFounder(RaftStanding node, RaftStanding witness) {
+        return node.getState() == State.STATE_NEW && witness.getFoundersList().contains(node.getNonce());
     }
 
     /** The others are empty because the group has just been recovered from this log, and have forgotten nothing. */
@@ -122,14 +121,11 @@ sealed interface JoinDecision {
             forgetful.add(own.getNode());
         }
         long term = own.getFloorTerm();
-        TermIndex last = LocalRaft.EMPTY_LOG;
+        TermIndex last = LogDirectory.EMPTY_LOG;
         int members = 0;
         for (RaftReport report : reports) {
             RaftStanding peer = report.getStanding();
-            boolean founder = peer.getState() == State.STATE_NEW
-                    && reports.stream()
-                            .anyMatch(other ->
-                                    other.getStanding().getFoundersList().contains(peer.getNonce()));
+            boolean founder = reports.stream().anyMatch(other -> isFounder(peer, other.getStanding()));
             if (founder || peer.getState() == State.STATE_MEMBER) {
                 members++;
             } else if (peer.getState() != State.STATE_TORN) {

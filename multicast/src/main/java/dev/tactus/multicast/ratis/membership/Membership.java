@@ -1,17 +1,20 @@
 package dev.tactus.multicast.ratis.membership;
 
+import dev.tactus.clock.RateLimit;
 import dev.tactus.internal.v1.RaftReport;
 import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftStanding.State;
 import dev.tactus.multicast.ratis.config.RatisSettings;
+import dev.tactus.multicast.ratis.membership.JoinDecision.CatchUp;
+import dev.tactus.multicast.ratis.membership.JoinDecision.Wait;
 import dev.tactus.multicast.ratis.server.LocalRaft;
 import dev.tactus.multicast.ratis.server.LogLifecycle;
+import dev.tactus.multicast.ratis.storage.IdHolders;
 import dev.tactus.multicast.ratis.storage.LogDirectory;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.TimeUnit;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.jspecify.annotations.Nullable;
@@ -31,22 +34,20 @@ public final class Membership {
     private static final Logger LOG = LoggerFactory.getLogger(Membership.class);
     private static final Duration PAUSE = Duration.ofMillis(100);
     private static final Duration MEMBER_PAUSE = Duration.ofSeconds(2);
-    private static final long COMPLAINT_NANOS = TimeUnit.SECONDS.toNanos(10);
+    private static final Duration WARNING_PAUSE = Duration.ofSeconds(10);
 
     private final RatisSettings settings;
     private final LogDirectory directory;
     private final LocalRaft raft;
     private final LogLifecycle lifecycle;
     private final PeerProbe probe;
-    private volatile JoinDecision.@Nullable CatchUp goal;
+    private final RequestFencing fencing;
+    private final RateLimit warnings = new RateLimit(WARNING_PAUSE, System.nanoTime() + WARNING_PAUSE.toNanos());
+    private volatile @Nullable CatchUp goal;
     private volatile String waitReason = "the first answers are still to come";
 
     // Owned by the rechecking thread.
     private boolean probed;
-
-    // Owned by the admission thread.
-
-    private long complainedNanos = System.nanoTime();
 
     public Membership(RatisSettings settings, LogDirectory directory, LocalRaft raft, LogLifecycle lifecycle) {
         this.settings = settings;
@@ -54,32 +55,28 @@ public final class Membership {
         this.raft = raft;
         this.lifecycle = lifecycle;
         probe = new PeerProbe(settings);
+        fencing = new RequestFencing(directory::standing);
         // It has kept its term and its vote, so it can help elect any node that has all that it may have acknowledged.
         goal = directory
                 .mostAcknowledged()
-                .map(last -> new JoinDecision.CatchUp(0, last, true))
+                .map(last -> new CatchUp(0, last, true))
                 .orElse(null);
     }
 
     public void start() throws IOException {
         if (settings.alone()) {
             if (!member()) {
-                apply(JoinDecision.of(directory.standing(), List.of()));
+                apply(JoinDecision.of(standing(), List.of()));
             }
             return;
         }
         lifecycle.repeat("recheck", MEMBER_PAUSE, this::recheck);
-        if (member()) {
-            return;
+        if (!member()) {
+            lifecycle.repeat(
+                    "admit",
+                    PAUSE,
+                    () -> lifecycle.attempt("cannot record this node's standing", this::step) && !member());
         }
-        lifecycle.repeat("admit", PAUSE, () -> {
-            try {
-                step();
-            } catch (IOException e) {
-                lifecycle.fail("cannot record this node's standing", e);
-            }
-            return !member();
-        });
     }
 
     /**
@@ -87,8 +84,7 @@ public final class Membership {
      * gRPC's client, which would otherwise delay the first election that this node stands in.
      */
     private boolean recheck() {
-        if (member()
-                && (!probed || directory.standing().getSoleCopy() || raft.info().getLeaderId() == null)) {
+        if (member() && (!probed || standing().getSoleCopy() || raft.info().getLeaderId() == null)) {
             askPeers();
         }
         probed = true;
@@ -96,44 +92,42 @@ public final class Membership {
     }
 
     private List<RaftReport> askPeers() {
-        List<RaftReport> reports = probe.askPeers(directory.standing());
+        List<RaftReport> reports = probe.askPeers(standing());
         reports.forEach(report -> learn(report.getStanding()));
         return reports;
     }
 
     private void learn(RaftStanding other) {
-        try {
+        lifecycle.attempt("cannot record that a coordinator was replaced", () -> {
             if (!lifecycle.stopped() && directory.update(own -> NodeReplacement.merge(own, other))) {
-                NodeReplacement.replaced(directory.standing()).ifPresent(lifecycle::fail);
+                IdHolders.replaced(standing()).ifPresent(lifecycle::fail);
             }
-        } catch (IOException e) {
-            lifecycle.fail("cannot record that a coordinator was replaced", e);
-        }
+        });
     }
 
     /** The verdict, but none to catch up before every peer has shut out this node's predecessor. */
     private JoinDecision decide() throws IOException {
         List<RaftReport> reports = askPeers();
-        RaftStanding own = directory.standing();
+        RaftStanding own = standing();
         JoinDecision decision = JoinDecision.of(own, reports);
         // A node that is refused claims nothing, so that its true directory can still be brought back.
-        if (!(decision instanceof JoinDecision.CatchUp)) {
+        if (!(decision instanceof CatchUp)) {
             return decision;
         }
         if (NodeReplacement.mustClaim(own)) {
             Optional<String> running = runningPredecessor(own, reports);
             if (running.isPresent()) {
-                return new JoinDecision.Wait("another node " + own.getNode() + " still runs at " + running.get());
+                return new Wait("another node " + own.getNode() + " still runs at " + running.get());
             }
             directory.update(latest -> NodeReplacement.claim(latest, reports));
-            return new JoinDecision.Wait("none has heard yet that it takes over its id");
+            return new Wait("none has heard yet that it takes over its id");
         }
-        return reports.stream()
-                .filter(report -> !NodeReplacement.confirms(own, report))
-                .<JoinDecision>map(report -> new JoinDecision.Wait(
-                        "node " + report.getStanding().getNode() + " has yet to agree on who holds which id"))
-                .findFirst()
-                .orElse(decision);
+        for (RaftReport report : reports) {
+            if (!NodeReplacement.confirms(own, report)) {
+                return new Wait("node " + report.getStanding().getNode() + " has yet to agree on who holds which id");
+            }
+        }
+        return decision;
     }
 
     /** Safety does not need this. It keeps a mistaken --id from ousting a healthy coordinator. */
@@ -154,7 +148,7 @@ public final class Membership {
         if (goal == null || raft.info().getLeaderId() == null) {
             apply(decide());
         }
-        JoinDecision.CatchUp target = goal;
+        CatchUp target = goal;
         if (target != null
                 && (directory.loaded().compareTo(target.last()) >= 0
                         || raft.committed().compareTo(target.last()) >= 0)) {
@@ -169,7 +163,7 @@ public final class Membership {
                     .setState(State.STATE_MEMBER)
                     .addAllFounders(bootstrap.founders())
                     .build());
-        } else if (decision instanceof JoinDecision.CatchUp catchUp) {
+        } else if (decision instanceof CatchUp catchUp) {
             // A torn node still has its term and its vote.
             directory.update(own -> own.getState() == State.STATE_TORN
                     ? own
@@ -184,10 +178,9 @@ public final class Membership {
             waitReason = "";
         } else if (decision instanceof JoinDecision.Refuse refuse && goal == null) {
             lifecycle.fail(refuse.why());
-        } else if (decision instanceof JoinDecision.Wait wait) {
+        } else if (decision instanceof Wait wait) {
             waitReason = wait.why();
-            if (System.nanoTime() - complainedNanos > COMPLAINT_NANOS) {
-                complainedNanos = System.nanoTime();
+            if (warnings.tryAcquire(System.nanoTime())) {
                 LOG.warn(
                         "Node {} cannot vote until it has heard from every coordinator: {}",
                         settings.self(),
@@ -198,7 +191,7 @@ public final class Membership {
 
     /** Empty for a member. Any thread may ask. */
     public Optional<String> whyNotVoting() {
-        State state = directory.standing().getState();
+        State state = standing().getState();
         if (state == State.STATE_MEMBER) {
             return Optional.empty();
         }
@@ -208,7 +201,7 @@ public final class Membership {
             case STATE_TORN -> "the log of " + node + " ended in a half-written entry";
             default -> "the log of " + node + " was lost or damaged";
         };
-        JoinDecision.CatchUp target = goal;
+        CatchUp target = goal;
         if (target == null) {
             return Optional.of(cause + ", so it must hear from every other coordinator before it "
                     + (state == State.STATE_NEW ? "forms or joins a cluster: " : "votes: ") + waitReason);
@@ -221,20 +214,28 @@ public final class Membership {
                         : "; it has reached " + Math.max(0, raft.info().getLastAppliedIndex())));
     }
 
+    public RaftStanding standing() {
+        return directory.standing();
+    }
+
+    public RequestFencing fencing() {
+        return fencing;
+    }
+
     public boolean member() {
-        return directory.standing().getState() == State.STATE_MEMBER;
+        return standing().getState() == State.STATE_MEMBER;
     }
 
     /** A leader below the floor may have been replaced with this node's forgotten vote. */
     public boolean mayFollow(long leaderTerm) {
-        return (member() || goal != null) && leaderTerm >= directory.standing().getFloorTerm();
+        return (member() || goal != null) && leaderTerm >= standing().getFloorTerm();
     }
 
     public boolean mayVote(RequestVoteRequestProto request) {
         if (member()) {
             return aboveFloor(request);
         }
-        JoinDecision.CatchUp target = goal;
+        CatchUp target = goal;
         return target != null
                 && target.needed()
                 && TermIndex.valueOf(request.getCandidateLastEntry()).compareTo(target.last()) >= 0
@@ -247,15 +248,14 @@ public final class Membership {
     }
 
     private boolean aboveFloor(RequestVoteRequestProto request) {
-        return request.getPreVote()
-                || request.getCandidateTerm() > directory.standing().getFloorTerm();
+        return request.getPreVote() || request.getCandidateTerm() > standing().getFloorTerm();
     }
 
     /** Runs on the thread that takes Raft's requests, so none from the asker's predecessor is still under way. */
     public RaftReport report(RaftStanding asker) {
         learn(asker);
         // Read first, so that a node that has just caught up is not taken for a lost one.
-        RaftStanding standing = directory.standing();
+        RaftStanding standing = standing();
         TermIndex last = raft.last();
         return RaftReport.newBuilder()
                 .setStanding(standing)

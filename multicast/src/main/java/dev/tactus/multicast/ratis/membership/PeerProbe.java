@@ -9,7 +9,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
@@ -56,12 +58,9 @@ public final class PeerProbe {
 
     /** Returns the reports of those other coordinators that answer. */
     List<RaftReport> askPeers(RaftStanding own) {
-        return ask(
-                own,
-                own.getCoordinatorsMap().keySet().stream()
-                        .filter(id -> !id.equals(own.getNode()))
-                        .map(own::getCoordinatorsOrThrow)
-                        .toList());
+        Map<String, String> others = new LinkedHashMap<>(own.getCoordinatorsMap());
+        others.remove(own.getNode());
+        return ask(own, others.values());
     }
 
     /** Each round dials anew, so no back-off builds up. */

@@ -1,11 +1,12 @@
 package dev.tactus.multicast.ratis.membership;
 
 import dev.tactus.internal.v1.RaftStanding;
-import java.util.Collections;
+import dev.tactus.multicast.ratis.storage.IdHolders;
 import java.util.List;
 import java.util.function.Supplier;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnknownFieldSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Says in each Raft request which directory it is from and which it is for. Ratis knows a peer by its
@@ -22,23 +23,37 @@ public final class RequestFencing {
     private static final int FOUNDERS_FIELD = 1002;
 
     private final Supplier<RaftStanding> standing;
+    private volatile @Nullable EncodedFounders cached;
 
-    public RequestFencing(Supplier<RaftStanding> standing) {
+    private record EncodedFounders(RaftStanding standing, UnknownFieldSet fields) {}
+
+    RequestFencing(Supplier<RaftStanding> standing) {
         this.standing = standing;
     }
 
     /** Call it once the request is built, so that one for a predecessor has nothing from after the succession. */
     public RaftRpcRequestProto mark(RaftRpcRequestProto header) {
         RaftStanding own = standing.get();
-        UnknownFieldSet.Field.Builder founders = UnknownFieldSet.Field.newBuilder();
-        own.getFoundersList().forEach(founders::addFixed64);
-        UnknownFieldSet.Builder fields = UnknownFieldSet.newBuilder().addField(FOUNDERS_FIELD, founders.build());
+        UnknownFieldSet fields = foundersField(own);
         if (own.getSuccessorsCount() > 0) {
-            long receiver = NodeReplacement.successor(own, header.getReplyId().toStringUtf8())
-                    .getNonce();
-            fields.addField(SENDER_FIELD, field(own.getNonce())).addField(RECEIVER_FIELD, field(receiver));
+            long receiver =
+                    IdHolders.successor(own, header.getReplyId().toStringUtf8()).getNonce();
+            fields = fields.toBuilder()
+                    .addField(SENDER_FIELD, field(List.of(own.getNonce())))
+                    .addField(RECEIVER_FIELD, field(List.of(receiver)))
+                    .build();
         }
-        return header.toBuilder().setUnknownFields(fields.build()).build();
+        return header.toBuilder().setUnknownFields(fields).build();
+    }
+
+    private UnknownFieldSet foundersField(RaftStanding own) {
+        EncodedFounders encoded = cached;
+        if (encoded == null || !encoded.standing().equals(own)) {
+            UnknownFieldSet.Builder fields =
+                    UnknownFieldSet.newBuilder().addField(FOUNDERS_FIELD, field(own.getFoundersList()));
+            cached = encoded = new EncodedFounders(own, fields.build());
+        }
+        return encoded.fields();
     }
 
     /** Whether a request is from the holder of the sender's id, and not meant for another holder of this node's. */
@@ -49,16 +64,16 @@ public final class RequestFencing {
         List<Long> founders = header.getUnknownFields().getField(FOUNDERS_FIELD).getFixed64List();
         // Ratis follows any leader, even one of the group that this one was recovered from.
         return own.containsCoordinators(sender)
-                && (founders.isEmpty()
-                        || own.getFoundersCount() == 0
-                        || !Collections.disjoint(founders, own.getFoundersList()))
+                && !JoinDecision.differentClusters(founders, own.getFoundersList())
                 && !sender.equals(own.getNode())
                 && (receiver == 0 || receiver == own.getNonce())
-                && NodeReplacement.holds(own, sender, nonce(header, SENDER_FIELD));
+                && IdHolders.holds(own, sender, nonce(header, SENDER_FIELD));
     }
 
-    private static UnknownFieldSet.Field field(long nonce) {
-        return UnknownFieldSet.Field.newBuilder().addFixed64(nonce).build();
+    private static UnknownFieldSet.Field field(List<Long> nonces) {
+        UnknownFieldSet.Field.Builder field = UnknownFieldSet.Field.newBuilder();
+        nonces.forEach(field::addFixed64);
+        return field.build();
     }
 
     private static long nonce(RaftRpcRequestProto header, int field) {

@@ -58,18 +58,14 @@ public final class CommittedLog {
         if (after >= reported) {
             throw new IllegalArgumentException("no batch after position " + after + " has been reported");
         }
-        readers.execute(() -> {
-            try {
-                OrderedLog.Page page = page(after, reported, maxBytes);
-                loop.execute(() -> {
-                    if (!lifecycle.stopped()) {
-                        reader.accept(page);
-                    }
-                });
-            } catch (IOException e) {
-                lifecycle.fail("cannot read the batches after position " + after, e);
-            }
-        });
+        readers.execute(() -> lifecycle.attempt("cannot read the batches after position " + after, () -> {
+            OrderedLog.Page page = page(after, reported, maxBytes);
+            loop.execute(() -> {
+                if (!lifecycle.stopped()) {
+                    reader.accept(page);
+                }
+            });
+        }));
     }
 
     private OrderedLog.Page page(long after, long reported, int maxBytes) throws IOException {
@@ -94,8 +90,7 @@ public final class CommittedLog {
 
     /** Ratis purges whole segments, and so keeps some entries below this. They count as gone. */
     private long floor() {
-        return Math.max(
-                compacted, Math.max(snapshots.end().getIndex(), raft.log().getSnapshotIndex()));
+        return Math.max(compacted, raft.snapshotIndex());
     }
 
     public void compact(long position, OrderedLog.Snapshot snapshot) {
@@ -140,12 +135,10 @@ public final class CommittedLog {
         long position = compaction.position();
         // It is missing if the leader's snapshot has overtaken this one.
         TermIndex end = raft.log().getTermIndex(position);
-        try {
+        lifecycle.attempt("cannot save the snapshot at position " + position, () -> {
             if (end != null && snapshots.save(end, compaction.snapshot())) {
                 purge(position);
             }
-        } catch (IOException e) {
-            lifecycle.fail("cannot save the snapshot at position " + position, e);
-        }
+        });
     }
 }

@@ -1,6 +1,6 @@
 package dev.tactus.multicast.ratis.server;
 
-import dev.tactus.multicast.ratis.RatisLog;
+import dev.tactus.multicast.ratis.config.RatisSettings;
 import dev.tactus.multicast.ratis.config.RatisTuning;
 import dev.tactus.multicast.ratis.storage.SnapshotStore;
 import java.io.IOException;
@@ -23,8 +23,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The local Ratis server. The parts that it is built from hold this, and use it once it has started. */
 public final class LocalRaft {
-    /** The end of an empty log. */
-    public static final TermIndex EMPTY_LOG = TermIndex.valueOf(0, RaftLog.INVALID_LOG_INDEX);
 
     private final SnapshotStore snapshots;
     private final ClientId client = ClientId.randomId();
@@ -71,12 +69,14 @@ public final class LocalRaft {
         } catch (IOException e) {
             failure = e;
         }
-        if (entry == null
-                && index > log().getSnapshotIndex()
-                && index > snapshots.end().getIndex()) {
+        if (entry == null && index > snapshotIndex()) {
             throw failure != null ? failure : new IOException("the log has no entry " + index);
         }
         return entry;
+    }
+
+    long snapshotIndex() {
+        return Math.max(log().getSnapshotIndex(), snapshots.end().getIndex());
     }
 
     /** The last entry, which may be neither committed nor synced. */
@@ -109,7 +109,7 @@ public final class LocalRaft {
                     .submitClientRequestAsync(RaftClientRequest.newBuilder()
                             .setClientId(client)
                             .setServerId(division().getId())
-                            .setGroupId(RatisLog.GROUP)
+                            .setGroupId(RatisSettings.GROUP)
                             .setCallId(calls.incrementAndGet())
                             .setType(RaftClientRequest.writeRequestType())
                             .setMessage(message)
@@ -121,14 +121,13 @@ public final class LocalRaft {
 
     /** Asks the server to become a follower. The caller asks again if it is still the leader. */
     public void stepDown() throws IOException {
-        var unused = division()
-                .getRaftServer()
-                .transferLeadershipAsync(new TransferLeadershipRequest(
-                        client,
-                        division().getId(),
-                        RatisLog.GROUP,
-                        calls.incrementAndGet(),
-                        null,
-                        RatisTuning.STALL_MILLIS));
+        TransferLeadershipRequest toNobody = new TransferLeadershipRequest(
+                client,
+                division().getId(),
+                RatisSettings.GROUP,
+                calls.incrementAndGet(),
+                null,
+                RatisTuning.STALL_MILLIS);
+        var unused = division().getRaftServer().transferLeadershipAsync(toNobody);
     }
 }

@@ -4,7 +4,6 @@ import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.multicast.OrderedLog;
 import java.io.ByteArrayInputStream;
-import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.function.Consumer;
@@ -65,11 +64,8 @@ public final class LogEventQueue {
     void restore(long position, ByteArrayInputStream snapshot) {
         add(snapshot.available(), to -> {
             reported = position;
-            try {
-                to.restore(position, snapshot);
-            } catch (IOException e) {
-                lifecycle.fail("cannot restore the snapshot at position " + position, e);
-            }
+            lifecycle.attempt(
+                    "cannot restore the snapshot at position " + position, () -> to.restore(position, snapshot));
         });
     }
 

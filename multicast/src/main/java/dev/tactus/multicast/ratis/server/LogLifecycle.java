@@ -17,6 +17,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.apache.ratis.protocol.exceptions.ChecksumException;
 import org.apache.ratis.thirdparty.com.google.common.base.Throwables;
+import org.apache.ratis.util.function.CheckedRunnable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -108,6 +109,16 @@ public final class LogLifecycle implements AutoCloseable {
         end(new IOException("the log has failed: " + what + ": " + rootCause(cause) + remedy, cause));
     }
 
+    /** Runs an action whose failure is fatal to the log, and returns whether the log still runs. */
+    public boolean attempt(String whatFailed, CheckedRunnable<IOException> action) {
+        try {
+            action.run();
+        } catch (IOException e) {
+            fail(whatFailed, e);
+        }
+        return !stopped();
+    }
+
     /** Whether a failure comes from stored data that is wrong. */
     public static boolean isCorruption(Throwable failure) {
         return Throwables.getCausalChain(failure).stream()
@@ -127,10 +138,7 @@ public final class LogLifecycle implements AutoCloseable {
 
     /** The innermost cause, in one line. */
     public static String rootCause(Throwable failure) {
-        Throwable root = failure;
-        while (root.getCause() != null) {
-            root = root.getCause();
-        }
+        Throwable root = Throwables.getRootCause(failure);
         String message = root.getMessage();
         // The message of a file system failure may be a bare path.
         boolean telling = root instanceof IOException && !(root instanceof FileSystemException);
@@ -142,18 +150,14 @@ public final class LogLifecycle implements AutoCloseable {
         stopped.set(true);
         for (Deque<AutoCloseable> owned : List.of(workers, resources)) {
             for (AutoCloseable next; (next = owned.poll()) != null; ) {
-                release(next);
+                try {
+                    next.close();
+                } catch (InterruptedException e) {
+                    Thread.currentThread().interrupt();
+                } catch (Exception e) {
+                    LOG.warn("The log did not close cleanly", e);
+                }
             }
-        }
-    }
-
-    private static void release(AutoCloseable resource) {
-        try {
-            resource.close();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-        } catch (Exception e) {
-            LOG.warn("The log did not close cleanly", e);
         }
     }
 }

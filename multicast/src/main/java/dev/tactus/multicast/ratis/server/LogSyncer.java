@@ -1,8 +1,8 @@
 package dev.tactus.multicast.ratis.server;
 
 import dev.tactus.internal.v1.RaftWatermark;
-import dev.tactus.multicast.ratis.storage.ChecksummedFile;
 import dev.tactus.multicast.ratis.storage.CorruptionException;
+import dev.tactus.multicast.ratis.storage.FileOps;
 import dev.tactus.multicast.ratis.storage.LogDirectory;
 import dev.tactus.multicast.ratis.storage.LogFile;
 import dev.tactus.multicast.ratis.storage.WatermarkFile;
@@ -66,7 +66,7 @@ public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
         synchronized (watermark) {
             RaftStorageMetadata saved = raft.savedVote();
             if (!recorded(saved)) {
-                ChecksummedFile.sync(current);
+                FileOps.sync(current);
                 watermark.sync(mark -> mark.setTerm(saved.getTerm())
                         .setVote(saved.getVotedFor().toString()));
             }
@@ -115,9 +115,9 @@ public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
         return new AfterWrite(() -> {
             List<LogFile> segments = LogFile.list(current);
             if (!segments.isEmpty()) {
-                ChecksummedFile.sync(segments.get(segments.size() - 1).path());
+                FileOps.sync(segments.get(segments.size() - 1).path());
             }
-            ChecksummedFile.sync(current);
+            FileOps.sync(current);
             syncedOpenFile = null;
             truncations.remove();
         });
@@ -140,7 +140,7 @@ public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
                     .map(LogFile::path)
                     .reduce((earlier, later) -> later)
                     .orElseThrow(() -> new CorruptionException(current, "has lost its open segment"));
-            ChecksummedFile.sync(current);
+            FileOps.sync(current);
         }
     }
 

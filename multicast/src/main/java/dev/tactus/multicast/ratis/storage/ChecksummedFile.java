@@ -10,10 +10,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.Arrays;
 import java.util.zip.CRC32C;
 import java.util.zip.CheckedInputStream;
@@ -25,7 +23,7 @@ public final class ChecksummedFile {
 
     private ChecksummedFile() {}
 
-    /** Writes and syncs a draft, for {@link #publish}. */
+    /** Writes and syncs a draft, for {@link FileOps#publish}. */
     static void write(Path draft, OrderedLog.Snapshot content) throws IOException {
         try (FileOutputStream file = new FileOutputStream(draft.toFile())) {
             CheckedOutputStream checked = new CheckedOutputStream(file, new CRC32C());
@@ -40,18 +38,6 @@ public final class ChecksummedFile {
             out.writeInt((int) checked.getChecksum().getValue());
             out.flush();
             file.getFD().sync();
-        }
-    }
-
-    static void publish(Path draft, Path target) throws IOException {
-        Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
-        sync(target.resolveSibling("."));
-    }
-
-    /** Makes a file's content, or a directory's names, durable. */
-    public static void sync(Path path) throws IOException {
-        try (FileChannel channel = FileChannel.open(path)) {
-            channel.force(true);
         }
     }
 

@@ -3,10 +3,7 @@ package dev.tactus.multicast.ratis.storage;
 import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftStanding.State;
 import dev.tactus.internal.v1.RaftWatermark;
-import dev.tactus.multicast.ratis.RatisLog;
 import dev.tactus.multicast.ratis.config.RatisSettings;
-import dev.tactus.multicast.ratis.membership.NodeReplacement;
-import dev.tactus.multicast.ratis.server.LocalRaft;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -19,17 +16,20 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.raftlog.RaftLog;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A coordinator's log on disk: Ratis's files, their watermark, and the standing that says how far to trust them. */
 public final class LogDirectory implements AutoCloseable {
-    static final String STANDING = "standing";
+    /** The last entry of a log that has none. */
+    public static final TermIndex EMPTY_LOG = TermIndex.valueOf(0, RaftLog.INVALID_LOG_INDEX);
 
     /** Begins the name of a directory to which a damaged log is moved. */
     static final String SET_ASIDE = "damaged-";
 
+    private static final String STANDING = "standing";
     private static final Logger LOG = LoggerFactory.getLogger(LogDirectory.class);
 
     private final RatisSettings settings;
@@ -40,7 +40,7 @@ public final class LogDirectory implements AutoCloseable {
     // Set while it is opened.
     private @Nullable WatermarkFile watermark;
     private @Nullable TermIndex mostAcknowledged;
-    private TermIndex loaded = LocalRaft.EMPTY_LOG;
+    private TermIndex loaded = EMPTY_LOG;
 
     private LogDirectory(RatisSettings settings, Path root, FileChannel lock) {
         this.settings = settings;
@@ -52,20 +52,15 @@ public final class LogDirectory implements AutoCloseable {
     public static LogDirectory open(RatisSettings settings) throws IOException {
         Path root = Files.createDirectories(settings.directory()).toRealPath();
         FileChannel lock = FileChannel.open(root.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+        LogDirectory directory = new LogDirectory(settings, root, lock);
         try {
             if (!acquire(lock)) {
                 throw new IOException("the log in " + root + " is in use by another node");
             }
-            LogDirectory directory = new LogDirectory(settings, root, lock);
-            try {
-                directory.prepare();
-            } catch (IOException | RuntimeException e) {
-                directory.close();
-                throw e;
-            }
+            directory.prepare();
             return directory;
         } catch (IOException | RuntimeException e) {
-            lock.close();
+            directory.close();
             throw e;
         }
     }
@@ -175,7 +170,7 @@ public final class LogDirectory implements AutoCloseable {
             throw new IOException(
                     "the log in " + root + " belongs to node " + stored.getNode() + ", not to " + settings.self());
         }
-        Optional<String> replaced = NodeReplacement.replaced(stored);
+        Optional<String> replaced = IdHolders.replaced(stored);
         if (replaced.isPresent()) {
             throw new IOException(replaced.get());
         }
@@ -223,7 +218,7 @@ public final class LogDirectory implements AutoCloseable {
             aside = root.resolve(SET_ASIDE + n);
         }
         if (Files.exists(group())) {
-            ChecksummedFile.publish(group(), aside);
+            FileOps.publish(group(), aside);
         }
         LOG.warn(
                 "The log is damaged and will be recovered from the other coordinators: {}. What is left of it is in {}",
@@ -242,7 +237,7 @@ public final class LogDirectory implements AutoCloseable {
     }
 
     static Path group(Path root) {
-        return root.resolve(RatisLog.GROUP.getUuid().toString());
+        return root.resolve(RatisSettings.GROUP.getUuid().toString());
     }
 
     public WatermarkFile watermark() {
@@ -289,15 +284,15 @@ public final class LogDirectory implements AutoCloseable {
     static void writeStanding(Path root, RaftStanding standing) throws IOException {
         Path draft = root.resolve(STANDING + ".draft");
         ChecksummedFile.write(draft, standing::writeTo);
-        ChecksummedFile.publish(draft, root.resolve(STANDING));
+        FileOps.publish(draft, root.resolve(STANDING));
     }
 
     /** Makes durable the directories that were just created. */
     public void sync() throws IOException {
-        ChecksummedFile.sync(LogFile.directory(group()));
-        ChecksummedFile.sync(group());
-        ChecksummedFile.sync(root);
-        ChecksummedFile.sync(root.resolve(".."));
+        FileOps.sync(LogFile.directory(group()));
+        FileOps.sync(group());
+        FileOps.sync(root);
+        FileOps.sync(root.resolve(".."));
     }
 
     @Override

@@ -1,8 +1,6 @@
 package dev.tactus.multicast.ratis.storage;
 
 import java.io.IOException;
-import java.nio.file.DirectoryStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -38,18 +36,12 @@ public record LogFile(Path path, long first, long last) {
     /** In the order of the log. */
     public static List<LogFile> list(Path directory) throws IOException {
         List<LogFile> found = new ArrayList<>();
-        if (Files.isDirectory(directory)) {
-            try (DirectoryStream<Path> files = Files.newDirectoryStream(directory)) {
-                for (Path file : files) {
-                    Matcher name = NAME.matcher(file.getFileName().toString());
-                    if (name.matches()) {
-                        found.add(
-                                name.group(1) != null
-                                        ? new LogFile(file, Long.parseLong(name.group(1)), OPEN)
-                                        : new LogFile(
-                                                file, Long.parseLong(name.group(2)), Long.parseLong(name.group(3))));
-                    }
-                }
+        for (Path file : FileOps.list(directory, "*")) {
+            Matcher name = NAME.matcher(file.getFileName().toString());
+            if (name.matches()) {
+                boolean open = name.group(1) != null;
+                long first = Long.parseLong(name.group(open ? 1 : 2));
+                found.add(new LogFile(file, first, open ? OPEN : Long.parseLong(name.group(3))));
             }
         }
         found.sort(Comparator.comparingLong(LogFile::first).thenComparingLong(LogFile::last));

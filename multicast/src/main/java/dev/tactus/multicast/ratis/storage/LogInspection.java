@@ -1,7 +1,6 @@
 package dev.tactus.multicast.ratis.storage;
 
 import dev.tactus.internal.v1.RaftWatermark;
-import dev.tactus.multicast.ratis.server.LocalRaft;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -39,7 +38,7 @@ final class LogInspection {
         this.group = group;
         current = LogFile.directory(group);
         snapshot = SnapshotStore.find(group);
-        log = new ContiguousEntries(current, snapshot == null ? LocalRaft.EMPTY_LOG : snapshot.end());
+        log = new ContiguousEntries(current, SnapshotStore.end(snapshot));
         boolean empty = LogFile.list(current).isEmpty() && snapshot == null;
         if (formatted || !empty || Files.exists(current.resolve(META))) {
             readMeta(current.resolve(META));
@@ -81,10 +80,8 @@ final class LogInspection {
     }
 
     private void checkAgainstWatermark(RaftWatermark mark) throws CorruptionException {
-        if (term < mark.getTerm()
-                || (term == mark.getTerm()
-                        && !mark.getVote().isEmpty()
-                        && !mark.getVote().equals(vote))) {
+        boolean voteLost = !mark.getVote().isEmpty() && !mark.getVote().equals(vote);
+        if (term < mark.getTerm() || (term == mark.getTerm() && voteLost)) {
             throw new CorruptionException(
                     current.resolve(META), "has lost the term or the vote of term " + mark.getTerm());
         }
@@ -95,12 +92,9 @@ final class LogInspection {
         }
         if (lacks(mark, mark.getSyncedIndex())) {
             CorruptionException flaw = log.corruption();
-            throw flaw != null
-                    ? flaw
-                    : new CorruptionException(
-                            current,
-                            "has entries up to " + log.end().getIndex() + ", and had synced them up to "
-                                    + mark.getSyncedIndex());
+            String problem =
+                    "has entries up to " + end().getIndex() + ", and had synced them up to " + mark.getSyncedIndex();
+            throw flaw != null ? flaw : new CorruptionException(current, problem);
         }
     }
 
@@ -153,7 +147,7 @@ final class LogInspection {
             // It has no checksum, and a wrong byte could change the group. The ids never change, and are given to
             // Ratis.
             Files.deleteIfExists(current.resolve(CONFIGURATION));
-            ChecksummedFile.sync(current);
+            FileOps.sync(current);
         }
         return mark.setTerm(term)
                 .setVote(vote)

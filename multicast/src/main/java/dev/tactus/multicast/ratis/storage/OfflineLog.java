@@ -4,12 +4,9 @@ import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.RaftWatermark;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.ratis.config.RatisSettings;
-import dev.tactus.multicast.ratis.membership.NodeReplacement;
-import dev.tactus.multicast.ratis.server.LocalRaft;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
-import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
@@ -22,9 +19,7 @@ import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.StateMachineLogEntryProto;
 import org.apache.ratis.protocol.ClientId;
-import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.server.protocol.TermIndex;
-import org.apache.ratis.server.storage.RaftStorageDirectory;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.apache.ratis.util.function.CheckedConsumer;
 import org.jspecify.annotations.Nullable;
@@ -49,7 +44,7 @@ public final class OfflineLog implements OrderedLog {
     public OfflineLog(Path directory) throws IOException {
         Path group = furthest(directory);
         snapshot = readableSnapshot(group);
-        entries = new ContiguousEntries(LogFile.directory(group), snapshotEnd());
+        entries = new ContiguousEntries(LogFile.directory(group), SnapshotStore.end(snapshot));
         end = entries.end().getIndex();
         term = entries.end().getTerm();
         RaftWatermark mark = readableWatermark(directory);
@@ -66,21 +61,16 @@ public final class OfflineLog implements OrderedLog {
     /** A node that starts with a damaged log moves it aside to wait for its peers, and what is left of it may be much. */
     private static Path furthest(Path directory) throws IOException {
         Path best = LogDirectory.group(directory);
-        if (Files.isDirectory(directory)) {
-            try (DirectoryStream<Path> others = Files.newDirectoryStream(directory, LogDirectory.SET_ASIDE + "*")) {
-                for (Path other : others) {
-                    best = reach(other).compareTo(reach(best)) > 0 ? other : best;
-                }
-            }
+        for (Path other : FileOps.list(directory, LogDirectory.SET_ASIDE + "*")) {
+            best = lastEntry(other).compareTo(lastEntry(best)) > 0 ? other : best;
         }
         return best;
     }
 
-    private static TermIndex reach(Path group) throws IOException {
-        TermIndex start = LocalRaft.EMPTY_LOG;
+    private static TermIndex lastEntry(Path group) throws IOException {
+        TermIndex start = LogDirectory.EMPTY_LOG;
         try {
-            SnapshotStore.Loaded found = SnapshotStore.find(group);
-            start = found == null ? start : found.end();
+            start = SnapshotStore.end(SnapshotStore.find(group));
         } catch (CorruptionException unreadable) {
             // The entries may still reach back to the first.
         }
@@ -104,13 +94,9 @@ public final class OfflineLog implements OrderedLog {
         }
     }
 
-    private TermIndex snapshotEnd() {
-        return snapshot == null ? LocalRaft.EMPTY_LOG : snapshot.end();
-    }
-
     /** The position after which the log has every batch up to its end. It is zero if nothing has been purged. */
     public long purged() {
-        return Math.max(0, snapshotEnd().getIndex());
+        return Math.max(0, SnapshotStore.end(snapshot).getIndex());
     }
 
     /** The position of the last entry, or zero. The first appended batch gets the next. */
@@ -147,7 +133,7 @@ public final class OfflineLog implements OrderedLog {
 
     private void forEach(CheckedConsumer<LogEntryProto, IOException> reader) throws IOException {
         entries.forEach(entry -> {
-            if (entry.getIndex() > snapshotEnd().getIndex()) {
+            if (entry.getIndex() > SnapshotStore.end(snapshot).getIndex()) {
                 reader.accept(entry);
             }
         });
@@ -180,39 +166,28 @@ public final class OfflineLog implements OrderedLog {
      * @param coordinators as in {@link RatisSettings}; the address of a cluster of one does not matter
      */
     public void copyTo(Path directory, String self, Map<String, String> coordinators) throws IOException {
+        RatisSettings settings = new RatisSettings(self, new InetSocketAddress(0), coordinators, directory);
         Path group = LogDirectory.group(directory);
         Path current = Files.createDirectories(LogFile.directory(group));
         // Ratis makes this only when it formats a directory.
-        Files.createDirectories(group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME));
+        Files.createDirectories(SnapshotStore.directory(group));
         try (LogFileWriter out = new LogFileWriter(current)) {
             if (newSnapshot != null) {
                 writeSnapshot(group, TermIndex.valueOf(Math.max(1, term), end), newSnapshot);
             } else {
                 if (snapshot != null) {
-                    writeSnapshot(
-                            group,
-                            snapshot.end(),
-                            copy -> ChecksummedFile.read(snapshot.file()).transferTo(copy));
+                    writeSnapshot(group, snapshot.end(), ChecksummedFile.read(snapshot.file())::transferTo);
                 }
-                RaftConfigurationProto members = configuration(coordinators);
-                // A node that replayed a configuration without its own id would shut itself down.
-                forEach(entry -> out.write(
-                        entry.hasConfigurationEntry()
-                                ? entry.toBuilder()
-                                        .setConfigurationEntry(members)
-                                        .build()
-                                : entry));
+                forEach(entry -> out.write(entry.hasConfigurationEntry() ? withMembers(entry, settings) : entry));
             }
             for (int i = 0; i < appended.size(); i++) {
                 out.write(entry(end + 1 + i, appended.get(i)));
             }
         }
         long lastTerm = appended.stream().mapToLong(Batch::getTerm).max().orElse(term);
-        ChecksummedFile.sync(
-                Files.writeString(current.resolve(LogInspection.META), "term=" + lastTerm + "\nvotedFor=\n"));
-        LogDirectory.writeStanding(directory, NodeReplacement.recovered(self, coordinators, new SecureRandom()));
+        FileOps.sync(Files.writeString(current.resolve(LogInspection.META), "term=" + lastTerm + "\nvotedFor=\n"));
+        LogDirectory.writeStanding(directory, IdHolders.recovered(self, coordinators, new SecureRandom()));
         // Opening it checks it, and gives it a watermark.
-        RatisSettings settings = new RatisSettings(self, new InetSocketAddress(0), coordinators, directory);
         try (LogDirectory written = LogDirectory.open(settings)) {
             written.sync();
         }
@@ -221,14 +196,14 @@ public final class OfflineLog implements OrderedLog {
     private static void writeSnapshot(Path group, TermIndex end, Snapshot content) throws IOException {
         Path file = SnapshotStore.file(group, end);
         ChecksummedFile.write(file, content);
-        ChecksummedFile.sync(file.resolveSibling("."));
+        FileOps.sync(file.resolveSibling("."));
     }
 
-    private static RaftConfigurationProto configuration(Map<String, String> coordinators) {
-        RaftConfigurationProto.Builder configuration = RaftConfigurationProto.newBuilder();
-        coordinators.forEach((id, address) -> configuration.addPeers(
-                RaftPeer.newBuilder().setId(id).setAddress(address).build().getRaftPeerProto()));
-        return configuration.build();
+    /** A node that replayed a configuration without its own id would shut itself down. */
+    private static LogEntryProto withMembers(LogEntryProto entry, RatisSettings settings) {
+        RaftConfigurationProto.Builder members = RaftConfigurationProto.newBuilder();
+        settings.peers().forEach(peer -> members.addPeers(peer.getRaftPeerProto()));
+        return entry.toBuilder().setConfigurationEntry(members).build();
     }
 
     private static LogEntryProto entry(long index, Batch batch) {

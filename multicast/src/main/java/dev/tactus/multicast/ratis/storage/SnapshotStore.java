@@ -1,10 +1,8 @@
 package dev.tactus.multicast.ratis.storage;
 
 import dev.tactus.multicast.OrderedLog;
-import dev.tactus.multicast.ratis.server.LocalRaft;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -33,9 +31,8 @@ public final class SnapshotStore implements StateMachineStorage {
 
     private final Path group;
     private final WatermarkFile watermark;
-    private final Path directory;
+
     private final Path incoming;
-    private final Path draft;
 
     // Written under this.
     private volatile @Nullable SingleFileSnapshotInfo latest;
@@ -52,21 +49,26 @@ public final class SnapshotStore implements StateMachineStorage {
     public SnapshotStore(Path group, WatermarkFile watermark) {
         this.group = group;
         this.watermark = watermark;
-        directory = group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME);
+
         incoming = group.resolve(RaftStorageDirectory.TMP_DIR_NAME);
-        draft = group.resolve("snapshot.draft");
     }
 
     /** The entry that the latest snapshot ends at. */
     public TermIndex end() {
         SnapshotInfo info = latest;
-        return info == null ? LocalRaft.EMPTY_LOG : info.getTermIndex();
+        return info == null ? LogDirectory.EMPTY_LOG : info.getTermIndex();
     }
 
-    /** Where the snapshot that ends at an entry belongs. */
+    static TermIndex end(@Nullable Loaded snapshot) {
+        return snapshot == null ? LogDirectory.EMPTY_LOG : snapshot.end();
+    }
+
+    static Path directory(Path group) {
+        return group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME);
+    }
+
     static Path file(Path group, TermIndex end) {
-        return group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME)
-                .resolve("snapshot." + end.getTerm() + "_" + end.getIndex());
+        return directory(group).resolve("snapshot." + end.getTerm() + "_" + end.getIndex());
     }
 
     /**
@@ -74,10 +76,10 @@ public final class SnapshotStore implements StateMachineStorage {
      * and the received one in, so after a crash the snapshot may be in either of those.
      */
     static @Nullable Loaded find(Path group) throws IOException {
-        SingleFileSnapshotInfo inPlace = latestIn(group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME));
+        SingleFileSnapshotInfo inPlace = latestIn(directory(group));
         Loaded best = inPlace == null ? null : Loaded.from(inPlace);
-        List<Path> others = subdirectories(group, RaftStorageDirectory.STATE_MACHINE_DIR_NAME + ".tmp*");
-        others.addAll(subdirectories(group.resolve(RaftStorageDirectory.TMP_DIR_NAME), "*"));
+        List<Path> others = FileOps.list(group, RaftStorageDirectory.STATE_MACHINE_DIR_NAME + ".tmp*");
+        others.addAll(FileOps.list(group.resolve(RaftStorageDirectory.TMP_DIR_NAME), "*"));
         for (Path other : others) {
             SingleFileSnapshotInfo found = latestIn(other);
             if (found != null && (best == null || found.getIndex() > best.end().getIndex())) {
@@ -95,16 +97,16 @@ public final class SnapshotStore implements StateMachineStorage {
     static void adopt(Path group, Loaded snapshot) throws IOException {
         Path proper = file(group, snapshot.end());
         if (!proper.equals(snapshot.file())) {
-            Files.createDirectories(group.resolve(RaftStorageDirectory.STATE_MACHINE_DIR_NAME));
-            ChecksummedFile.sync(snapshot.file());
-            ChecksummedFile.publish(snapshot.file(), proper);
+            Files.createDirectories(directory(group));
+            FileOps.sync(snapshot.file());
+            FileOps.publish(snapshot.file(), proper);
         }
-        ChecksummedFile.sync(group);
+        FileOps.sync(group);
     }
 
     /** Loads the snapshot that is in place, which completes an installation. */
     public synchronized @Nullable Loaded load() throws IOException {
-        SingleFileSnapshotInfo found = latestIn(directory);
+        SingleFileSnapshotInfo found = latestIn(directory(group));
         if (found == null) {
             return null;
         }
@@ -116,22 +118,22 @@ public final class SnapshotStore implements StateMachineStorage {
 
     /** Returns false if the leader's snapshot has overtaken this one. */
     public boolean save(TermIndex end, OrderedLog.Snapshot content) throws IOException {
+        Path draft = group.resolve("snapshot.draft");
         ChecksummedFile.write(draft, content);
         synchronized (this) {
             if (installing || end.getIndex() <= end().getIndex()) {
                 Files.delete(draft);
                 return false;
             }
-            List<SingleFileSnapshotInfo> older = list(Files.createDirectories(directory));
+            List<SingleFileSnapshotInfo> older = list(Files.createDirectories(directory(group)));
             Path file = file(group, end);
-            ChecksummedFile.publish(draft, file);
+            FileOps.publish(draft, file);
             record(end);
             latest = new SingleFileSnapshotInfo(new FileInfo(file, null), end);
             for (SingleFileSnapshotInfo old : older) {
-                Files.delete(old.getFile().getPath());
-                Files.deleteIfExists(
-                        MD5FileUtil.getDigestFileForFile(old.getFile().getPath().toFile())
-                                .toPath());
+                Path path = old.getFile().getPath();
+                Files.delete(path);
+                Files.deleteIfExists(path.resolveSibling(path.getFileName() + MD5FileUtil.MD5_SUFFIX));
             }
             return true;
         }
@@ -144,21 +146,21 @@ public final class SnapshotStore implements StateMachineStorage {
 
     /** Verifies and syncs the leader's snapshot, since Ratis drops the log without doing either. */
     public synchronized void beginInstall() throws IOException {
-        for (Path transfer : subdirectories(incoming, "*")) {
+        for (Path transfer : FileOps.list(incoming, "*")) {
             for (SingleFileSnapshotInfo received : list(transfer)) {
                 ChecksummedFile.verify(received.getFile().getPath());
-                ChecksummedFile.sync(received.getFile().getPath());
+                FileOps.sync(received.getFile().getPath());
             }
-            ChecksummedFile.sync(transfer);
+            FileOps.sync(transfer);
         }
-        ChecksummedFile.sync(incoming);
-        ChecksummedFile.sync(group);
+        FileOps.sync(incoming);
+        FileOps.sync(group);
         installing = true;
     }
 
     /** Makes the leader's snapshot durable once Ratis has moved it into place, and before it is acknowledged. */
     public void installed(TermIndex end) throws IOException {
-        ChecksummedFile.sync(group);
+        FileOps.sync(group);
         record(end);
     }
 
@@ -175,16 +177,6 @@ public final class SnapshotStore implements StateMachineStorage {
         return installing;
     }
 
-    private static List<Path> subdirectories(Path parent, String glob) throws IOException {
-        List<Path> found = new ArrayList<>();
-        if (Files.isDirectory(parent)) {
-            try (DirectoryStream<Path> entries = Files.newDirectoryStream(parent, glob)) {
-                entries.forEach(found::add);
-            }
-        }
-        return found;
-    }
-
     private static @Nullable SingleFileSnapshotInfo latestIn(Path in) throws IOException {
         return list(in).stream()
                 .max(Comparator.comparingLong(SnapshotInfo::getIndex))
@@ -193,17 +185,11 @@ public final class SnapshotStore implements StateMachineStorage {
 
     private static List<SingleFileSnapshotInfo> list(Path in) throws IOException {
         List<SingleFileSnapshotInfo> found = new ArrayList<>();
-        if (Files.isDirectory(in)) {
-            try (DirectoryStream<Path> files = Files.newDirectoryStream(in)) {
-                for (Path file : files) {
-                    Matcher name = NAME.matcher(file.getFileName().toString());
-                    if (name.matches()) {
-                        found.add(new SingleFileSnapshotInfo(
-                                new FileInfo(file, null),
-                                Long.parseLong(name.group(1)),
-                                Long.parseLong(name.group(2))));
-                    }
-                }
+        for (Path file : FileOps.list(in, "*")) {
+            Matcher name = NAME.matcher(file.getFileName().toString());
+            if (name.matches()) {
+                found.add(new SingleFileSnapshotInfo(
+                        new FileInfo(file, null), Long.parseLong(name.group(1)), Long.parseLong(name.group(2))));
             }
         }
         return found;

@@ -44,14 +44,9 @@ public final class WatermarkFile implements AutoCloseable {
         RaftWatermark mark = first.setFormat(FORMAT).setBoot(BOOT).build();
         byte[] slot = encode(mark);
         Path draft = path.resolveSibling(NAME + ".draft");
-        Files.write(
-                draft,
-                ByteBuffer.allocate(2 * SLOT_BYTES)
-                        .put(0, slot)
-                        .put(SLOT_BYTES, slot)
-                        .array());
-        ChecksummedFile.sync(draft);
-        ChecksummedFile.publish(draft, path);
+        ByteBuffer slots = ByteBuffer.allocate(2 * SLOT_BYTES).put(0, slot).put(SLOT_BYTES, slot);
+        FileOps.sync(Files.write(draft, slots.array()));
+        FileOps.publish(draft, path);
         return new WatermarkFile(path, mark);
     }
 

@@ -2,12 +2,10 @@ package dev.tactus.multicast.ratis.transport;
 
 import dev.tactus.multicast.ratis.config.RatisTuning;
 import dev.tactus.multicast.ratis.membership.Membership;
-import dev.tactus.multicast.ratis.membership.RequestFencing;
 import dev.tactus.multicast.ratis.server.LeaderTerms;
 import dev.tactus.multicast.ratis.server.LocalRaft;
 import dev.tactus.multicast.ratis.server.LogLifecycle;
 import dev.tactus.multicast.ratis.server.LogSyncer;
-import dev.tactus.multicast.ratis.storage.LogDirectory;
 import dev.tactus.multicast.ratis.storage.SnapshotStore;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
@@ -26,39 +24,16 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 
 /** Stands between Ratis and the network, and holds back what this node must not say or hear. */
-public final class RaftRequestFilter {
+public record RaftRequestFilter(
+        Membership membership,
+        LocalRaft raft,
+        LeaderTerms terms,
+        SnapshotStore snapshots,
+        LogSyncer syncer,
+        ReceiveActivity activity,
+        LogLifecycle lifecycle) {
     private static final int PACE_MILLIS = 10;
     private static final int MAX_PACES = 500;
-
-    private final Membership membership;
-    private final LocalRaft raft;
-    private final LeaderTerms terms;
-    private final LogSyncer syncer;
-    private final ReceiveActivity activity;
-    private final SnapshotStore snapshots;
-    private final LogDirectory directory;
-    private final LogLifecycle lifecycle;
-    private final RequestFencing fencing;
-
-    public RaftRequestFilter(
-            Membership membership,
-            LocalRaft raft,
-            LeaderTerms terms,
-            SnapshotStore snapshots,
-            LogDirectory directory,
-            LogSyncer syncer,
-            ReceiveActivity activity,
-            LogLifecycle lifecycle) {
-        this.terms = terms;
-        this.activity = activity;
-        this.syncer = syncer;
-        this.membership = membership;
-        this.raft = raft;
-        this.snapshots = snapshots;
-        this.directory = directory;
-        this.lifecycle = lifecycle;
-        fencing = new RequestFencing(directory::standing);
-    }
 
     /** Throws if this node must not ask for the vote. */
     void checkCampaign(RequestVoteRequestProto request) throws IOException {
@@ -154,7 +129,7 @@ public final class RaftRequestFilter {
 
     private void requireNotFenced(RaftRpcRequestProto header) throws IOException {
         require(
-                fencing.accepts(header),
+                membership.fencing().accepts(header),
                 "takes no request from or for a coordinator that has been replaced, or that is of another cluster");
     }
 
@@ -166,7 +141,7 @@ public final class RaftRequestFilter {
 
     private IOException refusal(String why) {
         IOException refusal =
-                new ServerNotReadyException("node " + directory.standing().getNode() + " " + why);
+                new ServerNotReadyException("node " + membership.standing().getNode() + " " + why);
         // Ratis sends it in the call's trailers, for which a stack trace may be too large.
         refusal.setStackTrace(new StackTraceElement[0]);
         return refusal;

@@ -1,9 +1,8 @@
 package dev.tactus.multicast.ratis.transport;
 
 import dev.tactus.multicast.ratis.config.RatisTuning;
-import dev.tactus.multicast.ratis.membership.RequestFencing;
+import dev.tactus.multicast.ratis.membership.Membership;
 import dev.tactus.multicast.ratis.server.LogLifecycle;
-import dev.tactus.multicast.ratis.storage.LogDirectory;
 import java.io.IOException;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
@@ -46,8 +45,7 @@ public final class RaftTransport implements ServerFactory {
 
     private final RaftRequestFilter filter;
     private final GrpcFactory grpc;
-    private final LogDirectory directory;
-    private final RequestFencing fencing;
+    private final Membership membership;
     private final FollowerPacing pacing;
     private final LogLifecycle lifecycle;
     private final Map<RaftPeerId, FollowerAppender> appenders = new ConcurrentHashMap<>();
@@ -71,15 +69,14 @@ public final class RaftTransport implements ServerFactory {
     public RaftTransport(
             RaftPort port,
             RaftRequestFilter filter,
-            LogDirectory directory,
+            Membership membership,
             FollowerPacing pacing,
             LogLifecycle lifecycle,
             @Nullable GrpcTlsConfig tls) {
         this.lifecycle = lifecycle;
         this.pacing = pacing;
         this.filter = filter;
-        this.directory = directory;
-        fencing = new RequestFencing(directory::standing);
+        this.membership = membership;
         Parameters parameters = new Parameters();
         GrpcConfigKeys.Server.setServicesCustomizer(parameters, port);
         if (tls != null) {
@@ -123,7 +120,8 @@ public final class RaftTransport implements ServerFactory {
 
     @Override
     public LogAppender newLogAppender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
-        FollowerAppender appender = new FollowerAppender(server, leader, follower, fencing, pacing, lifecycle);
+        FollowerAppender appender =
+                new FollowerAppender(server, leader, follower, membership.fencing(), pacing, lifecycle);
         appenders.put(follower.getId(), appender);
         return appender;
     }
@@ -153,12 +151,12 @@ public final class RaftTransport implements ServerFactory {
 
     /** Gives Ratis the coordinators' present addresses: before it starts, and again as they move. It blocks. */
     public void updateAddresses() throws IOException {
-        channels.get().follow(directory.standing().getCoordinatorsMap());
+        channels.get().follow(membership.standing().getCoordinatorsMap());
     }
 
     private RequestVoteReplyProto askForVote(RequestVoteRequestProto unmarked) throws IOException {
         RequestVoteRequestProto request = unmarked.toBuilder()
-                .setServerRequest(fencing.mark(unmarked.getServerRequest()))
+                .setServerRequest(membership.fencing().mark(unmarked.getServerRequest()))
                 .build();
         filter.checkCampaign(request);
         RaftPeerId peer = RaftPeerId.valueOf(request.getServerRequest().getReplyId());

@@ -13,6 +13,7 @@ import java.time.Duration;
  */
 public final class RaftWatchdog {
     private static final int ROUND_MILLIS = FollowerMonitor.ROUND_MILLIS;
+    private static final Duration ROUND = Duration.ofMillis(ROUND_MILLIS);
     private static final int STALL_ROUNDS = RatisTuning.STALL_MILLIS / ROUND_MILLIS;
     private static final int UNSAVED_TERM_SECONDS = 30;
     private static final Duration MOVES_PAUSE = Duration.ofMillis(500);
@@ -41,38 +42,34 @@ public final class RaftWatchdog {
     }
 
     public void start() {
-        lifecycle.repeat("watch", Duration.ofMillis(ROUND_MILLIS), this::watch);
+        lifecycle.repeat("watch", ROUND, () -> lifecycle.attempt("cannot check on Ratis", this::watch));
         if (!alone) {
             // Closing a channel can take seconds.
-            lifecycle.repeat("moves", MOVES_PAUSE, this::followMoves);
+            String failure = "cannot dial a coordinator's new address";
+            lifecycle.repeat("moves", MOVES_PAUSE, () -> lifecycle.attempt(failure, transport::updateAddresses));
         }
     }
 
-    private boolean watch() {
-        try {
-            if (!raft.info().isAlive()) {
-                lifecycle.fail("Ratis has shut itself down after an error");
-                return false;
-            }
-            long term = raft.info().getCurrentTerm();
-            // A candidate that fails to save its term stays a candidate, and asks for no votes.
-            unsavedRounds = raft.savedVote().getTerm() < term ? unsavedRounds + 1 : 0;
-            if (unsavedRounds * ROUND_MILLIS > UNSAVED_TERM_SECONDS * 1000) {
-                lifecycle.fail("the disk has not taken the new term in " + UNSAVED_TERM_SECONDS + " s");
-            }
-            if (!alone) {
-                replication.review();
-            }
-            if (raft.info().isLeader()) {
-                watchLeader(term);
-            } else {
-                stalledRounds = 0;
-                isolatedRounds = 0;
-            }
-        } catch (IOException e) {
-            lifecycle.fail("cannot check on Ratis", e);
+    private void watch() throws IOException {
+        if (!raft.info().isAlive()) {
+            lifecycle.fail("Ratis has shut itself down after an error");
+            return;
         }
-        return true;
+        long term = raft.info().getCurrentTerm();
+        // A candidate that fails to save its term stays a candidate, and asks for no votes.
+        unsavedRounds = raft.savedVote().getTerm() < term ? unsavedRounds + 1 : 0;
+        if (unsavedRounds * ROUND_MILLIS > UNSAVED_TERM_SECONDS * 1000) {
+            lifecycle.fail("the disk has not taken the new term in " + UNSAVED_TERM_SECONDS + " s");
+        }
+        if (!alone) {
+            replication.review();
+        }
+        if (raft.info().isLeader()) {
+            watchLeader(term);
+        } else {
+            stalledRounds = 0;
+            isolatedRounds = 0;
+        }
     }
 
     private void watchLeader(long term) throws IOException {
@@ -96,17 +93,7 @@ public final class RaftWatchdog {
     }
 
     private boolean hearsMajority() {
-        long heard =
-                1 + transport.appenders().stream().filter(to -> !to.silent()).count();
-        return 2 * heard > 1 + transport.appenders().size();
-    }
-
-    private boolean followMoves() {
-        try {
-            transport.updateAddresses();
-        } catch (IOException e) {
-            lifecycle.fail("cannot dial a coordinator's new address", e);
-        }
-        return true;
+        long heard = transport.appenders().stream().filter(to -> !to.silent()).count();
+        return 2 * (1 + heard) > 1 + transport.appenders().size();
     }
 }

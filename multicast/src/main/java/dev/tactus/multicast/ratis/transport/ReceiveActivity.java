@@ -46,15 +46,11 @@ public final class ReceiveActivity extends ServerStreamTracer.Factory {
 
     AppendEntriesReplyProto addTo(AppendEntriesReplyProto heartbeatReply) {
         long count = unanswered.get() > 0 ? counter.incrementAndGet() : counter.get();
-        return heartbeatReply.toBuilder()
-                .setUnknownFields(UnknownFieldSet.newBuilder()
-                        .addField(
-                                FIELD,
-                                UnknownFieldSet.Field.newBuilder()
-                                        .addVarint(count)
-                                        .build())
-                        .build())
-                .build();
+        UnknownFieldSet.Field field =
+                UnknownFieldSet.Field.newBuilder().addVarint(count).build();
+        UnknownFieldSet fields =
+                UnknownFieldSet.newBuilder().addField(FIELD, field).build();
+        return heartbeatReply.toBuilder().setUnknownFields(fields).build();
     }
 
     /** Empty if the follower runs a release that has no counter. */

@@ -1,12 +1,13 @@
 package dev.tactus.multicast.ratis.transport;
 
+import dev.tactus.clock.RateLimit;
 import dev.tactus.multicast.ratis.config.RatisTuning;
 import dev.tactus.multicast.ratis.server.LeaderTerms;
 import dev.tactus.multicast.ratis.server.LocalRaft;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.TreeSet;
-import java.util.concurrent.TimeUnit;
 import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +26,7 @@ public final class ReplicationSupervisor {
     private static final int WARM_UP_ROUNDS = 10_000 / FollowerMonitor.ROUND_MILLIS;
     private static final int REPORT_ROUNDS = RatisTuning.STALL_MILLIS / FollowerMonitor.ROUND_MILLIS;
     private static final int SLOW_COMMIT_ROUNDS = 10_000 / FollowerMonitor.ROUND_MILLIS;
-    private static final long WARNING_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(5);
+
     private static final Logger LOG = LoggerFactory.getLogger(ReplicationSupervisor.class);
 
     private final LocalRaft raft;
@@ -40,6 +41,7 @@ public final class ReplicationSupervisor {
 
     private static final class Follower {
         final FollowerMonitor monitor = new FollowerMonitor();
+        final RateLimit warnings = new RateLimit(Duration.ofSeconds(5), System.nanoTime());
 
         /** Null while this node does not lead. */
         @Nullable
@@ -52,7 +54,6 @@ public final class ReplicationSupervisor {
         long unreported = RaftLog.INVALID_LOG_INDEX;
 
         boolean absent;
-        long warnedNanos = System.nanoTime() - WARNING_PAUSE_NANOS;
     }
 
     ReplicationSupervisor(LocalRaft raft, LeaderTerms terms, RaftTransport transport) {
@@ -159,9 +160,7 @@ public final class ReplicationSupervisor {
     }
 
     private void warn(FollowerAppender appender, Follower follower, long entry, String remedy) {
-        long now = System.nanoTime();
-        if (!follower.absent && now - follower.warnedNanos >= WARNING_PAUSE_NANOS) {
-            follower.warnedNanos = now;
+        if (!follower.absent && follower.warnings.tryAcquire(System.nanoTime())) {
             LOG.warn(
                     "Commits have stalled: coordinator {} has not acknowledged entry {}; {}",
                     appender.follower(),

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tactus.internal.v1.RaftReport;
 import dev.tactus.internal.v1.RaftStanding;
 import dev.tactus.internal.v1.RaftStanding.State;
+import dev.tactus.multicast.ratis.storage.IdHolders;
 import java.util.List;
 import java.util.Map;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
@@ -74,8 +75,7 @@ class NodeReplacementTest {
                 NodeReplacement.merge(NodeReplacement.merge(N2, winner), loser))) {
             assertThat(NodeReplacement.confirms(winner, report(peer))).isTrue();
             assertThat(NodeReplacement.confirms(loser, report(peer))).isFalse();
-            assertThat(NodeReplacement.replaced(NodeReplacement.merge(loser, peer)))
-                    .isPresent();
+            assertThat(IdHolders.replaced(NodeReplacement.merge(loser, peer))).isPresent();
         }
     }
 
@@ -90,8 +90,7 @@ class NodeReplacementTest {
         for (RaftStanding former : List.of(N3, second)) {
             assertThat(NodeReplacement.mustClaim(NodeReplacement.merge(former, told)))
                     .isFalse();
-            assertThat(NodeReplacement.replaced(NodeReplacement.merge(former, told)))
-                    .isPresent();
+            assertThat(IdHolders.replaced(NodeReplacement.merge(former, told))).isPresent();
         }
     }
 

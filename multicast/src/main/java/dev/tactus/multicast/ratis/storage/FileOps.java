@@ -1,0 +1,39 @@
+package dev.tactus.multicast.ratis.storage;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Listing, syncing and atomically replacing files. */
+public final class FileOps {
+    private FileOps() {}
+
+    /** Empty if there is no such directory. */
+    static List<Path> list(Path directory, String glob) throws IOException {
+        List<Path> found = new ArrayList<>();
+        if (Files.isDirectory(directory)) {
+            try (DirectoryStream<Path> entries = Files.newDirectoryStream(directory, glob)) {
+                entries.forEach(found::add);
+            }
+        }
+        return found;
+    }
+
+    /** Renames atomically and durably. The draft must have been synced. */
+    static void publish(Path draft, Path target) throws IOException {
+        Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
+        sync(target.resolveSibling("."));
+    }
+
+    /** Makes a file's content, or a directory's names, durable. */
+    public static void sync(Path path) throws IOException {
+        try (FileChannel channel = FileChannel.open(path)) {
+            channel.force(true);
+        }
+    }
+}
