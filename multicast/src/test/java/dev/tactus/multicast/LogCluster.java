@@ -1,5 +1,6 @@
 package dev.tactus.multicast;
 
+import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
@@ -10,6 +11,10 @@ public interface LogCluster extends AutoCloseable {
 
     /** No callback of the node runs after this. */
     void stop(String node);
+
+    default void stop(List<String> nodes) {
+        nodes.forEach(this::stop);
+    }
 
     /** Empties the disk of a stopped node. */
     void wipe(String node);

@@ -39,7 +39,8 @@ public final class LogDriver {
     }
 
     public void stopAll() {
-        List.copyOf(running.keySet()).forEach(this::stop);
+        cluster.stop(List.copyOf(running.keySet()));
+        running.clear();
     }
 
     public RecordingListener heard(String node) {

@@ -45,7 +45,7 @@ public abstract class OrderedLogContract {
     }
 
     @Test
-    void aLeaderWithoutAMajorityCommitsNothingAndIsDeposed() {
+    protected void aLeaderWithoutAMajorityCommitsNothingAndIsDeposed() {
         start(LogDriver.THREE);
         List<OrderedLog.Entry> log = nodes.commit(3, 10);
         String leader = nodes.leader();
@@ -131,7 +131,7 @@ public abstract class OrderedLogContract {
     }
 
     @Test
-    void aFollowerBehindThePurgeIsGivenTheSnapshot() {
+    protected void aFollowerBehindThePurgeIsGivenTheSnapshot() {
         start(LogDriver.THREE);
         nodes.expectEverywhere(nodes.commit(2, 10));
         String behind = nodes.others(nodes.leader()).get(0);
@@ -155,7 +155,7 @@ public abstract class OrderedLogContract {
     }
 
     @Test
-    void aWipedFollowerIsRefilledByALeaderThatHasNothingNewToSend() {
+    protected void aWipedFollowerIsRefilledByALeaderThatHasNothingNewToSend() {
         start(LogDriver.THREE);
         List<OrderedLog.Entry> log = nodes.commit(20, 10);
         nodes.expectEverywhere(log);
@@ -169,7 +169,7 @@ public abstract class OrderedLogContract {
     }
 
     @Test
-    void aWipedNodeElectsNoLeaderThatLacksWhatItAcknowledged() {
+    protected void aWipedNodeElectsNoLeaderThatLacksWhatItAcknowledged() {
         start(LogDriver.THREE);
         nodes.expectEverywhere(nodes.commit(1, 10));
         String behind = nodes.others(nodes.leader()).get(0);

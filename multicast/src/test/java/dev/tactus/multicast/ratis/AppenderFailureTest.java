@@ -10,9 +10,11 @@ import org.apache.ratis.grpc.server.GrpcServicesImpl;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.util.CodeInjectionForTesting;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Ratis replaces an appender that has thrown by one that begins at the start of the log. */
+@Tag("long")
 class AppenderFailureTest extends RatisTestBase {
     /** The injected code sees the clusters of all tests, and knows this one's batch by its size. */
     private static final int MARKED_BYTES = 77_777;

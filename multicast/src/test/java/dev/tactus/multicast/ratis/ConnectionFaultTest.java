@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.slf4j.LoggerFactory;
 
 /** One batch is in flight at a time, as in a running cluster, so no later entry makes up for a lost reply. */
+@Tag("long")
 class ConnectionFaultTest extends RatisTestBase {
     private static final int PAYLOAD_BYTES = 1000;
 
@@ -61,14 +62,12 @@ class ConnectionFaultTest extends RatisTestBase {
     }
 
     @Test
-    @Tag("long")
     void aBatchCommitsThoughTheConnectionToTheOnlyFollowerGoesSilent() {
         nodes.stop(followers.get(0));
         commitThrough(Fault.SILENCE, followers.subList(1, 2));
     }
 
     @Test
-    @Tag("long")
     void commitsResumeWhenEveryConnectionGoesSilentWithANodeDown() {
         nodes.stop(followers.get(0));
         for (int round = 0; round < 3; round++) {
@@ -78,7 +77,6 @@ class ConnectionFaultTest extends RatisTestBase {
     }
 
     @Test
-    @Tag("long")
     void anElectionSucceedsOverConnectionsThatWentSilentWhileIdle() {
         followers.forEach(node -> cluster.relay(node).silenceAll());
         nodes.stop(leader);
@@ -86,7 +84,6 @@ class ConnectionFaultTest extends RatisTestBase {
     }
 
     @Test
-    @Tag("long")
     void aLeaderWhoseEntriesReachNobodyStepsDownThoughItsHeartbeatsAreAnswered() {
         long term = nodes.heard(leader).leads();
         followers.forEach(node -> cluster.relay(node).onPayload(Fault.SILENCE, Integer.MAX_VALUE));
@@ -96,7 +93,6 @@ class ConnectionFaultTest extends RatisTestBase {
     }
 
     @Test
-    @Tag("long")
     void aFollowerOnASlowLinkKeepsItsConnectionThroughTheLargestBatch() {
         nodes.stop(followers.get(0));
         FaultyProxy relay = cluster.relay(followers.get(1));
@@ -106,7 +102,6 @@ class ConnectionFaultTest extends RatisTestBase {
     }
 
     @Test
-    @Tag("long")
     void aSnapshotIsSentAgainAfterItsConnectionIsResetOrGoesSilent() {
         String lagging = followers.get(0);
         for (Fault fault : List.of(Fault.RESET, Fault.SILENCE)) {

@@ -34,6 +34,7 @@ class DiskFaultTest extends RatisTestBase {
     }
 
     @Test
+    @Tag("long")
     void aLeaderWhoseDiskStallsIsReplacedAndCatchesUpAfterwards() {
         form(List.of("stall1", "stall2", "stall3"));
         String stalled = nodes.leader();

@@ -23,6 +23,7 @@ import org.junit.jupiter.api.Test;
 /** Files that are lost, cut, zeroed, flipped or replaced by older copies while their node is down. */
 class FileDamageTest extends RatisTestBase {
     @Test
+    @Tag("long")
     void commitsSurviveTheLossOfOneOfTheirTwoCopies() throws IOException {
         form(LogDriver.THREE);
         String away = nodes.others(nodes.leader()).get(0);

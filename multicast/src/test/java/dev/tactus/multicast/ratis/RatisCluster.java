@@ -48,7 +48,12 @@ public final class RatisCluster implements LogCluster {
     private final Map<String, Node> running = new HashMap<>();
     private final BlockingQueue<Throwable> failures = new LinkedBlockingQueue<>();
 
-    private record Node(RatisLog log, TestLoop loop) {}
+    private record Node(RatisLog log, TestLoop loop) {
+        void stop() {
+            log.close();
+            loop.stop();
+        }
+    }
 
     RatisCluster(Path root, List<String> ids) {
         this.root = root;
@@ -174,9 +179,17 @@ public final class RatisCluster implements LogCluster {
 
     @Override
     public void stop(String node) {
-        Node stopped = running.remove(node);
-        stopped.log().close();
-        stopped.loop().stop();
+        running.remove(node).stop();
+    }
+
+    /** Ratis takes a second to close, so the nodes do it side by side. */
+    @Override
+    public void stop(List<String> nodes) {
+        nodes.stream()
+                .map(running::remove)
+                .map(node -> CompletableFuture.runAsync(node::stop, task -> new Thread(task).start()))
+                .toList()
+                .forEach(CompletableFuture::join);
     }
 
     @Override
@@ -217,7 +230,7 @@ public final class RatisCluster implements LogCluster {
 
     @Override
     public void close() {
-        List.copyOf(running.keySet()).forEach(this::stop);
+        stop(List.copyOf(running.keySet()));
         relays.values().forEach(relay -> unchecked(relay::close));
         checkAlive();
     }

@@ -13,10 +13,12 @@ import java.util.List;
 import java.util.Map;
 import org.apache.ratis.util.FileUtils;
 import org.apache.ratis.util.function.CheckedRunnable;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class RecoveryTest extends RatisTestBase {
     @Test
+    @Tag("long")
     void aClusterFormsOnceItsLastNodeArrivesThoughTheOthersRestartMeanwhile() {
         create(LogDriver.THREE);
         nodes.start(List.of("n1", "n2"));
@@ -36,6 +38,7 @@ class RecoveryTest extends RatisTestBase {
     }
 
     @Test
+    @Tag("long")
     void aDamagedNodeSetsItsFilesAsideRecoversAndVotesAgain() throws IOException {
         List<OrderedLog.Entry> log = form(LogDriver.THREE);
         String node = nodes.others(nodes.leader()).get(0);
@@ -60,6 +63,7 @@ class RecoveryTest extends RatisTestBase {
     }
 
     @Test
+    @Tag("long")
     void nodesThatAreAllTornLoseNothing() throws IOException {
         List<OrderedLog.Entry> log = form(LogDriver.THREE);
         nodes.stopAll();
@@ -77,6 +81,7 @@ class RecoveryTest extends RatisTestBase {
     }
 
     @Test
+    @Tag("long")
     void aWipedMajorityRefusesToGoOn() throws InterruptedException {
         form(LogDriver.THREE);
         nodes.stopAll();
@@ -91,6 +96,7 @@ class RecoveryTest extends RatisTestBase {
     }
 
     @Test
+    @Tag("long")
     void oneWipedNodeOfTwoElectsTheOther() {
         List<OrderedLog.Entry> log = form(List.of("n1", "n2"));
         String leader = nodes.leader();

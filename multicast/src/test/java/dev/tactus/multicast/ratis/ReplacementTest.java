@@ -19,9 +19,11 @@ import org.apache.ratis.proto.grpc.RaftServerProtocolServiceGrpc;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
 import org.apache.ratis.util.ProtoUtils;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A coordinator's id goes to an empty directory at a new address. */
+@Tag("long")
 class ReplacementTest extends RatisTestBase {
     @Test
     void survivorsAdoptTheNewNodeWhileTheyRunAndShutOutTheOldOne() throws Exception {

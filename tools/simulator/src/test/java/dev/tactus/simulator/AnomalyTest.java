@@ -25,6 +25,7 @@ import java.util.Random;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.Arguments;
@@ -125,6 +126,7 @@ class AnomalyTest {
     }
 
     @Test
+    @Tag("long")
     void threeRandomTreesInRandomTurnsAreSerializable() {
         Random random = new Random(1);
         int races = Integer.getInteger("tactus.races", 100);

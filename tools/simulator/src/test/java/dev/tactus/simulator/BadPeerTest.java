@@ -24,6 +24,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -56,6 +57,7 @@ class BadPeerTest {
         "CopyPage,request",
         "SegmentRef,index"
     })
+    @Tag("long")
     void anUnknownKindOrAWrongReferenceStopsNoNode(String type, String field) {
         for (int wrong : new int[] {0, -1, 9_999}) {
             for (int skipped : new int[] {1, 3}) {

@@ -85,11 +85,15 @@ class FailoverTest {
     @Test
     void anOwnerWithAStalledDiskGivesUpItsSegments() {
         ClusterDriver driver = new ClusterDriver(Shape.split(1, 3));
-        driver.cluster
-                .node(driver.status().getSegments(ByteKey.of("k").segment(8)).getOwner())
-                .machine()
-                .stallDisk();
+        String owner = driver.status().getSegments(ByteKey.of("k").segment(8)).getOwner();
 
+        driver.cluster.node(owner).machine().stallDisk();
+        driver.pass(Duration.ofSeconds(4));
+
+        assertThat(driver.status().getSegmentsList())
+                .map(SegmentStatus::getOwner)
+                .hasSize(8)
+                .doesNotContain(owner, "");
         driver.run(get("k"), put("k", 1)).committed();
     }
 

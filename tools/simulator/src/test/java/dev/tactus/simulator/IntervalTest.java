@@ -17,28 +17,24 @@ class IntervalTest {
 
     @Test
     void aRootWhoseReadWasOverwrittenCommitsWhereOptimisticMustAbort() {
-        Function<ClusterDriver, Reply> history = under -> {
+        assertCommitsWhereOptimisticAborts(under -> {
             ClusterDriver.OpenTxn slow = under.begin(get("x"));
             under.run(put("x", 1)).committed();
             return slow.commit(put("y", 1)).reply();
-        };
-
-        assertThat(history.apply(driver).getRun().getState()).isEqualTo(State.STATE_COMMITTED);
-        assertThat(history.apply(ClusterDriver.of(Algorithm.ALGORITHM_OPTIMISTIC))
-                        .getFailure()
-                        .getReason())
-                .isEqualTo(Reason.REASON_CONFLICT);
+        });
     }
 
     @Test
     void aChildWhoseReadWasOverwrittenCommitsWhereOptimisticMustAbort() {
-        Function<ClusterDriver, Reply> history = under -> {
+        assertCommitsWhereOptimisticAborts(under -> {
             ClusterDriver.OpenTxn root = under.begin();
             ClusterDriver.OpenTxn slow = root.fork(get("x"));
             root.fork().commit(put("x", 1)).committed();
             return slow.commit(put("y", 1)).reply();
-        };
+        });
+    }
 
+    private void assertCommitsWhereOptimisticAborts(Function<ClusterDriver, Reply> history) {
         assertThat(history.apply(driver).getRun().getState()).isEqualTo(State.STATE_COMMITTED);
         assertThat(history.apply(ClusterDriver.of(Algorithm.ALGORITHM_OPTIMISTIC))
                         .getFailure()

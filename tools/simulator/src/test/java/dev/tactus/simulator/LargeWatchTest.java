@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -39,6 +40,7 @@ class LargeWatchTest {
 
     @ParameterizedTest
     @CsvSource({"300, 1", "300, 6", "700, 1", "1200, 6"})
+    @Tag("long")
     void commitsThatShareAPointReachAPlainCallerInPartsAndInOrder(int commits, int segments) {
         use(segments);
         String token = next("").getToken();

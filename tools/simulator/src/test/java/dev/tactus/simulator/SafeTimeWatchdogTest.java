@@ -10,16 +10,12 @@ import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
 import dev.tactus.coordinator.transaction.SafeTimeWatchdog;
 import dev.tactus.coordinator.transaction.TransactionTable;
-import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Batch;
-import dev.tactus.internal.v1.Role;
 import dev.tactus.internal.v1.SpaceRecord;
-import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.Sequencer;
-import dev.tactus.multicast.link.Host;
-import dev.tactus.multicast.link.Peer;
+import dev.tactus.multicast.SequencerFixture;
 import dev.tactus.simulator.world.Machine;
 import dev.tactus.simulator.world.SimulatedProcess;
 import dev.tactus.simulator.world.World;
@@ -27,11 +23,10 @@ import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.Space;
 import java.time.Duration;
 import java.util.List;
-import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 
-/** No request can leak a hold, so these take one by hand, from the parts of a leader whose log commits at once. */
-class SafeTimeWatchdogTest implements Sequencer.LeaderLoad, OrderedLog {
+/** No request can leak a hold on a safe time, so these tests take one directly from the parts of a leader. */
+class SafeTimeWatchdogTest {
     private static final Duration A_WHILE = Duration.ofSeconds(4);
 
     private final World world = new World(1);
@@ -41,13 +36,8 @@ class SafeTimeWatchdogTest implements Sequencer.LeaderLoad, OrderedLog {
             .addSpaces(space(1, "up"))
             .addSpaces(space(2, "down", "up"))
             .build());
-    private final Sequencer sequencer = new Sequencer(
-            new Host(new Peer("n1", "n1"), Role.ROLE_COORDINATOR, process, machine, (address, envelope) -> {}),
-            this,
-            new Sequencer.TermStart(
-                    1, 0, 0, 0, machine.wallNanos(), machine.monotonicNanos(), true, FeatureLevel.LATEST),
-            0,
-            this);
+    private final SequencerFixture leader = new SequencerFixture(process, machine, this::commitAtOnce);
+    private final Sequencer sequencer = leader.sequencer;
     private final Hierarchies hierarchies = new Hierarchies(catalog, sequencer.clock());
     private final SafeTimeWatchdog watchdog = new SafeTimeWatchdog(
             catalog, sequencer, new TransactionTable(process, sequencer, world.random()), hierarchies);
@@ -72,7 +62,7 @@ class SafeTimeWatchdogTest implements Sequencer.LeaderLoad, OrderedLog {
     }
 
     @Test
-    void soDoesATimeWall() {
+    void aTimeWallThatNoTransactionHoldsIsReportedAndThenMoves() {
         long start = sequencer.clock().nextStamp();
         hierarchies.of(1).begin(1, start, failure -> {});
 
@@ -98,56 +88,10 @@ class SafeTimeWatchdogTest implements Sequencer.LeaderLoad, OrderedLog {
         assertThat(world.runUntil(() -> watchdog.stall() == null, A_WHILE)).isTrue();
     }
 
-    @Override
-    public void append(Batch batch) {
+    private void commitAtOnce(Batch batch) {
         process.execute(() -> {
-            sequencer.delivered(new Entry(batch.getSequence(), batch));
+            leader.deliver(batch);
             watchdog.review();
         });
-    }
-
-    @Override
-    public void start(Listener listener) {
-        throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public void read(long after, int maxBytes, Consumer<Page> reader) {
-        throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public void compact(long position, Snapshot snapshot) {
-        throw new UnsupportedOperationException();
-    }
-
-    @Override
-    public int softTransactions() {
-        return 0;
-    }
-
-    @Override
-    public int queuedForKeys() {
-        return 0;
-    }
-
-    @Override
-    public boolean hasTasks() {
-        return false;
-    }
-
-    @Override
-    public boolean hasActiveRuns() {
-        return false;
-    }
-
-    @Override
-    public boolean releaseWithin(long nanos) {
-        return false;
-    }
-
-    @Override
-    public boolean replicasOverloaded() {
-        return false;
     }
 }

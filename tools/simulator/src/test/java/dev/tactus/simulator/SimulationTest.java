@@ -7,12 +7,23 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class SimulationTest {
     @Test
+    @Tag("long")
     void aFewHundredSeedsPassAndGetWorkDone() {
-        List<Simulation.Result> results = LongStream.rangeClosed(1, 300)
+        assertSeedsPassAndGetWorkDone(300);
+    }
+
+    @Test
+    void aFewDozenSeedsPassAndGetWorkDone() {
+        assertSeedsPassAndGetWorkDone(30);
+    }
+
+    private static void assertSeedsPassAndGetWorkDone(long seeds) {
+        List<Simulation.Result> results = LongStream.rangeClosed(1, seeds)
                 .parallel()
                 .mapToObj(seed -> Simulation.run(seed, null))
                 .toList();
@@ -22,8 +33,8 @@ class SimulationTest {
                         .map(result -> "seed " + result.seed() + ": "
                                 + result.problems().get(0)))
                 .isEmpty();
-        assertThat(results.stream().mapToLong(Simulation.Result::commits).sum()).isGreaterThan(6_000);
-        assertThat(results.stream().mapToLong(Simulation.Result::answers).sum()).isGreaterThan(1_000);
+        assertThat(results.stream().mapToLong(Simulation.Result::commits).sum()).isGreaterThan(20 * seeds);
+        assertThat(results.stream().mapToLong(Simulation.Result::answers).sum()).isGreaterThan(10 * seeds / 3);
     }
 
     @Test

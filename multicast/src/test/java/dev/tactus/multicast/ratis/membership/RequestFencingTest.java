@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tactus.internal.v1.RaftStanding;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.junit.jupiter.api.Test;
@@ -28,12 +29,26 @@ class RequestFencingTest {
         assertThat(receiver.accepts(UNMARKED)).isTrue();
     }
 
+    @Test
+    void aRequestNamesTheFoundersOfTheLatestStanding() {
+        AtomicReference<RaftStanding> standing = new AtomicReference<>(standing("n1"));
+        RequestFencing sender = new RequestFencing(standing::get);
+        assertThat(receiver.accepts(sender.mark(UNMARKED))).isTrue();
+
+        standing.set(standing("n1", 3L, 4L));
+
+        assertThat(receiver.accepts(sender.mark(UNMARKED))).isFalse();
+    }
+
     private static RequestFencing node(String id, Long... founders) {
-        RaftStanding standing = RaftStanding.newBuilder()
+        return new RequestFencing(() -> standing(id, founders));
+    }
+
+    private static RaftStanding standing(String id, Long... founders) {
+        return RaftStanding.newBuilder()
                 .setNode(id)
                 .putAllCoordinators(Map.of("n1", "a:1", "n2", "b:1"))
                 .addAllFounders(List.of(founders))
                 .build();
-        return new RequestFencing(() -> standing);
     }
 }
