@@ -83,7 +83,7 @@ public final class Coordinator {
 
     private void lead(long term, long electedAt, OptionalLong timeOfDay) {
         wallClocks = null;
-        StampHistory last = state.stamps();
+        StampHistory last = state.log().stamps();
         int level = state.catalog().featureLevel();
         long estimate = sync.upperEstimate();
         // At the first level the peers may be of a release that never answers. Later, a clock that is left behind is

@@ -162,6 +162,14 @@ public final class Gateway {
         return whyNotServing().or(whyNotVoting).or(commits::leadersProblem);
     }
 
+    public NodeHealth health() {
+        Optional<String> notServing = whyNotServing();
+        return new NodeHealth(
+                notServing,
+                notServing.or(commits::whyRefusing),
+                notServing.or(whyNotVoting).or(commits::leadersProblem));
+    }
+
     private Optional<String> whyNoLeader() {
         return hasLeader() ? Optional.empty() : Optional.of("no leader: " + whyLeaderless());
     }

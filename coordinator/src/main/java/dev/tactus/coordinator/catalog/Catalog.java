@@ -159,12 +159,13 @@ public final class Catalog {
     }
 
     /** Returns whether participants need a new assignment. */
-    public boolean apply(long position, Decision decision) {
+    public boolean apply(long position, long previousStamp, Decision decision) {
         switch (decision.getKindCase()) {
             case CLUSTER -> {
                 cluster = decision.getCluster();
                 lineage.named(cluster, decision.getStamp());
             }
+            case LEADERSHIP -> lineage.add(decision.getLeadership(), previousStamp, decision.getStamp());
             case FEATURE_LEVEL -> featureLevel = decision.getFeatureLevel();
             case MEMBER -> members.put(decision.getMember().getId(), decision.getMember());
             case SPACE ->
@@ -226,11 +227,6 @@ public final class Catalog {
         return true;
     }
 
-    /** @param previousStamp that of the batch before the decision's */
-    public void addLeadership(Decision decision, long previousStamp) {
-        lineage.add(decision.getLeadership(), previousStamp, decision.getStamp());
-    }
-
     public void countImported(int records) {
         Restoration before = restoration().orElseThrow();
         lastRestore = lastRestore.toBuilder()
@@ -238,8 +234,9 @@ public final class Catalog {
                 .build();
     }
 
-    public void save(CoordinatorSnapshot.Builder snapshot) {
-        snapshot.setFormat(featureLevel)
+    public CoordinatorSnapshot.Builder save() {
+        return CoordinatorSnapshot.newBuilder()
+                .setFormat(featureLevel)
                 .setCluster(cluster)
                 .setRestore(lastRestore)
                 .setHistory(history())

@@ -6,6 +6,7 @@ import dev.tactus.coordinator.hierarchy.Hierarchy;
 import dev.tactus.coordinator.hierarchy.TimeWalls;
 import dev.tactus.coordinator.retention.GcWatermarks;
 import dev.tactus.coordinator.retention.SnapshotHandle;
+import dev.tactus.coordinator.session.Replies;
 import dev.tactus.coordinator.step.RequestCheck;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
@@ -69,23 +70,19 @@ public final class BackupHandler {
     }
 
     /** Takes a request that reached the cluster at the cluster time {@code asked}. */
-    public void begin(BeginBackupRequest request, long asked, Consumer<Reply.Builder> reply) {
-        try {
-            RequestCheck.known(request);
-            com.google.protobuf.Duration timeout =
-                    request.hasTimeout() ? request.getTimeout() : Times.duration(Limits.DEFAULT_TIMEOUT.toNanos());
-            SpaceRules.checkDuration(
-                    timeout, 1, Limits.UPDATE_TIMEOUT.toNanos(), "timeout must be above zero, and at most 10 min");
-            if (pending.size() >= AT_ONCE) {
-                throw new Refusal(Reason.REASON_OVERLOADED, "too many backups are waiting to begin; back off");
-            }
-            // Later commits do not count, or a busy space would never catch up.
-            long lastCommit = timeWalls.lastCommit();
-            pending.add(() -> choose(lastCommit, asked + Times.nanos(timeout), reply));
-            sequencer.publishSafeTimesSoon();
-        } catch (Refusal refusal) {
-            reply.accept(Reply.newBuilder().setFailure(refusal.failure()));
+    public void begin(BeginBackupRequest request, long asked, Consumer<Reply.Builder> reply) throws Refusal {
+        RequestCheck.known(request);
+        com.google.protobuf.Duration timeout =
+                request.hasTimeout() ? request.getTimeout() : Times.duration(Limits.DEFAULT_TIMEOUT.toNanos());
+        ArgumentChecks.checkDuration(
+                timeout, 1, Limits.UPDATE_TIMEOUT.toNanos(), "timeout must be above zero, and at most 10 min");
+        if (pending.size() >= AT_ONCE) {
+            throw new Refusal(Reason.REASON_OVERLOADED, "too many backups are waiting to begin; back off");
         }
+        // Later commits do not count, or a busy space would never catch up.
+        long lastCommit = timeWalls.lastCommit();
+        pending.add(() -> choose(lastCommit, asked + Times.nanos(timeout), reply));
+        sequencer.publishSafeTimesSoon();
     }
 
     /** Call it after each delivery, once the batch's transactions have ended. */
@@ -114,17 +111,12 @@ public final class BackupHandler {
         if (sequencer.clock().now() <= deadline) {
             return false;
         }
-        reply.accept(
-                Reply.newBuilder()
-                        .setFailure(
-                                Failures.of(
-                                        Reason.REASON_DEADLINE_PASSED,
-                                        "space "
-                                                + Failures.quote(behind.get()
-                                                        .getSettings()
-                                                        .getName()) + " has no settled state after "
-                                                + Times.describe(time(times, behind.get()))
-                                                + ", since an older update is still open; let that end or abort it, or raise the timeout")));
+        reply.accept(Replies.failure(
+                Reason.REASON_DEADLINE_PASSED,
+                "space "
+                        + Failures.quote(behind.get().getSettings().getName()) + " has no settled state after "
+                        + Times.describe(time(times, behind.get()))
+                        + ", since an older update is still open; let that end or abort it, or raise the timeout"));
         return true;
     }
 

@@ -1,21 +1,13 @@
 package dev.tactus.coordinator.control;
 
 import dev.tactus.coordinator.catalog.Catalog;
-import dev.tactus.coordinator.placement.ReplicaPlacer;
-import dev.tactus.internal.format.Failures;
+import dev.tactus.coordinator.session.Replies;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Reply;
-import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
-import dev.tactus.v1.CreateSpaceRequest;
-import dev.tactus.v1.CreateSpaceResponse;
-import dev.tactus.v1.FinalizeUpgradeRequest;
 import dev.tactus.v1.Reason;
-import dev.tactus.v1.Space;
-import dev.tactus.v1.UpdateSpaceRequest;
-import dev.tactus.v1.UpdateSpaceResponse;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -38,25 +30,34 @@ public final class CatalogWriter {
     private static final int MEMBERS = 256;
     private static final int QUEUED_CHANGES = 1_000;
 
-    private record QueuedChange(CatalogChange change, Consumer<Reply.Builder> reply) {}
+    /** Checks a caller's request when its turn comes, against a catalog that holds all earlier changes. */
+    public interface Planner {
+        CatalogChange plan() throws Refusal;
+    }
+
+    private record QueuedChange(Planner planner, Consumer<Reply.Builder> reply) {}
 
     private final Catalog catalog;
     private final Sequencer sequencer;
     private final RandomGenerator random;
-    private final ReplicaPlacer placer;
-    private final UpgradeRules upgrades;
+    private final SpaceHandler spaces;
+    private final UpgradeHandler upgrades;
     private final Map<String, Member> registrations = new TreeMap<>();
     private final ArrayDeque<QueuedChange> queue = new ArrayDeque<>();
     private boolean busy;
     private long reviewedAt;
 
     public CatalogWriter(
-            Catalog catalog, Sequencer sequencer, RandomGenerator random, ReplicaPlacer placer, UpgradeRules upgrades) {
+            Catalog catalog,
+            Sequencer sequencer,
+            RandomGenerator random,
+            SpaceHandler spaces,
+            UpgradeHandler upgrades) {
         this.upgrades = upgrades;
         this.catalog = catalog;
         this.sequencer = sequencer;
         this.random = random;
-        this.placer = placer;
+        this.spaces = spaces;
     }
 
     /** Call it after each delivery. Copies end, and nodes fall silent, without any decision. */
@@ -74,45 +75,11 @@ public final class CatalogWriter {
         proceed();
     }
 
-    public void createSpace(CreateSpaceRequest request, Consumer<Reply.Builder> reply) {
-        submit(
-                () -> {
-                    Space settings = SpaceRules.create(
-                            request, catalog, placer.candidates().size());
-                    return new CatalogChange.Plan(
-                            space(settings),
-                            () -> Reply.newBuilder()
-                                    .setCreateSpace(
-                                            CreateSpaceResponse.newBuilder().setSpace(settings)));
-                },
-                reply);
-    }
-
-    public void updateSpace(UpdateSpaceRequest request, Consumer<Reply.Builder> reply) {
-        submit(
-                () -> {
-                    Space settings = SpaceRules.update(request, catalog);
-                    return new CatalogChange.Plan(
-                            Decision.newBuilder().setSettings(settings),
-                            () -> Reply.newBuilder()
-                                    .setUpdateSpace(
-                                            UpdateSpaceResponse.newBuilder().setSpace(settings)));
-                },
-                reply);
-    }
-
-    public void finalizeUpgrade(FinalizeUpgradeRequest request, Consumer<Reply.Builder> reply) {
-        submit(() -> upgrades.finalizeUpgrade(request), reply);
-    }
-
-    void submit(CatalogChange change, Consumer<Reply.Builder> reply) {
+    public void submit(Planner planner, Consumer<Reply.Builder> reply) throws Refusal {
         if (queue.size() >= QUEUED_CHANGES) {
-            reply.accept(Reply.newBuilder()
-                    .setFailure(Failures.of(
-                            Reason.REASON_OVERLOADED, "too many changes to spaces and tasks are waiting; back off")));
-            return;
+            throw new Refusal(Reason.REASON_OVERLOADED, "too many changes to spaces and tasks are waiting; back off");
         }
-        queue.add(new QueuedChange(change, reply));
+        queue.add(new QueuedChange(planner, reply));
         proceed();
     }
 
@@ -124,26 +91,26 @@ public final class CatalogWriter {
     }
 
     private void round() {
-        List<Decision.Builder> upkeep = bootstrapDecisions();
-        if (!upkeep.isEmpty()) {
-            decide(upkeep, () -> {});
+        List<Decision.Builder> bootstrap = bootstrapDecisions();
+        if (!bootstrap.isEmpty()) {
+            decide(bootstrap, () -> {});
             return;
         }
         while (!queue.isEmpty()) {
             QueuedChange next = queue.remove();
             try {
-                CatalogChange.Plan plan = next.change().plan();
-                Runnable answer = () -> next.reply().accept(plan.reply().get());
-                if (plan.decision() != null) {
-                    decide(List.of(plan.decision()), answer);
+                CatalogChange change = next.planner().plan();
+                Runnable answer = () -> next.reply().accept(change.reply().get());
+                if (change.decision() != null) {
+                    decide(List.of(change.decision()), answer);
                     return;
                 }
                 answer.run();
             } catch (Refusal refusal) {
-                next.reply().accept(Reply.newBuilder().setFailure(refusal.failure()));
+                next.reply().accept(Replies.failure(refusal.failure()));
             }
         }
-        List<Decision.Builder> moves = placer.nextMoves();
+        List<Decision.Builder> moves = spaces.placer().nextMoves();
         busy = !moves.isEmpty();
         if (busy) {
             decide(moves, () -> {});
@@ -186,24 +153,6 @@ public final class CatalogWriter {
         List<Decision.Builder> members = new ArrayList<>();
         joining.forEach(member -> members.add(Decision.newBuilder().setMember(member)));
         upgrades.startingLevel(joining).ifPresent(members::add);
-        if (!members.isEmpty()) {
-            return members;
-        }
-        if (catalog.spaces().isEmpty() && !placer.candidates().isEmpty()) {
-            CreateSpaceRequest first = CreateSpaceRequest.newBuilder()
-                    .setName(Catalog.DEFAULT_SPACE)
-                    .build();
-            return List.of(space(SpaceRules.settings(first)));
-        }
-        return List.of();
-    }
-
-    private Decision.Builder space(Space settings) {
-        int id = catalog.spaces().size() + 1;
-        return Decision.newBuilder()
-                .setSpace(SpaceRecord.newBuilder()
-                        .setId(id)
-                        .setSettings(settings)
-                        .addAllSegments(placer.place(id, settings)));
+        return members.isEmpty() ? spaces.defaultSpaceIfDue() : members;
     }
 }

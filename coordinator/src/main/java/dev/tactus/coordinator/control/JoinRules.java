@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.control;
 
+import dev.tactus.clock.RateLimit;
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.format.Failures;
@@ -17,7 +18,6 @@ import org.slf4j.LoggerFactory;
 /** Decides which nodes a leader listens to. One with a wrong setting or too old a release is ignored, with a warning. */
 public final class JoinRules {
     private static final Logger LOG = LoggerFactory.getLogger(JoinRules.class);
-    private static final long QUIET_NANOS = Duration.ofSeconds(10).toNanos();
 
     /** What can go into the log and be shown on a terminal. A node checks its own id and address more closely. */
     private static final Pattern PRINTABLE = Pattern.compile("[!-~]{1,300}");
@@ -25,13 +25,13 @@ public final class JoinRules {
     private final Host host;
     private final Catalog catalog;
     private final List<Peer> coordinators;
-    private long quietUntil;
+    private final RateLimit warnings;
 
     public JoinRules(Host host, Catalog catalog, List<Peer> coordinators) {
         this.host = host;
         this.catalog = catalog;
         this.coordinators = coordinators;
-        this.quietUntil = host.nanos();
+        this.warnings = new RateLimit(Duration.ofSeconds(10), host.nanos());
     }
 
     public boolean accepts(Envelope envelope) {
@@ -72,8 +72,7 @@ public final class JoinRules {
     }
 
     private void warn(String node, String why) {
-        if (host.nanos() - quietUntil >= 0) {
-            quietUntil = host.nanos() + QUIET_NANOS;
+        if (warnings.tryAcquire(host.nanos())) {
             LOG.warn("Ignoring node {}: {}", Failures.quote(node), why);
         }
     }

@@ -14,47 +14,36 @@ import dev.tactus.v1.DrainNodeResponse;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RemoveNodeRequest;
 import dev.tactus.v1.RemoveNodeResponse;
-import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Drains and removes nodes. */
-public record NodeHandler(
-        Catalog catalog, CatalogWriter catalogWriter, ReplicaPlacer placer, Predicate<String> reachable) {
-    public void drain(DrainNodeRequest request, Consumer<Reply.Builder> reply) {
-        catalogWriter.submit(
-                () -> {
-                    RequestCheck.known(request);
-                    Member member = member(request.getId());
-                    if (!member.getParticipant()) {
-                        throw SpaceRules.malformed("node " + Failures.quote(member.getId())
-                                + " is not a participant, so it holds no segments");
-                    }
-                    if (!request.getCancel() && !member.getDraining()) {
-                        checkRoomWithout(member.getId());
-                    }
-                    return new CatalogChange.Plan(
-                            Decision.newBuilder().setMember(member.toBuilder().setDraining(!request.getCancel())),
-                            () -> Reply.newBuilder().setDrainNode(DrainNodeResponse.getDefaultInstance()));
-                },
-                reply);
+public record NodeHandler(Catalog catalog, ReplicaPlacer placer, Predicate<String> reachable) {
+    public CatalogChange drain(DrainNodeRequest request) throws Refusal {
+        RequestCheck.known(request);
+        Member member = member(request.getId());
+        if (!member.getParticipant()) {
+            throw ArgumentChecks.malformed(
+                    "node " + Failures.quote(member.getId()) + " is not a participant, so it holds no segments");
+        }
+        if (!request.getCancel() && !member.getDraining()) {
+            checkRoomWithout(member.getId());
+        }
+        return new CatalogChange(
+                Decision.newBuilder().setMember(member.toBuilder().setDraining(!request.getCancel())),
+                () -> Reply.newBuilder().setDrainNode(DrainNodeResponse.getDefaultInstance()));
     }
 
-    public void remove(RemoveNodeRequest request, Consumer<Reply.Builder> reply) {
-        catalogWriter.submit(
-                () -> {
-                    RequestCheck.known(request);
-                    Member member = member(request.getId());
-                    String obstacle = obstacle(member);
-                    if (obstacle != null) {
-                        throw new Refusal(
-                                Reason.REASON_NODE_IN_USE, "node " + Failures.quote(member.getId()) + " " + obstacle);
-                    }
-                    return new CatalogChange.Plan(
-                            Decision.newBuilder().setMemberRemoval(member.getId()),
-                            () -> Reply.newBuilder().setRemoveNode(RemoveNodeResponse.getDefaultInstance()));
-                },
-                reply);
+    public CatalogChange remove(RemoveNodeRequest request) throws Refusal {
+        RequestCheck.known(request);
+        Member member = member(request.getId());
+        String obstacle = obstacle(member);
+        if (obstacle != null) {
+            throw new Refusal(Reason.REASON_NODE_IN_USE, "node " + Failures.quote(member.getId()) + " " + obstacle);
+        }
+        return new CatalogChange(
+                Decision.newBuilder().setMemberRemoval(member.getId()),
+                () -> Reply.newBuilder().setRemoveNode(RemoveNodeResponse.getDefaultInstance()));
     }
 
     private @Nullable String obstacle(Member member) {

@@ -31,7 +31,6 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -47,7 +46,6 @@ public final class RestoreHandler {
             "the cluster takes no transactions until its restore has finished; if that was interrupted, run tactus restore again with the same file");
 
     private final Catalog catalog;
-    private final CatalogWriter catalogWriter;
     private final TransactionTable transactions;
     private final ClusterClock clock;
     private final Supplier<@Nullable String> shortage;
@@ -57,13 +55,8 @@ public final class RestoreHandler {
 
     /** @param shortage says why nothing more may be written, or null if there is room */
     public RestoreHandler(
-            Catalog catalog,
-            CatalogWriter catalogWriter,
-            TransactionTable transactions,
-            ClusterClock clock,
-            Supplier<@Nullable String> shortage) {
+            Catalog catalog, TransactionTable transactions, ClusterClock clock, Supplier<@Nullable String> shortage) {
         this.catalog = catalog;
-        this.catalogWriter = catalogWriter;
         this.transactions = transactions;
         this.clock = clock;
         this.shortage = shortage;
@@ -92,41 +85,33 @@ public final class RestoreHandler {
         RequestCheck.check(steps, false, 0, 0);
     }
 
-    public void requireOpen() throws Refusal {
+    public void requireNoRestore() throws Refusal {
         if (closing || catalog.restoration().isPresent()) {
             throw new Refusal(CLOSED);
         }
     }
 
-    public void begin(BeginRestoreRequest request, Consumer<Reply.Builder> reply) {
-        catalogWriter.submit(
-                () -> new CatalogChange.Plan(beginning(request), () -> {
-                    closing = false;
-                    return Reply.newBuilder().setBeginRestore(BeginRestoreResponse.getDefaultInstance());
-                }),
-                reply);
+    public CatalogChange begin(BeginRestoreRequest request) throws Refusal {
+        return new CatalogChange(beginning(request), () -> {
+            closing = false;
+            return Reply.newBuilder().setBeginRestore(BeginRestoreResponse.getDefaultInstance());
+        });
     }
 
-    public void importRecords(ImportRecordsRequest request, Consumer<Reply.Builder> reply) {
-        catalogWriter.submit(
-                () -> new CatalogChange.Plan(
-                        commit(request),
-                        () -> Reply.newBuilder().setImportRecords(ImportRecordsResponse.getDefaultInstance())),
-                reply);
+    public CatalogChange importRecords(ImportRecordsRequest request) throws Refusal {
+        return new CatalogChange(
+                commit(request), () -> Reply.newBuilder().setImportRecords(ImportRecordsResponse.getDefaultInstance()));
     }
 
-    public void end(EndRestoreRequest request, Consumer<Reply.Builder> reply) {
-        catalogWriter.submit(
-                () -> new CatalogChange.Plan(
-                        ending(request),
-                        () -> Reply.newBuilder().setEndRestore(EndRestoreResponse.getDefaultInstance())),
-                reply);
+    public CatalogChange end(EndRestoreRequest request) throws Refusal {
+        return new CatalogChange(
+                ending(request), () -> Reply.newBuilder().setEndRestore(EndRestoreResponse.getDefaultInstance()));
     }
 
     private Decision.@Nullable Builder beginning(BeginRestoreRequest request) throws Refusal {
         RequestCheck.known(request);
-        SpaceRules.checkName("restore", request.getId());
-        SpaceRules.checkName("backup", request.getBackup());
+        ArgumentChecks.checkName("restore", request.getId());
+        ArgumentChecks.checkName("backup", request.getBackup());
         if (catalog.lastRestore().equals(request.getId())) {
             underWay(request.getId());
             return null;
@@ -193,7 +178,7 @@ public final class RestoreHandler {
 
     private Decision.@Nullable Builder ending(EndRestoreRequest request) throws Refusal {
         RequestCheck.known(request);
-        SpaceRules.checkName("restore", request.getId());
+        ArgumentChecks.checkName("restore", request.getId());
         if (catalog.restoration().isEmpty() && catalog.lastRestore().equals(request.getId())) {
             return null;
         }

@@ -1,6 +1,8 @@
 package dev.tactus.coordinator.control;
 
 import dev.tactus.coordinator.placement.ReplicaPlacer;
+import dev.tactus.coordinator.rights.CallAuthorization;
+import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.routing.OwnershipEpoch;
 import dev.tactus.coordinator.routing.SegmentRouter;
 import dev.tactus.coordinator.session.GatewaySessions;
@@ -10,6 +12,7 @@ import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Member;
+import dev.tactus.internal.v1.Reply;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
@@ -25,19 +28,20 @@ import java.util.TreeMap;
 /** Describes the cluster as its leader sees it. */
 public record StatusReport(
         ReplicatedState state,
+        List<Peer> coordinators,
         Sequencer sequencer,
         Fanout fanout,
         SegmentRouter router,
         GatewaySessions sessions,
         TransactionTable transactions,
         ReplicaPlacer placer) {
-    public GetStatusResponse build(String leader, List<Peer> coordinators) {
+    public Reply.Builder build(String leader, Rights rights) {
         GetStatusResponse.Builder status = GetStatusResponse.newBuilder()
                 .setLeader(leader)
                 .setTerm(sequencer.term())
                 .setClusterTime(Times.timestamp(sequencer.clock().reading()))
-                .setPosition(state.position())
-                .setPurgedPosition(state.purged())
+                .setPosition(state.log().position())
+                .setPurgedPosition(state.log().purged())
                 .setFeatureLevel(state.catalog().featureLevel())
                 .setRebalancing(placer.rebalancing());
         state.catalog().restoration().ifPresent(status::setRestoration);
@@ -63,7 +67,7 @@ public record StatusReport(
                 status.addSegments(segment(space, index));
             }
         }
-        return status.build();
+        return Reply.newBuilder().setGetStatus(CallAuthorization.visible(status.build(), rights));
     }
 
     private NodeStatus.Builder node(Member member) {

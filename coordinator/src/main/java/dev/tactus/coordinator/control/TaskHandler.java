@@ -1,5 +1,9 @@
 package dev.tactus.coordinator.control;
 
+import static dev.tactus.coordinator.control.ArgumentChecks.checkDuration;
+import static dev.tactus.coordinator.control.ArgumentChecks.checkName;
+import static dev.tactus.coordinator.control.ArgumentChecks.malformed;
+
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.rights.CallAuthorization;
 import dev.tactus.coordinator.rights.RequiredRight;
@@ -24,53 +28,41 @@ import dev.tactus.v1.Task;
 import dev.tactus.v1.Timing;
 import java.time.Duration;
 import java.util.TreeSet;
-import java.util.function.Consumer;
 
 /** Admits, lists and removes hard tasks. */
-public record TaskHandler(Catalog catalog, CatalogWriter catalogWriter, HardScheduler scheduler) {
+public record TaskHandler(Catalog catalog, HardScheduler scheduler) {
     private static final int TASKS = 256;
     private static final int PREFIXES = 64;
     private static final int PREFIX_BYTES = 16 << 10;
     private static final long LEAST_PERIOD = Duration.ofMillis(1).toNanos();
 
-    public void admit(AdmitTaskRequest request, Consumer<Reply.Builder> reply) {
-        catalogWriter.submit(() -> admission(declared(request)), reply);
+    public CatalogChange remove(RemoveTaskRequest request, Rights rights) throws Refusal {
+        RequestCheck.known(request);
+        Task task = catalog.requireTask(request.getName());
+        rights.require(RequiredRight.admin(task.getSpace()));
+        return new CatalogChange(Decision.newBuilder().setTaskRemoval(task.getName()), () -> {
+            scheduler.removed(task);
+            return Reply.newBuilder().setRemoveTask(RemoveTaskResponse.getDefaultInstance());
+        });
     }
 
-    public void remove(RemoveTaskRequest request, Rights rights, Consumer<Reply.Builder> reply) {
-        catalogWriter.submit(
-                () -> {
-                    RequestCheck.known(request);
-                    Task task = catalog.requireTask(request.getName());
-                    rights.require(RequiredRight.admin(task.getSpace()));
-                    return new CatalogChange.Plan(Decision.newBuilder().setTaskRemoval(task.getName()), () -> {
-                        scheduler.removed(task);
-                        return Reply.newBuilder().setRemoveTask(RemoveTaskResponse.getDefaultInstance());
-                    });
-                },
-                reply);
-    }
-
-    public Reply.Builder list(ListTasksRequest request, Rights rights) {
-        try {
-            RequestCheck.known(request);
-            if (!request.getSpace().isEmpty()) {
-                catalog.requireSpace(request.getSpace());
-            }
-        } catch (Refusal refusal) {
-            return Reply.newBuilder().setFailure(refusal.failure());
+    public Reply.Builder list(ListTasksRequest request, Rights rights) throws Refusal {
+        RequestCheck.known(request);
+        if (!request.getSpace().isEmpty()) {
+            catalog.requireSpace(request.getSpace());
         }
         return Reply.newBuilder()
                 .setListTasks(CallAuthorization.visible(scheduler.statuses(request.getSpace()), rights));
     }
 
-    private CatalogChange.Plan admission(Task task) throws Refusal {
+    public CatalogChange admit(AdmitTaskRequest request) throws Refusal {
+        Task task = checkedTask(request);
         Space space = catalog.requireSpace(task.getSpace()).getSettings();
-        Task namesake = catalog.task(task.getName());
-        if (task.equals(namesake)) {
-            return new CatalogChange.Plan(null, () -> admitted(task));
+        Task existing = catalog.task(task.getName());
+        if (task.equals(existing)) {
+            return new CatalogChange(null, () -> admitted(task));
         }
-        if (namesake != null) {
+        if (existing != null) {
             throw new Refusal(
                     Reason.REASON_TASK_EXISTS,
                     "a task named " + Failures.quote(task.getName()) + " exists with other settings; remove it first");
@@ -85,7 +77,7 @@ public record TaskHandler(Catalog catalog, CatalogWriter catalogWriter, HardSche
             throw new Refusal(Reason.REASON_LIMIT_EXCEEDED, "a cluster holds at most " + TASKS + " tasks");
         }
         SchedulabilityCheck.check(task, catalog.tasks(), space);
-        return new CatalogChange.Plan(Decision.newBuilder().setTask(task), () -> {
+        return new CatalogChange(Decision.newBuilder().setTask(task), () -> {
             scheduler.admitted(task);
             return admitted(task);
         });
@@ -98,17 +90,17 @@ public record TaskHandler(Catalog catalog, CatalogWriter catalogWriter, HardSche
                         .setResponseBound(scheduler.status(task.getName()).getResponseBound()));
     }
 
-    private static Task declared(AdmitTaskRequest request) throws Refusal {
+    private static Task checkedTask(AdmitTaskRequest request) throws Refusal {
         RequestCheck.known(request);
-        SpaceRules.checkName("task", request.getName());
+        checkName("task", request.getName());
         if (request.getSpace().isEmpty()) {
-            throw SpaceRules.malformed("give the task a space, which must be a hard one");
+            throw malformed("give the task a space, which must be a hard one");
         }
         long longest = Limits.UPDATE_TIMEOUT.toNanos();
-        SpaceRules.checkDuration(request.getPeriod(), LEAST_PERIOD, longest, "period must be from 1 ms to 10 min");
-        SpaceRules.checkDuration(request.getBudget(), 1, longest, "budget must be above zero, and at most 10 min");
+        checkDuration(request.getPeriod(), LEAST_PERIOD, longest, "period must be from 1 ms to 10 min");
+        checkDuration(request.getBudget(), 1, longest, "budget must be above zero, and at most 10 min");
         com.google.protobuf.Duration deadline = request.hasDeadline() ? request.getDeadline() : request.getPeriod();
-        SpaceRules.checkDuration(
+        checkDuration(
                 deadline, 1, Times.nanos(request.getPeriod()), "deadline must be above zero, and at most the period");
         if (request.getReadsCount() > PREFIXES
                 || request.getWritesCount() > PREFIXES

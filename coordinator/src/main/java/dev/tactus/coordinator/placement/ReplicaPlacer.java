@@ -1,15 +1,13 @@
 package dev.tactus.coordinator.placement;
 
-import dev.tactus.coordinator.state.ReplicatedState;
+import dev.tactus.clock.Clock;
+import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Displacement;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Placement;
 import dev.tactus.internal.v1.SegmentRecord;
-import dev.tactus.multicast.delivery.Fanout;
-import dev.tactus.multicast.delivery.ParticipantFeed;
-import dev.tactus.multicast.link.Host;
 import dev.tactus.v1.Space;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -17,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -31,23 +30,25 @@ public final class ReplicaPlacer {
     /** For the sake of balance alone. Repairs and drains are paced by each node's copying one page at a time. */
     private static final int MOVES_AT_ONCE = 8;
 
-    private final Host host;
-    private final ReplicatedState state;
-    private final Fanout fanout;
+    private final Clock clock;
+    private final Catalog catalog;
     private final Predicate<String> reachable;
+    private final BiPredicate<String, SegmentId> durable;
     private final Map<String, Long> heardAt = new HashMap<>();
 
-    public ReplicaPlacer(Host host, ReplicatedState state, Fanout fanout, Predicate<String> reachable) {
-        this.host = host;
-        this.state = state;
-        this.fanout = fanout;
+    /** @param durable whether a node's replica of a segment is complete, and would survive a crash */
+    public ReplicaPlacer(
+            Clock clock, Catalog catalog, Predicate<String> reachable, BiPredicate<String, SegmentId> durable) {
+        this.clock = clock;
+        this.catalog = catalog;
         this.reachable = reachable;
+        this.durable = durable;
     }
 
     /** The participants that may be given segments. */
     public List<String> candidates() {
-        heardAt.keySet().removeIf(node -> state.catalog().member(node) == null);
-        return state.catalog().members().stream()
+        heardAt.keySet().removeIf(node -> catalog.member(node) == null);
+        return catalog.members().stream()
                 .filter(member -> member.getParticipant() && !member.getDraining() && !lost(member.getId()))
                 .map(Member::getId)
                 .toList();
@@ -76,9 +77,9 @@ public final class ReplicaPlacer {
         for (SegmentId segment : segments().toList()) {
             SegmentRecord record = record(segment);
             List<String> staying = loads.staying(record);
-            int wanted = state.catalog().space(segment.space()).getSettings().getReplicas();
+            int wanted = catalog.space(segment.space()).getSettings().getReplicas();
             fill(loads, segment.space(), staying, wanted).forEach(node -> steps.add(placement(segment, node, "")));
-            if (staying.size() < wanted || !staying.stream().allMatch(node -> isDurable(node, segment))) {
+            if (staying.size() < wanted || !staying.stream().allMatch(node -> durable.test(node, segment))) {
                 continue;
             }
             List<String> surplus = new ArrayList<>(record.getReplicasList());
@@ -112,32 +113,19 @@ public final class ReplicaPlacer {
     public boolean rebalancing() {
         return segments()
                         .anyMatch(segment -> record(segment).getReplicasCount()
-                                > state.catalog()
-                                        .space(segment.space())
-                                        .getSettings()
-                                        .getReplicas())
+                                > catalog.space(segment.space()).getSettings().getReplicas())
                 || !nextMoves().isEmpty();
-    }
-
-    /** Whether a replica is ready, and would get the segment back after a crash without the part of the log that may be purged. */
-    private boolean isDurable(String node, SegmentId segment) {
-        ParticipantFeed feed = fanout.feed(node);
-        long purgeable = Math.max(state.purged(), state.checkpoint());
-        return feed != null
-                && feed.serves(segment)
-                && (state.catalog().space(segment.space()).getCreatedPosition() > purgeable
-                        || feed.hasFlushed(segment, purgeable));
     }
 
     private boolean lost(String node) {
         if (reachable.test(node)) {
-            heardAt.put(node, host.nanos());
+            heardAt.put(node, clock.monotonicNanos());
         }
-        return host.nanos() - heardAt.computeIfAbsent(node, first -> host.nanos()) > LOST_NANOS;
+        return clock.monotonicNanos() - heardAt.computeIfAbsent(node, first -> clock.monotonicNanos()) > LOST_NANOS;
     }
 
     private NodeLoads loads() {
-        return new NodeLoads(state.catalog().spaces(), candidates(), reachable);
+        return new NodeLoads(catalog.spaces(), candidates(), reachable);
     }
 
     /** The nodes to add to a segment's replicas, as far as there are any, to reach the number wanted. */
@@ -152,13 +140,13 @@ public final class ReplicaPlacer {
     }
 
     private Stream<SegmentId> segments() {
-        return state.catalog().spaces().stream()
+        return catalog.spaces().stream()
                 .flatMap(space -> IntStream.range(0, space.getSegmentsCount())
                         .mapToObj(index -> new SegmentId(space.getId(), index)));
     }
 
     private SegmentRecord record(SegmentId segment) {
-        return state.catalog().space(segment.space()).getSegments(segment.index());
+        return catalog.space(segment.space()).getSegments(segment.index());
     }
 
     private static Decision.Builder placement(SegmentId segment, String node, String replaces) {

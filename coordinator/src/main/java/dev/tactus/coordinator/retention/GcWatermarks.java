@@ -1,6 +1,7 @@
 package dev.tactus.coordinator.retention;
 
-import dev.tactus.coordinator.state.ReplicatedState;
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.state.StampHistory;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Decision;
@@ -27,7 +28,8 @@ public final class GcWatermarks {
 
     private record OpenSnapshotReport(List<SafeTime> holds, long uptimeNanos) {}
 
-    private final ReplicatedState state;
+    private final Catalog catalog;
+    private final StampHistory stamps;
     private final Sequencer sequencer;
     private final ToLongFunction<SpaceRecord> oldestSnapshot;
     private final Map<Integer, Long> deciding = new HashMap<>();
@@ -35,16 +37,18 @@ public final class GcWatermarks {
     private long reviewedUptime;
 
     /** @param oldestSnapshot for a space, the lowest time that a transaction of the leader's reads or may yet read at */
-    public GcWatermarks(ReplicatedState state, Sequencer sequencer, ToLongFunction<SpaceRecord> oldestSnapshot) {
-        this.state = state;
+    public GcWatermarks(
+            Catalog catalog, StampHistory stamps, Sequencer sequencer, ToLongFunction<SpaceRecord> oldestSnapshot) {
+        this.catalog = catalog;
+        this.stamps = stamps;
         this.sequencer = sequencer;
         this.oldestSnapshot = oldestSnapshot;
-        this.reviewedUptime = state.stamps().uptimeNanos() + NOTICE_NANOS;
+        this.reviewedUptime = stamps.uptimeNanos() + NOTICE_NANOS;
     }
 
     /** Takes the times of the snapshots that are open at a node's gateway. */
     public void hold(String node, List<SafeTime> holds) {
-        reports.put(node, new OpenSnapshotReport(holds, state.stamps().uptimeNanos()));
+        reports.put(node, new OpenSnapshotReport(holds, stamps.uptimeNanos()));
     }
 
     /** No clean-up that has been decided, or is about to be, takes a version that a read at or above this needs. */
@@ -54,19 +58,19 @@ public final class GcWatermarks {
 
     /** Call it after each delivery. */
     public void review() {
-        long uptime = state.stamps().uptimeNanos();
+        long uptime = stamps.uptimeNanos();
         if (uptime - reviewedUptime >= REVIEW_NANOS) {
             reviewedUptime = uptime;
             reports.values().removeIf(report -> uptime - report.uptimeNanos() > SILENCE_NANOS);
-            state.catalog().spaces().forEach(this::review);
+            catalog.spaces().forEach(this::review);
         }
     }
 
     private void review(SpaceRecord space) {
         Retention retention = space.getSettings().getRetention();
         long age = Times.nanos(retention.getAge());
-        long aged = state.stamps().timeAgo(age);
-        long noticed = retention.getVersions() == 0 ? 0 : state.stamps().timeAgo(NOTICE_NANOS);
+        long aged = stamps.timeAgo(age);
+        long noticed = retention.getVersions() == 0 ? 0 : stamps.timeAgo(NOTICE_NANOS);
         long nextTime = space.getHorizon() + age / STEPS;
         long nextTrim = space.getTrimTime() + NOTICE_NANOS;
         if ((aged < nextTime && noticed < nextTrim) || deciding.containsKey(space.getId())) {
@@ -89,8 +93,8 @@ public final class GcWatermarks {
 
     /** No series of snapshots holds clean-up back for longer than one may stay open. */
     private long held(SpaceRecord space, long age) {
-        long earliest = Math.max(
-                space.getHorizon(), state.stamps().timeAgo(age + age / STEPS + Limits.READ_ONLY_TIMEOUT.toNanos()));
+        long earliest =
+                Math.max(space.getHorizon(), stamps.timeAgo(age + age / STEPS + Limits.READ_ONLY_TIMEOUT.toNanos()));
         return reports.values().stream()
                 .flatMap(report -> report.holds().stream())
                 .filter(hold -> hold.getSpace() == space.getId())

@@ -1,6 +1,7 @@
 package dev.tactus.coordinator.retention;
 
-import dev.tactus.coordinator.state.ReplicatedState;
+import dev.tactus.coordinator.catalog.Catalog;
+import dev.tactus.coordinator.state.LogState;
 import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Checkpoint;
 import dev.tactus.internal.v1.Decision;
@@ -24,15 +25,17 @@ public final class LogPurger {
     private static final int CHECKPOINTS_WHEN_FULL = 16;
     private static final long LEAST_FULL_BYTES = 32 << 20;
 
-    private final ReplicatedState state;
+    private final Catalog catalog;
+    private final LogState log;
     private final Sequencer sequencer;
     private final Fanout fanout;
     private final long checkpointBytes;
     private final Set<ParticipantFeed> askedToFlush = new HashSet<>();
     private boolean deciding;
 
-    public LogPurger(ReplicatedState state, Sequencer sequencer, Fanout fanout, long checkpointBytes) {
-        this.state = state;
+    public LogPurger(Catalog catalog, LogState log, Sequencer sequencer, Fanout fanout, long checkpointBytes) {
+        this.catalog = catalog;
+        this.log = log;
         this.sequencer = sequencer;
         this.fanout = fanout;
         this.checkpointBytes = checkpointBytes;
@@ -40,13 +43,23 @@ public final class LogPurger {
 
     /** Whether the log has grown so far without a purge that writes must be refused. */
     public boolean logFull() {
-        return state.bytesSincePurge() > Math.max(CHECKPOINTS_WHEN_FULL * checkpointBytes, LEAST_FULL_BYTES);
+        return log.bytesSincePurge() > Math.max(CHECKPOINTS_WHEN_FULL * checkpointBytes, LEAST_FULL_BYTES);
+    }
+
+    /** Whether a replica serves a segment, and could recover it after a crash without the log that may be purged. */
+    public boolean isDurable(String node, SegmentId segment) {
+        ParticipantFeed feed = fanout.feed(node);
+        long purgeable = Math.max(log.purged(), log.checkpoint());
+        return feed != null
+                && feed.serves(segment)
+                && (catalog.space(segment.space()).getCreatedPosition() > purgeable
+                        || feed.hasFlushed(segment, purgeable));
     }
 
     /** Call it after each delivery. */
     public void review() {
-        long checkpoint = state.checkpoint();
-        boolean due = state.bytesSinceCheckpoint() >= checkpointBytes;
+        long checkpoint = log.checkpoint();
+        boolean due = log.bytesSinceCheckpoint() >= checkpointBytes;
         if (deciding) {
             return;
         }
@@ -64,7 +77,7 @@ public final class LogPurger {
             }
         }
         boolean majorityWillDo = due || logFull();
-        if (state.catalog().spaces().stream().allMatch(space -> flushed(space, checkpoint, majorityWillDo))) {
+        if (catalog.spaces().stream().allMatch(space -> flushed(space, checkpoint, majorityWillDo))) {
             decide(Decision.newBuilder().setPurge(checkpoint));
         }
     }

@@ -42,7 +42,7 @@ public final class HardScheduler {
     }
 
     /** Whether some run has started, and has yet to ask to commit. */
-    public boolean runsAtWork() {
+    public boolean hasActiveRuns() {
         return running > 0;
     }
 

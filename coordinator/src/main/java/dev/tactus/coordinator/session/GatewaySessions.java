@@ -3,7 +3,6 @@ package dev.tactus.coordinator.session;
 import dev.tactus.clock.ClusterClock;
 import dev.tactus.coordinator.load.CallSize;
 import dev.tactus.coordinator.request.Requester;
-import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Frame;
@@ -18,6 +17,8 @@ import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.ClockStatus;
 import dev.tactus.v1.Reason;
+import java.time.Duration;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -32,6 +33,7 @@ import org.jspecify.annotations.Nullable;
 /** The leader's ends of the links to the gateways, for one term. */
 public final class GatewaySessions {
     private static final int LINKS = 1_024;
+    private static final long RECONNECT_NANOS = Duration.ofSeconds(1).toNanos();
     /** For the calls of all gateways together.  */
     private static final long CALL_BYTES = 64 << 20;
 
@@ -40,14 +42,8 @@ public final class GatewaySessions {
         /** A node has introduced itself, as it does on each new link. Returns whether it may keep the link. */
         boolean hello(String node, Member member);
 
-        /** Why no transaction can commit although the log moves, if that is so. */
-        Optional<String> whyNoCommits();
-
-        /** Why else a node should not be relied on, or an empty text. */
-        String problem(String node);
-
-        /** Takes the times of a node's open snapshots. Returns what {@code TimeProbe.last_commit} says, or zero. */
-        long probed(String node, List<SafeTime> holds);
+        /** Takes the times of a node's open snapshots, and returns the part of the answer that tells of health. */
+        TimeProbe.Builder probed(String node, List<SafeTime> openSnapshots);
 
         /** Must answer once, unless the term ends first. */
         void call(Call call, Requester reply);
@@ -62,6 +58,7 @@ public final class GatewaySessions {
     private final Map<String, Link> links = new TreeMap<>();
     private @Nullable Assignment assignment;
     private long opened;
+    private long reconnectedAt;
     private long callBytes;
 
     public GatewaySessions(Host host, long term, ClusterClock clock, Listener listener) {
@@ -69,6 +66,7 @@ public final class GatewaySessions {
         this.host = host;
         this.term = term;
         this.listener = listener;
+        this.reconnectedAt = host.nanos();
     }
 
     /**
@@ -93,10 +91,14 @@ public final class GatewaySessions {
         }
     }
 
-    /** Invites a node that has no link. It may be knocking at an address from which this leader has moved. */
-    public void connectIfAbsent(Peer peer) {
-        if (!links.containsKey(peer.id())) {
-            connect(peer);
+    /** Once a second, connects to the members that have no link: they may be asking at an old address of this node. */
+    public void connectMissing(Collection<Member> members) {
+        if (host.nanos() - reconnectedAt >= RECONNECT_NANOS) {
+            reconnectedAt = host.nanos();
+            members.stream()
+                    .filter(member -> !links.containsKey(member.getId()))
+                    .map(Peer::of)
+                    .forEach(this::connect);
         }
     }
 
@@ -147,9 +149,8 @@ public final class GatewaySessions {
                     .forEach(gone -> gone.disconnected(clock.now()));
             answer.accept(Reply.newBuilder());
         } else if (full) {
-            answer.accept(Reply.newBuilder()
-                    .setFailure(Failures.of(
-                            Reason.REASON_OVERLOADED, "the leader has too many large requests under way; back off")));
+            answer.accept(Replies.failure(
+                    Reason.REASON_OVERLOADED, "the leader has too many large requests under way; back off"));
         } else {
             listener.call(call, answer);
         }
@@ -213,17 +214,13 @@ public final class GatewaySessions {
                 } else {
                     voters.remove(node);
                 }
-                Optional<String> stopped = listener.whyNoCommits();
+
                 if (probe.hasStatus()) {
                     clocks.put(node, probe.getStatus());
                 }
-                link.send(LinkMessage.newBuilder()
-                        .setProbe(TimeProbe.newBuilder()
-                                .setSentAt(probe.getSentAt())
-                                .setClusterTime(clock.reading())
-                                .setProblem(stopped.orElseGet(() -> listener.problem(node)))
-                                .setCommitsStopped(stopped.isPresent())
-                                .setLastCommit(listener.probed(node, probe.getHoldsList()))));
+                TimeProbe.Builder answer = listener.probed(node, probe.getHoldsList());
+                answer.setSentAt(probe.getSentAt()).setClusterTime(clock.reading());
+                link.send(LinkMessage.newBuilder().setProbe(answer));
             } else if (link != null && message.hasCall()) {
 
                 take(link, message.getCall(), unanswered);

@@ -27,9 +27,16 @@ public final class DeduplicationTable {
     private static final long ENTRY_BYTES = 160;
 
     /** Kept encoded, which takes a fraction of the heap of the parsed form. */
-    private record StoredOutcome(ByteString outcome, long uptimeNanos) {
+    record StoredOutcome(ByteString outcome, long uptimeNanos) {
         long bytes() {
             return ENTRY_BYTES + outcome.size();
+        }
+
+        KeptOutcome toMessage() {
+            return KeptOutcome.newBuilder()
+                    .setOutcome(parse(outcome))
+                    .setUptimeNanos(uptimeNanos)
+                    .build();
         }
     }
 
@@ -134,7 +141,7 @@ public final class DeduplicationTable {
     }
 
     /** What {@link #record} must be given, in order, to rebuild this table. Cheap now; parsed when it is walked. */
-    FrozenCopy capture() {
+    List<StoredOutcome> capture() {
         List<StoredOutcome> all = new ArrayList<>(named.values());
         clients.forEach((name, client) -> {
             Outcome floor = Outcome.newBuilder()
@@ -143,27 +150,7 @@ public final class DeduplicationTable {
             all.addAll(client.outcomes.values());
             all.add(new StoredOutcome(floor.toByteString(), client.uptimeNanos));
         });
-        return new FrozenCopy(all);
-    }
-
-    /** The table as it once stood, readable from any thread. */
-    static final class FrozenCopy {
-        private final List<StoredOutcome> all;
-
-        private FrozenCopy(List<StoredOutcome> all) {
-            this.all = all;
-        }
-
-        int size() {
-            return all.size();
-        }
-
-        KeptOutcome get(int index) {
-            return KeptOutcome.newBuilder()
-                    .setOutcome(parse(all.get(index).outcome()))
-                    .setUptimeNanos(all.get(index).uptimeNanos())
-                    .build();
-        }
+        return all;
     }
 
     private <K> void store(Map<K, StoredOutcome> table, K key, Outcome outcome, long uptimeNanos) {

@@ -75,18 +75,18 @@ class ReplicatedStateTest {
         }
 
         assertThat(restored.catalog().assignment()).isEqualTo(whole.catalog().assignment());
-        assertThat(restored.deduplication().bytes())
-                .isEqualTo(whole.deduplication().bytes());
-        assertThat(restored.bytesSincePurge()).isEqualTo(whole.bytesSincePurge());
+        assertThat(restored.log().deduplication().bytes())
+                .isEqualTo(whole.log().deduplication().bytes());
+        assertThat(restored.log().bytesSincePurge()).isEqualTo(whole.log().bytesSincePurge());
         for (RequestId id : ids) {
-            assertThat(restored.deduplication().find(id))
-                    .isEqualTo(whole.deduplication().find(id));
-            assertThat(restored.deduplication().isConfirmed(id))
-                    .isEqualTo(whole.deduplication().isConfirmed(id));
+            assertThat(restored.log().deduplication().find(id))
+                    .isEqualTo(whole.log().deduplication().find(id));
+            assertThat(restored.log().deduplication().isConfirmed(id))
+                    .isEqualTo(whole.log().deduplication().isConfirmed(id));
         }
         for (long age = 0; age < 200; age += 7) {
-            assertThat(restored.stamps().timeAgo(age * MINUTE))
-                    .isEqualTo(whole.stamps().timeAgo(age * MINUTE));
+            assertThat(restored.log().stamps().timeAgo(age * MINUTE))
+                    .isEqualTo(whole.log().stamps().timeAgo(age * MINUTE));
         }
     }
 

@@ -1,27 +1,35 @@
 package dev.tactus.coordinator.control;
 
+import static dev.tactus.coordinator.control.ArgumentChecks.checkDuration;
+import static dev.tactus.coordinator.control.ArgumentChecks.checkName;
+import static dev.tactus.coordinator.control.ArgumentChecks.malformed;
+
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.hierarchy.ReadGraph;
+import dev.tactus.coordinator.placement.ReplicaPlacer;
 import dev.tactus.coordinator.step.RequestCheck;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
+import dev.tactus.internal.v1.Decision;
+import dev.tactus.internal.v1.Reply;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.CreateSpaceResponse;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Retention;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.Timing;
 import dev.tactus.v1.UpdateSpaceRequest;
+import dev.tactus.v1.UpdateSpaceResponse;
 import java.time.Duration;
+import java.util.List;
 import java.util.TreeSet;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** The defaults and limits of a space. */
-final class SpaceRules {
-    private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
+public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
     private static final int DEFAULT_SEGMENTS = 8;
     private static final int DEFAULT_REPLICAS = 3;
     private static final long DEFAULT_RETENTION = Duration.ofMinutes(5).toNanos();
@@ -35,10 +43,78 @@ final class SpaceRules {
     private static final int SPACES = 1_000;
     private static final int CLUSTER_SEGMENTS = 16_384;
 
-    private SpaceRules() {}
+    public CatalogChange create(CreateSpaceRequest request) throws Refusal {
+        int participants = placer.candidates().size();
+        checkForm(request);
+        Space space = withDefaults(request);
+        if (catalog.space(request.getName()) != null) {
+            throw new Refusal(
+                    Reason.REASON_SPACE_EXISTS,
+                    "a space named " + Failures.quote(request.getName()) + " already exists");
+        }
+        if (Math.max(1, request.getReplicas()) > participants) {
+            throw new Refusal(
+                    Reason.REASON_TOO_FEW_PARTICIPANTS,
+                    "replicas is " + space.getReplicas() + ", but the cluster has " + participants
+                            + (participants == 1 ? " participant" : " participants") + "; ask for fewer, or add nodes");
+        }
+        int segments = catalog.spaces().stream()
+                .mapToInt(SpaceRecord::getSegmentsCount)
+                .sum();
+        if (catalog.spaces().size() >= SPACES || segments + space.getSegments() > CLUSTER_SEGMENTS) {
+            throw new Refusal(
+                    Reason.REASON_LIMIT_EXCEEDED,
+                    "a cluster holds at most " + SPACES + " spaces and " + CLUSTER_SEGMENTS + " segments; this one has "
+                            + catalog.spaces().size() + " and " + segments);
+        }
+        checkReads(space);
+        return new CatalogChange(
+                creation(space),
+                () -> Reply.newBuilder()
+                        .setCreateSpace(CreateSpaceResponse.newBuilder().setSpace(space)));
+    }
 
-    /** Fills in the defaults. */
-    static Space settings(CreateSpaceRequest request) {
+    public CatalogChange update(UpdateSpaceRequest request) throws Refusal {
+        RequestCheck.known(request);
+        checkRetention(request.getRetention());
+        if (request.getClearReads() && request.getReadsCount() > 0) {
+            throw malformed("set reads or clear_reads, but not both");
+        }
+        Space.Builder space = catalog.requireSpace(request.getName()).getSettings().toBuilder();
+        if (request.getClearReads() || request.getReadsCount() > 0) {
+            space.clearReads().addAllReads(new TreeSet<>(request.getReadsList()));
+        }
+        space.getRetentionBuilder()
+                .setAge((request.getRetention().hasAge() ? request.getRetention() : space.getRetention()).getAge());
+        if (request.getRetention().hasVersions()) {
+            space.getRetentionBuilder().setVersions(request.getRetention().getVersions());
+        }
+        checkReads(space.build());
+        return new CatalogChange(
+                Decision.newBuilder().setSettings(space),
+                () -> Reply.newBuilder()
+                        .setUpdateSpace(UpdateSpaceResponse.newBuilder().setSpace(space)));
+    }
+
+    /** The decision that creates the default space, once a new cluster has a participant to hold it. */
+    List<Decision.Builder> defaultSpaceIfDue() {
+        if (!catalog.spaces().isEmpty() || placer.candidates().isEmpty()) {
+            return List.of();
+        }
+        return List.of(creation(withDefaults(
+                CreateSpaceRequest.newBuilder().setName(Catalog.DEFAULT_SPACE).build())));
+    }
+
+    private Decision.Builder creation(Space settings) {
+        int id = catalog.spaces().size() + 1;
+        return Decision.newBuilder()
+                .setSpace(SpaceRecord.newBuilder()
+                        .setId(id)
+                        .setSettings(settings)
+                        .addAllSegments(placer.place(id, settings)));
+    }
+
+    private static Space withDefaults(CreateSpaceRequest request) {
         Space.Builder space = Space.newBuilder()
                 .setName(request.getName())
                 .setAlgorithm(
@@ -62,75 +138,6 @@ final class SpaceRules {
                                     : Times.duration(DEFAULT_ALLOWANCE));
         }
         return space.build();
-    }
-
-    /** The settings of a new space, if the cluster can have it. */
-    static Space create(CreateSpaceRequest request, Catalog catalog, int participants) throws Refusal {
-        checkForm(request);
-        Space space = settings(request);
-        if (catalog.space(request.getName()) != null) {
-            throw new Refusal(
-                    Reason.REASON_SPACE_EXISTS,
-                    "a space named " + Failures.quote(request.getName()) + " already exists");
-        }
-        if (Math.max(1, request.getReplicas()) > participants) {
-            throw new Refusal(
-                    Reason.REASON_TOO_FEW_PARTICIPANTS,
-                    "replicas is " + space.getReplicas() + ", but the cluster has " + participants
-                            + (participants == 1 ? " participant" : " participants") + "; ask for fewer, or add nodes");
-        }
-        int segments = catalog.spaces().stream()
-                .mapToInt(SpaceRecord::getSegmentsCount)
-                .sum();
-        if (catalog.spaces().size() >= SPACES || segments + space.getSegments() > CLUSTER_SEGMENTS) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED,
-                    "a cluster holds at most " + SPACES + " spaces and " + CLUSTER_SEGMENTS + " segments; this one has "
-                            + catalog.spaces().size() + " and " + segments);
-        }
-        checkReads(space, catalog);
-        return space;
-    }
-
-    /** The settings of a space after a change. */
-    static Space update(UpdateSpaceRequest request, Catalog catalog) throws Refusal {
-        RequestCheck.known(request);
-        checkRetention(request.getRetention());
-        if (request.getClearReads() && request.getReadsCount() > 0) {
-            throw malformed("set reads or clear_reads, but not both");
-        }
-        Space.Builder space = catalog.requireSpace(request.getName()).getSettings().toBuilder();
-        if (request.getClearReads() || request.getReadsCount() > 0) {
-            space.clearReads().addAllReads(new TreeSet<>(request.getReadsList()));
-        }
-        space.getRetentionBuilder()
-                .setAge((request.getRetention().hasAge() ? request.getRetention() : space.getRetention()).getAge());
-        if (request.getRetention().hasVersions()) {
-            space.getRetentionBuilder().setVersions(request.getRetention().getVersions());
-        }
-        checkReads(space.build(), catalog);
-        return space.build();
-    }
-
-    /** @param kind what has the name */
-    static void checkName(String kind, String name) throws Refusal {
-        if (!NAME.matcher(name).matches()) {
-            throw malformed("the " + kind + " name " + Failures.quote(name)
-                    + " must be 1 to 64 ASCII letters, digits, '.', '_' or '-', starting with a letter or digit");
-        }
-    }
-
-    static Refusal malformed(String message) {
-        return new Refusal(Reason.REASON_MALFORMED, message);
-    }
-
-    /** @param rule what to say if it is out of range */
-    static void checkDuration(com.google.protobuf.Duration duration, long least, long most, String rule)
-            throws Refusal {
-        RequestCheck.known(duration);
-        if (Times.nanos(duration) < least || Times.nanos(duration) > most) {
-            throw malformed(rule);
-        }
     }
 
     private static void checkForm(CreateSpaceRequest request) throws Refusal {
@@ -173,7 +180,7 @@ final class SpaceRules {
         }
     }
 
-    private static void checkReads(Space space, Catalog catalog) throws Refusal {
+    private void checkReads(Space space) throws Refusal {
         if (space.getReadsCount() > READS) {
             throw new Refusal(Reason.REASON_LIMIT_EXCEEDED, "a space may read at most " + READS + " others");
         }

@@ -20,7 +20,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 
 /** Says when the cluster's feature level may rise: as the cluster forms, and when an operator finalizes an upgrade. */
-public record UpgradeRules(Catalog catalog, List<Peer> coordinators, Predicate<String> reachable) {
+public record UpgradeHandler(Catalog catalog, List<Peer> coordinators, Predicate<String> reachable) {
     /**
      * The level at which a new cluster starts, if these members complete it: the highest that all of them know. A
      * cluster is new until its last coordinator and its first participant have joined.
@@ -40,7 +40,7 @@ public record UpgradeRules(Catalog catalog, List<Peer> coordinators, Predicate<S
                 : Optional.empty();
     }
 
-    CatalogChange.Plan finalizeUpgrade(FinalizeUpgradeRequest request) throws Refusal {
+    public CatalogChange finish(FinalizeUpgradeRequest request) throws Refusal {
         RequestCheck.known(request);
         boolean rises = catalog.featureLevel() < FeatureLevel.LATEST;
         List<String> obstacles = rises ? obstacles() : List.of();
@@ -50,7 +50,7 @@ public record UpgradeRules(Catalog catalog, List<Peer> coordinators, Predicate<S
                     "the feature level cannot rise to " + FeatureLevel.LATEST
                             + " until every node runs the new release: " + String.join(", ", obstacles));
         }
-        return new CatalogChange.Plan(
+        return new CatalogChange(
                 rises ? Decision.newBuilder().setFeatureLevel(FeatureLevel.LATEST) : null,
                 () -> Reply.newBuilder()
                         .setFinalizeUpgrade(FinalizeUpgradeResponse.newBuilder().setFeatureLevel(FeatureLevel.LATEST)));
