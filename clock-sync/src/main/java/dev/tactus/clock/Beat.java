@@ -1,9 +1,8 @@
 package dev.tactus.clock;
 
-
 /**
- * The times at which a node does its periodic chores. Waking a thread costs more than any of them, so they all fall on
- * the same ticks of the monotonic clock, and their messages leave together.
+ * The tick on which a node runs all its periodic work. Waking a thread costs more than that work does, so it is aligned
+ * on the monotonic clock, and its messages leave together.
  */
 public final class Beat {
     public static final int PER_SECOND = 4;

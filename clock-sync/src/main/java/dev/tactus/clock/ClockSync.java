@@ -22,7 +22,7 @@ public final class ClockSync {
 
     /** The cluster time of a term lies from {@code earliest} to {@code latest}. */
     public record Bounds(long term, long earliest, long latest) {
-        /** How far the middle can be from the truth. */
+        /** The most by which {@link #middle} can be wrong. */
         public long errorNanos() {
             return (latest - earliest + 1) / 2;
         }
@@ -51,8 +51,8 @@ public final class ClockSync {
     }
 
     /**
-     * Takes a round trip that has just ended. Each leader anchors a clock of its own, so a new term starts
-     * afresh. So does a round trip that contradicts the estimate: some clock has broken its bounds.
+     * Adds a round trip that has just ended. A new term discards the estimate, since each leader anchors its own clock.
+     * So does a round trip that contradicts the estimate, since some clock has then drifted too far.
      *
      * @param sentAt this node's monotonic clock when the round trip began
      */
@@ -72,7 +72,7 @@ public final class ClockSync {
         return Optional.ofNullable(known).map(bounds -> bounds.after(clock.monotonicNanos() - knownAt));
     }
 
-    /** The middle of the interval, held still rather than let run backwards. Zero before the first round trip. */
+    /** The middle of the interval, but never below an earlier result. Zero before the first round trip. */
     public long now() {
         bounds().ifPresent(bounds -> reported = Math.max(reported, bounds.middle()));
         return reported;
@@ -83,7 +83,7 @@ public final class ClockSync {
         return bounds().filter(Bounds::reliable).map(Bounds::latest).orElse(0L);
     }
 
-    /** The clocks' own rounding is covered by the constant. */
+    /** The constant covers the rounding of both clocks. */
     private static long drift(long elapsedNanos) {
         return elapsedNanos / NANOS_PER_NANO_OF_DRIFT + 4;
     }

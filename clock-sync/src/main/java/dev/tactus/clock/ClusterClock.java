@@ -31,7 +31,7 @@ public final class ClusterClock {
         this.lastStamp = lastStamp;
     }
 
-    /** What other nodes estimate. It runs evenly, whereas a burst of stamps may get some microseconds ahead. */
+    /** The time that other nodes estimate. Unlike {@link #now}, a burst of stamps does not push it ahead. */
     public long reading() {
         return anchor + elapsedNanos();
     }
@@ -41,7 +41,7 @@ public final class ClusterClock {
         return Math.max(reading(), lastStamp);
     }
 
-    /** The time now, and above every earlier stamp. */
+    /** The current time in whole microseconds, raised if need be above every earlier stamp. */
     public long nextStamp() {
         lastStamp = Math.max(now() / STAMP_NANOS * STAMP_NANOS, lastStamp + STAMP_NANOS);
         return lastStamp;

@@ -17,12 +17,11 @@ public interface Loop extends Executor {
     /** Runs a task once the monotonic clock has advanced by the delay. Call it on the loop. */
     Timer schedule(long delayNanos, Runnable task);
 
-    /** The same thread, with a queue whose tasks go ahead of those in this one. It is for hard work. */
+    /** The same thread through a higher-priority queue, for hard real-time work. */
     default Loop urgent() {
         return this;
     }
 
-    /** A scheduled task. */
     interface Timer {
         /** Keeps the task from running, if it has not run, and frees it. Call it on the loop. */
         void cancel();

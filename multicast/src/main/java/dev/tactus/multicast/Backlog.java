@@ -18,9 +18,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * The soft decisions that wait for the log (real-time paper, 10.3.2, COMPROC).
  *
- * <p>They leave in batches of a bounded size, by priority and then earliest deadline. Every fourth batch
- * begins with whichever has waited longest, so none starves. One that is larger than a batch is staged:
- * its pieces take half of each batch or more, and a small last record decides it.
+ * <p>They leave in batches of bounded size, by priority and then earliest deadline. Every fourth batch begins with the
+ * oldest decision, so none starves. A decision larger than a batch is <em>staged</em>: it is logged in chunks that take
+ * at least half of each batch, and a small final record decides it.
  */
 final class Backlog {
     private static final int BATCHES_PER_OLDEST = 4;
@@ -29,14 +29,14 @@ final class Backlog {
             .thenComparingLong(Queued::deadline)
             .thenComparingLong(Queued::number);
 
-    /** @param number unique, and rising */
+    /** @param number the order of arrival */
     private record Queued(long number, long priority, long deadline, Decision decision, Proposal proposal) {
         int bytes() {
             return decision.getSerializedSize();
         }
     }
 
-    /** A decision that has left its queue, and needs only its stamp. */
+    /** A decision that has been chosen for a batch, and needs only its stamp. */
     record Ready(Decision decision, Proposal proposal) {}
 
     private record Staging(Queued entry, ByteString encoded, long after) {}
@@ -49,7 +49,7 @@ final class Backlog {
     private long batches;
     private long bytes;
 
-    /** Returns what takes the decision out again, and does nothing once it has left. */
+    /** Returns an action that withdraws the decision, and does nothing once that has been taken. */
     Runnable add(long priority, long deadline, Decision decision, Proposal proposal) {
         Queued entry = new Queued(++numbers, priority, deadline, decision, proposal);
         byUrgency.add(entry);
@@ -70,7 +70,7 @@ final class Backlog {
         return bytes;
     }
 
-    /** Whether it would take more than so many batches to log what a small decision of this priority waits for. */
+    /** Whether the decisions ahead of a small one of this priority would fill more than {@code batchCount} batches. */
     boolean exceeds(long batchCount, int batchBytes, int priority) {
         long room = batchCount * batchBytes;
         for (Queued entry : bytes > room ? byUrgency : List.<Queued>of()) {
@@ -83,12 +83,12 @@ final class Backlog {
     }
 
     /**
-     * Takes the decisions of the next batch, and gives that its piece of a staged one.
+     * Takes the decisions for the next batch, and adds to it the next chunk of a staged decision.
      *
-     * @param position that of the last delivered batch. No earlier soft batch is on its way.
+     * @param position of the last delivered batch; no earlier soft batch may be in flight
      */
     List<Ready> take(int batchBytes, long position, Batch.Builder batch) {
-        List<Ready> due = new ArrayList<>();
+        List<Ready> ready = new ArrayList<>();
         int room = batchBytes;
         for (Queued entry : choose(batchBytes)) {
             byAge.remove(entry.number());
@@ -97,7 +97,7 @@ final class Backlog {
                 staging = new Staging(entry, entry.decision().toByteString(), position);
                 stagedBytes = 0;
             } else {
-                due.add(new Ready(entry.decision(), entry.proposal()));
+                ready.add(new Ready(entry.decision(), entry.proposal()));
                 bytes -= entry.bytes();
                 room -= entry.bytes();
             }
@@ -110,16 +110,16 @@ final class Backlog {
                     .setData(large.encoded().substring(stagedBytes, end)));
             stagedBytes = end;
             if (end == large.encoded().size()) {
-                due.add(new Ready(
+                ready.add(new Ready(
                         Decision.newBuilder().setStagedAfter(large.after()).build(),
                         large.entry().proposal()));
                 withdraw(large.entry());
             }
         }
-        return due;
+        return ready;
     }
 
-    /** A checkpoint lets the log before it go, so it must not come between the pieces of a decision. */
+    /** The log before a checkpoint may be purged, so a checkpoint must not fall between a decision's chunks. */
     private List<Queued> choose(int batchBytes) {
         boolean oldestFirst = ++batches % BATCHES_PER_OLDEST == 0 && !byAge.isEmpty();
         Iterable<Queued> order = oldestFirst ? this::oldestThenUrgent : byUrgency;

@@ -6,11 +6,11 @@ import dev.tactus.internal.v1.Batch;
 import dev.tactus.internal.v1.Decision;
 import java.util.OptionalLong;
 
-/** Puts staged decisions together again. Give it batches in the order of the log. */
+/** Reassembles large decisions that were staged in chunks. Give it batches in log order. */
 public final class ChunkAssembler {
-    private ByteString pieces = ByteString.EMPTY;
+    private ByteString chunks = ByteString.EMPTY;
 
-    /** The position after which the pieces begin, if this batch completes a staged decision. */
+    /** The position after which the chunks begin, if this batch completes a staged decision. */
     static OptionalLong stagedAfter(Batch batch) {
         Decision last = batch.hasChunk() && batch.getDecisionsCount() > 0
                 ? batch.getDecisions(batch.getDecisionsCount() - 1)
@@ -18,10 +18,10 @@ public final class ChunkAssembler {
         return last.hasStagedAfter() ? OptionalLong.of(last.getStagedAfter()) : OptionalLong.empty();
     }
 
-    /** The batch, with the whole decision in place of its last record if it has one. That is always its last decision. */
+    /** If the batch completes a staged decision, which is always its last, replaces that with the whole decision. */
     public Batch assemble(Batch batch) {
         if (batch.hasChunk()) {
-            pieces = (batch.getChunk().getFirst() ? ByteString.EMPTY : pieces)
+            chunks = (batch.getChunk().getFirst() ? ByteString.EMPTY : chunks)
                     .concat(batch.getChunk().getData());
         }
         if (stagedAfter(batch).isEmpty()) {
@@ -29,8 +29,8 @@ public final class ChunkAssembler {
         }
         int last = batch.getDecisionsCount() - 1;
         try {
-            Decision.Builder whole = Decision.newBuilder().mergeFrom(pieces).mergeFrom(batch.getDecisions(last));
-            pieces = ByteString.EMPTY;
+            Decision.Builder whole = Decision.newBuilder().mergeFrom(chunks).mergeFrom(batch.getDecisions(last));
+            chunks = ByteString.EMPTY;
             return batch.toBuilder().setDecisions(last, whole).build();
         } catch (InvalidProtocolBufferException e) {
             throw new IllegalStateException("the pieces of a staged decision do not fit together", e);

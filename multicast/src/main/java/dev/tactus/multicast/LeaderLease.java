@@ -3,14 +3,11 @@ package dev.tactus.multicast;
 import java.time.Duration;
 
 /**
- * When a leader may answer from its own memory.
+ * The period in which a leader may answer from memory, because no other leader can be serving.
  *
- * <p>A batch that commits was accepted by a majority after it was sent, so any later leader is elected
- * after that, and then waits out the lease before it serves. This is the only place where safety rests
- * on clocks: monotonic clocks must run within a tenth of one another.
- *
- * <p>A new leader must outwait the lease of one that runs another release, so these times may change only with the
- * feature level.
+ * <p>A batch that commits was accepted by a majority after it was sent, so any later leader is elected after that, and
+ * then waits out the lease. Only here does safety rest on clocks: monotonic clocks must run within a tenth of one
+ * another. A new leader may run another release, so these times may change only with the feature level.
  */
 final class LeaderLease {
     private static final long WAIT_NANOS = Duration.ofMillis(600).toNanos();
@@ -25,7 +22,7 @@ final class LeaderLease {
         this.ends = elected;
     }
 
-    /** Not above zero once every earlier leader's lease has run out. */
+    /** Zero or negative once every earlier leader's lease has run out. */
     long nanosToStart(long now) {
         return starts - now;
     }

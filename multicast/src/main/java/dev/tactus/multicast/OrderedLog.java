@@ -32,7 +32,7 @@ public interface OrderedLog {
      */
     void append(Batch batch);
 
-    /** Says that the next batch is worth extra work, if that may commit it sooner. */
+    /** Hints that the next batch is urgent, and worth extra work to commit sooner. */
     default void expediteNext() {}
 
     /**
@@ -49,7 +49,7 @@ public interface OrderedLog {
      */
     void compact(long position, Snapshot snapshot);
 
-    /** Hears what happens to the log, in order. */
+    /** Receives the log's events, in order. */
     interface Listener {
         /**
          * Replaces all state with a snapshot: at start, or when this node has fallen behind the
@@ -71,20 +71,18 @@ public interface OrderedLog {
         void deposed();
     }
 
-    /** Captured state, which can be written from any thread. */
+    /** A copy of the coordinator's state, which any thread may write out. */
     interface Snapshot {
         void writeTo(OutputStream out) throws IOException;
     }
 
-    /** A committed batch and its place. */
     record Entry(long position, Batch batch) {}
 
-    /** The result of a read. */
     sealed interface Page {
         /** The batches that directly follow the position asked for. */
         record Entries(List<Entry> entries) implements Page {}
 
-        /** Some of those batches are gone. A read after {@code position} would find all that follow it. */
+        /** Some of the batches have been purged. The log still has all those after {@code position}. */
         record Purged(long position) implements Page {}
     }
 }

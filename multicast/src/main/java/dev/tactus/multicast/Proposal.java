@@ -2,19 +2,19 @@ package dev.tactus.multicast;
 
 import dev.tactus.internal.v1.Decision;
 
-/** A decision that waits for its place in the log, and may lose the right to one meanwhile. */
+/** The proposer's side of a decision that waits for the log, and may become invalid while it waits. */
 public interface Proposal {
     /**
-     * Offers it a stamp, once. If it accepts, nothing can stop it from being logged.
+     * Offers the decision its stamp, once. After this returns true, nothing can keep the decision out of the log.
      *
-     * @param decision takes whatever depends on the stamp. For a staged decision it starts empty, and is
-     *     merged over the rest.
+     * @param decision receives whatever depends on the stamp. For a staged decision it starts empty, and is merged over
+     *     the chunks.
      */
     boolean accept(long stamp, Decision.Builder decision);
 
     void delivered();
 
-    /** For a decision that holds whenever it is logged. */
+    /** For a decision that is valid at any stamp. */
     static Proposal unconditional(Runnable delivered) {
         return new Proposal() {
             @Override

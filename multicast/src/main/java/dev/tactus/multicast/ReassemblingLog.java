@@ -7,7 +7,7 @@ import java.io.InputStream;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** A log in which every decision is whole where it is decided, whether or not it was staged in pieces. */
+/** A view of a log in which a decision that was staged in chunks appears whole, in its last batch. */
 public record ReassemblingLog(OrderedLog log) implements OrderedLog {
 
     @Override
@@ -46,7 +46,7 @@ public record ReassemblingLog(OrderedLog log) implements OrderedLog {
         log.expediteNext();
     }
 
-    /** A batch that completes a staged decision makes a page of its own, since its pieces must be read again. */
+    /** A batch that completes a staged decision gets a page of its own, since its chunks must be read again. */
     @Override
     public void read(long after, int maxBytes, Consumer<Page> reader) {
         log.read(after, maxBytes, page -> {

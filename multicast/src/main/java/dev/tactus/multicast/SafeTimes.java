@@ -13,8 +13,8 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * Tracks, per space, the transactions that may yet commit below their stamps, so that each batch can
- * say below which time no commit will ever land.
+ * Computes each space's safe time, at or below which no transaction can still get a point. A transaction that may
+ * commit below its stamp takes a <em>hold</em>, which keeps the safe time from passing it.
  */
 public final class SafeTimes {
     /** By space and transaction. Times are handed out in rising order, so the first is the lowest. */
@@ -36,7 +36,7 @@ public final class SafeTimes {
                 .addAllSafeTimes(entry.batch().getSafeTimesList());
     }
 
-    /** Every commit of the space with a point at or below this is in the delivery or an earlier one. */
+    /** The space's safe time: every commit with a point at or below it is in this delivery or an earlier one. */
     public static long of(SpaceRecord space, Delivery delivery) {
         if (!backdates(space.getSettings())) {
             return delivery.getStamp();
@@ -49,12 +49,12 @@ public final class SafeTimes {
         return delivery.getSafeTime();
     }
 
-    /** The transaction's point will be above this time, which is at least that of every earlier hold in its space. */
+    /** Promises that the transaction's point will be above a time. Within a space these times must not fall. */
     public void hold(int space, long transaction, long time) {
         held.computeIfAbsent(space, none -> new LinkedHashMap<>()).put(transaction, time);
     }
 
-    /** The transaction has aborted, or its commit is in the batch that is being made. */
+    /** Call it when the transaction has aborted, or its commit is in the batch that is being built. */
     public void release(int space, long transaction) {
         held.computeIfPresent(space, (same, times) -> {
             times.remove(transaction);
@@ -70,7 +70,6 @@ public final class SafeTimes {
         });
     }
 
-    /** How many holds there are in all spaces. */
     public int size() {
         return held.values().stream().mapToInt(Map::size).sum();
     }

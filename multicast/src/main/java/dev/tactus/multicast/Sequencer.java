@@ -17,12 +17,12 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Stamps one term's decisions as it puts them into the log, in batches, and keeps the lease.
+ * Stamps one term's decisions, appends them to the log in batches, and keeps the leader's lease.
  *
- * <p>Each lane has one batch on its way at a time. Decisions gather meanwhile, so the busier the cluster,
- * the more of them share one round of consensus. A hard batch leaves at once, even behind a soft one that
- * has not landed. A soft batch waits for a gap in which no hard work is under way or due, though only for so long.
- * When the term ends, callbacks that have not run never will: their decisions may or may not commit.
+ * <p>Each lane (hard and soft) has at most one batch in flight. Decisions queue meanwhile, so under load more of them
+ * share a round of consensus. A hard batch leaves at once, even while a soft one is in flight. A soft batch waits a
+ * bounded time for a gap in which no hard work is running or due. When the term ends, pending callbacks never run:
+ * their decisions may or may not commit.
  */
 public final class Sequencer {
 
@@ -33,7 +33,7 @@ public final class Sequencer {
     private static final long SETTLE_NANOS_PER_TRANSACTION = 200_000;
     private static final long MAX_SETTLE_NANOS = Duration.ofMillis(20).toNanos();
     private static final int SOFT_BATCH_BYTES = 1 << 20;
-    /** Takes the place of that while any task is admitted, since a hard commit may be behind one such batch. */
+    /** The soft limit while any task is admitted, since a hard commit may queue behind one soft batch. */
     private static final int GAP_BATCH_BYTES = 64 << 10;
     /** Room for the largest commit of every task. */
     private static final int HARD_BATCH_BYTES = 17 << 20;
@@ -43,13 +43,13 @@ public final class Sequencer {
     private static final long LEADER_PRIORITY = Long.MAX_VALUE;
 
     /**
-     * Where a term takes over.
+     * The state in which a term begins.
      *
-     * @param stamp that of the last batch of earlier terms
-     * @param uptimeNanos that of the same batch
+     * @param stamp of the last batch of earlier terms
+     * @param uptimeNanos of the same batch
      * @param estimate the latest that the previous leader's clock could be by now, or zero
      * @param timeOfDay zero if no wall clock can be trusted
-     * @param electedAt when this node was elected, by its monotonic clock
+     * @param electedAt by this node's monotonic clock
      * @param alone whether this node is the only coordinator
      */
     public record TermStart(
@@ -62,12 +62,12 @@ public final class Sequencer {
             boolean alone,
             int featureLevel) {}
 
-    /** What the leader is busy with, by which batches are timed and sized. */
+    /** The leader's current load, which decides when batches leave and how large they are. */
     public interface LeaderLoad {
         /** How many soft transactions are open, those that wait here included. */
         int softTransactions();
 
-        /** How many of those can do nothing until others have let go of their keys. */
+        /** How many of the open soft transactions are blocked on keys that others hold. */
         int queuedForKeys();
 
         boolean hasTasks();
@@ -78,7 +78,7 @@ public final class Sequencer {
         /** Whether a task's period ends within this time, or ended less than half of it ago with no run since. */
         boolean releaseWithin(long nanos);
 
-        /** Whether more soft commits could cost hard runs the last replica of a segment that they read. */
+        /** Whether more soft commits could disconnect the last replica of a segment that hard runs read. */
         boolean replicasOverloaded();
     }
 
@@ -98,10 +98,10 @@ public final class Sequencer {
     private final List<Runnable> awaitingConfirmation = new ArrayList<>();
     private final SafeTimes safeTimes = new SafeTimes();
 
-    /** Set while a soft batch could leave, and is held back. */
+    /** Set while a soft batch is ready but is being held back. */
     private Loop.@Nullable Timer holdTimer;
 
-    /** The format of batches, by which an older release knows that it must not apply them. */
+    /** Written as each batch's format, so that an older release refuses batches that it cannot apply. */
     private int featureLevel;
 
     private long heldSince;
@@ -170,13 +170,13 @@ public final class Sequencer {
         return soft.exceeds(1 + nanos / Math.max(1_000, roundNanos), softBatchBytes(), priority);
     }
 
-    /** Logs a decision of the leader's own, ahead of soft commits. Those that fit a batch keep their order. */
+    /** Logs a decision of the leader's own, ahead of soft commits. Those that need no staging keep their order. */
     public void decide(Decision.Builder decision, Runnable delivered) {
         soft.add(LEADER_PRIORITY, 0, decision.build(), Proposal.unconditional(delivered));
         checkSoftBatch();
     }
 
-    /** Queues a soft commit, and returns what withdraws it. That does nothing once it has been offered a stamp. */
+    /** Queues a soft commit. The result withdraws it, unless it has already been offered a stamp. */
     public Runnable proposeSoft(int priority, long deadline, Decision decision, Proposal proposal) {
         proposedSinceDelivery = true;
         checkSoftBatch();
@@ -189,7 +189,7 @@ public final class Sequencer {
         scheduleSend(Lane.HARD, host.loop().urgent(), this::trySendHard);
     }
 
-    /** A safe time could rise. Only a batch can say so, so one is sent soon even if there is nothing to decide. */
+    /** Call it when a safe time could rise. Only batches carry safe times, so one is sent soon, even if empty. */
     public void publishSafeTimesSoon() {
         safeTimesStale = true;
         if (!publishScheduled) {
@@ -209,14 +209,14 @@ public final class Sequencer {
         }
     }
 
-    /** Sees whether a soft batch can leave. Call it when a gap may have opened. */
+    /** Schedules a check of whether a soft batch can leave. Call it when a gap in hard work may have opened. */
     public void checkSoftBatch() {
         scheduleSend(Lane.SOFT, host.loop(), this::trySendSoft);
     }
 
     /**
-     * Runs a task once this node is known to have delivered everything that any leader has
-     * acknowledged so far: at once under a live lease, or else after the next batch.
+     * Runs a task once this node is known to have delivered every commit that any leader has acknowledged: at once
+     * under a live lease, or else after the next batch commits.
      */
     public void whenLeaderConfirmed(Runnable task) {
         if (holdsLease()) {
@@ -227,29 +227,28 @@ public final class Sequencer {
         }
     }
 
-    /** Whether {@link #whenLeaderConfirmed} would run its task at once. */
     public boolean holdsLease() {
         return !stopped && lease.holds(host.nanos());
     }
 
-    /** A batch of this term has been applied and handed to the participants. */
+    /** Call it when a batch of this term has been applied and handed to the participants. */
     public void delivered(OrderedLog.Entry entry) {
         Batch batch = entry.batch();
-        InFlightBatch landed = inFlight.poll();
-        if (landed == null || batch.getTerm() != start.term() || batch.getSequence() != landed.sequence()) {
+        InFlightBatch oldest = inFlight.poll();
+        if (oldest == null || batch.getTerm() != start.term() || batch.getSequence() != oldest.sequence()) {
             throw new IllegalStateException(
                     "the log gave batch " + batch.getTerm() + "/" + batch.getSequence() + " out of turn");
         }
-        busyLanes.remove(landed.lane());
+        busyLanes.remove(oldest.lane());
         proposedSinceDelivery = false;
         deliveredPosition = entry.position();
         deliveredStamp = batch.getStamp();
         deliveredHeader = SafeTimes.deliveryHeader(entry).build();
-        lease.committed(landed.sentAt());
-        roundNanos = host.nanos() - landed.sentAt();
+        lease.committed(oldest.sentAt());
+        roundNanos = host.nanos() - oldest.sentAt();
         trySendHard();
         trySendSoft();
-        landed.callbacks().forEach(Runnable::run);
+        oldest.callbacks().forEach(Runnable::run);
     }
 
     public void stop() {
@@ -267,11 +266,11 @@ public final class Sequencer {
         host.loop().schedule(untilDue > 0 ? untilDue : TICK_NANOS, this::tick);
     }
 
-    private void scheduleSend(Lane lane, Loop loop, Runnable cut) {
+    private void scheduleSend(Lane lane, Loop loop, Runnable trySend) {
         if (!busyLanes.contains(lane) && sendScheduled.add(lane)) {
             loop.execute(() -> {
                 sendScheduled.remove(lane);
-                cut.run();
+                trySend.run();
             });
         }
     }
@@ -280,13 +279,13 @@ public final class Sequencer {
         if (stopped || hard.isEmpty() || busyLanes.contains(Lane.HARD)) {
             return;
         }
-        List<Backlog.Ready> due = new ArrayList<>();
+        List<Backlog.Ready> ready = new ArrayList<>();
         for (int bytes = 0; !hard.isEmpty() && bytes < HARD_BATCH_BYTES; hard.remove()) {
-            due.add(hard.element());
+            ready.add(hard.element());
             bytes += hard.element().decision().getSerializedSize();
         }
         log.expediteNext();
-        send(Lane.HARD, Batch.newBuilder(), due);
+        send(Lane.HARD, Batch.newBuilder(), ready);
     }
 
     private void trySendSoft() {
@@ -303,25 +302,25 @@ public final class Sequencer {
     }
 
     /**
-     * A round costs every node about the same whatever it carries. So while most transactions at work
-     * have yet to join the batch, it waits for them, though for no longer than a round takes.
+     * How long a soft batch may be held back. A round of consensus costs about the same whatever it carries, so while
+     * most active transactions have yet to join the batch, it waits for them for up to one round.
      */
     private long maxHoldNanos() {
         if (load.replicasOverloaded()) {
             return TICK_NANOS;
         }
-        // A batch leaves a wake: the replicas apply it, and its clients begin anew. That should be over by the next
-        // release.
-        long wake = Math.min(MAX_SETTLE_NANOS, SETTLE_NANOS_PER_TRANSACTION * load.softTransactions());
-        if (busyLanes.contains(Lane.HARD) || !hard.isEmpty() || load.hasActiveRuns() || load.releaseWithin(wake)) {
-            return GAP_WAIT_NANOS + wake * 3 / 2;
+        // A batch causes more work: replicas apply it, and its clients begin again. That should end before a release.
+        long settle = Math.min(MAX_SETTLE_NANOS, SETTLE_NANOS_PER_TRANSACTION * load.softTransactions());
+        if (busyLanes.contains(Lane.HARD) || !hard.isEmpty() || load.hasActiveRuns() || load.releaseWithin(settle)) {
+            return GAP_WAIT_NANOS + settle * 3 / 2;
         }
         return enoughJoined() || soft.bytes() >= softBatchBytes() ? 0 : Math.min(roundNanos, GATHER_NANOS);
     }
 
     /**
-     * When most transactions queue for keys, a holder that misses a batch leaves its keys idle for a whole round. Then the
-     * batch waits for all holders, and for those to whom the last batch is about to pass its keys.
+     * Whether half of the active transactions have joined the batch. Under contention, a lock holder that misses a
+     * batch leaves its keys idle for a whole round, so then the batch waits for all holders, including those that the
+     * previous batch is about to unblock.
      */
     private boolean enoughJoined() {
         int atWork = load.softTransactions() - load.queuedForKeys();
@@ -330,16 +329,16 @@ public final class Sequencer {
                 : 2 * soft.size() >= atWork;
     }
 
-    private void holdOrSend(long patience) {
+    private void holdOrSend(long limit) {
         heldSince = holdTimer == null ? host.nanos() : heldSince;
-        long left = heldSince + patience - host.nanos();
+        long left = heldSince + limit - host.nanos();
         if (left <= 0) {
             sendSoft();
-        } else if (holdTimer == null || patience != heldFor) {
+        } else if (holdTimer == null || limit != heldFor) {
             stopHolding();
-            heldFor = patience;
+            heldFor = limit;
             holdTimer = host.loop().schedule(left, () -> {
-                // No patience is ever negative, so the next cut sets a new timer if it must wait on.
+                // No limit is negative, so the next check sets a new timer if it must keep waiting.
                 heldFor = -1;
                 trySendSoft();
             });
@@ -367,10 +366,10 @@ public final class Sequencer {
         send(Lane.SOFT, batch, soft.take(softBatchBytes(), deliveredPosition, batch));
     }
 
-    private void send(Lane lane, Batch.Builder batch, List<Backlog.Ready> due) {
+    private void send(Lane lane, Batch.Builder batch, List<Backlog.Ready> ready) {
         busyLanes.add(lane);
         List<Runnable> callbacks = new ArrayList<>();
-        for (Backlog.Ready next : due) {
+        for (Backlog.Ready next : ready) {
             long stamp = clock.nextStamp();
             Decision.Builder decision = next.decision().toBuilder().setStamp(stamp);
             if (next.proposal().accept(stamp, decision)) {

@@ -48,12 +48,12 @@ public final class Participant {
     private static final String LAST_COPY =
             "this node's own copy is older than the purged log; it is kept until another can take its place";
 
-    /** Hears, on the loop, what a leader has made of the store. */
+    /** Told on the loop whether a leader has accepted the store. */
     public interface Listener {
-        /** The store is being fed, or waits for other replicas. It may be called again. */
+        /** The store receives deliveries, or waits for other replicas. This may be called more than once. */
         default void accepted() {}
 
-        /** The store is not on the leader's history. The participant has stopped, and uses its rows no more. */
+        /** The store disagrees with the leader's log. The participant has stopped, and uses its rows no more. */
         default void diverged(String cause) {
             throw new FatalException("the version store is damaged: " + cause);
         }
@@ -77,7 +77,7 @@ public final class Participant {
     private final StallDetector skipStall = new StallDetector(STALL_BEATS);
     private @Nullable LeaderSession session;
 
-    /** A segment for whose sake the store has declined to skip. */
+    /** Set while the store refuses to skip purged log, because it may have this segment's last copy. */
     private @Nullable SegmentId lastCopy;
 
     private boolean accepted;
@@ -114,7 +114,7 @@ public final class Participant {
         host.atBeat(this::supervise);
     }
 
-    /** Reports how much of each kind of thing it holds for transactions. With none under way, every count soon is zero. */
+    /** Counts what is held for transactions, by kind. With none under way, every count soon falls to zero. */
     public void countHeld(ObjLongConsumer<String> held) {
         if (session != null) {
             session.owner.countHeld(held);
@@ -141,7 +141,7 @@ public final class Participant {
         return problem;
     }
 
-    /** A participant whose disk has stalled leaves, so that its segments get owners that can answer. */
+    /** Runs at each beat. If the disk has stalled it closes the link, so that its segments get new owners. */
     private void supervise() {
         if (diverged) {
             return;
@@ -208,24 +208,24 @@ public final class Participant {
         }
     }
 
-    /** This participant's end of one feed. */
+    /** This participant's end of one link to the leader. */
     private final class LeaderSession implements Link.Handler {
         private final Link link;
         private final SegmentOwner owner;
         private Progress reported = Progress.getDefaultInstance();
 
-        /** Hard runs wait to hear that a new feed has caught up, so at first it reports promptly too. */
+        /** Hard runs wait for a new feed to catch up, so progress is reported promptly just after this time. */
         private final long openedAt = host.nanos();
 
         private long unreportedBytes;
         private long assignments;
 
-        /** Whether hard runs read some soft space, and so see no more of it than has been reported. */
+        /** Whether hard runs read some soft space. They see only what is reported as stored, so reports are prompt. */
         private boolean prompt;
 
         private boolean promptReportDue;
 
-        /** Whether a delivery has come, which shows that the leader has found the store to be on its history. */
+        /** Whether a delivery has arrived, which shows that the leader has accepted the store. */
         private boolean fed;
 
         LeaderSession(Link link) {
@@ -326,8 +326,9 @@ public final class Participant {
         }
 
         /**
-         * A batch's safe time is the stamp of an earlier one. This holds a store against a leader that does not check it,
-         * or whose log is purged up to the store's very position.
+         * Whether a delivery can follow the store's last batch: a batch's safe time is the stamp of an earlier one.
+         * This covers a leader that does not check the store, or whose log is purged up to exactly the store's
+         * position.
          */
         private boolean follows(Delivery next) {
             long stamp = store.lastBatch().getTime();

@@ -24,7 +24,6 @@ public final class Fanout {
     private static final int SILENT_BEATS = 5 * Beat.PER_SECOND;
     private static final Logger LOG = LoggerFactory.getLogger(Fanout.class);
 
-    /** Hears from the feeds. */
     public interface Listener {
         /** A feed has become live, or the segments that it holds have changed. */
         void changed();
@@ -42,10 +41,10 @@ public final class Fanout {
     private final long term;
     private final Map<String, ParticipantFeed> feeds = new TreeMap<>();
 
-    /** For each participant that has not answered on any link lately, how many beats that has lasted. */
+    /** For each participant that is not answering, the number of beats since it last did. */
     private final Map<String, Integer> silentBeats = new HashMap<>();
 
-    /** Where each store was when it was found ahead. One that keeps no stamp must not pass once the log is longer. */
+    /** The position of each store that was ahead of the log. One with no stamp stays refused as the log grows. */
     private final Map<String, Long> foundAhead = new HashMap<>();
 
     /** The last cause that was logged for each refused store. */
@@ -148,7 +147,9 @@ public final class Fanout {
         }
     }
 
-    /** A link's heartbeats prove nothing about its feed. A new link starts again from what the participant reports. */
+    /**
+     * Reopens stalled feeds, which a link's heartbeats do not reveal. A new feed resumes from the reported position.
+     */
     private void supervise() {
         if (listener == null) {
             return;

@@ -36,18 +36,18 @@ public final class ParticipantFeed {
     /** A participant this far behind is cut off, to catch up from the log at its own pace. */
     private static final int LIVE_WINDOW_BYTES = 56 << 20;
 
-    /** Leaves room below that for the largest commits of both lanes. */
+    /** Leaves room within the live window for the largest commits of both lanes. */
     private static final int OVERLOADED_BYTES = 32 << 20;
 
     /** What a delivery costs beyond its bytes, so that the window bounds empty ones too. */
     private static final int DELIVERY_BYTES = 256;
 
-    /** More batches than are ever in flight, so the last of these was proposed after the first was awaited. */
+    /** More than are ever in flight, so the last of this many was proposed after the count began. */
     private static final int BATCHES_AS_PROOF = 4;
 
     private static final int APPLY_STALL_BEATS = 5 * Beat.PER_SECOND;
 
-    /** Fifteen seconds: a store's queue can be long, and so can a read of the log. */
+    /** Generous, since a store's queue can be long, and so can a read of the log. */
     private static final int STORE_STALL_BEATS = 15 * Beat.PER_SECOND;
 
     private enum Stage {
@@ -81,7 +81,7 @@ public final class ParticipantFeed {
     private long laterTerm;
     private int batchesSinceLaterTerm;
 
-    /** The window does not count what earlier feeds brought, so that must be stored before anything is added. */
+    /** The position at opening. The window does not count earlier feeds, so their data must be stored first. */
     private long openedAt;
 
     ParticipantFeed(Fanout fanout, Peer peer, Link.Id id, Assignment assignment) {
@@ -91,7 +91,7 @@ public final class ParticipantFeed {
         link.send(LinkMessage.newBuilder().setAssignment(assignment));
     }
 
-    /** What a delivery takes of the window until the participant reports it stored. */
+    /** How much of the flow-control window a delivery takes, until the participant reports it stored. */
     public static int cost(Delivery delivery) {
         return DELIVERY_BYTES + delivery.getSerializedSize();
     }
@@ -109,7 +109,7 @@ public final class ParticipantFeed {
         return live() && holdings.contains(segment);
     }
 
-    /** Whether the participant could recover this segment up to a position without the log. An unchecked store could not. */
+    /** Whether the store has this segment durably up to a position. False while the store is being checked. */
     public boolean hasFlushed(SegmentId segment, long position) {
         return stage != Stage.CHECKING && holdings.contains(segment) && progress.getFlushed() >= position;
     }
@@ -156,7 +156,7 @@ public final class ParticipantFeed {
         }
     }
 
-    /** Call it at each beat. It says what has just turned out to stand still, although the link is alive. */
+    /** Call it at each beat. It describes a stall once, when that is detected. */
     Optional<String> detectStall() {
         if (applyStall.beat(stage == Stage.OPENING || applied() < position, applied())) {
             return Optional.of("it has applied nothing after position " + applied());
@@ -199,7 +199,7 @@ public final class ParticipantFeed {
         catchUp();
     }
 
-    /** Whatever a participant of this term has applied was committed, and so is in this leader's log unless that lost it. */
+    /** A participant applies only committed batches, so its last one must be in this leader's log. */
     private void open(long applied, long stamp) {
         position = applied;
         openedAt = applied;
@@ -235,7 +235,7 @@ public final class ParticipantFeed {
         link.close();
     }
 
-    /** The participant reports again on each assignment, so an outdated report can be ignored. */
+    /** The participant reports again after each assignment, so a report on an earlier one is ignored. */
     private void holdingsReported(Holdings report) {
         if (report.getLaterTerm() != 0 && stage == Stage.OPENING) {
             laterTerm = report.getLaterTerm();
@@ -284,7 +284,7 @@ public final class ParticipantFeed {
                 .filter(segment -> feeds.stream().noneMatch(other -> other.serves(segment)))
                 .forEach(segment -> skip.addUnsupplied(segment.ref()));
         link.send(LinkMessage.newBuilder().setSkip(skip));
-        // A report already on its way would claim segments that the skip is about to void, so start afresh.
+        // A report in flight would list segments that the skip invalidates, so a new link is needed.
         link.close();
     }
 

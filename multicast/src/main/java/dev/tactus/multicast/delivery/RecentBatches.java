@@ -8,14 +8,14 @@ import java.util.ArrayDeque;
 import java.util.List;
 
 /**
- * The last few delivered batches. A read from the log is behind again by the time it returns, so a
- * feed takes its last step from here.
+ * The last few delivered batches. A feed finishes catching up from here, because a read from the log is already behind
+ * again when it returns.
  */
 final class RecentBatches {
     private static final int BYTES = 2 << 20;
     private static final int BATCHES = 1024;
 
-    /** Parsed, these would be hundreds of thousands of young objects, and copying them would be most of every collector pause. */
+    /** Parsed batches would be hundreds of thousands of young objects, and dominate every collector pause. */
     private record SerializedBatch(long position, ByteString batch) {
         OrderedLog.Entry unpack() {
             try {
@@ -58,7 +58,6 @@ final class RecentBatches {
         return last;
     }
 
-    /** Whether every delivered batch after this position is here. */
     boolean hasAllAfter(long position) {
         return position >= before;
     }

@@ -15,7 +15,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** Cuts a batch down to what one participant needs. */
+/** Reduces a batch to the decisions and writes of one participant's segments. */
 final class SegmentFilter {
     private record Share(int segments, BitSet held) {}
 

@@ -1,6 +1,6 @@
 package dev.tactus.multicast.delivery;
 
-/** Notices a count that stands still while there is work. It counts beats, so this node's own pause blames nobody. */
+/** Detects a counter that stands still while there is work. It counts beats, so a local pause is no stall. */
 public final class StallDetector {
     private final int limit;
     private long last;

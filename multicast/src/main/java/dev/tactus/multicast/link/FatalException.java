@@ -1,6 +1,6 @@
 package dev.tactus.multicast.link;
 
-/** Stops the node for a reason that its operator can mend. The message says what and how. */
+/** Stops the node for a cause that its operator can fix. The message gives the cause and the remedy. */
 public final class FatalException extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -7,9 +7,9 @@ import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Role;
 
-/** What a role is handed of the node that it runs on. */
+/** What a role gets from the node that it runs on: its identity, thread, clock and network. */
 public record Host(Peer self, Role role, Loop loop, Clock clock, Network network) {
-    /** Addresses an envelope that has its body, and sends it. */
+    /** Fills in the sender and the receiver of an envelope, and sends it. */
     public void send(Peer to, Role toRole, Envelope.Builder envelope) {
         network.send(
                 to.address(),
@@ -22,7 +22,7 @@ public record Host(Peer self, Role role, Loop loop, Clock clock, Network network
                         .build());
     }
 
-    /** The same node as hard work has it: its tasks go first, and its messages travel apart. */
+    /** This host for hard real-time work: its tasks run first, and its messages use the hard lane. */
     public Host hard() {
         return new Host(
                 self,
@@ -33,7 +33,6 @@ public record Host(Peer self, Role role, Loop loop, Clock clock, Network network
                         network.send(address, envelope.toBuilder().setHard(true).build()));
     }
 
-    /** Runs a task once, at the next {@link Beat}. */
     public Loop.Timer atBeat(Runnable task) {
         return Beat.next(loop, nanos(), task);
     }

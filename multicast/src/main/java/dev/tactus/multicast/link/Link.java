@@ -29,7 +29,7 @@ public final class Link {
     /** A frame is handled in one task, which hard work cannot interrupt. */
     private static final int FRAME_MESSAGES = 32;
 
-    /** Hears from a link, on the loop. */
+    /** Called on the loop. */
     public interface Handler {
         void received(LinkMessage message);
 
@@ -37,7 +37,7 @@ public final class Link {
         void closed();
     }
 
-    /** Names a link. A higher one replaces a lower. */
+    /** A link with a higher id replaces one with a lower id. */
     public record Id(long term, long number) {
         static Id of(Frame frame) {
             return new Id(frame.getTerm(), frame.getLink());
@@ -107,7 +107,7 @@ public final class Link {
         flushSoon();
     }
 
-    /** Sends with the next urgent message, or after a short wait, for what nobody is waiting on. */
+    /** For a message that nobody awaits: it leaves with the next {@link #send}, or after a short delay. */
     public void sendLater(LinkMessage.Builder message) {
         add(message.build());
         if (!lingering) {
@@ -132,7 +132,7 @@ public final class Link {
         }
     }
 
-    /** Takes a frame from the peer. One of another link is ignored. */
+    /** Ignores a frame that belongs to another link. */
     public void receive(Frame frame) {
         if (!open || frame.getTerm() != id.term() || frame.getLink() != id.number()) {
             return;
@@ -153,7 +153,7 @@ public final class Link {
         }
     }
 
-    /** Sends what is waiting, tells the peer, and tells the handler. */
+    /** Sends the queued messages, and then notifies the peer and the handler. */
     public void close() {
         close("");
     }

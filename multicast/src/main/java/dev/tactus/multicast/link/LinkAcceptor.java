@@ -6,13 +6,13 @@ import dev.tactus.internal.v1.Role;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A role's side of its links to leaders: it keeps the newest one that a leader has opened. */
+/** Accepts the links that leaders open to a role, and keeps only the newest. */
 public final class LinkAcceptor {
     private final Host host;
     private final Function<Link, Link.Handler> opened;
     private @Nullable Link link;
 
-    /** @param opened gives the handler for a new link, after the previous link's handler has heard it close */
+    /** @param opened makes a new link's handler, after the previous link has closed; it must not close the link */
     public LinkAcceptor(Host host, Function<Link, Link.Handler> opened) {
         this.host = host;
         this.opened = opened;

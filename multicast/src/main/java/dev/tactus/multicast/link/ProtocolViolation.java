@@ -1,9 +1,6 @@
 package dev.tactus.multicast.link;
 
-/**
- * Thrown by a link's handler, before it has changed anything, for a message that the peer should not have sent. It
- * closes the link, and this node goes on.
- */
+/** Closes the link but not the node. A handler throws it for an invalid message, before it changes any state. */
 public final class ProtocolViolation extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -94,7 +94,7 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         LogDirectory.checkAlone(directory);
     }
 
-    /** Whether a log's own record says that it is this node's, in a group of exactly these coordinators. */
+    /** Whether the log in a directory belongs to this node, in a group of exactly these coordinators. */
     public static boolean belongsTo(Path directory, String node, Set<String> coordinators) throws IOException {
         try {
             RaftStanding standing = LogDirectory.readStanding(directory);
@@ -175,10 +175,7 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         return membership.member() && raft.info().getLeaderId() != null;
     }
 
-    /**
-     * Why this node may not vote yet, in words for an operator. It is empty for a member of the group, even one that has
-     * no leader. Any thread may ask.
-     */
+    /** Why this node may not vote yet, for an operator. Empty for a member, even a leaderless one. Thread-safe. */
     public Optional<String> whyNotVoting() {
         return lifecycle.stopped() ? Optional.of("the log has stopped") : membership.whyNotVoting();
     }

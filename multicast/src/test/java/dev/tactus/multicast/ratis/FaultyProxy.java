@@ -15,7 +15,7 @@ import org.apache.ratis.util.function.CheckedRunnable;
 
 /** Forwards connections to one node's Raft port, and breaks them on request. */
 final class FaultyProxy implements AutoCloseable {
-    /** Only a batch or a snapshot of a {@code Recorder} with this many bytes or more holds this. */
+    /** Only a batch or a snapshot of a {@code RecordingListener} with this many bytes or more holds this. */
     private static final String PAYLOAD = "x".repeat(500);
 
     enum Fault {

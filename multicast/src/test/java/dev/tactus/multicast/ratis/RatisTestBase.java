@@ -15,7 +15,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
-/** A test with a cluster of its own. */
+/** Gives each test its own cluster of real Ratis logs. */
 @Execution(ExecutionMode.CONCURRENT)
 public abstract class RatisTestBase {
     @TempDir

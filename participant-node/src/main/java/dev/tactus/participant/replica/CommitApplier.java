@@ -18,7 +18,7 @@ import java.util.stream.Collectors;
 /** Writes delivered commits to the version histories, and keeps track of each space's safe time. */
 public final class CommitApplier {
 
-    /** Hears of each write as it is applied. */
+    /** Told of each write as it is applied. */
     public interface Observer {
         void written(int space, ByteKey key, long point, Write write);
     }
@@ -70,12 +70,12 @@ public final class CommitApplier {
         }
     }
 
-    /** Shortens the runs of deltas that have grown long. Call it now and then. */
+    /** Call it periodically. See {@link DeltaCompactor}. */
     public void compactDeltas() {
         compactor.compactDue();
     }
 
-    /** Of the last delivery. */
+    /** The stamp of the last delivery. */
     public long stamp() {
         return lastHeader.getStamp();
     }
@@ -85,7 +85,7 @@ public final class CommitApplier {
         return SafeTimes.of(segments.space(space), lastHeader);
     }
 
-    /** How long the update that holds a space's safe time back is known to have been open, or zero if none does. */
+    /** How long the transaction that holds back a space's safe time has been open at least, or zero if none does. */
     public long heldBackNanos(int space) {
         long safe = safeTime(space);
         Long carried = holdFirstSeen.get(

@@ -10,10 +10,10 @@ import java.util.Set;
 import java.util.function.IntToLongFunction;
 
 /**
- * Keeps the runs of deltas short that a read of a counter must add up.
+ * Bounds the number of deltas that a read of a counter must add up, by replacing one with the counter's value.
  *
- * <p>A fold reads the store, and so has all waiting rows written first. Folds therefore wait for one another, except that
- * of a counter whose run grows fast.
+ * <p>A compaction reads the store, which forces all buffered rows to be written first. Compactions are therefore done
+ * together, periodically, and sooner only when a counter's deltas pile up fast.
  */
 final class DeltaCompactor {
     private static final int DELTAS_WHEN_DUE = 32;
@@ -37,7 +37,7 @@ final class DeltaCompactor {
         this.safeTimes = safeTimes;
     }
 
-    /** Forgetting the counts only puts folding off, and a sweep folds whatever is left. */
+    /** Clearing the counts only postpones compaction, and garbage collection compacts whatever is left. */
     void added(SegmentId segment, ByteKey key) {
         if (deltas.size() >= COUNTED_KEYS) {
             deltas.clear();
@@ -57,7 +57,7 @@ final class DeltaCompactor {
         }
     }
 
-    /** Call it between deliveries. A segment that is being copied again may lack the value on which its deltas rest. */
+    /** Call it between deliveries. It skips a partial segment, which may lack the value that its deltas apply to. */
     void compactDue() {
         for (Counter counter : due) {
             deltas.remove(counter);

@@ -16,11 +16,11 @@ import dev.tactus.participant.store.VersionStore;
 import java.util.function.Consumer;
 
 /**
- * Serves the reads of hard runs. They come outside the feed and go to a thread of their own, so no delivery,
- * lock or soft read is ever ahead of one. One that cannot be served at once is refused, never kept waiting.
+ * Serves the reads of hard runs. They bypass the feed and run on their own thread, so they never queue behind a
+ * delivery, a lock or a soft read. A read that cannot be served at once is refused.
  */
 public final class HardReadServer {
-    private static final int UNDER_WAY = 4_096;
+    private static final int MAX_UNDER_WAY = 4_096;
 
     private final Host host;
     private final LocalSegments segments;
@@ -43,7 +43,7 @@ public final class HardReadServer {
                 || !read.getCluster().equals(segments.cluster())
                 || read.getPosition() > store.stored()
                 || !canRead(space, request)
-                || underWay == UNDER_WAY) {
+                || underWay == MAX_UNDER_WAY) {
             answer(asker, read, reply);
             return;
         }

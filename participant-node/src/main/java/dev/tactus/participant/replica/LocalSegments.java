@@ -45,7 +45,7 @@ public final class LocalSegments {
     /** Whole segments that are assigned elsewhere, and have yet to be dropped. */
     private final SortedSet<SegmentId> displaced = new TreeSet<>();
 
-    /** Partial segments that were whole before a skip. */
+    /** Partial segments that were whole until the store skipped a purged part of the log. */
     private final SortedSet<SegmentId> invalidated = new TreeSet<>();
 
     private final List<SegmentId> unflushed = new ArrayList<>();
@@ -67,10 +67,10 @@ public final class LocalSegments {
     }
 
     /**
-     * Takes a leader's assignment, unless a later leader has been followed. An earlier leader may
-     * not know of a segment that counts as whole here, and would filter its writes out.
+     * Takes a leader's assignment, or returns false if the store has followed a later leader. An earlier leader may not
+     * know of a segment that counts as whole here, and would filter out its writes.
      *
-     * @param dropped hears of each partial segment that has moved away; whole ones wait for {@link #dropDisplaced}
+     * @param dropped told of each partial segment that has moved away; whole ones wait for {@link #dropDisplaced}
      */
     public boolean assign(long leaderTerm, Assignment assignment, Consumer<SegmentId> dropped) {
         if (!cluster.isEmpty() && !cluster.equals(assignment.getCluster())) {
@@ -104,8 +104,8 @@ public final class LocalSegments {
     }
 
     /**
-     * Drops the whole segments that have moved away. Call it only once the leader has accepted the store, since a leader
-     * on another history could have the last copy of a segment dropped, and before any delivery that leaves them out.
+     * Drops the whole segments that have moved away. Call it before any delivery that omits them, but only once the
+     * leader has accepted the store: a leader whose log has diverged could have a segment's last copy dropped.
      */
     public void dropDisplaced(Consumer<SegmentId> dropped) {
         if (!displaced.isEmpty()) {
@@ -116,7 +116,7 @@ public final class LocalSegments {
         }
     }
 
-    /** Whether the leader's list of leaderships leaves out the store's last batch. That shows even after a purge. */
+    /** Whether the leader's list of leaderships excludes the store's last batch. This works even after a purge. */
     public boolean hasDiverged() {
         Position last = store.lastBatch().toBuilder().setCluster(cluster).build();
         return Positions.match(last, history, Long.MAX_VALUE) == Positions.Match.LOST;
@@ -156,13 +156,12 @@ public final class LocalSegments {
         return whole.isEmpty() ? partial.size() : invalidated.size();
     }
 
-    /** For messages. */
     public String name(SegmentId segment) {
         return "segment " + segment.index() + " of space "
                 + space(segment.space()).getSettings().getName();
     }
 
-    /** Jumps over a part of the log, which voids every segment that existed during it. */
+    /** Skips a purged part of the log. Every segment that existed during it must be copied again. */
     public void skipTo(long position) {
         dropCount++;
         for (SegmentId segment : List.copyOf(whole)) {
@@ -186,7 +185,7 @@ public final class LocalSegments {
         return whole.contains(segment) && !unflushed.contains(segment) && time >= horizon(segment.space());
     }
 
-    /** No version that a read at or above this needs has been swept away for its age. */
+    /** Garbage collection has removed, for its age, no version that a read at or above this time needs. */
     public long horizon(int space) {
         return horizons.getOrDefault(space, Long.MAX_VALUE);
     }
@@ -238,7 +237,7 @@ public final class LocalSegments {
                 .toList();
     }
 
-    /** The leader may purge its log on the strength of a segment, so it hears of a copy only once that is durable. */
+    /** The leader may purge its log because of a finished copy, so the copy is reported only once it is durable. */
     void complete(SegmentId segment, Runnable durable) {
         partial.remove(segment);
         invalidated.remove(segment);

@@ -3,11 +3,11 @@ package dev.tactus.participant.replica;
 import dev.tactus.multicast.link.Host;
 
 /**
- * Paces the large answers that a participant sends. A store can read far faster than a busy node takes values off its
- * queue, so without this a flood of reads of large values would fill a heap, or overflow a connection and close its link.
+ * Limits the byte rate of a participant's large replies. A store reads far faster than a busy node consumes replies, so
+ * a flood of reads of large values could fill a heap, or overflow a connection and close its link.
  */
 public final class ReplyThrottle {
-    /** The limits on reads under way bound answers this small. */
+    /** Replies this small are bounded by the limits on concurrent reads. */
     private static final int SMALL_BYTES = 4 << 10;
 
     private static final long BURST_BYTES = 40 << 20;
@@ -22,7 +22,7 @@ public final class ReplyThrottle {
         this.drainedAt = host.nanos();
     }
 
-    /** Counts an answer, unless it must be refused. Returns which. */
+    /** Counts a reply and returns true, or returns false if the reply must be refused. */
     public boolean admits(int bytes) {
         if (bytes <= SMALL_BYTES) {
             return true;

@@ -28,32 +28,32 @@ import org.slf4j.LoggerFactory;
 /**
  * Copies partial segments from their other replicas, a page at a time, and serves such copies.
  *
- * <p>A copy needs no snapshot, and may change its source between pages. Deliveries go on during it and
- * bring every version after the position at which it began; a source that has passed that position has
- * every version before it; and a version that arrives both ways is the same row. A page waits until
- * delivery has caught up with its source, which may have folded or cleaned up what has yet to come here.
+ * <p>A copy needs no snapshot, and may change its source between pages. Deliveries continue during it and bring every
+ * version after the position at which it began. A source that has passed that position has every earlier version, and a
+ * version that arrives both ways is the same row. A page is applied only once deliveries have caught up with its
+ * source, which may have compacted or collected versions that have yet to be delivered here.
  *
- * <p>That leaves the commits that come after the copy began, with points below some from before. Say a put
- * lands under a deletion, and the source sweeps both away: if the put were written here, the key would be
- * back. So those are left to the source as well, unless the copy has already passed their rows.
+ * <p>One case remains: a commit that is delivered after the copy began, with a point below older versions. If a put
+ * lands under a deletion and the source collects both, writing the put here would bring the key back. So such writes
+ * are also left to the source, unless the copy has already passed their rows.
  */
 public final class SegmentCopier {
     private static final long PAGE_TIMEOUT_NANOS = Duration.ofSeconds(2).toNanos();
     private static final long REFUSED_PAUSE_NANOS = Duration.ofMillis(50).toNanos();
-    private static final int EXPORTS = 4;
+    private static final int MAX_EXPORTS = 4;
 
     /** The timeout doubles, or a connection too slow for it would never bring a page. */
-    private static final int MOST_DOUBLINGS = 2;
+    private static final int MAX_DOUBLINGS = 2;
 
     private static final int STALL_BEATS = 10 * Beat.PER_SECOND;
     private static final Logger LOG = LoggerFactory.getLogger(SegmentCopier.class);
 
     private static final class Copy {
         private final SegmentId segment;
-        /** What a source must have applied. */
+        /** The position that a source must have applied. */
         private long position;
 
-        /** Of its first delivery. Every commit with a later point is delivered here. */
+        /** The stamp of the first delivery since the copy began. Every commit with a later point is delivered here. */
         private long stamp = Long.MAX_VALUE;
 
         private ByteString after = ByteString.EMPTY;
@@ -87,7 +87,7 @@ public final class SegmentCopier {
     private int timeouts;
     private int exports;
 
-    /** @param completed hears that the participant has more whole, durable segments */
+    /** @param completed runs when a copied segment has become whole and durable */
     public SegmentCopier(
             Host host, LocalSegments segments, VersionStore versionStore, AsyncRowStore store, Runnable completed) {
         this.host = host;
@@ -100,7 +100,7 @@ public final class SegmentCopier {
     /** Call it when the assignment or the applied position has changed. */
     public void proceed() {
         if (received != null && received.page().getPosition() <= store.applied()) {
-            adopt(received.copy(), received.page());
+            importPage(received.copy(), received.page());
         }
         for (SegmentId segment : List.copyOf(segments.partial())) {
             Copy copy = copies.computeIfAbsent(segment, begun -> new Copy(segment, store.applied()));
@@ -110,11 +110,11 @@ public final class SegmentCopier {
             }
         }
         if (requested == null && received == null && !pausing && !copies.isEmpty()) {
-            ask();
+            requestPage();
         }
     }
 
-    /** Call it at each beat. A page that has waited for deliveries all through a stall is asked for again, elsewhere. */
+    /** Call it at each beat. After a stall, a page that still waits for deliveries is requested from another source. */
     public void supervise() {
         if (stall.beat(!copies.isEmpty(), pages)) {
             LOG.warn("Copying stands still, and will be tried again: {}", stall().orElseThrow());
@@ -126,7 +126,7 @@ public final class SegmentCopier {
         }
     }
 
-    /** Says what is missing, while no copy makes progress. */
+    /** Describes the missing segment, while copying has stalled. */
     public Optional<String> stall() {
         if (copies.isEmpty() || !stall.stalled()) {
             return Optional.empty();
@@ -137,21 +137,21 @@ public final class SegmentCopier {
                 + (sources.isEmpty() ? ", which has no other replica" : ", and gets none of it from " + sources));
     }
 
-    /** Gives up all copies, whose rows are being dropped. */
+    /** Cancels all copies, since their rows are being dropped. */
     public void abandon() {
         copies.clear();
         received = null;
-        stopAsking();
+        cancelRequest();
     }
 
-    /** Gives up the copy of a segment that is no longer wanted here. */
+    /** Cancels the copy of a segment that is no longer assigned here. */
     public void abandon(SegmentId segment) {
         copies.remove(segment);
         if (received != null && received.copy().segment.equals(segment)) {
             received = null;
         }
         if (requested != null && requested.copy().segment.equals(segment)) {
-            stopAsking();
+            cancelRequest();
         }
     }
 
@@ -161,7 +161,7 @@ public final class SegmentCopier {
             return;
         }
         Copy copy = requested.copy();
-        stopAsking();
+        cancelRequest();
         if (page.getRefused()) {
             failures++;
             pausing = true;
@@ -173,7 +173,7 @@ public final class SegmentCopier {
         proceed();
     }
 
-    /** Only a store that a leader is feeding, and that is therefore on its history, is a source. */
+    /** Serves a page only if a leader is feeding this store, which shows that it agrees with the log. */
     public void serve(Peer asker, CopyRequest request, boolean fed) {
         SegmentId segment = SegmentId.of(request.getSegment());
         long position = store.applied();
@@ -181,7 +181,7 @@ public final class SegmentCopier {
                 || !request.getCluster().equals(segments.cluster())
                 || !segments.isWhole(segment)
                 || position < request.getPosition()
-                || exports == EXPORTS) {
+                || exports == MAX_EXPORTS) {
             answer(asker, CopyPage.newBuilder().setRequest(request).setRefused(true));
             return;
         }
@@ -204,8 +204,8 @@ public final class SegmentCopier {
         copies.values().forEach(copy -> copy.stamp = Math.min(copy.stamp, stamp));
     }
 
-    /** A page is asked for again if it lacks a write that has been left to it meanwhile. */
-    private void adopt(Copy copy, CopyPage page) {
+    /** Discards the page, to be requested again, if it is older than a write that was left to the copy meanwhile. */
+    private void importPage(Copy copy, CopyPage page) {
         received = null;
         if (page.getPosition() >= copy.position) {
             pages++;
@@ -229,7 +229,7 @@ public final class SegmentCopier {
     }
 
     /** Each failure moves on to another source, and then to another segment, so none can block the rest. */
-    private void ask() {
+    private void requestPage() {
         List<Choice> choices = copies.values().stream()
                 .filter(copy -> !copy.read)
                 .flatMap(copy -> segments.otherReplicas(copy.segment).stream().map(peer -> new Choice(copy, peer)))
@@ -248,13 +248,13 @@ public final class SegmentCopier {
         host.send(choice.source(), Role.ROLE_PARTICIPANT, Envelope.newBuilder().setCopyRequest(request));
         requested = new PageRequest(request.build(), copy, host.loop().schedule(PAGE_TIMEOUT_NANOS << timeouts, () -> {
             requested = null;
-            timeouts = Math.min(timeouts + 1, MOST_DOUBLINGS);
+            timeouts = Math.min(timeouts + 1, MAX_DOUBLINGS);
             failures++;
             proceed();
         }));
     }
 
-    private void stopAsking() {
+    private void cancelRequest() {
         if (requested != null) {
             requested.timeout().cancel();
             requested = null;

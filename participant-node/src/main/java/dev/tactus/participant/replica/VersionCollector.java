@@ -13,13 +13,13 @@ import java.util.Objects;
 import java.util.Set;
 
 /**
- * Removes old versions below each space's logged horizon, one segment at a time and in small steps.
- * A segment that nobody writes is swept until it has nothing left to lose, and then left alone.
+ * Garbage-collects the versions below each space's logged horizon, one segment at a time and in small steps. A segment
+ * that nobody writes is swept until no later horizon could remove more.
  */
 public final class VersionCollector {
     private static final long PAUSE_NANOS = Duration.ofMillis(5).toNanos();
 
-    /** What the last sweep of a segment went by, and the highest point that it met. */
+    /** The horizon of a segment's last sweep, and the highest point that the sweep saw. */
     private record Swept(Horizon horizon, long newest) {
         boolean leftWorkFor(Horizon next) {
             boolean ages = next.getTime() > horizon.getTime() && newest > horizon.getTime();
@@ -62,7 +62,7 @@ public final class VersionCollector {
         begin();
     }
 
-    /** Stops, since segments are being dropped: a sweep of a partial segment could remove a deletion too early. */
+    /** Call it when segments are dropped: a sweep of a partial segment could remove a deletion too early. */
     public void abandon() {
         generation++;
         sweeping = false;

@@ -27,11 +27,11 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives watches their next page of changes. Gateways pull, so a watcher that stops reading costs nothing here.
- * Only what is at or below the safe time is given, which is what makes the order of points the serial order.
+ * Gives watches their next page of changes. Gateways pull, so a watcher that stops reading costs nothing here. A page
+ * has only changes at or below the safe time, where the order of points is the final serial order.
  */
 final class ChangeReader {
-    private static final long PATIENCE_NANOS = Duration.ofMillis(400).toNanos();
+    private static final long LONG_POLL_NANOS = Duration.ofMillis(400).toNanos();
     private static final int PAGE_BYTES = 1 << 20;
     private static final int PAGE_WRITES = 10_000;
     private static final int PAGE_DELTAS = 500;
@@ -53,7 +53,7 @@ final class ChangeReader {
     void delivered(Delivery delivery) {
         recent.add(delivery, host.nanos());
         if (!waiting.isEmpty()) {
-            List.copyOf(waiting).forEach(Poll::look);
+            List.copyOf(waiting).forEach(Poll::check);
         }
     }
 
@@ -67,7 +67,7 @@ final class ChangeReader {
         } else if (pending.read.getChanges().getAfter() < pending.horizon()) {
             pending.reply(Verdict.VERDICT_GONE);
         } else {
-            new Poll(pending).look();
+            new Poll(pending).check();
         }
     }
 
@@ -76,8 +76,8 @@ final class ChangeReader {
         private final KeyRange range;
         private final List<KeyValue> found = new ArrayList<>();
         private final List<Integer> deltas = new ArrayList<>();
-        private Loop.@Nullable Timer patience;
-        /** Up to here it has found nothing. */
+        private Loop.@Nullable Timer timeout;
+        /** The watch has no changes left up to this time. */
         private long after;
 
         Poll(PendingRead pending) {
@@ -86,7 +86,7 @@ final class ChangeReader {
             this.after = pending.read.getChanges().getAfter();
         }
 
-        void look() {
+        void check() {
             long safe = Math.max(after, applier.safeTime(pending.space.getId()));
             RecentChanges.Tail tail = recent.watch(pending.space.getId(), applier.stamp(), host.nanos());
             if (after < safe && after < tail.floor) {
@@ -102,7 +102,7 @@ final class ChangeReader {
             }
             after = through;
             if (waiting.add(this)) {
-                patience = host.loop().schedule(PATIENCE_NANOS, () -> {
+                timeout = host.loop().schedule(LONG_POLL_NANOS, () -> {
                     stopWaiting();
                     answer(after, List.of());
                 });
@@ -139,7 +139,7 @@ final class ChangeReader {
             found.add((write.hasValue() ? change.setValue(write.getValue()) : change).build());
         }
 
-        /** Looks up the numbers that deltas led to, a page of them at a time, and answers. */
+        /** Replaces each delta with the counter's resulting value, a page at a time, and then answers. */
         private void resolve(int first, long through) {
             List<Integer> some = deltas.subList(first, Math.min(deltas.size(), first + PAGE_DELTAS));
             if (some.isEmpty()) {
@@ -205,7 +205,7 @@ final class ChangeReader {
         }
 
         private void answer(SnapshotAnswer.Builder answer) {
-            // A leader of release 0.1.0 tells of no history.
+            // A leader of release 0.1.0 sends no cluster history.
             if (!pending.history().getCluster().isEmpty()) {
                 answer.setPosition(Positions.at(pending.history(), applier.stamp()));
             }
@@ -213,8 +213,8 @@ final class ChangeReader {
         }
 
         private void stopWaiting() {
-            if (waiting.remove(this) && patience != null) {
-                patience.cancel();
+            if (waiting.remove(this) && timeout != null) {
+                timeout.cancel();
             }
         }
     }

@@ -33,7 +33,7 @@ final class PendingRead {
         return segments.horizon(space.getId());
     }
 
-    /** Answers, unless rows that were needed from this time on may have gone while they were being read. */
+    /** Answers, unless rows that are needed from {@code since} onward may have been removed during the read. */
     void serve(long since, SnapshotAnswer.Builder found) {
         if (drops != segments.dropCount()) {
             reply(Verdict.VERDICT_UNABLE);

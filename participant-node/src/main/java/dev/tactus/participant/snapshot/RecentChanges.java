@@ -17,7 +17,6 @@ final class RecentChanges {
     private static final int WRITE_BYTES = 200;
     private static final long UNWATCHED_NANOS = Duration.ofSeconds(10).toNanos();
 
-    /** One space's commits. */
     static final class Tail {
         final NavigableMap<Long, List<Write>> writes = new TreeMap<>();
         /** Every commit with a point above this is here. */
@@ -33,7 +32,7 @@ final class RecentChanges {
 
     private final Map<Integer, Tail> tails = new TreeMap<>();
 
-    /** @param stamp that of the last delivery, which no earlier commit's point is above */
+    /** @param stamp of the last delivery; no commit so far has a higher point */
     Tail watch(int space, long stamp, long now) {
         Tail tail = tails.computeIfAbsent(space, none -> new Tail(stamp));
         tail.watchedAt = now;

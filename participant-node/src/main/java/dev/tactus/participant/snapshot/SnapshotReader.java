@@ -24,11 +24,11 @@ import java.time.Duration;
 import java.util.function.Consumer;
 
 /**
- * Serves reads at or below this replica's safe time (real-time paper, 11.2, RO-Read). Nothing can land there
- * any more, so they consult no lock and leave no pin. One that would have to wait is refused.
+ * Serves reads at or below this replica's safe time (real-time paper, 11.2, RO-Read). No commit can land there any
+ * more, so they check no lock and leave no pin. A read that would have to wait is refused.
  */
 public final class SnapshotReader {
-    private static final int UNDER_WAY = 8_192;
+    private static final int MAX_UNDER_WAY = 8_192;
     private static final int RECENT_VERSIONS = 8;
     private static final int ANSWER_BYTES = 2 << 20;
     /** A safe time that trails by more than this is held by an update that may not end soon. */
@@ -61,19 +61,19 @@ public final class SnapshotReader {
         changes.delivered(delivery);
     }
 
-    /** The segments that deliveries cover may have changed. */
+    /** Call it after each assignment, which may change the segments that deliveries cover. */
     public void reassigned() {
         changes.forget();
     }
 
-    /** A store that may be on another history than the leader's is not trusted, and serves nothing. */
+    /** Serves nothing unless {@code trusted}, which is false if the store may disagree with the leader's log. */
     public void serve(Peer asker, SnapshotRead read, boolean trusted) {
         underWay++;
         Consumer<SnapshotAnswer.Builder> answer = found -> send(asker, read, found);
         SpaceRecord space = segments.find(read.getSpace());
         if (space == null
                 || !trusted
-                || underWay > UNDER_WAY
+                || underWay > MAX_UNDER_WAY
                 || (read.hasHistory() && read.getHistory().getLimit() < 1)
                 || !read.getCluster().equals(segments.cluster())
                 || !read.getSegmentsList().stream()
@@ -141,7 +141,7 @@ public final class SnapshotReader {
         }
     }
 
-    /** Sweeps that go by a later horizon are queued behind this. */
+    /** Any sweep with a later horizon is queued behind this read, so the versions cannot vanish under it. */
     private void history(PendingRead pending, long time) {
         ReadHistory asked = pending.read.getHistory();
         ByteKey key = ByteKey.of(asked.getKey());
@@ -154,7 +154,7 @@ public final class SnapshotReader {
                 versions -> pending.serve(time, SnapshotAnswer.newBuilder().addVersions(versions)));
     }
 
-    /** Reads keys one after another, so that an answer that is full stops it. */
+    /** Reads the keys one at a time, so that it can stop when the answer is full. */
     private final class KeysRead {
         private final PendingRead pending;
         private final ReadKeys asked;

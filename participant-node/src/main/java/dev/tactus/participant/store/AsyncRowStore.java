@@ -10,11 +10,10 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * The participant's way to its rows without blocking.
+ * Runs reads and writes of a {@link RowStore} on worker threads, and answers on the participant's loop.
  *
- * <p>Jobs run in the order in which they were asked for, so a read sees every change made before it.
- * Each write carries the applied position, so after a crash the rows include all those of the
- * position that they name, and the multicast is replayed from there.
+ * <p>Jobs run in the order of the calls, so a read sees every earlier change. Each write includes the applied position,
+ * so after a crash the rows have every change up to the position that they record, and the log is replayed from there.
  */
 public final class AsyncRowStore {
 
@@ -33,7 +32,7 @@ public final class AsyncRowStore {
     private long flushesDone;
     private boolean closed;
 
-    /** Reads what was saved. This alone blocks. */
+    /** Reads the header and the position. Of the instance methods, none blocks. */
     public AsyncRowStore(StoreResources storage, Loop loop) {
         this.storage = storage;
         this.loop = loop;
@@ -50,7 +49,7 @@ public final class AsyncRowStore {
         this.flushed = applied;
     }
 
-    /** The position up to which some rows have every change. It blocks. */
+    /** The applied position that a store records. It blocks. */
     public static long position(RowStore rows) {
         return RowFormat.position(rows.get(RowFormat.POSITION));
     }
@@ -66,7 +65,7 @@ public final class AsyncRowStore {
     }
 
     /**
-     * All changes of the log up to this position have been made. Call it before asking for anything else.
+     * Records that all changes up to a log position have been made. Call it before any further query.
      *
      * @param batch the stamp and the leadership of the batch at this position, or zero where they are not known
      */
@@ -75,7 +74,7 @@ public final class AsyncRowStore {
         lastBatch = batch;
     }
 
-    /** What {@link #advance} was last told of the batch at the applied position. It need not name the cluster. */
+    /** The stamp and the leadership of the batch at the applied position. The cluster may be missing. */
     public Position lastBatch() {
         return lastBatch;
     }
@@ -84,7 +83,7 @@ public final class AsyncRowStore {
         return applied;
     }
 
-    /** The position up to which nothing is queued any more. */
+    /** The position up to which every change has been written to the store, though perhaps not flushed. */
     public long stored() {
         return stored;
     }
@@ -102,7 +101,7 @@ public final class AsyncRowStore {
         return jobsDone < jobsAsked;
     }
 
-    /** As {@link #jobsDone}, for the time that it is {@link #flushing}. */
+    /** If this stands still while the store is {@link #flushing}, a flush has stalled. */
     public long flushesDone() {
         return flushesDone;
     }
@@ -119,7 +118,7 @@ public final class AsyncRowStore {
                 .execute(() -> storage.flusher().execute(() -> storage.reader().execute(() -> loop.execute(idle))));
     }
 
-    /** Runs a task once everything changed so far has left the queue. */
+    /** Runs a task once everything changed so far has been written. */
     public void afterWrites(Runnable task) {
         query(rows -> true, done -> task.run());
     }
@@ -158,7 +157,7 @@ public final class AsyncRowStore {
         });
     }
 
-    /** Hands the store what has changed. Call it now and then: rows cost less in large sorted writes, so they wait. */
+    /** Writes the buffered changes. Call it periodically: they are buffered because large sorted writes cost less. */
     public void write() {
         if (changes.isEmpty() && written == applied) {
             return;

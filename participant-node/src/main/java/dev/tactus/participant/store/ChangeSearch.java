@@ -14,16 +14,15 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds in the store the versions of a range whose points lie in a stretch of time, for a watch that is
- * catching up. If there are too many it keeps the earliest, and shortens the stretch by whole transactions or, if
- * those at one point are too many, by key.
+ * Finds the stored versions of a key range with points in an interval, for a watch that is catching up. If there are
+ * too many it keeps the earliest, and shortens the interval by whole points or, within one large point, by key.
  */
 public final class ChangeSearch {
     private static final int ROWS_PER_STEP = 5_000;
     private static final long BYTES = 2 << 20;
     private static final int CHANGE_BYTES = 16;
 
-    /** More than a watch's message holds, so that what fits one is not divided, and less than an envelope does. */
+    /** Above a watch's message, so that what fits one is never divided, and below an envelope. */
     private static final long POINT_BYTES = 20 << 20;
 
     private static final Comparator<ByteString> KEY_ORDER = ByteString.unsignedLexicographicalComparator();
@@ -49,18 +48,18 @@ public final class ChangeSearch {
         this.through = through;
     }
 
-    /** Lets it end within a point, and leaves out the changes at the first point after its start up to a key. */
+    /** Lets the result end within a point, and skips the keys up to {@code skipThrough} at point {@code after + 1}. */
     public void divideByKey(ByteString skipThrough) {
         divisible = true;
         afterKey = skipThrough;
     }
 
-    /** Whether some of the versions have been trimmed away, which voids the rest. */
+    /** Whether some of the versions have been trimmed, which makes the result unusable. */
     public boolean gone() {
         return gone;
     }
 
-    /** The time up to which {@link #changes} has them all. */
+    /** The time up to which {@link #changes} is complete. */
     public long through() {
         return throughKey.isEmpty() ? through : through - 1;
     }

@@ -20,7 +20,7 @@ final class LatestVersionCache {
 
     private record Written(long point, Write write) {}
 
-    /** A read of the store that is under way, with the writes that it is too early to see. */
+    /** A read of the store that is under way, and the writes made since it was queued. */
     private static final class Load {
         private final List<Consumer<StoredVersion>> readers = new ArrayList<>(1);
         private final List<Written> missed = new ArrayList<>(0);
@@ -37,7 +37,7 @@ final class LatestVersionCache {
         this.budget = budget;
     }
 
-    /** Answers from memory if it can, and otherwise has the store asked, once however many are waiting. */
+    /** Answers from memory if it can. Concurrent misses of one key share one read of the store. */
     void latest(SegmentId segment, ByteKey key, Consumer<StoredVersion> reader) {
         CacheKey name = new CacheKey(segment, key);
         StoredVersion cached = versions.get(name);

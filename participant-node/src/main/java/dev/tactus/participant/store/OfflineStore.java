@@ -60,7 +60,7 @@ public record OfflineStore(RowStore rows) {
         return latest;
     }
 
-    /** The fewest segments that a space can have, given some of them and the keys that those hold. */
+    /** Infers a space's number of segments: the lowest under which sampled keys hash to the segments that hold them. */
     public int segmentCount(Collection<SegmentId> segments) {
         Map<ByteKey, Integer> places = new HashMap<>();
         for (SegmentId segment : segments) {
@@ -80,7 +80,7 @@ public record OfflineStore(RowStore rows) {
                 .orElse(least);
     }
 
-    /** Durably, and in one write, empties some segments, adds versions to them, and makes the store what the summary says. */
+    /** In one durable write, empties some segments, adds versions, and sets the header and the position. */
     public void rewrite(Summary summary, Collection<SegmentId> emptied, List<LoggedVersion> versions) {
         List<RowStore.Change> changes = new ArrayList<>();
         emptied.forEach(segment ->

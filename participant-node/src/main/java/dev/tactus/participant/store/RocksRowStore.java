@@ -40,7 +40,7 @@ import org.rocksdb.WriteOptions;
  * memory tables reach the disk in order, so a crash keeps a prefix of the writes.
  */
 public final class RocksRowStore implements RowStore, AutoCloseable {
-    /** The file in which a store says that it has met damage, which opening it again might not find. */
+    /** The file in which a store records damage that it has met, since reopening it might not find that again. */
     public static final String DAMAGE_NOTE = "DAMAGED";
 
     private static final long MEMORY_TABLE_BYTES = 32 << 20;
@@ -50,7 +50,7 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
     /** Reading more than this would hold up a start by seconds. Reads and the comparison of replicas check the rest. */
     private static final long CHECKED_BYTES = 1 << 30;
 
-    /** Damage takes many forms, such as an unknown format or a missing column family, so it is these that are listed. */
+    /** The failures that are not damage. Damage has too many forms to list, such as an unknown format. */
     private static final List<String> NOT_DAMAGE =
             List.of("Permission denied", "Too many open files", "Cannot allocate memory");
 
@@ -161,7 +161,7 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
         }
     }
 
-    /** Unpacks it under a fixed name in the store if it can, since a copy in the temporary directory outlives each kill. */
+    /** Unpacks the library into the store's directory if it can, since each kill would leak a temporary copy. */
     private static void loadLibrary(Path directory) throws IOException {
         try {
             NativeLibraryLoader.getInstance().loadLibrary(directory.toString());
@@ -273,7 +273,7 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
         return tables;
     }
 
-    /** Words a failure for the operator, and leaves a note if it is damage. */
+    /** Describes a failure for the operator, and writes {@link #DAMAGE_NOTE} if it is damage. */
     private static String diagnose(Path directory, RocksDBException e) {
         String store = "the version store in " + directory;
         String cause = String.valueOf(e.getMessage());

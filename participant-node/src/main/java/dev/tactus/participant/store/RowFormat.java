@@ -42,7 +42,7 @@ final class RowFormat {
     /** No encoded Value starts with this. */
     private static final byte DELTA = (byte) 0xFF;
 
-    /** Nor with this. */
+    /** No encoded Value starts with this either. */
     private static final byte TRIMMED = (byte) 0xFE;
 
     private static final int SEGMENT_BYTES = 7;

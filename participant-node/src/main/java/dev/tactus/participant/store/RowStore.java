@@ -33,7 +33,7 @@ public interface RowStore {
         record DeleteRange(byte[] start, byte[] end) implements Change {}
     }
 
-    /** A place among the rows. Each move returns whether it found a row, which the accessors then give. */
+    /** Each move returns whether it found a row, which {@link #key} and {@link #value} then give. */
     interface Cursor extends AutoCloseable {
         /** Moves to the first row at or above a key. */
         boolean seek(byte[] key);

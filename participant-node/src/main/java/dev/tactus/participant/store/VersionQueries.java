@@ -59,7 +59,7 @@ final class VersionQueries {
         return relative;
     }
 
-    /** What a bounded part of a search has found, and what is left of its range. */
+    /** The result of one bounded step of a search, and the range that remains. */
     record Search(Optional<Overwrite> first, KeyRange rest) {}
 
     /** Looks for the earliest version above a time of any key in a range. */
@@ -83,18 +83,18 @@ final class VersionQueries {
         Comparator<KeyIterator> ascending = Comparator.comparing(KeyIterator::key);
         PriorityQueue<KeyIterator> heads = new PriorityQueue<>(scan.getReverse() ? ascending.reversed() : ascending);
         KeyRange range = KeyRange.of(scan.getSpan());
-        List<KeyIterator> walks = new ArrayList<>();
+        List<KeyIterator> iterators = new ArrayList<>();
         try {
             for (int index : scan.getSegmentsList()) {
                 KeyIterator keys = new KeyIterator(rows, new SegmentId(space, index), range, scan.getReverse());
-                walks.add(keys);
+                iterators.add(keys);
                 if (keys.advance()) {
                     heads.add(keys);
                 }
             }
             return merge(heads, scan, time);
         } finally {
-            walks.forEach(KeyIterator::close);
+            iterators.forEach(KeyIterator::close);
         }
     }
 

@@ -45,14 +45,14 @@ public final class VersionStore {
         store.change(new RowStore.Change.Put(RowFormat.row(segment, key, point), RowFormat.encode(write)));
     }
 
-    /** Whether an export that resumes after this row, or starts if that is empty, would come to a version. */
+    /** Whether a version's row sorts after {@code after}, so that an export which resumes there will include it. */
     public static boolean isAfterRow(ByteString after, SegmentId segment, ByteKey key, long point) {
         return Arrays.compareUnsigned(RowFormat.row(segment, key, point), after.toByteArray()) > 0;
     }
 
-    /** Shortens a counter's run of deltas. No write may yet land at or below the time. */
+    /** See {@link VersionQueries#compactDeltas}. No write may still land at or below the time. */
     public void compactDeltas(SegmentId segment, ByteKey key, long safeTime) {
-        store.query(rows -> VersionQueries.compactDeltas(rows, segment, key, safeTime), folded -> {});
+        store.query(rows -> VersionQueries.compactDeltas(rows, segment, key, safeTime), compacted -> {});
     }
 
     /** Gives the version that is the newest when the reader runs. */
@@ -79,7 +79,7 @@ public final class VersionStore {
         store.query(rows -> SpanDigest.of(VersionQueries.scan(rows, space, scan, time)), reader);
     }
 
-    /** As {@link #at}, but sure to see only what is stored, and so behind no write. */
+    /** As {@link #at}, but it does not wait for queued writes, and so may miss them. */
     public void storedAt(SegmentId segment, ByteKey key, long time, Consumer<StoredVersion> reader) {
         store.queryStored(rows -> VersionQueries.at(rows, segment, key, time), reader);
     }
@@ -136,7 +136,7 @@ public final class VersionStore {
         store.change(new RowStore.Change.DeleteRange(RowFormat.start(segment), RowFormat.end(segment)));
     }
 
-    /** Forgets what is cached of a segment. A read that outlived its last copy here may have left something. */
+    /** Clears the cache of a segment. A read that outlasted the segment's previous copy may have cached stale data. */
     public void evict(SegmentId segment) {
         cache.drop(segment);
     }
@@ -170,7 +170,7 @@ public final class VersionStore {
         CopyPage.Builder page = CopyPage.newBuilder();
         try (RowStore.Cursor cursor = rows.cursor(from, end)) {
             boolean more = cursor.seek(from);
-            // A page never ends on a delta, whose base might be folded away before the next page is read.
+            // A page never ends on a delta, whose base might be compacted away before the next page is read.
             boolean delta = false;
             byte[] previous = from;
             for (int bytes = 0;

@@ -7,12 +7,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One pass over a segment that removes what no read at or above a horizon can see: every version
- * below the newest one at the horizon, and that one too if it is a deletion. If it is a delta, it first
- * becomes the value that it leads to.
+ * One garbage-collection pass over a segment. It removes what no read at or above the horizon can see: every version
+ * below the newest one at the horizon, and that one too if it is a deletion. If that one is a delta, it is first
+ * replaced by the counter's value.
  *
- * <p>If the space limits versions, it also trims those beyond the limit that lie below the one at the trim
- * time. The oldest of them becomes a marker, so that a read of any finds that and never an older value.
+ * <p>If the space limits the number of versions, the pass also trims those beyond the limit that lie below the one at
+ * the trim time. The oldest of them becomes a marker, so that a read of any finds the marker and never an older value.
  */
 public final class VersionSweep {
     private static final int ROWS_PER_STEP = 2_000;
@@ -98,14 +98,14 @@ public final class VersionSweep {
             pastHorizon = point <= horizon.getTime();
             byte[] stored = cursor.value();
             if (horizon.getVersions() > 0 && kept >= horizon.getVersions() && keptPoint <= horizon.getTrimTime()) {
-                foldKept(rows);
+                compactKept(rows);
                 trim(row, stored);
             } else {
                 kept++;
                 keptPoint = point;
                 keptIsDelta = RowFormat.isDelta(stored);
                 if (pastHorizon) {
-                    foldKept(rows);
+                    compactKept(rows);
                     deletion = stored.length == 0 ? row : null;
                 }
             }
@@ -139,7 +139,7 @@ public final class VersionSweep {
             marker = row;
         }
 
-        private void foldKept(RowStore rows) {
+        private void compactKept(RowStore rows) {
             if (keptIsDelta) {
                 VersionQueries.compactDeltas(rows, segment, RowFormat.key(first), keptPoint);
                 keptIsDelta = false;

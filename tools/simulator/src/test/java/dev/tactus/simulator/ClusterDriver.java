@@ -108,7 +108,6 @@ final class ClusterDriver {
         }
     }
 
-    /** An open transaction. */
     final class OpenTxn {
         final String handle;
         RunResponse last;
@@ -142,7 +141,9 @@ final class ClusterDriver {
         }
     }
 
-    /** A space of an algorithm, with its owners on three nodes apart from the leader. The keys x and y have different ones. */
+    /**
+     * A cluster with one space whose owners are three nodes other than the leader. Keys x and y have different owners.
+     */
     static ClusterDriver of(Algorithm algorithm) {
         return of(algorithm, 3);
     }
@@ -222,7 +223,7 @@ final class ClusterDriver {
     }
 
     OpenTxn begin(RunRequest.Builder request) {
-        // Most tests work as by hand, and are not about leases.
+        // Most tests hold a transaction open for long, and are not about leases.
         return new OpenTxn(run(request.setKeepOpen(true)
                         .setLease(request.hasLease() ? request.getLease() : Steps.timeout(Duration.ofHours(1))))
                 .response());

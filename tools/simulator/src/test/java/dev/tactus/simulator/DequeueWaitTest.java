@@ -25,7 +25,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** A dequeue that waits behind a busy consumer takes whichever item is free first. */
 @ParameterizedClass
-@MethodSource("dev.tactus.simulator.Rig#algorithms")
+@MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
 class DequeueWaitTest {
     private final Algorithm algorithm;
     private final ClusterDriver driver;

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** A request holds its transaction's lease only while a caller waits for it. Each takes an item, and then waits for another. */
 @ParameterizedClass
-@MethodSource("dev.tactus.simulator.Rig#algorithms")
+@MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
 class DisconnectTest {
     private static final Duration LEASE = Duration.ofSeconds(1);
 

@@ -40,7 +40,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** What must hold, and must not get in the way, under each of the four algorithms. */
 @ParameterizedClass
-@MethodSource("dev.tactus.simulator.Rig#algorithms")
+@MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
 class EveryAlgorithmTest {
     private final ClusterDriver driver;
 

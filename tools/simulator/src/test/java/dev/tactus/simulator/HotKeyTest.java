@@ -23,7 +23,7 @@ class HotKeyTest {
     private ClusterDriver driver;
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void readersOfAHotKeyTakeTurnsAndNoneAborts(Algorithm algorithm) {
         heat(algorithm, "x");
         ClusterDriver.OpenTxn first = driver.begin(get("x"));

@@ -25,7 +25,7 @@ import java.util.stream.Stream;
  * then searches for a serial order that explains all that they saw, the aborted ones included.
  */
 final class InterleavingChecker {
-    /** Who the transactions are. */
+    /** How the transactions are related. */
     enum Relation {
         ROOTS,
         SIBLINGS,

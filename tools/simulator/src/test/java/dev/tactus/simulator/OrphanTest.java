@@ -32,7 +32,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Orphans, leases and the deadlines of children, under each algorithm. The sections are those of Herlihy and others. */
 @ParameterizedClass
-@MethodSource("dev.tactus.simulator.Rig#algorithms")
+@MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
 class OrphanTest {
     private static final Duration LEASE = Duration.ofSeconds(1);
 

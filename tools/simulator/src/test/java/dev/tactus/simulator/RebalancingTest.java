@@ -84,7 +84,7 @@ class RebalancingTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void growingToFiveSpreadsTheSegmentsAndDrainingBringsThemBack(Algorithm algorithm) {
         driver.use(CreateSpaceRequest.newBuilder().setName("space").setAlgorithm(algorithm));
         workUntilBalanced(3);

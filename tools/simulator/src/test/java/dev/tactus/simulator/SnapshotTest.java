@@ -82,7 +82,7 @@ class SnapshotTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void anOpenWriterHoldsUpNoSnapshotAndFindsNoTraceOfOne(Algorithm algorithm) {
         ClusterDriver driver = ClusterDriver.of(algorithm);
         Timestamp written = driver.run(put("x", 1), put("y", 1)).committed().getCommitTime();
@@ -142,7 +142,7 @@ class SnapshotTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void aReaderCanAskForItsOwnLastCommitOrForNoStalenessAtAll(Algorithm algorithm) {
         ClusterDriver driver = ClusterDriver.of(algorithm);
         for (long value = 0; value < 10; value += 2) {

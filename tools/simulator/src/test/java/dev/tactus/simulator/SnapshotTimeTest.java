@@ -47,7 +47,7 @@ class SnapshotTimeTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void aCommitThatWroteNothingReportsTheStateThatItRead(Algorithm algorithm) {
         ClusterDriver driver = ClusterDriver.of(algorithm);
         driver.run(put("a", 1)).committed();
@@ -61,7 +61,7 @@ class SnapshotTimeTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void theNextLeaderReportsTheSamePointForARepeatAndAnOutcome(Algorithm algorithm) {
         ClusterDriver driver = new ClusterDriver(Shape.of(3));
         driver.use(CreateSpaceRequest.newBuilder().setName("space").setAlgorithm(algorithm));

@@ -52,7 +52,7 @@ class TransferReadTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void aReaderOfTheHardSpaceThatIsNoRunSeesASnapshotOfTheSoftOneToo(Algorithm algorithm) {
         ClusterDriver driver = linked(algorithm);
         ClusterDriver.OpenTxn writer = driver.begin(get("x"), put("x", 2));
@@ -67,7 +67,7 @@ class TransferReadTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void aRunSeesNoLessThanAnEarlierReaderOfItsSpaceThatIsNoRun(Algorithm algorithm) {
         ClusterDriver driver = linked(algorithm);
         for (long value = 2; value < 100; value++) {
@@ -85,7 +85,7 @@ class TransferReadTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void aRunReadsPastAnOpenSoftWriterAndDoesNotHarmIt(Algorithm algorithm) {
         ClusterDriver driver = linked(algorithm);
         ClusterDriver.OpenTxn writer = driver.begin(getForUpdate("x"), put("x", 2));
@@ -109,7 +109,7 @@ class TransferReadTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void aRunKeepsOneSnapshotPastTheRetention(Algorithm algorithm) {
         ClusterDriver driver = linked(algorithm);
         ClusterDriver.OpenTxn run = driver.begin(as("long", get("space", "x")));
@@ -121,7 +121,7 @@ class TransferReadTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void aSoftTransactionKeepsOneSnapshotAndNeitherSideAborts(Algorithm algorithm) {
         ClusterDriver driver = linked(algorithm);
         driver.run(as("quick", put("k1", 1), put("k2", 1))).committed();

@@ -69,7 +69,7 @@ class VerifyTest {
     }
 
     @ParameterizedTest
-    @MethodSource("dev.tactus.simulator.Rig#algorithms")
+    @MethodSource("dev.tactus.simulator.ClusterDriver#algorithms")
     void replicasAgreeThroughWritesFoldsSweepsTrimsMovesAndFailovers(Algorithm algorithm) {
         driver.use(CreateSpaceRequest.newBuilder()
                 .setName("space")

@@ -5,7 +5,7 @@ import java.util.logging.Level;
 import java.util.logging.Logger;
 import org.apache.ratis.util.ExitUtils;
 
-/** What the log needs of the whole process. */
+/** Process-wide settings that Ratis needs. */
 public final class JvmSettings {
     private static final String DNS_TTL = "networkaddress.cache.ttl";
     private static final String NEGATIVE_DNS_TTL = "networkaddress.cache.negative.ttl";
@@ -22,7 +22,7 @@ public final class JvmSettings {
         ExitUtils.disableSystemExit();
         Thread.setDefaultUncaughtExceptionHandler(handler);
 
-        // Ratis's gRPC logs past SLF4J, and announces itself on the console.
+        // Ratis's gRPC bypasses SLF4J, and would print to the console.
         SHADED_GRPC.setLevel(Level.WARNING);
 
         // A restarted container has a new address. gRPC has a cache of its own, set by a system property.

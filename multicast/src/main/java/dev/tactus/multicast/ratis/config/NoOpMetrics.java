@@ -13,7 +13,7 @@ import org.apache.ratis.metrics.RatisMetricRegistry;
 import org.apache.ratis.metrics.Timekeeper;
 import org.apache.ratis.util.TimeDuration;
 
-/** Stands in for Ratis's own metrics, which nobody reads, and which would time each round a dozen ways. Ratis finds it as a service. */
+/** Disables Ratis's metrics, which nothing reads and which slow every round. Ratis loads it as a service. */
 public final class NoOpMetrics extends MetricRegistries {
     private static final Timekeeper NO_TIMER = () -> () -> 0;
 

@@ -34,7 +34,7 @@ public record RatisSettings(
         @Nullable Tls tls) {
     /** Names the directory that Ratis stores the log in, so it never changes. */
     public static final RaftGroupId GROUP = RaftGroupId.valueOf(new UUID(0x7461637475730000L, 0));
-    /** What a coordinator shows to its peers, and how it judges them. Both ends of a connection do both. */
+    /** Mutual TLS: the certificate that a coordinator presents, and how it verifies its peers'. */
     public record Tls(KeyManager keys, TrustManager trust) {}
 
     public RatisSettings(String self, InetSocketAddress listen, Map<String, String> coordinators, Path directory) {

@@ -19,7 +19,7 @@ public final class RatisTuning {
     /** A batch and its framing. Ratis cannot load an entry above this, so it can only grow. */
     public static final int MAX_ENTRY_BYTES = OrderedLog.MAX_BATCH_BYTES + (1 << 20);
 
-    /** Disk is freed a segment at a time, and a read loads a whole segment. */
+    /** The size of a log file. Disk is freed a file at a time, and a read loads a whole file. */
     public static final int SEGMENT_BYTES = 1 << 20;
 
     /** The most that Ratis is given at once. Further proposals wait in {@link LeaderTerms}. */
@@ -31,8 +31,8 @@ public final class RatisTuning {
     public static final int LARGE_REQUEST_BYTES = 1 << 20;
 
     /**
-     * A follower looks at its leader's silence once per timeout, so it stands for election after one
-     * to two timeouts. A heartbeat is due after half of the shortest, which an idle tick forestalls.
+     * A follower checks for its leader's silence once per timeout, so it campaigns after one to two timeouts. A
+     * heartbeat is due after half of this, but the leader's idle batches come sooner.
      */
     public static final int MIN_ELECTION_MILLIS = 500;
 
@@ -80,7 +80,7 @@ public final class RatisTuning {
             RaftServerConfigKeys.Rpc.setFirstElectionTimeoutMin(properties, millis(1));
             RaftServerConfigKeys.Rpc.setFirstElectionTimeoutMax(properties, millis(2));
         }
-        // Both the pause that deposes a leader, and how long one that lost its majority sits out.
+        // Both the pause that deposes a leader, and how long one that lost its majority waits to campaign again.
         RaftServerConfigKeys.LeaderElection.setLeaderStepDownWaitTime(properties, alone ? NEVER : millis(1000));
         // A long pause is no worse than a partition, so it need not close the server.
         RaftServerConfigKeys.setCloseThreshold(properties, NEVER);
@@ -89,7 +89,7 @@ public final class RatisTuning {
     private static void storage(RaftProperties properties) {
         RaftServerConfigKeys.Log.setUnsafeFlushEnabled(properties, false);
         RaftServerConfigKeys.Log.setAsyncFlushEnabled(properties, false);
-        // Ratis then syncs a segment while LogSyncer syncs the watermark, and waits for both.
+        // Ratis then syncs the log file while LogSyncer syncs the watermark, and waits for both.
         RaftServerConfigKeys.Log.StateMachineData.setSync(properties, false);
         // Logging the commit index would double the number of syncs.
         RaftServerConfigKeys.Log.setLogMetadataEnabled(properties, false);
@@ -103,11 +103,11 @@ public final class RatisTuning {
     }
 
     private static void memory(RaftProperties properties) {
-        // A segment may end in an entry of the largest size, so the count matters as much as the bytes.
+        // A log file may end in an entry of the largest size, so the count matters as much as the bytes.
         RaftServerConfigKeys.Log.setSegmentCacheNumMax(properties, 3);
         RaftServerConfigKeys.Log.setSegmentCacheSizeMax(properties, SizeInBytes.valueOf(16 << 20));
         RaftServerConfigKeys.Log.Appender.setBufferElementLimit(properties, IN_FLIGHT_BATCHES);
-        // The replies to its chunks are all that is heard of a follower while it receives a snapshot.
+        // While a follower receives a snapshot, its replies to the chunks are its only sign of life.
         RaftServerConfigKeys.Log.Appender.setSnapshotChunkSizeMax(properties, SizeInBytes.valueOf(256 << 10));
         // A full write queue blocks under the lock that stepping down needs, so a leader never fills it.
         RaftServerConfigKeys.Log.setQueueByteLimit(properties, SizeInBytes.valueOf(2 * IN_FLIGHT_BYTES));

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The settings of the log, of Ratis, and of the JVM that runs them. */
 @NullMarked
 package dev.tactus.multicast.ratis.config;
 

@@ -15,7 +15,7 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.apache.ratis.server.protocol.TermIndex;
 
-/** What a node that is not a member concludes from its peers' reports, all made since it started. */
+/** What a node that is not a member does next, given the reports that its peers have made since it started. */
 sealed interface JoinDecision {
     /** The node has never voted or stored an entry, so it is a member at once. */
     record Bootstrap(List<Long> founders) implements JoinDecision {}
@@ -33,7 +33,6 @@ sealed interface JoinDecision {
 
     record Refuse(String why) implements JoinDecision {}
 
-    /** Judges the reports of those peers that answered. */
     static JoinDecision of(RaftStanding own, Collection<RaftReport> answers) {
         List<RaftReport> reports = new ArrayList<>();
         Set<String> silent = new TreeSet<>(own.getCoordinatorsMap().keySet());
@@ -69,7 +68,7 @@ sealed interface JoinDecision {
         if (!silent.isEmpty()) {
             return new Wait("no answer from " + String.join(", ", silent));
         }
-        if (own.getState() == State.STATE_NEW && reports.stream().allMatch(JoinDecision::blank)) {
+        if (own.getState() == State.STATE_NEW && reports.stream().allMatch(JoinDecision::hasNoHistory)) {
             List<Long> founders = new ArrayList<>(List.of(own.getNonce()));
             peers.forEach(peer -> founders.add(peer.getNonce()));
             return new Bootstrap(founders);
@@ -85,15 +84,15 @@ sealed interface JoinDecision {
         return node.getState() == State.STATE_NEW && witness.getFoundersList().contains(node.getNonce());
     }
 
-    /** The others are empty because the group has just been recovered from this log, and have forgotten nothing. */
+    /** The group has just been recovered from this node's log, so the others are empty but have lost nothing. */
     private static boolean soleCopy(RaftStanding standing) {
         return standing.getSoleCopy() && standing.getState() != State.STATE_LOST;
     }
 
-    /** The nodes that may be at an address that the others have yet to learn. None is while a cluster forms. */
+    /** The nodes that may have a new address which the others do not know yet. None may while a cluster forms. */
     private static Set<String> movable(RaftStanding own, Collection<RaftReport> answers) {
         Set<String> movable = new TreeSet<>();
-        if (!answers.stream().allMatch(JoinDecision::blank)) {
+        if (!answers.stream().allMatch(JoinDecision::hasNoHistory)) {
             movable.add(own.getNode());
             answers.stream()
                     .map(RaftReport::getStanding)
@@ -109,16 +108,16 @@ sealed interface JoinDecision {
         return addresses;
     }
 
-    /** Whatever a node votes for or stores, some peer has a term above zero from then on. */
-    private static boolean blank(RaftReport report) {
+    /** Whether a node has no history. After any vote or stored entry, some peer has a term above zero. */
+    private static boolean hasNoHistory(RaftReport report) {
         State state = report.getStanding().getState();
         return report.getTerm() == 0 && (state == State.STATE_NEW || state == State.STATE_MEMBER);
     }
 
     private static JoinDecision recovery(RaftStanding own, List<RaftReport> reports) {
-        Set<String> forgetful = new TreeSet<>();
+        Set<String> lostLogs = new TreeSet<>();
         if (own.getState() != State.STATE_TORN) {
-            forgetful.add(own.getNode());
+            lostLogs.add(own.getNode());
         }
         long term = own.getFloorTerm();
         TermIndex last = LogDirectory.EMPTY_LOG;
@@ -129,19 +128,19 @@ sealed interface JoinDecision {
             if (founder || peer.getState() == State.STATE_MEMBER) {
                 members++;
             } else if (peer.getState() != State.STATE_TORN) {
-                forgetful.add(peer.getNode());
+                lostLogs.add(peer.getNode());
             }
             term = Math.max(term, Math.max(report.getTerm(), peer.getFloorTerm()));
             TermIndex end = TermIndex.valueOf(report.getLastTerm(), report.getLastIndex());
             last = end.compareTo(last) > 0 ? end : last;
         }
         int majority = own.getCoordinatorsCount() / 2 + 1;
-        if (forgetful.size() < majority
+        if (lostLogs.size() < majority
                 || soleCopy(own)
                 || reports.stream().map(RaftReport::getStanding).anyMatch(JoinDecision::soleCopy)) {
             return new CatchUp(term, last, members < majority);
         }
-        String names = String.join(", ", forgetful);
+        String names = String.join(", ", lostLogs);
         // A torn log is itself the best copy left, so its node stays up to say so.
         if (own.getState() == State.STATE_TORN || reports.stream().anyMatch(RaftReport::getCatchingUp)) {
             return new Wait(names + " have no whole log");

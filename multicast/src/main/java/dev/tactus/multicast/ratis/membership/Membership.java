@@ -22,13 +22,13 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Decides when this node may take part in Raft.
+ * Decides when this node may follow a leader, vote and campaign.
  *
- * <p>Raft counts on a node to remember its votes and entries. One that starts empty or damaged
- * therefore probes its peers first, for a {@link JoinDecision}. If the cluster has a past, the node
- * follows only leaders that are as recent as any it could have voted for, and becomes a member once
- * its log is as up to date as any that it could have helped to commit. A restart before then begins
- * with probing again. An empty directory must first take over its id, by {@link NodeReplacement}.
+ * <p>Raft relies on a node to remember its votes and entries. A node that starts empty or damaged therefore first
+ * probes its peers, for a {@link JoinDecision}. If the cluster already exists, the node follows only leaders at least
+ * as recent as any it could have voted for, and becomes a member once its log is as up to date as any that it could
+ * have helped to commit. If it restarts before then, it probes again. An empty directory must first take over its id,
+ * by {@link NodeReplacement}.
  */
 public final class Membership {
     private static final Logger LOG = LoggerFactory.getLogger(Membership.class);
@@ -56,7 +56,8 @@ public final class Membership {
         this.lifecycle = lifecycle;
         probe = new PeerProbe(settings);
         fencing = new RequestFencing(directory::standing);
-        // It has kept its term and its vote, so it can help elect any node that has all that it may have acknowledged.
+        // A node with a torn log keeps its term and vote, so it may elect any node that has all it may have
+        // acknowledged.
         goal = directory
                 .mostAcknowledged()
                 .map(last -> new CatchUp(0, last, true))
@@ -80,8 +81,8 @@ public final class Membership {
     }
 
     /**
-     * Finds out whether a member that no leader speaks to has been replaced. The first round also loads
-     * gRPC's client, which would otherwise delay the first election that this node stands in.
+     * Checks whether a member with no leader has been replaced. The first round also loads gRPC's client, which would
+     * otherwise delay this node's first campaign.
      */
     private boolean recheck() {
         if (member() && (!probed || standing().getSoleCopy() || raft.info().getLeaderId() == null)) {
@@ -105,12 +106,12 @@ public final class Membership {
         });
     }
 
-    /** The verdict, but none to catch up before every peer has shut out this node's predecessor. */
+    /** Probes the peers and decides. Catching up waits until every peer has fenced off this node's predecessor. */
     private JoinDecision decide() throws IOException {
         List<RaftReport> reports = askPeers();
         RaftStanding own = standing();
         JoinDecision decision = JoinDecision.of(own, reports);
-        // A node that is refused claims nothing, so that its true directory can still be brought back.
+        // A node that is refused claims no id, so that its original directory can still be restored.
         if (!(decision instanceof CatchUp)) {
             return decision;
         }
@@ -130,7 +131,7 @@ public final class Membership {
         return decision;
     }
 
-    /** Safety does not need this. It keeps a mistaken --id from ousting a healthy coordinator. */
+    /** Keeps a mistaken --id from replacing a healthy coordinator. Safety does not depend on it. */
     private Optional<String> runningPredecessor(RaftStanding own, List<RaftReport> reports) {
         List<String> addresses = reports.stream()
                 .map(report -> report.getStanding().getCoordinatorsOrThrow(own.getNode()))
@@ -226,7 +227,7 @@ public final class Membership {
         return standing().getState() == State.STATE_MEMBER;
     }
 
-    /** A leader below the floor may have been replaced with this node's forgotten vote. */
+    /** A leader of a term below the floor may have been voted out by a vote that this node has forgotten. */
     public boolean mayFollow(long leaderTerm) {
         return (member() || goal != null) && leaderTerm >= standing().getFloorTerm();
     }
@@ -242,7 +243,7 @@ public final class Membership {
                 && aboveFloor(request);
     }
 
-    /** A candidate votes for itself. */
+    /** Stricter than {@link #mayVote}: a candidate votes for itself, so only a member may campaign. */
     public boolean mayCampaign(RequestVoteRequestProto request) {
         return member() && aboveFloor(request);
     }
@@ -251,7 +252,9 @@ public final class Membership {
         return request.getPreVote() || request.getCandidateTerm() > standing().getFloorTerm();
     }
 
-    /** Runs on the thread that takes Raft's requests, so none from the asker's predecessor is still under way. */
+    /**
+     * Answers a probe. It runs on the Raft port's thread, so no request from the asker's predecessor is in progress.
+     */
     public RaftReport report(RaftStanding asker) {
         learn(asker);
         // Read first, so that a node that has just caught up is not taken for a lost one.

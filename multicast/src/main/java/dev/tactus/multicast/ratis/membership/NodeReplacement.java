@@ -12,14 +12,12 @@ import java.util.List;
 /**
  * The rules by which an empty directory, at any address, takes over a coordinator's id.
  *
- * <p>The directory claims the id once, in a generation above all that its peers know. Each peer
- * stores the highest claim that it has heard, and from then on its {@link RequestFencing} shuts out every
- * other holder of the id. The claimant judges only reports that show its claim, from all of its peers.
- * So whatever its predecessor did that can still count was done before those reports, exactly as if
- * the two were one node that had lost its disk.
+ * <p>The directory claims the id once, in a generation above all that its peers know. Each peer stores the highest
+ * claim, and its {@link RequestFencing} then rejects every other holder of the id. The claimant proceeds only when the
+ * reports of all peers show its claim. So everything that its predecessor did, and that can still count, precedes those
+ * reports, as if the two were one node that had lost its disk.
  *
- * <p>Claims are ordered because two claimants might otherwise each be accepted last by a different
- * peer, and each make a majority with it.
+ * <p>Claims are ordered, or two claimants could each be accepted last by a different peer and make a majority with it.
  */
 final class NodeReplacement {
     private static final Comparator<Successor> ORDER =
@@ -53,7 +51,7 @@ final class NodeReplacement {
                 .build();
     }
 
-    /** Adds what another node knows, unless it is of another cluster and was given a wrong address. */
+    /** Adds the claims that another node knows, unless that node belongs to another cluster. */
     static RaftStanding merge(RaftStanding own, RaftStanding other) {
         boolean related = own.getFoundersCount() == 0
                 ? own.getState() == State.STATE_MEMBER
@@ -77,7 +75,7 @@ final class NodeReplacement {
         return own;
     }
 
-    /** Whether a report is from the holder of its id, which also takes this directory for the holder of its own. */
+    /** Whether the reporter holds its own id, and agrees that this directory holds this node's id. */
     static boolean confirms(RaftStanding own, RaftReport report) {
         RaftStanding peer = report.getStanding();
         return IdHolders.holds(own, peer.getNode(), peer.getNonce())

@@ -29,7 +29,7 @@ import org.apache.ratis.thirdparty.io.grpc.stub.ServerCalls;
 import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslContext;
 import org.jspecify.annotations.Nullable;
 
-/** Shows coordinators this node's standing and asks for a {@link RaftReport}, on the Raft port and with Ratis's own gRPC. */
+/** Sends this node's standing to other coordinators' Raft ports, and gets a {@link RaftReport} from each. */
 public final class PeerProbe {
     private static final long DEADLINE_SECONDS = 3;
     private static final String SERVICE = "tactus.internal.v1.RaftProbe";
@@ -56,14 +56,13 @@ public final class PeerProbe {
                 .build();
     }
 
-    /** Returns the reports of those other coordinators that answer. */
     List<RaftReport> askPeers(RaftStanding own) {
         Map<String, String> others = new LinkedHashMap<>(own.getCoordinatorsMap());
         others.remove(own.getNode());
         return ask(own, others.values());
     }
 
-    /** Each round dials anew, so no back-off builds up. */
+    /** Returns the reports of those that answer. Each call opens new channels, so no back-off builds up. */
     List<RaftReport> ask(RaftStanding own, Collection<String> addresses) {
         List<ManagedChannel> channels = new ArrayList<>();
         List<RaftReport> reports = new ArrayList<>();
@@ -81,7 +80,7 @@ public final class PeerProbe {
                 try {
                     reports.add(answer.get());
                 } catch (ExecutionException unreachable) {
-                    // The verdict names the peers that gave no report.
+                    // JoinDecision names the peers that gave no report.
                 }
             }
         } catch (InterruptedException closed) {

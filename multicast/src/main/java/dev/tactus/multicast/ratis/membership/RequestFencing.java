@@ -9,13 +9,12 @@ import org.apache.ratis.thirdparty.com.google.protobuf.UnknownFieldSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Says in each Raft request which directory it is from and which it is for. Ratis knows a peer by its
- * id alone, and would count a replaced coordinator along with its {@linkplain NodeReplacement successor}.
+ * Fences off replaced coordinators and other clusters, by fields in each Raft request that Ratis does not know.
  *
- * <p>A request also names the cluster's founders. Every cluster has the same Raft group id, so Ratis would follow the leader
- * of another cluster that has taken over an address.
- *
- * <p>The nonces travel in fields that Ratis does not know. Release 0.1.0 neither sends nor reads the founders.
+ * <p>A request carries the nonces of the data directories that it is from and for. Ratis knows a peer by id alone, and
+ * would count both a replaced coordinator and its {@linkplain NodeReplacement successor}. It also carries the cluster's
+ * founders: all clusters share one Raft group id, so Ratis would follow another cluster's leader at a reused address.
+ * Release 0.1.0 neither sends nor reads the founders.
  */
 public final class RequestFencing {
     private static final int SENDER_FIELD = 1000;
@@ -31,7 +30,7 @@ public final class RequestFencing {
         this.standing = standing;
     }
 
-    /** Call it once the request is built, so that one for a predecessor has nothing from after the succession. */
+    /** Call it after the request is built, so that one meant for a replaced node has nothing from after that. */
     public RaftRpcRequestProto mark(RaftRpcRequestProto header) {
         RaftStanding own = standing.get();
         UnknownFieldSet fields = foundersField(own);
@@ -56,7 +55,7 @@ public final class RequestFencing {
         return encoded.fields();
     }
 
-    /** Whether a request is from the holder of the sender's id, and not meant for another holder of this node's. */
+    /** Whether a request is from the current holder of the sender's id, and meant for this data directory. */
     public boolean accepts(RaftRpcRequestProto header) {
         RaftStanding own = standing.get();
         long receiver = nonce(header, RECEIVER_FIELD);

@@ -22,7 +22,7 @@ import org.apache.ratis.statemachine.impl.BaseStateMachine;
 import org.apache.ratis.util.LifeCycle;
 import org.jspecify.annotations.Nullable;
 
-/** The state machine that Ratis drives. It keeps no state of the coordinator's, and passes events on. */
+/** The state machine that Ratis drives. It holds no coordinator state, and passes events on. */
 public final class BatchStateMachine extends BaseStateMachine {
     private static final CompletableFuture<Message> APPLIED = CompletableFuture.completedFuture(Message.EMPTY);
 
@@ -112,7 +112,9 @@ public final class BatchStateMachine extends BaseStateMachine {
         return transaction;
     }
 
-    /** Ratis keeps this until the entry is applied. With the data in it, a backlog would fill the heap. */
+    /**
+     * Strips the entry's data. Ratis keeps the context until it applies the entry, so a backlog would fill the heap.
+     */
     @Override
     public TransactionContext startTransaction(LogEntryProto entry, RaftPeerRole role) {
         return super.startTransaction(
@@ -159,7 +161,7 @@ public final class BatchStateMachine extends BaseStateMachine {
         }
     }
 
-    /** A snapshot does not say how far its term had got, which a sequence of -1 stands for. */
+    /** After a snapshot the last sequence is unknown, which -1 stands for. */
     private void checkSequence(Batch batch) throws IOException {
         long expected = batch.getTerm() == batchTerm ? batchSequence + 1 : 1;
         if (expected != 0 && batch.getSequence() != expected) {

@@ -21,7 +21,7 @@ import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the committed log and cuts off its start, each on a thread of its own. */
+/** Reads committed batches, and saves snapshots and purges behind them, each on its own thread. */
 public final class CommittedLog {
     private static final int MAX_WAITING_READS = 1 << 16;
 
@@ -88,7 +88,7 @@ public final class CommittedLog {
         return new OrderedLog.Page.Entries(List.copyOf(entries));
     }
 
-    /** Ratis purges whole segments, and so keeps some entries below this. They count as gone. */
+    /** Batches up to this position count as purged, though Ratis deletes only whole files and may still have some. */
     private long floor() {
         return Math.max(compacted, raft.snapshotIndex());
     }
@@ -103,8 +103,8 @@ public final class CommittedLog {
     }
 
     /**
-     * Ratis deletes segments on the thread that appends, and every coordinator purges at the same moment. All at once,
-     * they would stop every commit for a tenth of a second.
+     * Purges in small steps. Ratis deletes files on the thread that appends, and all coordinators purge at the same
+     * moment, so one large purge would stop every commit for a tenth of a second.
      */
     private void purge(long position) {
         long reached = Math.min(position, Math.max(0, raft.log().getStartIndex()));
@@ -133,7 +133,7 @@ public final class CommittedLog {
 
     private void save(Compaction compaction) {
         long position = compaction.position();
-        // It is missing if the leader's snapshot has overtaken this one.
+        // Null if the leader's snapshot has overtaken this one.
         TermIndex end = raft.log().getTermIndex(position);
         lifecycle.attempt("cannot save the snapshot at position " + position, () -> {
             if (end != null && snapshots.save(end, compaction.snapshot())) {

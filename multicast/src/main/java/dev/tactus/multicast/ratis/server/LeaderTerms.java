@@ -16,10 +16,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The terms that this node leads, and its proposals in them.
+ * Tracks the term that this node leads, and submits its batches to Ratis.
  *
- * <p>Ratis may fail one submission and accept the next, and gives an entry whichever term is
- * current. So each proposal is checked as it enters the log, and the first failure ends the term.
+ * <p>Ratis may fail one submission and accept the next, and gives an entry whichever term is current. So each batch is
+ * checked as it enters the log, and the first failure ends the term.
  */
 public final class LeaderTerms {
     private static final Logger LOG = LoggerFactory.getLogger(LeaderTerms.class);
@@ -94,7 +94,7 @@ public final class LeaderTerms {
         }
     }
 
-    /** Keeps this node from standing for a while. It has the longest log, and would otherwise win again. */
+    /** Keeps this node from campaigning for a while. It has the longest log, and would otherwise win again. */
     public synchronized void abstain() {
         abstainsUntil = System.nanoTime() + ABSTENTION_NANOS;
     }
@@ -135,9 +135,9 @@ public final class LeaderTerms {
 
     private void submit(Batch batch, int size) {
         count(-1, -size);
-        long of = batch.getTerm();
+        long batchTerm = batch.getTerm();
         int cost = Math.max(size, MIN_COST_BYTES);
-        if (!reserve(of, cost)) {
+        if (!reserve(batchTerm, cost)) {
             return;
         }
         BatchMessage proposal = new BatchMessage(batch, UnsafeByteOperations.unsafeWrap(batch.toByteArray()));
@@ -145,31 +145,31 @@ public final class LeaderTerms {
         var unused = raft.submit(proposal).whenComplete((reply, failure) -> {
             window.release(cost);
             if (failure != null) {
-                resign(of, LogLifecycle.rootCause(failure));
+                resign(batchTerm, LogLifecycle.rootCause(failure));
             } else if (reply.getNotLeaderException() != null) {
-                end(of);
+                end(batchTerm);
             } else if (!reply.isSuccess()) {
-                resign(of, LogLifecycle.rootCause(reply.getException()));
+                resign(batchTerm, LogLifecycle.rootCause(reply.getException()));
             }
         });
     }
 
     /** Waits for room among the batches in flight, for as long as the term lasts. */
-    private boolean reserve(long of, int cost) {
+    private boolean reserve(long batchTerm, int cost) {
         try {
-            while (leads(of) && !lifecycle.stopped()) {
+            while (leads(batchTerm) && !lifecycle.stopped()) {
                 if (window.tryAcquire(cost, RECHECK_MILLIS, TimeUnit.MILLISECONDS)) {
                     return true;
                 }
             }
         } catch (InterruptedException e) {
-            resign(of, "a submission was interrupted");
+            resign(batchTerm, "a submission was interrupted");
             Thread.currentThread().interrupt();
         }
         return false;
     }
 
-    /** Lets a batch into the log if it is the next one. Ratis holds its term still during the call. */
+    /** Lets a batch into the log only if it is the next one. Ratis's term cannot change during the call. */
     synchronized void admit(Batch batch, long raftTerm) throws StateMachineException {
         if (!leads(batch.getTerm()) || batch.getTerm() != raftTerm) {
             throw new StateMachineException("term " + batch.getTerm() + " has ended", false);

@@ -21,7 +21,7 @@ import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.storage.RaftStorageMetadata;
 import org.jspecify.annotations.Nullable;
 
-/** The local Ratis server. The parts that it is built from hold this, and use it once it has started. */
+/** The local Ratis server. The objects that Ratis is built from hold this, and use it once Ratis has started. */
 public final class LocalRaft {
 
     private final SnapshotStore snapshots;
@@ -54,7 +54,7 @@ public final class LocalRaft {
         return division().getInfo();
     }
 
-    /** It holds uncommitted entries too. */
+    /** Includes uncommitted entries. */
     public RaftLog log() {
         return division().getRaftLog();
     }

@@ -50,7 +50,7 @@ public final class LogEventQueue {
         return reported;
     }
 
-    /** Blocks while the listener is far behind. No other event does: they come under Ratis's locks. */
+    /** Blocks while the listener is far behind. Other events must not block, since they come under Ratis's locks. */
     synchronized void committed(long position, Batch batch, int size) throws InterruptedException {
         while (!lifecycle.stopped() && (queue.size() >= MAX_BATCHES || bytes >= MAX_BYTES)) {
             wait(RECHECK_MILLIS);

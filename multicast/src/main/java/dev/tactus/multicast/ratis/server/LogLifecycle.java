@@ -21,7 +21,7 @@ import org.apache.ratis.util.function.CheckedRunnable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The threads and resources of one open log, and the two ways that it ends: closed, or dead. */
+/** Owns the threads and resources of one open log, until that is closed or fails. */
 public final class LogLifecycle implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(LogLifecycle.class);
     private static final int STOP_SECONDS = 10;
@@ -42,14 +42,14 @@ public final class LogLifecycle implements AutoCloseable {
         };
     }
 
-    /** A thread of this group that throws kills the log. */
+    /** An uncaught exception in a thread of this group fails the log. */
     public ThreadGroup threads() {
         return threads;
     }
 
     /**
-     * Starts a thread with a queue of the given length. Closing drops the queue but lets the running
-     * task finish: Ratis answers an interrupted write by shutting down under its own locks.
+     * Starts a thread with a bounded queue. Closing drops the queue but does not interrupt the running task, since an
+     * interrupted write makes Ratis shut down under its own locks.
      */
     Executor worker(String job, int queueLength) {
         ThreadPoolExecutor executor = new ThreadPoolExecutor(
@@ -119,7 +119,6 @@ public final class LogLifecycle implements AutoCloseable {
         return !stopped();
     }
 
-    /** Whether a failure comes from stored data that is wrong. */
     public static boolean isCorruption(Throwable failure) {
         return Throwables.getCausalChain(failure).stream()
                 .anyMatch(link -> link instanceof CorruptionException || link instanceof ChecksumException);
@@ -141,8 +140,8 @@ public final class LogLifecycle implements AutoCloseable {
         Throwable root = Throwables.getRootCause(failure);
         String message = root.getMessage();
         // The message of a file system failure may be a bare path.
-        boolean telling = root instanceof IOException && !(root instanceof FileSystemException);
-        return (telling && message != null ? message : root.toString()).replaceAll("\\s*\\R\\s*", " ");
+        boolean selfExplanatory = root instanceof IOException && !(root instanceof FileSystemException);
+        return (selfExplanatory && message != null ? message : root.toString()).replaceAll("\\s*\\R\\s*", " ");
     }
 
     @Override

@@ -23,12 +23,12 @@ import org.apache.ratis.util.function.CheckedRunnable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Syncs what Ratis does not, before Ratis counts an entry as stored: the watermark, and the directory of its files.
+ * Syncs the watermark and the log's directory, which Ratis does not, before Ratis counts an entry as stored.
  *
- * <p>Ratis asks its state machine to flush, syncs the segment meanwhile, and then waits for the state machine. So the
- * watermark costs no second wait, but a power cut may keep either sync without the other. The watermark therefore says
- * first how far the log is <em>being</em> synced. Once both are done, and before anything is acknowledged, a write that
- * is not waited for says that it <em>has been</em>.
+ * <p>Ratis asks its state machine to flush, syncs the log file meanwhile, and then waits for both. So the watermark
+ * costs no second wait, but a power cut may keep either sync without the other. The watermark therefore first records
+ * how far the log is <em>being</em> synced. When both syncs are done, and before anything is acknowledged, an unsynced
+ * write records how far it <em>has been</em>.
  */
 public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
     private final Path current;
@@ -42,7 +42,7 @@ public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
     /** The last entry that each truncation keeps, until Ratis has carried it out. Writes queued earlier run first. */
     private final Queue<Long> truncations = new ConcurrentLinkedQueue<>();
 
-    /** The open segment as of the last sync of the directory. */
+    /** The open log file as of the last sync of the directory. */
     private volatile @Nullable Path syncedOpenFile;
 
     public LogSyncer(LogDirectory directory, LocalRaft raft, LogLifecycle lifecycle) {
@@ -83,14 +83,14 @@ public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
     @Override
     public CompletableFuture<Void> flush(long index) {
         try {
-            // No entry reaches the disk before its term, which is how Inspection knows that the watermark is current.
+            // No entry reaches the disk before its term, so LogInspection can tell whether the watermark is current.
             syncVote();
         } catch (IOException e) {
             return failed(e);
         }
         Future<?> syncing = thread.submit(() -> {
             watermark.sync(mark -> mark.setSyncingIndex(Math.max(mark.getSyncingIndex(), kept(index))));
-            syncNewSegment();
+            syncNewFile();
             return true;
         });
         return new AfterWrite(() -> {
@@ -104,8 +104,7 @@ public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
     public CompletableFuture<Void> truncate(long firstRemoved) {
         truncations.add(firstRemoved - 1);
         try {
-            // A truncation that a crash cuts short leaves a flaw, which counts as damage if the watermark's term is
-            // old.
+            // A crash in a truncation leaves a bad tail, which counts as damage if the watermark's term is old.
             syncVote();
             watermark.sync(mark ->
                     mark.setSyncedIndex(kept(mark.getSyncedIndex())).setSyncingIndex(kept(mark.getSyncingIndex())));
@@ -113,9 +112,9 @@ public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
             return failed(e);
         }
         return new AfterWrite(() -> {
-            List<LogFile> segments = LogFile.list(current);
-            if (!segments.isEmpty()) {
-                FileOps.sync(segments.get(segments.size() - 1).path());
+            List<LogFile> files = LogFile.list(current);
+            if (!files.isEmpty()) {
+                FileOps.sync(files.get(files.size() - 1).path());
             }
             FileOps.sync(current);
             syncedOpenFile = null;
@@ -131,12 +130,12 @@ public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
         return kept;
     }
 
-    /** Ratis renames the open segment before it begins another, so one look tells whether it has. */
-    private void syncNewSegment() throws IOException {
+    /** Ratis renames the open file before it begins another, so there is a new one only if the old name is gone. */
+    private void syncNewFile() throws IOException {
         Path known = syncedOpenFile;
         if (known == null || !Files.exists(known)) {
             syncedOpenFile = LogFile.list(current).stream()
-                    .filter(segment -> !segment.closed())
+                    .filter(file -> !file.closed())
                     .map(LogFile::path)
                     .reduce((earlier, later) -> later)
                     .orElseThrow(() -> new CorruptionException(current, "has lost its open segment"));
@@ -159,8 +158,8 @@ public final class LogSyncer implements StateMachine.DataApi, AutoCloseable {
     }
 
     /**
-     * Runs a step when Ratis waits for the result, which it does on its writing thread once its own part is done. Were
-     * it not to, {@link #synced} would stand still and no follower would acknowledge anything.
+     * Runs a step when Ratis calls {@link #get}, which it does on its writing thread after its own write. If a release
+     * of Ratis did not, {@link #synced} would stand still and no follower would acknowledge anything.
      */
     private final class AfterWrite extends CompletableFuture<Void> {
         private final CheckedRunnable<Exception> step;

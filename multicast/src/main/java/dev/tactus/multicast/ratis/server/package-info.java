@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Driving the local Ratis server: submitting, syncing, applying, reading and purging batches. */
 @NullMarked
 package dev.tactus.multicast.ratis.server;
 

@@ -7,7 +7,7 @@ import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.jspecify.annotations.Nullable;
 
-/** Which Raft entries are batches. Applying and reading both ask here, so they skip the same ones. */
+/** Decodes Raft entries into batches. Applying and reading both use it, so they skip the same entries. */
 public final class BatchEntries {
     private static final int FORMAT = FeatureLevel.LATEST;
 
@@ -17,7 +17,7 @@ public final class BatchEntries {
         return Integer.compareUnsigned(batch.getFormat(), FORMAT) <= 0;
     }
 
-    /** Returns null for an entry of Ratis's own, and for a batch that strayed into another term. */
+    /** Returns null for an entry of Ratis's own, and for a batch that was logged in another term than its own. */
     public static @Nullable Batch batch(LogEntryProto entry) throws IOException {
         if (!entry.hasStateMachineLogEntry()) {
             return null;
@@ -25,7 +25,7 @@ public final class BatchEntries {
         return checked(entry, Batch.parseFrom(data(entry).toByteArray()));
     }
 
-    /** As {@link #batch}, for an entry whose content is already at hand. */
+    /** As {@link #batch}, for an entry whose batch is already parsed. */
     public static @Nullable Batch checked(LogEntryProto entry, Batch batch) throws IOException {
         if (!readable(batch)) {
             throw new IOException("it has format " + Integer.toUnsignedString(batch.getFormat())

@@ -17,7 +17,7 @@ import java.util.zip.CRC32C;
 import java.util.zip.CheckedInputStream;
 import java.util.zip.CheckedOutputStream;
 
-/** A file that is whole or known not to be: a format number, the content, and a CRC-32C of both. */
+/** A file whose corruption is detectable: a format number, the content, and a CRC-32C of both. */
 public final class ChecksummedFile {
     private static final int FORMAT = 1;
 
@@ -46,7 +46,7 @@ public final class ChecksummedFile {
                 + ": run a newer version");
     }
 
-    /** The checksum that the file ends in, which tells one content from another. */
+    /** The stored checksum, which serves as a fingerprint of the content. */
     static int checksum(Path file) throws IOException {
         try (RandomAccessFile in = new RandomAccessFile(file.toFile(), "r")) {
             in.seek(in.length() - Integer.BYTES);

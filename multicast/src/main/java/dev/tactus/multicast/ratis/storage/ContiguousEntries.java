@@ -14,10 +14,10 @@ import org.apache.ratis.util.function.CheckedConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entries on disk that follow a snapshot without a gap. It does not judge whether those are all that there were.
+ * The entries on disk that follow a snapshot without a gap. {@link LogInspection} decides whether any are missing.
  *
- * <p>Ratis syncs neither the renaming nor the truncation of a segment, so after a power cut a file may have the name or
- * the length that it had before.
+ * <p>Ratis syncs neither the renaming nor the truncation of a log file, so a power cut may restore its old name or
+ * length.
  */
 final class ContiguousEntries {
     private record Part(LogFile file, LogFileScan content) {
@@ -76,7 +76,7 @@ final class ContiguousEntries {
             note(file, "is cut short");
         }
         torn |= content.tail() == LogFileScan.Tail.TORN;
-        // A crash while a snapshot was installed leaves a segment that ends before it, and Ratis cannot append to that.
+        // A crash while a snapshot is installed leaves a file that ends before it. Ratis cannot append to that.
         if (content.entries() == 0 || part.last() < snapshot.getIndex()) {
             unused.add(0, file.path());
         } else {
@@ -91,18 +91,18 @@ final class ContiguousEntries {
         }
     }
 
-    /** The last entry, or else the snapshot. */
+    /** The last entry, or the end of the snapshot if there is none. */
     TermIndex end() {
         return end;
     }
 
-    /** The first thing in the files that a write which stopped short does not explain. */
+    /** The first defect in the files that an unfinished write does not explain. */
     @Nullable
     CorruptionException corruption() {
         return corruption;
     }
 
-    /** Whether the files hold anything but whole entries in their places. */
+    /** Whether anything but zeros follows the last good entry. */
     boolean hasBadTail() {
         return torn || corruption != null;
     }

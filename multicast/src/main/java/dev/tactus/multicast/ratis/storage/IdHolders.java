@@ -13,8 +13,8 @@ public final class IdHolders {
     private IdHolders() {}
 
     /**
-     * The standing of the one member of a group that is recovered from its log. Each id is held from the start, the
-     * others by no directory at all, so that no founder of the old group passes for its holder.
+     * The standing of the only member of a group that is recovered from its log. The other ids are given to nonces that
+     * no directory has, so that no founder of the old group can pass for their holder.
      */
     static RaftStanding recovered(String self, Map<String, String> coordinators, RandomGenerator random) {
         long nonce = random.nextLong();
@@ -40,7 +40,7 @@ public final class IdHolders {
         return !known.containsSuccessors(id) || successor(known, id).getNonce() == nonce;
     }
 
-    /** Says so if another directory has taken over this one's id. */
+    /** The error message, if another directory has taken over this one's id. */
     public static Optional<String> replaced(RaftStanding own) {
         return holds(own, own.getNode(), own.getNonce())
                 ? Optional.empty()
@@ -48,7 +48,7 @@ public final class IdHolders {
                         + successor(own, own.getNode()).getAddress() + ", so this data directory is of no more use");
     }
 
-    /** All zero while the founder holds the id. */
+    /** The latest claim to an id. All its fields are zero while the founder holds the id. */
     public static Successor successor(RaftStandingOrBuilder known, String id) {
         return known.getSuccessorsOrDefault(id, Successor.getDefaultInstance());
     }

@@ -21,12 +21,15 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A coordinator's log on disk: Ratis's files, their watermark, and the standing that says how far to trust them. */
+/**
+ * A coordinator's log on disk: Ratis's files, their {@link WatermarkFile}, and the <em>standing</em>, which records the
+ * node's identity, its peers, and whether its log is complete enough for it to vote.
+ */
 public final class LogDirectory implements AutoCloseable {
     /** The last entry of a log that has none. */
     public static final TermIndex EMPTY_LOG = TermIndex.valueOf(0, RaftLog.INVALID_LOG_INDEX);
 
-    /** Begins the name of a directory to which a damaged log is moved. */
+    /** The prefix of the directories to which damaged logs are moved. */
     static final String SET_ASIDE = "damaged-";
 
     private static final String STANDING = "standing";
@@ -73,7 +76,7 @@ public final class LogDirectory implements AutoCloseable {
         }
     }
 
-    /** Throws what opening the log of a cluster of one would throw about damage, and changes nothing. */
+    /** Checks the log of a cluster of one for damage, as {@link #open} would, but changes nothing. */
     public static void checkAlone(Path root) throws IOException {
         try {
             RaftStanding stored = readStanding(root);
@@ -159,7 +162,7 @@ public final class LogDirectory implements AutoCloseable {
         return new LogInspection(group(root), state == State.STATE_MEMBER || state == State.STATE_TORN, mark);
     }
 
-    /** Returns false for a standing that no longer matters, and throws if it is not this node's to use. */
+    /** Returns false for an obsolete standing of a node that never joined. Throws if it is another node's. */
     private boolean applies(RaftStanding stored) throws IOException {
         boolean same = stored.getNode().equals(settings.self())
                 && stored.getCoordinatorsMap().equals(settings.coordinators());
@@ -249,7 +252,7 @@ public final class LogDirectory implements AutoCloseable {
         return loaded;
     }
 
-    /** If this start has found the log torn: an entry beyond which it has acknowledged none, should that be known. */
+    /** If the log was found torn: the last entry that this node can have acknowledged, if that is known. */
     public Optional<TermIndex> mostAcknowledged() {
         return Optional.ofNullable(mostAcknowledged);
     }
@@ -258,7 +261,7 @@ public final class LogDirectory implements AutoCloseable {
         return standing;
     }
 
-    /** Saves a change, and returns whether it was one. */
+    /** Saves a change to the standing, and returns whether anything changed. */
     public synchronized boolean update(UnaryOperator<RaftStanding> change) throws IOException {
         RaftStanding changed = change.apply(standing);
         if (changed.equals(standing)) {
@@ -268,7 +271,7 @@ public final class LogDirectory implements AutoCloseable {
         return true;
     }
 
-    /** Only a standing that has had a watermark beside it counts its revisions. */
+    /** Revisions are counted only once the directory has had a watermark. */
     private void save(RaftStanding changed) throws IOException {
         WatermarkFile marks = watermark;
         RaftStanding saved = marks == null && changed.getRevision() == 0

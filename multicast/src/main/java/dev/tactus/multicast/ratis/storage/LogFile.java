@@ -10,16 +10,16 @@ import java.util.regex.Pattern;
 import org.apache.ratis.server.storage.RaftStorageDirectory;
 
 /**
- * What the name of one of Ratis's segment files says.
+ * One file of the Raft log, as its name describes it. Ratis calls it a segment; it is not a segment of a space.
  *
- * @param last {@link #OPEN} for the segment that is being written
+ * @param last {@link #OPEN} for the file that is being written
  */
 public record LogFile(Path path, long first, long last) {
     static final long OPEN = Long.MAX_VALUE;
 
     private static final Pattern NAME = Pattern.compile("log_(?:inprogress_(\\d{1,18})|(\\d{1,18})-(\\d{1,18}))");
 
-    /** Where Ratis keeps its segments, its term and its vote. */
+    /** Where Ratis keeps its log files, its term and its vote. */
     public static Path directory(Path group) {
         return group.resolve(RaftStorageDirectory.CURRENT_DIR_NAME);
     }

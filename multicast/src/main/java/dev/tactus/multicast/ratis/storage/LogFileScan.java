@@ -15,11 +15,11 @@ import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.protocol.TermIndex;
 
 /**
- * What a scan found in one of Ratis's segment files. After a header, each record is a varint length,
- * an entry and a CRC-32C of both. The open segment is filled with zeros ahead of its records.
+ * What a scan found in one {@link LogFile}. After a header, each record is a varint length, an entry and a CRC-32C of
+ * both. The open file is preallocated with zeros.
  *
- * @param entries how many whole records it has, in their places
- * @param length where they end
+ * @param entries the number of whole records with consecutive indexes
+ * @param length the offset at which those records end
  * @param lastTerm of the last of them, or zero
  * @param tail what follows them
  */

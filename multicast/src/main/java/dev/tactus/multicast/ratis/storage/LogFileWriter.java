@@ -9,7 +9,7 @@ import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.raftlog.segmented.SegmentedRaftLogOutputStream;
 import org.jspecify.annotations.Nullable;
 
-/** Writes consecutive entries into closed segments, without a running server. */
+/** Writes consecutive entries into closed log files, without a running server. */
 final class LogFileWriter implements AutoCloseable {
     private final Path directory;
     private final ByteBuffer buffer = ByteBuffer.allocate(RatisTuning.MAX_ENTRY_BYTES + 8);
@@ -43,7 +43,7 @@ final class LogFileWriter implements AutoCloseable {
         return LogFile.of(directory, first, LogFile.OPEN).path();
     }
 
-    /** Syncs and closes the segment that is being written. */
+    /** Syncs and closes the file that is being written. */
     @Override
     public void close() throws IOException {
         if (out != null) {

@@ -10,8 +10,8 @@ import org.apache.ratis.server.protocol.TermIndex;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A check of Ratis's files against their watermark, before it starts. Left to itself it would format a directory that
- * has lost its files, start with a log that is short or has a hole in it, and stop for good at a torn one.
+ * Checks Ratis's files against their watermark, and repairs them, before Ratis starts. Ratis alone would format a
+ * directory that has lost its files, accept a log that is short or has a gap, and refuse a torn one for good.
  */
 final class LogInspection {
     static final String META = "raft-meta";
@@ -54,9 +54,9 @@ final class LogInspection {
         if (mark != null && mark.getTerm() == term) {
             checkTail(mark);
         } else {
-            CorruptionException flaw = log.corruption();
-            if (flaw != null) {
-                throw flaw;
+            CorruptionException corruption = log.corruption();
+            if (corruption != null) {
+                throw corruption;
             }
             mayHaveLostEntries = log.hasBadTail() || (mark != null && lacks(mark, mark.getSyncingIndex()));
         }
@@ -91,10 +91,10 @@ final class LogInspection {
             throw new CorruptionException(snapshot.file(), "is not the snapshot that was saved under that name");
         }
         if (lacks(mark, mark.getSyncedIndex())) {
-            CorruptionException flaw = log.corruption();
+            CorruptionException corruption = log.corruption();
             String problem =
                     "has entries up to " + end().getIndex() + ", and had synced them up to " + mark.getSyncedIndex();
-            throw flaw != null ? flaw : new CorruptionException(current, problem);
+            throw corruption != null ? corruption : new CorruptionException(current, problem);
         }
     }
 
@@ -103,10 +103,10 @@ final class LogInspection {
         return log.end().getIndex() < index && log.end().getTerm() <= mark.getTerm();
     }
 
-    /** The log holds all that is known to have been synced, so what follows is most likely an unfinished write. */
+    /** The log has all that is known to have been synced, so a bad tail is most likely an unfinished write. */
     private void checkTail(RaftWatermark mark) {
         if (lacks(mark, mark.getSyncingIndex())) {
-            // The word that the sync had ended is itself lost in a power cut.
+            // The record that a sync has finished is not itself synced, so a power cut may have lost it.
             mayHaveLostEntries = log.hasBadTail() || !WatermarkFile.ofThisBoot(mark);
             mostAcknowledged = TermIndex.valueOf(mark.getTerm(), mark.getSyncingIndex());
         } else {
@@ -120,12 +120,12 @@ final class LogInspection {
         return log.hasBadTail();
     }
 
-    /** Whether what is missing at the log's end could also be an acknowledged entry that was damaged afterwards. */
+    /** Whether what is missing at the end could be an acknowledged entry that was damaged afterwards. */
     boolean mayHaveLostEntries() {
         return mayHaveLostEntries;
     }
 
-    /** A bound on what a {@linkplain #mayHaveLostEntries doubtful} log has acknowledged, if one is known. */
+    /** If the log {@link #mayHaveLostEntries}: the last entry that it can have acknowledged, if that is known. */
     @Nullable
     TermIndex mostAcknowledged() {
         return mostAcknowledged;
@@ -144,8 +144,7 @@ final class LogInspection {
         }
         log.discardRest();
         if (Files.isDirectory(current)) {
-            // It has no checksum, and a wrong byte could change the group. The ids never change, and are given to
-            // Ratis.
+            // The file has no checksum, so a bad byte could change the group. Ratis is given the ids anyway.
             Files.deleteIfExists(current.resolve(CONFIGURATION));
             FileOps.sync(current);
         }

@@ -25,9 +25,9 @@ import org.apache.ratis.util.function.CheckedConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What is left of a stopped coordinator's log, to form a new group from. Every entry that follows the snapshot without a
- * gap counts as committed. It never changes the files that it reads: what it is given goes into the {@linkplain #copyTo
- * copy}. Unlike a running log it blocks, and calls back within the call.
+ * What is left of a stopped coordinator's log, to form a new group from. Every entry that follows the snapshot without
+ * a gap counts as committed. Appends and compactions go only into the {@linkplain #copyTo copy}, never into the
+ * original. Unlike a running log, it blocks and calls back within the call.
  */
 public final class OfflineLog implements OrderedLog {
     private final SnapshotStore.@Nullable Loaded snapshot;
@@ -36,7 +36,7 @@ public final class OfflineLog implements OrderedLog {
     private @Nullable CorruptionException damage;
     private long term;
 
-    /** A snapshot that lies beyond the last entry, and so takes the place of all. */
+    /** A snapshot beyond the last entry, which replaces all the entries. */
     private @Nullable Snapshot newSnapshot;
 
     private long end;
@@ -58,7 +58,7 @@ public final class OfflineLog implements OrderedLog {
         }
     }
 
-    /** A node that starts with a damaged log moves it aside to wait for its peers, and what is left of it may be much. */
+    /** The longest of the current log and the damaged ones that the node has set aside. */
     private static Path furthest(Path directory) throws IOException {
         Path best = LogDirectory.group(directory);
         for (Path other : FileOps.list(directory, LogDirectory.SET_ASIDE + "*")) {

@@ -139,7 +139,7 @@ public final class SnapshotStore implements StateMachineStorage {
         }
     }
 
-    /** Drops what is left of earlier transfers from a leader. */
+    /** Deletes the remains of earlier snapshot transfers. */
     public void clearIncoming() throws IOException {
         FileUtils.deleteFully(incoming);
     }

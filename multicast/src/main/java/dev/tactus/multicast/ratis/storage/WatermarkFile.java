@@ -14,8 +14,10 @@ import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The file that holds a {@link RaftWatermark}. It has two slots of a page each, with a checksum, a length and the
- * message. A write never goes to the slot that was synced last, so a power cut leaves at least that one whole.
+ * Records how far the log has been synced, apart from the log, so that a lost tail or file is detected.
+ *
+ * <p>The file has two slots of a page each, with a checksum, a length and a {@link RaftWatermark}. A write never goes
+ * to the slot that was synced last, so a power cut leaves at least that one whole.
  */
 public final class WatermarkFile implements AutoCloseable {
     static final String NAME = "watermark";
@@ -72,7 +74,7 @@ public final class WatermarkFile implements AutoCloseable {
         return latest;
     }
 
-    /** Whether the machine has run without a break since the mark was written, so that no unsynced write was lost. */
+    /** Whether the machine has not rebooted since the mark was written, so that no unsynced write was lost. */
     static boolean ofThisBoot(RaftWatermark mark) {
         return !BOOT.isEmpty() && BOOT.equals(mark.getBoot());
     }

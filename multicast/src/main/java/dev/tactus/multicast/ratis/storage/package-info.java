@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The log's files and snapshots on disk: checking them at start-up, repairing them, and reading them offline. */
 @NullMarked
 package dev.tactus.multicast.ratis.storage;
 

@@ -3,23 +3,23 @@ package dev.tactus.multicast.ratis.transport;
 import org.apache.ratis.server.raftlog.RaftLog;
 
 /**
- * The commit index as one follower is told it. Nobody waits for a follower to apply an entry, and it is cheaper to apply
- * several at a time, so the index rises at most once in a rest.
+ * Raises the commit index that one follower is sent at most once per {@link FollowerPacing#REST_NANOS}. Nobody waits
+ * for a follower to apply an entry, and applying several at a time is cheaper.
  */
 final class CommitIndexThrottle {
-    private long told = RaftLog.INVALID_LOG_INDEX;
-    private long toldAt;
+    private long sent = RaftLog.INVALID_LOG_INDEX;
+    private long sentAt;
 
     CommitIndexThrottle(long now) {
-        toldAt = now - FollowerPacing.REST_NANOS;
+        sentAt = now - FollowerPacing.REST_NANOS;
     }
 
-    /** What to put in a request in place of this index. It is never more. */
+    /** The index to put in a request, which is never above the true one. */
     long toSend(long commitIndex, long now) {
-        if (commitIndex > told && now - toldAt >= FollowerPacing.REST_NANOS) {
-            toldAt = now;
-            told = commitIndex;
+        if (commitIndex > sent && now - sentAt >= FollowerPacing.REST_NANOS) {
+            sentAt = now;
+            sent = commitIndex;
         }
-        return Math.min(told, commitIndex);
+        return Math.min(sent, commitIndex);
     }
 }

@@ -42,7 +42,7 @@ final class FollowerAppender extends GrpcLogAppender implements FollowerPacing.F
 
     private final Object snapshotLock = new Object();
 
-    /** Lies ahead only if the last request reached the end of the log. */
+    /** In the future only if the last request reached the end of the log. See {@link FollowerPacing}. */
     private volatile long restEnds = System.nanoTime();
 
     // Owned by the sending thread.
@@ -66,7 +66,7 @@ final class FollowerAppender extends GrpcLogAppender implements FollowerPacing.F
         return transport().services();
     }
 
-    /** Ratis would replace this appender by one that meets the same damage, without end and without a word. */
+    /** On corruption Ratis would silently restart this appender for ever, so the log fails instead. */
     @Override
     public void run() throws IOException {
         try {
@@ -93,7 +93,6 @@ final class FollowerAppender extends GrpcLogAppender implements FollowerPacing.F
         return getFollower().getMatchIndex();
     }
 
-    /** Whether the follower has stopped answering. */
     boolean silent() {
         return silenceMillis() > RatisTuning.STALL_MILLIS;
     }
@@ -135,7 +134,7 @@ final class FollowerAppender extends GrpcLogAppender implements FollowerPacing.F
         return true;
     }
 
-    /** Call it when the connections have been closed. Ratis would wait on for the replies to a snapshot's chunks. */
+    /** Call it after closing the connections, or Ratis would keep waiting for replies to a snapshot's chunks. */
     void reconnected() {
         synchronized (snapshotLock) {
             if (snapshotSender != null) {
@@ -169,7 +168,7 @@ final class FollowerAppender extends GrpcLogAppender implements FollowerPacing.F
             throws RaftLogIOException {
         endSnapshot();
         if (silent()) {
-            // Its place would hold the log in the cache. It says where it is when it answers again.
+            // Its next index would pin old entries in the cache. It reports its position when it answers again.
             getFollower().setNextIndex(getRaftLog().getNextIndex());
         } else if (resendWanted && !hasPendingDataRequests() && !hasAppendEntries()) {
             getFollower().setNextIndex(getRaftLog().getNextIndex() - 1);
@@ -237,7 +236,7 @@ final class FollowerAppender extends GrpcLogAppender implements FollowerPacing.F
                         .build());
     }
 
-    /** A request behind a large one would take as much memory again, and block this thread's heartbeats. */
+    /** A request queued behind a large one would double the memory used, and block this thread's heartbeats. */
     private boolean congested() {
         return sentLarge && hasPendingDataRequests();
     }

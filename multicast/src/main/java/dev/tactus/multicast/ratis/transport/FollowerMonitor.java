@@ -4,21 +4,21 @@ import java.util.OptionalLong;
 import org.apache.ratis.util.Timestamp;
 
 /**
- * Decides what to do about one follower that acknowledges nothing. It is shown the follower once a round, and counts
- * rounds rather than time, so that a pause of the leader is not held against the follower.
+ * Decides when to resend or reconnect to one follower that acknowledges nothing. It samples the follower once a round,
+ * and counts rounds rather than time, so that a pause of the leader is not blamed on the follower.
  *
- * <p>Each reconnection that brings no acknowledgement doubles the wait for the next. So even a slow follower that
- * cannot report its {@link ReceiveActivity} gets the time that it needs in the end.
+ * <p>Each reconnection that brings no acknowledgement doubles the wait before the next, so even a slow follower that
+ * cannot report its {@link ReceiveActivity} eventually gets enough time.
  */
 final class FollowerMonitor {
     static final int ROUND_MILLIS = 200;
 
     private static final int RESEND_ROUNDS = 2;
     private static final int RECONNECT_ROUNDS = 5;
-    private static final int MOST_DOUBLINGS = 5;
+    private static final int MAX_DOUBLINGS = 5;
 
-    /** A follower that receives each copy is active, though none of its replies may come through. */
-    private static final int MOST_RESENDS = 3;
+    /** Bounded, because a follower that receives each copy looks active even if all its replies are lost. */
+    private static final int MAX_RESENDS = 3;
 
     /** A leader that hears no majority for an election timeout is deposed, so it reconnects before that. */
     private static final int URGENT_SILENT_ROUNDS = 2;
@@ -101,21 +101,21 @@ final class FollowerMonitor {
         if (stalledRounds == RESEND_ROUNDS && now.requestBytes() == 0) {
             resends++;
         }
-        int patience = (RECONNECT_ROUNDS + (now.activity().isPresent() ? 0 : transferRounds)) << reconnections;
-        if (stalledRounds >= patience || resends > MOST_RESENDS) {
+        int stallLimit = (RECONNECT_ROUNDS + (now.activity().isPresent() ? 0 : transferRounds)) << reconnections;
+        if (stalledRounds >= stallLimit || resends > MAX_RESENDS) {
             unreachable = reconnections > 0;
-            reconnections = Math.min(MOST_DOUBLINGS, reconnections + 1);
+            reconnections = Math.min(MAX_DOUBLINGS, reconnections + 1);
             return reconnect();
         }
         return stalledRounds >= RESEND_ROUNDS ? Action.RESEND : Action.NONE;
     }
 
-    /** Whether it answers heartbeats, yet has acknowledged nothing over a new connection either. */
+    /** Whether the follower answers heartbeats, but has acknowledged nothing even over a new connection. */
     boolean unreachable() {
         return unreachable;
     }
 
-    /** Whether it has missed its heartbeats of late. */
+    /** Whether the follower has missed its latest heartbeats. */
     boolean silent() {
         return silentRounds >= URGENT_SILENT_ROUNDS;
     }

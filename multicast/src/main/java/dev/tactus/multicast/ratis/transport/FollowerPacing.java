@@ -7,11 +7,11 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.ratis.protocol.RaftPeerId;
 
 /**
- * Chooses the followers that are sent each batch at once: as many as a majority needs.
+ * Chooses the <em>prompt</em> followers, which are sent each batch at once: as many as a majority needs.
  *
- * <p>A request costs both ends about the same whatever it carries, so the other followers rest between requests, and
- * get several batches in each. One of them that gets ahead of a prompt follower takes its place. A follower that stalls
- * or dies therefore holds up one commit, for one rest.
+ * <p>A request costs about the same whatever it carries, so the other followers <em>rest</em> between requests, and get
+ * several batches in each. A resting follower that gets ahead of a prompt one takes its place. A follower that stalls
+ * or dies therefore delays one commit, by one rest.
  */
 public final class FollowerPacing {
     static final long REST_NANOS = Duration.ofMillis(20).toNanos();
@@ -20,7 +20,6 @@ public final class FollowerPacing {
     private final Set<RaftPeerId> prompt = ConcurrentHashMap.newKeySet();
     private volatile long expeditedUntil = System.nanoTime();
 
-    /** How far one follower has got. */
     interface FollowerProgress {
         RaftPeerId follower();
 
@@ -31,7 +30,7 @@ public final class FollowerPacing {
         needed = coordinators / 2;
     }
 
-    /** Has every follower sent what is appended next at once, so that the quickest decide when it commits. */
+    /** Sends the next entries to every follower at once, so that the quickest decide when they commit. */
     public void expedite(long now) {
         expeditedUntil = now + REST_NANOS;
     }

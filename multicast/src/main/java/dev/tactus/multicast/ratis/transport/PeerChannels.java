@@ -10,11 +10,8 @@ import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.util.PeerProxyMap;
 
 /**
- * Points Ratis's channels at the coordinators' present addresses.
- *
- * <p>Ratis keeps the first address that it hears for an id for as long as it runs. A change of its
- * configuration does not help: one that differs only in addresses counts as no change. So this
- * reaches into its table of channels.
+ * Points Ratis's channels at the coordinators' current addresses, by reflection. Ratis keeps the first address that it
+ * gets for an id, and ignores a change of configuration that differs only in addresses.
  */
 final class PeerChannels {
     private final PeerProxyMap<? extends Closeable> proxies;

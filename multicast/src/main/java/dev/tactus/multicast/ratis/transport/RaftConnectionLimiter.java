@@ -10,8 +10,8 @@ import org.apache.ratis.thirdparty.io.netty.channel.ChannelInboundHandlerAdapter
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bounds the connections to the Raft port that have made no coordinator's call, which could otherwise use up the node's
- * files. The oldest makes room, so a coordinator always gets in. Confined to the port's thread.
+ * Limits the connections to the Raft port that have not yet made a coordinator's call, since they could use up the
+ * node's file descriptors. The oldest is closed, so a coordinator always gets in. Confined to the port's thread.
  */
 final class RaftConnectionLimiter extends ChannelInboundHandlerAdapter {
     static final int MAX_UNIDENTIFIED = 128;

@@ -22,11 +22,11 @@ import org.apache.ratis.thirdparty.io.netty.channel.ServerChannel;
 import org.apache.ratis.util.NettyUtils;
 
 /**
- * The gRPC server that peers call.
+ * The gRPC server that other coordinators call.
  *
- * <p>One thread reads and handles every request. That spares each batch two hand-offs, and closes a
- * gap in Ratis, which checks a leader's term and stores its entries under different locks: a vote in
- * between would be cast on a log that lacks entries about to be acknowledged.
+ * <p>One thread reads and handles every request. That saves each batch two hand-offs, and closes a race in Ratis, which
+ * checks a leader's term and stores its entries under different locks: a vote in between would be cast on a log that
+ * lacks entries about to be acknowledged.
  */
 public final class RaftPort implements GrpcServices.Customizer, AutoCloseable {
     /** Ratis also serves its client and admin calls here, which could write entries or change the group. */
@@ -38,7 +38,7 @@ public final class RaftPort implements GrpcServices.Customizer, AutoCloseable {
 
     private static final long STOP_SECONDS = 5;
 
-    /** A connection that the leader has abandoned unheard may hold most of a large request in memory. */
+    /** A connection that the leader has silently abandoned may hold most of a large request in memory. */
     private static final long KEEP_ALIVE_SECONDS = 20;
 
     private final EventLoopGroup thread;

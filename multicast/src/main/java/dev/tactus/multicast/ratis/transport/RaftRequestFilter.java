@@ -23,7 +23,7 @@ import org.apache.ratis.protocol.exceptions.ServerNotReadyException;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 
-/** Stands between Ratis and the network, and holds back what this node must not say or hear. */
+/** Sits between Ratis and the network, and refuses or delays the Raft requests that would be unsafe for this node. */
 public record RaftRequestFilter(
         Membership membership,
         LocalRaft raft,
@@ -32,10 +32,10 @@ public record RaftRequestFilter(
         LogSyncer syncer,
         ReceiveActivity activity,
         LogLifecycle lifecycle) {
-    private static final int PACE_MILLIS = 10;
-    private static final int MAX_PACES = 500;
+    private static final int POLL_MILLIS = 10;
+    private static final int MAX_POLLS = 500;
 
-    /** Throws if this node must not ask for the vote. */
+    /** Throws if this node must not ask for votes. */
     void checkCampaign(RequestVoteRequestProto request) throws IOException {
         require(membership.mayCampaign(request), "has not caught up");
         // A leader that stepped down for its disk has the longest log, and would win again.
@@ -53,7 +53,7 @@ public record RaftRequestFilter(
         if (!request.getPreVote()) {
             syncer.syncVote();
         }
-        // A candidate discounts a voter that shows an empty log, even one that never had any to lose.
+        // Ratis ignores the vote of a node that reports an empty log, even one that has lost nothing.
         return reply.toBuilder().clearLastEntry().build();
     }
 
@@ -70,13 +70,13 @@ public record RaftRequestFilter(
         // Ratis caches what it has yet to apply, so catching up must not outrun the listener.
         return activity.until(
                 request.getSerializedSize() > RatisTuning.LARGE_REQUEST_BYTES
-                        ? reply.thenCombine(applied(committed, MAX_PACES), (answer, ignored) -> answer)
+                        ? reply.thenCombine(applied(committed, MAX_POLLS), (answer, ignored) -> answer)
                         : reply);
     }
 
     /**
-     * Ratis acknowledges a repeated entry at once, even while the first copy waits for the disk, and so too one that
-     * replaces a truncated entry. An error would end the stream, and lose the reply to the first copy with it.
+     * Delays a reply until its entry is synced. Ratis acknowledges at once an entry that is repeated, or that replaces
+     * a truncated one. Replying with an error would end the stream, and lose the reply to the first copy too.
      */
     private CompletableFuture<AppendEntriesReplyProto> whenSynced(AppendEntriesReplyProto reply) {
         if (reply.getMatchIndex() <= syncer.synced()) {
@@ -89,15 +89,15 @@ public record RaftRequestFilter(
     }
 
     private static CompletableFuture<Void> pause() {
-        Executor later = CompletableFuture.delayedExecutor(PACE_MILLIS, TimeUnit.MILLISECONDS, Runnable::run);
+        Executor later = CompletableFuture.delayedExecutor(POLL_MILLIS, TimeUnit.MILLISECONDS, Runnable::run);
         return CompletableFuture.runAsync(() -> {}, later);
     }
 
-    private CompletableFuture<Boolean> applied(long index, int paces) {
-        if (paces == 0 || lifecycle.stopped() || raft.info().getLastAppliedIndex() >= index) {
+    private CompletableFuture<Boolean> applied(long index, int polls) {
+        if (polls == 0 || lifecycle.stopped() || raft.info().getLastAppliedIndex() >= index) {
             return CompletableFuture.completedFuture(true);
         }
-        return pause().thenCompose(ignored -> applied(index, paces - 1));
+        return pause().thenCompose(ignored -> applied(index, polls - 1));
     }
 
     InstallSnapshotReplyProto install(RaftServer server, InstallSnapshotRequestProto request) throws IOException {

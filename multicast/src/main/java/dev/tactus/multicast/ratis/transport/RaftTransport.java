@@ -36,7 +36,10 @@ import org.apache.ratis.util.JavaUtils;
 import org.apache.ratis.util.Timestamp;
 import org.jspecify.annotations.Nullable;
 
-/** Ratis's gRPC transport, with a {@link RaftRequestFilter} on both sides of it and an {@link FollowerAppender} per follower. */
+/**
+ * Ratis's gRPC transport, with a {@link RaftRequestFilter} on requests and a {@link FollowerAppender} for each
+ * follower.
+ */
 public final class RaftTransport implements ServerFactory {
     private static final String KEY = RaftTransport.class.getName();
 
@@ -136,8 +139,8 @@ public final class RaftTransport implements ServerFactory {
     }
 
     /**
-     * Replaces the channel to a peer, which also looks its name up again. Ratis never does, though a
-     * channel backs off for minutes after a failure, and a connection can die without a word.
+     * Replaces the channel to a peer, which also resolves its name again. Ratis never does, though a channel backs off
+     * for minutes after a failure, and a connection can die silently.
      */
     void redial(RaftPeerId peer) {
         // Ratis gives open calls 3 s a channel to end, unless the thread is interrupted. These calls never would.
@@ -149,7 +152,7 @@ public final class RaftTransport implements ServerFactory {
         }
     }
 
-    /** Gives Ratis the coordinators' present addresses: before it starts, and again as they move. It blocks. */
+    /** Gives Ratis the coordinators' current addresses: before it starts, and again as they change. It blocks. */
     public void updateAddresses() throws IOException {
         channels.get().follow(membership.standing().getCoordinatorsMap());
     }

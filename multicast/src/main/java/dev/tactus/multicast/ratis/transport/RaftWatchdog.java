@@ -8,8 +8,8 @@ import java.io.IOException;
 import java.time.Duration;
 
 /**
- * Acts on the failures that Ratis sits out in silence. It counts its own rounds rather than time,
- * so a pause of the whole process is not held against the disk.
+ * Detects the failures that Ratis ignores: its own shutdown, a stalled disk and a lost majority. It counts rounds
+ * rather than time, so that a pause of the whole process is not blamed on the disk.
  */
 public final class RaftWatchdog {
     private static final int ROUND_MILLIS = FollowerMonitor.ROUND_MILLIS;

@@ -11,10 +11,9 @@ import org.apache.ratis.thirdparty.io.grpc.Metadata;
 import org.apache.ratis.thirdparty.io.grpc.ServerStreamTracer;
 
 /**
- * Lets a leader tell a slow follower from a dead connection. Each reply to a heartbeat carries a counter, which moves
- * while the follower receives entries or waits for its disk to take them.
- *
- * <p>The counter travels in a field that Ratis does not know and every release ignores, so it needs no feature level.
+ * Lets a leader tell a slow follower from a dead connection. Each reply to a heartbeat carries a counter, which rises
+ * while the follower receives entries or waits for its disk. The counter is in a field that Ratis does not know and
+ * every release ignores, so it needs no feature level.
  */
 public final class ReceiveActivity extends ServerStreamTracer.Factory {
     private static final int FIELD = 1000;

@@ -15,10 +15,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Sees to it that a leader's entries are acknowledged: it sends again, then reconnects, then steps down.
- *
- * <p>Ratis does none of this. It forgets a request whose reply was lost, and its heartbeats, which have a connection of
- * their own, acknowledge no entry. One thread calls this, once a round.
+ * Gets a leader's stalled entries acknowledged: it resends, then reconnects, then steps down. Ratis does none of this:
+ * it forgets a request whose reply was lost, and its heartbeats use another connection and acknowledge no entry. {@link
+ * RaftWatchdog} calls this once a round.
  */
 public final class ReplicationSupervisor {
     private static final int ABSENCE_MILLIS = 5000;
@@ -144,7 +143,7 @@ public final class ReplicationSupervisor {
         }
     }
 
-    /** Only that is worth a warning. A node that has just started is slow to take its first entries, or refuses them. */
+    /** Only then is a warning due. A node that has just started is slow to take its first entries, or refuses them. */
     private boolean holdsUpCommits(FollowerAppender appender, Follower follower) {
         return waitingRounds > 0 && (follower.rounds > WARM_UP_ROUNDS || appender.matchIndex() >= 0);
     }

@@ -9,7 +9,7 @@ import org.apache.ratis.server.leader.LeaderState;
 import org.apache.ratis.server.leader.LogAppender;
 import org.apache.ratis.server.protocol.TermIndex;
 
-/** Shows an {@link FollowerAppender} its follower's replies, which Ratis hands only to the leader's state. */
+/** Passes a follower's replies to its {@link FollowerAppender} too. Ratis gives them only to the leader's state. */
 record ReplyListener(LeaderState leader) implements LeaderState {
     @Override
     public void onAppendEntriesReply(LogAppender appender, AppendEntriesReplyProto reply) {

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Raft traffic between coordinators: the port, the appenders, and the detection of stalls. */
 @NullMarked
 package dev.tactus.multicast.ratis.transport;
 
