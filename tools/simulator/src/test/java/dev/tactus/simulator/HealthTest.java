@@ -18,7 +18,7 @@ class HealthTest {
         ClusterDriver driver = new ClusterDriver(Shape.split(1, 2));
         driver.pass(Duration.ofSeconds(10));
         assertThat(driver.cluster.nodes())
-                .allMatch(node -> node.gateway().whyNotReady().isEmpty());
+                .allMatch(node -> node.gateway().health().whyNotReady().isEmpty());
 
         driver.leader().machine().stallDisk();
         driver.pass(Duration.ofSeconds(1));
@@ -28,7 +28,8 @@ class HealthTest {
         for (SimulatedNode node : driver.cluster.nodes()) {
             assertThat(node.gateway().hasLeader()).isTrue();
             assertThat(node.gateway().whyNotServing()).get().asString().startsWith("commits have stopped");
-            assertThat(node.gateway().whyNotReady()).isEqualTo(node.gateway().whyNotServing());
+            assertThat(node.gateway().health().whyNotReady())
+                    .isEqualTo(node.gateway().whyNotServing());
         }
         ClusterDriver.PendingCall late =
                 driver.call(driver.follower(), Call.newBuilder().setGetStatus(GetStatusRequest.getDefaultInstance()));
@@ -40,7 +41,7 @@ class HealthTest {
         driver.leader().machine().resumeDisk();
         driver.pass(Duration.ofSeconds(2));
         assertThat(driver.cluster.nodes())
-                .allMatch(node -> node.gateway().whyNotReady().isEmpty());
+                .allMatch(node -> node.gateway().health().whyNotReady().isEmpty());
         assertThat(driver.read("k")).as("what a refused call wrote").isNull();
     }
 
@@ -53,8 +54,8 @@ class HealthTest {
         driver.pass(Duration.ofSeconds(5));
 
         assertThat(stalled.gateway().whyNotServing()).isEmpty();
-        assertThat(stalled.gateway().whyNotReady()).get().asString().contains("store");
-        assertThat(driver.cluster.node("n2").gateway().whyNotReady()).isEmpty();
+        assertThat(stalled.gateway().health().whyNotReady()).get().asString().contains("store");
+        assertThat(driver.cluster.node("n2").gateway().health().whyNotReady()).isEmpty();
     }
 
     @Test
@@ -65,12 +66,12 @@ class HealthTest {
         driver.pass(Duration.ofSeconds(3));
 
         assertThat(gateway.whyNotServing()).isEmpty();
-        assertThat(gateway.whyNotReady()).contains("commits have stopped: no participant is serving");
+        assertThat(gateway.health().whyNotReady()).contains("commits have stopped: no participant is serving");
         driver.pass(Duration.ofSeconds(3));
-        assertThat(gateway.whyNoCommits()).isEqualTo(gateway.whyNotReady());
+        assertThat(gateway.health().whyNoCommits()).isEqualTo(gateway.whyNotReady());
 
         driver.cluster.start();
         driver.pass(Duration.ofSeconds(3));
-        assertThat(gateway.whyNoCommits()).isEmpty();
+        assertThat(gateway.health().whyNoCommits()).isEmpty();
     }
 }

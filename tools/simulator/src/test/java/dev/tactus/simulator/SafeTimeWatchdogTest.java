@@ -77,7 +77,7 @@ class SafeTimeWatchdogTest {
         long stamp = Times.nanos(driver.run(put("y", 1)).committed().getCommitTime());
         driver.pass(Duration.ofSeconds(30));
 
-        assertThat(driver.leader().gateway().whyNotReady()).isEmpty();
+        assertThat(driver.leader().gateway().health().whyNotReady()).isEmpty();
         assertThat(Times.nanos(slow.commit(put("x", 1)).committed().getSnapshotTime()))
                 .isLessThan(stamp);
     }
