@@ -1,4 +1,4 @@
-/** The tactus command. */
+/** The entry points of the {@code tactus} command. The subpackages hold its subcommands. */
 @NullMarked
 package dev.tactus.cli;
 

@@ -17,6 +17,7 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.multicast.ratis.RatisLog;
 import dev.tactus.multicast.ratis.config.RatisSettings;
+import dev.tactus.node.config.Address;
 import dev.tactus.node.config.CoordinatorAddress;
 import dev.tactus.node.config.ListenPorts;
 import dev.tactus.node.config.NodeRole;
@@ -81,14 +82,14 @@ public final class Node implements AutoCloseable {
     private final CompletableFuture<Void> serving = new CompletableFuture<>();
     private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
 
-    /** What has been opened, latest first: each part may use those opened before it. */
+    /** The parts to close, latest first, since each may use those opened before it. */
     private final Deque<AutoCloseable> parts = new ArrayDeque<>();
 
     private final NodeMeters meters = closeLater(new NodeMeters());
 
     /**
-     * No role gets a message before it has started. The roles of a loop start in one task, and the
-     * participant's loop goes first, since a participant speaks only when a leader has spoken to it.
+     * The start-up tasks of each loop. No role may get a message before it has started, so a loop's roles start in one
+     * task. The participant's loop goes first, since a participant sends only in reply to a leader.
      */
     private final Map<NettyLoop, List<Runnable>> starts = new LinkedHashMap<>();
 
@@ -102,11 +103,11 @@ public final class Node implements AutoCloseable {
 
     private Node(NodeSettings settings) {
         this.settings = settings;
-        this.self = new Peer(settings.id, settings.advertise.toString());
-        this.coordinators = settings.peers.stream()
+        this.self = new Peer(settings.id(), settings.advertise().toString());
+        this.coordinators = settings.peers().stream()
                 .map(peer -> new Peer(peer.id(), peer.grpc().toString()))
                 .toList();
-        this.mailboxes = new Mailboxes(settings.id, coordinators);
+        this.mailboxes = new Mailboxes(settings.id(), coordinators);
         failStop.failure().thenAccept(cause -> {
             if (!closing) {
                 failure.complete(cause);
@@ -123,7 +124,7 @@ public final class Node implements AutoCloseable {
         return start(settings, null);
     }
 
-    /** @param nearlyFull takes the place of measuring the disk, unless it is null */
+    /** @param nearlyFull if not null, replaces the measurement of free disk space, for tests */
     static Node start(NodeSettings settings, @Nullable BooleanSupplier nearlyFull) throws IOException {
         Node node = new Node(settings);
         try {
@@ -158,32 +159,32 @@ public final class Node implements AutoCloseable {
             try {
                 parts.pop().close();
             } catch (Exception failed) {
-                LOG.warn("Part of node {} did not close cleanly", settings.id, failed);
+                LOG.warn("Part of node {} did not close cleanly", settings.id(), failed);
             }
         }
     }
 
     private void open(@Nullable BooleanSupplier nearlyFull) throws IOException {
-        InetSocketAddress listen = ListenPorts.check(settings.listen, "gRPC", settings);
-        InetSocketAddress raftListen =
-                settings.raftListen.isPresent() ? ListenPorts.check(settings.raftListen.get(), "Raft", settings) : null;
-        InetSocketAddress httpListen = ListenPorts.check(settings.httpListen, "HTTP", settings);
-        security = settings.security.isPresent()
-                ? closeLater(NodeSecurity.open(settings.security.get(), settings.id))
+        InetSocketAddress listen = ListenPorts.check(settings.listen(), "gRPC", settings);
+        Optional<Address> raft = settings.raftListen();
+        InetSocketAddress raftListen = raft.isPresent() ? ListenPorts.check(raft.get(), "Raft", settings) : null;
+        InetSocketAddress httpListen = ListenPorts.check(settings.httpListen(), "HTTP", settings);
+        security = settings.security().isPresent()
+                ? closeLater(NodeSecurity.open(settings.security().get(), settings.id()))
                 : null;
         PeerDialer dialer = new PeerDialer(security);
-        DataDirectory directory = closeLater(DataDirectory.open(settings.data, Manifest.of(settings)));
+        DataDirectory directory = closeLater(DataDirectory.open(settings.data(), Manifest.of(settings)));
 
-        store = settings.roles.contains(NodeRole.PARTICIPANT) ? openParticipant(directory.store(), dialer) : null;
+        store = settings.roles().contains(NodeRole.PARTICIPANT) ? openParticipant(directory.store(), dialer) : null;
         RoleThread thread = openThread("tactus-coordinator", dialer);
         Gateway gateway = new Gateway(host(thread, Role.ROLE_GATEWAY), member(), coordinators, sync);
         gateway.reportCluster(clusterListener(directory.clusterFile()));
         addRole(thread, Role.ROLE_GATEWAY, gateway::start, gateway::receive);
         meters.reportVerification(gateway::verification);
-        BooleanSupplier gauge =
-                nearlyFull != null ? nearlyFull : closeLater(new DiskSpaceMonitor(settings.data))::nearlyFull;
+        BooleanSupplier diskFull =
+                nearlyFull != null ? nearlyFull : closeLater(new DiskSpaceMonitor(settings.data()))::nearlyFull;
         DiskFullReporter disks = closeLater(
-                new DiskFullReporter(thread.loop(), dialer, settings.id, coordinators, gauge, gateway::submit));
+                new DiskFullReporter(thread.loop(), dialer, settings.id(), coordinators, diskFull, gateway::submit));
         if (raftListen != null) {
             disks.onRefusal(openCoordinator(thread, gateway, raftListen, directory.log())::diskShortage);
         }
@@ -198,7 +199,7 @@ public final class Node implements AutoCloseable {
         served.thenAccept(serving::complete);
     }
 
-    /** Tells the filter what the directory remembers, and returns what keeps both up to date. */
+    /** Loads the stored cluster id into the message filter, and returns a listener that updates both. */
     private Consumer<String> clusterListener(ClusterIdFile file) {
         mailboxes.filter().setCluster(file.recoveredClusterId());
         if (file.isNew()) {
@@ -239,11 +240,11 @@ public final class Node implements AutoCloseable {
 
     private Coordinator openCoordinator(RoleThread thread, Gateway gateway, InetSocketAddress listen, Path directory)
             throws IOException {
-        Map<String, String> group = settings.peers.stream()
+        Map<String, String> group = settings.peers().stream()
                 .collect(toMap(CoordinatorAddress::id, peer -> peer.raft().toString()));
         RatisSettings.Tls tls = security == null ? null : new RatisSettings.Tls(security.keys(), security.trust());
         RatisLog log = closeLater(RatisLog.open(
-                new RatisSettings(settings.id, listen, group, directory, tls),
+                new RatisSettings(settings.id(), listen, group, directory, tls),
                 thread.loop().urgent(),
                 failStop::fail));
         gateway.reportVoting(log::votes, log::whyNotVoting);
@@ -252,7 +253,7 @@ public final class Node implements AutoCloseable {
                 log,
                 new SecureRandom(),
                 sync,
-                new Coordinator.CoordinatorSettings(coordinators, settings.checkpointBytes));
+                new Coordinator.CoordinatorSettings(coordinators, settings.checkpointBytes()));
         addRole(thread, Role.ROLE_COORDINATOR, coordinator::start, coordinator::receive);
         return coordinator;
     }
@@ -263,16 +264,16 @@ public final class Node implements AutoCloseable {
             return closeLater(new GrpcServer(loop, listen, security, backend(gateway), mailboxes, disks.service()))
                     .serving();
         } catch (IOException failed) {
-            throw ListenPorts.cannotListen(settings.listen, "gRPC", Throwables.getRootCause(failed));
+            throw ListenPorts.cannotListen(settings.listen(), "gRPC", Throwables.getRootCause(failed));
         }
     }
 
     private void serveHttp(NettyLoop loop, InetSocketAddress listen, Gateway gateway) throws IOException {
         try {
-            closeLater(new HttpRoutes(settings.id, security, loop, backend(gateway), meters))
+            closeLater(new HttpRoutes(settings.id(), security, loop, backend(gateway), meters))
                     .listen(listen);
         } catch (IOException failed) {
-            throw ListenPorts.cannotListen(settings.httpListen, "HTTP", Throwables.getRootCause(failed));
+            throw ListenPorts.cannotListen(settings.httpListen(), "HTTP", Throwables.getRootCause(failed));
         }
     }
 
@@ -295,8 +296,8 @@ public final class Node implements AutoCloseable {
                 .setAddress(self.address())
                 .setFeatureLevel(FeatureLevel.LATEST)
                 .setRelease(release())
-                .setCoordinator(settings.roles.contains(NodeRole.COORDINATOR))
-                .setParticipant(settings.roles.contains(NodeRole.PARTICIPANT))
+                .setCoordinator(settings.roles().contains(NodeRole.COORDINATOR))
+                .setParticipant(settings.roles().contains(NodeRole.PARTICIPANT))
                 .build();
     }
 

@@ -1,4 +1,4 @@
-/** A node as a whole: its settings, its data directory, and the wiring of its roles. */
+/** {@link dev.tactus.node.Node} wires the roles to real threads, sockets and disks, which the subpackages provide. */
 @NullMarked
 package dev.tactus.node;
 

@@ -1,6 +1,5 @@
 package dev.tactus.cli.admin;
 
-import com.google.protobuf.util.Durations;
 import dev.tactus.cli.command.Quantities;
 import dev.tactus.cli.command.Subcommand;
 import dev.tactus.internal.format.Times;
@@ -29,7 +28,7 @@ final class RetentionFlags {
         return age != null || versions != null;
     }
 
-    /** What is not given is left unset. */
+    /** A flag that was not given leaves its field unset. */
     Retention toProto(Subcommand command) {
         Retention.Builder retention = Retention.newBuilder();
         if (age != null) {
@@ -43,7 +42,7 @@ final class RetentionFlags {
     }
 
     static String describe(Retention retention) {
-        String age = Quantities.format(Duration.ofNanos(Durations.toNanos(retention.getAge())));
+        String age = Quantities.format(retention.getAge());
         return retention.getVersions() == 0 ? age : age + ", newest " + retention.getVersions();
     }
 }

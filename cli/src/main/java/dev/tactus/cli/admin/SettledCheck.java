@@ -9,43 +9,43 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Judges a series of statuses for whether the cluster is whole and at rest, so that a node may be taken down. */
+/** Decides from successive statuses whether a cluster is settled, so that a node can safely be taken down. */
 final class SettledCheck {
     private @Nullable GetStatusResponse first;
 
-    /** What the cluster still lacks. */
+    /** Why the cluster is not settled yet, if it is not. */
     Optional<String> pending(GetStatusResponse status) {
         GetStatusResponse start = first == null ? status : first;
         first = start;
-        List<String> lacks = new ArrayList<>(problems(status));
-        if (lacks.isEmpty()) {
-            // The leader takes a node for healthy until it has been silent for a while, and a script is faster.
+        List<String> problems = new ArrayList<>(problems(status));
+        if (problems.isEmpty()) {
+            // The leader needs a while to notice that a node is down, so require a report newer than the first status.
             status.getNodesList().stream()
                     .filter(node -> (node.getCoordinator() || node.getSegments() > 0) && !heardSince(node, start))
-                    .forEach(node -> lacks.add(node.getId() + " has yet to report"));
+                    .forEach(node -> problems.add(node.getId() + " has yet to report"));
         }
-        return lacks.isEmpty() ? Optional.empty() : Optional.of(String.join("; ", lacks));
+        return problems.isEmpty() ? Optional.empty() : Optional.of(String.join("; ", problems));
     }
 
     /** What one status shows to be missing or under way. */
     static List<String> problems(GetStatusResponse status) {
-        List<String> lacks = new ArrayList<>();
+        List<String> problems = new ArrayList<>();
         status.getNodesList().stream()
                 .filter(node -> node.getCoordinator() && !node.getVotes())
-                .forEach(node -> lacks.add(node.getId() + " does not vote"));
+                .forEach(node -> problems.add(node.getId() + " does not vote"));
         long unready = status.getSegmentsList().stream()
                 .filter(segment ->
                         segment.getOwner().isEmpty() || segment.getReadyReplicasCount() < segment.getReplicasCount())
                 .count();
         if (status.getSegmentsCount() == 0) {
-            lacks.add("no participant has joined");
+            problems.add("no participant has joined");
         } else if (unready > 0) {
-            lacks.add(unready + " of " + status.getSegmentsCount() + " segments are not ready on every replica");
+            problems.add(unready + " of " + status.getSegmentsCount() + " segments are not ready on every replica");
         }
         if (status.getRebalancing()) {
-            lacks.add("segments are rebalancing");
+            problems.add("segments are rebalancing");
         }
-        return lacks;
+        return problems;
     }
 
     private static boolean heardSince(NodeStatus node, GetStatusResponse start) {

@@ -31,23 +31,22 @@ import picocli.CommandLine.Parameters;
         description = "Create, change and list spaces.",
         subcommands = {SpaceCommand.CreateSpace.class, SpaceCommand.UpdateSpace.class, SpaceCommand.ListSpaces.class})
 public final class SpaceCommand {
-    static List<List<String>> table(GetStatusResponse status) {
+    static void printSpaces(GetStatusResponse status, Terminal terminal) {
         Map<String, List<SegmentStatus>> segments =
                 status.getSegmentsList().stream().collect(groupingBy(SegmentStatus::getSpace));
-        List<List<String>> rows = new ArrayList<>();
-        rows.add(List.of("SPACE", "ALGORITHM", "SEGMENTS", "REPLICAS", "RETENTION", "STATE", "TIMING", "READS"));
-        for (Space space : status.getSpacesList()) {
-            rows.add(List.of(
-                    space.getName(),
-                    AlgorithmNames.name(space.getAlgorithm()),
-                    Integer.toString(space.getSegments()),
-                    Integer.toString(space.getReplicas()),
-                    RetentionFlags.describe(space.getRetention()),
-                    state(segments.getOrDefault(space.getName(), List.of())),
-                    space.getTiming() == Timing.TIMING_HARD ? "hard" : "soft",
-                    space.getReadsCount() == 0 ? "-" : String.join(",", space.getReadsList())));
-        }
-        return rows;
+        String header = "SPACE, ALGORITHM, SEGMENTS, REPLICAS, RETENTION, STATE, TIMING, READS";
+        terminal.table(
+                header,
+                status.getSpacesList(),
+                space -> List.of(
+                        space.getName(),
+                        AlgorithmNames.name(space.getAlgorithm()),
+                        space.getSegments(),
+                        space.getReplicas(),
+                        RetentionFlags.describe(space.getRetention()),
+                        state(segments.getOrDefault(space.getName(), List.of())),
+                        space.getTiming() == Timing.TIMING_HARD ? "hard" : "soft",
+                        space.getReadsCount() == 0 ? "-" : String.join(",", space.getReadsList())));
     }
 
     private static String state(List<SegmentStatus> segments) {
@@ -137,7 +136,7 @@ public final class SpaceCommand {
             terminal.line(json ? Terminal.json(space) : "Created space " + space.getName());
         }
 
-        /** On the wire zero means the default, which is not what someone who types 0 asks for. */
+        /** Refuses 0, which on the wire would mean the default. */
         private int count(String flag, @Nullable Integer given) {
             require(given == null || given > 0, flag + " must be at least 1");
             return given == null ? 0 : given;
@@ -184,13 +183,13 @@ public final class SpaceCommand {
     static final class ListSpaces extends ClientCommand {
         @Override
         protected void run(ClusterConnection cluster, Terminal terminal) {
-            GetStatusResponse status = StatusCommand.fetch(cluster);
+            GetStatusResponse status = cluster.status();
             if (json) {
                 terminal.line(status.getSpacesList().stream()
                         .map(Terminal::json)
                         .collect(joining(",", "{\"spaces\":[", "]}")));
             } else {
-                terminal.table(table(status));
+                printSpaces(status, terminal);
             }
         }
     }

@@ -11,14 +11,11 @@ import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.cluster.ClockOffset;
 import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.format.Times;
-import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.ClockStatus;
-import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.NodeStatus;
 import dev.tactus.v1.SegmentStatus;
 import dev.tactus.v1.SpaceCounters;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -41,15 +38,15 @@ public final class StatusCommand extends ClientCommand {
     protected void run(ClusterConnection cluster, Terminal terminal) {
         GetStatusResponse status = waiting.enabled
                 ? waiting.until(cluster, timeout, terminal, new SettledCheck()::pending)
-                : fetch(cluster);
+                : cluster.status();
         if (json) {
             terminal.line(Terminal.json(status));
             return;
         }
         terminal.line("Leader " + status.getLeader() + ", term " + status.getTerm() + ", position "
                 + status.getPosition() + ", cluster time " + Timestamps.toString(status.getClusterTime()));
-        List<String> lacks = SettledCheck.problems(status);
-        terminal.line(lacks.isEmpty() ? "Settled" : "Not settled: " + String.join("; ", lacks));
+        List<String> problems = SettledCheck.problems(status);
+        terminal.line(problems.isEmpty() ? "Settled" : "Not settled: " + String.join("; ", problems));
         clockWarnings(status).forEach(warning -> terminal.line("Warning: " + warning));
         if (status.getFeatureLevel() < FeatureLevel.LATEST) {
             terminal.line("The cluster is at feature level " + FeatureLevel.of(status.getFeatureLevel()) + " of "
@@ -61,16 +58,12 @@ public final class StatusCommand extends ClientCommand {
                     + " records in. If it was interrupted, run tactus restore again.");
         }
         terminal.line("");
-        terminal.table(nodes(status));
+        printNodes(status, terminal);
         terminal.line("");
-        terminal.table(SpaceCommand.table(status));
+        SpaceCommand.printSpaces(status, terminal);
         terminal.line("");
         terminal.line("Under this leader:");
-        terminal.table(counters(status));
-    }
-
-    public static GetStatusResponse fetch(ClusterConnection cluster) {
-        return cluster.call(AdminServiceGrpc.getGetStatusMethod(), GetStatusRequest.getDefaultInstance());
+        terminal.table("SPACE, COMMITS, LOCKS, PINS, WAITS, ABORTS", status.getCountersList(), StatusCommand::counters);
     }
 
     /** Of the cluster's time if most coordinators disagree with it, or else of each node that does. */
@@ -83,45 +76,37 @@ public final class StatusCommand extends ClientCommand {
                         .toList());
     }
 
-    private static List<List<String>> nodes(GetStatusResponse status) {
+    private static void printNodes(GetStatusResponse status, Terminal terminal) {
         Map<String, Long> owned =
                 status.getSegmentsList().stream().collect(groupingBy(SegmentStatus::getOwner, counting()));
-        List<List<String>> rows = new ArrayList<>();
-        rows.add(List.of("NODE", "ADDRESS", "ROLES", "STATE", "VOTES", "APPLIED", "SEGMENTS", "OWNS", "CLOCK"));
-        for (NodeStatus node : status.getNodesList()) {
-            String votes = node.getVotes() ? "yes" : "no";
-            rows.add(List.of(
-                    node.getId(),
-                    node.getAddress(),
-                    roles(node),
-                    state(node, status.getLeader()),
-                    node.getCoordinator() ? votes : "-",
-                    node.getParticipant() ? Long.toString(node.getAppliedPosition()) : "-",
-                    node.getParticipant() ? Integer.toString(node.getSegments()) : "-",
-                    node.getParticipant() ? owned.getOrDefault(node.getId(), 0L).toString() : "-",
-                    node.hasClock() ? clock(node.getClock()) : "-"));
-        }
-        return rows;
+        String header = "NODE, ADDRESS, ROLES, STATE, VOTES, APPLIED, SEGMENTS, OWNS, CLOCK";
+        terminal.table(
+                header,
+                status.getNodesList(),
+                node -> List.of(
+                        node.getId(),
+                        node.getAddress(),
+                        roles(node),
+                        state(node, status.getLeader()),
+                        node.getCoordinator() ? (node.getVotes() ? "yes" : "no") : "-",
+                        node.getParticipant() ? node.getAppliedPosition() : "-",
+                        node.getParticipant() ? node.getSegments() : "-",
+                        node.getParticipant() ? owned.getOrDefault(node.getId(), 0L) : "-",
+                        node.hasClock() ? clock(node.getClock()) : "-"));
     }
 
-    private static List<List<String>> counters(GetStatusResponse status) {
-        List<List<String>> rows = new ArrayList<>();
-        rows.add(List.of("SPACE", "COMMITS", "LOCKS", "PINS", "WAITS", "ABORTS"));
-        for (SpaceCounters space : status.getCountersList()) {
-            String aborts = new TreeMap<>(space.getAbortsMap())
-                    .entrySet().stream()
-                            .map(reason ->
-                                    reason.getValue() + " " + reason.getKey().toLowerCase(Locale.ROOT))
-                            .collect(joining(", "));
-            rows.add(List.of(
-                    space.getSpace(),
-                    Long.toString(space.getCommits()),
-                    Long.toString(space.getLocks()),
-                    Long.toString(space.getPins()),
-                    Long.toString(space.getWaits()),
-                    aborts.isEmpty() ? "0" : aborts));
-        }
-        return rows;
+    private static List<?> counters(SpaceCounters space) {
+        Map<String, Long> byReason = new TreeMap<>(space.getAbortsMap());
+        String aborts = byReason.entrySet().stream()
+                .map(reason -> reason.getValue() + " " + reason.getKey().toLowerCase(Locale.ROOT))
+                .collect(joining(", "));
+        return List.of(
+                space.getSpace(),
+                space.getCommits(),
+                space.getLocks(),
+                space.getPins(),
+                space.getWaits(),
+                aborts.isEmpty() ? "0" : aborts);
     }
 
     private static String state(NodeStatus node, String leader) {

@@ -1,6 +1,5 @@
 package dev.tactus.cli.admin;
 
-import com.google.protobuf.Duration;
 import dev.tactus.cli.client.ClientCommand;
 import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.Quantities;
@@ -15,6 +14,7 @@ import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.RemoveTaskResponse;
 import dev.tactus.v1.Task;
 import dev.tactus.v1.TaskStatus;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -28,9 +28,6 @@ import picocli.CommandLine.Parameters;
         description = "Admit, list and remove hard tasks.",
         subcommands = {TaskCommand.AdmitTask.class, TaskCommand.ListTasks.class, TaskCommand.RemoveTask.class})
 public final class TaskCommand {
-    private static String setting(Duration time) {
-        return Quantities.format(java.time.Duration.ofNanos(Times.nanos(time)));
-    }
 
     @Command(name = "admit", description = "Admit a task, if it and all others would meet their deadlines.")
     @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
@@ -46,20 +43,21 @@ public final class TaskCommand {
                 required = true,
                 paramLabel = "DURATION",
                 description = "The least time between two releases.")
-        java.time.Duration period;
+        Duration period;
 
         @Option(
                 names = "--budget",
                 required = true,
                 paramLabel = "DURATION",
                 description = "The most time from a run's start until it asks to commit.")
-        java.time.Duration budget;
+        Duration budget;
 
         @Option(
                 names = "--deadline",
                 paramLabel = "DURATION",
                 description = "The time from a release to its deadline. Default: the period.")
-        java.time.@Nullable Duration deadline;
+        @Nullable
+        Duration deadline;
 
         @Option(
                 names = "--reads",
@@ -90,7 +88,7 @@ public final class TaskCommand {
                     json
                             ? Terminal.json(admitted)
                             : "Admitted task " + name + ", with a response bound of "
-                                    + setting(admitted.getResponseBound()));
+                                    + Quantities.format(admitted.getResponseBound()));
         }
     }
 
@@ -108,35 +106,32 @@ public final class TaskCommand {
                 terminal.line(Terminal.json(tasks));
                 return;
             }
-            List<List<String>> rows = new ArrayList<>();
-            rows.add(List.of(
-                    "TASK SPACE PERIOD BUDGET DEADLINE BOUND COMMITTED LATE MISSED OVERRAN FAILED P50 P99 MAX SLACK"
-                            .split(" ")));
-            tasks.getTasksList().forEach(status -> rows.add(row(status)));
-            terminal.table(rows);
+            String header =
+                    "TASK, SPACE, PERIOD, BUDGET, DEADLINE, BOUND, COMMITTED, LATE, MISSED, OVERRAN, FAILED, P50, P99, MAX, SLACK";
+            terminal.table(header, tasks.getTasksList(), ListTasks::row);
         }
 
-        private static List<String> row(TaskStatus status) {
+        private static List<?> row(TaskStatus status) {
             Task task = status.getTask();
             return List.of(
                     task.getName(),
                     task.getSpace(),
-                    setting(task.getPeriod()),
-                    setting(task.getBudget()),
-                    setting(task.getDeadline()),
-                    setting(status.getResponseBound()),
-                    Long.toString(status.getCommitted()),
-                    Long.toString(status.getDeliveredLate()),
-                    Long.toString(status.getMissed()),
-                    Long.toString(status.getOverran()),
-                    Long.toString(status.getFailed()),
+                    Quantities.format(task.getPeriod()),
+                    Quantities.format(task.getBudget()),
+                    Quantities.format(task.getDeadline()),
+                    Quantities.format(status.getResponseBound()),
+                    status.getCommitted(),
+                    status.getDeliveredLate(),
+                    status.getMissed(),
+                    status.getOverran(),
+                    status.getFailed(),
                     measured(status, status.getLatency().getP50()),
                     measured(status, status.getLatency().getP99()),
                     measured(status, status.getLatency().getMax()),
                     measured(status, status.getLeastSlack()));
         }
 
-        private static String measured(TaskStatus status, Duration time) {
+        private static String measured(TaskStatus status, com.google.protobuf.Duration time) {
             return status.hasLatency() ? String.format(Locale.ROOT, "%.1fms", Times.nanos(time) / 1e6) : "-";
         }
     }

@@ -9,7 +9,6 @@ import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.FinalizeUpgradeRequest;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.NodeStatus;
-import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -29,11 +28,11 @@ public final class UpgradeCommand extends ClientCommand {
 
     @Override
     protected void run(ClusterConnection cluster, Terminal terminal) {
-        GetStatusResponse status = StatusCommand.fetch(cluster);
+        GetStatusResponse status = cluster.status();
         if (finalizes) {
             requireKnownCall(status);
             cluster.call(AdminServiceGrpc.getFinalizeUpgradeMethod(), FinalizeUpgradeRequest.getDefaultInstance());
-            status = StatusCommand.fetch(cluster);
+            status = cluster.status();
         }
         if (json) {
             terminal.line(Terminal.json(status.toBuilder()
@@ -43,13 +42,14 @@ public final class UpgradeCommand extends ClientCommand {
                     .build()));
             return;
         }
-        terminal.table(nodes(status));
+        String leader = status.getLeader();
+        terminal.table("NODE, STATE, RELEASE, KNOWS LEVEL", status.getNodesList(), node -> row(node, leader));
         terminal.line("");
         terminal.line("The cluster is at feature level " + FeatureLevel.of(status.getFeatureLevel()) + ". "
                 + nextStep(status));
     }
 
-    /** A node of the first release does not know the call, and could not say why. */
+    /** A node of the first release does not know the call to finalize, and would fail without a useful message. */
     private static void requireKnownCall(GetStatusResponse status) {
         List<String> old = status.getFeatureLevel() == 0
                 ? List.of(status.getLeader())
@@ -63,19 +63,14 @@ public final class UpgradeCommand extends ClientCommand {
         }
     }
 
-    private static List<List<String>> nodes(GetStatusResponse status) {
-        List<List<String>> rows = new ArrayList<>();
-        rows.add(List.of("NODE", "STATE", "RELEASE", "KNOWS LEVEL"));
-        for (NodeStatus node : status.getNodesList()) {
-            boolean leads = node.getId().equals(status.getLeader());
-            boolean stated = node.getFeatureLevel() != 0;
-            rows.add(List.of(
-                    node.getId(),
-                    leads ? "leader" : node.getReachable() ? "up" : "unreachable",
-                    stated ? node.getRelease() : leads ? FeatureLevel.FIRST_RELEASE : "unknown",
-                    stated || leads ? Integer.toString(FeatureLevel.of(node.getFeatureLevel())) : "unknown"));
-        }
-        return rows;
+    private static List<?> row(NodeStatus node, String leader) {
+        boolean leads = node.getId().equals(leader);
+        boolean stated = node.getFeatureLevel() != 0;
+        return List.of(
+                node.getId(),
+                leads ? "leader" : node.getReachable() ? "up" : "unreachable",
+                stated ? node.getRelease() : leads ? FeatureLevel.FIRST_RELEASE : "unknown",
+                stated || leads ? FeatureLevel.of(node.getFeatureLevel()) : "unknown");
     }
 
     private static String nextStep(GetStatusResponse status) {

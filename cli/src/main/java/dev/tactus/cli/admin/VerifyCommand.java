@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
                     + " each node, and not the whole command."
         })
 public final class VerifyCommand extends ClientCommand {
-    // It is not named --space, since TACTUS_SPACE would then narrow the check without a word.
+    // Not named --space, since TACTUS_SPACE would then silently narrow the check.
     @Option(names = "--only-space", paramLabel = "NAME", description = "Compare this space alone. Default: all.")
     String space = "";
 

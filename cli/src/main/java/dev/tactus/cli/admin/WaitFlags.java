@@ -28,7 +28,7 @@ final class WaitFlags {
     Duration limit = Duration.ofHours(1);
 
     /**
-     * Returns the first status in which nothing is pending, and tells standard error what is until then.
+     * Polls until nothing is pending, and returns that status. Meanwhile prints what is pending to standard error.
      *
      * @param outage how long the cluster may fail to answer, as when the node that is asked restarts
      */
@@ -39,13 +39,13 @@ final class WaitFlags {
             Function<GetStatusResponse, Optional<String>> pending) {
         long began = System.nanoTime();
         long answered = began;
-        long told = began - PROGRESS.toNanos();
+        long lastPrinted = began - PROGRESS.toNanos();
         String last = "";
         while (true) {
             GetStatusResponse status = null;
             String what = "";
             try {
-                status = StatusCommand.fetch(cluster);
+                status = cluster.status();
                 answered = System.nanoTime();
             } catch (CommandFailure failure) {
                 if (hasPassed(outage, answered)) {
@@ -63,10 +63,10 @@ final class WaitFlags {
             if (hasPassed(limit, began)) {
                 throw new CommandFailure("gave up after " + Quantities.format(limit) + ": " + what);
             }
-            if (!what.equals(last) && hasPassed(PROGRESS, told)) {
+            if (!what.equals(last) && hasPassed(PROGRESS, lastPrinted)) {
                 terminal.warn("waiting: " + what);
                 last = what;
-                told = System.nanoTime();
+                lastPrinted = System.nanoTime();
             }
             sleepUninterruptibly(POLL);
         }

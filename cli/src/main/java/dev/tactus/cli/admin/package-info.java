@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Commands that inspect and manage a running cluster: status, members, spaces, tasks and upgrades. */
 @NullMarked
 package dev.tactus.cli.admin;
 

@@ -5,6 +5,7 @@ import dev.tactus.internal.cluster.BackupIds;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.BackupHead;
 import dev.tactus.internal.v1.BackupTotals;
+import dev.tactus.node.data.DurableFiles;
 import dev.tactus.v1.BackupRecord;
 import dev.tactus.v1.Space;
 import java.io.BufferedOutputStream;
@@ -22,15 +23,15 @@ import java.util.Objects;
 import java.util.UUID;
 
 /** Copies a serving cluster into a file. */
-public final class Backup {
+final class Backup {
     private Backup() {}
 
     /**
-     * The file gets its name only once it is whole and synced.
+     * Writes to a temporary file, which is renamed once it is complete and synced.
      *
-     * @param patience how long to wait for open updates
+     * @param timeout how long to wait for open updates
      */
-    public static BackupTotals take(ClusterCaller cluster, Path file, Duration patience, ProgressReporter progress)
+    static BackupTotals take(ClusterCaller cluster, Path file, Duration timeout, ProgressReporter progress)
             throws IOException {
         if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
             throw alreadyExists(file);
@@ -45,13 +46,11 @@ public final class Backup {
         try {
             BackupTotals totals;
             try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
-                totals = copy(ClusterSnapshot.of(cluster, patience), channel, progress);
+                totals = copy(ClusterSnapshot.of(cluster, timeout), channel, progress);
                 channel.force(true);
             }
             Files.move(partial, file);
-            try (FileChannel names = FileChannel.open(directory)) {
-                names.force(true);
-            }
+            DurableFiles.sync(directory);
             return totals;
         } catch (FileAlreadyExistsException meanwhile) {
             throw alreadyExists(file);

@@ -9,8 +9,8 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** A backup that has been read to its end and found whole. It stays open, so no other file can take its place. */
-public final class BackupFile implements AutoCloseable {
+/** A backup file that has been verified to its end. It stays open, so replacing the file cannot affect a restore. */
+final class BackupFile implements AutoCloseable {
     private final FileChannel channel;
     private final String name;
     private final BackupHead head;
@@ -27,7 +27,7 @@ public final class BackupFile implements AutoCloseable {
         this.totals = reader.totals();
     }
 
-    public static BackupFile verify(Path file, ProgressReporter progress) throws IOException {
+    static BackupFile verify(Path file, ProgressReporter progress) throws IOException {
         if (!Files.isRegularFile(file)) {
             throw new BackupException(file + (Files.exists(file) ? " is not a regular file" : " does not exist"));
         }
@@ -40,11 +40,11 @@ public final class BackupFile implements AutoCloseable {
         }
     }
 
-    public BackupHead head() {
+    BackupHead head() {
         return head;
     }
 
-    public BackupTotals totals() {
+    BackupTotals totals() {
         return totals;
     }
 

@@ -11,14 +11,11 @@ import java.util.List;
 import java.util.zip.CRC32C;
 
 /**
- * The layout of a backup file, and the sums over as much of one as has been written or read.
+ * The layout of a backup file, with the running checksum and totals of one that is being written or read.
  *
- * <pre>
- * magic, version, checksum, then for each block: length, BackupBlock, checksum
- * </pre>
- *
- * Numbers have four bytes, the highest first. A checksum is the CRC-32C of all that precedes it but for the other
- * checksums, so a block cannot be dropped, repeated or moved unnoticed.
+ * <p>A file is: magic, version, checksum, and then for each block: length, BackupBlock, checksum. Numbers are four
+ * bytes, big-endian. A checksum is the CRC-32C of everything before it except the other checksums, so a block that is
+ * dropped, repeated or moved is detected.
  */
 final class BackupFraming {
     static final ByteString MAGIC = ByteString.copyFrom("\211TACTUS\n", ISO_8859_1);
@@ -30,7 +27,7 @@ final class BackupFraming {
     private final CRC32C checksum = new CRC32C();
     private final BackupTotals.Builder totals = BackupTotals.newBuilder();
 
-    /** Takes the next bytes that are to be followed by a checksum, and returns that. */
+    /** Adds bytes to the running checksum, and returns the checksum that follows them in the file. */
     int checksumAfter(ByteString bytes) {
         bytes.asReadOnlyByteBufferList().forEach(checksum::update);
         return (int) checksum.getValue();

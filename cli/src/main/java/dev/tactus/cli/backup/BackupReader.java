@@ -20,7 +20,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a backup a block at a time, and gives out nothing that it has not checked. */
+/** Reads a backup one block at a time, and verifies each block before returning it. */
 final class BackupReader {
     private final InputStream in;
     private final String name;
@@ -62,7 +62,7 @@ final class BackupReader {
         return position;
     }
 
-    /** The next records, or null once the backup has proved to be whole. */
+    /** The next records, or null at the verified end of the backup. */
     @Nullable
     BackupRecords next() throws IOException {
         BackupBlock block = block();
@@ -101,7 +101,7 @@ final class BackupReader {
         }
     }
 
-    /** A setting that this release would drop must not go unnoticed, nor be refused halfway through a restore. */
+    /** Refuses unknown fields and enum values now, so that a restore neither drops them nor fails halfway. */
     private void requireKnown(Message message) throws BackupException {
         try {
             RequestCheck.known(message);
@@ -138,8 +138,8 @@ final class BackupReader {
         }
     }
 
-    private void verifyChecksum(ByteString sealed) throws IOException {
-        if (number() != framing.checksumAfter(sealed)) {
+    private void verifyChecksum(ByteString covered) throws IOException {
+        if (number() != framing.checksumAfter(covered)) {
             throw damaged("does not match its checksum");
         }
     }

@@ -11,7 +11,7 @@ import java.io.OutputStream;
 
 /** Writes a backup, holding one block at a time. */
 final class BackupWriter {
-    /** With one more record, unless that is large, a block still fits one batch of the log. */
+    /** Low enough that a block with one more record of ordinary size still fits in one batch of the log. */
     private static final int FULL_BYTES = 512 << 10;
 
     private static final int FULL_RECORDS = 5_000;
@@ -37,7 +37,7 @@ final class BackupWriter {
         pendingBytes += record.getSerializedSize();
     }
 
-    /** Until this has been called, the output is that of a backup which was cut off. */
+    /** Until this is called, a reader sees the output as truncated. */
     BackupTotals finish() throws IOException {
         endBlock();
         write(BackupBlock.newBuilder().setEnd(framing.totals()).build());

@@ -6,7 +6,6 @@ import dev.tactus.internal.v1.BackupHead;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.CreateSpaceRequest;
-import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.Retention;
 import dev.tactus.v1.Space;
@@ -16,9 +15,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Gives a cluster the spaces and tasks of a backup. Every step can be repeated. */
+/** Recreates the spaces and tasks of a backup in a cluster. Every step is idempotent. */
 record CatalogRestore(ClusterCaller cluster, BackupHead head, ProgressReporter progress) {
-    /** What a space gets by leaving its replicas unset, which a cluster of any size accepts. */
+    /** The replicas of a space that does not set any. A cluster of any size accepts that default. */
     private static final int DEFAULT_REPLICAS = 3;
 
     /** Refuses a cluster with any task, or with a space that cannot become one of the backup's. */
@@ -44,9 +43,9 @@ record CatalogRestore(ClusterCaller cluster, BackupHead head, ProgressReporter p
         }
     }
 
-    /** Leaves out what they read. */
+    /** Creates the spaces without their reads, which {@link #restoreReads} adds later. */
     void createSpaces() {
-        GetStatusResponse status = status();
+        GetStatusResponse status = cluster.status();
         Map<String, Space> present = byName(status.getSpacesList());
         int participants = (int) status.getNodesList().stream()
                 .filter(node -> node.getParticipant() && node.getReachable() && !node.getDraining())
@@ -66,8 +65,8 @@ record CatalogRestore(ClusterCaller cluster, BackupHead head, ProgressReporter p
     }
 
     /**
-     * A space gets its reads after those that it reads have theirs. Otherwise an arc that a longer path will imply could
-     * count as a second path for a while, which a hierarchy may not have.
+     * Sets each space's reads after those of the spaces that it reads. In another order, an edge that a longer path
+     * will imply could briefly count as a second path, which a hierarchy forbids.
      */
     void restoreReads() {
         Map<String, Space> left = byName(head.getSpacesList());
@@ -108,7 +107,7 @@ record CatalogRestore(ClusterCaller cluster, BackupHead head, ProgressReporter p
                     .getSpace();
         } catch (RuntimeException failure) {
             // A repeat of the call fails if the first took effect and its answer was lost.
-            Space made = byName(status().getSpacesList()).get(space.getName());
+            Space made = byName(cluster.status().getSpacesList()).get(space.getName());
             if (made == null || !unchangeable(made).equals(unchangeable(space))) {
                 throw failure;
             }
@@ -141,10 +140,6 @@ record CatalogRestore(ClusterCaller cluster, BackupHead head, ProgressReporter p
     private Space update(UpdateSpaceRequest.Builder change) {
         return cluster.call(AdminServiceGrpc.getUpdateSpaceMethod(), change.build())
                 .getSpace();
-    }
-
-    private GetStatusResponse status() {
-        return cluster.call(AdminServiceGrpc.getGetStatusMethod(), GetStatusRequest.getDefaultInstance());
     }
 
     private static Space unchangeable(Space space) {

@@ -23,9 +23,9 @@ record ClusterSnapshot(ClusterCaller cluster, BeginBackupResponse state) {
         boolean take(String space, List<BackupRecord> records) throws IOException;
     }
 
-    /** @param patience how long to wait for open updates */
-    static ClusterSnapshot of(ClusterCaller cluster, Duration patience) {
-        long nanos = Math.min(patience.toNanos(), Limits.UPDATE_TIMEOUT.toNanos());
+    /** @param timeout how long to wait for open updates */
+    static ClusterSnapshot of(ClusterCaller cluster, Duration timeout) {
+        long nanos = Math.min(timeout.toNanos(), Limits.UPDATE_TIMEOUT.toNanos());
         return new ClusterSnapshot(
                 cluster,
                 cluster.call(
@@ -39,13 +39,13 @@ record ClusterSnapshot(ClusterCaller cluster, BeginBackupResponse state) {
         return state.getSpacesList().stream().map(SpaceSnapshot::getSpace).toList();
     }
 
-    /** Returns the space at which the reader had enough, if it did. */
+    /** Returns the space at which the reader asked to stop, if it did. */
     Optional<String> read(PageConsumer reader) throws IOException {
         List<String> snapshots =
                 state.getSpacesList().stream().map(SpaceSnapshot::getSnapshot).toList();
         for (int index = 0; index < snapshots.size(); index++) {
             String space = state.getSpaces(index).getSpace().getName();
-            // Every request names all that are left, so whichever node takes over holds clean-up back for them.
+            // Each request names all remaining snapshots, so that a node that takes over keeps their versions too.
             ExportRecordsRequest.Builder request =
                     ExportRecordsRequest.newBuilder().addAllSnapshots(snapshots.subList(index, snapshots.size()));
             do {

@@ -3,27 +3,27 @@ package dev.tactus.cli.backup;
 import java.time.Duration;
 import java.util.function.Consumer;
 
-/** Tells a person how a long job is getting on. */
-public final class ProgressReporter {
+/** Reports the progress of a backup or a restore. */
+final class ProgressReporter {
     private final Consumer<String> lines;
     private final long intervalNanos;
-    private long toldAt = System.nanoTime();
+    private long lastReport = System.nanoTime();
 
     /** @param interval the least time between two reports */
-    public ProgressReporter(Consumer<String> lines, Duration interval) {
+    ProgressReporter(Consumer<String> lines, Duration interval) {
         this.lines = lines;
         this.intervalNanos = interval.toNanos();
     }
 
-    /** Something that must not be missed. */
+    /** Always prints the line. */
     void note(String line) {
         lines.accept(line);
     }
 
-    /** Something that the next report outdates. */
+    /** Prints the line unless another report was printed within the interval. */
     void report(String line) {
-        if (System.nanoTime() - toldAt >= intervalNanos) {
-            toldAt = System.nanoTime();
+        if (System.nanoTime() - lastReport >= intervalNanos) {
+            lastReport = System.nanoTime();
             lines.accept(line);
         }
     }

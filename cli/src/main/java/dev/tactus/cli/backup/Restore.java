@@ -14,7 +14,7 @@ import java.util.Optional;
 import java.util.UUID;
 
 /** Fills an empty cluster from a backup, or goes on where an earlier attempt with the same backup stopped. */
-public final class Restore {
+final class Restore {
     private final ClusterCaller cluster;
     private final BackupFile file;
     private final Duration timeout;
@@ -22,7 +22,7 @@ public final class Restore {
     private final CatalogRestore catalog;
 
     /** @param timeout how long to wait for open updates, when looking whether the cluster is empty */
-    public Restore(ClusterCaller cluster, BackupFile file, Duration timeout, ProgressReporter progress) {
+    Restore(ClusterCaller cluster, BackupFile file, Duration timeout, ProgressReporter progress) {
         this.cluster = cluster;
         this.file = file;
         this.timeout = timeout;
@@ -30,7 +30,7 @@ public final class Restore {
         this.catalog = new CatalogRestore(cluster, file.head(), progress);
     }
 
-    public void run() throws IOException {
+    void run() throws IOException {
         ClusterSnapshot present = ClusterSnapshot.of(cluster, timeout);
         Restoration restoration =
                 present.state().hasRestoration() ? resume(present.state().getRestoration()) : begin(present);
@@ -84,10 +84,10 @@ public final class Restore {
         return restoration;
     }
 
-    /** A commit may have come between the first look and the closing of the cluster. */
+    /** Checks again, since a commit may have come between the first check and the start of the restore. */
     private void confirmEmpty(Restoration restoration) throws IOException {
         Optional<String> used = firstWithData(ClusterSnapshot.of(cluster, timeout));
-        // What another run of this restore has imported meanwhile is no reason to open the cluster.
+        // Data that a concurrent run of the same restore has imported must not end the restore.
         if (used.isPresent()
                 && ClusterSnapshot.of(cluster, timeout).state().getRestoration().getRecords() == 0) {
             end(restoration);

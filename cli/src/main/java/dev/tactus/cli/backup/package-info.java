@@ -1,4 +1,4 @@
-/** The backup file, and the client's side of taking and restoring one. */
+/** The commands backup and restore, and the format of a backup file. */
 @NullMarked
 package dev.tactus.cli.backup;
 

@@ -1,7 +1,6 @@
 package dev.tactus.cli.bench;
 
 import dev.tactus.Tactus;
-import dev.tactus.cli.admin.StatusCommand;
 import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.client.CredentialFlags;
 import dev.tactus.cli.command.Terminal;
@@ -33,7 +32,7 @@ final class BenchCluster {
     @Mixin
     CredentialFlags credentials = new CredentialFlags();
 
-    protected void run(Terminal terminal, ClusterTask task) throws IOException, InterruptedException {
+    void run(Terminal terminal, ClusterTask task) throws IOException, InterruptedException {
         if (addresses == null) {
             terminal.err().println("Starting three nodes.");
             try (LocalCluster cluster = tuned().start()) {
@@ -42,13 +41,13 @@ final class BenchCluster {
             }
         } else {
             try (ClusterConnection cluster = new ClusterConnection(addresses, credentials, Duration.ofSeconds(10))) {
-                StatusCommand.fetch(cluster);
+                cluster.status();
                 task.of(cluster::client);
             }
         }
     }
 
-    /** The launcher tunes this JVM as it does a node's. */
+    /** Passes this JVM's -XX flags on to the nodes, since the launcher sets the same flags for both. */
     static LocalCluster.Builder tuned() {
         return LocalCluster.builder()
                 .jvmFlags(ManagementFactory.getRuntimeMXBean().getInputArguments().stream()

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The subcommands of {@code tactus bench}. The benchmarks themselves are in {@code tools/benchmarks}. */
 @NullMarked
 package dev.tactus.cli.bench;
 

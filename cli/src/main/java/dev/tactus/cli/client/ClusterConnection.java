@@ -44,14 +44,16 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A command's line to a cluster. Unlike the SDK, which waits for a cluster to come back, it gives up
- * as soon as no address answers: a person is waiting. It stays with the first cluster that it reaches, and fails if
- * that is rewound between two of its calls.
+ * A command's connection to a cluster. Unlike the SDK, which waits for a cluster to come back, it gives up as soon as
+ * no address answers. It calls only the first cluster that it reaches, and fails if that cluster's history is rewound
+ * between two calls.
  */
-public final class ClusterConnection implements AutoCloseable {
+public final class ClusterConnection implements ClusterCaller, AutoCloseable {
     private static final Duration RETRY_PAUSE = Duration.ofMillis(200);
 
-    /** Lets the cluster's own word on a deadline, which is certain, arrive before this side gives up. */
+    /**
+     * Added to the timeout, so that the cluster's definite answer about a deadline arrives before this side gives up.
+     */
     private static final Duration GRACE = Duration.ofSeconds(2);
 
     private static final int RESPONSE_BYTES = 64 << 20;
@@ -64,10 +66,10 @@ public final class ClusterConnection implements AutoCloseable {
     private final Duration timeout;
     private @Nullable ManagedChannel channel;
 
-    /** The latest that a node has given. Null until one has, which a node of release 0.1.0 never does. */
+    /** The latest position that a node has returned. Null before the first, and always with nodes of release 0.1.0. */
     private @Nullable Position position;
 
-    /** Each address, at each of the hosts that its name stood for when the channel was opened. */
+    /** Each address once for each host that its name resolved to when the channel was opened. */
     private List<ResolvedAddress> endpoints = List.of();
 
     private record ResolvedAddress(Address address, String host) {}
@@ -82,24 +84,26 @@ public final class ClusterConnection implements AutoCloseable {
     }
 
     /** Makes a call, and repeats it on the next address while the cluster is unavailable. */
+    @Override
     public <Q, R> R call(MethodDescriptor<Q, R> method, Q request) {
         // A new JVM takes a while to connect, which should not count against a short timeout.
         open("");
         Deadline deadline = Deadline.after(timeout.toNanos(), NANOSECONDS);
         CallOptions options = CallOptions.DEFAULT.withDeadline(deadline.offset(GRACE.toNanos(), NANOSECONDS));
-        String doubt = "";
+        String maybeApplied = "";
         int tooStale = 0;
 
         while (true) {
             try {
-                return exchange(open(doubt), method, options, request);
+                return exchange(open(maybeApplied), method, options, request);
             } catch (StatusRuntimeException failed) {
                 Status status = failed.getStatus();
                 Optional<String> reason = reason(failed);
                 if (reason.equals(Optional.of("WRONG_CLUSTER"))) {
-                    String stranger = "; " + current() + " refused it: " + status.getDescription();
+                    String refusedBy = "; " + current() + " refused it: " + status.getDescription();
                     if (deadline.isExpired() || endpoints.size() == 1) {
-                        throw new CommandFailure("no node of this command's cluster answers" + stranger + doubt);
+                        throw new CommandFailure(
+                                "no node of this command's cluster answers" + refusedBy + maybeApplied);
                     }
                     close();
                     sleepUninterruptibly(RETRY_PAUSE);
@@ -110,10 +114,11 @@ public final class ClusterConnection implements AutoCloseable {
                 if (status.getCode() != Status.Code.UNAVAILABLE
                         || deadline.isExpired()
                         || (stale && ++tooStale >= endpoints.size())) {
-                    throw new CommandFailure(reason.isPresent() ? status.getDescription() + doubt : explain(status));
+                    throw new CommandFailure(
+                            reason.isPresent() ? status.getDescription() + maybeApplied : explain(status));
                 }
                 if (reason.filter(NO_EFFECT::contains).isEmpty()) {
-                    doubt = "; an earlier attempt may have taken effect";
+                    maybeApplied = "; an earlier attempt may have taken effect";
                 }
                 close();
                 sleepUninterruptibly(stale ? Duration.ZERO : RETRY_PAUSE);
@@ -142,8 +147,8 @@ public final class ClusterConnection implements AutoCloseable {
     }
 
     /**
-     * Learns a node's cluster before anything has an effect there. Otherwise a call whose answer was lost could be
-     * repeated at an address of another cluster. A node answers an empty renewal by itself.
+     * Learns the cluster's id before the first real call, so that a retry of that call cannot take effect in another
+     * cluster. It sends an empty renewal, which any node answers without the leader.
      */
     private void learnPosition(ManagedChannel from) {
         try {
@@ -153,7 +158,7 @@ public final class ClusterConnection implements AutoCloseable {
                     CallOptions.DEFAULT.withDeadlineAfter(GRACE),
                     RenewRequest.getDefaultInstance());
         } catch (StatusRuntimeException failed) {
-            // The call that follows meets the same trouble, and reports it.
+            // The real call will fail in the same way, and report it.
         }
     }
 
@@ -161,7 +166,7 @@ public final class ClusterConnection implements AutoCloseable {
         return endpoints.get((next - 1) % endpoints.size()).address();
     }
 
-    /** Left to gRPC, a name with several hosts would always lead to the first that takes a connection. */
+    /** Resolves names here, since gRPC would always pick the first host of a name that accepts a connection. */
     private List<ResolvedAddress> lookUp() {
         List<ResolvedAddress> found = new ArrayList<>();
         for (Address address : addresses) {
@@ -181,7 +186,7 @@ public final class ClusterConnection implements AutoCloseable {
         return credentials.connect(addresses);
     }
 
-    /** The cluster's own reason, which a failure of the connection lacks. */
+    /** The reason in the status's ErrorInfo. Empty if the failure is the transport's. */
     private static Optional<String> reason(StatusRuntimeException failed) {
         List<Any> details = StatusProto.fromStatusAndTrailers(failed.getStatus(), failed.getTrailers())
                 .getDetailsList();
@@ -203,7 +208,7 @@ public final class ClusterConnection implements AutoCloseable {
         };
     }
 
-    private ManagedChannel open(String doubt) {
+    private ManagedChannel open(String maybeApplied) {
         Failure refusal = null;
         endpoints = channel == null ? lookUp() : endpoints;
         for (int tried = 0; channel == null && tried < endpoints.size(); tried++) {
@@ -226,26 +231,26 @@ public final class ClusterConnection implements AutoCloseable {
             }
         }
         if (channel == null && refusal != null) {
-            throw new CommandFailure(refusal.getMessage() + doubt);
+            throw new CommandFailure(refusal.getMessage() + maybeApplied);
         }
         if (channel == null) {
             throw new CommandFailure("no node answers at "
                     + addresses.stream().map(Address::toString).collect(joining(", "))
-                    + (doubt.isEmpty()
+                    + (maybeApplied.isEmpty()
                             ? "; start one with 'tactus dev', or give a node's gRPC port in --address"
-                            : doubt));
+                            : maybeApplied));
         }
         return channel;
     }
 
-    /** A host that is silent, rather than refusing, gets its share of the timeout. */
+    /** Waits for a host that neither accepts nor refuses for only its share of the timeout. */
     private boolean connects(ManagedChannel candidate) {
-        Duration patience = timeout.dividedBy(endpoints.size()).plus(GRACE);
+        Duration limit = timeout.dividedBy(endpoints.size()).plus(GRACE);
         ConnectivityState state = candidate.getState(true);
         while (state == ConnectivityState.IDLE || state == ConnectivityState.CONNECTING) {
             CountDownLatch changed = new CountDownLatch(1);
             candidate.notifyWhenStateChanged(state, changed::countDown);
-            if (!awaitUninterruptibly(changed, patience)) {
+            if (!awaitUninterruptibly(changed, limit)) {
                 return false;
             }
             state = candidate.getState(false);

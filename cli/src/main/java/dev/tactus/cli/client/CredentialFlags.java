@@ -13,7 +13,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
-/** How a command gets into a secured cluster. */
+/** The flags for connecting to a secured cluster. */
 @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public final class CredentialFlags {
     @Spec(Spec.Target.MIXEE)
@@ -39,7 +39,7 @@ public final class CredentialFlags {
     @Nullable
     String token;
 
-    /** Reports anything that is of no use with these addresses as a mistake in the arguments. */
+    /** Reports credentials that cannot be used with these addresses as a mistake in the arguments. */
     ClientSecurity security(List<Address> addresses) {
         try {
             ClientSecurity security = new ClientSecurity(ca, token());
@@ -64,7 +64,7 @@ public final class CredentialFlags {
     /** The file is read once, since it may be a pipe. */
     private @Nullable String token() {
         if (token != null && tokenFile != null) {
-            // A flag wins over the other's variable, as it does over its own.
+            // A flag on the command line overrides the other flag's environment variable.
             var typed = spec.commandLine().getParseResult();
             if (typed.hasMatchedOption("--token") == typed.hasMatchedOption("--token-file")) {
                 throw new IllegalArgumentException("give --token or --token-file, but not both");
@@ -76,7 +76,7 @@ public final class CredentialFlags {
                 token = TextFiles.read(tokenFile);
                 tokenFile = null;
             } catch (IOException unreadable) {
-                // Whoever mixed up the two flags must not find the token in a log.
+                // Hide the path, which is the token itself if the user mixed up the two flags.
                 throw new IllegalArgumentException(
                         String.valueOf(unreadable.getMessage())
                                 .replace(tokenFile.toString(), "the file of --token-file"),

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** How a command connects to a running cluster, and retries its calls. */
 @NullMarked
 package dev.tactus.cli.client;
 

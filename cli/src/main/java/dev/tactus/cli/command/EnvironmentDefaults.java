@@ -23,7 +23,7 @@ public record EnvironmentDefaults(Map<String, String> variables) implements IDef
         return value.isEmpty() ? null : value;
     }
 
-    /** Names the variable that a bad value came from, since it is not on the command line to be seen. */
+    /** Names the environment variable that a bad value came from, if it came from one. */
     Optional<String> sourceOf(ParameterException mistake) {
         if (mistake.getArgSpec() instanceof OptionSpec flag && mistake.getValue() != null) {
             String value = defaultValue(flag);

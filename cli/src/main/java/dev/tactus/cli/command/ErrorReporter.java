@@ -17,7 +17,7 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.UnmatchedArgumentException;
 
-/** Reports what a person can put right in one line, and keeps stack traces for bugs. */
+/** Prints expected errors in one line, and stack traces only for bugs. */
 public record ErrorReporter(Terminal terminal, EnvironmentDefaults environment)
         implements IParameterExceptionHandler, IExecutionExceptionHandler {
     private static final int SAME_START = 3;
@@ -40,7 +40,7 @@ public record ErrorReporter(Terminal terminal, EnvironmentDefaults environment)
         return ExitCode.USAGE;
     }
 
-    /** Picocli keeps only one of the names that it finds equally alike, so a command that starts alike goes first. */
+    /** Picocli drops all but one of equally similar names, so commands with the same first letters are put first. */
     private static List<String> nearest(UnmatchedArgumentException mistake) {
         Stream<String> commands = mistake.getUnmatched().stream()
                 .limit(1)
@@ -58,7 +58,7 @@ public record ErrorReporter(Terminal terminal, EnvironmentDefaults environment)
         return ExitCode.SOFTWARE;
     }
 
-    /** After Ctrl-C a command runs on while the hooks stop its nodes and delete its files, and it fails for that alone. */
+    /** After Ctrl-C, shutdown hooks stop a command's nodes and delete its files. The failures that follow are noise. */
     private static boolean isExiting() {
         try {
             Runtime.getRuntime().removeShutdownHook(new Thread(() -> {}));
@@ -68,7 +68,7 @@ public record ErrorReporter(Terminal terminal, EnvironmentDefaults environment)
         }
     }
 
-    /** The message of a file system's exception may be a bare path. */
+    /** A FileSystemException's message may be only a path, so its class is included. */
     public static String describe(IOException failure) {
         return String.valueOf(failure instanceof FileSystemException ? failure : failure.getMessage());
     }

@@ -2,6 +2,7 @@ package dev.tactus.cli.command;
 
 import static dev.tactus.internal.format.Failures.quote;
 
+import dev.tactus.internal.format.Times;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
@@ -52,6 +53,10 @@ public final class Quantities {
                 .findFirst()
                 .orElseThrow();
         return nanos == 0 ? "0s" : nanos / unit.factor() + unit.name();
+    }
+
+    public static String format(com.google.protobuf.Duration duration) {
+        return format(Duration.ofNanos(Times.nanos(duration)));
     }
 
     private static long parse(String text, List<Unit> units, String expected) {

@@ -6,7 +6,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
-/** A command that does something, as opposed to one that only groups others. */
+/** A command that runs, as opposed to one that only groups subcommands. */
 @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public abstract class Subcommand implements Callable<Integer> {
     /** The top-level command, which has the terminal that its subcommands write to. */

@@ -6,15 +6,18 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
 import com.google.protobuf.util.JsonFormat;
 import java.io.PrintStream;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A command's output. What passes through these methods holds nothing that a terminal would obey. */
+/** A command's output. These methods escape control characters, so stored text cannot control the terminal. */
 public record Terminal(PrintStream out, PrintStream err) {
     private static final Pattern INVISIBLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Cs}\\p{Zl}\\p{Zp}]");
 
-    /** One long cell does not push the rest of its column's rows off the screen. */
+    /** Limits padding, so that one long cell does not push the other rows off the screen. */
     private static final int MAX_PADDED_WIDTH = 60;
 
     public void line(String text) {
@@ -47,7 +50,15 @@ public record Terminal(PrintStream out, PrintStream err) {
         }
     }
 
-    /** Writes a line that is no part of the result, such as progress. */
+    /** Writes a header, and a row for each item. The header's columns are separated by commas. */
+    public <T> void table(String header, Collection<T> items, Function<T, List<?>> row) {
+        List<List<String>> rows = new ArrayList<>(List.of(List.of(header.split(", "))));
+        items.forEach(
+                item -> rows.add(row.apply(item).stream().map(Object::toString).toList()));
+        table(rows);
+    }
+
+    /** Writes a line to standard error, without the prefix of a warning. */
     public void progress(String text) {
         err.println(escapeInvisible(text));
     }

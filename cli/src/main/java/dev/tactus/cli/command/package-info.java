@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** What all commands share: output, error reports, environment variables and units. */
 @NullMarked
 package dev.tactus.cli.command;
 

@@ -7,14 +7,11 @@ import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.History;
 import dev.tactus.v1.HistoryResult;
-import dev.tactus.v1.KeyVersion;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.TransactionServiceGrpc;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -54,12 +51,10 @@ public final class HistoryCommand extends KeyCommand {
             terminal.line(Terminal.json(result));
             return;
         }
-        List<List<String>> rows = new ArrayList<>();
-        rows.add(List.of("TIME", "TYPE", "VALUE"));
-        for (KeyVersion version : result.getVersionsList()) {
-            rows.add(ValueFormat.row(version.getValue(), Timestamps.toString(version.getTime())));
-        }
-        terminal.table(rows);
+        terminal.table(
+                "TIME, TYPE, VALUE",
+                result.getVersionsList(),
+                version -> ValueFormat.row(version.getValue(), Timestamps.toString(version.getTime())));
         if (result.hasResumeBefore()) {
             terminal.warn(
                     "there may be more versions; go on with --before " + Timestamps.toString(result.getResumeBefore()));

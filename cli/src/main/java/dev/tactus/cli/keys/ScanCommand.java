@@ -24,7 +24,7 @@ import picocli.CommandLine.Parameters;
 /** Prints each page as it comes, so a scan of any size takes little memory. */
 @Command(name = "scan", description = "List keys and their values in order, from one snapshot.")
 public final class ScanCommand extends KeyCommand {
-    /** How long a snapshot holds clean-up back while whoever reads the output takes a page. */
+    /** How long the snapshot stays open between two pages, while the output may be blocked. */
     private static final Duration PAGE_LEASE = Duration.ofMinutes(1);
 
     @Parameters(arity = "0..1", paramLabel = "PREFIX", description = "List only the keys that start with this.")
@@ -52,7 +52,7 @@ public final class ScanCommand extends KeyCommand {
     protected void run(ClusterConnection cluster, Terminal terminal) {
         require(limit > 0, "--limit must be at least 1");
 
-        // A snapshot delays nobody, so --timeout need only bound each of its pages.
+        // An open snapshot blocks no writer, so --timeout applies to each page and not to the whole scan.
         RunRequest.Builder request = snapshot.mode(this)
                 .map(mode -> begin().setReadOnly(mode)
                         .setTimeout(Times.duration(Limits.READ_ONLY_TIMEOUT))

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 
-/** Values as commands take and print them: what one prints, {@code put} takes back. */
+/** Parses and prints values. {@code put} accepts whatever the other commands print. */
 final class ValueFormat {
     enum ValueType {
         TEXT,

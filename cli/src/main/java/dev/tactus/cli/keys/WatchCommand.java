@@ -22,7 +22,7 @@ import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** Follows a prefix through the SDK, so it outlasts failures of nodes, and output that blocks stops its stream. */
+/** Uses the SDK, so the watch survives node failures, and blocked output applies back-pressure to the stream. */
 @Command(name = "watch", description = "Print the changes under a prefix as they commit, until Ctrl-C.")
 public final class WatchCommand extends KeyCommand {
     /** How long Ctrl-C waits for an update that is being printed. */
@@ -39,7 +39,7 @@ public final class WatchCommand extends KeyCommand {
             description = "Go on where an earlier watch stopped. Default: begin now.")
     String token = "";
 
-    /** That of the last update which has been printed in full. */
+    /** The token of the last update that was printed in full. */
     private volatile @Nullable String printed;
 
     private boolean behind;
@@ -54,7 +54,7 @@ public final class WatchCommand extends KeyCommand {
             Thread hook = new Thread(
                     () -> {
                         stop(watch, terminal);
-                        // The JVM would otherwise report even a clean stop by the signal's number.
+                        // The exit code would otherwise be that of the signal, even after a clean stop.
                         Runtime.getRuntime().halt(ExitCode.OK);
                     },
                     "tactus-stop");

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Commands that read, write and watch keys. */
 @NullMarked
 package dev.tactus.cli.keys;
 

@@ -36,7 +36,6 @@ import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
 /** A cluster's certificate authority, which signs nothing but the certificates of its nodes. */
 record CertificateAuthority(X509Certificate certificate, PrivateKey key) {
-    /** A node's certificate and its key. */
     record NodeCertificate(X509Certificate certificate, PrivateKey key) {}
 
     private static final Duration LIFETIME = Duration.ofDays(3650);
@@ -48,14 +47,14 @@ record CertificateAuthority(X509Certificate certificate, PrivateKey key) {
     static CertificateAuthority create() throws GeneralSecurityException, IOException {
         KeyPair pair = newKeys();
         X500Principal name = new X500Principal("CN=Tactus CA " + HexFormat.of().toHexDigits(RANDOM.nextInt()));
-        X509v3CertificateBuilder draft = draft(
+        X509v3CertificateBuilder unsigned = unsigned(
                         name, name, pair.getPublic(), Date.from(Instant.now().plus(LIFETIME)))
                 .addExtension(Extension.basicConstraints, true, new BasicConstraints(0))
                 .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.keyCertSign));
-        return new CertificateAuthority(sign(draft, pair.getPrivate()), pair.getPrivate());
+        return new CertificateAuthority(sign(unsigned, pair.getPrivate()), pair.getPrivate());
     }
 
-    /** It lasts as long as the authority does. The hosts are for clients that verify the name which they dial. */
+    /** The certificate expires with the CA's. The hosts are for clients that verify the name which they dial. */
     NodeCertificate issue(String node, List<String> hosts) throws GeneralSecurityException, IOException {
         KeyPair pair = newKeys();
         GeneralName[] names = Stream.concat(
@@ -64,7 +63,7 @@ record CertificateAuthority(X509Certificate certificate, PrivateKey key) {
                 .map(host -> new GeneralName(
                         InetAddresses.isInetAddress(host) ? GeneralName.iPAddress : GeneralName.dNSName, host))
                 .toArray(GeneralName[]::new);
-        X509v3CertificateBuilder draft = draft(
+        X509v3CertificateBuilder unsigned = unsigned(
                         certificate.getSubjectX500Principal(),
                         new X500Principal("CN=" + node),
                         pair.getPublic(),
@@ -79,7 +78,7 @@ record CertificateAuthority(X509Certificate certificate, PrivateKey key) {
                         Extension.authorityKeyIdentifier,
                         false,
                         new JcaX509ExtensionUtils().createAuthorityKeyIdentifier(certificate.getPublicKey()));
-        return new NodeCertificate(sign(draft, key), pair.getPrivate());
+        return new NodeCertificate(sign(unsigned, key), pair.getPrivate());
     }
 
     private static KeyPair newKeys() throws GeneralSecurityException {
@@ -88,7 +87,8 @@ record CertificateAuthority(X509Certificate certificate, PrivateKey key) {
         return generator.generateKeyPair();
     }
 
-    private static X509v3CertificateBuilder draft(X500Principal issuer, X500Principal subject, PublicKey key, Date end)
+    private static X509v3CertificateBuilder unsigned(
+            X500Principal issuer, X500Principal subject, PublicKey key, Date end)
             throws GeneralSecurityException, IOException {
         return new JcaX509v3CertificateBuilder(
                         issuer,
@@ -103,12 +103,12 @@ record CertificateAuthority(X509Certificate certificate, PrivateKey key) {
                         new JcaX509ExtensionUtils().createSubjectKeyIdentifier(key));
     }
 
-    private static X509Certificate sign(X509v3CertificateBuilder draft, PrivateKey key)
+    private static X509Certificate sign(X509v3CertificateBuilder unsigned, PrivateKey key)
             throws GeneralSecurityException {
         try {
             return new JcaX509CertificateConverter()
                     .getCertificate(
-                            draft.build(new JcaContentSignerBuilder(PemFiles.signatureAlgorithm(key)).build(key)));
+                            unsigned.build(new JcaContentSignerBuilder(PemFiles.signatureAlgorithm(key)).build(key)));
         } catch (OperatorCreationException unusable) {
             throw new GeneralSecurityException(unusable);
         }

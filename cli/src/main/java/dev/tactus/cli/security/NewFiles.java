@@ -13,7 +13,7 @@ import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Set;
 
-/** Creates the files of security, and never replaces one. An IOException's message is for the operator. */
+/** Creates certificate, key and token files, and never overwrites one. An IOException's message is for the operator. */
 final class NewFiles {
     private NewFiles() {}
 

@@ -128,9 +128,10 @@ public final class SecurityCommand {
     static final class ListTokens extends DirectoryCommand {
         @Override
         void run(SecurityDirectory directory, Terminal terminal) throws IOException {
-            List<List<String>> rows = new ArrayList<>(List.of(List.of("NAME", "RIGHTS")));
-            directory.tokens().forEach((name, rights) -> rows.add(List.of(name, String.join(" ", rights))));
-            terminal.table(rows);
+            terminal.table(
+                    "NAME, RIGHTS",
+                    directory.tokens().entrySet(),
+                    token -> List.of(token.getKey(), String.join(" ", token.getValue())));
         }
     }
 

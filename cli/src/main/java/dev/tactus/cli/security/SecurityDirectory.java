@@ -27,8 +27,8 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * An operator's directory of certificates and tokens. Its part {@link #nodes} is all that nodes see. An IOException's
- * message is for the operator, and an IllegalArgumentException's names a mistake in the arguments.
+ * An operator's directory of certificates and tokens. Nodes get only its subdirectory {@link #nodes}. An IOException's
+ * message is for the operator, and an IllegalArgumentException reports a mistake in the arguments.
  */
 public record SecurityDirectory(Path root) {
     /** The token that {@link #create} makes, with every right. */
@@ -113,7 +113,7 @@ public record SecurityDirectory(Path root) {
         });
     }
 
-    /** Drops every line of that name. It works on a file with mistakes too, since it may be urgent. */
+    /** Removes every line with that name. It works even if the file has invalid lines, since revoking may be urgent. */
     public void revokeToken(String name) throws IOException {
         editTokens(text -> {
             List<String> kept = text.lines().filter(line -> !names(line, name)).toList();

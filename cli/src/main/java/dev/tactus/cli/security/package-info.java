@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Creates the certificate authority, node certificates and tokens, for {@code tactus security}. */
 @NullMarked
 package dev.tactus.cli.security;
 

@@ -12,7 +12,6 @@ import org.slf4j.bridge.SLF4JBridgeHandler;
 
 /** Sends logs to standard error. It is code, not a logback.xml, so that a program embedding a node keeps its own. */
 public final class Logging {
-    /** How much a node says. */
     enum Verbosity {
         ERROR,
         WARN,
@@ -43,8 +42,8 @@ public final class Logging {
     }
 
     static void set(Verbosity verbosity) {
-        // Ratis and gRPC report, with a stack trace, each call to a node that is down. What matters of
-        // their failures reaches Tactus, which says it in its own words, except why Ratis shut itself down.
+        // Ratis and gRPC log a stack trace for each call to a node that is down, so they are silenced. Tactus logs the
+        // failures that matter, except why Ratis shut itself down.
         context().getLogger(Logger.ROOT_LOGGER_NAME).setLevel(verbosity == Verbosity.DEBUG ? Level.INFO : Level.OFF);
         context()
                 .getLogger("org.apache.ratis.server")

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Subcommand;
 import dev.tactus.cli.command.Terminal;
+import dev.tactus.node.config.Address;
 import dev.tactus.node.config.CoordinatorAddress;
 import dev.tactus.node.recovery.ClusterRecovery;
 import java.io.Console;
@@ -24,7 +25,7 @@ public final class RecoverCommand extends Subcommand {
     @Option(names = "--data", required = true, paramLabel = "DIR", description = "The survivor's data directory.")
     Path data;
 
-    /** Not named --peers, whose variable is likely to hold the old cluster's. */
+    /** Not named --peers, since TACTUS_PEERS probably still lists the old cluster. */
     @Option(
             names = "--new-peers",
             split = ",",
@@ -42,12 +43,9 @@ public final class RecoverCommand extends Subcommand {
         require(
                 peers.stream().map(CoordinatorAddress::id).distinct().count() == peers.size(),
                 "--new-peers names a node twice");
+        Stream<Address> addresses = peers.stream().flatMap(peer -> Stream.of(peer.grpc(), peer.raft()));
         require(
-                peers.stream()
-                                .flatMap(peer -> Stream.of(peer.grpc(), peer.raft()))
-                                .distinct()
-                                .count()
-                        == 2L * peers.size(),
+                addresses.distinct().count() == 2L * peers.size(),
                 "--new-peers uses an address twice, counting the Raft ports");
         try (ClusterRecovery recovery = ClusterRecovery.prepare(data)) {
             String node = recovery.node();

@@ -72,7 +72,7 @@ abstract class ServingCommand extends Subcommand {
         terminal.line("Node " + settings.id() + " is serving on " + settings.listen());
     }
 
-    /** Halts, because the JVM would otherwise report even a clean stop by the signal's number. */
+    /** Halts, since the JVM's exit code would otherwise be that of the signal, even after a clean stop. */
     private static void stop(Node node, Terminal terminal) {
         Thread closer = daemon("tactus-close", node::close);
         Uninterruptibles.joinUninterruptibly(closer, CLOSE_TIMEOUT);

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Commands that run a node, or that recover a stopped node's data directory. */
 @NullMarked
 package dev.tactus.cli.serve;
 

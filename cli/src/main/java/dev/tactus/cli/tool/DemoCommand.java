@@ -37,7 +37,7 @@ public final class DemoCommand extends Subcommand {
         terminal.line("Stopped the nodes and deleted their data.");
     }
 
-    private static LocalCluster loneNode() throws IOException {
+    private static LocalCluster startOneNode() throws IOException {
         return LocalCluster.builder()
                 .coordinators(1)
                 .jvmFlags("-XX:TieredStopAtLevel=1")
@@ -49,8 +49,8 @@ public final class DemoCommand extends Subcommand {
         long start = System.nanoTime();
         leader.kill();
         terminal.line("Killed the leader, " + leader.id() + ", with kill -9 while orders were in flight.");
-        LocalNode heir = cluster.leader();
-        terminal.line("%s leads, %.1f s later.".formatted(heir.id(), (System.nanoTime() - start) / 1e9));
+        LocalNode successor = cluster.leader();
+        terminal.line("%s leads, %.1f s later.".formatted(successor.id(), (System.nanoTime() - start) / 1e9));
     }
 
     @Command(
@@ -60,7 +60,7 @@ public final class DemoCommand extends Subcommand {
         @Override
         protected void run(Terminal terminal) throws IOException {
             terminal.line("Starting a node.");
-            try (LocalCluster cluster = loneNode();
+            try (LocalCluster cluster = startOneNode();
                     Tactus tactus = Tactus.connect(cluster.addresses())) {
                 if (!ControlDemo.run(tactus, terminal.out())) {
                     throw new CommandFailure("the plant or its analytics did not do as they should");
@@ -76,7 +76,7 @@ public final class DemoCommand extends Subcommand {
         @Override
         protected void run(Terminal terminal) throws IOException {
             terminal.line("Starting a node.");
-            try (LocalCluster cluster = loneNode();
+            try (LocalCluster cluster = startOneNode();
                     Tactus tactus = Tactus.connect(cluster.addresses())) {
                 List<String> faults = RetailDemo.run(tactus, terminal.out());
                 if (!faults.isEmpty()) {
@@ -96,7 +96,7 @@ public final class DemoCommand extends Subcommand {
         @Override
         protected void run(Terminal terminal) throws IOException {
             terminal.line("Starting a node.");
-            try (LocalCluster cluster = loneNode()) {
+            try (LocalCluster cluster = startOneNode()) {
                 if (!TripDemo.run(cluster.addresses(), terminal.out())) {
                     throw new CommandFailure("what is stored does not match the trip that was booked");
                 }

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Commands that start a tool or a demo. The logic is in {@code tools/} and {@code examples/}. */
 @NullMarked
 package dev.tactus.cli.tool;
 

@@ -161,7 +161,8 @@ final class SimulatedCaller implements ClusterCaller {
         return items;
     }
 
-    GetStatusResponse status() {
+    @Override
+    public GetStatusResponse status() {
         return ask("'getStatus': {}").getGetStatus();
     }
 

@@ -44,7 +44,7 @@ public record Address(String host, int port) {
         return new Address(host, other);
     }
 
-    /** Whether this stands for every interface, so that it can be listened on but not called. */
+    /** Whether this is 0.0.0.0 or [::], which can be listened on but not connected to. */
     public boolean isWildcard() {
         return InetAddresses.isInetAddress(host)
                 && InetAddresses.forString(host).isAnyLocalAddress();

@@ -29,7 +29,6 @@ public record CoordinatorAddress(String id, Address grpc, int raftPort) {
                 entry.group(1), grpc, raftPort == null ? defaultRaftPort(grpc) : Integer.parseInt(raftPort));
     }
 
-    /** The Raft port that goes with a gRPC address unless it is set apart. */
     public static int defaultRaftPort(Address grpc) {
         if (grpc.port() + RAFT_OFFSET > 65_535) {
             throw new IllegalArgumentException("port " + grpc.port() + " leaves no room for Raft on port + "

@@ -8,28 +8,30 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Finds loopback ports for nodes. They lie below the range from which the operating system numbers
- * outgoing connections, one of which could otherwise take a node's port while that node is down.
+ * Finds free loopback ports for local clusters and tests. They lie below the ephemeral range, so that an outgoing
+ * connection cannot take the port of a node that is down.
  */
 public final class FreePorts {
     private static final String HOST = "127.0.0.1";
     private static final int FIRST = 10_000;
     private static final int COUNT = 22_000;
 
-    /** Counts on from a random place, so that one JVM does not hand out a port that a stopped node still needs. */
+    /** Counts up from a random start, so that this JVM does not reuse the port of a stopped node. */
     private static final AtomicInteger NEXT =
             new AtomicInteger(ThreadLocalRandom.current().nextInt(COUNT));
 
     private FreePorts() {}
 
-    /** An address that nothing listens on at this moment. Its usual HTTP port is free too, and is never handed out. */
+    /**
+     * An address that nothing listens on now. Its default HTTP port is free too, and is never returned by this class.
+     */
     public static Address address() throws IOException {
         for (int tried = 0; tried < COUNT; tried++) {
             Address address = new Address(HOST, FIRST + Math.floorMod(NEXT.getAndIncrement(), COUNT));
             Address http = NodeSettings.defaultHttpListen(address);
-            // Runs of ports that are handed out alternate with the runs of their HTTP ports.
-            int run = address.port() / (http.port() - address.port());
-            if (run % 2 == 0 && isFree(address) && isFree(http)) {
+            // Blocks of ports that are handed out alternate with blocks reserved for their HTTP ports.
+            int block = address.port() / (http.port() - address.port());
+            if (block % 2 == 0 && isFree(address) && isFree(http)) {
                 return address;
             }
         }

@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 
-/** Tries a node's ports before it touches the disk, so that a start which cannot listen changes nothing. */
+/** Checks a node's ports before it touches the disk, so that a node which cannot listen changes nothing. */
 public final class ListenPorts {
     private ListenPorts() {}
 
@@ -20,11 +20,11 @@ public final class ListenPorts {
         }
     }
 
-    /** Resolves an address, unless to listen there would leave the node open by mistake. */
+    /** Resolves an address. Refuses one beyond loopback, unless the node has --security or --insecure. */
     static InetSocketAddress permitted(Address address, String purpose, NodeSettings settings) throws IOException {
         InetSocketAddress resolved = new InetSocketAddress(address.host(), address.port());
-        if (settings.security.isEmpty()
-                && !settings.insecure
+        if (settings.security().isEmpty()
+                && !settings.insecure()
                 && !resolved.isUnresolved()
                 && !resolved.getAddress().isLoopbackAddress()) {
             throw new IOException(

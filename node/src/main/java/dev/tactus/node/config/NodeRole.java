@@ -2,7 +2,7 @@ package dev.tactus.node.config;
 
 import java.util.Locale;
 
-/** What an operator can ask a node to be. Every node also answers clients. */
+/** The roles that --roles chooses from. Every node also runs a gateway. */
 public enum NodeRole {
     COORDINATOR,
     PARTICIPANT;

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** A node's settings, and the addresses and ports that it listens on. */
 @NullMarked
 package dev.tactus.node.config;
 

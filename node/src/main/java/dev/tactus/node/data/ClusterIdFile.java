@@ -10,9 +10,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Says whether a data directory may take part in a cluster that {@code tactus recover} has formed. It holds that
- * cluster's id, or a word for a directory that has yet to meet any cluster. A directory of any other cluster has no such
- * file, so a release that ignores it needs no feature level.
+ * Records whether a data directory may join a cluster that {@code tactus recover} has formed. The file holds that
+ * cluster's id, or "new" if the directory has never joined a cluster. Directories of other clusters have no such file,
+ * so it needs no feature level.
  */
 public final class ClusterIdFile {
     static final String NAME = "tactus.cluster";
@@ -44,7 +44,7 @@ public final class ClusterIdFile {
         write(NEW);
     }
 
-    /** Records the cluster that this node follows. It waits for the disk, but only once in a directory's life. */
+    /** Records the cluster that this node has joined. It blocks on the disk, but only once for each directory. */
     public void recordCluster(String cluster) {
         try {
             if (!cluster.isEmpty()) {
@@ -61,9 +61,9 @@ public final class ClusterIdFile {
         }
         if (changed.isEmpty()) {
             Files.deleteIfExists(root.resolve(NAME));
-            DataDirectory.sync(root);
+            DurableFiles.sync(root);
         } else {
-            DataDirectory.replace(root.resolve(NAME), changed + "\n");
+            DurableFiles.replace(root.resolve(NAME), (changed + "\n").getBytes(ISO_8859_1));
         }
         content = changed;
     }

@@ -1,8 +1,8 @@
 package dev.tactus.node.data;
 
+import static dev.tactus.node.data.DurableFiles.TEMPORARY_SUFFIX;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.tactus.multicast.ratis.RatisLog;
@@ -13,7 +13,6 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
@@ -22,21 +21,20 @@ import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A node's directory, held under a lock. One that is refused is left exactly as it was. */
+/** A node's data directory, held under a file lock. A directory that fails a check is left unchanged. */
 public final class DataDirectory implements AutoCloseable {
     static final String MANIFEST = "tactus.manifest";
 
-    private static final String TEMPORARY_SUFFIX = ".new";
     private static final String LOCK = "tactus.lock";
     private static final String GROUPS = "groups";
     private static final String LOG_LOCK = "lock";
     private static final String STORE = "store";
 
-    /** What a first start that was cut short, or a newly made file system, leaves in a directory. */
+    /** Files that an interrupted first start, or a new file system, leaves in an otherwise empty directory. */
     private static final Set<String> IGNORED_FILES = Set.of(
             LOCK, MANIFEST + TEMPORARY_SUFFIX, ClusterIdFile.NAME, ClusterIdFile.NAME + TEMPORARY_SUFFIX, "lost+found");
 
-    /** Closing any channel to a file drops the whole process's lock on it, so a second one is never opened. */
+    /** Closing any channel to a file releases this process's lock on it, so a locked file is never opened again. */
     private static final Set<Path> LOCKED_PATHS = ConcurrentHashMap.newKeySet();
 
     private static final Logger LOG = LoggerFactory.getLogger(DataDirectory.class);
@@ -44,7 +42,7 @@ public final class DataDirectory implements AutoCloseable {
     private enum Contents {
         NOTHING,
         OWN,
-        /** The log shows that the directory is this node's. */
+        /** The manifest is damaged or missing, but the Raft log shows that the directory belongs to this node. */
         DAMAGED_MANIFEST
     }
 
@@ -56,19 +54,19 @@ public final class DataDirectory implements AutoCloseable {
         this.lock = lock;
     }
 
-    /** Claims a directory, making it if need be. An IOException's message is for the operator. */
+    /** Checks and locks a directory, and creates it if needed. An IOException's message is for the operator. */
     public static DataDirectory open(Path path, Manifest manifest) throws IOException {
         try {
             inspect(path, manifest);
-            createDurably(path.toAbsolutePath());
+            DurableFiles.createDirectories(path.toAbsolutePath());
             DataDirectory directory = lock(path);
             try {
-                // Another node may have come and gone between the first look and the lock.
+                // Another node may have used the directory between the first check and the lock.
                 Contents found = inspect(path, manifest);
                 if (found == Contents.OWN && manifest.isOnlyCoordinator()) {
                     directory.checkLog(path);
                 }
-                createDurably(directory.log());
+                DurableFiles.createDirectories(directory.log());
                 if (found == Contents.DAMAGED_MANIFEST) {
                     LOG.warn(
                             "The manifest in {} is damaged or missing, and is written anew from the log's record",
@@ -78,9 +76,9 @@ public final class DataDirectory implements AutoCloseable {
                     directory.clusterFile().markNew();
                 }
                 if (found != Contents.OWN) {
-                    // From here on the log's directory is never empty, unless it has been lost.
+                    // With this file in it, an empty log directory always means that the log was lost.
                     Files.write(directory.log().resolve(LOG_LOCK), new byte[0]);
-                    sync(directory.log());
+                    DurableFiles.sync(directory.log());
                     directory.write(manifest);
                 }
                 return directory;
@@ -96,7 +94,7 @@ public final class DataDirectory implements AutoCloseable {
         }
     }
 
-    /** Claims the directory of a node that is stopped, whichever node that is. */
+    /** Locks the directory of any stopped node, without checking whose it is. */
     public static DataDirectory openStopped(Path path) throws IOException {
         if (!Files.isRegularFile(path.resolve(MANIFEST))) {
             throw unusable(path, Files.isDirectory(path) ? "has no " + MANIFEST : "does not exist");
@@ -107,9 +105,9 @@ public final class DataDirectory implements AutoCloseable {
     public Manifest manifest() throws IOException {
         String stored = storedManifest(root);
         Manifest manifest = Manifest.parse(stored);
-        Optional<String> objection = manifest.whyUnusable(stored);
-        if (objection.isPresent()) {
-            throw unusable(root, objection.get());
+        Optional<String> problem = manifest.whyUnusable(stored);
+        if (problem.isPresent()) {
+            throw unusable(root, problem.get());
         }
         return manifest;
     }
@@ -142,7 +140,7 @@ public final class DataDirectory implements AutoCloseable {
         LOCKED_PATHS.remove(root);
     }
 
-    /** A cluster of one would take a lost log for a new cluster. */
+    /** A cluster of one would mistake a lost log for a first start. */
     private void checkLog(Path path) throws IOException {
         if (names(log()).isEmpty()) {
             throw unusable(
@@ -161,8 +159,8 @@ public final class DataDirectory implements AutoCloseable {
             throw unusable(path, "is not a directory");
         }
         String stored = storedManifest(path);
-        Optional<String> objection = manifest.whyUnusable(stored);
-        if (objection.isEmpty()) {
+        Optional<String> problem = manifest.whyUnusable(stored);
+        if (problem.isEmpty()) {
             return Contents.OWN;
         }
         if (Manifest.parse(stored).recovering()) {
@@ -178,7 +176,7 @@ public final class DataDirectory implements AutoCloseable {
                             + manifest.text().strip().replace('\n', ' '));
         }
         if (Files.exists(path.resolve(MANIFEST))) {
-            throw unusable(path, objection.get());
+            throw unusable(path, problem.get());
         }
         Set<String> names = names(path);
         names.removeAll(IGNORED_FILES);
@@ -194,12 +192,12 @@ public final class DataDirectory implements AutoCloseable {
         return Contents.NOTHING;
     }
 
-    /** Empty if there is none. */
+    /** Empty if there is no manifest. */
     private static String storedManifest(Path path) throws IOException {
         return Files.exists(path.resolve(MANIFEST)) ? Files.readString(path.resolve(MANIFEST), ISO_8859_1) : "";
     }
 
-    /** The manifest has no checksum. A coordinator's standing has one, and says nearly the same. */
+    /** The manifest has no checksum, but the Raft log keeps a checksummed record of the node and its group. */
     private static boolean logConfirms(Path path, Manifest manifest) throws IOException {
         return manifest.has(NodeRole.COORDINATOR)
                 && manifest.has(NodeRole.PARTICIPANT) == Files.exists(path.resolve(STORE))
@@ -240,31 +238,7 @@ public final class DataDirectory implements AutoCloseable {
     }
 
     public void write(Manifest manifest) throws IOException {
-        replace(root.resolve(MANIFEST), manifest.text());
-    }
-
-    /** Gives a small file a new text, durably and all at once. */
-    static void replace(Path file, String text) throws IOException {
-        Path draft = Files.writeString(file.resolveSibling(file.getFileName() + TEMPORARY_SUFFIX), text, ISO_8859_1);
-        sync(draft);
-        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
-        sync(file.resolveSibling("."));
-    }
-
-    /** A synced file is still lost with the power unless every directory above it was synced too. */
-    public static void createDurably(Path directory) throws IOException {
-        Path parent = directory.getParent();
-        if (parent != null && !Files.exists(directory)) {
-            createDurably(parent);
-            Files.createDirectories(directory);
-            sync(parent);
-        }
-    }
-
-    public static void sync(Path path) throws IOException {
-        try (FileChannel channel = FileChannel.open(path, READ)) {
-            channel.force(true);
-        }
+        DurableFiles.replace(root.resolve(MANIFEST), manifest.text().getBytes(ISO_8859_1));
     }
 
     private static IOException unusable(Path path, String problem) {

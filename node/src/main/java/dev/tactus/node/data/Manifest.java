@@ -15,24 +15,24 @@ import java.util.Properties;
 import java.util.Set;
 
 /**
- * Whose data a directory holds. The coordinators are recorded because a log that was agreed by one
- * majority proves nothing to another.
+ * Records which node a data directory belongs to. It lists the coordinators, because a Raft log is valid only in the
+ * group that committed it.
  */
 public record Manifest(String node, String roles, String group, String coordinators) {
     static final int FORMAT = 1;
     static final String GROUP = "g1";
 
-    /** Takes the place of the coordinators during a recovery. It is no id, so every release refuses the directory. */
+    /** Replaces the coordinators during a recovery. It is not a valid node id, so every release refuses it. */
     private static final String RECOVERING = "(recovering)";
 
     private static final Set<String> ROLE_SETS = Set.of("coordinator", "participant", "coordinator,participant");
 
     public static Manifest of(NodeSettings settings) {
         return new Manifest(
-                settings.id,
-                settings.roles.stream().sorted().map(NodeRole::toString).collect(joining(",")),
+                settings.id(),
+                settings.roles().stream().sorted().map(NodeRole::toString).collect(joining(",")),
                 GROUP,
-                settings.peers.stream().map(CoordinatorAddress::id).sorted().collect(joining(",")));
+                settings.peers().stream().map(CoordinatorAddress::id).sorted().collect(joining(",")));
     }
 
     String text() {
@@ -40,7 +40,7 @@ public record Manifest(String node, String roles, String group, String coordinat
                 + coordinators + "\n";
     }
 
-    /** Whatever is missing or unreadable is empty. */
+    /** A field that is missing or unreadable is parsed as empty. */
     public static Manifest parse(String text) throws IOException {
         return from(properties(text));
     }
@@ -65,12 +65,11 @@ public record Manifest(String node, String roles, String group, String coordinat
         return Set.copyOf(List.of(coordinators.split(",", -1)));
     }
 
-    /** Whether the node is the only coordinator. */
     boolean isOnlyCoordinator() {
         return coordinators.equals(node);
     }
 
-    /** Why a directory with the stored manifest is not this node's to use, as the end of a sentence about it. */
+    /** Why this node cannot use a directory with the stored manifest. The text completes "the data directory DIR". */
     Optional<String> whyUnusable(String storedText) throws IOException {
         Properties stored = properties(storedText);
         int format = format(stored);
@@ -91,7 +90,7 @@ public record Manifest(String node, String roles, String group, String coordinat
                 .or(() -> mismatch("the coordinators", found.coordinators, coordinators));
     }
 
-    /** False if what differs in the stored manifest may be meant: a newer format, or other roles. */
+    /** False if the stored manifest may differ on purpose: it has a newer format, or another valid set of roles. */
     boolean couldBeDamaged(String storedText) throws IOException {
         Properties stored = properties(storedText);
         String storedRoles = from(stored).roles;

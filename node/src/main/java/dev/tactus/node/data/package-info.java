@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The data directory: its lock, its manifest, and durable writes of small files. */
 @NullMarked
 package dev.tactus.node.data;
 

@@ -11,26 +11,22 @@ import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 
-/** Decides whether the cluster could go on if the nodes with nearly full disks were to die of them. */
+/** Refuses writes if losing the nodes with nearly full disks would cost the majority, or a segment's last replica. */
 final class DiskFullPolicy {
     private DiskFullPolicy() {}
 
-    /**
-     * Why writes must be refused, if they must.
-     *
-     * @param status the default instance if none is known
-     */
+    /** @param status the default instance if none is known */
     static Optional<String> whyRefuseWrites(
             Set<String> nearlyFull, List<String> coordinators, GetStatusResponse status) {
-        Set<String> away = status.getNodesList().stream()
+        Set<String> unreachable = status.getNodesList().stream()
                 .filter(node -> !node.getReachable())
                 .map(NodeStatus::getId)
                 .collect(toSet());
         SortedSet<String> needed = new TreeSet<>();
-        long sound = coordinators.stream()
-                .filter(id -> !nearlyFull.contains(id) && !away.contains(id))
+        long healthy = coordinators.stream()
+                .filter(id -> !nearlyFull.contains(id) && !unreachable.contains(id))
                 .count();
-        if (2 * sound <= coordinators.size()) {
+        if (2 * healthy <= coordinators.size()) {
             needed.addAll(coordinators);
         }
         for (SegmentStatus segment : status.getSegmentsList()) {

@@ -30,9 +30,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tells the coordinators while this node's disk is nearly full, and on a coordinator turns what it hears into a
- * verdict. Every coordinator keeps one, so a new leader has it from its first call. While all disks have room it sends
- * nothing. Confined to its loop, but for {@link #close}.
+ * Reports to the coordinators while this node's disk is nearly full. On a coordinator it also collects such reports,
+ * and applies {@link DiskFullPolicy}. Every coordinator does so, so a new leader knows at once. Confined to its loop,
+ * except for {@link #close}.
  */
 public final class DiskFullReporter implements AutoCloseable {
     private static final String SERVICE = "tactus.internal.v1.DiskService";
@@ -89,7 +89,9 @@ public final class DiskFullReporter implements AutoCloseable {
                 .toList();
     }
 
-    /** Names who hears why writes must be refused, or null while they need not be. Call it before {@link #start}. */
+    /**
+     * Sets the listener that gets the reason to refuse writes, or null if there is none. Call before {@link #start}.
+     */
     public void onRefusal(Consumer<@Nullable String> coordinator) {
         refusalListener = coordinator;
     }
@@ -140,7 +142,7 @@ public final class DiskFullReporter implements AutoCloseable {
         Beat.next(loop, System.nanoTime(), this::tick);
     }
 
-    /** A report that is lost is made up for by the next. */
+    /** Reports are repeated, so a failure is ignored. */
     private void report(ManagedChannel channel) {
         channel.resetConnectBackoff();
         var unused = ClientCalls.futureUnaryCall(

@@ -11,7 +11,7 @@ import org.slf4j.LoggerFactory;
 
 /** Measures the free space under a directory on a thread of its own, since asking a file system can block. */
 public final class DiskSpaceMonitor implements AutoCloseable {
-    /** Room for what is already promised: the store's memory tables, a snapshot, and the batches under way. */
+    /** Room for writes that cannot be refused any more: memtables, a snapshot, and the batches under way. */
     private static final long RESERVE_BYTES = 256 << 20;
 
     private static final int SMALL_DISK_PARTS = 4;
@@ -40,10 +40,10 @@ public final class DiskSpaceMonitor implements AutoCloseable {
         thread.shutdownNow();
     }
 
-    /** A shortage ends a little above where it began, so that one file's coming and going does not toggle it. */
-    static boolean isNearlyFull(long usableBytes, long totalBytes, boolean wasShort) {
+    /** The threshold is a little higher while the disk is nearly full, so that the answer does not flap. */
+    static boolean isNearlyFull(long usableBytes, long totalBytes, boolean wasNearlyFull) {
         long reserve = Math.min(RESERVE_BYTES, totalBytes / SMALL_DISK_PARTS);
-        return usableBytes < (wasShort ? reserve + reserve / 8 : reserve);
+        return usableBytes < (wasNearlyFull ? reserve + reserve / 8 : reserve);
     }
 
     private void measure() {

@@ -1,4 +1,4 @@
-/** Free space on the nodes' disks, and when the lack of it must stop writes. */
+/** Measures free disk space, and decides when the lack of it must stop writes. */
 @NullMarked
 package dev.tactus.node.disk;
 

@@ -27,14 +27,17 @@ import javax.net.ssl.SSLPeerUnverifiedException;
 import javax.net.ssl.SSLSession;
 
 /**
- * Decides, before any message is read, who may call what on a secured port. Internal services need a node's
- * certificate, and health needs nothing. All else needs a token, and by default one with admin on all spaces.
+ * Authenticates each call on a secured port, before any message is read. Internal services need a node's certificate,
+ * and health checks need nothing. Every other method needs a token, by default one with admin on all spaces.
  */
 final class AuthInterceptor implements ServerInterceptor {
 
     private static final Context.Key<Caller> CALLER = Context.keyWithDefault("caller", Caller.UNCHECKED);
+    private static final Failure NODES_ONLY = Failures.of(
+            Reason.REASON_NODES_ONLY,
+            "this service is only for callers with the certificate of one of the cluster's nodes");
 
-    /** These take the caller's rights along in each {@code Call}, to be checked where the space is known. */
+    /** These methods send the caller's rights in each {@code Call}, to be checked where the space is known. */
     private static final Set<String> CHECKED_PER_SPACE = Stream.<MethodDescriptor<?, ?>>of(
                     TransactionServiceGrpc.getRunMethod(),
                     TransactionServiceGrpc.getRunStreamMethod(),
@@ -56,7 +59,7 @@ final class AuthInterceptor implements ServerInterceptor {
         this.tokens = tokens;
     }
 
-    /** Who is making the call that is being started on this thread. */
+    /** The caller of the call that is being started on this thread. */
     static Caller caller() {
         return CALLER.get();
     }
@@ -69,17 +72,11 @@ final class AuthInterceptor implements ServerInterceptor {
             return next.startCall(call, headers);
         }
         if (method.startsWith("tactus.internal.")) {
-            return fromNode(call)
-                    ? next.startCall(call, headers)
-                    : refuse(
-                            call,
-                            Failures.of(
-                                    Reason.REASON_NODES_ONLY,
-                                    "this service is only for callers with the certificate of one of the cluster's nodes"));
+            return fromNode(call) ? next.startCall(call, headers) : GrpcStatuses.refuse(call, NODES_ONLY);
         }
         Caller caller = tokens.caller(headers.get(ClientSecurity.AUTHORIZATION));
-        boolean checkedWithin = CHECKED_PER_SPACE.contains(method);
-        Caller entitled = checkedWithin || method.startsWith("grpc.reflection.")
+        boolean checkedPerSpace = CHECKED_PER_SPACE.contains(method);
+        Caller entitled = checkedPerSpace || method.startsWith("grpc.reflection.")
                 ? caller
                 : () -> {
                     Rights rights = caller.rights();
@@ -89,10 +86,10 @@ final class AuthInterceptor implements ServerInterceptor {
         try {
             entitled.rights();
         } catch (Refusal refusal) {
-            return refuse(call, refusal.failure());
+            return GrpcStatuses.refuse(call, refusal.failure());
         }
         Context context = Context.current().withValue(CALLER, caller);
-        if (checkedWithin) {
+        if (checkedPerSpace) {
             return Contexts.interceptCall(context, call, headers, next);
         }
         RevocableCall<Q, R> revocable = new RevocableCall<>(call, entitled);
@@ -107,10 +104,5 @@ final class AuthInterceptor implements ServerInterceptor {
         } catch (SSLPeerUnverifiedException anonymous) {
             return false;
         }
-    }
-
-    private static <Q> ServerCall.Listener<Q> refuse(ServerCall<Q, ?> call, Failure failure) {
-        GrpcStatuses.close(call, failure);
-        return new ServerCall.Listener<>() {};
     }
 }

@@ -7,7 +7,7 @@ import dev.tactus.v1.Position;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** What answers the calls that the endpoints take in. It is called, and calls back, on the server's loop. */
+/** The gateway, as the gRPC and HTTP servers see it. It is called, and calls back, on the server's loop. */
 public interface Backend {
     /** Answers exactly once, perhaps within this call. Returns what to run if the caller disconnects or cancels first. */
     Runnable submit(Call call, Consumer<Reply> done);
@@ -19,7 +19,7 @@ public interface Backend {
     /** The history that this node serves. It is the same object until it changes. */
     ClusterHistory history();
 
-    /** How far that history is known to have reached. */
+    /** The latest position of that history that this node knows of. */
     Position position();
 
     /** Says why, if this node has no leader or the log has stopped committing. */

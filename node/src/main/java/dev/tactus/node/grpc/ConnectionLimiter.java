@@ -22,11 +22,11 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bounds a port's connections, of which gRPC would accept any number, until the log and the store could open no file.
+ * Limits a port's connections. gRPC has no such limit, and too many would use up the file descriptors.
  *
- * <p>Other nodes and health checks use the same port and must always get in, but only a call tells who has connected.
- * So every connection is accepted as a stranger, in place of the oldest if there are too many. Its first call makes it
- * a node's or, if there is room, a client's. Confined to the server's loop.
+ * <p>Other nodes and health checks share the port and must always get in, but only a call shows who has connected. So a
+ * new connection is unclassified, and evicts the oldest such one if there are too many. Its first call classifies it as
+ * a node's or, if there is room, as a client's. Confined to the server's loop.
  */
 final class ConnectionLimiter implements ServerInterceptor {
     private record SocketPair(
@@ -58,7 +58,7 @@ final class ConnectionLimiter implements ServerInterceptor {
         return listener;
     }
 
-    /** It must come after the {@link AuthInterceptor}, so that only those who may call get to keep a connection. */
+    /** Must run after the {@link AuthInterceptor}, so that only authenticated callers keep a connection. */
     @Override
     public <Q, R> ServerCall.Listener<Q> interceptCall(
             ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
@@ -70,13 +70,9 @@ final class ConnectionLimiter implements ServerInterceptor {
             unclassified.remove(sockets);
         } else if (unclassified.containsKey(sockets) && !method.startsWith(HealthGrpc.SERVICE_NAME + "/")) {
             if (clients.size() >= maxClients) {
-                GrpcStatuses.close(
-                        call,
-                        Failures.of(
-                                Reason.REASON_OVERLOADED,
-                                "the node has its limit of " + maxClients
-                                        + " connections from clients; use another node, or share connections"));
-                return new ServerCall.Listener<>() {};
+                String problem = "the node has its limit of " + maxClients
+                        + " connections from clients; use another node, or share connections";
+                return GrpcStatuses.refuse(call, Failures.of(Reason.REASON_OVERLOADED, problem));
             }
             unclassified.remove(sockets);
             clients.add(sockets);

@@ -15,10 +15,10 @@ final class FieldCounter {
     /** Twice what the most writes and the most reads of a transaction take together. */
     static final int LIMIT = 2_000_000;
 
-    /** Protobuf keeps a field that it does not know in about this many times the memory. */
+    /** An unknown field takes about this many times the memory of a known one. */
     private static final int UNKNOWN_WEIGHT = 8;
 
-    /** The parser itself gives up here. */
+    /** Just beyond the parser's own limit on nesting. */
     private static final int DEPTH = 101;
 
     private long count;

@@ -48,7 +48,7 @@ public final class GrpcServer implements AutoCloseable {
         NettyServerBuilder builder =
                 loop.server(listen).channelFactory(connections::listener).intercept(connections);
         if (security != null) {
-            // Clients have no certificates. Whoever shows one must be a node.
+            // Clients send no certificate. Any certificate that is sent must be a node's.
             builder.sslContext(GrpcSslContexts.configure(SslContextBuilder.forServer(security.keys()))
                             .trustManager(security.trust())
                             .clientAuth(ClientAuth.OPTIONAL)
@@ -65,7 +65,7 @@ public final class GrpcServer implements AutoCloseable {
                 .addServices(List.of(internal))
                 .maxInboundMessageSize(PeerEndpoint.MESSAGE_BYTES)
                 .maxConcurrentCallsPerConnection(CALLS_PER_CONNECTION)
-                // Otherwise a channel that its program has forgotten would keep its place for good.
+                // Otherwise a channel that a client has leaked would count against the connection limit for ever.
                 .maxConnectionIdle(5, MINUTES)
                 .permitKeepAliveTime(1, SECONDS)
                 .permitKeepAliveWithoutCalls(true)

@@ -14,6 +14,12 @@ import java.util.Objects;
 final class GrpcStatuses {
     private GrpcStatuses() {}
 
+    /** Closes a call that has not started, and returns a listener that ignores the rest of it. */
+    static <Q> ServerCall.Listener<Q> refuse(ServerCall<Q, ?> call, Failure failure) {
+        close(call, failure);
+        return new ServerCall.Listener<>() {};
+    }
+
     static void close(ServerCall<?, ?> call, Failure failure) {
         ErrorInfo.Builder info = ErrorInfo.newBuilder()
                 .setDomain("tactus")

@@ -54,13 +54,9 @@ final class PositionInterceptor implements ServerInterceptor {
         }
         Optional<Position> seen = Positions.parse(text);
         if (seen.isEmpty()) {
-            GrpcStatuses.close(
-                    call,
-                    Failures.of(
-                            Reason.REASON_MALFORMED,
-                            "the metadata " + Positions.METADATA.name() + " is " + Failures.quote(text)
-                                    + ", which no node gave; copy it from the trailers of an earlier call, or leave it out"));
-            return new ServerCall.Listener<>() {};
+            String problem = "the metadata " + Positions.METADATA.name() + " is " + Failures.quote(text)
+                    + ", which no node gave; copy it from the trailers of an earlier call, or leave it out";
+            return GrpcStatuses.refuse(call, Failures.of(Reason.REASON_MALFORMED, problem));
         }
         return Contexts.interceptCall(
                 Context.current().withValue(CALLER_POSITION, seen.get()), positioned, headers, next);

@@ -2,43 +2,23 @@ package dev.tactus.node.grpc;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Message;
+import com.google.protobuf.Parser;
 import dev.tactus.clock.Beat;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.node.grpc.UnaryEndpoint.CallMapping;
 import dev.tactus.node.loop.NettyLoop;
-import dev.tactus.v1.AbortTransactionRequest;
 import dev.tactus.v1.AdminServiceGrpc;
-import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.BackupServiceGrpc;
-import dev.tactus.v1.BeginBackupRequest;
-import dev.tactus.v1.BeginRestoreRequest;
-import dev.tactus.v1.CreateSpaceRequest;
-import dev.tactus.v1.DrainNodeRequest;
-import dev.tactus.v1.EndRestoreRequest;
-import dev.tactus.v1.ExportRecordsRequest;
-import dev.tactus.v1.FinalizeUpgradeRequest;
-import dev.tactus.v1.GetOutcomeRequest;
-import dev.tactus.v1.GetStatusRequest;
-import dev.tactus.v1.ImportRecordsRequest;
-import dev.tactus.v1.ListTasksRequest;
-import dev.tactus.v1.ListTransactionsRequest;
-import dev.tactus.v1.RemoveNodeRequest;
-import dev.tactus.v1.RemoveTaskRequest;
-import dev.tactus.v1.RenewRequest;
-import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.TransactionServiceGrpc;
-import dev.tactus.v1.UpdateSpaceRequest;
-import dev.tactus.v1.VerifyReplicasRequest;
 import io.grpc.MethodDescriptor;
+import io.grpc.MethodDescriptor.PrototypeMarshaller;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.ServiceDescriptor;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
-import io.grpc.protobuf.ProtoMethodDescriptorSupplier;
 import io.grpc.protobuf.services.HealthStatusManager;
 import io.grpc.protobuf.services.ProtoReflectionService;
 import io.grpc.protobuf.services.ProtoReflectionServiceV1;
@@ -47,6 +27,9 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /** Everything that a node offers to clients: transactions, administration, health and reflection. */
 final class PublicServices {
@@ -92,153 +75,96 @@ final class PublicServices {
     private ServerServiceDefinition transactions() {
         return service(
                 TransactionServiceGrpc.getServiceDescriptor(),
-                List.of(
-                        unary(
-                                TransactionServiceGrpc.getRunMethod(),
-                                new CallMapping<>(RunRequest.parser(), Call.Builder::setRun, Reply::getRun)),
-                        ServerMethodDefinition.create(
-                                unparsed(TransactionServiceGrpc.getRunStreamMethod(), Limits.MESSAGE_BYTES),
-                                (call, headers) -> new StreamEndpoint(call, callerBackend(), loop, budget)),
-                        ServerMethodDefinition.create(
-                                unparsed(TransactionServiceGrpc.getWatchMethod(), Limits.REQUEST_BYTES),
-                                (call, headers) -> new WatchEndpoint(call, callerBackend(), loop, budget)),
-                        unary(
-                                TransactionServiceGrpc.getGetOutcomeMethod(),
-                                new CallMapping<>(
-                                        GetOutcomeRequest.parser(), Call.Builder::setGetOutcome, Reply::getGetOutcome)),
-                        unary(
-                                TransactionServiceGrpc.getRenewMethod(),
-                                new CallMapping<>(RenewRequest.parser(), Call.Builder::setRenew, Reply::getRenew))));
+                unary(TransactionServiceGrpc.getRunMethod(), Call.Builder::setRun, Reply::getRun),
+                ServerMethodDefinition.create(
+                        unparsed(TransactionServiceGrpc.getRunStreamMethod(), Limits.MESSAGE_BYTES),
+                        (call, headers) -> new StreamEndpoint(call, callerBackend(), loop, budget)),
+                ServerMethodDefinition.create(
+                        unparsed(TransactionServiceGrpc.getWatchMethod(), Limits.REQUEST_BYTES),
+                        (call, headers) -> new WatchEndpoint(call, callerBackend(), loop, budget)),
+                unary(TransactionServiceGrpc.getGetOutcomeMethod(), Call.Builder::setGetOutcome, Reply::getGetOutcome),
+                unary(TransactionServiceGrpc.getRenewMethod(), Call.Builder::setRenew, Reply::getRenew));
     }
 
     private ServerServiceDefinition admin() {
         return service(
                 AdminServiceGrpc.getServiceDescriptor(),
-                List.of(
-                        unary(
-                                AdminServiceGrpc.getCreateSpaceMethod(),
-                                new CallMapping<>(
-                                        CreateSpaceRequest.parser(),
-                                        Call.Builder::setCreateSpace,
-                                        Reply::getCreateSpace)),
-                        unary(
-                                AdminServiceGrpc.getUpdateSpaceMethod(),
-                                new CallMapping<>(
-                                        UpdateSpaceRequest.parser(),
-                                        Call.Builder::setUpdateSpace,
-                                        Reply::getUpdateSpace)),
-                        unary(
-                                AdminServiceGrpc.getAdmitTaskMethod(),
-                                new CallMapping<>(
-                                        AdmitTaskRequest.parser(), Call.Builder::setAdmitTask, Reply::getAdmitTask)),
-                        unary(
-                                AdminServiceGrpc.getListTasksMethod(),
-                                new CallMapping<>(
-                                        ListTasksRequest.parser(), Call.Builder::setListTasks, Reply::getListTasks)),
-                        unary(
-                                AdminServiceGrpc.getRemoveTaskMethod(),
-                                new CallMapping<>(
-                                        RemoveTaskRequest.parser(), Call.Builder::setRemoveTask, Reply::getRemoveTask)),
-                        unary(
-                                AdminServiceGrpc.getDrainNodeMethod(),
-                                new CallMapping<>(
-                                        DrainNodeRequest.parser(), Call.Builder::setDrainNode, Reply::getDrainNode)),
-                        unary(
-                                AdminServiceGrpc.getRemoveNodeMethod(),
-                                new CallMapping<>(
-                                        RemoveNodeRequest.parser(), Call.Builder::setRemoveNode, Reply::getRemoveNode)),
-                        unary(
-                                AdminServiceGrpc.getListTransactionsMethod(),
-                                new CallMapping<>(
-                                        ListTransactionsRequest.parser(),
-                                        Call.Builder::setListTransactions,
-                                        Reply::getListTransactions)),
-                        unary(
-                                AdminServiceGrpc.getAbortTransactionMethod(),
-                                new CallMapping<>(
-                                        AbortTransactionRequest.parser(),
-                                        Call.Builder::setAbortTransaction,
-                                        Reply::getAbortTransaction)),
-                        unary(
-                                AdminServiceGrpc.getFinalizeUpgradeMethod(),
-                                new CallMapping<>(
-                                        FinalizeUpgradeRequest.parser(),
-                                        Call.Builder::setFinalizeUpgrade,
-                                        Reply::getFinalizeUpgrade)),
-                        unary(
-                                AdminServiceGrpc.getVerifyReplicasMethod(),
-                                new CallMapping<>(
-                                        VerifyReplicasRequest.parser(),
-                                        Call.Builder::setVerifyReplicas,
-                                        Reply::getVerifyReplicas)),
-                        unary(
-                                AdminServiceGrpc.getGetStatusMethod(),
-                                new CallMapping<>(
-                                        GetStatusRequest.parser(), Call.Builder::setGetStatus, Reply::getGetStatus))));
+                unary(AdminServiceGrpc.getCreateSpaceMethod(), Call.Builder::setCreateSpace, Reply::getCreateSpace),
+                unary(AdminServiceGrpc.getUpdateSpaceMethod(), Call.Builder::setUpdateSpace, Reply::getUpdateSpace),
+                unary(AdminServiceGrpc.getAdmitTaskMethod(), Call.Builder::setAdmitTask, Reply::getAdmitTask),
+                unary(AdminServiceGrpc.getListTasksMethod(), Call.Builder::setListTasks, Reply::getListTasks),
+                unary(AdminServiceGrpc.getRemoveTaskMethod(), Call.Builder::setRemoveTask, Reply::getRemoveTask),
+                unary(AdminServiceGrpc.getDrainNodeMethod(), Call.Builder::setDrainNode, Reply::getDrainNode),
+                unary(AdminServiceGrpc.getRemoveNodeMethod(), Call.Builder::setRemoveNode, Reply::getRemoveNode),
+                unary(
+                        AdminServiceGrpc.getListTransactionsMethod(),
+                        Call.Builder::setListTransactions,
+                        Reply::getListTransactions),
+                unary(
+                        AdminServiceGrpc.getAbortTransactionMethod(),
+                        Call.Builder::setAbortTransaction,
+                        Reply::getAbortTransaction),
+                unary(
+                        AdminServiceGrpc.getFinalizeUpgradeMethod(),
+                        Call.Builder::setFinalizeUpgrade,
+                        Reply::getFinalizeUpgrade),
+                unary(
+                        AdminServiceGrpc.getVerifyReplicasMethod(),
+                        Call.Builder::setVerifyReplicas,
+                        Reply::getVerifyReplicas),
+                unary(AdminServiceGrpc.getGetStatusMethod(), Call.Builder::setGetStatus, Reply::getGetStatus));
     }
 
     private ServerServiceDefinition backup() {
         return service(
                 BackupServiceGrpc.getServiceDescriptor(),
-                List.of(
-                        unary(
-                                BackupServiceGrpc.getBeginBackupMethod(),
-                                new CallMapping<>(
-                                        BeginBackupRequest.parser(),
-                                        Call.Builder::setBeginBackup,
-                                        Reply::getBeginBackup)),
-                        unary(
-                                BackupServiceGrpc.getExportRecordsMethod(),
-                                new CallMapping<>(
-                                        ExportRecordsRequest.parser(),
-                                        Call.Builder::setExportRecords,
-                                        Reply::getExportRecords)),
-                        unary(
-                                BackupServiceGrpc.getBeginRestoreMethod(),
-                                new CallMapping<>(
-                                        BeginRestoreRequest.parser(),
-                                        Call.Builder::setBeginRestore,
-                                        Reply::getBeginRestore)),
-                        unary(
-                                BackupServiceGrpc.getImportRecordsMethod(),
-                                new CallMapping<>(
-                                        ImportRecordsRequest.parser(),
-                                        Call.Builder::setImportRecords,
-                                        Reply::getImportRecords)),
-                        unary(
-                                BackupServiceGrpc.getEndRestoreMethod(),
-                                new CallMapping<>(
-                                        EndRestoreRequest.parser(),
-                                        Call.Builder::setEndRestore,
-                                        Reply::getEndRestore))));
+                unary(BackupServiceGrpc.getBeginBackupMethod(), Call.Builder::setBeginBackup, Reply::getBeginBackup),
+                unary(
+                        BackupServiceGrpc.getExportRecordsMethod(),
+                        Call.Builder::setExportRecords,
+                        Reply::getExportRecords),
+                unary(BackupServiceGrpc.getBeginRestoreMethod(), Call.Builder::setBeginRestore, Reply::getBeginRestore),
+                unary(
+                        BackupServiceGrpc.getImportRecordsMethod(),
+                        Call.Builder::setImportRecords,
+                        Reply::getImportRecords),
+                unary(BackupServiceGrpc.getEndRestoreMethod(), Call.Builder::setEndRestore, Reply::getEndRestore));
     }
 
-    private ServerServiceDefinition service(ServiceDescriptor generated, List<ServerMethodDefinition<?, ?>> methods) {
+    private ServerServiceDefinition service(ServiceDescriptor generated, ServerMethodDefinition<?, ?>... methods) {
         ServiceDescriptor.Builder descriptor =
                 ServiceDescriptor.newBuilder(generated.getName()).setSchemaDescriptor(schema.of(generated));
-        methods.forEach(method -> descriptor.addMethod(method.getMethodDescriptor()));
+        Stream.of(methods).forEach(method -> descriptor.addMethod(method.getMethodDescriptor()));
         ServerServiceDefinition.Builder service = ServerServiceDefinition.builder(descriptor.build());
-        methods.forEach(service::addMethod);
+        Stream.of(methods).forEach(service::addMethod);
         return service.build();
     }
 
-    private <Q, R extends Message> ServerMethodDefinition<UnparsedMessage, R> unary(
-            MethodDescriptor<Q, R> method, CallMapping<Q, R> mapping) {
+    private <Q extends Message, R extends Message> ServerMethodDefinition<UnparsedMessage, R> unary(
+            MethodDescriptor<Q, R> method,
+            BiFunction<Call.Builder, Q, Call.Builder> request,
+            Function<Reply, R> response) {
+        @SuppressWarnings("unchecked") // A generated message's parser makes messages of its own class.
+        var parser = (Parser<Q>) requestType(method).getParserForType();
+        var mapping = new CallMapping<>(parser, request, response);
         return ServerMethodDefinition.create(
                 unparsed(method, Limits.REQUEST_BYTES),
                 (call, headers) -> new UnaryEndpoint<>(call, mapping, callerBackend(), loop, budget));
     }
 
-    /** What an endpoint must be given in place of the bare backend, which checks no rights. */
+    /** Endpoints must submit through this, since the bare backend attaches no rights. */
     private CallerBackend callerBackend() {
         return new CallerBackend(backend, AuthInterceptor.caller(), PositionInterceptor.callerPosition());
     }
 
-    private static <R> MethodDescriptor<UnparsedMessage, R> unparsed(MethodDescriptor<?, R> method, int limit) {
-        var schema = (ProtoMethodDescriptorSupplier) Objects.requireNonNull(method.getSchemaDescriptor());
-        Descriptor request = schema.getMethodDescriptor().getInputType();
-        return method.toBuilder(UnparsedMessage.marshaller(request, limit), method.getResponseMarshaller())
-                .build();
+    private static <R> MethodDescriptor<UnparsedMessage, R> unparsed(
+            MethodDescriptor<? extends Message, R> method, int limit) {
+        var marshaller = UnparsedMessage.marshaller(requestType(method).getDescriptorForType(), limit);
+        return method.toBuilder(marshaller, method.getResponseMarshaller()).build();
+    }
+
+    private static <Q extends Message> Q requestType(MethodDescriptor<Q, ?> method) {
+        return Objects.requireNonNull(((PrototypeMarshaller<Q>) method.getRequestMarshaller()).getMessagePrototype());
     }
 
     private void watchHealth() {

@@ -15,10 +15,10 @@ final class ReplyBudget {
     /** For one stream or unary call, so that a client that has stopped reading leaves room for others. */
     static final long ACCOUNT_BYTES = 64 << 20;
 
-    /** Beyond the node's share, for hard runs alone. */
+    /** Extra room on top of {@link #NODE_BYTES}, only for the replies of hard runs. */
     private static final long HARD_BYTES = 16 << 20;
 
-    /** Stands in for a reply that there is no room for. The request may well have taken effect. */
+    /** Sent in place of a reply that does not fit. The request may have taken effect. */
     static final Failure DROPPED = Failures.of(
             Reason.REASON_OUTCOME_UNKNOWN,
             "the reply was dropped because clients have left too many replies unread;"
@@ -29,7 +29,7 @@ final class ReplyBudget {
 
     private long nodeHeld;
 
-    /** What one stream or unary call holds. */
+    /** The unread bytes of one stream or unary call. */
     final class Account {
         private long held;
 

@@ -16,12 +16,12 @@ import io.grpc.Status;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Bounds the memory of clients' messages that are arriving, or have arrived and are not yet taken. gRPC collects each
- * message whole before anyone sees it, so many large ones at once would exhaust memory before any could be refused.
- * Confined to the server's loop.
+ * Limits the memory of client messages that are still arriving or not yet consumed. gRPC buffers a whole message before
+ * delivering it, so many large ones at once would exhaust memory before an endpoint could refuse any. Confined to the
+ * server's loop.
  */
 final class RequestMemoryLimiter extends ServerStreamTracer.Factory implements ServerInterceptor {
-    /** Messages that arrive interleaved share their buffers, so those that are left can pin several times this. */
+    /** Interleaved messages share network buffers, so the memory retained can be several times this. */
     private static final long NODE_BYTES = 40 << 20;
     /** A call that holds no more than this is never refused here. */
     private static final long SMALL_BYTES = 64 << 10;
@@ -67,7 +67,7 @@ final class RequestMemoryLimiter extends ServerStreamTracer.Factory implements S
         };
     }
 
-    /** What one call holds. Those of other nodes are never intercepted, and so hold nothing. */
+    /** The bytes that one call has buffered. Calls from other nodes are not intercepted, and so are not counted. */
     private final class CallUsage extends ServerStreamTracer {
         private @Nullable Runnable refusal;
         private long held;
@@ -105,7 +105,7 @@ final class RequestMemoryLimiter extends ServerStreamTracer.Factory implements S
         }
     }
 
-    /** A call that can be closed behind its endpoint's back. */
+    /** A call that the limiter can close without the endpoint knowing. */
     private static final class RefusableCall<Q, R> extends ForwardingServerCall.SimpleForwardingServerCall<Q, R> {
         private final CallUsage usage;
 
@@ -116,7 +116,7 @@ final class RequestMemoryLimiter extends ServerStreamTracer.Factory implements S
             this.usage = usage;
         }
 
-        /** A stream asks for its next message once it has taken all of the last. */
+        /** A stream requests its next message only once it has consumed the previous one. */
         @Override
         public void request(int messages) {
             if (!getMethodDescriptor().getType().clientSendsOneMessage()) {

@@ -8,7 +8,7 @@ import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.Status;
 
-/** A call that ends at its next message, in either direction, once its caller has lost the right to it. */
+/** A call that is closed at its next message, in either direction, once the caller's token is revoked. */
 final class RevocableCall<Q, R> extends SimpleForwardingServerCall<Q, R> {
     private final Caller caller;
     private boolean closed;

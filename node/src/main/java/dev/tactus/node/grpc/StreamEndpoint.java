@@ -29,19 +29,18 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Serves one RunStream. A call is unanswered from its submission until its reply is written, and the
- * next message is read only once every earlier call is submitted. So a client that does not read is
- * soon not read either.
+ * Serves one RunStream. A call counts as unanswered from its submission until its reply is written. The next message is
+ * read only once all earlier calls are submitted, so a client that stops reading gets back-pressure.
  */
 final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
     static final int MAX_UNANSWERED_CALLS = 4096;
 
-    /** Parsed, a call takes many times its bytes, so a message of millions of empty ones could fill the heap. */
+    /** A parsed call takes many times its serialized size, so millions of empty calls could fill the heap. */
     static final int MAX_CALLS_PER_MESSAGE = 100_000;
 
     private static final int BATCH_BYTES = 1 << 20;
 
-    /** A silent stream is noticed at the second beat, and the client is promised a message in 500 ms. */
+    /** Clients are promised a message every 500 ms, and a heartbeat is sent after at most two of these intervals. */
     private static final long HEARTBEAT_NANOS = MILLISECONDS.toNanos(200);
 
     /** A call that the backend has yet to answer. Its tag cannot name it, since a client may use one twice. */
@@ -49,11 +48,12 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
         private Runnable abandon = () -> {};
     }
 
-    /** A client sends nothing to a node that has just started until it hears which history that serves. */
+    /** A client waits to learn a node's cluster and history before it sends, so a starting node polls for them. */
     private static final long HISTORY_POLL_NANOS = MILLISECONDS.toNanos(25);
 
     private final ServerCall<UnparsedMessage, RunStreamResponse> stream;
     private final CallerBackend backend;
+    private final Backend node;
     private final NettyLoop loop;
     private final ReplyBudget.Account account;
     private final Queue<StreamCall> waiting = new ArrayDeque<>();
@@ -76,6 +76,7 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
             ReplyBudget budget) {
         this.stream = stream;
         this.backend = backend;
+        this.node = backend.unchecked();
         this.loop = loop;
         this.account = budget.new Account();
         this.heartbeat = loop.schedule(HEARTBEAT_NANOS, this::sendHeartbeat);
@@ -94,27 +95,27 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
         try {
             take(message);
             loop.runNow(this::submitWaiting);
-        } catch (UnparsedMessage.BadMessageException bad) {
+        } catch (Refusal refusal) {
             end();
-            GrpcStatuses.close(stream, bad.failure());
+            GrpcStatuses.close(stream, refusal.failure());
         }
     }
 
-    private void take(UnparsedMessage message) throws UnparsedMessage.BadMessageException {
+    private void take(UnparsedMessage message) throws Refusal {
         for (ByteString bytes : message.split(RunStreamRequest.CALLS_FIELD_NUMBER, MAX_CALLS_PER_MESSAGE)) {
             UnparsedMessage call = new UnparsedMessage(bytes, null);
             try {
                 waiting.add(call.parse(StreamCall.parser()));
-            } catch (UnparsedMessage.BadMessageException bad) {
+            } catch (Refusal refusal) {
                 // One bad call must not fail those that share its stream, as long as its tag can be read.
                 long tag = tagOf(call);
                 unanswered++;
-                fail(tag, bad.failure());
+                fail(tag, refusal.failure());
             }
         }
     }
 
-    private static long tagOf(UnparsedMessage call) throws UnparsedMessage.BadMessageException {
+    private static long tagOf(UnparsedMessage call) throws Refusal {
         UnknownFieldSet fields = call.parse(Empty.parser()).getUnknownFields();
         List<Long> tags = fields.getField(StreamCall.TAG_FIELD_NUMBER).getVarintList();
         return tags.isEmpty() ? 0 : tags.get(tags.size() - 1);
@@ -198,11 +199,11 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
 
     private void sendBatch() {
         RunStreamResponse.Builder batch = RunStreamResponse.newBuilder()
-                .setLeader(backend.leads())
-                .setTime(backend.position().getTime())
-                .setUnavailable(backend.whyNotServing().orElse(""));
-        if (!backend.history().equals(sentHistory)) {
-            sentHistory = backend.history();
+                .setLeader(node.leads())
+                .setTime(node.position().getTime())
+                .setUnavailable(node.whyNotServing().orElse(""));
+        if (!node.history().equals(sentHistory)) {
+            sentHistory = node.history();
             batch.setHistory(sentHistory);
         }
         long bytes = 0;
@@ -221,9 +222,9 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
         if (ended) {
             return;
         }
-        if (backend.history().getCluster().isEmpty()) {
+        if (node.history().getCluster().isEmpty()) {
             loop.schedule(HISTORY_POLL_NANOS, this::awaitHistory);
-        } else if (!backend.history().equals(sentHistory) && stream.isReady()) {
+        } else if (!node.history().equals(sentHistory) && stream.isReady()) {
             sendBatch();
         }
     }
@@ -232,7 +233,7 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
         try {
             backend.caller().rights();
         } catch (Refusal revoked) {
-            // Calls that were let in are answered first, so the status speaks only for calls that had no effect.
+            // Submitted calls are answered first, so the error status covers only calls that had no effect.
             if (unanswered == 0) {
                 end();
                 GrpcStatuses.close(stream, revoked.failure());

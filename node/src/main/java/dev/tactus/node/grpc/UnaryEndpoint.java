@@ -4,6 +4,7 @@ import com.google.protobuf.Message;
 import com.google.protobuf.Parser;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Lane;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.node.loop.NettyLoop;
@@ -16,8 +17,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Serves one unary call. After its gRPC deadline or its cancellation the request runs on, since another copy may
- * want its outcome, but it no longer holds its transaction's lease.
+ * Serves one unary call. If it is cancelled or passes its gRPC deadline, the request keeps running, since a retry may
+ * ask for its outcome. It then no longer keeps its transaction's lease alive.
  */
 final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<UnparsedMessage> {
     /** How a method's request goes into a call, and its response comes out of a reply. */
@@ -26,7 +27,7 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Unpa
 
     private final ServerCall<UnparsedMessage, R> call;
     private final CallMapping<Q, R> mapping;
-    private final Backend backend;
+    private final CallerBackend backend;
     private final NettyLoop loop;
     private final ReplyBudget.Account account;
     private @Nullable UnparsedMessage message;
@@ -37,7 +38,7 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Unpa
     UnaryEndpoint(
             ServerCall<UnparsedMessage, R> call,
             CallMapping<Q, R> mapping,
-            Backend backend,
+            CallerBackend backend,
             NettyLoop loop,
             ReplyBudget budget) {
         this.call = call;
@@ -68,8 +69,8 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Unpa
                     .apply(Call.newBuilder(), received.parse(mapping.parser()))
                     .build();
             loop.runNow(() -> abandon = backend.submit(request, this::answer));
-        } catch (UnparsedMessage.BadMessageException bad) {
-            GrpcStatuses.close(call, bad.failure());
+        } catch (Refusal refusal) {
+            GrpcStatuses.close(call, refusal.failure());
         }
     }
 

@@ -7,9 +7,8 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Parser;
 import com.google.protobuf.UnsafeByteOperations;
 import com.google.protobuf.WireFormat;
-import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
-import dev.tactus.v1.Failure;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.v1.Reason;
 import io.grpc.KnownLength;
 import io.grpc.MethodDescriptor;
@@ -21,27 +20,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A client's message, not yet parsed. Left to gRPC, one that cannot be parsed would end as UNKNOWN or
- * INTERNAL, with no word of the cause.
+ * A client's message as bytes. The endpoints parse it themselves, since gRPC would report a parse error as UNKNOWN or
+ * INTERNAL, without its cause.
  *
- * @param exceededLimit the limit that the message is past, if any, in which case it has no bytes
+ * @param exceededLimit the size limit that the message exceeds, if any, in which case it has no bytes
  */
 record UnparsedMessage(ByteString bytes, @Nullable String exceededLimit) {
-    /** Why a message cannot be taken. */
-    static final class BadMessageException extends Exception {
-        private static final long serialVersionUID = 1;
-
-        private final Failure failure;
-
-        BadMessageException(Reason reason, String message) {
-            super(message, null, false, false);
-            this.failure = Failures.of(reason, message);
-        }
-
-        Failure failure() {
-            return failure;
-        }
-    }
 
     static MethodDescriptor.Marshaller<UnparsedMessage> marshaller(Descriptor type, int limit) {
         return new MethodDescriptor.Marshaller<>() {
@@ -76,7 +60,7 @@ record UnparsedMessage(ByteString bytes, @Nullable String exceededLimit) {
                 : new UnparsedMessage(bytes, null);
     }
 
-    <T> T parse(Parser<T> parser) throws BadMessageException {
+    <T> T parse(Parser<T> parser) throws Refusal {
         try {
             return parser.parseFrom(withinLimit());
         } catch (InvalidProtocolBufferException invalid) {
@@ -85,7 +69,7 @@ record UnparsedMessage(ByteString bytes, @Nullable String exceededLimit) {
     }
 
     /** The elements of a repeated field of messages, each still unparsed. */
-    List<ByteString> split(int field, int most) throws BadMessageException {
+    List<ByteString> split(int field, int maxElements) throws Refusal {
         List<ByteString> elements = new ArrayList<>();
         CodedInputStream input = withinLimit().newCodedInput();
         input.enableAliasing(true);
@@ -94,11 +78,11 @@ record UnparsedMessage(ByteString bytes, @Nullable String exceededLimit) {
                 if (WireFormat.getTagFieldNumber(tag) != field
                         || WireFormat.getTagWireType(tag) != WireFormat.WIRETYPE_LENGTH_DELIMITED) {
                     input.skipField(tag);
-                } else if (elements.size() < most) {
+                } else if (elements.size() < maxElements) {
                     elements.add(input.readBytes());
                 } else {
-                    throw new BadMessageException(
-                            Reason.REASON_LIMIT_EXCEEDED, "one message may carry " + most + " calls at most");
+                    throw new Refusal(
+                            Reason.REASON_LIMIT_EXCEEDED, "one message may carry " + maxElements + " calls at most");
                 }
             }
         } catch (IOException invalid) {
@@ -107,22 +91,22 @@ record UnparsedMessage(ByteString bytes, @Nullable String exceededLimit) {
         return elements;
     }
 
-    private ByteString withinLimit() throws BadMessageException {
+    private ByteString withinLimit() throws Refusal {
         if (exceededLimit != null) {
-            throw new BadMessageException(
+            throw new Refusal(
                     Reason.REASON_LIMIT_EXCEEDED,
                     "the message is larger than the limit of " + exceededLimit + "; send less at a time");
         }
         return bytes;
     }
 
-    private static BadMessageException unparsable(IOException invalid) {
+    private static Refusal unparsable(IOException invalid) {
         // Protobuf tells its failures apart only by their text.
         String cause = String.valueOf(invalid.getMessage());
         return cause.contains("levels of nesting")
-                ? new BadMessageException(
+                ? new Refusal(
                         Reason.REASON_LIMIT_EXCEEDED,
                         "the request is nested too deeply; children may go to a depth of " + Limits.DEPTH)
-                : new BadMessageException(Reason.REASON_MALFORMED, "the request cannot be parsed: " + cause);
+                : new Refusal(Reason.REASON_MALFORMED, "the request cannot be parsed: " + cause);
     }
 }

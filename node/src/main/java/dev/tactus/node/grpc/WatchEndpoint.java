@@ -2,6 +2,7 @@ package dev.tactus.node.grpc;
 
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Lane;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.node.loop.NettyLoop;
 import dev.tactus.v1.Failure;
@@ -12,20 +13,23 @@ import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import org.jspecify.annotations.Nullable;
 
-/** Serves one Watch. It asks for the next message only once the last has been written, so a slow watcher holds one at most. */
+/** Serves one Watch. It polls for a response only once the last is written, so at most one is buffered. */
 final class WatchEndpoint extends ServerCall.Listener<UnparsedMessage> {
     private final ServerCall<UnparsedMessage, WatchResponse> call;
-    private final Backend backend;
+    private final CallerBackend backend;
     private final NettyLoop loop;
     private final ReplyBudget.Account account;
-    /** Null until it has arrived, while its answer is awaited, and once the call has ended. */
+    /** The next poll. Null before the request arrives, while a poll is under way, and after the call ends. */
     private @Nullable WatchRequest next;
 
     private boolean begun;
     private boolean ended;
 
     WatchEndpoint(
-            ServerCall<UnparsedMessage, WatchResponse> call, Backend backend, NettyLoop loop, ReplyBudget budget) {
+            ServerCall<UnparsedMessage, WatchResponse> call,
+            CallerBackend backend,
+            NettyLoop loop,
+            ReplyBudget budget) {
         this.call = call;
         this.backend = backend;
         this.loop = loop;
@@ -40,8 +44,8 @@ final class WatchEndpoint extends ServerCall.Listener<UnparsedMessage> {
             begun = true;
             call.sendHeaders(new Metadata());
             onReady();
-        } catch (UnparsedMessage.BadMessageException bad) {
-            fail(bad.failure());
+        } catch (Refusal refusal) {
+            fail(refusal.failure());
         }
     }
 

@@ -1,4 +1,4 @@
-/** The public gRPC services of a node. */
+/** A node's gRPC port: the public services, authentication, and the limits on connections and memory. */
 @NullMarked
 package dev.tactus.node.grpc;
 

@@ -12,7 +12,7 @@ import java.util.Arrays;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 
-/** All that the console draws, as JSON. The format is private to the console of the same release. */
+/** The data that the console displays, as JSON. The format is private to the console of the same release. */
 record ConsoleStatePage(String node, GatewayQueries queries, NodeMeters nodeMeters, Executor thread) {
     private static final int TRANSACTIONS = 20;
 

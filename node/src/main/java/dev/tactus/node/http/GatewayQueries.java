@@ -16,14 +16,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
 
-/** Asks the gateway on behalf of a page, from any thread. Every answer comes soon, whatever the cluster's state. */
+/** Queries the gateway for the HTTP pages, from any thread. Every query is answered or times out within 2 s. */
 record GatewayQueries(Executor loop, Backend backend) {
     private static final int TIMEOUT_SECONDS = 2;
 
     private static final Reply NO_LEADER = failure("this node knows of no leader");
     private static final Reply NO_ANSWER = failure("the leader did not answer within " + TIMEOUT_SECONDS + " s");
 
-    /** Where this node stands towards the leader, and what is wrong with it. */
+    /** Whether this node is or knows the leader, and why each health check fails, if it does. */
     record HealthSnapshot(
             boolean leads,
             boolean hasLeader,
@@ -40,7 +40,7 @@ record GatewayQueries(Executor loop, Backend backend) {
     /** The replies to the three listings, any of which may be a failure. */
     record Listings(Reply status, Reply tasks, Reply transactions) {}
 
-    CompletableFuture<HealthSnapshot> standing() {
+    CompletableFuture<HealthSnapshot> health() {
         return CompletableFuture.supplyAsync(
                         () -> new HealthSnapshot(
                                 backend.leads(),
@@ -52,7 +52,7 @@ record GatewayQueries(Executor loop, Backend backend) {
                 .completeOnTimeout(HealthSnapshot.stalled(), TIMEOUT_SECONDS, SECONDS);
     }
 
-    /** The leader shows no more than the rights allow. Open transactions are asked for under rights of their own. */
+    /** Each listing shows only what the rights allow. The listing of open transactions has separate rights. */
     CompletableFuture<Listings> listings(Rights rights, Rights forTransactions, int transactions) {
         var status = ask(rights, call -> call.setGetStatus(GetStatusRequest.getDefaultInstance()));
         var tasks = ask(rights, call -> call.setListTasks(ListTasksRequest.getDefaultInstance()));

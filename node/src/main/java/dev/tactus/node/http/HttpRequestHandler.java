@@ -27,7 +27,7 @@ import org.slf4j.LoggerFactory;
 final class HttpRequestHandler extends SimpleChannelInboundHandler<HttpObject> {
     private static final Logger LOG = LoggerFactory.getLogger(HttpRequestHandler.class);
 
-    /** A page may load only this node's own files, and no string can become markup or code. */
+    /** The content security policy: only this node's own files, and no markup or code made from strings. */
     private static final String POLICY = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self';"
             + " connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none';"
             + " require-trusted-types-for 'script'; trusted-types 'none'";
@@ -36,7 +36,7 @@ final class HttpRequestHandler extends SimpleChannelInboundHandler<HttpObject> {
     private final Predicate<String> hosts;
     private boolean hasRequest;
 
-    /** @param hosts the names by which a request may call this node */
+    /** @param hosts accepts the names that a request's Host header may have */
     HttpRequestHandler(Map<String, HttpPage> pages, Predicate<String> hosts) {
         this.pages = pages;
         this.hosts = hosts;
@@ -63,7 +63,7 @@ final class HttpRequestHandler extends SimpleChannelInboundHandler<HttpObject> {
                         context.executor());
     }
 
-    /** A client that hangs up, or fails its handshake, is no trouble of the node's. */
+    /** A client that disconnects, or fails its TLS handshake, is not worth a warning. */
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
         LOG.debug(

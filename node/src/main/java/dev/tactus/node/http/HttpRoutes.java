@@ -4,6 +4,7 @@ import com.google.common.io.Resources;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.node.grpc.Backend;
+import dev.tactus.node.http.GatewayQueries.HealthSnapshot;
 import dev.tactus.node.security.Caller;
 import dev.tactus.node.security.NodeSecurity;
 import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpResponseStatus;
@@ -19,7 +20,7 @@ import java.util.concurrent.Executor;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** What a node serves over HTTP, and to whom. The console's files hold no data, so they need no token. */
+/** Maps HTTP paths to pages, and checks tokens. The console's static files hold no data, so they need no token. */
 public final class HttpRoutes implements AutoCloseable {
     private static final List<String> SCRIPTS =
             List.of("main", "dom", "traffic", "cluster", "transactions", "schedule", "hierarchy");
@@ -37,9 +38,9 @@ public final class HttpRoutes implements AutoCloseable {
     public HttpRoutes(String node, @Nullable NodeSecurity security, Executor loop, Backend backend, NodeMeters meters) {
         this.security = security;
         GatewayQueries queries = new GatewayQueries(loop, backend);
-        pages.put("/health", HealthPage.serving(queries));
-        pages.put("/health/live", HealthPage.live(queries));
-        pages.put("/health/ready", HealthPage.ready(queries));
+        pages.put("/health", new HealthPage(queries, HealthSnapshot::whyNoCommits));
+        pages.put("/health/live", new HealthPage(queries, HealthSnapshot::whyNotLive));
+        pages.put("/health/ready", new HealthPage(queries, HealthSnapshot::whyNotReady));
         pages.put("/metrics", authenticated(new MetricsPage(node, queries, meters, server.thread())::get));
         pages.put("/console/state", authenticated(new ConsoleStatePage(node, queries, meters, server.thread())::get));
     }

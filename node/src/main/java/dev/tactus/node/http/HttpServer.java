@@ -27,7 +27,7 @@ import java.util.concurrent.Future;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A node's HTTP port. It has one thread, and gives each of a few connections one request and a short life. */
+/** A node's HTTP port. It has one thread and few connections, each closed after one request or a timeout. */
 @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a connection to close.
 final class HttpServer implements AutoCloseable {
     static final int MAX_CONNECTIONS = 64;
@@ -89,7 +89,7 @@ final class HttpServer implements AutoCloseable {
         thread.shutdownGracefully(0, 5, SECONDS).awaitUninterruptibly();
     }
 
-    /** A site could point its own name at loopback, and so read an open node through its visitor's browser. */
+    /** Prevents DNS rebinding, by which a web site could read an unsecured node through its visitor's browser. */
     private static boolean isLocal(String host, InetSocketAddress listen) {
         return InetAddresses.isInetAddress(host)
                 || host.equalsIgnoreCase("localhost")
@@ -98,7 +98,7 @@ final class HttpServer implements AutoCloseable {
 
     private void accept(Channel channel, @Nullable SslContext tls, HttpRequestHandler handler) {
         if (connections.size() >= MAX_CONNECTIONS) {
-            // Connections that say nothing give way, so that they cannot keep a health check out.
+            // Evict a connection that has sent no request, so that idle ones cannot keep a health check out.
             Channel victim = connections.entrySet().stream()
                     .filter(open -> !open.getValue().hasRequest())
                     .map(Map.Entry::getKey)

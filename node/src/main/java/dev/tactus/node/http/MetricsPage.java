@@ -12,7 +12,7 @@ import java.util.concurrent.Executor;
 /** The metrics that a caller may read, in Prometheus's text format. */
 record MetricsPage(String node, GatewayQueries queries, NodeMeters nodeMeters, Executor thread) {
     CompletionStage<PageResponse> get(Rights rights) {
-        return queries.standing()
+        return queries.health()
                 .thenCompose(health ->
                         listings(health, rights).thenApplyAsync(listings -> scrape(health, listings, rights), thread));
     }
@@ -22,7 +22,7 @@ record MetricsPage(String node, GatewayQueries queries, NodeMeters nodeMeters, E
         if (!health.leads()) {
             return CompletableFuture.completedFuture(Optional.empty());
         }
-        // To list transactions takes an admin, but only their number is exported, and a scraper should not be one.
+        // Listing transactions needs the admin right, which a scraper should not have. Only their count is exported.
         Rights forCount = rights.allows(NodeMeters.NEED) ? Rights.UNCHECKED : rights;
         return queries.listings(rights, forCount, 1)
                 .thenApply(listings -> Optional.of(listings)

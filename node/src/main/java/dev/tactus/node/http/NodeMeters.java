@@ -27,9 +27,9 @@ import java.util.function.Supplier;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** What a node measures of itself. Any thread may time calls; all else is for the HTTP thread. */
+/** A node's own metrics. Any thread may time calls; everything else is for the HTTP thread. */
 public final class NodeMeters implements AutoCloseable {
-    /** These meters mix all spaces, so they are for those who may read all. */
+    /** These meters cover all spaces, so seeing them needs the read right on all spaces. */
     static final RequiredRight NEED = RequiredRight.read(Rights.EVERY_SPACE);
 
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
@@ -65,7 +65,7 @@ public final class NodeMeters implements AutoCloseable {
         Gauge.builder("tactus.verify.uncompared.segments", () -> findings.get().uncompared())
                 .description("Segments with a replica that the last pass could not compare.")
                 .register(registry);
-        // A counter holds its source weakly, so these rely on the gauges to keep it.
+        // A counter holds only a weak reference to its source. The gauges above keep it alive.
         FunctionCounter.builder("tactus.verify.passes", findings, found ->
                         (double) found.get().passes())
                 .description("Comparisons of all replicas that this node has finished.")

@@ -10,7 +10,7 @@ import java.util.concurrent.CompletionStage;
 public final class FailStop {
     private final CompletableFuture<Throwable> cause = new CompletableFuture<>();
 
-    /** Runs a task unless the fuse has blown. Whatever the task throws blows it. */
+    /** Runs a task unless the node has failed. Anything that the task throws fails the node. */
     public void guard(Runnable task) {
         if (cause.isDone()) {
             return;

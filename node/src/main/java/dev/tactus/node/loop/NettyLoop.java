@@ -34,7 +34,7 @@ public final class NettyLoop implements Loop, AutoCloseable {
     /** Tasks yield to sockets and timers after this long, since that is how hard work arrives and leaves. */
     private static final long TURN_NANOS = MICROSECONDS.toNanos(300);
 
-    /** A fixed window spares the pings with which gRPC would size one. */
+    /** A fixed window avoids the pings that gRPC sends to size one. */
     private static final int FLOW_WINDOW_BYTES = 4 << 20;
 
     private static final boolean EPOLL = Epoll.isAvailable();
@@ -62,7 +62,7 @@ public final class NettyLoop implements Loop, AutoCloseable {
         }
     }
 
-    /** Netty would look at its clock only after every 64 tasks, however long they are. */
+    /** Runs tasks for one time slice. Netty would check its clock only every 64 tasks, however long they take. */
     @SuppressWarnings("FutureReturnValueIgnored") // A turn throws nothing.
     private void takeTurn() {
         long start = System.nanoTime();
@@ -102,8 +102,8 @@ public final class NettyLoop implements Loop, AutoCloseable {
     }
 
     /**
-     * Runs a task within this call. It is for gRPC's callbacks, which are already on this thread. Unless they came
-     * from within another task, urgent tasks run before it and after it.
+     * Runs a task inline, for gRPC's callbacks, which are already on this thread. Urgent tasks run before and after it,
+     * unless this is called from within another task.
      */
     public void runNow(Runnable task) {
         if (inTask) {

@@ -37,7 +37,7 @@ public final class WorkerThread implements Executor, AutoCloseable {
                 new ThreadPoolExecutor.DiscardPolicy());
     }
 
-    /** For work that no hard run waits for. On Linux, priorities count only with {@code -XX:ThreadPriorityPolicy=1}. */
+    /** A low-priority thread, for work that no hard run waits for. Linux needs {@code -XX:ThreadPriorityPolicy=1}. */
     public static WorkerThread background(String name, FailStop failStop) {
         return new WorkerThread(name, failStop, Thread.MIN_PRIORITY);
     }

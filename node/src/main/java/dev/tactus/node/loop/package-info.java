@@ -1,4 +1,4 @@
-/** The real threads and clocks that the roles are handed. */
+/** The real threads and clocks that the roles run on. The simulator has its own. */
 @NullMarked
 package dev.tactus.node.loop;
 

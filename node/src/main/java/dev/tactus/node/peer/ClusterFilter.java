@@ -10,12 +10,12 @@ import dev.tactus.multicast.link.Peer;
 import java.util.List;
 
 /**
- * Keeps out the messages of another cluster's nodes, which reach this one through a wrong setting of theirs or because
- * an address has changed hands. Any thread may use it.
+ * Drops messages from the nodes of another cluster, which arrive if such a node is misconfigured or an address has been
+ * reused. Thread-safe.
  */
 public final class ClusterFilter {
     private final List<String> coordinators;
-    private final Warning foreign = new Warning();
+    private final ThrottledWarning foreign = new ThrottledWarning();
     private volatile String cluster = "";
     private volatile boolean newcomer;
 
@@ -24,7 +24,7 @@ public final class ClusterFilter {
         this.coordinators = coordinators.stream().map(Peer::address).toList();
     }
 
-    /** Takes the id of the cluster whose leader this node follows. */
+    /** Sets the id of the cluster whose leader this node follows. An empty id is ignored. */
     public void setCluster(String id) {
         if (!id.isEmpty()) {
             cluster = id;
@@ -45,12 +45,14 @@ public final class ClusterFilter {
         return cluster;
     }
 
-    /** A leader that --peers names is always heard: if its cluster is another, it is this node that holds the wrong data. */
+    /**
+     * A coordinator in --peers is accepted even from another cluster, so that this node learns it has the wrong data.
+     */
     boolean accepts(SendRequest request, Envelope envelope) {
         String sendersCluster = request.getCluster();
         String own = cluster;
         if (RecoveredClusterIds.isId(own) || RecoveredClusterIds.isId(sendersCluster)) {
-            // The old nodes may have the ids and addresses of the new, and state no cluster.
+            // After a recovery, old nodes may have the ids and addresses of new ones, and may send no cluster id.
             boolean fits = sendersCluster.equals(own) || request.getNewcomer() || (own.isEmpty() && newcomer);
             if (!fits) {
                 foreign.log(() -> "Dropping messages from node %s at %s: %s data directory is not of cluster %s, which"

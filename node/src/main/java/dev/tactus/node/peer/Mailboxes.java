@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** The roles of this node, as the places where envelopes end. Fill it before any role starts. */
+/** Routes incoming envelopes to the roles of this node. Add all roles before any starts. */
 public final class Mailboxes {
     record Mailbox(NettyLoop loop, Consumer<Envelope> role) {
         void post(Envelope envelope) {
@@ -28,7 +28,7 @@ public final class Mailboxes {
     private final String self;
     private final ClusterFilter filter;
     private final Map<Role, Mailbox> byRole = new EnumMap<>(Role.class);
-    private final Warning misaddressed = new Warning();
+    private final ThrottledWarning misaddressed = new ThrottledWarning();
 
     public Mailboxes(String self, List<Peer> coordinators) {
         this.self = self;
@@ -47,7 +47,7 @@ public final class Mailboxes {
         return envelope.getTo().equals(self);
     }
 
-    /** Where an envelope goes; or null, with a warning, if this node has no place for it. */
+    /** The mailbox for an envelope; or null, with a warning, if it is for another node or an absent role. */
     @Nullable
     Mailbox find(Envelope envelope) {
         Mailbox mailbox = isLocal(envelope) ? byRole.get(envelope.getToRole()) : null;

@@ -10,8 +10,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Channels of one loop, which must end before it does. gRPC may finish a shutdown on the thread that is looking up the
- * channel's host, and panics if the loop has gone by then.
+ * Tracks the gRPC channels of one loop, so that they terminate before the loop does. gRPC may finish a shutdown on its
+ * name-resolver thread, and panics if the loop has stopped by then.
  */
 public final class OpenChannels implements AutoCloseable {
     private static final long SHUTDOWN_NANOS = SECONDS.toNanos(2);
@@ -49,7 +49,7 @@ public final class OpenChannels implements AutoCloseable {
             for (ManagedChannel channel : channels) {
                 channel.awaitTermination(deadline - System.nanoTime(), NANOSECONDS);
             }
-        } catch (InterruptedException impatient) {
+        } catch (InterruptedException interrupted) {
             Thread.currentThread().interrupt();
         }
     }

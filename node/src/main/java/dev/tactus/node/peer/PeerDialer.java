@@ -14,10 +14,10 @@ import java.util.List;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
-/** How a node connects to the gRPC ports of others: with its certificate if it has one. Any thread may use it. */
+/** Builds channels to the gRPC ports of other nodes, with this node's certificate if it has one. Thread-safe. */
 public final class PeerDialer {
     private final @Nullable SslContext tls;
-    private final Warning refusal = new Warning();
+    private final ThrottledWarning refusal = new ThrottledWarning();
 
     public PeerDialer(@Nullable NodeSecurity security) throws SSLException {
         tls = security == null
@@ -35,7 +35,7 @@ public final class PeerDialer {
         return tls == null ? builder.usePlaintext() : builder.sslContext(tls).overrideAuthority(Certificates.NODE_NAME);
     }
 
-    /** Whether a call ended because one node would not trust the other. If so, it tells the operator why. */
+    /** Whether a call failed because one node does not trust the other. If so, logs the reason. */
     boolean refused(Address address, Status status) {
         String why = why(status);
         if (why != null) {

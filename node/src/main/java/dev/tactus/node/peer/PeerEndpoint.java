@@ -31,7 +31,7 @@ public final class PeerEndpoint extends ServerCall.Listener<SendRequest> {
     private final ServerCall<SendRequest, SendResponse> call;
     private final Mailboxes mailboxes;
 
-    /** The bytes handed to other loops that they have not yet taken. */
+    /** The bytes queued on other loops and not yet processed. */
     private final AtomicLong backlog = new AtomicLong();
 
     private PeerEndpoint(ServerCall<SendRequest, SendResponse> call, Mailboxes mailboxes) {

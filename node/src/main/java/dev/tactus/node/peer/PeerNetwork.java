@@ -9,7 +9,7 @@ import dev.tactus.node.peer.Mailboxes.Mailbox;
 import java.util.HashMap;
 import java.util.Map;
 
-/** The network as the roles of one loop see it. Each loop has its own connections, one for each lane, and writes to them itself. */
+/** Sends the envelopes of one loop's roles. Each loop has its own connections, one for each peer and lane. */
 public final class PeerNetwork implements Network, AutoCloseable {
     private record Destination(String address, Lane lane) {}
 
@@ -17,7 +17,7 @@ public final class PeerNetwork implements Network, AutoCloseable {
     private final Mailboxes mailboxes;
     private final PeerDialer dialer;
     private final Map<Destination, PeerOutbox> outboxes = new HashMap<>();
-    private final Warning undeliverable = new Warning();
+    private final ThrottledWarning undeliverable = new ThrottledWarning();
     private final OpenChannels channels = new OpenChannels();
 
     public PeerNetwork(NettyLoop loop, Mailboxes mailboxes, PeerDialer dialer) {
@@ -67,7 +67,9 @@ public final class PeerNetwork implements Network, AutoCloseable {
         outbox.add(envelope);
     }
 
-    /** Frees the channels. Call it from another thread before the loop ends, which gRPC needs to close them. */
+    /**
+     * Closes the channels. Call it from another thread while the loop still runs, since gRPC needs the loop for that.
+     */
     @Override
     public void close() {
         channels.close();

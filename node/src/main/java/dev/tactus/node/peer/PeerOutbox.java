@@ -36,11 +36,11 @@ final class PeerOutbox {
     private static final int ENVELOPE_OVERHEAD_BYTES = 256;
 
     private static final long RECONNECT_NANOS = MILLISECONDS.toNanos(100);
-    /** A handshake is dear, and a certificate that was refused will be refused again. */
+    /** A TLS handshake is expensive, and a refused certificate will be refused again. */
     private static final long REFUSED_NANOS = SECONDS.toNanos(1);
 
     private static final long CONNECT_NANOS = SECONDS.toNanos(3);
-    /** How many beats lie between the pings of a connection that carries envelopes, and how many an answer may take. */
+    /** In beats: the interval between pings on a busy connection, and then how long a ping may go unanswered. */
     private static final int PING_BEATS = 2;
 
     private static final int SILENT_BEATS = 6;
@@ -131,10 +131,10 @@ final class PeerOutbox {
     }
 
     /**
-     * One attempt. Its channel is new, which escapes gRPC's back-off and looks the host up afresh.
+     * One connection attempt. It has a new channel, which avoids gRPC's back-off and resolves the host again.
      *
-     * <p>The stream has no replies, so it cannot tell that its bytes go nowhere, and gRPC's keep-alive takes 15 s at
-     * least. So the connection is pinged with an empty stream of its own, which every release answers.
+     * <p>The stream has no replies, so it cannot detect a dead connection, and gRPC's keep-alive takes at least 15 s.
+     * So it pings by opening an empty second stream, which every release answers.
      */
     private final class PeerStream extends ClientCall.Listener<SendResponse> {
         private final ManagedChannel channel;
@@ -159,7 +159,7 @@ final class PeerOutbox {
                 timer.cancel();
                 timer = Beat.next(loop, System.nanoTime(), this::beat);
             } else if (pinging) {
-                // The peer is taking a large message, behind which the ping waits.
+                // The peer is still reading a large message, and the ping is queued behind it.
                 beats = 0;
             }
             flush();

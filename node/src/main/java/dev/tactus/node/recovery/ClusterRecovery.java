@@ -1,7 +1,5 @@
 package dev.tactus.node.recovery;
 
-import com.google.common.io.MoreFiles;
-import com.google.common.io.RecursiveDeleteOption;
 import dev.tactus.coordinator.state.ReplicatedState;
 import dev.tactus.internal.cluster.RecoveredClusterIds;
 import dev.tactus.multicast.link.FatalException;
@@ -9,6 +7,7 @@ import dev.tactus.multicast.ratis.storage.OfflineLog;
 import dev.tactus.node.config.CoordinatorAddress;
 import dev.tactus.node.config.NodeRole;
 import dev.tactus.node.data.DataDirectory;
+import dev.tactus.node.data.DurableFiles;
 import dev.tactus.node.data.Manifest;
 import dev.tactus.node.store.StoreFault;
 import dev.tactus.node.store.StoreFiles;
@@ -31,8 +30,8 @@ import java.util.stream.Stream;
 /**
  * Forms a new cluster from the data directory of one stopped node.
  *
- * <p>The first change makes the manifest one that no node accepts, and the last undoes that. Every state between is one
- * that a recovery can begin from, so an interrupted one is simply run again.
+ * <p>A recovery first marks the manifest so that no node accepts the directory, and removes that mark last. It can
+ * start from any state in between, so an interrupted recovery is simply run again.
  */
 public final class ClusterRecovery implements AutoCloseable {
     private static final String NEW_LOG = "recovery-log";
@@ -45,7 +44,7 @@ public final class ClusterRecovery implements AutoCloseable {
     private final Optional<StoreFault> divergence;
     private final RecoveryPlan plan;
 
-    /** Is told of each change to the directory once it is durable. */
+    /** Called after each step is durable, so that a test can interrupt there. */
     interface StepListener {
         void stepDone() throws IOException;
     }
@@ -96,7 +95,7 @@ public final class ClusterRecovery implements AutoCloseable {
         }
     }
 
-    /** The survivor's id, which it keeps. */
+    /** The id of the surviving node, which stays the same in the new cluster. */
     public String node() {
         return manifest.node();
     }
@@ -114,7 +113,7 @@ public final class ClusterRecovery implements AutoCloseable {
     }
 
     /**
-     * Makes the directory that of a new cluster, and returns the cluster's id.
+     * Rewrites the directory for a new cluster, and returns that cluster's id.
      *
      * @param peers the new cluster's coordinators, this node among them; or none for a cluster of one
      */
@@ -129,10 +128,10 @@ public final class ClusterRecovery implements AutoCloseable {
         Path newLog = directory.root().resolve(NEW_LOG);
 
         // The log that was read must stay where it is until it has been copied.
-        Path draft = directory.root().resolve(NEW_LOG + ".new");
-        deleteTree(draft);
+        Path copiedLog = directory.root().resolve(NEW_LOG + ".new");
+        DurableFiles.deleteTree(copiedLog);
         plan.extendLog(cluster);
-        log.copyTo(draft, node(), coordinators);
+        log.copyTo(copiedLog, node(), coordinators);
         listener.stepDone();
 
         directory.write(manifest.duringRecovery());
@@ -142,10 +141,10 @@ public final class ClusterRecovery implements AutoCloseable {
         if (interruptedDuringLogSwap()) {
             move(newLog, directory.log());
         }
-        deleteTree(newLog);
-        move(draft, newLog);
+        DurableFiles.deleteTree(newLog);
+        move(copiedLog, newLog);
         if (Files.exists(directory.log())) {
-            move(directory.log(), unusedOldLogPath());
+            move(directory.log(), DurableFiles.unusedSibling(newLog, OLD_LOG));
         }
         listener.stepDone();
         move(newLog, directory.log());
@@ -160,14 +159,14 @@ public final class ClusterRecovery implements AutoCloseable {
         directory.close();
     }
 
-    /** Whether an earlier recovery stopped when it had moved the old log away, and the new one not yet into its place. */
+    /** Whether an earlier recovery stopped after it moved the old log away, and before it moved the new log in. */
     private boolean interruptedDuringLogSwap() {
         return manifest.recovering()
                 && !Files.exists(directory.log())
                 && Files.exists(directory.root().resolve(NEW_LOG));
     }
 
-    /** RocksDB changes the files of a store that it opens, so it is shown a copy that links to the tables. */
+    /** RocksDB modifies any store that it opens, so the plan reads a scratch copy with links to the SST files. */
     private RecoveryPlan plan(ReplicatedState state) throws IOException {
         Path scratch = Files.createTempDirectory("tactus-recover-");
         try {
@@ -187,7 +186,7 @@ public final class ClusterRecovery implements AutoCloseable {
                 return new RecoveryPlan(node(), log, state, new OfflineStore(rows));
             }
         } finally {
-            deleteTree(scratch);
+            DurableFiles.deleteTree(scratch);
         }
     }
 
@@ -204,27 +203,12 @@ public final class ClusterRecovery implements AutoCloseable {
         }
     }
 
-    private Path unusedOldLogPath() {
-        Path aside = directory.root().resolve(OLD_LOG + 1);
-        for (int n = 2; Files.exists(aside); n++) {
-            aside = directory.root().resolve(OLD_LOG + n);
-        }
-        return aside;
-    }
-
     private static void move(Path from, Path to) throws IOException {
         Path parent = Objects.requireNonNull(to.getParent());
-        DataDirectory.createDurably(parent);
+        DurableFiles.createDirectories(parent);
         Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
-        DataDirectory.sync(parent);
-        DataDirectory.sync(from.resolveSibling("."));
-    }
-
-    /** Follows no link. */
-    private static void deleteTree(Path top) throws IOException {
-        if (Files.exists(top)) {
-            MoreFiles.deleteRecursively(top, RecursiveDeleteOption.ALLOW_INSECURE);
-        }
+        DurableFiles.sync(parent);
+        DurableFiles.sync(from.resolveSibling("."));
     }
 
     private IOException unusable(String problem) {

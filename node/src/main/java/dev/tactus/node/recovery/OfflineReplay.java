@@ -9,9 +9,9 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.function.Consumer;
 
-/** One pass over a stopped coordinator's log, with staged decisions made whole. */
+/** Replays a stopped coordinator's log, with the chunks of large decisions reassembled. */
 abstract class OfflineReplay implements OrderedLog.Listener {
-    /** All that the log says. The log's snapshot can be read only once. */
+    /** The state after the whole log. Call it only once, since the log's snapshot can be read only once. */
     static ReplicatedState ledger(OfflineLog log) {
         var replay = new OfflineReplay() {
             ReplicatedState state = new ReplicatedState(log);

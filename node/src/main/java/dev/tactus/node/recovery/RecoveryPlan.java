@@ -40,7 +40,7 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Works out the cluster that a survivor's log and store make on their own, and what that cluster will lack. */
+/** Works out the new cluster that one surviving node's log and store can form, and what data that cluster loses. */
 final class RecoveryPlan {
     private static final int REPLICAS = 3;
     private static final Duration RETENTION = Duration.ofMinutes(5);
@@ -50,11 +50,11 @@ final class RecoveryPlan {
     private final ReplicatedState state;
     private final OfflineStore.Summary store;
 
-    /** Spaces that the store has and the log has never heard of. */
+    /** Spaces that are in the store but not in the log. */
     private final List<SpaceRecord> unknownSpaces = new ArrayList<>();
 
     private final SortedSet<SegmentId> lost = new TreeSet<>();
-    /** Segments that the store lacks, of spaces that are younger than the last purge. The log has all their writes. */
+    /** Segments that the store lacks, but whose space was created after the last purge, so the log has every write. */
     private final Set<SegmentId> logged = new TreeSet<>();
 
     private final List<OfflineStore.LoggedVersion> loggedVersions = new ArrayList<>();
@@ -63,7 +63,7 @@ final class RecoveryPlan {
     private final long latestTime;
     private final boolean rebuild;
 
-    /** @param state all that the log says */
+    /** @param ledger the replicated state after the whole log */
     RecoveryPlan(String self, OfflineLog log, ReplicatedState state, OfflineStore rows) throws IOException {
         this.self = self;
         this.log = log;
@@ -121,7 +121,9 @@ final class RecoveryPlan {
         return store.position() > log.end();
     }
 
-    /** Whether the store lacks segments which the log has from their start, so that an empty store does better. */
+    /**
+     * Whether the store lacks segments and the log was never purged, so that the store is best rebuilt from the log.
+     */
     boolean rebuildsStore() {
         return rebuild;
     }
@@ -130,30 +132,30 @@ final class RecoveryPlan {
         return state.catalog().spaces().isEmpty() && unknownSpaces.isEmpty();
     }
 
-    /** Whether the log and the store are known to be of different clusters. */
+    /** False if either does not know its cluster. */
     boolean clustersDiffer() {
         String cluster = state.catalog().cluster();
         return !cluster.isEmpty() && !store.cluster().isEmpty() && !cluster.equals(store.cluster());
     }
 
     /**
-     * Whether the log would go on from a store whose last batch is not one of its own.
+     * Whether the last batch that the store applied is not the log's batch at that position.
      *
-     * @param refused whether a leader has found the store off its history, which counts if the stamps cannot tell
+     * @param refused whether a leader has found the store diverged, which decides if the stamps cannot be compared
      */
     boolean historiesDiffer(boolean refused) {
         boolean comparable = storeStamp != 0 && store.position() > log.purged();
         return !storeAhead() && !rebuild && (comparable ? storeStamp != logStampAtStore : refused);
     }
 
-    /** Those of which the store may hold a part, and must begin anew. */
+    /** The segments that the store may hold only in part, and must clear. */
     SortedSet<SegmentId> incompleteSegments() {
         SortedSet<SegmentId> incomplete = new TreeSet<>(lost);
         incomplete.addAll(logged);
         return incomplete;
     }
 
-    /** What the log has of those, up to the store's position. */
+    /** The log's writes to the incomplete segments, up to the store's position. */
     List<OfflineStore.LoggedVersion> loggedVersions() {
         return loggedVersions;
     }
@@ -199,7 +201,7 @@ final class RecoveryPlan {
         return lines;
     }
 
-    /** What the store must say to go on from the new log, with the lost segments as whole and empty ones. */
+    /** The store's metadata for the new log. Lost segments count as complete and empty. */
     OfflineStore.Summary recoveredStore(String cluster) {
         SortedSet<SegmentId> whole = new TreeSet<>();
         state.catalog().spaces().forEach(space -> whole.addAll(segments(space)));
@@ -208,7 +210,7 @@ final class RecoveryPlan {
                 cluster, store.term(), rebuild ? 0 : Math.max(store.position(), log.purged()), whole);
     }
 
-    /** Brings the log up to the store, and appends the batch that makes this node the whole of a new cluster. */
+    /** Advances the log to the store's position, and appends a batch that makes this node the only member. */
     void extendLog(String cluster) {
         Batch.Builder batch = Batch.newBuilder()
                 .setFormat(state.catalog().featureLevel())
@@ -220,13 +222,14 @@ final class RecoveryPlan {
         List<Decision.Builder> decisions = decisions(cluster);
         if (storeAhead()) {
             long position = store.position();
-            // Were these created after the snapshot, a new replica would take its empty store for a whole copy of them.
+            // These go into the snapshot. Otherwise a new replica would treat its empty store as a complete copy of
+            // them.
             for (SpaceRecord space : unknownSpaces) {
                 state.apply(
                         position,
                         with(batch, Decision.newBuilder().setSpace(space).setStamp(latestTime)));
             }
-            // A checkpoint and its purge hand the log a snapshot at the store's position.
+            // A checkpoint followed by a purge makes the log take a snapshot at the store's position.
             state.apply(position, with(batch, Decision.newBuilder().setCheckpoint(Checkpoint.getDefaultInstance())));
             state.apply(position, with(batch, Decision.newBuilder().setPurge(position)));
         }
@@ -251,7 +254,7 @@ final class RecoveryPlan {
         for (SpaceRecord space : state.catalog().spaces()) {
             segments(space).forEach(segment -> moveToSurvivor(segment, space.getSegments(segment.index()), decisions));
             if (storeAhead()) {
-                // The store may have swept up to any horizon that the log has lost.
+                // The store may have deleted old versions up to a horizon that the log has lost.
                 decisions.add(Decision.newBuilder()
                         .setHorizon(Horizon.newBuilder().setSpace(space.getId()).setTime(latestTime)));
             }

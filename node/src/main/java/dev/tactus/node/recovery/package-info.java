@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Forms a new cluster from the data directory of one stopped node, for {@code tactus recover}. */
 @NullMarked
 package dev.tactus.node.recovery;
 

@@ -3,7 +3,7 @@ package dev.tactus.node.security;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.internal.format.Refusal;
 
-/** Whoever made a call. Any thread may ask, and should ask again for each thing that an open call does. */
+/** The sender of a call. Thread-safe. Ask again for each request on an open call, since a token can be revoked. */
 public interface Caller {
     /** Every caller of a node without security. */
     Caller UNCHECKED = () -> Rights.UNCHECKED;

@@ -17,9 +17,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * What a secured node knows, for all of its ports.
+ * The TLS credentials and tokens of a secured node, shared by all of its ports.
  *
- * @param keys shows the node's certificate, as a server and as a client
+ * @param keys presents the node's certificate, as a server and as a client
  * @param trust accepts only the cluster's nodes
  */
 public record NodeSecurity(KeyManager keys, TrustManager trust, TokenAuthenticator tokens) implements AutoCloseable {

@@ -13,8 +13,8 @@ import javax.net.ssl.X509ExtendedTrustManager;
 import javax.net.ssl.X509TrustManager;
 
 /**
- * Trusts the certificates that the cluster's CA has signed for {@link Certificates#NODE_NAME}. The address that was
- * dialled plays no part, since nodes move, and Ratis has no way to ask for another name.
+ * Trusts the certificates that the cluster's CA has signed for {@link Certificates#NODE_NAME}. It ignores the host that
+ * was dialled, since nodes move, and Ratis cannot be told to verify another name.
  */
 final class NodeTrustManager extends X509ExtendedTrustManager {
     /** The type of a subject alternative name that is a DNS name. */

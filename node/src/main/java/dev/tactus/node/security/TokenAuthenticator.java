@@ -22,8 +22,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The tokens that a node accepts, which follow its file. A mistake in that file shuts tokens out rather than keeping
- * the old ones, since the same edit may have revoked one.
+ * Checks tokens against the file of tokens, which it polls for changes. If an edit makes a line invalid, that token
+ * stops working rather than keeping its old rights, since the edit may have been meant to revoke it.
  */
 public final class TokenAuthenticator implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(TokenAuthenticator.class);
@@ -58,7 +58,7 @@ public final class TokenAuthenticator implements AutoCloseable {
         return tokens;
     }
 
-    /** Who sent this value of the header "authorization", over gRPC or HTTP. The token itself is not kept. */
+    /** Identifies the caller by the header "authorization", of gRPC or HTTP. Only the token's hash is kept. */
     public Caller caller(@Nullable String authorization) {
         Matcher bearer = BEARER.matcher(authorization == null ? "" : authorization);
         if (!bearer.matches()) {
@@ -68,7 +68,7 @@ public final class TokenAuthenticator implements AutoCloseable {
                         "this cluster needs a token, sent as the header \"authorization: Bearer TOKEN\"");
             };
         }
-        // HashCode compares in constant time, and the place in the table tells only of the guess's own hash.
+        // HashCode compares in constant time, and the time of the lookup reveals only the hash of the guess.
         HashCode hash = TokenTable.hash(bearer.group(1));
         return () -> {
             Grant grant = table.grants().get(hash);

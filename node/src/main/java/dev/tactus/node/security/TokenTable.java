@@ -19,10 +19,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * The contents of a file of tokens: a header, and then a line of NAME sha256:HASH RIGHT... for each.
+ * The parsed file of tokens: a header, and then a line NAME sha256:HASH RIGHT... for each token.
  *
- * @param grants those of the sound lines, by the hash of their token
- * @param problems one for each other line. None quotes its line, where someone may have pasted a token.
+ * @param grants those of the valid lines, by the hash of their token
+ * @param problems one for each invalid line. None quotes the line, since someone may have pasted a token there.
  */
 public record TokenTable(Map<HashCode, Grant> grants, List<String> problems) {
     public static final String HEADER = "tactus-tokens 1";
@@ -39,16 +39,16 @@ public record TokenTable(Map<HashCode, Grant> grants, List<String> problems) {
         Map<HashCode, Grant> grants = new LinkedHashMap<>();
         List<String> problems = new ArrayList<>();
         Set<String> names = new HashSet<>();
-        boolean headed = false;
+        boolean hasHeader = false;
         List<String> lines = text.lines().toList();
         for (int index = 0; index < lines.size(); index++) {
             List<String> words = words(lines.get(index));
             if (words.isEmpty()) {
                 continue;
             }
-            if (!headed) {
-                headed = String.join(" ", words).equals(HEADER);
-                if (!headed) {
+            if (!hasHeader) {
+                hasHeader = String.join(" ", words).equals(HEADER);
+                if (!hasHeader) {
                     break;
                 }
                 continue;
@@ -61,11 +61,11 @@ public record TokenTable(Map<HashCode, Grant> grants, List<String> problems) {
                 require(
                         grants.putIfAbsent(HashCode.fromString(hash.group(1).toLowerCase(Locale.ROOT)), grant) == null,
                         "an earlier line has the same hash");
-            } catch (IllegalArgumentException unsound) {
-                problems.add("line " + (index + 1) + ": " + unsound.getMessage());
+            } catch (IllegalArgumentException invalid) {
+                problems.add("line " + (index + 1) + ": " + invalid.getMessage());
             }
         }
-        if (!headed) {
+        if (!hasHeader) {
             problems.add(
                     "it must begin with the line \"" + HEADER + "\", which is the only format that this release knows");
         }

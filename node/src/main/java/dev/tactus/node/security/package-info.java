@@ -1,4 +1,4 @@
-/** Certificates and tokens: how they are made, stored and verified. What a token then allows is the coordinator's business. */
+/** Loads a node's certificates and authenticates tokens. The gateway and the leader check a token's rights. */
 @NullMarked
 package dev.tactus.node.security;
 

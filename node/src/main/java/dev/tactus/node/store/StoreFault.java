@@ -1,20 +1,20 @@
 package dev.tactus.node.store;
 
 /**
- * Why a store cannot simply be opened.
+ * Why a store cannot be opened as it is.
  *
  * @param cause for the operator
- * @param position how far an unproven store reaches; otherwise zero
+ * @param position the log position that an unverified store has reached; otherwise zero
  */
 public record StoreFault(Kind kind, String cause, long position) {
     public enum Kind {
-        /** It reads well, but nothing shows that it is as far as it once was. */
+        /** The store is readable, but nothing proves that it has not lost its latest writes. */
         UNVERIFIED,
 
-        /** Some of it is unreadable or lost. */
+        /** Part of the store is unreadable or missing. */
         DAMAGED,
 
-        /** It is not on the leader's history, so it may hold commits that the log has lost. */
+        /** The store has applied batches that the leader's log lacks, so it may hold the only copy of some commits. */
         DIVERGED
     }
 

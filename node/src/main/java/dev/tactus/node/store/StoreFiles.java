@@ -3,7 +3,7 @@ package dev.tactus.node.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tactus.multicast.link.FatalException;
-import dev.tactus.node.data.DataDirectory;
+import dev.tactus.node.data.DurableFiles;
 import dev.tactus.participant.store.AsyncRowStore;
 import dev.tactus.participant.store.RocksRowStore;
 import dev.tactus.participant.store.RowStore;
@@ -17,12 +17,12 @@ import java.util.OptionalLong;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A participant's store on disk, and its watermark. One thread uses it at a time, except that any may ask its size. */
+/** The files of a participant's store, and its watermark. Only {@link #estimatedRows} is thread-safe. */
 public final class StoreFiles implements AutoCloseable {
-    /** Keeps the leader's verdict, which a store without a stamp would escape once the log has grown past it. */
+    /** Records that a leader found the store diverged, which may be undetectable once the log has passed the store. */
     private static final String DIVERGED_FILE = "DIVERGED";
 
-    /** An operator makes this file to read what is left in a store with a bad block. */
+    /** An operator creates this file to open a store that has a corrupt block. */
     private static final String SKIP_CHECKSUMS = "SKIP_CHECKSUMS";
 
     private final Path path;
@@ -62,19 +62,21 @@ public final class StoreFiles implements AutoCloseable {
                 : Optional.empty();
     }
 
-    /** The fault that an earlier run, or a failed {@link #open}, has left a note of. */
+    /** The fault that an earlier run, or a failed {@link #open}, has recorded in the store's directory. */
     Optional<StoreFault> recordedFault() throws IOException {
         Optional<StoreFault> diverged = note(DIVERGED_FILE).map(StoreFault::diverged);
         return diverged.isPresent() ? diverged : note(RocksRowStore.DAMAGE_NOTE).map(StoreFault::damaged);
     }
 
-    /** Opens the store for writing, whereupon RocksDB deletes the tables that it does not list, and makes its participant. */
+    /**
+     * Opens the store for writing and passes it to {@code maker}. RocksDB then deletes any table that it does not list.
+     */
     public <T> T open(Function<RowStore, T> maker) throws IOException {
         try {
             RocksRowStore opened = RocksRowStore.open(path);
             rows = opened;
             T participant = maker.apply(new WatermarkedRows(opened));
-            // The participant reports what it finds as flushed.
+            // The participant will report this position as flushed, so the watermark must cover it.
             watermark.write(AsyncRowStore.position(opened));
             return participant;
         } catch (FatalException | IllegalStateException unreadable) {
@@ -83,22 +85,19 @@ public final class StoreFiles implements AutoCloseable {
     }
 
     void recordDivergence(String cause) throws IOException {
-        DataDirectory.sync(Files.writeString(path.resolve(DIVERGED_FILE), cause + "\n"));
-        DataDirectory.sync(path);
+        DurableFiles.sync(Files.writeString(path.resolve(DIVERGED_FILE), cause + "\n"));
+        DurableFiles.sync(path);
     }
 
-    /** Moves a closed store away, and returns where to, unless nothing is left of it. */
+    /** Moves the closed store to a new directory, and returns that; or empty if the store was missing. */
     public Optional<Path> setAside() throws IOException {
-        Path aside = path.resolveSibling("damaged-store-1");
-        for (int n = 2; Files.exists(aside); n++) {
-            aside = path.resolveSibling("damaged-store-" + n);
-        }
+        Path aside = DurableFiles.unusedSibling(path, "damaged-store-");
         boolean exists = Files.exists(path);
         if (exists) {
             Files.move(path, aside, StandardCopyOption.ATOMIC_MOVE);
         }
         Files.createDirectory(path);
-        DataDirectory.sync(path.resolveSibling("."));
+        DurableFiles.sync(path.resolveSibling("."));
         watermark.write(0);
         return exists ? Optional.of(aside) : Optional.empty();
     }
@@ -126,7 +125,7 @@ public final class StoreFiles implements AutoCloseable {
         return Files.exists(note) ? Optional.of(new String(Files.readAllBytes(note), UTF_8).strip()) : Optional.empty();
     }
 
-    /** The rows, with each flush followed by the watermark. */
+    /** Writes the watermark after each flush. */
     private final class WatermarkedRows implements RowStore {
         private final RowStore stored;
 

@@ -5,10 +5,10 @@ import dev.tactus.v1.SegmentStatus;
 import java.util.List;
 
 /**
- * What to do about a store with a fault. The store cannot be trusted to say which segments it should hold, so this goes
- * by the leader's status.
+ * What to do about a faulty store. The choice uses the leader's status, since such a store cannot be trusted to list
+ * its own segments.
  *
- * @param segment the name of a segment that stands in the way, or empty
+ * @param segment the segment that causes WAIT or REFUSE; otherwise empty
  */
 record StoreRepair(Action action, String segment) {
     enum Action {
@@ -40,7 +40,7 @@ record StoreRepair(Action action, String segment) {
         if (unready.isEmpty()) {
             return new StoreRepair(Action.REBUILD_FROM_REPLICAS, "");
         }
-        // The log alone is no witness against a diverged store: it may be the log that has lost commits.
+        // A diverged store is never rebuilt from the log alone, since it may be the log that has lost commits.
         if (fault.kind() == StoreFault.Kind.DAMAGED && logReaches) {
             return new StoreRepair(Action.REBUILD_FROM_LOG, "");
         }

@@ -25,18 +25,18 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs a node's participant on its store, and repairs a store that has a fault. Until then the cluster sees a participant
- * that is down. The node's other roles run meanwhile, since the repair needs a leader and there may be none without them.
+ * Runs a node's participant, and repairs its store if that has a fault. During a repair the participant appears to be
+ * down. The node's other roles keep running, since the repair needs a leader, whose election may need this node.
  */
 public final class StoreSupervisor implements AutoCloseable {
-    /** The participant's cache of versions gets one part in this many of the heap. */
+    /** The participant's version cache gets the maximum heap divided by this. */
     private static final int HEAP_PER_CACHE = 4;
 
     private static final Duration POLL_INTERVAL = Duration.ofMillis(250);
     private static final int POLLS_PER_WARNING = 40;
     private static final Logger LOG = LoggerFactory.getLogger(StoreSupervisor.class);
 
-    /** Asks the leader for its status, and gives none if there is no leader. */
+    /** Fetches the cluster's status from the leader. The result is empty if there is no leader. */
     public interface StatusSource extends Supplier<CompletableFuture<Optional<GetStatusResponse>>> {}
 
     private final StoreFiles files;
@@ -46,7 +46,7 @@ public final class StoreSupervisor implements AutoCloseable {
     private final WorkerThread reader;
     private final CompletableFuture<Void> accepted = new CompletableFuture<>();
 
-    /** Only a running participant finds a new fault, so there is never a second. */
+    /** Only a running participant finds a new fault, so at most one is ever waiting. */
     private final BlockingQueue<StoreFault> faults = new ArrayBlockingQueue<>(1);
 
     private @Nullable Host host;
@@ -81,7 +81,7 @@ public final class StoreSupervisor implements AutoCloseable {
         return () -> {};
     }
 
-    /** Begins to repair faults. Close what it returns before the participant's loop. */
+    /** Starts the repair thread. Close the result before the participant's loop. */
     public AutoCloseable supervise(StatusSource status) {
         Thread thread = new Thread(() -> failStop.guard(() -> repairFaults(status)), "tactus-store-repair");
         thread.start();
@@ -99,7 +99,7 @@ public final class StoreSupervisor implements AutoCloseable {
         }
     }
 
-    /** Completes once the node is not going to refuse its store: a leader feeds that, or other replicas can replace it. */
+    /** Completes once a leader has accepted the store, or other replicas exist that can replace it. */
     public CompletionStage<Void> accepted() {
         return accepted;
     }
@@ -125,7 +125,7 @@ public final class StoreSupervisor implements AutoCloseable {
 
     private Runnable openParticipant() throws IOException {
         long cacheBytes = Runtime.getRuntime().maxMemory() / HEAP_PER_CACHE;
-        // Opening starts RocksDB's threads, whose flushes would otherwise compete with hard runs as equals.
+        // RocksDB's threads inherit the flusher's low priority, so that their flushes do not delay hard runs.
         Participant opened = flusher.call(() -> files.open(rows -> new Participant(
                 host(), new StoreResources(rows, worker, reader, flusher, cacheBytes), new LeaderVerdictListener())));
         return () -> {

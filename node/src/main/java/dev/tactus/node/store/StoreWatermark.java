@@ -1,21 +1,19 @@
 package dev.tactus.node.store;
 
-import dev.tactus.node.data.DataDirectory;
+import dev.tactus.node.data.DurableFiles;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.Arrays;
 import java.util.OptionalLong;
 import java.util.zip.CRC32C;
 
 /**
- * A file beside the store that says up to which position the store has been durable. It is written after the store is
- * flushed and before the leader hears of that, so no purge rests on more than it says.
+ * A file beside the store with the log position up to which the store was flushed. A store that ends below it has lost
+ * data. It is written after each flush and before the leader is told, so the log is never purged beyond it.
  *
- * <p>It needs no feature level. A release that does not know it leaves it alone and only moves the store forward, so it
- * is then too low, which accuses no store.
+ * <p>It needs no feature level. An older release ignores the file, which then lags behind the store and so is harmless.
  */
 record StoreWatermark(Path path) {
     private static final int FORMAT = 1;
@@ -32,10 +30,7 @@ record StoreWatermark(Path path) {
     }
 
     void write(long position) throws IOException {
-        Path draft = Files.write(path.resolveSibling(path.getFileName() + ".new"), encode(position));
-        DataDirectory.sync(draft);
-        Files.move(draft, path, StandardCopyOption.ATOMIC_MOVE);
-        DataDirectory.sync(path.resolveSibling("."));
+        DurableFiles.replace(path, encode(position));
     }
 
     private static byte[] encode(long position) {

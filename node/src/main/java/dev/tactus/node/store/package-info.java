@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The files of a participant's store: how damage is detected, and how the store is repaired. */
 @NullMarked
 package dev.tactus.node.store;
 

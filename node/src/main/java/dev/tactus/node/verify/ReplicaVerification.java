@@ -21,7 +21,7 @@ import java.util.stream.Stream;
  *
  * @param differences a line for each segment whose replicas differ
  * @param uncompared a line for each node with replicas that could not be compared
- * @param notes the same for replicas that a segment has in excess while it moves, which is no problem
+ * @param notes the same for the extra replicas of a segment that is moving, which do not fail the comparison
  */
 public record ReplicaVerification(
         int segments, long keys, List<String> differences, List<String> uncompared, List<String> notes) {
@@ -30,11 +30,11 @@ public record ReplicaVerification(
     /**
      * Compares the replicas of one space or, if its name is empty, of all.
      *
-     * @param patience how long to wait for a node that cannot be compared, as while it catches up or copies
+     * @param timeout how long to wait for a node that cannot be compared, as while it catches up or copies
      */
     public static ReplicaVerification run(
-            Function<VerifyReplicasRequest, VerifyReplicasResponse> cluster, String space, Duration patience) {
-        Verifier verifier = new Verifier(cluster, patience);
+            Function<VerifyReplicasRequest, VerifyReplicasResponse> cluster, String space, Duration timeout) {
+        Verifier verifier = new Verifier(cluster, timeout);
         VerifyReplicasRequest.Builder request =
                 VerifyReplicasRequest.newBuilder().setSpace(space);
         do {
@@ -56,7 +56,7 @@ public record ReplicaVerification(
 
     private record SkippedReplica(String node, String cause, boolean surplus) {}
 
-    /** The segments for which one absence holds. They come in order, so the last one tells a new segment. */
+    /** The segments that skipped one node for one cause. Pages come in order, so only the last name can repeat. */
     private record SegmentRange(String first, String last, int segments) {
         SegmentRange and(SegmentRange next) {
             return last.equals(next.last) ? this : new SegmentRange(first, next.last, segments + 1);
@@ -65,24 +65,24 @@ public record ReplicaVerification(
 
     private static final class Verifier {
         private final Function<VerifyReplicasRequest, VerifyReplicasResponse> cluster;
-        private final Duration patience;
+        private final Duration timeout;
         private final List<String> differences = new ArrayList<>();
-        private final Map<SkippedReplica, SegmentRange> absences = new LinkedHashMap<>();
+        private final Map<SkippedReplica, SegmentRange> skipped = new LinkedHashMap<>();
 
-        /** By node, until it is next compared. So a node that is down is waited for once, and not for each page. */
+        /** When each node was first skipped, so that a node that is down is waited for once, and not for each page. */
         private final Map<String, Long> missedSince = new HashMap<>();
 
         private String segment = "";
         private int segments;
         private long keys;
 
-        Verifier(Function<VerifyReplicasRequest, VerifyReplicasResponse> cluster, Duration patience) {
+        Verifier(Function<VerifyReplicasRequest, VerifyReplicasResponse> cluster, Duration timeout) {
             this.cluster = cluster;
-            this.patience = patience;
+            this.timeout = timeout;
         }
 
         VerifyReplicasResponse compare(VerifyReplicasRequest request) {
-            // Replicas that fail by turns must not keep one page going for ever.
+            // Replicas that fail in turn must not keep one page retrying for ever.
             for (long began = System.nanoTime(); ; sleepUninterruptibly(RETRY_PAUSE)) {
                 VerifyReplicasResponse page = cluster.apply(request);
                 long now = System.nanoTime();
@@ -90,9 +90,9 @@ public record ReplicaVerification(
                 boolean awaited = false;
                 for (UncomparedReplica replica : page.getUncomparedList()) {
                     awaited |= !replica.getSurplus()
-                            && now - missedSince.computeIfAbsent(replica.getNode(), first -> now) < patience.toNanos();
+                            && now - missedSince.computeIfAbsent(replica.getNode(), first -> now) < timeout.toNanos();
                 }
-                if (!awaited || now - began >= 2 * patience.toNanos()) {
+                if (!awaited || now - began >= 2 * timeout.toNanos()) {
                     return page;
                 }
             }
@@ -107,7 +107,7 @@ public record ReplicaVerification(
                 differences.add("The " + ReplicaDifferences.describe(page));
             }
             for (UncomparedReplica replica : page.getUncomparedList()) {
-                absences.merge(
+                skipped.merge(
                         new SkippedReplica(replica.getNode(), replica.getCause(), replica.getSurplus()),
                         new SegmentRange(name, name, 1),
                         SegmentRange::and);
@@ -120,11 +120,11 @@ public record ReplicaVerification(
 
         private List<String> describe(boolean surplus) {
             List<String> lines = new ArrayList<>();
-            absences.forEach((absence, range) -> {
-                if (absence.surplus() == surplus) {
-                    lines.add("Node " + absence.node() + " could not be compared for " + range.first()
+            skipped.forEach((replica, range) -> {
+                if (replica.surplus() == surplus) {
+                    lines.add("Node " + replica.node() + " could not be compared for " + range.first()
                             + (range.segments() > 1 ? " and " + (range.segments() - 1) + " more" : "")
-                            + (surplus ? " during a move: " : ": ") + absence.cause());
+                            + (surplus ? " during a move: " : ": ") + replica.cause());
                 }
             });
             return List.copyOf(lines);

@@ -60,7 +60,7 @@ class NodeSettingsTest {
         "[::1]:7400,   n1=[::1]:7400,    [::1]:7500"
     })
     void raftListensBesideGrpcUnlessSetApart(String listen, String peers, String raft) {
-        assertThat(settings("n1", listen, peers).build().raftListen).contains(Address.parse(raft));
+        assertThat(settings("n1", listen, peers).build().raftListen()).contains(Address.parse(raft));
     }
 
     @Test
@@ -77,7 +77,7 @@ class NodeSettingsTest {
     @Test
     void aCoordinatorAdvertisesItsEntryInPeers() {
         NodeSettings.Builder settings = settings("n1", "0.0.0.0:7400", "n1=a:17400");
-        assertThat(settings.build().advertise).hasToString("a:17400");
+        assertThat(settings.build().advertise()).hasToString("a:17400");
         assertThatIllegalArgumentException()
                 .isThrownBy(settings.advertise(Address.parse("b:1"))::build)
                 .withMessageContaining("--advertise differs from a:17400");

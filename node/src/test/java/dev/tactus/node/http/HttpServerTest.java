@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.tactus.node.StubNode;
 import dev.tactus.node.config.Address;
 import dev.tactus.node.config.FreePorts;
+import dev.tactus.node.http.GatewayQueries.HealthSnapshot;
 import dev.tactus.node.peer.Mailboxes;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -55,7 +56,7 @@ class HttpServerTest {
 
     @Test
     void healthNamesALoopThatDoesNotAnswer() {
-        PageResponse response = HealthPage.live(new GatewayQueries(task -> {}, gateway))
+        PageResponse response = new HealthPage(new GatewayQueries(task -> {}, gateway), HealthSnapshot::whyNotLive)
                 .get(null)
                 .toCompletableFuture()
                 .join();
@@ -95,7 +96,9 @@ class HttpServerTest {
         server.listen(
                 new InetSocketAddress(address.host(), address.port()),
                 null,
-                Map.of("/health", HealthPage.serving(new GatewayQueries(gateway.loop, gateway))));
+                Map.of(
+                        "/health",
+                        new HealthPage(new GatewayQueries(gateway.loop, gateway), HealthSnapshot::whyNoCommits)));
     }
 
     private Socket connect() throws IOException {

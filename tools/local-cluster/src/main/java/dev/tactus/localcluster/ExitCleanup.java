@@ -1,13 +1,11 @@
 package dev.tactus.localcluster;
 
-import com.google.common.io.MoreFiles;
-import com.google.common.io.RecursiveDeleteOption;
+import dev.tactus.node.data.DurableFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Runs an action once: when this is closed or when the JVM exits, whichever is first. The other waits for it. */
+/** Runs an action once, on close or on JVM exit. Whichever comes second waits for the action to finish. */
 public final class ExitCleanup implements AutoCloseable {
     private final Runnable action;
     private final Thread hook;
@@ -38,9 +36,7 @@ public final class ExitCleanup implements AutoCloseable {
     /** Deletes a directory with all that is in it, if it exists. */
     public static void delete(Path directory) {
         try {
-            if (Files.exists(directory)) {
-                MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
-            }
+            DurableFiles.deleteTree(directory);
         } catch (IOException failed) {
             throw new UncheckedIOException(failed);
         }

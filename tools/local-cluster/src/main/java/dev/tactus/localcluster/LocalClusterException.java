@@ -1,6 +1,6 @@
 package dev.tactus.localcluster;
 
-/** A local cluster did not do what it was asked. The message is fit for a person. */
+/** A local cluster failed to start, stop or reach a state. The message is for the user. */
 public final class LocalClusterException extends RuntimeException {
     private static final long serialVersionUID = 1;
 

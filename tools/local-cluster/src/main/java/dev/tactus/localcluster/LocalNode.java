@@ -45,7 +45,7 @@ public final class LocalNode {
     private final List<String> jvmFlags;
     private final List<String> flags;
 
-    /** Set from a start until this class ends the process, so that one which ends by itself stands out. */
+    /** Null unless started. Stopping or killing the node clears it, so a process that has exited here has crashed. */
     private volatile @Nullable Process process;
 
     private boolean retired;
@@ -158,7 +158,7 @@ public final class LocalNode {
         return isRunning() ? statusAt(address) : Optional.empty();
     }
 
-    /** The same, by way of any node without security. */
+    /** The cluster's status by way of any node without security, if it answers within two seconds. */
     public static Optional<GetStatusResponse> statusAt(Address address) {
         ManagedChannel channel = dial(address);
         try {
@@ -176,18 +176,18 @@ public final class LocalNode {
      * Compares the replicas of some spaces by way of this node, as {@code tactus verify} does, and returns the first
      * result that does not pass.
      *
-     * @param patience how long to wait for each answer, and for a replica that cannot be compared yet
+     * @param timeout how long to wait for each answer, and for a replica that cannot be compared yet
      * @throws StatusRuntimeException if a call fails
      */
-    public Optional<ReplicaVerification> verify(List<String> spaces, Duration patience) {
+    public Optional<ReplicaVerification> verify(List<String> spaces, Duration timeout) {
         ManagedChannel channel = dial(address);
         Function<VerifyReplicasRequest, VerifyReplicasResponse> calls =
                 request -> AdminServiceGrpc.newBlockingStub(channel)
-                        .withDeadlineAfter(patience)
+                        .withDeadlineAfter(timeout)
                         .verifyReplicas(request);
         try {
             return spaces.stream()
-                    .map(space -> ReplicaVerification.run(calls, space, patience))
+                    .map(space -> ReplicaVerification.run(calls, space, timeout))
                     .filter(result -> !result.passed())
                     .findFirst();
         } finally {

@@ -6,7 +6,7 @@ import java.util.List;
 
 /** Runs the tactus command in a new JVM, on this JVM's class path. */
 public final class TactusProcess {
-    /** Those of ./tactus, and one that keeps a killed JVM from leaving a file in /tmp. */
+    /** The flags of bin/tactus, and one that keeps a killed JVM from leaving a file in /tmp. */
     private static final List<String> JVM_FLAGS = List.of(
             "--enable-native-access=ALL-UNNAMED",
             "-Dsun.misc.unsafe.memory.access=allow",
