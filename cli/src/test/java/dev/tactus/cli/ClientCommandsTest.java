@@ -26,6 +26,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -255,6 +256,7 @@ class ClientCommandsTest {
                 "counter",
                 "queue"
             })
+    @Tag("long")
     void everyWorkloadHoldsUnderEveryAlgorithm(String workload) {
         String line = "bench " + workload + " --algorithm=all --clients=2 --warm-up=0s --duration=100ms";
 

@@ -7,6 +7,7 @@ import dev.tactus.clock.Clock;
 import dev.tactus.clock.ClockSync;
 import dev.tactus.coordinator.Coordinator;
 import dev.tactus.gateway.Gateway;
+import dev.tactus.gateway.NodeHealth;
 import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
@@ -342,13 +343,8 @@ public final class Node implements AutoCloseable {
         }
 
         @Override
-        public Optional<String> whyNoCommits() {
-            return gateway.whyNoCommits();
-        }
-
-        @Override
-        public Optional<String> whyNotReady() {
-            return gateway.whyNotReady().or(() -> store.flatMap(StoreSupervisor::problem));
+        public NodeHealth health() {
+            return gateway.health().orNotReady(store.flatMap(StoreSupervisor::problem));
         }
     }
 }

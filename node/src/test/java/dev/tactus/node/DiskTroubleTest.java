@@ -2,41 +2,21 @@ package dev.tactus.node;
 
 import static dev.tactus.node.Eventually.eventually;
 import static dev.tactus.node.RawClient.assertFails;
-import static dev.tactus.node.RawClient.get;
-import static dev.tactus.node.RawClient.put;
-import static dev.tactus.node.RawClient.request;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.node.config.Address;
-import dev.tactus.node.config.CoordinatorAddress;
-import dev.tactus.node.config.FreePorts;
 import dev.tactus.node.config.NodeRole;
-import dev.tactus.node.config.NodeSettings;
-import dev.tactus.v1.AdminServiceGrpc;
-import dev.tactus.v1.GetStatusRequest;
-import dev.tactus.v1.GetStatusResponse;
-import dev.tactus.v1.TransactionServiceGrpc;
-import dev.tactus.v1.TransactionServiceGrpc.TransactionServiceBlockingStub;
-import io.grpc.ManagedChannel;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -45,25 +25,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Timeout(120)
 @Execution(ExecutionMode.CONCURRENT)
 @Tag("long")
-class DiskTroubleTest {
-    private final List<Node> nodes = new ArrayList<>();
+class DiskTroubleTest extends OneCoordinatorFixture {
     private final AtomicBoolean full = new AtomicBoolean();
-    private List<CoordinatorAddress> peers;
-    private Address leader;
-
-    @TempDir
-    Path root;
-
-    @BeforeEach
-    void choosePorts() throws IOException {
-        leader = FreePorts.address();
-        peers = List.of(new CoordinatorAddress("c", leader, FreePorts.address().port()));
-    }
-
-    @AfterEach
-    void stopNodes() {
-        nodes.forEach(Node::close);
-    }
 
     @Test
     void aLoneNodeRefusesWritesWhileItsDiskIsNearlyFullEvenAfterARestart() throws Exception {
@@ -76,7 +39,7 @@ class DiskTroubleTest {
         start("c", NodeRole.values());
         awaitStatus(status -> status.getSegments(0).getReadyReplicasCount() == 1);
         assertRefused("c");
-        assertThat(read()).isEqualTo("kept");
+        assertThat(read("k")).isEqualTo("kept");
 
         full.set(false);
         eventually("a write commits", () -> commits("later"));
@@ -139,14 +102,7 @@ class DiskTroubleTest {
 
         awaitReplicas(1);
         assertThat(root.resolve("c/damaged-store-1")).isNotEmptyDirectory();
-        assertThat(read()).startsWith("kept");
-    }
-
-    private NodeSettings settings(String id, NodeRole... roles) throws IOException {
-        return NodeSettings.builder(id, id.equals("c") ? leader : FreePorts.address(), peers, root.resolve(id))
-                .roles(Set.of(roles))
-                .checkpointBytes(64 << 10)
-                .build();
+        assertThat(read("k")).startsWith("kept");
     }
 
     private Node start(String id, NodeRole... roles) throws IOException {
@@ -179,59 +135,16 @@ class DiskTroubleTest {
         }
     }
 
-    private void awaitReplicas(int ready) {
-        awaitStatus(status -> status.getSegmentsList().stream()
-                .allMatch(segment -> segment.getReadyReplicasCount() == ready
-                        && !segment.getOwner().isEmpty()));
-    }
-
-    private void awaitStatus(Predicate<GetStatusResponse> condition) {
-        eventually("the status is as expected", () -> {
-            try {
-                GetStatusResponse status = call(channel ->
-                        AdminServiceGrpc.newBlockingStub(channel).getStatus(GetStatusRequest.getDefaultInstance()));
-                return status.getSegmentsCount() > 0 && condition.test(status);
-            } catch (StatusRuntimeException noLeader) {
-                return false;
-            }
-        });
-    }
-
     private void assertRefused(String node) throws IOException {
-        assertFails(
-                        Status.Code.RESOURCE_EXHAUSTED,
-                        "STORAGE_FULL",
-                        () -> call(channel -> stub(channel).run(request(put("k", "refused")))))
+        assertFails(Status.Code.RESOURCE_EXHAUSTED, "STORAGE_FULL", () -> write("k", "refused"))
                 .contains("the disk is nearly full on " + node + ";");
     }
 
     private boolean commits(String value) {
         try {
-            return call(channel -> stub(channel).run(request(put("k", value)))).hasCommitTime();
+            return write("k", value).hasCommitTime();
         } catch (StatusRuntimeException refused) {
             return false;
-        }
-    }
-
-    private String read() {
-        return call(channel -> stub(channel).run(request(get("k"))))
-                .getResults(0)
-                .getGet()
-                .getValue()
-                .getText();
-    }
-
-    private static TransactionServiceBlockingStub stub(ManagedChannel channel) {
-        return TransactionServiceGrpc.newBlockingStub(channel);
-    }
-
-    /** On a new channel, which does not back off from a node that was restarted. */
-    private <T> T call(Function<ManagedChannel, T> call) {
-        ManagedChannel channel = RawClient.channel(leader);
-        try {
-            return call.apply(channel);
-        } finally {
-            channel.shutdownNow();
         }
     }
 }

@@ -48,6 +48,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -107,7 +108,6 @@ class LiveReadsTest {
                         .next());
     }
 
-    /** Scenario 10. */
     @Test
     void aWatcherThatComesBackGetsEveryChangeOrAnErrorAboutTheGap() {
         Space brief = tactus.createSpace(CreateSpaceRequest.newBuilder()
@@ -139,8 +139,9 @@ class LiveReadsTest {
                 .containsExactly(1L, 2L, 3L);
     }
 
-    /** Scenario 11, with more writes than flow control and the node's recent commits hold. WatchEndpointTest counts what is held. */
+    /** It writes more than flow control and the node's recent commits hold. WatchEndpointTest counts what is held. */
     @Test
+    @Tag("long")
     void commitsGoOnWhileTheSameClientsWatcherHasStoppedReading() {
         int commits = 64;
         AtomicInteger updates = new AtomicInteger();
@@ -167,6 +168,7 @@ class LiveReadsTest {
 
     @ParameterizedTest
     @EnumSource(names = {"ALGORITHM_OPTIMISTIC", "ALGORITHM_TIMESTAMP"})
+    @Tag("long")
     void aViewKeepsTheTotalThroughoutTransfers(Algorithm algorithm) {
         Space bank = tactus.createSpace(CreateSpaceRequest.newBuilder()
                 .setName(algorithm.name())

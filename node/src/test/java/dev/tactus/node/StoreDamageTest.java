@@ -1,41 +1,20 @@
 package dev.tactus.node;
 
-import static dev.tactus.node.Eventually.eventually;
-import static dev.tactus.node.RawClient.get;
-import static dev.tactus.node.RawClient.put;
 import static dev.tactus.node.RawClient.request;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.node.config.Address;
-import dev.tactus.node.config.CoordinatorAddress;
-import dev.tactus.node.config.FreePorts;
 import dev.tactus.node.config.NodeRole;
 import dev.tactus.node.config.NodeSettings;
 import dev.tactus.node.verify.ReplicaVerification;
 import dev.tactus.v1.AdminServiceGrpc;
-import dev.tactus.v1.GetStatusRequest;
-import dev.tactus.v1.GetStatusResponse;
-import dev.tactus.v1.TransactionServiceGrpc;
-import io.grpc.CallOptions;
-import io.grpc.ManagedChannel;
-import io.grpc.MethodDescriptor;
-import io.grpc.StatusRuntimeException;
-import io.grpc.stub.ClientCalls;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
-import java.util.Set;
-import java.util.function.Predicate;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -45,25 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Timeout(120)
 @Execution(ExecutionMode.CONCURRENT)
 @Tag("long")
-class StoreDamageTest {
-    private final List<Node> nodes = new ArrayList<>();
-    private Address leader;
-    private List<CoordinatorAddress> peers;
-
-    @TempDir
-    Path root;
-
-    @BeforeEach
-    void choosePorts() throws IOException {
-        leader = FreePorts.address();
-        peers = List.of(new CoordinatorAddress("c", leader, FreePorts.address().port()));
-    }
-
-    @AfterEach
-    void stopNodes() {
-        nodes.forEach(Node::close);
-        nodes.clear();
-    }
+class StoreDamageTest extends OneCoordinatorFixture {
 
     @ParameterizedTest
     @ValueSource(strings = {"cut", "cut, with no watermark", "missing"})
@@ -212,16 +173,8 @@ class StoreDamageTest {
         log.writeTo(data("c"));
     }
 
-    private Path data(String id) {
-        return root.resolve(id);
-    }
-
     private NodeSettings settings(String id) throws IOException {
-        boolean coordinator = id.equals("c");
-        return NodeSettings.builder(id, coordinator ? leader : FreePorts.address(), peers, data(id))
-                .roles(coordinator ? Set.of(NodeRole.values()) : Set.of(NodeRole.PARTICIPANT))
-                .checkpointBytes(64 << 10)
-                .build();
+        return id.equals("c") ? settings(id, NodeRole.values()) : settings(id, NodeRole.PARTICIPANT);
     }
 
     private void serve(String id) throws IOException {
@@ -235,44 +188,6 @@ class StoreDamageTest {
     }
 
     private void commit(String key, String value) {
-        assertThat(call(TransactionServiceGrpc.getRunMethod(), request(put(key, value)))
-                        .hasCommitTime())
-                .isTrue();
-    }
-
-    private String read(String key) {
-        return call(TransactionServiceGrpc.getRunMethod(), request(get(key)))
-                .getResults(0)
-                .getGet()
-                .getValue()
-                .getText();
-    }
-
-    private void awaitReplicas(int ready) {
-        awaitStatus(status -> status.getSegmentsCount() > 0
-                && status.getSegmentsList().stream().allMatch(segment -> segment.getReadyReplicasCount() == ready));
-    }
-
-    private void awaitStatus(Predicate<GetStatusResponse> condition) {
-        eventually("the status is as expected", () -> {
-            try {
-                return condition.test(status());
-            } catch (StatusRuntimeException noLeader) {
-                return false;
-            }
-        });
-    }
-
-    private GetStatusResponse status() {
-        return call(AdminServiceGrpc.getGetStatusMethod(), GetStatusRequest.getDefaultInstance());
-    }
-
-    private <Q, R> R call(MethodDescriptor<Q, R> method, Q request) {
-        ManagedChannel channel = RawClient.channel(leader);
-        try {
-            return ClientCalls.blockingUnaryCall(channel, method, CallOptions.DEFAULT, request);
-        } finally {
-            channel.shutdownNow();
-        }
+        assertThat(write(key, value).hasCommitTime()).isTrue();
     }
 }

@@ -1,5 +1,6 @@
 package dev.tactus.node;
 
+import dev.tactus.gateway.NodeHealth;
 import dev.tactus.internal.cluster.Positions;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
@@ -69,13 +70,8 @@ public final class StubNode implements Backend, AutoCloseable {
     }
 
     @Override
-    public Optional<String> whyNoCommits() {
-        return whyNotServing();
-    }
-
-    @Override
-    public Optional<String> whyNotReady() {
-        return whyNotServing();
+    public NodeHealth health() {
+        return new NodeHealth(whyNotServing(), whyNotServing(), whyNotServing());
     }
 
     public void onLoop(Runnable task) {

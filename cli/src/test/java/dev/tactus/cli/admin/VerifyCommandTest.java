@@ -20,6 +20,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -30,6 +31,7 @@ class VerifyCommandTest {
 
     @Test
     @SuppressWarnings("try") // The nodes only need to run.
+    @Tag("long")
     void itPassesOnEqualReplicasAndFailsOnOneThatIsDownOrDiffers(@TempDir Path root) throws IOException {
         leader = FreePorts.address();
         Address http = FreePorts.address();

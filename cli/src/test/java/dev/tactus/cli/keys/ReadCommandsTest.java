@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -107,6 +108,7 @@ class ReadCommandsTest {
     }
 
     @Test
+    @Tag("long")
     void aWatchStopsCleanlyOnASignalAndItsTokenGoesOnFromThere() throws Exception {
         Process watch = TactusProcess.builder(
                         List.of("-XX:TieredStopAtLevel=1"),
@@ -151,6 +153,7 @@ class ReadCommandsTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"snapshot --clients=4 --accounts=20", "view --accounts=20", "retail --clients=3"})
+    @Tag("long")
     void theBenchmarksOfReadsRunAndTheirChecksHold(String workload) {
         String line = "bench " + workload + " --warm-up=0s --duration=100ms --json";
         assertThat(tactus(line.split(" ")).output().lines())

@@ -48,6 +48,7 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -253,6 +254,7 @@ class SecuredHttpTest {
     }
 
     @Test
+    @Tag("long")
     void theConsoleRefusesAWrongTokenAndShowsARightOneItsKeysAsText() throws Exception {
         Certificate own = certificate(cluster.files.nodes().resolve("p1.crt"));
         try (Browser browser = Browser.start(root.resolve("browser"), own.getPublicKey())) {

@@ -49,6 +49,7 @@ class NodeProcessTest {
     }
 
     @Test
+    @Tag("long")
     void aLocalClusterRestartsItsNodesAndLeavesNothingBehind() throws Exception {
         LocalNode node;
         Process last;
@@ -95,6 +96,7 @@ class NodeProcessTest {
     }
 
     @Test
+    @Tag("long")
     void aNodeOfALocalClusterEndsWithTheProcessThatHoldsItsInput() throws Exception {
         try (LocalCluster cluster = LocalCluster.builder().jvmFlags(QUICK_START).build()) {
             LocalNode node = cluster.node("n1");
@@ -107,6 +109,7 @@ class NodeProcessTest {
     }
 
     @Test
+    @Tag("long")
     void aDemoThatIsStoppedSaysNothingMoreAndLeavesNothingBehind(@TempDir Path temporary) throws Exception {
         Process demo = TactusProcess.builder(List.of(QUICK_START, "-Djava.io.tmpdir=" + temporary), List.of("demo"))
                 .redirectErrorStream(true)

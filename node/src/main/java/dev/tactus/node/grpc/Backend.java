@@ -1,5 +1,6 @@
 package dev.tactus.node.grpc;
 
+import dev.tactus.gateway.NodeHealth;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.v1.ClusterHistory;
@@ -25,9 +26,6 @@ public interface Backend {
     /** Says why, if this node has no leader or the log has stopped committing. */
     Optional<String> whyNotServing();
 
-    /** Says why, if this node does not serve, or no transaction can commit. */
-    Optional<String> whyNoCommits();
-
-    /** Says why, if this node does not serve or the cluster cannot rely on it. */
-    Optional<String> whyNotReady();
+    /** The answers to the health checks, which also cover the node's store. */
+    NodeHealth health();
 }

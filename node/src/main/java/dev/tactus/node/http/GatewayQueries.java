@@ -3,6 +3,7 @@ package dev.tactus.node.http;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.gateway.NodeHealth;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
@@ -24,32 +25,20 @@ record GatewayQueries(Executor loop, Backend backend) {
     private static final Reply NO_ANSWER = failure("the leader did not answer within " + TIMEOUT_SECONDS + " s");
 
     /** Whether this node is or knows the leader, and why each health check fails, if it does. */
-    record HealthSnapshot(
-            boolean leads,
-            boolean hasLeader,
-            Optional<String> whyNotLive,
-            Optional<String> whyNoCommits,
-            Optional<String> whyNotReady) {
-        private static HealthSnapshot stalled() {
-            Optional<String> cause =
-                    Optional.of("stalled: this node's gateway did not answer within " + TIMEOUT_SECONDS + " s");
-            return new HealthSnapshot(false, false, cause, cause, cause);
-        }
-    }
+    record HealthSnapshot(boolean leads, boolean hasLeader, Optional<String> whyNotLive, NodeHealth checks) {}
 
     /** The replies to the three listings, any of which may be a failure. */
     record Listings(Reply status, Reply tasks, Reply transactions) {}
 
     CompletableFuture<HealthSnapshot> health() {
+        Optional<String> stalled =
+                Optional.of("stalled: this node's gateway did not answer within " + TIMEOUT_SECONDS + " s");
+        var unanswered = new HealthSnapshot(false, false, stalled, new NodeHealth(stalled, stalled, stalled));
         return CompletableFuture.supplyAsync(
                         () -> new HealthSnapshot(
-                                backend.leads(),
-                                backend.hasLeader(),
-                                Optional.empty(),
-                                backend.whyNoCommits(),
-                                backend.whyNotReady()),
+                                backend.leads(), backend.hasLeader(), Optional.empty(), backend.health()),
                         loop)
-                .completeOnTimeout(HealthSnapshot.stalled(), TIMEOUT_SECONDS, SECONDS);
+                .completeOnTimeout(unanswered, TIMEOUT_SECONDS, SECONDS);
     }
 
     /** Each listing shows only what the rights allow. The listing of open transactions has separate rights. */

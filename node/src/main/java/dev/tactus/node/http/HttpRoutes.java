@@ -38,9 +38,11 @@ public final class HttpRoutes implements AutoCloseable {
     public HttpRoutes(String node, @Nullable NodeSecurity security, Executor loop, Backend backend, NodeMeters meters) {
         this.security = security;
         GatewayQueries queries = new GatewayQueries(loop, backend);
-        pages.put("/health", new HealthPage(queries, HealthSnapshot::whyNoCommits));
+        pages.put("/health", new HealthPage(queries, health -> health.checks().whyNoCommits()));
         pages.put("/health/live", new HealthPage(queries, HealthSnapshot::whyNotLive));
-        pages.put("/health/ready", new HealthPage(queries, HealthSnapshot::whyNotReady));
+        pages.put(
+                "/health/ready",
+                new HealthPage(queries, health -> health.checks().whyNotReady()));
         pages.put("/metrics", authenticated(new MetricsPage(node, queries, meters, server.thread())::get));
         pages.put("/console/state", authenticated(new ConsoleStatePage(node, queries, meters, server.thread())::get));
     }

@@ -37,11 +37,8 @@ record MetricsPage(String node, GatewayQueries queries, NodeMeters nodeMeters, E
             LeaderMeters meters = new LeaderMeters(registry);
             meters.gauge("has.leader", "1 if this node has a leader.", Tags.empty(), health.hasLeader() ? 1 : 0);
             meters.gauge("leader", "1 if this node is the leader.", Tags.empty(), listings.isPresent() ? 1 : 0);
-            meters.gauge(
-                    "ready",
-                    "1 if /health/ready succeeds on this node.",
-                    Tags.empty(),
-                    health.whyNotReady().isEmpty() ? 1 : 0);
+            boolean ready = health.checks().whyNotReady().isEmpty();
+            meters.gauge("ready", "1 if /health/ready succeeds on this node.", Tags.empty(), ready ? 1 : 0);
             listings.ifPresent(meters::add);
             return PageResponse.of(
                     "text/plain; version=0.0.4",

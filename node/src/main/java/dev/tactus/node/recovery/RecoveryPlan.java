@@ -63,13 +63,13 @@ final class RecoveryPlan {
     private final long latestTime;
     private final boolean rebuild;
 
-    /** @param ledger the replicated state after the whole log */
+    /** @param state the replicated state after the whole log */
     RecoveryPlan(String self, OfflineLog log, ReplicatedState state, OfflineStore rows) throws IOException {
         this.self = self;
         this.log = log;
         this.state = state;
         this.store = rows.summary();
-        latestTime = Math.max(state.stamps().stamp(), storeAhead() ? rows.latestTime(store.whole()) : 0);
+        latestTime = Math.max(state.log().stamps().stamp(), storeAhead() ? rows.latestTime(store.whole()) : 0);
         for (SpaceRecord space : state.catalog().spaces()) {
             // The log has every write to a space that is younger than the store.
             if (space.getCreatedPosition() <= store.position() || space.getCreatedPosition() <= log.purged()) {
@@ -218,7 +218,7 @@ final class RecoveryPlan {
                 .setSequence(1)
                 .setStamp(latestTime)
                 .setSafeTime(latestTime)
-                .setUptimeNanos(state.stamps().uptimeNanos());
+                .setUptimeNanos(state.log().stamps().uptimeNanos());
         List<Decision.Builder> decisions = decisions(cluster);
         if (storeAhead()) {
             long position = store.position();

@@ -98,7 +98,9 @@ class HttpServerTest {
                 null,
                 Map.of(
                         "/health",
-                        new HealthPage(new GatewayQueries(gateway.loop, gateway), HealthSnapshot::whyNoCommits)));
+                        new HealthPage(
+                                new GatewayQueries(gateway.loop, gateway),
+                                health -> health.checks().whyNoCommits())));
     }
 
     private Socket connect() throws IOException {

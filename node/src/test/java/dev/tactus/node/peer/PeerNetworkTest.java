@@ -34,6 +34,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class PeerNetworkTest {
@@ -115,6 +116,7 @@ class PeerNetworkTest {
     }
 
     @Test
+    @Tag("long")
     void aConnectionThatGoesSilentIsReplaced() throws Exception {
         try (SilencingRelay relay = new SilencingRelay(address)) {
             network.send(relay.address(), numbered(1));

@@ -4,12 +4,11 @@ import static dev.tactus.node.Eventually.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
-import com.google.common.io.MoreFiles;
-import com.google.common.io.RecursiveDeleteOption;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.tactus.SpaceSpec;
 import dev.tactus.Tactus;
 import dev.tactus.Value;
+import dev.tactus.node.FileTree;
 import dev.tactus.node.Node;
 import dev.tactus.node.config.Address;
 import dev.tactus.node.config.CoordinatorAddress;
@@ -37,8 +36,11 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 @Timeout(150)
+@Execution(ExecutionMode.CONCURRENT)
 class ClusterRecoveryTest {
     private static final int KEYS = 40;
 
@@ -133,7 +135,43 @@ class ClusterRecoveryTest {
     }
 
     private void delete(String path) throws IOException {
-        MoreFiles.deleteRecursively(root.resolve(path), RecursiveDeleteOption.ALLOW_INSECURE);
+        FileTree.delete(root.resolve(path));
+    }
+
+    private void writeAloneAndPurge() throws IOException {
+        start(one, "n1");
+        try (Tactus tactus = connect(0)) {
+            write(tactus, "default", "a");
+            purge(tactus);
+        }
+        stopAll();
+    }
+
+    private void assertServesAlone(String space, String value) throws IOException {
+        start(one, "n1");
+        try (Tactus tactus = connect(0)) {
+            assertThat(count(tactus, space, value)).isEqualTo(KEYS);
+        }
+    }
+
+    private void assertServesWithoutTheSurvivor(String space, String value) {
+        running.remove("n1").close();
+        try (Tactus tactus = connect(1)) {
+            assertThat(count(tactus, space, value)).isEqualTo(KEYS);
+        }
+    }
+
+    private static void awaitThreeReplicas(Tactus tactus) {
+        eventually(
+                "every segment is on all three",
+                () -> tactus.status().getSegmentsList().stream()
+                        .allMatch(segment -> segment.getReadyReplicasCount() == 3));
+    }
+
+    private static void awaitAppliedByTheSurvivor(Tactus tactus) {
+        long written = tactus.status().getPosition();
+        eventually(
+                "n1 has gone past the write", () -> tactus.status().getNodes(0).getAppliedPosition() > written + 5);
     }
 
     private static List<String> members(Tactus tactus) {
@@ -232,7 +270,7 @@ class ClusterRecoveryTest {
             tactus.createSpace(SpaceSpec.of("spread").replicas(1));
             write(tactus, "spread", "s");
             write(tactus, "default", "a");
-            Uninterruptibles.sleepUninterruptibly(Duration.ofSeconds(1));
+            awaitAppliedByTheSurvivor(tactus);
         }
         stopAll();
         recover(three);
@@ -257,21 +295,13 @@ class ClusterRecoveryTest {
                             .filter(segment -> segment.getSpace().equals("default"))
                             .allMatch(segment -> segment.getReadyReplicasCount() == 3));
         }
-        running.remove("n1").close();
-        try (Tactus tactus = connect(1)) {
-            assertThat(count(tactus, "default", "a")).isEqualTo(KEYS);
-        }
+        assertServesWithoutTheSurvivor("default", "a");
     }
 
     @Test
     @Tag("long")
     void aStoreThatEndsBeforeItsLogBeginsKeepsItsKeysAndTheGapIsNamed() throws IOException {
-        start(one, "n1");
-        try (Tactus tactus = connect(0)) {
-            write(tactus, "default", "a");
-            purge(tactus);
-        }
-        stopAll();
+        writeAloneAndPurge();
         Path older = Files.createDirectory(root.resolve("older"));
         try (Stream<Path> files = Files.list(root.resolve("n1/store"))) {
             for (Path file : files.toList()) {
@@ -289,36 +319,22 @@ class ClusterRecoveryTest {
         Files.write(root.resolve("n1/store.watermark"), watermark);
 
         assertThat(recover(List.of())).contains("The commits between will be lost");
-        start(one, "n1");
-        try (Tactus tactus = connect(0)) {
-            assertThat(count(tactus, "default", "a")).isEqualTo(KEYS);
-        }
+        assertServesAlone("default", "a");
     }
 
     @Test
     @Tag("long")
     void newReplicasGetTheKeysOfASpaceThatTheLogHadLost() throws IOException {
-        start(one, "n1");
-        try (Tactus tactus = connect(0)) {
-            write(tactus, "default", "a");
-            purge(tactus);
-        }
-        stopAll();
+        writeAloneAndPurge();
         delete("n1/groups");
 
         recover(three);
 
         start(three, "n1", "n2", "n3");
         try (Tactus tactus = connect(0)) {
-            eventually(
-                    "every segment is on all three",
-                    () -> tactus.status().getSegmentsList().stream()
-                            .allMatch(segment -> segment.getReadyReplicasCount() == 3));
+            awaitThreeReplicas(tactus);
         }
-        running.remove("n1").close();
-        try (Tactus tactus = connect(1)) {
-            assertThat(count(tactus, "default", "a")).isEqualTo(KEYS);
-        }
+        assertServesWithoutTheSurvivor("default", "a");
     }
 
     @Test
@@ -333,16 +349,10 @@ class ClusterRecoveryTest {
         checkpointBytes = 64 << 20;
         start(three, "n1", "n2", "n3");
         try (Tactus tactus = connect(0)) {
-            eventually(
-                    "all are back",
-                    () -> tactus.status().getSegmentsList().stream()
-                            .allMatch(segment -> segment.getReadyReplicasCount() == 3));
+            awaitThreeReplicas(tactus);
             tactus.createSpace(SpaceSpec.of("young").replicas(1));
             write(tactus, "young", "y");
-            long written = tactus.status().getPosition();
-            eventually(
-                    "n1 has gone past the write",
-                    () -> tactus.status().getNodes(0).getAppliedPosition() > written + 5);
+            awaitAppliedByTheSurvivor(tactus);
         }
         stopAll();
         Files.delete(root.resolve("n1/groups/g1/watermark"));
@@ -352,10 +362,7 @@ class ClusterRecoveryTest {
 
         assertThat(recover(List.of())).doesNotContain("young", "ahead of its log");
 
-        start(one, "n1");
-        try (Tactus tactus = connect(0)) {
-            assertThat(count(tactus, "young", "y")).isEqualTo(KEYS);
-        }
+        assertServesAlone("young", "y");
     }
 
     @Test
@@ -398,10 +405,7 @@ class ClusterRecoveryTest {
 
         delete("n1/groups");
         recover(List.of());
-        start(one, "n1");
-        try (Tactus tactus = connect(0)) {
-            assertThat(count(tactus, "recovered-2", "f")).isEqualTo(KEYS);
-        }
+        assertServesAlone("recovered-2", "f");
     }
 
     @Test
