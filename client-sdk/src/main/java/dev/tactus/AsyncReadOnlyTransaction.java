@@ -7,7 +7,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link ReadOnlyTransaction} that never blocks. */
-public sealed interface AsyncReadOnlyTransaction extends AsyncReadTransaction permits FutureTransaction.Reader {
+public sealed interface AsyncReadOnlyTransaction extends AsyncReadTransaction permits FutureReader.ReadOnlyForm {
     /** As {@link ReadOnlyTransaction#snapshotTime}. */
     CompletableFuture<Instant> snapshotTime();
 

@@ -6,7 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /** A {@link SpaceReader} that never blocks. Reads may overlap, and run in the order of the calls. */
-public sealed interface AsyncSpaceReader permits AsyncReadTransaction, FutureSpaceReader {
+public sealed interface AsyncSpaceReader permits AsyncReadTransaction, FutureReader {
     /** As {@link SpaceReader#getAll(String...)}. */
     CompletableFuture<List<Optional<Value>>> getAll(String... keys);
 

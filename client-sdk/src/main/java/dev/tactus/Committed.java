@@ -1,5 +1,6 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.WeakIdentityMap;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 

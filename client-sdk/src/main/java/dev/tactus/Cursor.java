@@ -1,6 +1,8 @@
 package dev.tactus;
 
-import dev.tactus.v1.StepResult;
+import dev.tactus.internal.step.Query;
+import dev.tactus.internal.transaction.ClientLane;
+import dev.tactus.internal.transaction.PagedSnapshot;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.Iterator;
@@ -22,20 +24,15 @@ import org.jspecify.annotations.Nullable;
  * <p>It goes through its entries once, for one thread at a time. Any thread may close it.
  */
 public final class Cursor implements Iterable<Entry>, AutoCloseable {
-    private final Attempt attempt;
+    private final PagedSnapshot snapshot;
     private final boolean closesAtEnd;
-    private final AtomicBoolean closed = new AtomicBoolean();
-    private final AtomicBoolean reading = new AtomicBoolean();
     private final AtomicBoolean iterated = new AtomicBoolean();
     private volatile @Nullable Scan next;
 
-    Cursor(Dispatcher dispatcher, String space, Options options, Scan scan, boolean closesAtEnd) {
+    Cursor(ClientLane lane, String space, Options options, Scan scan, boolean closesAtEnd) {
         this.next = Objects.requireNonNull(scan, "scan");
         this.closesAtEnd = closesAtEnd;
-        Run run = new Run(dispatcher, space, options.snapshot(), true);
-        run.paged = true;
-        this.attempt = run.firstAttempt();
-        attempt.watchDeadline();
+        this.snapshot = new PagedSnapshot(lane, space, options.snapshot());
     }
 
     /** Whether there may be more entries. The page that follows can still be empty. */
@@ -45,17 +42,12 @@ public final class Cursor implements Iterable<Entry>, AutoCloseable {
 
     /** Reads a page. If no node answers for 10 s, or it fails in any other way, so does every later call. */
     public List<Entry> nextPage() {
-        Query<Page> query = nextQuery();
-        return take(query.decoder().apply(Futures.await(read(query), attempt::interrupt)));
+        return take(snapshot.read(nextQuery()));
     }
 
     /** The async form of {@link #nextPage}. */
     public CompletableFuture<List<Entry>> nextPageAsync() {
-        Query<Page> query = nextQuery();
-        return Futures.handOver(
-                attempt.dispatcher.environment,
-                read(query),
-                query.map(this::take).decoder());
+        return snapshot.readAsync(nextQuery().map(this::take));
     }
 
     /**
@@ -64,7 +56,7 @@ public final class Cursor implements Iterable<Entry>, AutoCloseable {
      * @throws IllegalStateException until a page has been read
      */
     public Instant snapshotTime() {
-        Instant time = attempt.knownSnapshotTime();
+        Instant time = snapshot.time();
         if (time == null) {
             throw new IllegalStateException("a cursor has no time until its first page has been read");
         }
@@ -107,18 +99,8 @@ public final class Cursor implements Iterable<Entry>, AutoCloseable {
 
     /** Lets go of the snapshot, without waiting for the cluster. */
     @Override
-    @SuppressWarnings("FutureReturnValueIgnored")
     public void close() {
-        if (closed.getAndSet(true)) {
-            return;
-        }
-        if (reading.get() || attempt.knownSnapshotTime() == null) {
-            attempt.cancel();
-        } else {
-            attempt.root.close(false);
-            attempt.root.commit();
-        }
-        attempt.run.writeHistory();
+        snapshot.close();
     }
 
     private Query<Page> nextQuery() {
@@ -126,26 +108,12 @@ public final class Cursor implements Iterable<Entry>, AutoCloseable {
         if (scan == null) {
             throw new NoSuchElementException("the scan has ended");
         }
-        if (closed.get()) {
-            throw new IllegalStateException("the cursor is closed");
-        }
         return Query.page("", scan);
-    }
-
-    private CompletableFuture<List<StepResult>> read(Query<Page> query) {
-        RuntimeException failure = attempt.failure();
-        if (failure != null) {
-            return CompletableFuture.failedFuture(failure);
-        }
-        if (reading.getAndSet(true)) {
-            throw new IllegalStateException("a cursor reads one page at a time");
-        }
-        return attempt.root.read(query.steps());
     }
 
     private List<Entry> take(Page page) {
         next = page.next().orElse(null);
-        reading.set(false);
+        snapshot.onPageRead();
         if (next == null && closesAtEnd) {
             close();
         }

@@ -6,10 +6,6 @@ import dev.tactus.v1.Reason;
 public final class DeadlineException extends TactusException {
     private static final long serialVersionUID = 1;
 
-    DeadlineException(String message) {
-        this(Reason.REASON_DEADLINE_PASSED, message);
-    }
-
     DeadlineException(Reason reason, String message) {
         super(reason, message);
     }

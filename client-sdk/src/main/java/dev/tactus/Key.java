@@ -1,5 +1,6 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Utf8;
 import dev.tactus.internal.format.Failures;
 import java.util.Objects;
 

@@ -30,22 +30,6 @@ public record Miss(Cause cause, long period, long plannedNanos, Duration latenes
         /** The run may have committed: the error is an {@link OutcomeUnknownException}. */
         UNKNOWN,
         /** The task has been removed, so the repetition ends. */
-        REMOVED;
-
-        static Cause of(Throwable error) {
-            if (!(error instanceof TactusException known)) {
-                return FAILED;
-            }
-            if (known instanceof UnavailableException || known.isRerunnable()) {
-                return UNAVAILABLE;
-            }
-            return switch (known.reason()) {
-                case REASON_DEADLINE_PASSED -> DEADLINE;
-                case REASON_BUDGET_OVERRUN -> BUDGET;
-                case REASON_OUTCOME_UNKNOWN -> UNKNOWN;
-                case REASON_TASK_UNKNOWN -> REMOVED;
-                default -> FAILED;
-            };
-        }
+        REMOVED
     }
 }

@@ -2,6 +2,7 @@ package dev.tactus;
 
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
+import dev.tactus.internal.transaction.RunOptions;
 import dev.tactus.v1.ReadOnly;
 import java.time.Duration;
 import java.time.Instant;
@@ -9,21 +10,12 @@ import org.jspecify.annotations.Nullable;
 
 /** How to run a transaction or a child. Immutable. */
 public final class Options {
-    private static final Options DEFAULTS = new Options(Limits.DEFAULT_TIMEOUT, 0, null, Reading.LATEST);
+    private static final Options DEFAULTS = within(Limits.DEFAULT_TIMEOUT);
 
-    final Duration timeout;
-    final int priority;
+    final RunOptions values;
 
-    /** Null for that of the parent or, if this client has none, the default. */
-    final @Nullable Duration lease;
-
-    final Reading reading;
-
-    private Options(Duration timeout, int priority, @Nullable Duration lease, Reading reading) {
-        this.reading = reading;
-        this.lease = lease;
-        this.timeout = timeout;
-        this.priority = priority;
+    private Options(Duration timeout, int priority, @Nullable Duration lease, ReadOnly mode, boolean ownCommits) {
+        this.values = new RunOptions(timeout, priority, lease, mode, ownCommits);
     }
 
     /** Within 10 s, at priority 0. */
@@ -39,7 +31,7 @@ public final class Options {
         if (timeout.isNegative() || timeout.isZero()) {
             throw new IllegalArgumentException("a timeout must be above zero, not " + timeout);
         }
-        return new Options(timeout, DEFAULTS.priority, null, Reading.LATEST);
+        return new Options(timeout, 0, null, ReadOnly.getDefaultInstance(), false);
     }
 
     /**
@@ -47,7 +39,7 @@ public final class Options {
      * A child has its root's.
      */
     public Options priority(int priority) {
-        return new Options(timeout, priority, lease, reading);
+        return new Options(values.timeout(), priority, values.lease(), values.readMode(), values.afterOwnCommits());
     }
 
     /**
@@ -58,7 +50,7 @@ public final class Options {
         if (lease.compareTo(Limits.SHORTEST_LEASE) < 0 || lease.compareTo(Limits.LONGEST_LEASE) > 0) {
             throw new IllegalArgumentException("a lease must be from 100 ms to 1 h, not " + lease);
         }
-        return new Options(timeout, priority, lease, reading);
+        return new Options(values.timeout(), values.priority(), lease, values.readMode(), values.afterOwnCommits());
     }
 
     /**
@@ -70,17 +62,17 @@ public final class Options {
         if (bound.isNegative()) {
             throw new IllegalArgumentException("maxStaleness cannot be negative: " + bound);
         }
-        return with(reading.mode().toBuilder().setMaxStaleness(Times.duration(bound)), reading.ownCommits());
+        return with(values.readMode().toBuilder().setMaxStaleness(Times.duration(bound)), values.afterOwnCommits());
     }
 
     /** Reads a snapshot that holds every commit that this client has made so far, or fails with a {@link TooStaleException}. */
     public Options afterOwnCommits() {
-        return with(reading.mode().toBuilder(), true);
+        return with(values.readMode().toBuilder(), true);
     }
 
     /** Reads a snapshot that holds every commit up to this {@linkplain Committed#time time}, or fails with a {@link TooStaleException}. */
     public Options notBefore(Instant commitTime) {
-        return with(reading.mode().toBuilder().setNotBefore(Times.timestamp(commitTime)), reading.ownCommits());
+        return with(values.readMode().toBuilder().setNotBefore(Times.timestamp(commitTime)), values.afterOwnCommits());
     }
 
     /** Reads a snapshot that holds a commit, and all that precedes it, or fails with a {@link TooStaleException}. */
@@ -98,7 +90,7 @@ public final class Options {
      * {@link Committed#time} may hold later transactions too, so give its {@link Committed#snapshotTime}.
      */
     public Options at(Instant time) {
-        return with(reading.mode().toBuilder().setAt(Times.timestamp(time)), reading.ownCommits());
+        return with(values.readMode().toBuilder().setAt(Times.timestamp(time)), values.afterOwnCommits());
     }
 
     /**
@@ -106,44 +98,30 @@ public final class Options {
      * That is implied if its first read is of another space. It needs the leader.
      */
     public Options acrossSpaces() {
-        return with(reading.mode().toBuilder().setAcrossSpaces(true), reading.ownCommits());
+        return with(values.readMode().toBuilder().setAcrossSpaces(true), values.afterOwnCommits());
     }
 
     /** For what reads only snapshots of one space: unless these options name one, it holds the client's own commits. */
-    Options snapshot() {
-        if (reading.mode().getAcrossSpaces()) {
+    RunOptions snapshot() {
+        if (values.readMode().getAcrossSpaces()) {
             throw new IllegalArgumentException("a cursor or a history is of one space, so leave out acrossSpaces");
         }
-        return reading.equals(Reading.LATEST) ? afterOwnCommits() : this;
+        return values.readsLatest() ? afterOwnCommits().values : values;
     }
 
-    /** Refuses the options that only a read-only root can have. */
-    void requireLatest(String user) {
-        if (!reading.equals(Reading.LATEST)) {
-            throw new IllegalArgumentException(
-                    "maxStaleness, afterOwnCommits, notBefore, at and acrossSpaces are for reads of a space, not for "
-                            + user);
-        }
-    }
-
-    /** The timeout of a root, once it is known to be within its limit. */
-    long rootTimeoutNanos(boolean readOnly) {
-        Duration limit = readOnly ? Limits.READ_ONLY_TIMEOUT : Limits.UPDATE_TIMEOUT;
-        if (timeout.compareTo(limit) > 0) {
-            throw new IllegalArgumentException("the timeout of %s transaction may be at most %s min, not %s"
-                    .formatted(readOnly ? "a read-only" : "an update", limit.toMinutes(), timeout));
-        }
-        return timeout.toNanos();
+    /** A child that is given null has no options of its own. */
+    static @Nullable RunOptions ofChild(@Nullable Options options) {
+        return options == null ? null : options.values;
     }
 
     private Options with(ReadOnly.Builder mode, boolean ownCommits) {
         // Setting one of at and max_staleness clears the other.
-        boolean past = mode.hasAt() || reading.mode().hasAt();
-        boolean bounded = mode.hasMaxStaleness() || reading.mode().hasMaxStaleness();
+        boolean past = mode.hasAt() || values.readMode().hasAt();
+        boolean bounded = mode.hasMaxStaleness() || values.readMode().hasMaxStaleness();
         if (past && (bounded || ownCommits || mode.hasNotBefore() || mode.getAcrossSpaces())) {
             throw new IllegalArgumentException(
                     "at names the state to read, so it cannot go with maxStaleness, afterOwnCommits, notBefore or acrossSpaces");
         }
-        return new Options(timeout, priority, lease, new Reading(mode.build(), ownCommits));
+        return new Options(values.timeout(), values.priority(), values.lease(), mode.build(), ownCommits);
     }
 }

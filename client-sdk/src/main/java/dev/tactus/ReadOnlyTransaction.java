@@ -5,7 +5,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A transaction that cannot write, or a child of one. */
-public sealed interface ReadOnlyTransaction extends ReadTransaction permits BlockingTransaction.Reader {
+public sealed interface ReadOnlyTransaction extends ReadTransaction permits BlockingReader.ReadOnlyForm {
     /**
      * The time as of which this snapshot reads. It costs a round trip only before the first read.
      *

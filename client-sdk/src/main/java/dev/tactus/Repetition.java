@@ -1,15 +1,14 @@
 package dev.tactus;
 
+import dev.tactus.internal.task.PeriodicRunner;
 import java.util.concurrent.CompletableFuture;
 
 /** A task that is being run every period. */
 public final class Repetition implements AutoCloseable {
-    private final Runnable stop;
-    private final CompletableFuture<Void> ended;
+    private final PeriodicRunner runner;
 
-    Repetition(Runnable stop, CompletableFuture<Void> ended) {
-        this.stop = stop;
-        this.ended = ended;
+    Repetition(PeriodicRunner runner) {
+        this.runner = runner;
     }
 
     /**
@@ -17,12 +16,12 @@ public final class Repetition implements AutoCloseable {
      * task is removed, it fails with a {@link TactusException} whose reason is {@code REASON_TASK_UNKNOWN}.
      */
     public CompletableFuture<Void> ended() {
-        return ended.copy();
+        return runner.ended();
     }
 
     /** Begins no more runs. It does not wait for one that is under way; {@link #ended} does. */
     @Override
     public void close() {
-        stop.run();
+        runner.close();
     }
 }

@@ -1,5 +1,6 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Utf8;
 import dev.tactus.internal.format.Limits;
 
 /** Which keys to read, in the order of their UTF-8 bytes. Immutable. */
@@ -17,7 +18,7 @@ public final class Scan {
 
     /** The keys that start with this; every key if it is empty. */
     public static Scan prefix(String prefix) {
-        return new Scan(dev.tactus.v1.Scan.newBuilder().setPrefix(Utf8.check("prefix", prefix, Limits.KEY_BYTES)));
+        return new Scan(dev.tactus.v1.Scan.newBuilder().setPrefix(Utf8.prefix(prefix)));
     }
 
     /** The keys from {@code start} up to, but without, {@code end}. An empty string sets no bound. */

@@ -1,5 +1,7 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Utf8;
+import dev.tactus.internal.transaction.Scope;
 import dev.tactus.v1.Add;
 import dev.tactus.v1.Check;
 import dev.tactus.v1.Delete;
@@ -7,70 +9,65 @@ import dev.tactus.v1.Enqueue;
 import dev.tactus.v1.Put;
 import dev.tactus.v1.Step;
 
-/** The half that blocking and async transactions share. */
-abstract sealed class ScopedWrites implements Writes permits BlockingTransaction, FutureTransaction {
-    final Scope scope;
+/** The writes and checks of both blocking and async transactions: each builds one step for its scope. */
+sealed interface ScopedWrites extends Writes permits BlockingTransaction, FutureTransaction {
+    Scope scope();
 
-    ScopedWrites(Scope scope) {
-        this.scope = scope;
+    @Override
+    default void put(String key, Value value) {
+        write(Step.newBuilder().setPut(Put.newBuilder().setKey(Utf8.key(key)).setValue(value.wire)));
     }
 
     @Override
-    public void put(String key, Value value) {
-        scope.tell(Step.newBuilder()
-                .setPut(Put.newBuilder().setKey(Utf8.key(key)).setValue(value.wire))
-                .build());
+    default void delete(String key) {
+        write(Step.newBuilder().setDelete(Delete.newBuilder().setKey(Utf8.key(key))));
     }
 
     @Override
-    public void delete(String key) {
-        scope.tell(Step.newBuilder()
-                .setDelete(Delete.newBuilder().setKey(Utf8.key(key)))
-                .build());
-    }
-
-    @Override
-    public void add(String key, long delta) {
+    default void add(String key, long delta) {
         add(key, Add.newBuilder().setDelta(delta));
     }
 
     @Override
-    public void add(String key, long delta, Bound bound) {
+    default void add(String key, long delta, Bound bound) {
         add(key, Add.newBuilder().setDelta(delta).setMin(bound.min));
     }
 
     private void add(String key, Add.Builder add) {
-        scope.tell(Step.newBuilder().setAdd(add.setKey(Utf8.key(key))).build());
+        write(Step.newBuilder().setAdd(add.setKey(Utf8.key(key))));
     }
 
     @Override
-    public void enqueue(String queue, Value item) {
-        scope.tell(Step.newBuilder()
-                .setEnqueue(Enqueue.newBuilder().setQueue(Utf8.queue(queue)).setValue(item.wire))
-                .build());
+    default void enqueue(String queue, Value item) {
+        Enqueue.Builder enqueue = Enqueue.newBuilder().setQueue(Utf8.queue(queue));
+        write(Step.newBuilder().setEnqueue(enqueue.setValue(item.wire)));
     }
 
     @Override
-    public void check(String key, Value expected) {
+    default void check(String key, Value expected) {
         expect(key, Check.newBuilder().setEquals(expected.wire));
     }
 
     @Override
-    public void checkAbsent(String key) {
+    default void checkAbsent(String key) {
         expect(key, Check.newBuilder().setAbsent(true));
     }
 
     @Override
-    public void checkPresent(String key) {
+    default void checkPresent(String key) {
         expect(key, Check.newBuilder().setAbsent(false));
     }
 
     @Override
-    public AbortedException abort(String message) {
-        throw scope.abort(message);
+    default AbortedException abort(String message) {
+        throw scope().abort(new AbortedException(message));
     }
 
     private void expect(String key, Check.Builder check) {
-        scope.tell(Step.newBuilder().setCheck(check.setKey(Utf8.key(key))).build());
+        write(Step.newBuilder().setCheck(check.setKey(Utf8.key(key))));
+    }
+
+    private void write(Step.Builder step) {
+        scope().write(step.build());
     }
 }

@@ -1,13 +1,26 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Futures;
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.step.Query;
+import dev.tactus.internal.transaction.BlockingRunner;
+import dev.tactus.internal.transaction.ClientLane;
+import dev.tactus.internal.transaction.Execution;
+import dev.tactus.internal.transaction.Execution.Kind;
+import dev.tactus.internal.transaction.FutureRunner;
+import dev.tactus.internal.transaction.ReadCall;
+import dev.tactus.internal.watch.PublishedView;
+import dev.tactus.internal.watch.ResumableWatch;
+import dev.tactus.internal.watch.ViewLoader;
+import dev.tactus.v1.WatchRequest;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -19,11 +32,11 @@ import org.jspecify.annotations.Nullable;
  * transaction. Each call here is a transaction of its own, even from inside another's function.
  */
 public final class Space {
-    private final Dispatcher dispatcher;
+    private final ClientLane lane;
     private final String name;
 
-    Space(Dispatcher dispatcher, String name) {
-        this.dispatcher = dispatcher;
+    Space(ClientLane lane, String name) {
+        this.lane = lane;
         this.name = name;
     }
 
@@ -46,8 +59,7 @@ public final class Space {
      * @throws java.util.concurrent.CancellationException if the thread was interrupted, which it remains
      */
     public <T extends @Nullable Object> T run(Options options, Function<? super Transaction, ? extends T> function) {
-        return BlockingTransaction.run(
-                new Run(dispatcher, name, options, false), root -> function.apply(new BlockingTransaction(root)));
+        return BlockingRunner.<T>root(execution(options, Kind.UPDATE), BlockingTransaction.adapt(function));
     }
 
     /** As {@link #update(Options, Consumer)}, with the default options. */
@@ -57,10 +69,7 @@ public final class Space {
 
     /** As {@link #run(Options, Function)}, for a function with no result. */
     public void update(Options options, Consumer<? super Transaction> function) {
-        run(options, transaction -> {
-            function.accept(transaction);
-            return true;
-        });
+        BlockingTransaction.update(execution(options, Kind.UPDATE), function);
     }
 
     /** As {@link #read(Options, Function)}, with the default options. */
@@ -74,8 +83,7 @@ public final class Space {
      */
     public <T extends @Nullable Object> T read(
             Options options, Function<? super ReadOnlyTransaction, ? extends T> function) {
-        return BlockingTransaction.run(
-                new Run(dispatcher, name, options, true), root -> function.apply(new BlockingTransaction.Reader(root)));
+        return BlockingRunner.<T>root(execution(options, Kind.READ_ONLY), BlockingReader.ReadOnlyForm.adapt(function));
     }
 
     /** As {@link #runAsync(Options, Function)}, with the default options. */
@@ -91,7 +99,7 @@ public final class Space {
      */
     public <T extends @Nullable Object> CompletableFuture<T> runAsync(
             Options options, Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
-        return FutureRunner.update(new Run(dispatcher, name, options, false), function);
+        return FutureRunner.<T>root(execution(options, Kind.UPDATE), FutureTransaction.adapt(function));
     }
 
     /** As {@link #readAsync(Options, Function)}, with the default options. */
@@ -103,9 +111,7 @@ public final class Space {
     /** As {@link #read(Options, Function)}, in the manner of {@link #runAsync(Options, Function)}. */
     public <T extends @Nullable Object> CompletableFuture<T> readAsync(
             Options options, Function<? super AsyncReadOnlyTransaction, ? extends CompletionStage<T>> function) {
-        Environment environment = dispatcher.environment;
-        return new FutureRunner<T>(environment, root -> function.apply(new FutureTransaction.Reader(environment, root)))
-                .asRoot(new Run(dispatcher, name, options, true));
+        return FutureRunner.<T>root(execution(options, Kind.READ_ONLY), FutureReader.ReadOnlyForm.adapt(function));
     }
 
     /** As {@link #commit(Options, Function)}, with the default options. */
@@ -116,9 +122,9 @@ public final class Space {
     /** As {@link #run(Options, Function)}, and also tells when the transaction committed. */
     public <T extends @Nullable Object> Committed<T> commit(
             Options options, Function<? super Transaction, ? extends T> function) {
-        Run run = timed(options);
-        T value = BlockingTransaction.run(run, root -> function.apply(new BlockingTransaction(root)));
-        return run.<T>committed(value);
+        Execution update = execution(options, Kind.TIMED_UPDATE);
+        T value = BlockingRunner.<T>root(update, BlockingTransaction.adapt(function));
+        return Committed.<T>of(value, update.commitTime(), update.point());
     }
 
     /** As {@link #commitAsync(Options, Function)}, with the default options. */
@@ -130,9 +136,10 @@ public final class Space {
     /** As {@link #runAsync(Options, Function)}, and also tells when the transaction committed. */
     public <T extends @Nullable Object> CompletableFuture<Committed<T>> commitAsync(
             Options options, Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
-        Run run = timed(options);
-        CompletableFuture<T> result = FutureRunner.update(run, function);
-        CompletableFuture<Committed<T>> committed = result.thenApply(value -> run.<T>committed(value));
+        Execution update = execution(options, Kind.TIMED_UPDATE);
+        CompletableFuture<T> result = FutureRunner.<T>root(update, FutureTransaction.adapt(function));
+        CompletableFuture<Committed<T>> committed =
+                result.thenApply(value -> Committed.<T>of(value, update.commitTime(), update.point()));
         Futures.whenDone(committed, (unused, either) -> result.cancel(false));
         return committed;
     }
@@ -164,7 +171,7 @@ public final class Space {
 
     /** Reads keys of one state in one request, which leaves no transaction open. Their values come in the same order. */
     public List<Optional<Value>> getAll(Options options, String... keys) {
-        return ReadCall.await(dispatcher, name, options, Query.values("", keys));
+        return ReadCall.await(lane, name, options.values, Query.values("", keys));
     }
 
     /** As {@link #getAll(Options, List)}, with the default options. */
@@ -174,7 +181,7 @@ public final class Space {
 
     /** As {@link #getAll(Options, String...)}, for typed keys. */
     public <T> List<Optional<T>> getAll(Options options, List<Key<T>> keys) {
-        return ReadCall.await(dispatcher, name, options, Query.typed("", keys));
+        return ReadCall.await(lane, name, options.values, Query.typed("", keys));
     }
 
     /** As {@link #getAsync(Options, String)}, with the default options. */
@@ -184,7 +191,7 @@ public final class Space {
 
     /** The async form of {@link #get(Options, String)}. */
     public CompletableFuture<Optional<Value>> getAsync(Options options, String key) {
-        return ReadCall.start(dispatcher, name, options, Query.values("", key).map(values -> values.get(0)));
+        return ReadCall.start(lane, name, options.values, Query.values("", key).map(values -> values.get(0)));
     }
 
     /** As {@link #getAsync(Options, Key)}, with the default options. */
@@ -195,7 +202,7 @@ public final class Space {
     /** The async form of {@link #get(Options, Key)}. */
     public <T> CompletableFuture<Optional<T>> getAsync(Options options, Key<T> key) {
         return ReadCall.start(
-                dispatcher, name, options, Query.typed("", List.of(key)).map(values -> values.get(0)));
+                lane, name, options.values, Query.typed("", List.of(key)).map(values -> values.get(0)));
     }
 
     /** As {@link #getAllAsync(Options, String...)}, with the default options. */
@@ -205,7 +212,7 @@ public final class Space {
 
     /** The async form of {@link #getAll(Options, String...)}. */
     public CompletableFuture<List<Optional<Value>>> getAllAsync(Options options, String... keys) {
-        return ReadCall.start(dispatcher, name, options, Query.values("", keys));
+        return ReadCall.start(lane, name, options.values, Query.values("", keys));
     }
 
     /** As {@link #getAllAsync(Options, List)}, with the default options. */
@@ -215,7 +222,7 @@ public final class Space {
 
     /** The async form of {@link #getAll(Options, List)}. */
     public <T> CompletableFuture<List<Optional<T>>> getAllAsync(Options options, List<Key<T>> keys) {
-        return ReadCall.start(dispatcher, name, options, Query.typed("", keys));
+        return ReadCall.start(lane, name, options.values, Query.typed("", keys));
     }
 
     /** The newest 100 versions of a key, as of a snapshot that holds this client's commits. */
@@ -230,7 +237,7 @@ public final class Space {
 
     /** One page of a key's versions. Unless the options name a snapshot, it reads one that holds this client's commits. */
     public KeyHistory history(Options options, HistorySpec spec) {
-        return ReadCall.await(dispatcher, name, options.snapshot(), Query.history(spec));
+        return ReadCall.await(lane, name, options.snapshot(), Query.history(spec.wire, spec));
     }
 
     /** As {@link #historyAsync(Options, HistorySpec)}, with the default options. */
@@ -240,7 +247,7 @@ public final class Space {
 
     /** The async form of {@link #history(Options, HistorySpec)}. */
     public CompletableFuture<KeyHistory> historyAsync(Options options, HistorySpec spec) {
-        return ReadCall.start(dispatcher, name, options.snapshot(), Query.history(spec));
+        return ReadCall.start(lane, name, options.snapshot(), Query.history(spec.wire, spec));
     }
 
     /** A scan that may take an hour, of a snapshot that holds this client's commits. */
@@ -253,7 +260,7 @@ public final class Space {
      * commits. This call does not wait.
      */
     public Cursor cursor(Options options, Scan scan) {
-        return new Cursor(dispatcher, name, options, scan, true);
+        return new Cursor(lane, name, options, scan, true);
     }
 
     /**
@@ -265,13 +272,14 @@ public final class Space {
         Objects.requireNonNull(listener, "listener");
         return watchAsync(spec, update -> {
             listener.accept(update);
-            return Attempt.DONE;
+            return Futures.DONE;
         });
     }
 
     /** As {@link #watch}, with the next update held back until the listener's stage completes. */
     public Watch watchAsync(WatchSpec spec, Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
-        return new Watch(Watcher.start(dispatcher, name, spec, null, listener));
+        WatchRequest request = spec.wire.toBuilder().setSpace(name).build();
+        return new Watch(lane.environment(), ResumableWatch.start(lane.dispatcher(), request, null, listener));
     }
 
     /** As {@link #view(String, long)}, with a limit of 64 MiB. */
@@ -286,8 +294,9 @@ public final class Space {
      * @param maxBytes past this the view fails, now or later, with {@code REASON_LIMIT_EXCEEDED}
      */
     public View view(String prefix, long maxBytes) {
-        View view = ViewKeeper.start(dispatcher, name, prefix, maxBytes);
-        return Futures.await(view.loaded, () -> view.end(new CancellationException("the caller was interrupted")));
+        PublishedView view = load(prefix, maxBytes);
+        Futures.await(view.loaded(), () -> view.end(new CancellationException("the caller was interrupted")));
+        return new View(lane.environment(), view);
     }
 
     /** As {@link #viewAsync(String, long)}, with a limit of 64 MiB. */
@@ -297,19 +306,24 @@ public final class Space {
 
     /** As {@link #view(String, long)}. Cancelling the future closes the view. */
     public CompletableFuture<View> viewAsync(String prefix, long maxBytes) {
-        View view = ViewKeeper.start(dispatcher, name, prefix, maxBytes);
-        CompletableFuture<View> loaded = Futures.handOver(dispatcher.environment, view.loaded, same -> same);
+        PublishedView view = load(prefix, maxBytes);
+        Environment environment = lane.environment();
+        CompletableFuture<View> loaded =
+                Futures.handOver(environment, view.loaded(), done -> new View(environment, view));
         Futures.whenDone(loaded, (unused, failure) -> {
             if (failure != null) {
-                view.close();
+                view.end(null);
             }
         });
         return loaded;
     }
 
-    private Run timed(Options options) {
-        Run run = new Run(dispatcher, name, options, false);
-        run.wantsTime = true;
-        return run;
+    private PublishedView load(String prefix, long maxBytes) {
+        BiFunction<Options, Scan, Cursor> openCursor = (options, scan) -> new Cursor(lane, name, options, scan, false);
+        return new ViewLoader(lane.dispatcher(), name, prefix, maxBytes, new ViewState(prefix), openCursor).start();
+    }
+
+    private Execution execution(Options options, Kind kind) {
+        return Execution.root(lane, name, options.values, kind);
     }
 }

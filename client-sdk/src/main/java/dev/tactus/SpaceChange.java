@@ -1,5 +1,6 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Utf8;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.UpdateSpaceRequest;
 import java.time.Duration;

@@ -5,7 +5,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** Reads one consistent state of a space: that of a transaction, for as long as it lasts, or of a {@link View}. */
-public sealed interface SpaceReader permits ReadTransaction, BlockingTransaction.OtherSpace, ViewState {
+public sealed interface SpaceReader permits ReadTransaction, BlockingReader, ViewState {
     /** Reads keys, in at most one round trip, and returns their values in the same order. */
     List<Optional<Value>> getAll(String... keys);
 

@@ -1,7 +1,20 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.ApiAccess;
+import dev.tactus.internal.boundary.Futures;
+import dev.tactus.internal.boundary.Utf8;
+import dev.tactus.internal.connection.AdminClient;
+import dev.tactus.internal.connection.Dispatcher;
 import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.history.TransactionTrace;
 import dev.tactus.internal.security.ClientSecurity;
+import dev.tactus.internal.transaction.BlockingRunner;
+import dev.tactus.internal.transaction.ClientLane;
+import dev.tactus.internal.transaction.ClientLanes;
+import dev.tactus.internal.transaction.Execution;
+import dev.tactus.internal.transaction.FutureRunner;
+import dev.tactus.internal.transaction.KnownAborts;
+import dev.tactus.internal.transport.GrpcEnvironment;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.TaskStatus;
@@ -31,15 +44,18 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Tactus implements AutoCloseable {
 
-    final Dispatcher dispatcher;
+    static {
+        ApiAccess.install(new PackageAccess());
+    }
 
-    private final Lanes lanes;
-    private final Administration administration;
+    private final Dispatcher dispatcher;
+    private final ClientLanes lanes;
+    private final AdminClient admin;
 
-    private Tactus(Dispatcher dispatcher) {
-        this.lanes = new Lanes(dispatcher);
+    private Tactus(Dispatcher dispatcher, TransactionTrace.@Nullable Client recording) {
         this.dispatcher = dispatcher;
-        this.administration = new Administration(dispatcher, lanes);
+        this.lanes = new ClientLanes(dispatcher, recording);
+        this.admin = new AdminClient(dispatcher);
     }
 
     /**
@@ -59,13 +75,13 @@ public final class Tactus implements AutoCloseable {
 
     /** Names a space. Whether it exists shows when a transaction runs in it. */
     public Space space(String name) {
-        return new Space(dispatcher, Utf8.space(name));
+        return new Space(lanes.soft(), Utf8.space(name));
     }
 
     /** As {@link #join(TransactionHandle, Options, Function)}, with all the time that the handle has. */
     public <T extends @Nullable Object> T join(
             TransactionHandle handle, Function<? super Transaction, ? extends T> function) {
-        return join(handle, Options.within(handle.remaining), function);
+        return join(handle, Options.within(handle.target.remaining()), function);
     }
 
     /**
@@ -78,29 +94,25 @@ public final class Tactus implements AutoCloseable {
      */
     public <T extends @Nullable Object> T join(
             TransactionHandle handle, Options options, Function<? super Transaction, ? extends T> function) {
-        return BlockingTransaction.run(
-                new Run(lanes.of(handle), writable(handle), options),
-                child -> function.apply(new BlockingTransaction(wanted(child))));
+        return BlockingRunner.<T>root(joining(handle, options, true), BlockingTransaction.adapt(function));
     }
 
     /** As {@link #joinRead(TransactionHandle, Options, Function)}, with all the time that the handle has. */
     public <T extends @Nullable Object> T joinRead(
             TransactionHandle handle, Function<? super ReadOnlyTransaction, ? extends T> function) {
-        return joinRead(handle, Options.within(handle.remaining), function);
+        return joinRead(handle, Options.within(handle.target.remaining()), function);
     }
 
     /** As {@link #join(TransactionHandle, Options, Function)}, for a child that only reads. Its parent may be read-only. */
     public <T extends @Nullable Object> T joinRead(
             TransactionHandle handle, Options options, Function<? super ReadOnlyTransaction, ? extends T> function) {
-        return BlockingTransaction.run(
-                new Run(lanes.of(handle), handle, options),
-                child -> function.apply(new BlockingTransaction.Reader(wanted(child))));
+        return BlockingRunner.<T>root(joining(handle, options, false), BlockingReader.ReadOnlyForm.adapt(function));
     }
 
     /** As {@link #joinAsync(TransactionHandle, Options, Function)}, with all the time that the handle has. */
     public <T extends @Nullable Object> CompletableFuture<T> joinAsync(
             TransactionHandle handle, Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
-        return joinAsync(handle, Options.within(handle.remaining), function);
+        return joinAsync(handle, Options.within(handle.target.remaining()), function);
     }
 
     /** As {@link #join(TransactionHandle, Options, Function)}, in the manner of {@link Space#runAsync(Options, Function)}. */
@@ -108,18 +120,14 @@ public final class Tactus implements AutoCloseable {
             TransactionHandle handle,
             Options options,
             Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
-        Run run = new Run(lanes.of(handle), writable(handle), options);
-        Environment environment = run.dispatcher.environment;
-        return new FutureRunner<T>(
-                        environment, child -> function.apply(new FutureTransaction(environment, wanted(child))))
-                .asRoot(run);
+        return FutureRunner.<T>root(joining(handle, options, true), FutureTransaction.adapt(function));
     }
 
     /** As {@link #joinReadAsync(TransactionHandle, Options, Function)}, with all the time that the handle has. */
     public <T extends @Nullable Object> CompletableFuture<T> joinReadAsync(
             TransactionHandle handle,
             Function<? super AsyncReadOnlyTransaction, ? extends CompletionStage<T>> function) {
-        return joinReadAsync(handle, Options.within(handle.remaining), function);
+        return joinReadAsync(handle, Options.within(handle.target.remaining()), function);
     }
 
     /** The async form of {@link #joinRead(TransactionHandle, Options, Function)}. */
@@ -127,11 +135,7 @@ public final class Tactus implements AutoCloseable {
             TransactionHandle handle,
             Options options,
             Function<? super AsyncReadOnlyTransaction, ? extends CompletionStage<T>> function) {
-        Run run = new Run(lanes.of(handle), handle, options);
-        Environment environment = run.dispatcher.environment;
-        return new FutureRunner<T>(
-                        environment, child -> function.apply(new FutureTransaction.Reader(environment, wanted(child))))
-                .asRoot(run);
+        return FutureRunner.<T>root(joining(handle, options, false), FutureReader.ReadOnlyForm.adapt(function));
     }
 
     /** Creates a space with the default settings. */
@@ -150,7 +154,8 @@ public final class Tactus implements AutoCloseable {
 
     /** As {@link #createSpace(SpaceSpec)}, for settings that are at hand as a message of the gRPC API. */
     public Space createSpace(CreateSpaceRequest settings) {
-        return administration.createSpace(settings).await();
+        return admin.createSpace(settings, name -> new Space(lanes.soft(), name))
+                .await();
     }
 
     /** The async form of {@link #createSpace(SpaceSpec)}. */
@@ -160,17 +165,18 @@ public final class Tactus implements AutoCloseable {
 
     /** The async form of {@link #createSpace(CreateSpaceRequest)}. */
     public CompletableFuture<Space> createSpaceAsync(CreateSpaceRequest settings) {
-        return administration.createSpace(settings).future();
+        return admin.createSpace(settings, name -> new Space(lanes.soft(), name))
+                .future();
     }
 
     /** Changes what a space reads, or its retention, and returns its settings as they now are. */
     public dev.tactus.v1.Space updateSpace(SpaceChange change) {
-        return administration.updateSpace(change).await();
+        return admin.updateSpace(change.wire).await();
     }
 
     /** The async form of {@link #updateSpace}. */
     public CompletableFuture<dev.tactus.v1.Space> updateSpaceAsync(SpaceChange change) {
-        return administration.updateSpace(change).future();
+        return admin.updateSpace(change.wire).future();
     }
 
     /**
@@ -179,12 +185,12 @@ public final class Tactus implements AutoCloseable {
      * @throws TactusException with {@code REASON_TASK_DOES_NOT_FIT}, and a message that says what would fit
      */
     public Task admit(TaskSpec task) {
-        return administration.admit(task).await();
+        return admin.admit(task.wire, this::newTask).await();
     }
 
     /** The async form of {@link #admit}. */
     public CompletableFuture<Task> admitAsync(TaskSpec task) {
-        return administration.admit(task).future();
+        return admin.admit(task.wire, this::newTask).future();
     }
 
     /**
@@ -193,32 +199,32 @@ public final class Tactus implements AutoCloseable {
      * @throws TactusException with {@code REASON_TASK_UNKNOWN} if none has this name
      */
     public Task task(String name) {
-        return administration.task(name).await();
+        return admin.task(name, this::newTask).await();
     }
 
     /** The async form of {@link #task}. */
     public CompletableFuture<Task> taskAsync(String name) {
-        return administration.task(name).future();
+        return admin.task(name, this::newTask).future();
     }
 
     /** The admitted tasks by name, each with how its runs have fared under the present leader. */
     public List<TaskStatus> tasks() {
-        return administration.tasks().await();
+        return admin.tasks().await();
     }
 
     /** The async form of {@link #tasks}. */
     public CompletableFuture<List<TaskStatus>> tasksAsync() {
-        return administration.tasks().future();
+        return admin.tasks().future();
     }
 
     /** Removes a task, and aborts those of its runs that have not been decided. */
     public void removeTask(String name) {
-        administration.removeTask(name).await();
+        admin.removeTask(name).await();
     }
 
     /** The async form of {@link #removeTask}. */
     public CompletableFuture<Void> removeTaskAsync(String name) {
-        return administration.removeTask(name).future();
+        return admin.removeTask(name).future();
     }
 
     /**
@@ -226,19 +232,19 @@ public final class Tactus implements AutoCloseable {
      * restore it is no later than what the cluster then held.
      */
     public Optional<Instant> lastCommitTime() {
-        return Optional.of(dispatcher.seen.state().lastCommit())
+        return Optional.of(dispatcher.observed().lastCommit())
                 .filter(time -> time != 0)
                 .map(time -> Instant.ofEpochSecond(0, time));
     }
 
     /** Describes the cluster as its leader sees it. */
     public GetStatusResponse status() {
-        return administration.status().await();
+        return admin.status().await();
     }
 
     /** The async form of {@link #status}. */
     public CompletableFuture<GetStatusResponse> statusAsync() {
-        return administration.status().future();
+        return admin.status().future();
     }
 
     /**
@@ -249,12 +255,12 @@ public final class Tactus implements AutoCloseable {
      *     client's, such as the one from before a restore
      */
     public Outcome resolve(String token) {
-        return administration.resolve(token).await();
+        return admin.resolve(token).await();
     }
 
     /** The async form of {@link #resolve}. */
     public CompletableFuture<Outcome> resolveAsync(String token) {
-        return administration.resolve(token).future();
+        return admin.resolve(token).future();
     }
 
     /**
@@ -268,20 +274,23 @@ public final class Tactus implements AutoCloseable {
 
     /** The async form of {@link #close}. */
     public CompletableFuture<Void> closeAsync() {
-        return Futures.handOver(dispatcher.environment, lanes.close(), unused -> null);
+        return Futures.handOver(dispatcher.environment(), lanes.close(), unused -> null);
     }
 
-    private static TransactionHandle writable(TransactionHandle handle) {
-        if (handle.readOnly) {
+    KnownAborts knownAborts() {
+        return lanes.soft().knownAborts();
+    }
+
+    private Execution joining(TransactionHandle handle, Options options, boolean writes) {
+        ClientLane lane = lanes.of(handle.target);
+        if (writes && handle.isReadOnly()) {
             throw new IllegalArgumentException("this is the handle of a read-only transaction; use joinRead");
         }
-        return handle;
+        return Execution.join(lane, handle.target, options.values);
     }
 
-    /** Keeps the function of a known orphan from running at all. */
-    private static Scope wanted(Scope child) {
-        child.requireUsable();
-        return child;
+    private Task newTask(dev.tactus.v1.Task settings) {
+        return new Task(lanes, settings);
     }
 
     /** The settings of a client. */
@@ -360,11 +369,11 @@ public final class Tactus implements AutoCloseable {
          * @throws IllegalArgumentException if an address, the token or the file of the CA cannot be used
          */
         public Tactus connect() {
-            Trace.Client recording = recorder == null ? null : new Trace.Client(recorder, recorder.nameClient());
+            TransactionTrace.Client recording = recorder == null ? null : recorder.history.newClient();
             Environment chosen =
                     environment != null ? environment : new GrpcEnvironment(addresses, new ClientSecurity(ca, token));
-            return new Tactus(new Dispatcher(
-                    chosen, addresses, resolutionTimeout, maxPendingRequests, recording, new KnownAborts(), null));
+            return new Tactus(
+                    new Dispatcher(chosen, addresses, resolutionTimeout, maxPendingRequests, null), recording);
         }
     }
 }

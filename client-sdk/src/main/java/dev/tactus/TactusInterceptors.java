@@ -1,6 +1,8 @@
 package dev.tactus;
 
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.transaction.KnownAborts;
+import dev.tactus.internal.transaction.Scope;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientCall;
@@ -44,17 +46,12 @@ public final class TactusInterceptors {
 
     /** Makes calls within a transaction. Each first waits for {@link ReadTransaction#handle}, and throws what that does. */
     public static ClientInterceptor within(ReadTransaction transaction) {
-        Scope scope = transaction instanceof BlockingTransaction.Reader reader
-                ? reader.scope()
-                : ((BlockingTransaction) transaction).scope;
-        return new Caller(scope, transaction::handle);
+        return new Caller(((BlockingReader) transaction).scope, transaction::handle);
     }
 
     /** The async form. Its calls come after all that the transaction did before this was called. */
     public static CompletableFuture<ClientInterceptor> within(AsyncReadTransaction transaction) {
-        Scope scope = transaction instanceof FutureTransaction.Reader reader
-                ? reader.scope()
-                : ((FutureTransaction) transaction).scope;
+        Scope scope = ((FutureReader) transaction).scope;
         return transaction.handle().thenApply(handle -> new Caller(scope, () -> handle));
     }
 
@@ -63,7 +60,7 @@ public final class TactusInterceptors {
      * method throws becomes the call's status.
      */
     public static ServerInterceptor joining(Tactus tactus) {
-        return new Service(tactus.dispatcher.knownAborts);
+        return new Service(tactus.knownAborts());
     }
 
     /**
@@ -82,18 +79,18 @@ public final class TactusInterceptors {
                 : handle.within(Duration.ofNanos(deadline.timeRemaining(TimeUnit.NANOSECONDS)));
     }
 
-    private static void tell(KnownAborts aborts, Metadata metadata) {
-        byte[] news = aborts.news();
+    private static void attachAborts(KnownAborts aborts, Metadata metadata) {
+        byte[] digests = aborts.latest();
         metadata.discardAll(ABORTS);
-        if (news.length > 0) {
-            metadata.put(ABORTS, news);
+        if (digests.length > 0) {
+            metadata.put(ABORTS, digests);
         }
     }
 
-    private static void hear(KnownAborts aborts, Metadata metadata) {
-        byte[] news = metadata.get(ABORTS);
-        if (news != null) {
-            aborts.learn(news);
+    private static void readAborts(KnownAborts aborts, Metadata metadata) {
+        byte[] digests = metadata.get(ABORTS);
+        if (digests != null) {
+            aborts.addAll(digests);
         }
     }
 
@@ -110,7 +107,7 @@ public final class TactusInterceptors {
         @Override
         public <Q, R> ClientCall<Q, R> interceptCall(MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
             TransactionHandle handle = handles.get();
-            KnownAborts aborts = scope.attempt.dispatcher.knownAborts;
+            KnownAborts aborts = scope.lane().knownAborts();
             Deadline ours = Deadline.after(scope.remaining().toNanos(), TimeUnit.NANOSECONDS);
             Deadline theirs = options.getDeadline();
             CallOptions bounded = options.withDeadline(theirs == null ? ours : ours.minimum(theirs));
@@ -119,12 +116,12 @@ public final class TactusInterceptors {
                 public void start(Listener<R> listener, Metadata headers) {
                     headers.discardAll(HANDLE);
                     headers.put(HANDLE, handle.encode());
-                    tell(aborts, headers);
+                    attachAborts(aborts, headers);
                     super.start(
                             new SimpleForwardingClientCallListener<>(listener) {
                                 @Override
                                 public void onClose(Status status, Metadata trailers) {
-                                    hear(aborts, trailers);
+                                    readAborts(aborts, trailers);
                                     super.onClose(status, trailers);
                                 }
                             },
@@ -138,11 +135,11 @@ public final class TactusInterceptors {
         @Override
         public <Q, R> ServerCall.Listener<Q> interceptCall(
                 ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
-            hear(aborts, headers);
-            ServerCall<Q, R> telling = new SimpleForwardingServerCall<>(call) {
+            readAborts(aborts, headers);
+            ServerCall<Q, R> withAborts = new SimpleForwardingServerCall<>(call) {
                 @Override
                 public void close(Status status, Metadata trailers) {
-                    tell(aborts, trailers);
+                    attachAborts(aborts, trailers);
                     super.close(status, trailers);
                 }
             };
@@ -154,15 +151,16 @@ public final class TactusInterceptors {
                 call.close(Status.INVALID_ARGUMENT.withDescription(malformed.getMessage()), new Metadata());
                 return new ServerCall.Listener<>() {};
             }
-            return new SimpleForwardingServerCallListener<>(Contexts.interceptCall(context, telling, headers, next)) {
+            return new SimpleForwardingServerCallListener<>(
+                    Contexts.interceptCall(context, withAborts, headers, next)) {
                 @Override
                 public void onHalfClose() {
                     try {
                         super.onHalfClose();
                     } catch (TactusException failure) {
-                        telling.close(status(failure), new Metadata());
+                        withAborts.close(status(failure), new Metadata());
                     } catch (NoHandle missing) {
-                        telling.close(missing.getStatus(), new Metadata());
+                        withAborts.close(missing.getStatus(), new Metadata());
                     }
                 }
             };

@@ -1,6 +1,15 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Futures;
 import dev.tactus.internal.format.Times;
+import dev.tactus.internal.task.PeriodicRunner;
+import dev.tactus.internal.transaction.BlockingRunner;
+import dev.tactus.internal.transaction.ClientLane;
+import dev.tactus.internal.transaction.ClientLanes;
+import dev.tactus.internal.transaction.Execution;
+import dev.tactus.internal.transaction.FutureRunner;
+import dev.tactus.internal.transaction.RunTiming;
+import dev.tactus.internal.transaction.Scope;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -15,10 +24,10 @@ import org.jspecify.annotations.Nullable;
  * effect, and is not tried again. The budget counts from its first request, so do slow work before the first read.
  */
 public final class Task {
-    private final Lanes lanes;
+    private final ClientLanes lanes;
     private final dev.tactus.v1.Task settings;
 
-    Task(Lanes lanes, dev.tactus.v1.Task settings) {
+    Task(ClientLanes lanes, dev.tactus.v1.Task settings) {
         this.lanes = lanes;
         this.settings = settings;
     }
@@ -56,18 +65,18 @@ public final class Task {
      * @throws OutcomeUnknownException if it may have committed; after any other exception it had no effect
      */
     public <T extends @Nullable Object> T run(Function<? super Transaction, ? extends T> function) {
-        return BlockingTransaction.run(once(), root -> function.apply(new BlockingTransaction(root)));
+        return BlockingRunner.<T>root(once(), BlockingTransaction.adapt(function));
     }
 
     /** As {@link #run}, for a function with no result. */
     public void update(Consumer<? super Transaction> function) {
-        update(once(), function);
+        BlockingTransaction.update(once(), function);
     }
 
     /** As {@link #run}, in the manner of {@link Space#runAsync(Options, Function)}. */
     public <T extends @Nullable Object> CompletableFuture<T> runAsync(
             Function<? super AsyncTransaction, ? extends CompletionStage<T>> function) {
-        return FutureRunner.update(once(), function);
+        return FutureRunner.<T>root(once(), FutureTransaction.adapt(function));
     }
 
     /**
@@ -75,31 +84,28 @@ public final class Task {
      * grid however late a run is. A period whose deadline passes before its run can begin is skipped.
      */
     public Repetition repeat(Consumer<? super Transaction> function, RunListener listener) {
-        return Pacer.start(this, lanes.hard(), listener, run -> {
+        ClientLane lane = lanes.hard();
+        return new Repetition(PeriodicRunner.start(this, lane, listener, run -> {
             CompletableFuture<Boolean> done = new CompletableFuture<>();
-            run.dispatcher.environment.runCallback(() -> Futures.guard(done, () -> {
-                update(run, function);
-                done.complete(true);
-            }));
+            lane.environment()
+                    .runCallback(() -> Futures.guard(done, () -> {
+                        BlockingTransaction.update(run, function);
+                        done.complete(true);
+                    }));
             return done;
-        });
+        }));
     }
 
     /** As {@link #repeat}, committing each run when the function's stage completes. */
     public <T extends @Nullable Object> Repetition repeatAsync(
             Function<? super AsyncTransaction, ? extends CompletionStage<T>> function, RunListener listener) {
-        return Pacer.start(this, lanes.hard(), listener, run -> FutureRunner.<T>update(run, function));
+        Function<Scope, CompletionStage<T>> body = FutureTransaction.<T>adapt(function);
+        return new Repetition(
+                PeriodicRunner.start(this, lanes.hard(), listener, run -> FutureRunner.<T>root(run, body)));
     }
 
-    private Run once() {
-        Dispatcher dispatcher = lanes.hard();
-        return new Run(dispatcher, RunTiming.once(this, dispatcher.environment.nanoTime()));
-    }
-
-    private static void update(Run run, Consumer<? super Transaction> function) {
-        BlockingTransaction.run(run, root -> {
-            function.accept(new BlockingTransaction(root));
-            return true;
-        });
+    private Execution once() {
+        ClientLane lane = lanes.hard();
+        return Execution.hardRun(lane, RunTiming.once(this, lane.environment().nanoTime()));
     }
 }

@@ -1,5 +1,6 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Utf8;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.AdmitTaskRequest;
@@ -53,9 +54,7 @@ public final class TaskSpec {
     }
 
     private static List<String> checked(String[] prefixes) {
-        return Arrays.stream(prefixes)
-                .map(prefix -> Utf8.check("prefix", prefix, Limits.KEY_BYTES))
-                .toList();
+        return Arrays.stream(prefixes).map(Utf8::prefix).toList();
     }
 
     private static com.google.protobuf.Duration checked(String what, Duration time) {

@@ -3,6 +3,9 @@ package dev.tactus;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.history.TransactionTrace;
+import dev.tactus.internal.transaction.JoinTarget;
+import dev.tactus.internal.transaction.KnownAborts;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -11,7 +14,6 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Lets another process run children of an open transaction, though not commit or abort it. Whoever has the handle can
@@ -25,32 +27,10 @@ public final class TransactionHandle {
                     + "\\.(?<depth>[0-9]{1,2})\\.(?<mode>[ru])\\.(?<millis>[0-9]{1,7})\\.(?<lineage>(?:[0-9a-f]{16}){1,32})"
                     + "\\.(?:(?<origin>[0-9a-f]{16})(?<time>[0-9a-f]{16})(?<id>t[0-9]{1,19}))?\\.(?<secret>[A-Za-z0-9_-]{2,512})\\.");
 
-    final String secret;
-    final int depth;
-    final boolean readOnly;
+    final JoinTarget target;
 
-    /** No less than the transaction has left, since the handle has aged. The cluster keeps the true deadline. */
-    final Duration remaining;
-
-    /** The digests of the transaction and of its shared ancestors. */
-    final List<Long> lineage;
-
-    final Trace.@Nullable Mark mark;
-
-    TransactionHandle(
-            String secret,
-            int depth,
-            boolean readOnly,
-            Duration remaining,
-            List<Long> lineage,
-            Trace.@Nullable Mark mark) {
-        this.secret = secret;
-        this.depth = depth;
-        this.readOnly = readOnly;
-        this.remaining =
-                Duration.ofMillis(Math.max(1, remaining.plusNanos(999_999).toMillis()));
-        this.lineage = List.copyOf(lineage);
-        this.mark = mark;
+    TransactionHandle(JoinTarget target) {
+        this.target = target;
     }
 
     /**
@@ -74,52 +54,53 @@ public final class TransactionHandle {
         for (int from = 0; from < digests.length(); from += DIGEST_DIGITS) {
             lineage.add(HexFormat.fromHexDigitsToLong(digests, from, from + DIGEST_DIGITS));
         }
-        Trace.Mark mark = parts.group("id") == null
+        TransactionTrace.Mark mark = parts.group("id") == null
                 ? null
-                : new Trace.Mark(
+                : new TransactionTrace.Mark(
                         HexFormat.fromHexDigitsToLong(parts.group("origin")),
                         parts.group("id"),
                         HexFormat.fromHexDigitsToLong(parts.group("time")));
-        return new TransactionHandle(
+        return new TransactionHandle(new JoinTarget(
                 new String(Base64.getUrlDecoder().decode(parts.group("secret")), UTF_8),
                 Integer.parseInt(parts.group("depth")),
                 parts.group("mode").equals("r"),
                 Duration.ofMillis(Long.parseLong(parts.group("millis"))),
                 lineage,
-                mark);
+                mark));
     }
 
     /** The handle as ASCII letters, digits, '.', '-' and '_', which an HTTP header or a URL can carry as they are. */
     public String encode() {
         HexFormat hex = HexFormat.of();
+        TransactionTrace.Mark mark = target.mark();
         return String.join(
                 ".",
                 VERSION,
-                Integer.toString(depth),
-                readOnly ? "r" : "u",
-                Long.toString(remaining.toMillis()),
-                lineage.stream()
+                Integer.toString(target.depth()),
+                target.readOnly() ? "r" : "u",
+                Long.toString(target.remaining().toMillis()),
+                target.lineage().stream()
                         .map(digest -> hex.toHexDigits(digest.longValue()))
                         .collect(Collectors.joining()),
                 mark == null ? "" : hex.toHexDigits(mark.origin()) + hex.toHexDigits(mark.time()) + mark.id(),
-                Base64.getUrlEncoder().withoutPadding().encodeToString(secret.getBytes(UTF_8)),
+                Base64.getUrlEncoder()
+                        .withoutPadding()
+                        .encodeToString(target.secret().getBytes(UTF_8)),
                 "");
     }
 
     /** Whether only {@code joinRead} can join it. */
     public boolean isReadOnly() {
-        return readOnly;
+        return target.readOnly();
     }
 
     /** Names the transaction for logs, without its secret. */
     @Override
     public String toString() {
-        return "TransactionHandle[" + HexFormat.of().toHexDigits(KnownAborts.digest(secret)) + "]";
+        return "TransactionHandle[" + HexFormat.of().toHexDigits(KnownAborts.digest(target.secret())) + "]";
     }
 
     TransactionHandle within(Duration limit) {
-        return limit.compareTo(remaining) < 0
-                ? new TransactionHandle(secret, depth, readOnly, limit, lineage, mark)
-                : this;
+        return limit.compareTo(target.remaining()) < 0 ? new TransactionHandle(target.withRemaining(limit)) : this;
     }
 }

@@ -1,6 +1,7 @@
 package dev.tactus;
 
 import com.google.protobuf.ByteString;
+import dev.tactus.internal.boundary.Utf8;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Reason;

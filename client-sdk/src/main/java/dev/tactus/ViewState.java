@@ -1,7 +1,9 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Utf8;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
+import dev.tactus.internal.watch.KeyTree;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;

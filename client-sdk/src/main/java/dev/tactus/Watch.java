@@ -1,15 +1,20 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Futures;
+import dev.tactus.internal.environment.Environment;
+import dev.tactus.internal.watch.ResumableWatch;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** A watch that is running. It moves to another node by itself, and neither repeats nor skips a transaction. */
 public final class Watch implements AutoCloseable {
-    private final Watcher watcher;
+    private final Environment environment;
+    private final ResumableWatch watch;
 
-    Watch(Watcher watcher) {
-        this.watcher = watcher;
+    Watch(Environment environment, ResumableWatch watch) {
+        this.environment = environment;
+        this.watch = watch;
     }
 
     /**
@@ -17,7 +22,7 @@ public final class Watch implements AutoCloseable {
      * watch ends first, this fails.
      */
     public CompletableFuture<Instant> started() {
-        return Futures.handOver(watcher.environment, watcher.started, time -> time);
+        return Futures.handOver(environment, watch.started(), time -> time);
     }
 
     /**
@@ -26,17 +31,17 @@ public final class Watch implements AutoCloseable {
      * 10 s, with a {@link TactusException} if it is refused or the cluster has been rewound or replaced, and with whatever the listener throws.
      */
     public CompletableFuture<Void> ended() {
-        return Futures.handOver(watcher.environment, watcher.ended, unused -> null);
+        return Futures.handOver(environment, watch.ended(), unused -> null);
     }
 
     /** Why its last try to get an update failed, until one succeeds. It goes on trying. */
     public Optional<TactusException> lastFailure() {
-        return watcher.retries.lastFailure();
+        return watch.lastFailure();
     }
 
     /** Delivers no more updates. It does not wait for one that is under way; {@link #ended} does. */
     @Override
     public void close() {
-        watcher.close();
+        watch.close();
     }
 }

@@ -1,5 +1,6 @@
 package dev.tactus;
 
+import dev.tactus.internal.boundary.Utf8;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.WatchRequest;
@@ -18,7 +19,7 @@ public final class WatchSpec {
 
     /** The keys that start with this; every key if it is empty. */
     public static WatchSpec prefix(String prefix) {
-        return new WatchSpec(WatchRequest.newBuilder().setPrefix(Utf8.check("prefix", prefix, Limits.KEY_BYTES)));
+        return new WatchSpec(WatchRequest.newBuilder().setPrefix(Utf8.prefix(prefix)));
     }
 
     /** Begins with the transactions that follow a commit in the serial order. */

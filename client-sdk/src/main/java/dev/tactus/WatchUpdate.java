@@ -1,7 +1,5 @@
 package dev.tactus;
 
-import dev.tactus.internal.format.Times;
-import dev.tactus.v1.WatchResponse;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -20,28 +18,5 @@ public record WatchUpdate(List<ChangeSet> transactions, Instant progress, String
     /** Copies the transactions. */
     public WatchUpdate {
         transactions = List.copyOf(transactions);
-    }
-
-    static WatchUpdate of(WatchResponse message) {
-        return new WatchUpdate(
-                message.getTransactionsList().stream()
-                        .map(WatchUpdate::transaction)
-                        .toList(),
-                Times.instant(message.getProgress()),
-                message.getToken(),
-                message.hasStaleness()
-                        ? Optional.of(Duration.ofNanos(Times.nanos(message.getStaleness())))
-                        : Optional.empty());
-    }
-
-    private static ChangeSet transaction(dev.tactus.v1.ChangeSet sent) {
-        return new ChangeSet(
-                Times.instant(sent.getTime()),
-                sent.getChangesList().stream()
-                        .map(change -> new Change(
-                                change.getKey(),
-                                change.hasValue() ? Optional.of(new Value(change.getValue())) : Optional.empty()))
-                        .toList(),
-                sent.getToken());
     }
 }

@@ -4,9 +4,8 @@
  * <p>This package and {@code dev.tactus.v1}, the messages of the gRPC API, are public. Nothing under {@code
  * dev.tactus.internal} is, and any release may change it.
  */
-// Behind the public types is one non-blocking core. A Run makes attempts until one commits. An Attempt turns what its
-// tree of Scopes does into requests. The Dispatcher repeats each request until it has an answer, over the Links that
-// the Router picks.
+// The few classes here that are not public must be here: they implement sealed interfaces, or lend package-private
+// members to the machinery. To follow a transaction, start at the package dev.tactus.internal.transaction.
 @NullMarked
 package dev.tactus;
 

@@ -96,12 +96,12 @@ class InterceptorsTest extends LoopbackTest {
 
     @Test
     void knownAbortsTravelBothWays() {
-        tactus.dispatcher.knownAborts.add(1);
-        service.dispatcher.knownAborts.add(2);
+        tactus.knownAborts().add(1);
+        service.knownAborts().add(2);
         space.update(tx -> call(TactusInterceptors.within(tx)));
-        assertThat(service.dispatcher.knownAborts.news())
+        assertThat(service.knownAborts().latest())
                 .isEqualTo(ByteBuffer.allocate(16).putLong(1).putLong(2).array());
-        assertThat(tactus.dispatcher.knownAborts.news())
+        assertThat(tactus.knownAborts().latest())
                 .isEqualTo(ByteBuffer.allocate(16).putLong(2).putLong(1).array());
     }
 

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.tactus.internal.transaction.KnownAborts;
 import dev.tactus.v1.Reason;
 import java.io.StringWriter;
 import java.util.List;
@@ -101,7 +102,7 @@ class JoinTest extends SimulatedTest {
         });
         simulation.advance(ofMillis(10));
         root.cancel(false);
-        service.dispatcher.knownAborts.learn(tactus.dispatcher.knownAborts.news());
+        service.knownAborts().addAll(tactus.knownAborts().latest());
         assertThat(simulation.failureOf(joined)).hasMessageContaining("orphan");
         assertThat(cancellations).hasValue(1);
 
@@ -114,15 +115,15 @@ class JoinTest extends SimulatedTest {
     @Test
     void aTransactionThatCommitsIsNoKnownAbortAndOldOnesAreForgotten() {
         TransactionHandle handle = share(space);
-        KnownAborts aborts = service.dispatcher.knownAborts;
-        aborts.add(handle.lineage.get(0));
-        for (long digest = 0; digest < KnownAborts.KEPT; digest++) {
+        KnownAborts aborts = service.knownAborts();
+        aborts.add(handle.target.lineage().get(0));
+        for (long digest = 0; digest < KnownAborts.MAX_KEPT; digest++) {
             aborts.add(digest);
         }
-        assertThat(aborts.news()).hasSize(KnownAborts.CARRIED * Long.BYTES);
+        assertThat(aborts.latest()).hasSize(KnownAborts.MAX_SENT * Long.BYTES);
         assertThat(simulation.await(service.joinAsync(handle, this::increment))).isOne();
         commitRoot();
-        assertThat(tactus.dispatcher.knownAborts.news()).isEmpty();
+        assertThat(tactus.knownAborts().latest()).isEmpty();
     }
 
     @Test

@@ -20,12 +20,12 @@ public interface Connection {
     /** Sets the position that later unary and server-streaming calls carry as metadata. */
     default void setPosition(Position position) {}
 
-    /** Makes a unary call. One whose fate is not known fails with {@code REASON_OUTCOME_UNKNOWN}. */
+    /** Makes a unary call. If its outcome is not known, it fails with {@code REASON_OUTCOME_UNKNOWN}. */
     <Q, R> void call(MethodDescriptor<Q, R> method, Q request, Consumer<R> onResponse, Consumer<Failure> onFailure);
 
     /**
-     * Makes a server-streaming call, which is given one message for each {@link Subscription#request}. While it is
-     * given none, it must hold up nothing else on the connection. However it ends, that is a failure.
+     * Makes a server-streaming call, which delivers one message for each {@link Subscription#request}. While no message
+     * is requested, it must hold up nothing else on the connection. Every end of the call is reported as a failure.
      */
     default <Q, R> Subscription subscribe(
             MethodDescriptor<Q, R> method, Q request, Consumer<R> onMessage, Consumer<Failure> onEnd) {
@@ -49,7 +49,7 @@ public interface Connection {
 
         void onWritable();
 
-        /** The stream has ended, or could not be opened, for a cause that is put in words for people. */
+        /** The stream has ended, or could not be opened. The cause is for people to read. */
         void onClosed(String cause);
 
         /** In place of {@link #onClosed}: the node refuses the client's token, or the two disagree about TLS. */

@@ -2,10 +2,11 @@ package dev.tactus.internal.environment;
 
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A client's only source of time, chance, threads and connections. Given the same events in the same order, a client
- * that is used through its async methods does the same things.
+ * A client's only source of time, randomness, threads and connections. Given the same events in the same order, a
+ * client that is used through its async methods does the same things.
  *
  * <p>The <em>loop</em> runs the client's own tasks, one at a time. They never block, and never run application code.
  */
@@ -60,5 +61,11 @@ public interface Environment {
     interface Timer {
         /** Keeps the task from running, if it has not run. Called on the loop. */
         void cancel();
+
+        static void cancelIfSet(@Nullable Timer timer) {
+            if (timer != null) {
+                timer.cancel();
+            }
+        }
     }
 }

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Not public API. What nodes and clients agree on about a cluster: ids, positions, feature levels and checks. */
 @NullMarked
 package dev.tactus.internal.cluster;
 

@@ -1,4 +1,4 @@
-/** Not public API. Rules that the SDK and the server share: limits, failures, keys and their segments. */
+/** Not public API. Helpers for the messages of the gRPC API: limits, failures, values, times and lanes. */
 @NullMarked
 package dev.tactus.internal.format;
 

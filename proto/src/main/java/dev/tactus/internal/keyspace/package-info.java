@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Not public API. Keys as nodes store them, ranges of keys, the segments that hold them, and escrow sums. */
 @NullMarked
 package dev.tactus.internal.keyspace;
 

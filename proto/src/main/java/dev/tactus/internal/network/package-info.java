@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Not public API. Resolves host names, for the SDK and for nodes. */
 @NullMarked
 package dev.tactus.internal.network;
 

@@ -1,0 +1,125 @@
+package dev.tactus.internal.history;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers the lines of a history in memory, and writes them out on the threads that run transactions. For any thread. */
+public final class HistoryWriter {
+    /** Past this many characters of backlog, a transaction writes them out before it goes on. */
+    private static final int LARGE_BACKLOG = 1 << 16;
+
+    private final Writer writer;
+    private final LongSupplier clock;
+
+    /** Held while writing. The loop takes only {@link #lock}, which is never held across a write. */
+    private final Object writing = new Object();
+
+    private final Object lock = new Object();
+    private StringBuilder backlog = new StringBuilder("{\"format\":\"tactus-history\",\"version\":1}\n");
+    private long lastTime = Long.MIN_VALUE;
+    private long firstTime = Long.MIN_VALUE;
+    private long transactions;
+    private int clients;
+    private boolean stopped;
+    private @Nullable IOException failure;
+
+    public HistoryWriter(Writer writer, LongSupplier clock) {
+        this.writer = writer;
+        this.clock = clock;
+        flush();
+    }
+
+    /** Throws UncheckedIOException if any write failed. */
+    public void close() {
+        synchronized (writing) {
+            write(takeBacklog(true));
+            try {
+                writer.close();
+            } catch (IOException closing) {
+                failure = failure == null ? closing : failure;
+            }
+            if (failure != null) {
+                throw new UncheckedIOException("the history could not be written: " + failure.getMessage(), failure);
+            }
+        }
+    }
+
+    /** No two calls give the same time, so times keep the order of events even if the clock stands still. */
+    public long now() {
+        synchronized (lock) {
+            lastTime = Math.max(clock.getAsLong(), lastTime + 1);
+            firstTime = firstTime == Long.MIN_VALUE ? lastTime : firstTime;
+            return lastTime;
+        }
+    }
+
+    /** The first time that {@link #now} gave. It identifies this writer without using random numbers. */
+    long origin() {
+        synchronized (lock) {
+            return firstTime;
+        }
+    }
+
+    public TransactionTrace.Client newClient() {
+        synchronized (lock) {
+            return new TransactionTrace.Client(this, "c" + ++clients);
+        }
+    }
+
+    String nameTransaction() {
+        synchronized (lock) {
+            return "t" + ++transactions;
+        }
+    }
+
+    public void append(JsonLine event) {
+        String line = event.toString();
+        synchronized (lock) {
+            if (!stopped) {
+                backlog.append(line).append('\n');
+            }
+        }
+    }
+
+    /** May wait for the disk, so never call it on the loop or under an attempt's monitor. */
+    public void flush() {
+        synchronized (writing) {
+            write(takeBacklog(false));
+        }
+    }
+
+    /** As {@link #flush}, if the backlog is large. */
+    void flushIfLarge() {
+        synchronized (lock) {
+            if (backlog.length() < LARGE_BACKLOG) {
+                return;
+            }
+        }
+        flush();
+    }
+
+    private StringBuilder takeBacklog(boolean last) {
+        synchronized (lock) {
+            StringBuilder taken = backlog;
+            backlog = new StringBuilder();
+            stopped |= last;
+            return taken;
+        }
+    }
+
+    private void write(StringBuilder lines) {
+        if (lines.isEmpty()) {
+            return;
+        }
+        try {
+            writer.append(lines).flush();
+        } catch (IOException broken) {
+            // A history with its end cut off is still true, while one with a hole is not.
+            failure = broken;
+            takeBacklog(true);
+        }
+    }
+}
