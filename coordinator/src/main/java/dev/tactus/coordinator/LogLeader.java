@@ -83,7 +83,7 @@ final class LogLeader implements Sequencer.LeaderLoad {
 
     @Override
     public int queuedForKeys() {
-        return engine.router.reserving();
+        return engine.router.requests().reserving();
     }
 
     @Override
@@ -103,6 +103,6 @@ final class LogLeader implements Sequencer.LeaderLoad {
 
     @Override
     public boolean replicasOverloaded() {
-        return hasTasks() && engine.hardReads.replicasSwamped();
+        return hasTasks() && engine.hardReads.replicasOverloaded();
     }
 }

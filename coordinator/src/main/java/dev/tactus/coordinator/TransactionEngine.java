@@ -5,13 +5,13 @@ import dev.tactus.coordinator.hardread.HardReads;
 import dev.tactus.coordinator.hierarchy.Hierarchies;
 import dev.tactus.coordinator.hierarchy.TimeWalls;
 import dev.tactus.coordinator.request.TransactionAdmission;
+import dev.tactus.coordinator.request.TransactionInspector;
 import dev.tactus.coordinator.request.TransactionRequestHandler;
 import dev.tactus.coordinator.routing.SegmentRouter;
 import dev.tactus.coordinator.schedule.HardScheduler;
 import dev.tactus.coordinator.state.ReplicatedState;
-import dev.tactus.coordinator.transaction.CommitProposal;
 import dev.tactus.coordinator.transaction.SafeTimeWatchdog;
-import dev.tactus.coordinator.transaction.TransactionInspector;
+import dev.tactus.coordinator.transaction.TransactionServices;
 import dev.tactus.coordinator.transaction.TransactionTable;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.OrderedLog;
@@ -50,10 +50,10 @@ final class TransactionEngine {
         timeWalls = new TimeWalls(catalog, hierarchies, sequencer, sequencer.deliveredStamp());
         watchdog = new SafeTimeWatchdog(catalog, sequencer, transactions, hierarchies);
         inspector = new TransactionInspector(transactions, catalog, sequencer);
+        TransactionServices services =
+                new TransactionServices(transactions, sequencer, catalog, router, hardReads, hierarchies);
         requests = new TransactionRequestHandler(
-                new CommitProposal.Context(
-                        transactions, new TransactionTable.Routes(router, hardReads, catalog, hierarchies), sequencer),
-                new TransactionAdmission(catalog, transactions, scheduler, timeWalls, sequencer, storage, gate),
+                new TransactionAdmission(services, scheduler, timeWalls, storage, gate),
                 state.log().deduplication());
     }
 

@@ -6,7 +6,7 @@ import dev.tactus.coordinator.load.CallSize;
 import dev.tactus.coordinator.retention.SnapshotHandle;
 import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
-import dev.tactus.coordinator.step.Leaves;
+import dev.tactus.coordinator.step.AccessSummary;
 import dev.tactus.gateway.replica.FreshnessTracker;
 import dev.tactus.gateway.replica.HistoryTracker;
 import dev.tactus.gateway.replica.ReplicaClient;
@@ -114,7 +114,7 @@ public final class ReplicaCalls {
                 || mode.hasAt()
                 || (bounded
                         && !mode.getAcrossSpaces()
-                        && Leaves.otherSpaces(request).isEmpty());
+                        && AccessSummary.otherSpaces(request).isEmpty());
     }
 
     /** Answers a call that it {@link #handles} exactly once, perhaps within this call. */

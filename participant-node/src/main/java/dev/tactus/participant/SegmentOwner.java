@@ -1,6 +1,7 @@
 package dev.tactus.participant;
 
 import com.google.protobuf.ByteString;
+import dev.tactus.concurrency.ConcurrencyProtocol;
 import dev.tactus.concurrency.owner.CommittedData;
 import dev.tactus.concurrency.owner.OwnerCall;
 import dev.tactus.concurrency.owner.OwnerRule;
@@ -36,6 +37,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
 
 /**
@@ -43,7 +45,7 @@ import java.util.function.ObjLongConsumer;
  * leader then starts a new epoch for every segment that this node owned.
  */
 final class SegmentOwner implements CommitApplier.Observer {
-    private record OwnedSpace(CommittedData data, OwnerRule rule) {}
+    private record ServedSpace(CommittedData data, OwnerRule rule) {}
 
     private final Host host;
     private final Link link;
@@ -52,10 +54,10 @@ final class SegmentOwner implements CommitApplier.Observer {
     private final CommitApplier applier;
     private final ReplyThrottle throttle;
     private final Set<SegmentId> owned = new HashSet<>();
-    private final Map<Integer, OwnedSpace> spaces = new TreeMap<>();
+    private final Map<Integer, ServedSpace> spaces = new TreeMap<>();
 
     /** By transaction and tag. */
-    private final Map<Long, Map<Long, OwnerCall>> tickets = new HashMap<>();
+    private final Map<Long, Map<Long, OwnerCall>> calls = new HashMap<>();
 
     SegmentOwner(
             Host host,
@@ -74,9 +76,9 @@ final class SegmentOwner implements CommitApplier.Observer {
 
     @Override
     public void written(int space, ByteKey key, long point, Write write) {
-        OwnedSpace owned = key.inQueue() ? spaces.get(space) : null;
-        if (owned != null) {
-            owned.data().queues().written(key, point, write);
+        ServedSpace served = key.inQueue() ? spaces.get(space) : null;
+        if (served != null) {
+            served.data().queues().written(key, point, write);
         }
     }
 
@@ -91,29 +93,29 @@ final class SegmentOwner implements CommitApplier.Observer {
                 owned.remove(SegmentId.of(epoch.getSegment()));
             }
         }
-        spaces.forEach((space, owned) -> owned.rule().pinAll(applier.safeTime(space)));
+        spaces.forEach((space, served) -> served.rule().pinAll(applier.safeTime(space)));
     }
 
     /** The segment has moved away. The leader has already given up whatever it had asked of it here. */
     void dropped(SegmentId segment) {
         owned.remove(segment);
-        OwnedSpace owned = spaces.get(segment.space());
-        if (owned != null) {
-            owned.data().queues().forget(segment);
+        ServedSpace served = spaces.get(segment.space());
+        if (served != null) {
+            served.data().queues().forget(segment);
         }
     }
 
     void handle(OwnerRequest request) {
-        OwnedSpace owned = served(request.getSpace());
+        ServedSpace served = served(request.getSpace());
         OwnerCall call = new OwnerCall(request, reply -> answer(request, reply));
         if (request.getTransaction() == 0) {
-            readSnapshot(owned.data(), call, request);
+            readSnapshot(served.data(), call, request);
             return;
         }
-        tickets.computeIfAbsent(request.getTransaction(), none -> new LinkedHashMap<>(4))
+        calls.computeIfAbsent(request.getTransaction(), none -> new LinkedHashMap<>(4))
                 .put(request.getTag(), call);
-        OwnerRule rule = owned.rule();
-        SpaceRecord space = owned.data().space();
+        OwnerRule rule = served.rule();
+        SpaceRecord space = served.data().space();
         switch (request.getKindCase()) {
             case READ ->
                 rule.read(
@@ -141,7 +143,7 @@ final class SegmentOwner implements CommitApplier.Observer {
     }
 
     void release(Release release) {
-        Map<Long, OwnerCall> held = tickets.remove(release.getTransaction());
+        Map<Long, OwnerCall> held = calls.remove(release.getTransaction());
         if (held != null) {
             // The newest first: a validation leaves its pins before an earlier claim lets a waiter in.
             List<OwnerCall> all = new ArrayList<>(held.values());
@@ -153,12 +155,12 @@ final class SegmentOwner implements CommitApplier.Observer {
 
     /** Reports how much of each kind of thing it holds for transactions. With none under way, every count soon is zero. */
     void countHeld(ObjLongConsumer<String> held) {
-        held.accept("transactions with tickets", tickets.size());
-        spaces.values().forEach(owned -> owned.rule().countHeld(held));
+        held.accept("transactions with tickets", calls.size());
+        spaces.values().forEach(served -> served.rule().countHeld(held));
     }
 
     void loosen(Loosen loosen) {
-        Map<Long, OwnerCall> held = tickets.getOrDefault(loosen.getTransaction(), new HashMap<>());
+        Map<Long, OwnerCall> held = calls.getOrDefault(loosen.getTransaction(), new HashMap<>());
         List<OwnerCall> dropped = loosen.getDropList().stream()
                 .map(held::remove)
                 .filter(Objects::nonNull)
@@ -171,12 +173,12 @@ final class SegmentOwner implements CommitApplier.Observer {
                 .forEach(OwnerCall::downgrade);
     }
 
-    /** A read that only pins is forgotten once it is answered, or a long reader would pile up tickets. */
+    /** A read that only pins is forgotten once it is answered, or a long reader would pile up calls. */
     private void answer(OwnerRequest request, OwnerReply.Builder reply) {
         OwnerReply answer = reply.setTag(request.getTag()).build();
         boolean busy = (request.hasRead() || request.hasScan()) && !throttle.admits(answer.getSerializedSize());
         link.send(LinkMessage.newBuilder().setAnswer(busy ? reply.setBusy(true).build() : answer));
-        Map<Long, OwnerCall> held = tickets.get(request.getTransaction());
+        Map<Long, OwnerCall> held = calls.get(request.getTransaction());
         if (held != null) {
             held.computeIfPresent(request.getTag(), (tag, call) -> call.holds() ? call : null);
         }
@@ -219,17 +221,14 @@ final class SegmentOwner implements CommitApplier.Observer {
         }
     }
 
-    private OwnedSpace served(int id) {
+    private ServedSpace served(int id) {
         return spaces.computeIfAbsent(id, none -> {
             SpaceRecord space = segments.space(id);
             CommittedData data =
                     new CommittedData(space, versionStore, new QueueHeadCache(space, versionStore, applier::stamp));
-            return new OwnedSpace(
-                    data,
-                    OwnerRule.of(
-                            data,
-                            host.loop(),
-                            victim -> link.send(LinkMessage.newBuilder().setWound(victim))));
+            LongConsumer wound = victim -> link.send(LinkMessage.newBuilder().setWound(victim));
+            OwnerRule.Factory rule = ConcurrencyProtocol.of(space.getSettings()).ownerRule();
+            return new ServedSpace(data, rule.create(data, host.loop(), wound));
         });
     }
 }

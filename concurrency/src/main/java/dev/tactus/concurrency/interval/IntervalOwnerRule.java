@@ -1,8 +1,10 @@
 package dev.tactus.concurrency.interval;
 
+import dev.tactus.clock.Loop;
 import dev.tactus.concurrency.lock.LockRequest;
 import dev.tactus.concurrency.lock.LockRequest.Mode;
 import dev.tactus.concurrency.optimistic.Validation;
+import dev.tactus.concurrency.owner.CommittedData;
 import dev.tactus.concurrency.owner.LockManager;
 import dev.tactus.concurrency.owner.OwnerCall;
 import dev.tactus.concurrency.owner.OwnerRule;
@@ -12,7 +14,9 @@ import dev.tactus.internal.keyspace.KeyRange;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.Validate;
+import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
+import java.util.stream.Stream;
 
 /**
  * Optimistic concurrency control with versions and time intervals (OCC-VTI; real-time paper, 4 and 5).
@@ -29,15 +33,15 @@ public final class IntervalOwnerRule implements OwnerRule {
     private final LockManager locks;
     private final ReadTimestampCache pins = new ReadTimestampCache();
 
-    public IntervalOwnerRule(LockManager locks) {
-        this.locks = locks;
+    public IntervalOwnerRule(CommittedData data, Loop loop, LongConsumer wound) {
+        this.locks = new LockManager(data, loop, wound);
     }
 
     @Override
     public void read(OwnerCall call, ByteKey key, boolean forUpdate) {
         pins.pin(key, call.time());
         LockRequest lock = new LockRequest(call.seniority()).key(key, Mode.SHARED);
-        afterLandings(call, lock, () -> locks.data().read(call, key));
+        afterBackdatingCommits(call, lock, () -> locks.data().read(call, key));
     }
 
     @Override
@@ -45,7 +49,7 @@ public final class IntervalOwnerRule implements OwnerRule {
         KeyRange range = KeyRange.of(scan.getSpan());
         pins.pin(range, call.time());
         LockRequest lock = new LockRequest(call.seniority()).range(range);
-        afterLandings(call, lock, () -> locks.data().scan(call, scan));
+        afterBackdatingCommits(call, lock, () -> locks.data().scan(call, scan));
     }
 
     @Override
@@ -55,12 +59,15 @@ public final class IntervalOwnerRule implements OwnerRule {
 
     @Override
     public void pick(OwnerCall call, ByteKey queue, ByteKey after) {
-        locks.pick(call, queue, after, (item, lock) -> pins.pin(item, call.time()));
+        locks.pick(call, queue, after, Stream::empty, (item, lock) -> pins.pin(item, call.time()));
     }
 
     @Override
     public void validate(OwnerCall call, Validate request) {
-        new Validation(locks, call, request, pins).begin();
+        Validation validation = request.getMayBackdate()
+                ? new BackdatingValidation(locks, call, request, pins)
+                : new Validation(locks, call, request);
+        validation.begin();
         // Added last, so that it runs before the keys are let go.
         call.hold(() -> {}, point -> {
             if (point != 0) {
@@ -82,7 +89,7 @@ public final class IntervalOwnerRule implements OwnerRule {
         held.accept("pins", pins.size());
     }
 
-    private void afterLandings(OwnerCall call, LockRequest lock, Runnable read) {
+    private void afterBackdatingCommits(OwnerCall call, LockRequest lock, Runnable read) {
         if (!locks.table().afterBackdatingCommits(lock, call.time(), read)) {
             call.markWaited();
         }

@@ -1,4 +1,4 @@
-/** What transactions hold at an owner, and who waits for whom. */
+/** The lock table of an owner, with wound-wait deadlock prevention. */
 @NullMarked
 package dev.tactus.concurrency.lock;
 

@@ -1,7 +1,10 @@
 package dev.tactus.concurrency.locking;
 
+import dev.tactus.clock.Loop;
 import dev.tactus.concurrency.lock.LockRequest;
 import dev.tactus.concurrency.lock.LockRequest.Mode;
+import dev.tactus.concurrency.lock.Seniority;
+import dev.tactus.concurrency.owner.CommittedData;
 import dev.tactus.concurrency.owner.LockManager;
 import dev.tactus.concurrency.owner.OwnerCall;
 import dev.tactus.concurrency.owner.OwnerRule;
@@ -10,7 +13,10 @@ import dev.tactus.internal.keyspace.EscrowTally;
 import dev.tactus.internal.keyspace.KeyRange;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.ReadSpan;
+import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * Two-phase locking (real-time paper, 8.3; Beeri and others, 9.1), for roots. A root holds the locks of
@@ -23,8 +29,8 @@ import java.util.function.ObjLongConsumer;
 public final class LockingOwnerRule implements OwnerRule {
     private final LockManager locks;
 
-    public LockingOwnerRule(LockManager locks) {
-        this.locks = locks;
+    public LockingOwnerRule(CommittedData data, Loop loop, LongConsumer wound) {
+        this.locks = new LockManager(data, loop, wound);
     }
 
     @Override
@@ -61,10 +67,14 @@ public final class LockingOwnerRule implements OwnerRule {
 
     @Override
     public void pick(OwnerCall call, ByteKey queue, ByteKey after) {
+        // Finding the queue empty would be a read of all of it, which waits for the roots that are enqueuing.
+        Supplier<Stream<Seniority>> enqueuers =
+                () -> locks.table().holders(new LockRequest(call.seniority()).range(KeyRange.prefix(queue)));
         locks.pick(
                 call,
                 queue,
                 after,
+                enqueuers,
                 (item, lock) -> call.onDowngrade(() -> locks.table().downgrade(lock)));
     }
 

@@ -1,13 +1,16 @@
 package dev.tactus.concurrency.optimistic;
 
+import dev.tactus.clock.Loop;
+import dev.tactus.concurrency.owner.CommittedData;
 import dev.tactus.concurrency.owner.LockManager;
 import dev.tactus.concurrency.owner.OwnerCall;
 import dev.tactus.concurrency.owner.OwnerRule;
-import dev.tactus.concurrency.owner.ReadTimestampCache;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.Validate;
+import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
+import java.util.stream.Stream;
 
 /**
  * Optimistic concurrency control with backward validation (OCC-BV; real-time paper, 8.5).
@@ -17,10 +20,9 @@ import java.util.function.ObjLongConsumer;
  */
 public final class OptimisticOwnerRule implements OwnerRule {
     private final LockManager locks;
-    private final ReadTimestampCache none = new ReadTimestampCache();
 
-    public OptimisticOwnerRule(LockManager locks) {
-        this.locks = locks;
+    public OptimisticOwnerRule(CommittedData data, Loop loop, LongConsumer wound) {
+        this.locks = new LockManager(data, loop, wound);
     }
 
     @Override
@@ -30,12 +32,12 @@ public final class OptimisticOwnerRule implements OwnerRule {
 
     @Override
     public void pick(OwnerCall call, ByteKey queue, ByteKey after) {
-        locks.pick(call, queue, after, (item, lock) -> {});
+        locks.pick(call, queue, after, Stream::empty, (item, lock) -> {});
     }
 
     @Override
     public void validate(OwnerCall call, Validate request) {
-        new Validation(locks, call, request, none).begin();
+        new Validation(locks, call, request).begin();
     }
 
     @Override

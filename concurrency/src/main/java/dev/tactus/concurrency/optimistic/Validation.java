@@ -1,11 +1,10 @@
 package dev.tactus.concurrency.optimistic;
 
+import com.google.protobuf.ByteString;
 import dev.tactus.concurrency.lock.LockRequest;
-import dev.tactus.concurrency.lock.LockRequest.Mode;
 import dev.tactus.concurrency.owner.CommittedData;
 import dev.tactus.concurrency.owner.LockManager;
 import dev.tactus.concurrency.owner.OwnerCall;
-import dev.tactus.concurrency.owner.ReadTimestampCache;
 import dev.tactus.concurrency.version.Overwrite;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.EscrowTally;
@@ -15,121 +14,116 @@ import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.Span;
 import dev.tactus.internal.v1.Validate;
 import dev.tactus.internal.v1.Vote;
+import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 
 /**
- * One owner's part in validating a commit. It takes the transaction's keys, shared for reads and
- * exclusive for writes, and then looks for versions above the snapshot among what was read. The keys stay
- * held until the decision is delivered, so what it finds is still true at the stamp.
+ * One owner's backward validation of a root that commits at its stamp. It locks the root's keys, shared for reads and
+ * exclusive for writes, and then reports a conflict if anything that the root read has a version above its snapshot.
+ * The locks are held until the commit is delivered, so what it finds is still true at the stamp.
  */
-public final class Validation {
+public class Validation {
+    protected final CommittedData data;
+    protected final OwnerCall call;
     private final LockManager locks;
-    private final CommittedData data;
-    private final OwnerCall call;
     private final Validate request;
-    private final ReadTimestampCache pins;
-    private @Nullable Overwrite first;
-    private long floor;
-    private int unchecked = 1;
 
-    /** @param pins consulted only if the transaction may backdate */
-    public Validation(LockManager locks, OwnerCall call, Validate request, ReadTimestampCache pins) {
+    /** Checks may end within the call that begins them, so this starts at one until all have been begun. */
+    private int pendingChecks = 1;
+
+    public Validation(LockManager locks, OwnerCall call, Validate request) {
         this.locks = locks;
         this.data = locks.data();
         this.call = call;
         this.request = request;
-        this.pins = pins;
     }
 
-    public void begin() {
-        LockRequest lock = LockManager.claim(call, request.getKeys());
-        request.getEscrowsList().forEach(escrow -> lock.key(ByteKey.of(escrow.getKey()), Mode.ADD));
-        locks.acquire(call, request.getMayBackdate() ? lock.mayCommitAbove(call.time()) : lock, this::check);
+    public final void begin() {
+        locks.acquire(call, lockRequest(), this::checkAll);
     }
 
-    private void check() {
+    protected LockRequest lockRequest() {
+        LockRequest lock = LockManager.lockRequest(call, request.getKeys());
+        request.getEscrowsList().forEach(escrow -> lock.key(ByteKey.of(escrow.getKey()), LockRequest.Mode.ADD));
+        return lock;
+    }
+
+    /** The check of a key that was read has found a version above the snapshot. */
+    protected void keyChanged(ByteKey key) {
+        reject(key);
+    }
+
+    /** A search has found the earliest version above the snapshot. */
+    protected void overwritten(Overwrite overwrite) {
+        reject(overwrite.key());
+    }
+
+    /** Writes need no check here, since the stamp will be above every version that exists. */
+    protected void checkWrites(List<ByteString> keys) {}
+
+    protected Vote.Builder vote() {
+        return Vote.newBuilder();
+    }
+
+    protected final void searched(Optional<Overwrite> overwrite) {
+        overwrite.ifPresentOrElse(this::overwritten, this::checkEnded);
+    }
+
+    protected final void checkBegun() {
+        pendingChecks++;
+    }
+
+    protected final void checkEnded() {
+        if (--pendingChecks == 0) {
+            call.answer(OwnerReply.newBuilder().setVote(vote()));
+        }
+    }
+
+    private void checkAll() {
         Keys keys = request.getKeys();
         keys.getReadsList().forEach(key -> checkRead(ByteKey.of(key)));
         for (Span span : keys.getSpansList()) {
-            unchecked++;
-            data.firstOverwrite(KeyRange.of(span), keys.getSpanSegmentsList(), call.time(), this::found);
+            checkBegun();
+            data.firstOverwrite(KeyRange.of(span), keys.getSpanSegmentsList(), call.time(), this::searched);
         }
         request.getEscrowsList().forEach(escrow -> checkEscrow(ByteKey.of(escrow.getKey()), EscrowTally.of(escrow)));
-        if (request.getMayBackdate()) {
-            floor = pins.floor();
-            keys.getWritesList().forEach(key -> checkWrite(ByteKey.of(key)));
-        }
-        checked();
+        checkWrites(keys.getWritesList());
+        checkEnded();
     }
 
     private void checkRead(ByteKey key) {
-        unchecked++;
+        checkBegun();
         data.latest(key, latest -> {
             if (latest.point() <= call.time()) {
-                checked();
-            } else if (request.getMayBackdate()) {
-                data.firstOverwrite(key, call.time(), this::found);
+                checkEnded();
             } else {
-                refuse(key);
+                keyChanged(key);
             }
         });
     }
 
-    private void checkWrite(ByteKey key) {
-        unchecked++;
-        floor = Math.max(floor, pins.of(key));
-        data.latest(key, latest -> {
-            floor = Math.max(floor, latest.point());
-            checked();
-        });
-    }
-
-    /** Near a bound, it waits for the other adders to end, and then has the counter to itself. */
+    /** If the adds might not fit beside other roots' adds, it waits for those to end, and tries again alone. */
     private void checkEscrow(ByteKey key, EscrowTally tally) {
-        unchecked++;
+        checkBegun();
+        Runnable alone = () -> locks.escrow(call, key, tally, granted -> {
+            if (granted) {
+                checkEnded();
+            } else {
+                reject(key);
+            }
+        });
         locks.escrow(call, key, tally, granted -> {
             if (granted) {
-                checked();
-                return;
+                checkEnded();
+            } else {
+                locks.acquire(call, LockManager.exclusive(call, key), alone);
             }
-            locks.acquire(
-                    call,
-                    LockManager.exclusive(call, key),
-                    () -> locks.escrow(call, key, tally, alone -> {
-                        if (alone) {
-                            checked();
-                        } else {
-                            refuse(key);
-                        }
-                    }));
         });
     }
 
-    private void found(Optional<Overwrite> overwrite) {
-        if (overwrite.isPresent() && !request.getMayBackdate()) {
-            refuse(overwrite.get().key());
-            return;
-        }
-        if (overwrite.isPresent() && (first == null || overwrite.get().point() < first.point())) {
-            first = overwrite.get();
-        }
-        checked();
-    }
-
-    /** Letting go at once, rather than on the leader's word, lets a line of doomed waiters fail in one turn. */
-    private void refuse(ByteKey key) {
+    /** The locks are released without waiting for the leader, so that the waiters that must fail too do so at once. */
+    private void reject(ByteKey key) {
         call.conflict(key);
         call.release(0);
-    }
-
-    private void checked() {
-        if (--unchecked == 0) {
-            Vote.Builder vote = Vote.newBuilder().setFloor(floor);
-            if (first != null) {
-                vote.setOverwrittenAt(first.point()).setOverwritten(first.key().bytes());
-            }
-            call.answer(OwnerReply.newBuilder().setVote(vote));
-        }
     }
 }

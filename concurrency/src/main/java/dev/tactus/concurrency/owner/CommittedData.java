@@ -4,6 +4,7 @@ import dev.tactus.concurrency.lock.Seniority;
 import dev.tactus.concurrency.queue.QueueHeadCache;
 import dev.tactus.concurrency.version.Overwrite;
 import dev.tactus.concurrency.version.StoredVersion;
+import dev.tactus.concurrency.version.VersionReader;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
 import dev.tactus.internal.keyspace.SegmentId;
@@ -13,7 +14,6 @@ import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.SpanPage;
-import dev.tactus.participant.store.VersionStore;
 import dev.tactus.v1.Value;
 import java.util.Comparator;
 import java.util.List;
@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One space's committed data at this participant, as the algorithms read it. */
-public record CommittedData(SpaceRecord space, VersionStore versionStore, QueueHeadCache queues) {
+public record CommittedData(SpaceRecord space, VersionReader versions, QueueHeadCache queues) {
     private static final int BLOCKERS = 64;
 
     /** Answers with a key's value at the ticket's time. */
@@ -49,8 +49,7 @@ public record CommittedData(SpaceRecord space, VersionStore versionStore, QueueH
         if (range.isEmpty()) {
             answer.accept(SpanPage.getDefaultInstance());
         } else {
-            versionStore.scan(
-                    space.getId(), scan.toBuilder().setSpan(range.span()).build(), call.time(), answer);
+            versions.scan(space.getId(), scan.toBuilder().setSpan(range.span()).build(), call.time(), answer);
         }
     }
 
@@ -79,16 +78,16 @@ public record CommittedData(SpaceRecord space, VersionStore versionStore, QueueH
     }
 
     public void at(ByteKey key, long time, Consumer<StoredVersion> reader) {
-        versionStore.at(SegmentId.of(space, key), key, time, reader);
+        versions.at(SegmentId.of(space, key), key, time, reader);
     }
 
     public void latest(ByteKey key, Consumer<StoredVersion> reader) {
-        versionStore.latest(SegmentId.of(space, key), key, reader);
+        versions.latest(SegmentId.of(space, key), key, reader);
     }
 
     /** The earliest version of a key above a time. */
     public void firstOverwrite(ByteKey key, long time, Consumer<Optional<Overwrite>> reader) {
-        versionStore.firstOverwrite(List.of(SegmentId.of(space, key)), KeyRange.only(key), time, reader);
+        versions.firstOverwrite(List.of(SegmentId.of(space, key)), KeyRange.only(key), time, reader);
     }
 
     /** The earliest version above a time in a range, within some segments. */
@@ -103,6 +102,6 @@ public record CommittedData(SpaceRecord space, VersionStore versionStore, QueueH
                 .filter(index -> range.touches(index, space.getSegmentsCount()))
                 .map(index -> new SegmentId(space.getId(), index))
                 .toList();
-        versionStore.firstOverwrite(touched, range, time, reader);
+        versions.firstOverwrite(touched, range, time, reader);
     }
 }

@@ -17,6 +17,7 @@ import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** What the three algorithms that hold keys in a lock table share: claims, escrow and the items of queues. */
@@ -27,7 +28,7 @@ public final class LockManager {
     /** By counter and transaction: the adds that have been promised to hold. */
     private final Map<ByteKey, Map<Long, EscrowTally>> escrows = new HashMap<>();
 
-    LockManager(CommittedData data, Loop loop, LongConsumer wound) {
+    public LockManager(CommittedData data, Loop loop, LongConsumer wound) {
         this.data = data;
         this.table = new LockTable(loop, wound);
     }
@@ -40,7 +41,7 @@ public final class LockManager {
         return table;
     }
 
-    public static LockRequest claim(OwnerCall call, Keys keys) {
+    public static LockRequest lockRequest(OwnerCall call, Keys keys) {
         LockRequest lock = new LockRequest(call.seniority());
         keys.getReadsList().forEach(key -> lock.key(ByteKey.of(key), Mode.SHARED));
         keys.getSpansList().forEach(span -> lock.range(KeyRange.of(span)));
@@ -65,7 +66,7 @@ public final class LockManager {
     }
 
     public void take(OwnerCall call, Keys keys) {
-        LockRequest lock = claim(call, keys);
+        LockRequest lock = lockRequest(call, keys);
         acquire(call, call.patient() ? lock.patient() : lock, () -> call.grant(true));
     }
 
@@ -106,21 +107,30 @@ public final class LockManager {
      *
      * @param claimed hears of the item and its claim just before the answer
      */
-    public void pick(OwnerCall call, ByteKey queue, ByteKey after, BiConsumer<ByteKey, LockRequest> claimed) {
+    public void pick(
+            OwnerCall call,
+            ByteKey queue,
+            ByteKey after,
+            Supplier<Stream<Seniority>> otherBlockers,
+            BiConsumer<ByteKey, LockRequest> claimed) {
         Predicate<ByteKey> notMine = item -> !table.isWriting(call.seniority().transaction(), item);
         Predicate<ByteKey> free = notMine.and(item -> table.wouldGrant(exclusive(call, item)));
         Consumer<Optional<ByteKey>> take = found -> {
             if (found.isEmpty()) {
                 CommittedData.picked(call, queue, null);
             } else if (call.isActive()) {
-                take(call, found.get(), claimed, () -> pick(call, queue, after, claimed));
+                take(call, found.get(), claimed, () -> pick(call, queue, after, otherBlockers, claimed));
             }
         };
         data.queues().find(queue, after, call.time(), free, found -> {
             if (found.isPresent()) {
                 take.accept(found);
             } else if (call.noWait()) {
-                data.noItem(call, queue, blockers(call, queue, notMine), free);
+                Stream<Seniority> takers = data.queues()
+                        .loadedItems(queue, call.time())
+                        .filter(notMine)
+                        .flatMap(item -> table.blockers(exclusive(call, item)));
+                data.noItem(call, queue, Stream.concat(takers, otherBlockers.get()), free);
             } else {
                 data.queues().find(queue, after, call.time(), notMine, take);
             }
@@ -130,17 +140,6 @@ public final class LockManager {
     public void countHeld(ObjLongConsumer<String> held) {
         held.accept("locks", table.size());
         held.accept("escrows", escrows.size());
-    }
-
-    /** Under locking, a read of the queue would also wait for those who are enqueuing. */
-    private Stream<Seniority> blockers(OwnerCall call, ByteKey queue, Predicate<ByteKey> notMine) {
-        Stream<Seniority> takers = data.queues()
-                .loadedItems(queue, call.time())
-                .filter(notMine)
-                .flatMap(item -> table.blockers(exclusive(call, item)));
-        return data.space().getSettings().getAlgorithm() == dev.tactus.v1.Algorithm.ALGORITHM_LOCKING
-                ? Stream.concat(takers, table.holders(new LockRequest(call.seniority()).range(KeyRange.prefix(queue))))
-                : takers;
     }
 
     private void take(OwnerCall call, ByteKey item, BiConsumer<ByteKey, LockRequest> claimed, Runnable gone) {

@@ -19,7 +19,7 @@ public final class OwnerCall {
     private final Consumer<OwnerReply.Builder> reply;
     private final List<LongConsumer> releases = new ArrayList<>(2);
     private @Nullable Runnable downgrade;
-    private boolean isActive = true;
+    private boolean active = true;
     private boolean waited;
 
     public OwnerCall(OwnerRequest request, Consumer<OwnerReply.Builder> reply) {
@@ -32,12 +32,12 @@ public final class OwnerCall {
 
     /** Stops whatever is under way for it. Call it on all of a transaction's tickets before releasing any. */
     public void cancel() {
-        isActive = false;
+        active = false;
     }
 
     /** Frees what it holds, given the point at which its transaction committed, or zero. */
     public void release(long point) {
-        isActive = false;
+        active = false;
         while (!releases.isEmpty()) {
             releases.remove(releases.size() - 1).accept(point);
         }
@@ -76,7 +76,7 @@ public final class OwnerCall {
 
     /** Work that resumes after a wait should stop if this is false. */
     public boolean isActive() {
-        return isActive;
+        return active;
     }
 
     /** Notes that another transaction is holding it up. */
@@ -90,18 +90,18 @@ public final class OwnerCall {
      * @param release is given the transaction's point, or zero. It may run before the acquisition returns.
      */
     public void hold(Runnable acquisition, LongConsumer release) {
-        if (isActive) {
+        if (active) {
             releases.add(release);
             acquisition.run();
         }
     }
 
     public void onDowngrade(Runnable downgrade) {
-        downgrade = downgrade;
+        this.downgrade = downgrade;
     }
 
     public void answer(OwnerReply.Builder answer) {
-        if (isActive) {
+        if (active) {
             reply.accept(answer.setWaited(waited));
         }
     }

@@ -1,16 +1,11 @@
 package dev.tactus.concurrency.owner;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.concurrency.interval.IntervalOwnerRule;
-import dev.tactus.concurrency.locking.LockingOwnerRule;
-import dev.tactus.concurrency.optimistic.OptimisticOwnerRule;
-import dev.tactus.concurrency.timestamp.TimestampOwnerRule;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.EscrowTally;
 import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.Validate;
-import dev.tactus.multicast.link.FatalException;
 import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
 
@@ -22,15 +17,10 @@ import java.util.function.ObjLongConsumer;
  * makes the owner hold. Between the children of one root, the leader applies the same algorithm.
  */
 public interface OwnerRule {
-    static OwnerRule of(CommittedData data, Loop loop, LongConsumer wound) {
-        return switch (data.space().getSettings().getAlgorithm()) {
-            case ALGORITHM_OPTIMISTIC -> new OptimisticOwnerRule(new LockManager(data, loop, wound));
-            case ALGORITHM_LOCKING -> new LockingOwnerRule(new LockManager(data, loop, wound));
-            case ALGORITHM_TIMESTAMP -> new TimestampOwnerRule(data);
-            case ALGORITHM_INTERVAL -> new IntervalOwnerRule(new LockManager(data, loop, wound));
-            case ALGORITHM_UNSPECIFIED, UNRECOGNIZED ->
-                throw new FatalException("a space uses an algorithm that this release lacks; run a newer release");
-        };
+    /** Makes the rule for one space at one owner. */
+    interface Factory {
+        /** The rule calls {@code wound} to have the leader abort the transaction with that number. */
+        OwnerRule create(CommittedData data, Loop loop, LongConsumer wound);
     }
 
     /** Only for algorithms whose reads leave a trace. */

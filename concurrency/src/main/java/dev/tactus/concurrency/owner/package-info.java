@@ -1,4 +1,4 @@
-/** The concurrency control algorithms, as an owner runs them between root transactions. */
+/** The owner's side of an algorithm: the interface of its rule, and what several of those rules share. */
 @NullMarked
 package dev.tactus.concurrency.owner;
 

@@ -1,12 +1,12 @@
 package dev.tactus.concurrency.queue;
 
+import dev.tactus.concurrency.version.VersionReader;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
 import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.Write;
-import dev.tactus.participant.store.VersionStore;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -21,14 +21,14 @@ public final class QueueHeadCache {
     private static final int PAGE_ITEMS = 256;
 
     private final SpaceRecord space;
-    private final VersionStore versionStore;
+    private final VersionReader versions;
     private final LongSupplier stamp;
     private final LinkedHashMap<ByteKey, QueueHead> heads = new LinkedHashMap<>(16, 0.75f, true);
 
     /** @param stamp gives that of the last delivery */
-    public QueueHeadCache(SpaceRecord space, VersionStore versionStore, LongSupplier stamp) {
+    public QueueHeadCache(SpaceRecord space, VersionReader versions, LongSupplier stamp) {
         this.space = space;
-        this.versionStore = versionStore;
+        this.versions = versions;
         this.stamp = stamp;
     }
 
@@ -66,7 +66,7 @@ public final class QueueHeadCache {
                     .addSegments(SegmentId.of(space, queue).index())
                     .setSpan(head.unknown().span())
                     .setLimit(PAGE_ITEMS);
-            versionStore.scan(space.getId(), next.build(), Long.MAX_VALUE, head::loaded);
+            versions.scan(space.getId(), next.build(), Long.MAX_VALUE, head::loaded);
         }
     }
 

@@ -1,4 +1,4 @@
-/** An owner's index of the items at the head of each queue. */
+/** An owner's cache of the oldest items of each queue, from which it serves dequeues. */
 @NullMarked
 package dev.tactus.concurrency.queue;
 

@@ -1,5 +1,6 @@
 package dev.tactus.concurrency.tree;
 
+import dev.tactus.concurrency.leader.PendingRequests;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.keyspace.ByteKey;

@@ -2,7 +2,8 @@ package dev.tactus.concurrency.tree;
 
 import dev.tactus.clock.ClusterClock;
 import dev.tactus.clock.Loop;
-import dev.tactus.coordinator.routing.SegmentRouter;
+import dev.tactus.concurrency.leader.OwnerRequestTable;
+import dev.tactus.concurrency.leader.PendingRequests;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.keyspace.ByteKey;
@@ -33,7 +34,7 @@ public final class TransactionTree {
     private final boolean readOnly;
     private final Loop loop;
     private final ClusterClock clock;
-    private final SegmentRouter router;
+    private final OwnerRequestTable requests;
     private final Runnable orphaned;
     private final TransactionSize size = new TransactionSize();
     private final Set<TransactionNode> children = new LinkedHashSet<>(0);
@@ -43,7 +44,7 @@ public final class TransactionTree {
     private long steps;
 
     /** What a tree needs of the leader. */
-    public record Services(Loop loop, ClusterClock clock, SegmentRouter router, Runnable orphaned) {}
+    public record Services(Loop loop, ClusterClock clock, OwnerRequestTable requests, Runnable orphaned) {}
 
     /** The deadline is the root's, in cluster time. Whoever owns the tree aborts it when that passes. */
     public TransactionTree(long transaction, SiblingRule rule, boolean readOnly, long deadline, Services services) {
@@ -52,7 +53,7 @@ public final class TransactionTree {
         this.readOnly = readOnly;
         this.loop = services.loop();
         this.clock = services.clock();
-        this.router = services.router();
+        this.requests = services.requests();
         this.orphaned = services.orphaned();
         this.root = new TransactionNode(this, null, deadline);
     }
@@ -141,7 +142,7 @@ public final class TransactionTree {
     }
 
     PendingRequests newErrands() {
-        return new PendingRequests(router);
+        return new PendingRequests(requests);
     }
 
     /** Keeps one transaction's reaction out of the middle of another's step. */

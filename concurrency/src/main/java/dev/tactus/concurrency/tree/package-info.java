@@ -1,4 +1,4 @@
-/** A root and its descendants at the leader: what each has written, read and claimed, and what passes up when it ends. */
+/** Nested transactions at the leader: what each has read and written, and the interface of the rule for siblings. */
 @NullMarked
 package dev.tactus.concurrency.tree;
 

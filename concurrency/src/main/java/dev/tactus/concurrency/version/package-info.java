@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The committed versions of keys, as the algorithms read them from a participant's store. */
 @NullMarked
 package dev.tactus.concurrency.version;
 

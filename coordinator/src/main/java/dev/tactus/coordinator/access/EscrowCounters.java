@@ -1,6 +1,6 @@
 package dev.tactus.coordinator.access;
 
-import dev.tactus.concurrency.tree.PendingRequests;
+import dev.tactus.concurrency.leader.PendingRequests;
 import dev.tactus.concurrency.tree.TransactionTree;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.keyspace.ByteKey;
@@ -27,12 +27,12 @@ public final class EscrowCounters {
     /** From this many requests for one counter on, each asks for twice what is needed. */
     private static final int EXACT_REQUESTS = 4;
 
-    private static final int REQUESTS = 64;
+    private static final int MAX_REQUESTS = 64;
 
     /** Where an add stands. */
     public enum AddPlan {
-        FREE,
-        MUST_READ,
+        DELTA,
+        READ_AND_SET,
         WAIT
     }
 
@@ -45,7 +45,7 @@ public final class EscrowCounters {
 
         private int requests;
         private boolean asking;
-        private boolean tight;
+        private boolean nearBound;
     }
 
     private final TransactionParticipants participants;
@@ -86,25 +86,25 @@ public final class EscrowCounters {
     }
 
     /** After {@link AddPlan#WAIT}, the task runs when it is worth asking again. */
-    public AddPlan judge(ByteKey key, EscrowTally needed, Runnable retry) {
+    public AddPlan plan(ByteKey key, EscrowTally needed, Runnable retry) {
         Counter counter = Objects.requireNonNull(counters.get(key));
         if (counter.granted != null && counter.granted.max(needed).equals(counter.granted)) {
-            return AddPlan.FREE;
+            return AddPlan.DELTA;
         }
         // No other root can touch a run's counter, so it gains nothing by not reading it.
-        if (counter.tight || participants.method() == Method.HARD) {
-            return AddPlan.MUST_READ;
+        if (counter.nearBound || !participants.root().rule().hasConcurrentRoots()) {
+            return AddPlan.READ_AND_SET;
         }
         if (counter.start != null) {
             settle(counter, needed, needed.fits(counter.start.longValue()));
-            return counter.tight ? AddPlan.MUST_READ : AddPlan.FREE;
+            return counter.nearBound ? AddPlan.READ_AND_SET : AddPlan.DELTA;
         }
         tree.await(retry);
         if (!counter.asking) {
             counter.asking = true;
-            if (participants.method().validates()) {
+            if (participants.root().rule().validates()) {
                 reader.peek(tree.root().pendingRequests(), key, start -> {
-                    counter.tight = start.hasValue() && !start.getValue().hasNumber();
+                    counter.nearBound = start.hasValue() && !start.getValue().hasNumber();
                     counter.start = start.getValue().getNumber();
                     tree.wake();
                 });
@@ -118,7 +118,7 @@ public final class EscrowCounters {
     /** The grant belongs to the root: a child that rolls back has still seen its add hold. */
     private void ask(ByteKey key, Counter counter) {
         PendingRequests pendingRequests = tree.root().pendingRequests();
-        KeysByOwner byOwner = participants.divide(List.of(), List.of(), List.of(), List.of(key));
+        KeysByOwner byOwner = KeysByOwner.of(participants, List.of(), List.of(), List.of(), List.of(key));
         if (byOwner == null) {
             pendingRequests.park(() -> ask(key, counter));
             return;
@@ -127,7 +127,7 @@ public final class EscrowCounters {
         Consumer<OwnerReply> answered = reply -> {
             counter.asking = false;
             settle(counter, tally, reply.getGranted());
-            counter.tight |= counter.requests == REQUESTS;
+            counter.nearBound |= counter.requests == MAX_REQUESTS;
             tree.wake();
         };
         participants.ask(
@@ -142,7 +142,7 @@ public final class EscrowCounters {
         if (granted) {
             counter.granted = counter.granted == null ? tally : counter.granted.max(tally);
         } else {
-            counter.tight = true;
+            counter.nearBound = true;
         }
     }
 }

@@ -27,13 +27,13 @@ public final class KeysByOwner {
      *
      * @param others keys whose owners are needed, though they are in no share
      */
-    static @Nullable KeysByOwner of(
+    public static @Nullable KeysByOwner of(
             TransactionParticipants participants,
             Collection<ByteKey> reads,
             List<KeyRange> ranges,
             Collection<ByteKey> writes,
             Collection<ByteKey> others) {
-        int segments = participants.space().getSegmentsCount();
+        int segments = participants.root().space().getSegmentsCount();
         BitSet scanned = new BitSet();
         for (int index = 0; index < segments && !ranges.isEmpty(); index++) {
             int segment = index;

@@ -1,25 +1,22 @@
 package dev.tactus.coordinator.access;
 
+import dev.tactus.clock.ClusterClock;
+import dev.tactus.concurrency.leader.LeaderRule.ReadMode;
+import dev.tactus.concurrency.leader.PendingRequests;
 import dev.tactus.concurrency.tree.OwnerHolds;
-import dev.tactus.concurrency.tree.PendingRequests;
 import dev.tactus.concurrency.tree.TransactionNode;
-import dev.tactus.concurrency.tree.TransactionTree;
-import dev.tactus.coordinator.routing.OwnershipEpoch;
+import dev.tactus.coordinator.load.ResultMemoryPool;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.OwnerRequest;
-import dev.tactus.internal.v1.Pick;
 import dev.tactus.internal.v1.ReadKey;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.multicast.delivery.ParticipantFeed;
 import java.time.Duration;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -31,37 +28,36 @@ import org.jspecify.annotations.Nullable;
  */
 public final class OwnerReader implements ReadSource {
     private static final long BUSY_PAUSE_NANOS = Duration.ofMillis(50).toNanos();
-
-    /** How a read goes. */
-    private enum Way {
-        /** To any replica, leaving no trace. */
-        UNTRACED,
-        /** To the owner, which pins it. */
-        PINNED,
-        /** To the owner, which holds a lock or a mark. */
-        HELD
-    }
+    private static final long MAX_BUSY_NANOS = Duration.ofMillis(200).toNanos();
 
     private final TransactionParticipants participants;
-    private final Map<ByteKey, ByteKey> lastPicks = new HashMap<>(0);
-    private final Map<TransactionNode, ByteKey> picking = new HashMap<>(0);
-    private final Set<ByteKey> picked = new HashSet<>(0);
+    private final RootContext root;
+    private final ResultMemoryPool.Share results;
+    private final ClusterClock clock;
 
-    public OwnerReader(TransactionParticipants participants) {
+    /** Since when replicas have refused every read as too busy, or zero. */
+    private long busySince;
+
+    public OwnerReader(TransactionParticipants participants, ResultMemoryPool.Share results, ClusterClock clock) {
         this.participants = participants;
+        this.root = participants.root();
+        this.results = results;
+        this.clock = clock;
     }
 
     @Override
     public long floor() {
-        return participants.floor();
+        return participants.timestamp().floor();
     }
 
     @Override
     public void read(TransactionNode node, ByteKey key, boolean forUpdate, Consumer<KeyValue> reader) {
-        boolean claim = forUpdate && !participants.method().validates() && !WriteClaims.isClaimed(node, key);
-        Way way = claim ? Way.HELD : isLocked(node, key) ? Way.UNTRACED : way();
+        boolean claim = forUpdate && !root.rule().validates() && !WriteClaims.isClaimed(node, key);
+        ReadMode mode = claim
+                ? ReadMode.HELD
+                : isLocked(node, key) ? ReadMode.UNTRACED : root.rule().readMode();
         Runnable again = () -> read(node, key, forUpdate, reader);
-        ParticipantFeed feed = find(participants.segment(key), way);
+        ParticipantFeed feed = find(root.segment(key), mode);
         if (feed == null) {
             node.pendingRequests().park(again);
             return;
@@ -74,120 +70,35 @@ public final class OwnerReader implements ReadSource {
             }
             reader.accept(reply.getRead());
         };
-        long tag = send(node.pendingRequests(), feed, way, request, answered, again);
-        if (way == Way.HELD) {
+        long tag = send(node.pendingRequests(), feed, mode, request, answered, again);
+        if (mode == ReadMode.HELD) {
             node.holds().add(feed, tag, claim ? OwnerHolds.Kind.UPDATE : OwnerHolds.Kind.READ);
         }
     }
 
     @Override
     public void scan(TransactionNode node, ReadSpan scan, Consumer<List<SpanPage>> reader) {
-        ScanPages pages = new ScanPages(participants.space(), scan, reader);
+        ScanPages pages = new ScanPages(root.space(), scan, reader);
         scan(node, scan, pages.segments(), pages);
-    }
-
-    /** Claims an item of a queue that no other transaction of this tree has. The answer reads no value if there is none. */
-    public void pick(TransactionNode node, ByteKey queue, Consumer<OwnerReply> reader) {
-        picking.put(node, queue);
-        Runnable again = () -> pick(node, queue, reader);
-        ParticipantFeed owner = find(participants.segment(queue), Way.HELD);
-        if (owner == null) {
-            node.pendingRequests().park(again);
-            return;
-        }
-        Pick.Builder pick = Pick.newBuilder()
-                .setQueue(queue.bytes())
-                .setNoWait(true)
-                .setAfter(lastPicks.getOrDefault(queue, queue).bytes());
-        long time = participants.provisionalTime();
-        Consumer<OwnerReply> answered = reply -> {
-            if (!reply.getRead().hasValue()) {
-                node.holds().remove(reply.getTag());
-                // A sibling has moved the root's time on, so the answer is out of date.
-                if (participants.provisionalTime() != time) {
-                    again.run();
-                    return;
-                }
-            }
-            picking.remove(node);
-            node.tree().wake();
-            if (reply.getRead().hasValue()) {
-                ByteKey item = ByteKey.of(reply.getRead().getKey());
-                lastPicks.put(queue, item);
-                picked.add(item);
-                node.holds().claimed().add(item);
-            }
-            reader.accept(reply);
-        };
-        long tag = participants.ask(
-                node.pendingRequests(), owner, OwnerRequest.newBuilder().setPick(pick), answered, again);
-        node.holds().add(owner, tag, OwnerHolds.Kind.UPDATE);
-    }
-
-    /** Whether the tree has read nothing and holds nothing. */
-    public boolean untouched() {
-        return !participants.timeUsed() && !holdsKeys();
-    }
-
-    public boolean hasPicked() {
-        return !picked.isEmpty();
-    }
-
-    /** Whether another root may have to wait for this one. */
-    public boolean holdsKeys() {
-        return participants.askedForKeys() || !picked.isEmpty();
-    }
-
-    /** Gives up the root's time if nothing rests on it, so that a wait for an item holds no safe time back. Returns whether it did. */
-    public boolean forgetTime() {
-        picking.keySet().removeIf(node -> !node.open());
-        return picked.isEmpty() && picking.isEmpty() && participants.forgetTime();
-    }
-
-    /**
-     * Moves the root's time up to the present if all that it has seen still holds then, and returns whether it did. An
-     * item that it still has locked is sure to be there at any later snapshot. Under timestamp order its claim has a time.
-     */
-    public boolean advanceTime(TransactionTree tree) {
-        boolean advances = participants.method().validates()
-                ? !participants.timeUsed()
-                        && picked.stream()
-                                .allMatch(item -> tree.nodes().stream()
-                                        .anyMatch(node -> node.holds().claimed().contains(item)))
-                        && participants.forgetTime()
-                : forgetTime();
-        participants.provisionalTime();
-        return advances;
-    }
-
-    /** Whether some transaction of this tree has asked for an item of this queue, and has no answer yet. */
-    public boolean picking(ByteKey queue) {
-        picking.keySet().removeIf(node -> !node.open());
-        return picking.containsValue(queue);
-    }
-
-    /** Whether some transaction of this tree was given this item. */
-    public boolean picked(ByteKey item) {
-        return picked.contains(item);
     }
 
     /** Reads a key to see that adds to it would hold, on behalf of the whole tree. */
     void peek(PendingRequests pendingRequests, ByteKey key, Consumer<KeyValue> reader) {
-        Way way = way();
+        ReadMode mode = root.rule().readMode();
         Runnable again = () -> peek(pendingRequests, key, reader);
-        ParticipantFeed feed = find(participants.segment(key), way);
+        ParticipantFeed feed = find(root.segment(key), mode);
         if (feed == null) {
             pendingRequests.park(again);
         } else {
             OwnerRequest.Builder request =
                     OwnerRequest.newBuilder().setRead(ReadKey.newBuilder().setKey(key.bytes()));
-            send(pendingRequests, feed, way, request, reply -> reader.accept(reply.getRead()), again);
+            send(pendingRequests, feed, mode, request, reply -> reader.accept(reply.getRead()), again);
         }
     }
 
     private void scan(TransactionNode node, ReadSpan scan, List<Integer> segments, ScanPages pages) {
-        Way way = way();
-        Map<ParticipantFeed, List<Integer>> shares = ScanPages.divide(segments, index -> find(index, way));
+        ReadMode mode = root.rule().readMode();
+        Map<ParticipantFeed, List<Integer>> shares = ScanPages.divide(segments, index -> find(index, mode));
         if (shares == null) {
             node.pendingRequests().park(() -> scan(node, scan, segments, pages));
             return;
@@ -196,11 +107,11 @@ public final class OwnerReader implements ReadSource {
             long tag = send(
                     node.pendingRequests(),
                     feed,
-                    way,
+                    mode,
                     OwnerRequest.newBuilder().setScan(scan.toBuilder().addAllSegments(share)),
                     reply -> pages.add(share, reply.getScan()),
                     () -> scan(node, scan, share, pages));
-            if (way == Way.HELD) {
+            if (mode == ReadMode.HELD) {
                 node.holds().add(feed, tag, OwnerHolds.Kind.READ);
             }
         });
@@ -208,46 +119,42 @@ public final class OwnerReader implements ReadSource {
 
     /** Whether the transaction or an ancestor already has a lock that covers reading the key. */
     private boolean isLocked(TransactionNode node, ByteKey key) {
-        return participants.method() == Method.LOCKING
+        return root.rule().readMode() == ReadMode.HELD
                 && (node.hasReadCommitted(key) || WriteClaims.isClaimed(node, key));
     }
 
-    private Way way() {
-        return switch (participants.method()) {
-            case OPTIMISTIC, HARD -> Way.UNTRACED;
-            case LOCKING -> Way.HELD;
-            case TIMESTAMP, INTERVAL -> Way.PINNED;
-        };
-    }
-
-    private @Nullable ParticipantFeed find(int segment, Way way) {
-        if (way == Way.UNTRACED) {
+    private @Nullable ParticipantFeed find(int segment, ReadMode mode) {
+        if (mode == ReadMode.UNTRACED) {
             return participants.replica(segment);
         }
-        OwnershipEpoch owner = participants.owner(segment);
-        if (owner != null && way == Way.HELD) {
-            participants.relyOn(owner);
-        }
-        return owner == null ? null : owner.feed();
+        return participants.ownerFeed(segment, mode == ReadMode.HELD);
     }
 
     private long send(
             PendingRequests pendingRequests,
             ParticipantFeed feed,
-            Way way,
+            ReadMode mode,
             OwnerRequest.Builder request,
             Consumer<OwnerReply> answered,
             Runnable lost) {
         Consumer<OwnerReply> reader = reply -> {
-            if (!reply.getBusy() && participants.hasRoomFor(reply)) {
+            long now = reply.getBusy() ? clock.now() : 0;
+            busySince = reply.getBusy() && busySince != 0 ? busySince : now;
+            if (reply.getBusy() ? now - busySince >= MAX_BUSY_NANOS : !results.take(reply.getSerializedSize())) {
+                root.abort().accept(ResultMemoryPool.FULL);
+            } else if (reply.getBusy()) {
+                pendingRequests.parkAtMost(BUSY_PAUSE_NANOS, lost);
+            } else {
                 answered.accept(reply);
-            } else if (reply.getBusy() && participants.outlastsBusy()) {
-                pendingRequests.pause(BUSY_PAUSE_NANOS, lost);
             }
         };
-        return way == Way.UNTRACED
+        return mode == ReadMode.UNTRACED
                 ? pendingRequests.ask(
-                        feed, request.setSpace(participants.space().getId()).setTime(participants.time()), reader, lost)
+                        feed,
+                        request.setSpace(root.space().getId())
+                                .setTime(participants.timestamp().time()),
+                        reader,
+                        lost)
                 : participants.ask(pendingRequests, feed, request, reader, lost);
     }
 }

@@ -14,6 +14,10 @@ import org.jspecify.annotations.Nullable;
  */
 public record RetryState(
         long firstBegan, int losses, @Nullable Reservation reservation) {
+    public static RetryState first(TransactionOptions options) {
+        return new RetryState(options.arrival(), 0, null);
+    }
+
     /** The same, with these keys to take for writing. */
     public RetryState reserving(int space, Set<ByteKey> keys) {
         return new RetryState(firstBegan, losses, new Reservation(space, Set.of(), List.of(), keys, 0));

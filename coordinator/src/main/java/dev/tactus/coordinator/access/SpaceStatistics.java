@@ -45,7 +45,7 @@ public final class SpaceStatistics {
         locks += pin ? 0 : 1;
     }
 
-    void waited() {
+    public void waited() {
         waits++;
     }
 

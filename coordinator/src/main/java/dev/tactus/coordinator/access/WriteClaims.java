@@ -1,5 +1,7 @@
 package dev.tactus.coordinator.access;
 
+import dev.tactus.clock.ClusterClock;
+import dev.tactus.concurrency.leader.LeaderRule;
 import dev.tactus.concurrency.tree.OwnerHolds;
 import dev.tactus.concurrency.tree.TransactionNode;
 import dev.tactus.concurrency.tree.TransactionTree;
@@ -24,6 +26,8 @@ import org.jspecify.annotations.Nullable;
 public final class WriteClaims {
     private final TransactionParticipants participants;
     private final TransactionTree tree;
+    private final LeaderRule rule;
+    private final ClusterClock clock;
     private final @Nullable Reservation reservation;
     private boolean reserving;
     private boolean reserved;
@@ -32,7 +36,13 @@ public final class WriteClaims {
     private long itemStamp;
     private int items;
 
-    public WriteClaims(TransactionParticipants participants, TransactionTree tree, @Nullable Reservation reservation) {
+    public WriteClaims(
+            TransactionParticipants participants,
+            TransactionTree tree,
+            @Nullable Reservation reservation,
+            ClusterClock clock) {
+        this.rule = participants.root().rule();
+        this.clock = clock;
         this.participants = participants;
         this.tree = tree;
         this.reservation = reservation;
@@ -46,13 +56,13 @@ public final class WriteClaims {
 
     /** A key that no item has had. */
     public ByteKey newItem(ByteKey queue) {
-        itemStamp = itemStamp == 0 ? participants.nextStamp() : itemStamp;
+        itemStamp = itemStamp == 0 ? clock.nextStamp() : itemStamp;
         return queue.item(itemStamp, items++);
     }
 
     /** Notes that a transaction has set or deleted a key. */
     public void wrote(TransactionNode node, ByteKey key) {
-        if (participants.method().claims() && !isClaimed(node, key)) {
+        if (!rule.validates() && rule.hasConcurrentRoots() && !isClaimed(node, key)) {
             node.holds().unclaimed().add(key);
         }
     }
@@ -65,8 +75,12 @@ public final class WriteClaims {
         reserving = reserving
                 || take(
                         tree.root(),
-                        participants.divide(
-                                reservation.reads(), reservation.ranges(), reservation.writes(), List.of()));
+                        KeysByOwner.of(
+                                participants,
+                                reservation.reads(),
+                                reservation.ranges(),
+                                reservation.writes(),
+                                List.of()));
         reserved = reserving && tree.root().holds().allClaimed();
         if (!reserved) {
             tree.await(retry);
@@ -80,22 +94,23 @@ public final class WriteClaims {
     }
 
     /** Whether the writes of a transaction and its ancestors up to another are all claimed, as {@link #reserved}. */
-    public boolean allClaimed(TransactionNode from, TransactionNode upTo, Runnable retry) {
-        boolean secured = true;
+    public boolean allClaimed(TransactionNode from, int upToDepth, Runnable retry) {
+        boolean claimed = true;
         for (TransactionNode node = from; ; node = node.parent()) {
             Set<ByteKey> unclaimed = node.holds().unclaimed();
-            if (!unclaimed.isEmpty() && take(node, participants.divide(List.of(), List.of(), unclaimed, List.of()))) {
+            if (!unclaimed.isEmpty()
+                    && take(node, KeysByOwner.of(participants, List.of(), List.of(), unclaimed, List.of()))) {
                 unclaimed.clear();
             }
-            secured &= node.holds().allClaimed();
-            if (node.equals(upTo)) {
+            claimed &= node.holds().allClaimed();
+            if (node.depth() == upToDepth) {
                 break;
             }
         }
-        if (!secured) {
+        if (!claimed) {
             tree.await(retry);
         }
-        return secured;
+        return claimed;
     }
 
     /**
@@ -103,10 +118,10 @@ public final class WriteClaims {
      * under locking, where age alone does that. Call it before the tree ends.
      */
     public @Nullable Reservation nextReservation(Set<ByteKey> counters) {
-        if (participants.method() == Method.LOCKING) {
+        if (rule.readMode() == LeaderRule.ReadMode.HELD) {
             return null;
         }
-        boolean validates = participants.method().validates();
+        boolean validates = rule.validates();
         Set<ByteKey> reads = new LinkedHashSet<>();
         KeyRangeSet ranges = new KeyRangeSet();
         Set<ByteKey> writes = new LinkedHashSet<>(validates ? Set.of() : counters);
@@ -131,7 +146,7 @@ public final class WriteClaims {
             reservation.ranges().forEach(ranges::add);
             writes.addAll(reservation.writes());
         }
-        return new Reservation(participants.space().getId(), reads, ranges.list(), writes, itemStamp);
+        return new Reservation(participants.root().space().getId(), reads, ranges.list(), writes, itemStamp);
     }
 
     private boolean take(TransactionNode node, @Nullable KeysByOwner byOwner) {

@@ -1,4 +1,4 @@
-/** A root's dealings with replicas and owners: reads, claims, escrow and reservations. */
+/** How one root reaches the committed data: its state and read time, its reads, and its claims at the owners. */
 @NullMarked
 package dev.tactus.coordinator.access;
 

@@ -60,7 +60,7 @@ public record StatusReport(
         for (SpaceRecord space : state.catalog().spaces()) {
             status.addSpaces(space.getSettings())
                     .addCounters(transactions
-                            .counts(space.getId())
+                            .statistics(space.getId())
                             .report()
                             .setSpace(space.getSettings().getName()));
             for (int index = 0; index < space.getSegmentsCount(); index++) {

@@ -34,10 +34,10 @@ import java.util.stream.Stream;
 
 /** The reads of one term's hard runs. */
 public final class HardReads {
-    private static final long FIRST_PATIENCE_NANOS = Duration.ofMillis(10).toNanos();
-    private static final int MOST_DOUBLINGS = 7;
+    private static final long FIRST_TIMEOUT_NANOS = Duration.ofMillis(10).toNanos();
+    private static final int MAX_DOUBLINGS = 7;
 
-    private record Asked(Consumer<OwnerReply> reader, Loop.Timer timeout) {}
+    private record PendingRead(Consumer<OwnerReply> reader, Loop.Timer timeout) {}
 
     private final Host host;
     private final long term;
@@ -47,7 +47,7 @@ public final class HardReads {
     private final Fanout fanout;
     private final RecentWrites recent;
     private final Map<Integer, Long> transferTimes = new HashMap<>();
-    private final Map<Long, Asked> asked = new HashMap<>();
+    private final Map<Long, PendingRead> pending = new HashMap<>();
     private long tags;
 
     /** @param position that of the last batch of earlier terms */
@@ -116,8 +116,8 @@ public final class HardReads {
         return known != 0 ? known : transferTimes.merge(space.getId(), latest, Math::max);
     }
 
-    /** Whether some segment that runs may read has no ready replica but swamped ones. */
-    public boolean replicasSwamped() {
+    /** Whether some segment that runs may read has no ready replica but overloaded ones. */
+    public boolean replicasOverloaded() {
         return fanout.feeds().stream().anyMatch(ParticipantFeed::overloaded)
                 && catalog.tasks().stream()
                         .map(Task::getSpace)
@@ -126,12 +126,12 @@ public final class HardReads {
                         .flatMap(own -> Stream.concat(
                                 Stream.of(own),
                                 own.getSettings().getReadsList().stream().map(this::space)))
-                        .anyMatch(this::swamped);
+                        .anyMatch(this::overloaded);
     }
 
     public void receive(StoredAnswer answer) {
-        Asked request =
-                answer.getTerm() == term ? asked.remove(answer.getReply().getTag()) : null;
+        PendingRead request =
+                answer.getTerm() == term ? pending.remove(answer.getReply().getTag()) : null;
         if (request != null) {
             request.timeout().cancel();
             request.reader().accept(answer.getReply());
@@ -157,11 +157,11 @@ public final class HardReads {
     /** Silence counts as a refusal, after a time that doubles with each earlier failure. */
     void ask(ParticipantFeed replica, OwnerRequest.Builder request, int failures, Consumer<OwnerReply> reader) {
         long tag = ++tags;
-        Loop.Timer timeout = host.loop().schedule(FIRST_PATIENCE_NANOS << Math.min(failures, MOST_DOUBLINGS), () -> {
-            asked.remove(tag);
+        Loop.Timer timeout = host.loop().schedule(FIRST_TIMEOUT_NANOS << Math.min(failures, MAX_DOUBLINGS), () -> {
+            pending.remove(tag);
             reader.accept(OwnerReply.getDefaultInstance());
         });
-        asked.put(tag, new Asked(reader, timeout));
+        pending.put(tag, new PendingRead(reader, timeout));
         StoredRead.Builder read = StoredRead.newBuilder()
                 .setCluster(catalog.cluster())
                 .setTerm(term)
@@ -174,7 +174,7 @@ public final class HardReads {
         return Objects.requireNonNull(catalog.space(name));
     }
 
-    private boolean swamped(SpaceRecord space) {
+    private boolean overloaded(SpaceRecord space) {
         return IntStream.range(0, space.getSegmentsCount())
                 .mapToObj(index -> replicas(space, index))
                 .anyMatch(ready -> !ready.isEmpty() && ready.stream().allMatch(ParticipantFeed::overloaded));

@@ -1,4 +1,4 @@
-/** How hard runs read: from the leader's memory and from what replicas have stored, never through a queue that soft work shares. */
+/** The reads of hard runs, which never queue behind soft work: from the leader's memory, or from replicas' stores. */
 @NullMarked
 package dev.tactus.coordinator.hardread;
 

@@ -1,8 +1,6 @@
 package dev.tactus.coordinator.hierarchy;
 
 import dev.tactus.coordinator.catalog.Catalog;
-import dev.tactus.coordinator.step.Leaves;
-import dev.tactus.gateway.replica.FreshnessTracker;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Decision;
@@ -11,9 +9,10 @@ import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.Reason;
-import dev.tactus.v1.RunRequest;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 
 /** Chooses the times of a read-only root that reads several spaces. */
 public final class TimeWalls {
@@ -30,6 +29,11 @@ public final class TimeWalls {
         this.lastCommit = stamp;
     }
 
+    /** A reader's {@code max_staleness} as a node's clock may count it. A tenth is left for a clock that runs slow. */
+    public static long allowedStaleness(ReadOnly mode) {
+        return Times.nanos(mode.getMaxStaleness()) / 10 * 9;
+    }
+
     public void delivered(OrderedLog.Entry entry) {
 
         if (entry.batch().getDecisionsList().stream().anyMatch(Decision::hasCommit)) {
@@ -43,20 +47,16 @@ public final class TimeWalls {
     }
 
     /** The time for each space, or nothing if the root reads in its space's ordinary way. */
-    public Map<Integer, Long> of(RunRequest request, SpaceRecord space) throws Refusal {
-        if (!request.hasReadOnly()) {
-            return Map.of();
-        }
-        ReadOnly mode = request.getReadOnly();
+    public Map<Integer, Long> of(ReadOnly mode, SpaceRecord space, Supplier<List<String>> otherSpaces) throws Refusal {
         Hierarchy hierarchy = hierarchies.of(space.getId());
         boolean bounded = mode.hasMaxStaleness() || mode.hasNotBefore();
-        if (!bounded && (hierarchy == null || !(mode.getAcrossSpaces() || readsOthers(request, hierarchy)))) {
+        if (!bounded && (hierarchy == null || !(mode.getAcrossSpaces() || readsOthers(otherSpaces.get(), hierarchy)))) {
             return Map.of();
         }
         Map<Integer, Long> wall =
                 hierarchy != null ? hierarchy.wall() : Map.of(space.getId(), sequencer.safeTime(space));
         long wanted = Math.max(
-                mode.hasMaxStaleness() ? sequencer.clock().now() - FreshnessTracker.allowance(mode) : 0,
+                mode.hasMaxStaleness() ? sequencer.clock().now() - allowedStaleness(mode) : 0,
                 Times.nanos(mode.getNotBefore()));
         long earliest = Collections.min(wall.values());
         if (earliest < Math.min(wanted, lastCommit)) {
@@ -68,9 +68,7 @@ public final class TimeWalls {
         return wall;
     }
 
-    private boolean readsOthers(RunRequest request, Hierarchy hierarchy) {
-        return Leaves.otherSpaces(request).stream()
-                .map(catalog::space)
-                .anyMatch(other -> other != null && hierarchy.has(other.getId()));
+    private boolean readsOthers(List<String> spaces, Hierarchy hierarchy) {
+        return spaces.stream().map(catalog::space).anyMatch(other -> other != null && hierarchy.has(other.getId()));
     }
 }

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.load;
 
+import dev.tactus.coordinator.step.StepDefinition;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.v1.Child;
 import dev.tactus.v1.Step;
@@ -21,12 +22,8 @@ public final class CallSize {
     private static long count(List<Step> steps) {
         long count = steps.size();
         for (Step step : steps) {
-            if (step.hasChild()) {
-                count += count(step.getChild().getStepsList());
-            } else if (step.hasParallel()) {
-                for (Child child : step.getParallel().getChildrenList()) {
-                    count += 1 + count(child.getStepsList());
-                }
+            for (Child child : StepDefinition.of(step).children()) {
+                count += (step.hasParallel() ? 1 : 0) + count(child.getStepsList());
             }
         }
         return count;

@@ -3,13 +3,12 @@ package dev.tactus.coordinator.request;
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
-import dev.tactus.coordinator.step.Leaves;
+import dev.tactus.coordinator.step.AccessSummary;
 import dev.tactus.coordinator.transaction.HandleTable;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Outcome;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
-import dev.tactus.v1.Step;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -30,7 +29,7 @@ record RequestAuthorization(Rights rights, Set<String> spaces, boolean onlyReads
             return UNCHECKED;
         }
         String handle = request.getParent().isEmpty() ? request.getTransaction() : request.getParent();
-        RequiredRight own = handle.isEmpty() ? toBegin(request, catalog) : handles.need(handle);
+        RequiredRight own = handle.isEmpty() ? toBegin(request, catalog) : handles.requiredRight(handle);
         Set<String> spaces = new LinkedHashSet<>();
         // With a handle that means nothing here, no step will run.
         if (own == null) {
@@ -38,14 +37,11 @@ record RequestAuthorization(Rights rights, Set<String> spaces, boolean onlyReads
         }
         rights.require(own);
         spaces.add(own.space());
-        for (Step read : Leaves.reads(request.getStepsList())) {
-            String other = Leaves.space(read);
-            if (!other.isEmpty()) {
-                rights.require(RequiredRight.read(other));
-                // A space that does not exist fails the request, and its name could be of any length.
-                if (catalog.space(other) != null) {
-                    spaces.add(other);
-                }
+        for (String other : AccessSummary.of(request).namedSpaces()) {
+            rights.require(RequiredRight.read(other));
+            // A space that does not exist fails the request, and its name could be of any length.
+            if (catalog.space(other) != null) {
+                spaces.add(other);
             }
         }
         return new RequestAuthorization(rights, spaces, !rights.allows(RequiredRight.write(own.space())));
@@ -76,7 +72,8 @@ record RequestAuthorization(Rights rights, Set<String> spaces, boolean onlyReads
         }
         String space = Catalog.spaceName(request.getSpace());
         // An update that stays open can hold others up, whatever its steps are.
-        boolean updates = !request.hasReadOnly() && (request.getKeepOpen() || Leaves.claimKeys(request.getStepsList()));
+        boolean updates = !request.hasReadOnly()
+                && (request.getKeepOpen() || AccessSummary.of(request).claimsKeys());
         return updates ? RequiredRight.write(space) : RequiredRight.read(space);
     }
 }

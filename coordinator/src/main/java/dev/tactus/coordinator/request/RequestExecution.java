@@ -1,14 +1,12 @@
 package dev.tactus.coordinator.request;
 
 import dev.tactus.concurrency.tree.TransactionNode;
-import dev.tactus.coordinator.schedule.TaskRun;
-import dev.tactus.coordinator.step.Permissions;
+import dev.tactus.coordinator.step.LeaderContext;
+import dev.tactus.coordinator.step.StepDefinition;
 import dev.tactus.coordinator.step.StepInterpreter;
 import dev.tactus.coordinator.step.StepsOutcome;
 import dev.tactus.coordinator.transaction.CommitProposal;
-import dev.tactus.coordinator.transaction.HardCommit;
 import dev.tactus.coordinator.transaction.RootTransaction;
-import dev.tactus.coordinator.transaction.SoftCommit;
 import dev.tactus.coordinator.transaction.TransactionSession;
 import dev.tactus.coordinator.transaction.TransactionTable;
 import dev.tactus.internal.format.Failures;
@@ -16,6 +14,7 @@ import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Reply;
+import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
@@ -25,26 +24,23 @@ import dev.tactus.v1.StepResult;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Takes one admitted request through its steps and, unless it keeps its transaction open, the commit. */
-final class RequestExecution implements CommitProposal.Caller {
-    private final CommitProposal.Context context;
-    private final TransactionTable transactions;
+/** Takes one admitted request through its steps and, unless it keeps its transaction open, through the commit. */
+final class RequestExecution implements CommitProposal.Listener {
     private final RunRequest request;
     private final TransactionSession session;
     private final RootTransaction transaction;
+    private final TransactionTable table;
     private final TransactionNode base;
-    private final ReplyHandler answer;
-    private RunResponse response = RunResponse.getDefaultInstance();
+    private final ReplyHandler reply;
+    private RunResponse commitResponse = RunResponse.getDefaultInstance();
 
-    RequestExecution(
-            CommitProposal.Context context, RunRequest request, TransactionSession session, ReplyHandler answer) {
-        this.context = context;
-        this.transactions = context.transactions();
+    RequestExecution(RunRequest request, TransactionSession session, ReplyHandler reply) {
         this.request = request;
         this.session = session;
         this.transaction = session.transaction();
+        this.table = transaction.services().table();
         this.base = session.base();
-        this.answer = answer;
+        this.reply = reply;
     }
 
     static RunResponse.Builder response(TransactionSession session, State state, List<StepResult> results) {
@@ -52,75 +48,70 @@ final class RequestExecution implements CommitProposal.Caller {
                 .setState(state)
                 .setDeadline(Times.timestamp(session.base().deadline()))
                 .addAllResults(results);
-        TaskRun run = session.transaction().options().run();
-        return run == null
-                ? response
-                : response.setRelease(Times.timestamp(run.release())).setArrival(Times.timestamp(run.arrival()));
+        session.transaction().describe(response);
+        return response;
     }
 
     void run() {
-        transactions.enforceTimes(session);
+        session.enforceTimeLimits();
         try {
-            new Permissions(transaction, context.routes().catalog()).check(request.getStepsList());
+            StepDefinition.declareAll(request.getStepsList(), new AccessPermissions(transaction));
         } catch (Refusal forbidden) {
-            transactions.abort(transaction, forbidden.failure());
+            transaction.abort(forbidden.failure());
         }
-        session.enter();
-        // A run's budget ends it if its caller dies, and renewals would have to queue with soft work.
-        if (base.open() && !(session.isRoot() && transaction.options().run() != null)) {
-            transactions.leases().requested(session, request, answer::connectedUntil);
+        session.requestBegun();
+        if (base.open() && (!session.isRoot() || transaction.needsLease())) {
+            table.leases().requested(session, request, reply::connectedUntil);
         }
-        StepInterpreter.of(request, session, transactions.handles(), this::ended)
-                .advance();
+        StepInterpreter.run(request, new LeaderContext(transaction, session.current()), base.depth(), this::stepsEnded);
     }
 
     @Override
     public @Nullable Failure prepare(Commit.Builder commit) {
-        answer.committing(commit, response);
-        return answer.hasRoomFor(response) ? null : ReplyHandler.NO_ROOM;
+        reply.committing(commit, commitResponse);
+        return reply.hasRoomFor(commitResponse) ? null : ReplyHandler.NO_ROOM;
     }
 
     @Override
-    public void decided(long stamp, long point, Commit.Builder commit) {
+    public void stamped(long stamp, long point, Commit.Builder commit) {
         RunResponse times = RunResponse.newBuilder()
                 .setCommitTime(Times.timestamp(stamp))
                 .setSnapshotTime(Times.timestamp(point))
                 .build();
-        response = response.toBuilder().mergeFrom(times).build();
-        answer.stamped(commit, times);
+        commitResponse = commitResponse.toBuilder().mergeFrom(times).build();
+        reply.stamped(commit, times);
     }
 
     @Override
     public void delivered() {
-        answer.committed(response);
+        reply.committed(commitResponse);
     }
 
-    private void ended(StepsOutcome outcome) {
-        transactions.enforceTimes(session);
+    private void stepsEnded(StepsOutcome outcome) {
+        session.enforceTimeLimits();
         if (!base.open()) {
             aborted();
         } else if (outcome instanceof StepsOutcome.Failed failed) {
-            fail(failed.failure());
-        } else if (outcome instanceof StepsOutcome.RolledBack rolledBack) {
-            rollBack();
-            give(response(session, State.STATE_ABORTED, rolledBack.results()));
+            stepFailed(failed.failure());
         } else if (outcome instanceof StepsOutcome.Ran ran) {
-            ran(ran);
+            stepsRan(ran);
+        } else {
+            session.rollBack();
+            send(response(session, State.STATE_ABORTED, outcome.results()));
         }
-        transaction.participants().resultsGone();
-        transactions.accountMemory(transaction);
+        transaction.requestEnded();
     }
 
-    private void ran(StepsOutcome.Ran ran) {
+    private void stepsRan(StepsOutcome.Ran ran) {
         if (request.getKeepOpen()) {
-            session.leave(ran.innermost());
-            transactions.leases().answered(session);
-            give(response(session, State.STATE_OPEN, ran.results())
-                    .setTransaction(transactions.handles().of(session)));
+            session.requestEnded(ran.innermost().atLeader().node());
+            table.leases().answered(session);
+            send(response(session, State.STATE_OPEN, ran.results())
+                    .setTransaction(table.handles().of(session)));
         } else if (session.isRoot()) {
             commitRoot(ran.results());
         } else if (base.commit()) {
-            give(response(session, State.STATE_COMMITTED, ran.results()));
+            send(response(session, State.STATE_COMMITTED, ran.results()));
         } else {
             aborted();
         }
@@ -128,41 +119,27 @@ final class RequestExecution implements CommitProposal.Caller {
 
     private void commitRoot(List<StepResult> results) {
         base.seal();
-        if (base.writeSet().isEmpty()) {
-            // It is serialized where it read, whatever has changed since.
-            long time = Math.min(
-                    transaction.participants().time(),
-                    context.sequencer().clock().now());
-            // All that it read has been delivered. A later time is in no batch yet, so a commit could still land below
-            // it.
-            long point = Math.min(time, context.sequencer().deliveredStamp());
-            transactions.finish(transaction, true);
-            give(response(session, State.STATE_COMMITTED, results)
-                    .setCommitTime(Times.timestamp(Math.min(time, base.deadline())))
-                    .setSnapshotTime(Times.timestamp(point)));
-        } else {
-            response = response(session, State.STATE_COMMITTED, results).build();
+        RunResponse.Builder response = response(session, State.STATE_COMMITTED, results);
+        if (!base.writeSet().isEmpty()) {
+            commitResponse = response.build();
             base.onAbort(this::aborted);
-            TaskRun run = transaction.options().run();
-            if (run == null) {
-                new SoftCommit(context, transaction, this).begin();
-            } else {
-                HardCommit.begin(context, transaction, run, this);
-            }
+            transaction.commit(this);
+            return;
         }
+        // A root that wrote nothing is serialized at its read time, whatever has changed since. Its point stays at or
+        // below
+        // the last delivered stamp, because another commit could still be placed below any later time.
+        Sequencer sequencer = transaction.services().sequencer();
+        long time = Math.min(transaction.timestamp().time(), sequencer.clock().now());
+        long point = Math.min(time, sequencer.deliveredStamp());
+        transaction.commitWithoutWrites();
+        send(response.setCommitTime(Times.timestamp(Math.min(time, base.deadline())))
+                .setSnapshotTime(Times.timestamp(point)));
     }
 
-    private void rollBack() {
+    private void stepFailed(Failure failure) {
         if (session.isRoot()) {
-            transactions.finish(transaction, false);
-        } else {
-            base.rollBack();
-        }
-    }
-
-    private void fail(Failure failure) {
-        if (session.isRoot()) {
-            transactions.abort(transaction, failure);
+            transaction.abort(failure);
             aborted();
         } else {
             base.rollBack();
@@ -177,39 +154,37 @@ final class RequestExecution implements CommitProposal.Caller {
     }
 
     /**
-     * A request that is its whole transaction is run again. That needs no pause: it lost to one that has
-     * committed or will hold it up, or it waits for the new owner.
+     * A request that is a whole transaction is run again by the leader. It needs no backoff: the transaction that it lost
+     * to has committed or will make it wait, and after a failover it waits for the new owner.
      */
     private void retryOrFail(Failure failure) {
         boolean whole = request.getTransaction().isEmpty() && !request.getKeepOpen();
         if (failure.getReason() == Reason.REASON_NO_REPLICA && !(whole && session.isRoot())) {
-            // Callers repeat a request after NO_REPLICA, but here it is the whole transaction that must run again.
-            answer.fail(Failures.of(Reason.REASON_FAILOVER, failure.getMessage()));
+            // After NO_REPLICA a caller repeats the request, but here the whole transaction must run again.
+            reply.fail(Failures.of(Reason.REASON_FAILOVER, failure.getMessage()));
             return;
         }
         boolean retryable =
                 failure.getReason() == Reason.REASON_CONFLICT || failure.getReason() == Reason.REASON_FAILOVER;
         if (!whole || !retryable || failure.getDepth() != base.depth()) {
-            answer.fail(failure);
+            reply.fail(failure);
             return;
         }
         try {
-            new RequestExecution(context, request, again(failure), answer).run();
+            new RequestExecution(request, nextAttempt(failure), reply).run();
         } catch (Refusal refusal) {
-            answer.fail(refusal.failure());
+            reply.fail(refusal.failure());
         }
     }
 
-    private TransactionSession again(Failure failure) throws Refusal {
-        if (session.isRoot()) {
-            RootTransaction next = transactions.begin(
-                    transaction.options(), failure.getRetry(), request.getStepsList(), context.routes());
-            return new TransactionSession(next, next.tree().root());
-        }
-        return TransactionRequestHandler.childOf(transaction, base.parent(), base.deadline());
+    private TransactionSession nextAttempt(Failure failure) throws Refusal {
+        return session.isRoot()
+                ? TransactionSession.ofRoot(transaction.retry(
+                        failure.getRetry(), limit -> StepDefinition.leadingReads(request.getStepsList(), limit)))
+                : TransactionSession.beginChild(transaction, base.parent(), base.deadline());
     }
 
-    private void give(RunResponse.Builder built) {
-        answer.send(Reply.newBuilder().setRun(built));
+    private void send(RunResponse.Builder response) {
+        reply.send(Reply.newBuilder().setRun(response));
     }
 }

@@ -1,12 +1,11 @@
 package dev.tactus.coordinator.request;
 
-import dev.tactus.concurrency.tree.TransactionNode;
-import dev.tactus.concurrency.tree.TransactionTree;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.state.DeduplicationTable;
-import dev.tactus.coordinator.transaction.CommitProposal;
+import dev.tactus.coordinator.step.RequestCheck;
 import dev.tactus.coordinator.transaction.HandleTable;
 import dev.tactus.coordinator.transaction.RootTransaction;
+import dev.tactus.coordinator.transaction.TransactionServices;
 import dev.tactus.coordinator.transaction.TransactionSession;
 import dev.tactus.coordinator.transaction.TransactionTable;
 import dev.tactus.internal.format.Failures;
@@ -24,7 +23,6 @@ import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.State;
 import dev.tactus.v1.StepResult;
 import java.util.List;
-import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -39,23 +37,22 @@ public final class TransactionRequestHandler {
     private static final Failure CANCELLED =
             Failures.of(Reason.REASON_TRANSACTION_UNKNOWN, "the transaction was aborted by another request");
 
-    private final CommitProposal.Context context;
+    private final TransactionServices services;
     private final TransactionTable transactions;
     private final TransactionAdmission admission;
     private final CommitDeduplicator commitDeduplicator;
     private final OpenRequestDeduplicator openDeduplicator = new OpenRequestDeduplicator();
 
-    public TransactionRequestHandler(
-            CommitProposal.Context context, TransactionAdmission admission, DeduplicationTable deduplication) {
-        this.context = context;
-        this.transactions = context.transactions();
+    public TransactionRequestHandler(TransactionAdmission admission, DeduplicationTable deduplication) {
+        this.services = admission.services();
+        this.transactions = services.table();
         this.admission = admission;
         this.commitDeduplicator = new CommitDeduplicator(
-                deduplication, context.sequencer(), () -> admission.storage().shortage() != null);
+                deduplication, services.sequencer(), () -> admission.storage().shortage() != null);
     }
 
-    /** Takes a request that reached the cluster at the cluster time {@code asked}. */
-    public void run(RunRequest request, Rights rights, long asked, Requester reply) {
+    /** Takes a request that reached the cluster at the cluster time {@code arrival}. */
+    public void run(RunRequest request, Rights rights, long arrival, Requester reply) {
         try {
             Outcome id = RequestIdParser.of(request);
             String handle = request.getTransaction();
@@ -63,16 +60,16 @@ public final class TransactionRequestHandler {
                 throw new Refusal(Reason.REASON_MALFORMED, "set transaction or parent, but not both");
             }
             RequestAuthorization authorization =
-                    RequestAuthorization.of(request, rights, admission.catalog(), transactions.handles());
+                    RequestAuthorization.of(request, rights, services.catalog(), transactions.handles());
             if (!request.getParent().isEmpty()) {
                 beginChild(request, withinRoot(request, id, authorization), reply);
             } else if (handle.isEmpty() && request.getKeepOpen()) {
                 if (id != null && id.hasRequestId() && !rights.unchecked()) {
                     RequestAuthorization.checkReplay(commitDeduplicator.known(id), rights);
                 }
-                begin(request, withinRoot(request, id, authorization), asked, reply);
+                begin(request, withinRoot(request, id, authorization), arrival, reply);
             } else if (handle.isEmpty()) {
-                begin(request, request.hasReadOnly() ? null : committing(id, authorization), asked, reply);
+                begin(request, request.hasReadOnly() ? null : committing(id, authorization), arrival, reply);
             } else if (request.getKeepOpen() || HandleTable.isChild(handle)) {
                 proceed(request, withinRoot(request, id, authorization), reply);
             } else {
@@ -118,21 +115,9 @@ public final class TransactionRequestHandler {
         held.accept("request ids under way", commitDeduplicator.size());
         held.accept("remembered requests of open transactions", openDeduplicator.size());
         transactions.countHeld(held);
-        context.routes().router().countHeld(held);
-        context.routes().hierarchies().countHeld(held);
+        services.router().requests().countHeld(held);
+        services.hierarchies().countHeld(held);
         admission.scheduler().countHeld(held);
-    }
-
-    static TransactionSession childOf(RootTransaction transaction, TransactionNode parent, long deadline)
-            throws Refusal {
-        if (!parent.acceptsChildren()) {
-            throw new Refusal(Objects.requireNonNullElse(
-                    parent.failure(),
-                    TransactionTree.ORPHANED.toBuilder()
-                            .setDepth(parent.depth() + 1)
-                            .build()));
-        }
-        return new TransactionSession(transaction, parent.beginChild(deadline));
     }
 
     /** The id under which a request that leaves its root open is remembered, if its caller may use it. */
@@ -157,27 +142,25 @@ public final class TransactionRequestHandler {
         return authorization.label(id);
     }
 
-    private void begin(RunRequest request, @Nullable Outcome id, long asked, Requester reply) throws Refusal {
-        boolean writes = TransactionAdmission.checkForm(request, request.hasReadOnly(), 0, 0);
+    private void begin(RunRequest request, @Nullable Outcome id, long arrival, Requester reply) throws Refusal {
+        boolean writes = RequestCheck.check(request, request.hasReadOnly(), 0, 0);
         if (!request.getKeepOpen()) {
             once(request, id, reply, answer -> {
                 try {
-                    start(request, root(request, writes, asked), answer);
+                    start(request, root(request, writes, arrival), answer);
                 } catch (Refusal refusal) {
                     answer.fail(refusal.failure());
                 }
             });
         } else if (!openDeduplicator.answerIfDuplicate(request, id, reply)
                 && !(id != null && id.hasRequestId() && commitDeduplicator.answerIfDuplicate(id, reply))) {
-            TransactionSession session = root(request, writes, asked);
+            TransactionSession session = root(request, writes, arrival);
             start(request, session, openDeduplicator.first(request, session, id, reply));
         }
     }
 
-    private TransactionSession root(RunRequest request, boolean writes, long asked) throws Refusal {
-        RootTransaction transaction = transactions.begin(
-                admission.begin(request, writes, asked), request.getRetry(), request.getStepsList(), context.routes());
-        return new TransactionSession(transaction, transaction.tree().root());
+    private TransactionSession root(RunRequest request, boolean writes, long arrival) throws Refusal {
+        return TransactionSession.ofRoot(admission.beginRoot(request, writes, arrival));
     }
 
     private void beginChild(RunRequest request, @Nullable Outcome id, Requester reply) throws Refusal {
@@ -190,11 +173,11 @@ public final class TransactionRequestHandler {
             return;
         }
         RootTransaction transaction = parent.transaction();
-        TransactionAdmission.checkForm(
+        RequestCheck.check(
                 request, transaction.options().readOnly(), parent.node().depth() + 1, 0);
-        admission.beginChild(request, transaction);
-        TransactionSession session =
-                childOf(transaction, parent.node(), transaction.tree().deadlineIn(request.getTimeout()));
+        admission.admitChild(request, transaction);
+        TransactionSession session = TransactionSession.beginChild(
+                transaction, parent.node(), transaction.tree().deadlineIn(request.getTimeout()));
         start(request, session, openDeduplicator.first(request, session, id, reply));
     }
 
@@ -203,7 +186,7 @@ public final class TransactionRequestHandler {
         if (openDeduplicator.answerIfDuplicate(request, id, reply)) {
             return;
         }
-        TransactionSession session = transactions.handles().strand(request.getTransaction());
+        TransactionSession session = transactions.handles().session(request.getTransaction());
         if (session == null) {
             ReplyHandler.plain(reply).fail(transactions.handles().explain(request.getTransaction()));
         } else if (admit(request, session, reply)) {
@@ -215,7 +198,7 @@ public final class TransactionRequestHandler {
     private void finish(
             RunRequest request, @Nullable Outcome ownId, RequestAuthorization authorization, Requester reply)
             throws Refusal {
-        TransactionSession session = transactions.handles().strand(request.getTransaction());
+        TransactionSession session = transactions.handles().session(request.getTransaction());
         if (session == null) {
             once(
                     request,
@@ -233,7 +216,7 @@ public final class TransactionRequestHandler {
                 : committing(inherits ? RequestIdParser.named(beganAs, 0) : ownId, authorization);
         if (id != null && commitDeduplicator.answerIfDuplicate(id, reply)) {
             if (commitDeduplicator.settled(id)) {
-                transactions.abort(transaction, SUPERSEDED);
+                transaction.abort(SUPERSEDED);
             }
         } else if (admit(request, session, reply)) {
             once(request, id, reply, answer -> start(request, session, answer));
@@ -245,13 +228,13 @@ public final class TransactionRequestHandler {
         RootTransaction transaction = session.transaction();
         if (!session.busy()) {
             int depth = session.base().depth();
-            boolean writes = TransactionAdmission.checkForm(
+            boolean writes = RequestCheck.check(
                     request,
                     transaction.options().readOnly(),
                     depth,
                     session.current().depth() - depth);
             if (!onlyAborts(request)) {
-                admission.resume(request, writes, transaction, session.isRoot());
+                admission.admitFurther(request, writes, transaction, session.isRoot());
             }
             return true;
         }
@@ -259,7 +242,7 @@ public final class TransactionRequestHandler {
             ReplyHandler.plain(reply).fail(BUSY);
             return false;
         }
-        transactions.abort(session, CANCELLED);
+        session.abort(CANCELLED);
         StepResult aborted =
                 StepResult.newBuilder().setAbort(Done.getDefaultInstance()).build();
         reply.accept(
@@ -281,6 +264,6 @@ public final class TransactionRequestHandler {
     }
 
     private void start(RunRequest request, TransactionSession session, ReplyHandler answer) {
-        new RequestExecution(context, request, session, answer).run();
+        new RequestExecution(request, session, answer).run();
     }
 }

@@ -1,4 +1,4 @@
-/** A request's life at the leader: admission, exactly-once ids, retries and the answer. */
+/** The leader's handling of calls about transactions: authorization, request ids, admission and execution. */
 @NullMarked
 package dev.tactus.coordinator.request;
 

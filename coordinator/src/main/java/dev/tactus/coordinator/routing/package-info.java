@@ -1,4 +1,4 @@
-/** The leader's view of the participants: who owns and who can serve each segment, and the requests under way. */
+/** The choice of an owner for each segment, and the routing of transactions' requests to owners and replicas. */
 @NullMarked
 package dev.tactus.coordinator.routing;
 

@@ -1,7 +1,5 @@
 package dev.tactus.coordinator.step;
 
-import dev.tactus.concurrency.tree.TransactionNode;
-import dev.tactus.concurrency.tree.TransactionTree;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.v1.Child;
 import dev.tactus.v1.ChildResult;
@@ -9,42 +7,45 @@ import dev.tactus.v1.Failure;
 import dev.tactus.v1.ParallelResult;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.State;
-import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
 import java.util.ArrayDeque;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@code child} or {@code parallel} step. A child that loses to a sibling is run again, once the
- * others of this step have ended: alone, it cannot lose to them a second time.
+ * Runs the children of a {@code child} or {@code parallel} step. A child that loses a conflict with a sibling is run
+ * again once the others of this step have ended, so that it cannot lose to them a second time.
  */
 final class ChildrenOperation implements Operation {
-    private static final int AT_ONCE = 64;
+    private static final int MAX_AT_ONCE = 64;
 
-    /** Past this many open children in the tree, a step runs its own one at a time. */
-    private static final int CROWD = 256;
+    /** Past this many open children in the whole tree, a step runs its own one at a time. */
+    private static final int MAX_IN_TREE = 256;
 
-    private final LeaderContext context;
+    private static final ChildResult NOT_RUN =
+            ChildResult.newBuilder().setState(State.STATE_ABORTED).build();
+
+    private final StepInterpreter interpreter;
+    private final StepContext parent;
+    private final ControlSteps.Children step;
     private final List<Child> children;
-    private final boolean parallel;
-    private final ResultBudget budget;
     private final ChildResult[] results;
     private final long[] deadlines;
-    private final Set<TransactionNode> running = new LinkedHashSet<>();
-    private final ArrayDeque<Integer> losers = new ArrayDeque<>();
+    private final Set<StepContext> running = new LinkedHashSet<>();
+    private final ArrayDeque<Integer> toRetry = new ArrayDeque<>();
     private int started;
 
-    /** The child that was not optional and did not commit. */
+    /** The index of the first child that did not commit and was not optional. */
     private int fatal = -1;
 
-    ChildrenOperation(LeaderContext context, Step step, ResultBudget budget) {
-        this.context = context;
-        this.parallel = step.hasParallel();
-        this.children = parallel ? step.getParallel().getChildrenList() : List.of(step.getChild());
-        this.budget = budget;
+    ChildrenOperation(StepInterpreter interpreter, ControlSteps.Children step) {
+        this.interpreter = interpreter;
+        this.parent = interpreter.context();
+        this.step = step;
+        this.children = step.children();
         this.deadlines = new long[children.size()];
         this.results = new ChildResult[children.size()];
     }
@@ -60,27 +61,19 @@ final class ChildrenOperation implements Operation {
         if (fatal >= 0) {
             abortRunning();
             if (results[fatal].hasFailure()) {
-                Refusal refusal = new Refusal(results[fatal].getFailure());
-                throw parallel ? refusal.at(Places.child(fatal)) : refusal;
+                throw step.inChild(fatal, new Refusal(results[fatal].getFailure()));
             }
-        } else if (!running.isEmpty() || !context.node().open()) {
+        } else if (!running.isEmpty() || !parent.open()) {
             return null;
         }
         ParallelResult.Builder all = ParallelResult.newBuilder();
-        for (ChildResult result : results) {
-            all.addChildren(
-                    result != null
-                            ? result
-                            : ChildResult.newBuilder()
-                                    .setState(State.STATE_ABORTED)
-                                    .build());
-            budget.charge(
-                    all.getChildren(all.getChildrenCount() - 1).getFailure().getSerializedSize());
+        for (ChildResult ended : results) {
+            ChildResult result = Objects.requireNonNullElse(ended, NOT_RUN);
+            all.addChildren(result);
+            interpreter.budget().charge(result.getFailure().getSerializedSize());
         }
-        return (parallel
-                        ? StepResult.newBuilder().setParallel(all)
-                        : StepResult.newBuilder().setChild(all.getChildren(0)))
-                .build();
+        StepResult.Builder result = StepResult.newBuilder();
+        return (step.parallel() ? result.setParallel(all) : result.setChild(all.getChildren(0))).build();
     }
 
     @Override
@@ -89,14 +82,13 @@ final class ChildrenOperation implements Operation {
     }
 
     private void startMore() throws Refusal {
-        while (fatal < 0 && context.node().open()) {
-            boolean room = running.size() < AT_ONCE && context.node().tree().openChildren() < CROWD;
+        while (fatal < 0 && parent.open()) {
+            boolean room = running.size() < MAX_AT_ONCE && parent.openChildrenInTree() < MAX_IN_TREE;
             if (started < children.size() && (room || running.isEmpty())) {
-                deadlines[started] =
-                        context.node().tree().deadlineIn(children.get(started).getTimeout());
+                deadlines[started] = parent.deadlineIn(children.get(started).getTimeout());
                 start(started++);
-            } else if (started == children.size() && running.isEmpty() && !losers.isEmpty()) {
-                start(losers.remove());
+            } else if (started == children.size() && running.isEmpty() && !toRetry.isEmpty()) {
+                start(toRetry.remove());
             } else {
                 return;
             }
@@ -104,52 +96,48 @@ final class ChildrenOperation implements Operation {
     }
 
     private void start(int index) throws Refusal {
-        TransactionNode child = context.node().beginChild(deadlines[index]);
+        StepContext child = parent.beginChild(deadlines[index], false);
         running.add(child);
-        ResultBudget own = new ResultBudget(budget);
-        StepInterpreter.inChild(
-                        context.transaction(), child, children.get(index).getStepsList(), own, outcome -> {
-                            if (running.remove(child)) {
-                                ended(index, child, outcome, own);
-                                context.resume();
-                            }
-                        })
-                .advance();
+        ResultBudget budget = new ResultBudget(interpreter.budget());
+        StepInterpreter.runChild(children.get(index).getStepsList(), child, budget, outcome -> {
+            if (running.remove(child)) {
+                ended(index, child, outcome, budget);
+                interpreter.advance();
+            }
+        });
     }
 
-    private void ended(int index, TransactionNode child, StepsOutcome outcome, ResultBudget own) {
-        if (child.open() && outcome instanceof StepsOutcome.Ran ran && child.commit()) {
-            results[index] = ChildResult.newBuilder()
-                    .setState(State.STATE_COMMITTED)
-                    .addAllResults(ran.results())
+    private void ended(int index, StepContext child, StepsOutcome outcome, ResultBudget budget) {
+        ChildResult.Builder result = ChildResult.newBuilder();
+        if (child.open() && outcome instanceof StepsOutcome.Ran && child.commit()) {
+            results[index] = result.setState(State.STATE_COMMITTED)
+                    .addAllResults(outcome.results())
                     .build();
             return;
         }
-        ChildResult.Builder result = ChildResult.newBuilder().setState(State.STATE_ABORTED);
         Failure aborted = child.failure();
         if (aborted != null) {
-            // Its reads are gone with it, so its parent must not see what they gave.
-            own.refund();
+            // An aborted child's reads are not validated, so its parent must not see their results.
+            budget.refund();
             if (aborted.getReason() == Reason.REASON_CONFLICT) {
-                losers.add(index);
+                toRetry.add(index);
                 return;
             }
             result.setFailure(aborted);
-        } else if (outcome instanceof StepsOutcome.Failed failed) {
+        } else if (!(outcome instanceof StepsOutcome.Ran)) {
             child.rollBack();
-            result.addAllResults(failed.results())
-                    .setFailure(failed.failure().toBuilder().setDepth(child.depth()));
-        } else if (outcome instanceof StepsOutcome.RolledBack rolledBack) {
-            child.rollBack();
-            result.addAllResults(rolledBack.results());
+            result.addAllResults(outcome.results());
+            if (outcome instanceof StepsOutcome.Failed failed) {
+                result.setFailure(failed.failure().toBuilder().setDepth(child.depth()));
+            }
         }
-        results[index] = result.build();
+        results[index] = result.setState(State.STATE_ABORTED).build();
         fatal = fatal < 0 && !children.get(index).getOptional() ? index : fatal;
     }
 
     private void abortRunning() {
-        List<TransactionNode> orphans = List.copyOf(running);
+        List<StepContext> orphans = List.copyOf(running);
         running.clear();
-        orphans.forEach(orphan -> orphan.abort(TransactionTree.ORPHANED));
+        orphans.forEach(StepContext::abortOrphan);
     }
 }

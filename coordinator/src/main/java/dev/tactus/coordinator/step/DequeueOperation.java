@@ -5,6 +5,7 @@ import dev.tactus.concurrency.tree.TransactionNode;
 import dev.tactus.concurrency.tree.WriteEffect;
 import dev.tactus.coordinator.transaction.QueueWaiters;
 import dev.tactus.coordinator.transaction.RootTransaction;
+import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
@@ -12,6 +13,7 @@ import dev.tactus.internal.v1.NoItem;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.v1.Dequeue;
 import dev.tactus.v1.DequeueResult;
+import dev.tactus.v1.Reason;
 import dev.tactus.v1.StepResult;
 import dev.tactus.v1.Value;
 import java.util.Map;
@@ -27,6 +29,7 @@ final class DequeueOperation implements Operation {
     private final LeaderContext context;
     private final RootTransaction transaction;
     private final ByteKey queue;
+    private final QueueWaiters waiters;
     private boolean picking;
 
     /** The owner's latest answer, until it has been acted on. */
@@ -40,6 +43,7 @@ final class DequeueOperation implements Operation {
     DequeueOperation(LeaderContext context, Dequeue dequeue) {
         this.context = context;
         this.transaction = context.transaction();
+        this.waiters = transaction.services().table().queueWaiters();
         this.queue = ByteKey.queue(dequeue.getQueue());
     }
 
@@ -66,7 +70,7 @@ final class DequeueOperation implements Operation {
     private void seek() {
         NoItem answer = noItem;
         noItem = null;
-        if (transaction.options().run() != null) {
+        if (!transaction.rule().hasConcurrentRoots()) {
             readWholeQueue();
         } else if (answer != null) {
             consider(answer);
@@ -79,21 +83,21 @@ final class DequeueOperation implements Operation {
 
     private void pick() {
         picking = true;
-        transaction.queueWaiters().uses(transaction, queue);
-        transaction.reader().pick(context.node(), queue, this::picked);
+        waiters.uses(transaction, queue);
+        transaction.items().pick(context.node(), queue, this::picked);
     }
 
     private void picked(OwnerReply reply) {
         picking = false;
         if (reply.getRead().hasValue()) {
-            transaction.queueWaiters().taken(transaction, queue);
+            waiters.taken(transaction, queue);
             stopWaiting();
             item = Map.entry(
                     ByteKey.of(reply.getRead().getKey()), reply.getRead().getValue());
         } else {
             noItem = reply.getNoItem();
         }
-        context.resume();
+        context.resumer().run();
     }
 
     private void consider(NoItem answer) {
@@ -102,30 +106,32 @@ final class DequeueOperation implements Operation {
         // over.
         boolean arrived = blockedByOthers && !answer.getLaterItem().isEmpty();
         boolean blocked = answer.getBlockersCount() > 0
-                || (!transaction.participants().method().validates()
-                        && QueueSiblings.seniorWrites(context.node(), queue));
+                || (!transaction.rule().validates() && QueueSiblings.seniorWrites(context.node(), queue));
         if (!blocked && !arrived) {
             readWholeQueue();
         } else if (!findInTree()) {
             if (!arrived) {
                 await(answer);
-            } else if (transaction.reader().advanceTime(transaction.tree())) {
+            } else if (transaction.items().advanceTime()) {
                 pick();
             } else {
                 if (waiter != null) {
                     waiter.keepTurn();
                 }
-                transaction.participants().missedItem(ByteKey.of(answer.getLaterItem()));
+                String message = ByteKey.of(answer.getLaterItem())
+                        + " became free after this transaction had begun to read, so only a new attempt can take it;"
+                        + " run it again";
+                transaction.abort(Failures.of(Reason.REASON_CONFLICT, message));
             }
         }
     }
 
     private void await(NoItem answer) {
         if (waiter == null) {
-            transaction.participants().waited();
-            waiter = transaction.queueWaiters().join(transaction, context.node(), queue, context.resumer());
+            transaction.statistics().waited();
+            waiter = waiters.join(transaction, context.node(), queue, context.resumer());
         }
-        transaction.reader().forgetTime();
+        transaction.items().forgetTime();
         waiter.blockedBy(answer.getBlockersList());
         goOnWaiting(waiter);
     }
@@ -133,7 +139,7 @@ final class DequeueOperation implements Operation {
     /** At its old time, a root would still find the items that it has waited for others to take. */
     private void goOnWaiting(QueueWaiters.Waiter waiting) {
         if (waiting.takeDue()) {
-            transaction.reader().advanceTime(transaction.tree());
+            transaction.items().advanceTime();
             pick();
         } else {
             transaction.tree().await(context.resumer());
@@ -166,14 +172,14 @@ final class DequeueOperation implements Operation {
         if (WriteEffect.DELETED.equals(seen.effect())) {
             item = null;
             scanner = null;
-            context.resume();
+            context.resumer().run();
             return null;
         }
         if (seen.effect() == null
-                && transaction.participants().method().validates()
-                && !transaction.reader().picked(key)) {
+                && transaction.rule().validates()
+                && !transaction.items().picked(key)) {
             // It is in the snapshot, yet was not offered: a sibling is in line for it, or another root has taken it.
-            if (transaction.reader().picking(queue)) {
+            if (transaction.items().picking(queue)) {
                 transaction.tree().await(context.resumer());
             } else {
                 transaction.participants().conflict(key);

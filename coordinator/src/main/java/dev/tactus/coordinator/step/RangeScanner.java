@@ -42,7 +42,7 @@ final class RangeScanner {
     /** @param space as in a step */
     RangeScanner(LeaderContext context, String space, KeyRange range, int limit, boolean reverse) {
         this.context = context;
-        this.source = context.transaction().sources().of(space);
+        this.source = context.transaction().source(space);
         this.own = !context.transaction().options().isOther(space);
         this.rest = range;
         this.limit = limit;
@@ -79,7 +79,7 @@ final class RangeScanner {
             source.scan(context.node(), page, read -> {
                 asking = false;
                 pages = read;
-                context.resume();
+                context.resumer().run();
             });
         }
         return false;

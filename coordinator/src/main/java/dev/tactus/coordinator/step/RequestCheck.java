@@ -5,23 +5,29 @@ import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.format.Values;
-import dev.tactus.v1.Check;
 import dev.tactus.v1.Child;
-import dev.tactus.v1.History;
-import dev.tactus.v1.Parallel;
+import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.Reason;
-import dev.tactus.v1.Scan;
+import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.Value;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 
-/** Finds what is wrong with a request's steps before any of them runs, so that bad input changes nothing. */
+/**
+ * Finds what is wrong with the form of a request before any of its steps runs, so that bad input changes nothing. Each
+ * {@link StepDefinition} checks its own fields, with the methods here.
+ */
 public final class RequestCheck {
     private final boolean readOnly;
     private final int baseDepth;
     private boolean writes;
+
+    /** How many children {@code begin_child} has opened at this step. */
     private int openChildren;
+
+    /** How many {@code child} and {@code parallel} steps enclose this step. */
+    private int nesting;
 
     private RequestCheck(boolean readOnly, int baseDepth, int openChildren) {
         this.baseDepth = baseDepth;
@@ -30,18 +36,46 @@ public final class RequestCheck {
     }
 
     /**
-     * Returns whether any step writes.
+     * Checks a whole request, and returns whether any step writes.
      *
      * @param baseDepth how far below the root the request's transaction is
      * @param openChildren how many children earlier requests have begun and not ended
      */
+    public static boolean check(RunRequest request, boolean readOnly, int baseDepth, int openChildren) throws Refusal {
+        known(request);
+        readOnlyMode(request);
+        if (request.getSerializedSize() > Limits.REQUEST_BYTES) {
+            throw tooLarge("the request has " + request.getSerializedSize() + " bytes, and the limit is 16 MiB");
+        }
+        long timeout = timeoutNanos(request);
+        if (timeout <= 0) {
+            throw malformed("timeout must be above zero");
+        }
+        if (timeout > (readOnly ? Limits.READ_ONLY_TIMEOUT : Limits.UPDATE_TIMEOUT).toNanos()) {
+            throw tooLarge("timeout may be at most 10 min, or 1 h for a read-only transaction");
+        }
+        if (request.hasRelease() && request.getTask().isEmpty()) {
+            throw malformed("release is only for a run of a task");
+        }
+        long lease = Times.nanos(request.getLease());
+        if (request.hasLease() && (lease < Limits.SHORTEST_LEASE.toNanos() || lease > Limits.LONGEST_LEASE.toNanos())) {
+            throw malformed("lease must be from 100 ms to 1 h");
+        }
+        return check(request.getStepsList(), readOnly, baseDepth, openChildren);
+    }
+
+    /** As above, for the steps alone. */
     public static boolean check(List<Step> steps, boolean readOnly, int baseDepth, int openChildren) throws Refusal {
         RequestCheck check = new RequestCheck(readOnly, baseDepth, openChildren);
-        check.steps(steps, 0);
+        check.steps(steps);
         return check.writes;
     }
 
-    /** An unknown field may be an option that the caller relies on, and must never reach the log unchecked. */
+    public static long timeoutNanos(RunRequest request) {
+        return request.hasTimeout() ? Times.nanos(request.getTimeout()) : Limits.DEFAULT_TIMEOUT.toNanos();
+    }
+
+    /** Refuses unknown fields. One may be an option that the caller relies on, and must never reach the log unchecked. */
     public static void known(Message message) throws Refusal {
         if (!message.getUnknownFields().isEmpty()) {
             throw malformed("field "
@@ -50,134 +84,19 @@ public final class RequestCheck {
         }
     }
 
-    private void steps(List<Step> steps, int nesting) throws Refusal {
-        for (int i = 0; i < steps.size(); i++) {
-            Step step = steps.get(i);
-            try {
-                step(step, nesting);
-            } catch (Refusal refusal) {
-                throw refusal.at(Places.step(i, step));
-            }
+    public static void keySize(String key) throws Refusal {
+        // A char takes at most three bytes, so most keys pass without being encoded.
+        int size = key.length() * 3L <= Limits.KEY_BYTES ? 0 : key.getBytes(StandardCharsets.UTF_8).length;
+        if (size > Limits.KEY_BYTES) {
+            throw tooLarge("the key has " + size + " bytes, and the limit is " + Limits.KEY_BYTES + " (4 KiB)");
         }
     }
 
-    private void step(Step step, int nesting) throws Refusal {
-        known(step);
-        switch (step.getKindCase()) {
-            case GET -> {
-                key(step.getGet(), step.getGet().getKey());
-                if (readOnly && step.getGet().getForUpdate()) {
-                    throw malformed("a read-only transaction cannot read for update");
-                }
-            }
-            case ADD -> write(step.getAdd(), step.getAdd().getKey());
-            case ENQUEUE -> {
-                write(step.getEnqueue(), queue(step.getEnqueue().getQueue()));
-                value(step.getEnqueue().getValue());
-            }
-            case DEQUEUE -> write(step.getDequeue(), queue(step.getDequeue().getQueue()));
-            case SHARE -> outermost(step.getShare(), nesting);
-            case PARALLEL -> parallel(step.getParallel(), nesting);
-            case SCAN -> scan(step.getScan());
-            case HISTORY -> history(step.getHistory());
-            case PUT -> {
-                write(step.getPut(), step.getPut().getKey());
-                value(step.getPut().getValue());
-            }
-            case DELETE -> write(step.getDelete(), step.getDelete().getKey());
-            case CHECK -> expectation(step.getCheck());
-            case CHILD -> child(step.getChild(), nesting);
-            case ABORT -> known(step.getAbort());
-            case BEGIN_CHILD -> {
-                outermost(step.getBeginChild(), nesting);
-                timeout(step.getBeginChild().hasTimeout(), step.getBeginChild().getTimeout());
-                depth(++openChildren);
-            }
-            case END_CHILD -> {
-                outermost(step.getEndChild(), nesting);
-                if (--openChildren < 0) {
-                    throw malformed("no child that begin_child began is open");
-                }
-            }
-            case KIND_NOT_SET -> throw malformed("the step is empty; give it a kind, such as get or put");
-        }
+    boolean readOnly() {
+        return readOnly;
     }
 
-    private void child(Child child, int nesting) throws Refusal {
-        known(child);
-        timeout(child.hasTimeout(), child.getTimeout());
-        depth(openChildren + nesting + 1);
-        steps(child.getStepsList(), nesting + 1);
-    }
-
-    private void parallel(Parallel parallel, int nesting) throws Refusal {
-        known(parallel);
-        for (int i = 0; i < parallel.getChildrenCount(); i++) {
-            try {
-                child(parallel.getChildren(i), nesting);
-            } catch (Refusal refusal) {
-                throw refusal.at(Places.child(i));
-            }
-        }
-    }
-
-    private static void timeout(boolean given, com.google.protobuf.Duration timeout) throws Refusal {
-        if (given && Times.nanos(timeout) <= 0) {
-            throw malformed("timeout must be above zero");
-        }
-    }
-
-    private static String queue(String name) throws Refusal {
-        if (name.isEmpty()) {
-            throw malformed("the queue's name is empty");
-        }
-        return name;
-    }
-
-    private void write(Message step, String key) throws Refusal {
-        key(step, key);
-        if (readOnly) {
-            throw malformed("a read-only transaction cannot write");
-        }
-        writes = true;
-    }
-
-    private static void expectation(Check check) throws Refusal {
-        key(check, check.getKey());
-        if (check.hasEquals()) {
-            value(check.getEquals());
-        } else if (!check.hasAbsent()) {
-            throw malformed("set equals or absent");
-        }
-    }
-
-    private static void history(History history) throws Refusal {
-        key(history, history.getKey());
-        if (history.getLimit() < 0 || history.getLimit() > Limits.HISTORY_VERSIONS) {
-            throw malformed("limit is " + history.getLimit() + ", and must be from 1 to " + Limits.HISTORY_VERSIONS
-                    + "; read in pages with resume_before");
-        }
-    }
-
-    private static void scan(Scan scan) throws Refusal {
-        known(scan);
-        if (!scan.getPrefix().isEmpty()
-                && !(scan.getStart().isEmpty() && scan.getEnd().isEmpty())) {
-            throw malformed("give a prefix, or a start and an end, but not both");
-        }
-        for (String bound : List.of(scan.getPrefix(), scan.getStart(), scan.getEnd(), scan.getAfter())) {
-            keySize(bound);
-        }
-        if (scan.getLimit() < 0) {
-            throw malformed("limit is " + scan.getLimit() + ", and cannot be negative");
-        }
-        if (scan.getLimit() > Limits.SCAN_ENTRIES) {
-            throw tooLarge("limit is " + scan.getLimit() + ", and may be at most " + Limits.SCAN_ENTRIES
-                    + "; read in pages with resume_after");
-        }
-    }
-
-    private static void key(Message step, String key) throws Refusal {
+    static void key(Message step, String key) throws Refusal {
         known(step);
         if (key.isEmpty()) {
             throw malformed("the key is empty");
@@ -185,15 +104,7 @@ public final class RequestCheck {
         keySize(key);
     }
 
-    public static void keySize(String key) throws Refusal {
-        // A character takes at most three bytes, so most keys need no encoding to pass.
-        int size = key.length() * 3L <= Limits.KEY_BYTES ? 0 : key.getBytes(StandardCharsets.UTF_8).length;
-        if (size > Limits.KEY_BYTES) {
-            throw tooLarge("the key has " + size + " bytes, and the limit is " + Limits.KEY_BYTES + " (4 KiB)");
-        }
-    }
-
-    private static void value(Value value) throws Refusal {
+    static void value(Value value) throws Refusal {
         known(value);
         if (value.getKindCase() == Value.KindCase.KIND_NOT_SET) {
             throw malformed("the value is missing; set text, number or data");
@@ -204,24 +115,91 @@ public final class RequestCheck {
         }
     }
 
-    private static void outermost(Message step, int nesting) throws Refusal {
+    void write(Message step, String key) throws Refusal {
+        key(step, key);
+        if (readOnly) {
+            throw malformed("a read-only transaction cannot write");
+        }
+        writes = true;
+    }
+
+    void writeQueue(Message step, String queue) throws Refusal {
+        if (queue.isEmpty()) {
+            throw malformed("the queue's name is empty");
+        }
+        write(step, queue);
+    }
+
+    void child(Child child) throws Refusal {
+        known(child);
+        childTimeout(child.hasTimeout(), child.getTimeout());
+        nesting++;
+        depth();
+        steps(child.getStepsList());
+        nesting--;
+    }
+
+    static void childTimeout(boolean given, com.google.protobuf.Duration timeout) throws Refusal {
+        if (given && Times.nanos(timeout) <= 0) {
+            throw malformed("timeout must be above zero");
+        }
+    }
+
+    /** For a step that may stand only among the request's own. */
+    void outermost(Message step) throws Refusal {
         known(step);
         if (nesting > 0) {
             throw malformed("not allowed among the steps of a child");
         }
     }
 
-    private void depth(int depth) throws Refusal {
-        if (baseDepth + depth > Limits.DEPTH) {
-            throw tooLarge("children may be nested to a depth of at most " + Limits.DEPTH);
+    void openChild() throws Refusal {
+        openChildren++;
+        depth();
+    }
+
+    void closeChild() throws Refusal {
+        if (--openChildren < 0) {
+            throw malformed("no child that begin_child began is open");
         }
     }
 
-    private static Refusal malformed(String message) {
+    static Refusal malformed(String message) {
         return new Refusal(Reason.REASON_MALFORMED, message);
     }
 
-    private static Refusal tooLarge(String message) {
+    static Refusal tooLarge(String message) {
         return new Refusal(Reason.REASON_LIMIT_EXCEEDED, message);
+    }
+
+    private static void readOnlyMode(RunRequest request) throws Refusal {
+        ReadOnly mode = request.getReadOnly();
+        known(mode);
+        if (Times.nanos(mode.getMaxStaleness()) < 0) {
+            throw malformed("max_staleness cannot be negative");
+        }
+        if (mode.hasAt() && (mode.hasNotBefore() || mode.getAcrossSpaces())) {
+            throw malformed("at names one time in one space, so it goes with neither not_before nor across_spaces");
+        }
+        if (!request.getTask().isEmpty() && mode.getSerializedSize() > 0) {
+            throw malformed("a run of a task reads the latest state, so its read_only must be empty");
+        }
+    }
+
+    private void steps(List<Step> steps) throws Refusal {
+        for (int index = 0; index < steps.size(); index++) {
+            try {
+                known(steps.get(index));
+                StepDefinition.of(steps.get(index)).check(this);
+            } catch (Refusal refusal) {
+                throw refusal.at(StepDefinition.place(steps, index));
+            }
+        }
+    }
+
+    private void depth() throws Refusal {
+        if (baseDepth + openChildren + nesting > Limits.DEPTH) {
+            throw tooLarge("children may be nested to a depth of at most " + Limits.DEPTH);
+        }
     }
 }

@@ -1,4 +1,4 @@
-/** Checking a request's steps, and running them in a transaction. */
+/** The kinds of step, and the interpreter that runs them in updates and snapshots. Start at {@code StepDefinition}. */
 @NullMarked
 package dev.tactus.coordinator.step;
 

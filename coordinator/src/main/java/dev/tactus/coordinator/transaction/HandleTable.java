@@ -38,7 +38,7 @@ public final class HandleTable {
 
     private final long term;
     private final RandomGenerator random;
-    private final Map<String, TransactionSession> strands = new HashMap<>();
+    private final Map<String, TransactionSession> sessions = new HashMap<>();
     private final Map<String, Parent> shared = new HashMap<>();
     private final Map<TransactionNode, String> sharedAs = new HashMap<>();
     private final Map<String, Failed> failed = new LinkedHashMap<>();
@@ -59,7 +59,7 @@ public final class HandleTable {
     public String of(TransactionSession session) {
         if (session.handle.isEmpty()) {
             session.handle =
-                    issue(session.transaction(), session.isRoot() ? ROOT : CHILD, session.base(), strands, session);
+                    issue(session.transaction(), session.isRoot() ? ROOT : CHILD, session.base(), sessions, session);
         }
         return session.handle;
     }
@@ -74,23 +74,23 @@ public final class HandleTable {
 
     /** How many entries its tables have for open transactions. */
     int size() {
-        return strands.size() + shared.size() + sharedAs.size();
+        return sessions.size() + shared.size() + sharedAs.size();
     }
 
-    public @Nullable TransactionSession strand(String handle) {
-        return strands.get(handle);
+    public @Nullable TransactionSession session(String handle) {
+        return sessions.get(handle);
     }
 
     public @Nullable Parent parent(String handle) {
-        TransactionSession session = strands.get(handle);
+        TransactionSession session = sessions.get(handle);
         return session == null ? shared.get(handle) : new Parent(session.transaction(), session.base());
     }
 
     /** What a token must allow to use a handle, or to hear why it failed. Null if nothing is known of it. */
-    public @Nullable RequiredRight need(String handle) {
+    public @Nullable RequiredRight requiredRight(String handle) {
         Parent open = parent(handle);
         if (open != null) {
-            return open.transaction().options().required();
+            return open.transaction().requiredRight();
         }
         Failed ended = failed.get(handle);
         return ended == null ? null : ended.required();
@@ -121,8 +121,8 @@ public final class HandleTable {
 
     private <T> String issue(
             RootTransaction transaction, char kind, TransactionNode node, Map<String, T> table, T value) {
-        String handle = GROUP + "." + term + (transaction.options().lane() == Lane.HARD ? Lane.HARD_HANDLE_MARK : ".")
-                + kind + secret();
+        String handle =
+                GROUP + "." + term + (transaction.lane() == Lane.HARD ? Lane.HARD_HANDLE_MARK : ".") + kind + secret();
         table.put(handle, value);
         node.atEnd(() -> {
             table.remove(handle);
@@ -138,7 +138,7 @@ public final class HandleTable {
             Failure told = failure.getReason() == Reason.REASON_NO_REPLICA
                     ? Failures.of(Reason.REASON_FAILOVER, failure.getMessage())
                     : failure;
-            failed.put(handle, new Failed(told, transaction.options().required()));
+            failed.put(handle, new Failed(told, transaction.requiredRight()));
             if (failed.size() > REMEMBERED_FAILURES) {
                 failed.remove(failed.keySet().iterator().next());
             }

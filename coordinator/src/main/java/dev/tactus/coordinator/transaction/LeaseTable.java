@@ -3,13 +3,13 @@ package dev.tactus.coordinator.transaction;
 import dev.tactus.clock.ClusterClock;
 import dev.tactus.clock.Loop;
 import dev.tactus.concurrency.tree.TransactionNode;
+import dev.tactus.coordinator.access.TransactionState;
 import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.state.RequestId;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.ClientRequest;
-import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RenewResponse;
@@ -18,7 +18,6 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.function.BiConsumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -57,7 +56,7 @@ public final class LeaseTable {
         boolean lapsed(long now) {
             return now > quiesce
                     && (connectedUntil == null || now - connectedUntil.getAsLong() > lengthNanos)
-                    && !session.transaction().queued;
+                    && session.transaction().state() != TransactionState.QUEUED;
         }
 
         void extendFrom(long time) {
@@ -67,15 +66,13 @@ public final class LeaseTable {
 
     private final Loop loop;
     private final ClusterClock clock;
-    private final BiConsumer<TransactionSession, Failure> abort;
     private final Map<TransactionNode, Lease> leases = new LinkedHashMap<>();
     private final Map<RequestId, Lease> byBeginning = new HashMap<>();
     private boolean sweeping;
 
-    LeaseTable(Loop loop, ClusterClock clock, BiConsumer<TransactionSession, Failure> abort) {
+    LeaseTable(Loop loop, ClusterClock clock) {
         this.loop = loop;
         this.clock = clock;
-        this.abort = abort;
     }
 
     /**
@@ -120,7 +117,7 @@ public final class LeaseTable {
         if (lease != null && lease.lapsed(clock.now())) {
             String message = "the transaction was silent for longer than its lease of " + lease.lengthNanos / 1_000_000
                     + " ms, and was aborted; run it again, and renew or raise the lease";
-            abort.accept(lease.session, Failures.of(Reason.REASON_LEASE_EXPIRED, message));
+            lease.session.abort(Failures.of(Reason.REASON_LEASE_EXPIRED, message));
         }
     }
 
@@ -128,19 +125,18 @@ public final class LeaseTable {
     public RenewResponse renew(RenewRequest request, Rights rights, HandleTable handles) {
         for (ClientRequest id : request.getBegunByList()) {
             Lease lease = byBeginning.get(counted(id));
-            if (lease != null
-                    && rights.allows(lease.session.transaction().options().required())) {
+            if (lease != null && rights.allows(lease.session.transaction().requiredRight())) {
                 renew(lease);
             }
         }
         RenewResponse.Builder response = RenewResponse.newBuilder();
         for (String handle : request.getTransactionsList()) {
-            RequiredRight required = rights.unchecked() ? null : handles.need(handle);
+            RequiredRight required = rights.unchecked() ? null : handles.requiredRight(handle);
             if (required != null && !rights.allows(required)) {
                 response.addEndedBuilder().setTransaction(handle).setFailure(rights.denial(required));
                 continue;
             }
-            TransactionSession session = handles.strand(handle);
+            TransactionSession session = handles.session(handle);
             if (session != null) {
                 renew(leases.get(session.base()));
             }

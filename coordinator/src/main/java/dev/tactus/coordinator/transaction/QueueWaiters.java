@@ -2,7 +2,6 @@ package dev.tactus.coordinator.transaction;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.concurrency.tree.TransactionNode;
-import dev.tactus.coordinator.access.Method;
 import dev.tactus.coordinator.access.TransactionLifecycle;
 import dev.tactus.internal.keyspace.ByteKey;
 import java.time.Duration;
@@ -43,9 +42,9 @@ public final class QueueWaiters {
             .thenComparingLong(root -> root.retryState().firstBegan())
             .thenComparingLong(RootTransaction::number);
 
-    private record Name(int space, ByteKey queue) {
-        static Name of(RootTransaction transaction, ByteKey queue) {
-            return new Name(transaction.options().space().getId(), queue);
+    private record QueueId(int space, ByteKey queue) {
+        static QueueId of(RootTransaction transaction, ByteKey queue) {
+            return new QueueId(transaction.options().space().getId(), queue);
         }
     }
 
@@ -68,7 +67,7 @@ public final class QueueWaiters {
         private final long number = ++numbers;
         private final RootTransaction transaction;
         private final TransactionNode node;
-        private final Name name;
+        private final QueueId name;
         private final Runnable resume;
         private List<Long> blockers = List.of();
         private boolean due;
@@ -76,7 +75,7 @@ public final class QueueWaiters {
         private Waiter(RootTransaction transaction, TransactionNode node, ByteKey queue, Runnable resume) {
             this.transaction = transaction;
             this.node = node;
-            this.name = Name.of(transaction, queue);
+            this.name = QueueId.of(transaction, queue);
             this.resume = resume;
         }
 
@@ -90,8 +89,8 @@ public final class QueueWaiters {
         /** Notes the other roots that the owner says it waits for, and breaks a deadlock among them. */
         public void blockedBy(List<Long> roots) {
             blockers = roots;
-            boolean mayDeadlock = transaction.participants().method() != Method.TIMESTAMP
-                    && transaction.reader().holdsKeys();
+            boolean mayDeadlock =
+                    transaction.rule().usesLocks() && transaction.items().holdsKeys();
             if (mayDeadlock && deadlocked(this)) {
                 roots.stream()
                         .map(open::apply)
@@ -104,7 +103,7 @@ public final class QueueWaiters {
 
         /** Its root must run again to see an item. The others sleep until some item is taken, or for a short while. */
         public void keepTurn() {
-            WaitList waitList = lines.get(name);
+            WaitList waitList = waitLists.get(name);
             if (waitList != null && waitList.turn == null) {
                 waitList.turn = loop.schedule(TURN_NANOS, () -> endTurn(name, waitList));
             }
@@ -112,13 +111,13 @@ public final class QueueWaiters {
 
         /** Passes the turn on, since there may be more items, or none to wait for. */
         public void leave() {
-            WaitList waitList = lines.get(name);
+            WaitList waitList = waitLists.get(name);
             if (waitList != null && waitList.waiters.remove(this)) {
                 transaction.dequeues.remove(node);
                 wake(name);
                 if (waitList.waiters.isEmpty()) {
                     waitList.recheck.cancel();
-                    lines.remove(name);
+                    waitLists.remove(name);
                 }
             }
         }
@@ -131,7 +130,7 @@ public final class QueueWaiters {
     private final Loop loop;
     private final LongFunction<@Nullable RootTransaction> open;
     private final LongConsumer wound;
-    private final Map<Name, WaitList> lines = new HashMap<>();
+    private final Map<QueueId, WaitList> waitLists = new HashMap<>();
     private long numbers;
 
     /** @param open finds an undecided root by its number */
@@ -145,7 +144,7 @@ public final class QueueWaiters {
     public void uses(RootTransaction transaction, ByteKey queue) {
         if (transaction.queues.add(queue) && transaction.queues.size() == 1) {
             Runnable wake = () -> wakeAllOf(transaction);
-            transaction.lifecycle().acquire(TransactionLifecycle.Until.RELEASED, () -> wake);
+            transaction.lifecycle().acquire(TransactionLifecycle.Until.ENDED, () -> wake);
             transaction.tree().afterEachChild(wake);
         }
     }
@@ -153,7 +152,7 @@ public final class QueueWaiters {
     /** The waiter is woken once straight away, since news may have come while the owner's answer was on its way. */
     public Waiter join(RootTransaction transaction, TransactionNode node, ByteKey queue, Runnable resume) {
         Waiter waiter = new Waiter(transaction, node, queue, resume);
-        WaitList waitList = lines.computeIfAbsent(waiter.name, none -> new WaitList());
+        WaitList waitList = waitLists.computeIfAbsent(waiter.name, none -> new WaitList());
         if (waitList.waiters.isEmpty()) {
             scheduleRecheck(waiter.name, waitList);
         }
@@ -168,14 +167,14 @@ public final class QueueWaiters {
 
     /** A root has been given an item. */
     public void taken(RootTransaction transaction, ByteKey queue) {
-        Name name = Name.of(transaction, queue);
-        WaitList waitList = lines.get(name);
+        QueueId name = QueueId.of(transaction, queue);
+        WaitList waitList = waitLists.get(name);
         if (waitList != null) {
             endTurn(name, waitList);
         }
     }
 
-    private void endTurn(Name name, WaitList waitList) {
+    private void endTurn(QueueId name, WaitList waitList) {
         if (waitList.turn != null) {
             waitList.turn.cancel();
             waitList.turn = null;
@@ -185,10 +184,10 @@ public final class QueueWaiters {
 
     /** How many queues have waiters. */
     int size() {
-        return lines.size();
+        return waitLists.size();
     }
 
-    private void scheduleRecheck(Name name, WaitList waitList) {
+    private void scheduleRecheck(QueueId name, WaitList waitList) {
         waitList.recheck = loop.schedule(RECHECK_NANOS, () -> {
             waitList.rechecking = true;
             wake(name);
@@ -197,15 +196,15 @@ public final class QueueWaiters {
     }
 
     private void wakeAllOf(RootTransaction transaction) {
-        if (lines.size() >= transaction.queues.size()) {
-            transaction.queues.forEach(queue -> wake(Name.of(transaction, queue)));
+        if (waitLists.size() >= transaction.queues.size()) {
+            transaction.queues.forEach(queue -> wake(QueueId.of(transaction, queue)));
         } else {
             // The order of a hash table must not reach the owners, or a seed would not replay.
-            lines.keySet().stream()
+            waitLists.keySet().stream()
                     .filter(name ->
                             name.space() == transaction.options().space().getId()
                                     && transaction.queues.contains(name.queue()))
-                    .sorted(Comparator.comparing(Name::queue))
+                    .sorted(Comparator.comparing(QueueId::queue))
                     .forEach(this::wake);
         }
     }
@@ -215,8 +214,8 @@ public final class QueueWaiters {
      * be what it waits for. The periodic wake adds all that have done anything else, for they may be in a deadlock. This runs
      * in a later task, so that the owner first hears what the caller has let go.
      */
-    private void wake(Name name) {
-        WaitList waitList = lines.get(name);
+    private void wake(QueueId name) {
+        WaitList waitList = waitLists.get(name);
         if (waitList == null || waitList.wakeQueued) {
             return;
         }
@@ -231,8 +230,8 @@ public final class QueueWaiters {
             boolean idleOneAsks = false;
             for (Waiter waiter : waitList.waiters) {
                 boolean idle = all
-                        ? waiter.transaction.reader().untouched()
-                        : !waiter.transaction.reader().hasPicked();
+                        ? waiter.transaction.items().untouched()
+                        : !waiter.transaction.items().hasPicked();
                 if (!idle || !idleOneAsks) {
                     waiter.due = true;
                     loop.execute(waiter.resume);

@@ -34,7 +34,7 @@ final class RetryTokens {
     }
 
     /** Call it before the transaction's tree ends. */
-    String token(RootTransaction transaction, boolean lostConflict) {
+    String issue(RootTransaction transaction, boolean lostConflict) {
         String name = term + "." + transaction.number();
         int losses = Math.min(transaction.retryState().losses() + (lostConflict ? 1 : 0), LOSSES_BEFORE_RESERVING);
         Reservation reservation = losses == LOSSES_BEFORE_RESERVING
@@ -53,7 +53,7 @@ final class RetryTokens {
     /** An empty token is that of a first attempt. */
     RetryState redeem(String token, TransactionOptions options) throws Refusal {
         if (token.isEmpty()) {
-            return new RetryState(options.arrival(), 0, null);
+            return RetryState.first(options);
         }
         Matcher parts = TOKEN.matcher(token);
         if (!parts.matches()) {

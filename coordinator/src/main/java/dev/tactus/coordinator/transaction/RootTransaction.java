@@ -1,103 +1,302 @@
 package dev.tactus.coordinator.transaction;
 
+import dev.tactus.clock.ClusterClock;
+import dev.tactus.clock.Loop;
+import dev.tactus.concurrency.ConcurrencyProtocol;
+import dev.tactus.concurrency.leader.LeaderRule;
 import dev.tactus.concurrency.tree.TransactionNode;
 import dev.tactus.concurrency.tree.TransactionTree;
 import dev.tactus.coordinator.access.EscrowCounters;
+import dev.tactus.coordinator.access.KeyRead;
 import dev.tactus.coordinator.access.OwnerReader;
+import dev.tactus.coordinator.access.QueueItemClaims;
+import dev.tactus.coordinator.access.ReadSource;
+import dev.tactus.coordinator.access.ReadTimestamp;
 import dev.tactus.coordinator.access.RetryState;
+import dev.tactus.coordinator.access.RootContext;
+import dev.tactus.coordinator.access.SpaceStatistics;
 import dev.tactus.coordinator.access.TransactionLifecycle;
 import dev.tactus.coordinator.access.TransactionOptions;
 import dev.tactus.coordinator.access.TransactionParticipants;
+import dev.tactus.coordinator.access.TransactionState;
 import dev.tactus.coordinator.access.WriteClaims;
+import dev.tactus.coordinator.load.ResultMemoryPool;
+import dev.tactus.coordinator.rights.RequiredRight;
+import dev.tactus.internal.format.Lane;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.v1.Failure;
+import dev.tactus.v1.OpenTransaction;
+import dev.tactus.v1.Reason;
+import dev.tactus.v1.RunResponse;
+import dev.tactus.v1.Scan;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.function.IntFunction;
 
-/** One attempt at a root transaction, from its beginning until it is aborted or decided. */
-public final class RootTransaction {
-    private final long number;
-    private final TransactionOptions options;
-    private final RetryState retryState;
-    private final TransactionLifecycle lifecycle;
-    private final QueueWaiters queueWaiters;
-    private final TransactionParticipants participants;
-    private final TransactionTree tree;
-    private final OwnerReader reader;
-    private final WriteClaims claims;
-    private final EscrowCounters counters;
-    private final ReadSources sources;
-    private long rememberedBytes;
-
-    /** Its commit waits for the log, and it needs nothing more of any other transaction. */
-    boolean queued;
-
-    /** The keys that it reserves because they were hot when it began. */
-    Set<ByteKey> hotKeys = Set.of();
+/**
+ * One attempt at a root transaction, at the leader. It owns the root's tree of children and its means of reaching the
+ * data, and makes every change of its {@link TransactionState}.
+ *
+ * <p>The deadline is enforced here, by {@link #abortIfLate}. A timer does that, as do the start and the end of each
+ * request. What guarantees that no commit is late is the last check, in {@link #acceptStamp}.
+ */
+public abstract sealed class RootTransaction permits SoftTransaction, HardTransaction {
+    final TransactionServices services;
 
     /** The queues that it has enqueued to or dequeued from. */
     final Set<ByteKey> queues = new LinkedHashSet<>(0);
 
-    /** Its transactions that wait for an item. */
+    /** Those of its tree that wait for an item. */
     final Map<TransactionNode, QueueWaiters.Waiter> dequeues = new LinkedHashMap<>(0);
 
-    /** What it was last found to hold. */
-    long chargedBytes;
+    private final RootContext context;
+    private final RetryState retryState;
+    private final Loop loop;
+    private final TransactionLifecycle lifecycle = new TransactionLifecycle();
+    private final ResultMemoryPool.Share results;
+    private final TransactionTree tree;
+    private final ReadTimestamp timestamp;
+    private final TransactionParticipants participants;
+    private final OwnerReader reader;
+    private final WriteClaims claims;
+    private final EscrowCounters counters;
+    private final QueueItemClaims items;
+    private final Map<Integer, ReadSource> otherSpaces = new HashMap<>(0);
+    private long rememberedBytes;
+    private long chargedBytes;
 
     RootTransaction(
-            long number,
+            TransactionServices services,
             TransactionOptions options,
+            ConcurrencyProtocol protocol,
             RetryState retryState,
-            TransactionParticipants participants,
-            TransactionTree tree,
-            QueueWaiters queueWaiters,
-            Function<OwnerReader, ReadSources> sources) {
-        this.lifecycle = participants.lifecycle();
-        this.queueWaiters = queueWaiters;
-        this.number = number;
-        this.options = options;
+            Loop loop) {
+        this.services = services;
         this.retryState = retryState;
-        this.participants = participants;
-        this.tree = tree;
-        this.reader = new OwnerReader(participants);
-        this.sources = sources.apply(reader);
-        this.claims = new WriteClaims(participants, tree, retryState.reservation());
+        this.loop = loop;
+        long number = services.table().nextNumber();
+        this.context = new RootContext(
+                number, retryState.firstBegan(), options, protocol.leaderRule(), lifecycle, this::abort);
+        this.results = services.table().newResultShare();
+        ClusterClock clock = services.sequencer().clock();
+        TransactionTree.Services treeServices =
+                new TransactionTree.Services(loop, clock, services.router().requests(), statistics()::orphaned);
+        this.tree = new TransactionTree(
+                number, protocol.siblingRule(), options.readOnly(), options.deadline(), treeServices);
+        this.participants = participantsOf(context);
+        this.timestamp = participants.timestamp();
+        this.reader = new OwnerReader(participants, results, clock);
+        this.claims = new WriteClaims(participants, tree, retryState.reservation(), clock);
         this.counters = new EscrowCounters(participants, reader, tree);
+        this.items = new QueueItemClaims(participants, tree);
+    }
+
+    public abstract Lane lane();
+
+    /** What a token must allow for its holder to continue, join, renew or end this transaction. */
+    public abstract RequiredRight requiredRight();
+
+    /** Whether its steps may run yet. If not, the task runs when that may have changed. */
+    public abstract boolean ready(Runnable retry);
+
+    /** Refuses a read of a key of its own space, if it may not make it. */
+    public void checkMayRead(String key) throws Refusal {}
+
+    public void checkMayScan(Scan scan) throws Refusal {}
+
+    public abstract void checkMayWrite(String key) throws Refusal;
+
+    /** Whether the root is aborted when its caller falls silent. */
+    public abstract boolean needsLease();
+
+    /** Adds what only this class of transaction reports. */
+    public void describe(RunResponse.Builder response) {}
+
+    public void describe(OpenTransaction.Builder listed) {}
+
+    /** Starts to commit a root that has writes. The listener hears of a commit, and the tree's root of an abort. */
+    public abstract void commit(CommitProposal.Listener listener);
+
+    /** Begins the next attempt, given the retry token of this one's failure and the first reads of its request. */
+    public abstract RootTransaction retry(String token, IntFunction<List<KeyRead>> leadingReads) throws Refusal;
+
+    abstract Failure deadlineFailure();
+
+    abstract ReadSource ownSpace();
+
+    abstract ReadSource openSnapshotOf(SpaceRecord other);
+
+    /** Enters the table of open transactions, and starts the deadline's timer. */
+    void start() {
+        services.table().add(this);
+        lifecycle.acquire(TransactionLifecycle.Until.DECIDED, () -> {
+            Loop.Timer deadline = loop.schedule(options().deadline() - now(), () -> abort(deadlineFailure()));
+            return () -> {
+                deadline.cancel();
+                services.table().charge(-chargedBytes);
+                results.release();
+            };
+        });
+    }
+
+    /** Aborts it if a cluster time is past its deadline. */
+    public void abortIfLate(long time) {
+        if (time > options().deadline()) {
+            abort(deadlineFailure());
+        }
+    }
+
+    /** Aborts it if it is over a time limit now, without waiting for the timer. */
+    void enforceTimeLimits() {
+        abortIfLate(now());
+    }
+
+    /** Ends it with no effect, and tells the requests that are running in its tree. Does nothing once it is decided. */
+    public void abort(Failure failure) {
+        if (state().isDecided()) {
+            return;
+        }
+        lifecycle.moveTo(TransactionState.ABORTING);
+        statistics().aborted(failure.getReason());
+        boolean conflict = failure.getReason() == Reason.REASON_CONFLICT;
+        if (conflict) {
+            services.table().hotKeys().lostConflict(this, now());
+        }
+        boolean retryable = conflict || failure.getReason() == Reason.REASON_FAILOVER;
+        tree.root()
+                .abort(
+                        retryable
+                                ? failure.toBuilder()
+                                        .setRetry(services.table().retryTokens().issue(this, conflict))
+                                        .build()
+                                : failure);
+        lifecycle.aborted(failure.getReason());
+    }
+
+    /** Ends it with no effect, at its caller's wish. */
+    public void rollBack() {
+        decide(TransactionState.ABORTING);
+        lifecycle.aborted(Reason.REASON_UNSPECIFIED);
+    }
+
+    public void commitWithoutWrites() {
+        decide(TransactionState.COMMITTING);
+        lifecycle.committed(0);
+    }
+
+    /** Decides to commit at a stamp, unless that is past the deadline or it has been aborted meanwhile. Returns which. */
+    boolean acceptStamp(long stamp) {
+        abortIfLate(stamp);
+        boolean accepted = !state().isDecided();
+        if (accepted) {
+            decide(TransactionState.COMMITTING);
+        }
+        return accepted;
+    }
+
+    void delivered(long point) {
+        statistics().committed();
+        lifecycle.committed(point);
+    }
+
+    /** Fixes its outcome, and closes its tree without telling any request. */
+    void decide(TransactionState outcome) {
+        lifecycle.moveTo(outcome);
+        tree.close();
+    }
+
+    /** Where to read committed data, given the {@code space} field of a step that is permitted. */
+    public ReadSource source(String space) {
+        if (!options().isOther(space)) {
+            return ownSpace();
+        }
+        SpaceRecord other = Objects.requireNonNull(services.catalog().space(space));
+        return otherSpaces.computeIfAbsent(other.getId(), none -> openSnapshotOf(other));
+    }
+
+    /** It neither reads a space below this time nor writes it at or below it. The largest long until it has a time there. */
+    long floorIn(int space) {
+        if (space == options().space().getId()) {
+            return timestamp.floor();
+        }
+        ReadSource other = otherSpaces.get(space);
+        return other == null ? timestamp.floorIn(space) : other.floor();
+    }
+
+    ReadSource snapshotReader(SpaceRecord other, long time) {
+        return new OwnerReader(
+                participantsOf(context.readingSnapshotOf(other, time)),
+                results,
+                services.sequencer().clock());
+    }
+
+    /** A request has ended. The values that it read are freed, and what the root still holds is charged to the table. */
+    public void requestEnded() {
+        results.release();
+        if (!state().isDecided()) {
+            long bytes = rememberedBytes + tree.size().heapBytes();
+            services.table().charge(bytes - chargedBytes);
+            chargedBytes = bytes;
+        }
+    }
+
+    /** Sets the heap that is taken by the ids and answers of its requests. */
+    public void rememberedBytes(long bytes) {
+        rememberedBytes = bytes;
+    }
+
+    /** Those of its tree's dequeues that wait for an item do so at the leader. This is the queue of one, if it does. */
+    public Optional<ByteKey> awaitedQueue(TransactionNode node) {
+        return Optional.ofNullable(dequeues.get(node)).map(QueueWaiters.Waiter::queue);
+    }
+
+    /** What the root itself waits for, other than keys, in an operator's words. */
+    public Optional<String> describeWait() {
+        return state() == TransactionState.QUEUED ? Optional.of("the log") : Optional.empty();
+    }
+
+    public long number() {
+        return context.number();
+    }
+
+    public TransactionState state() {
+        return lifecycle.state();
     }
 
     public TransactionOptions options() {
-        return options;
+        return context.options();
     }
 
-    public TransactionParticipants participants() {
-        return participants;
+    public LeaderRule rule() {
+        return context.rule();
+    }
+
+    public TransactionServices services() {
+        return services;
     }
 
     public TransactionTree tree() {
         return tree;
     }
 
-    public QueueWaiters queueWaiters() {
-        return queueWaiters;
+    public ReadTimestamp timestamp() {
+        return timestamp;
+    }
+
+    public TransactionParticipants participants() {
+        return participants;
     }
 
     public OwnerReader reader() {
         return reader;
-    }
-
-    public ReadSources sources() {
-        return sources;
-    }
-
-    /** Whether its steps may run: it has its reservation, or its turn in the schedule. If not, the task runs when it may have. */
-    public boolean ready(Runnable retry) {
-        if (options.run() != null && !options.run().hasStarted()) {
-            tree.await(retry);
-            return false;
-        }
-        return claims.reserved(retry);
     }
 
     public WriteClaims claims() {
@@ -108,14 +307,12 @@ public final class RootTransaction {
         return counters;
     }
 
-    /** Sets the heap that the ids and answers of its requests take. */
-    public void rememberedBytes(long bytes) {
-        rememberedBytes = bytes;
+    public QueueItemClaims items() {
+        return items;
     }
 
-    /** Unique within the term. */
-    long number() {
-        return number;
+    public final SpaceStatistics statistics() {
+        return services.table().statistics(context.space().getId());
     }
 
     TransactionLifecycle lifecycle() {
@@ -126,7 +323,12 @@ public final class RootTransaction {
         return retryState;
     }
 
-    long bytes() {
-        return rememberedBytes + tree.size().heapBytes();
+    final long now() {
+        return services.sequencer().clock().now();
+    }
+
+    private TransactionParticipants participantsOf(RootContext root) {
+        ReadTimestamp readTime = new ReadTimestamp(root, services.sequencer(), services.hierarchies());
+        return new TransactionParticipants(root, readTime, services.router(), statistics());
     }
 }

@@ -1,11 +1,11 @@
 package dev.tactus.coordinator.transaction;
 
-import dev.tactus.concurrency.interval.PointAllocator;
+import dev.tactus.concurrency.interval.CommitInterval;
 import dev.tactus.concurrency.tree.TransactionNode;
 import dev.tactus.coordinator.access.KeysByOwner;
-import dev.tactus.coordinator.access.Method;
 import dev.tactus.coordinator.access.TransactionOptions;
 import dev.tactus.coordinator.access.TransactionParticipants;
+import dev.tactus.coordinator.access.TransactionState;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.EscrowTally;
 import dev.tactus.internal.keyspace.KeyRange;
@@ -17,47 +17,41 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Commits a root that has writes, in one round of consensus however many segments it spans.
+ * Commits a soft root that has writes, in one round of consensus however many segments it spans.
  *
  * <pre>
- * leader --validate--&gt; owners     they take the keys, check the reads, and vote
- * leader                          all voted yes: it waits for a gap between hard runs
- * leader                          no tenure ended, the deadline holds: a stamp
- * leader --decision--&gt; log        it carries the writes
+ * leader --validate--&gt; owners     they lock the keys, check the reads, and vote
+ * leader                          the votes leave a point: it waits for a gap between hard runs
+ * leader                          no epoch has ended, and the deadline holds: it takes a stamp
+ * leader --decision--&gt; log        the decision carries the writes
  * leader --delivery, release--&gt; replicas and owners, and the outcome to the caller
  * </pre>
  *
- * Under locking and timestamp order the owners hold the keys already, so there is no vote.
+ * <p>Under {@code locking} and {@code timestamp} the owners hold the keys already, so there is no vote.
  */
-public final class SoftCommit {
-    private final CommitProposal.Context context;
-    private final RootTransaction transaction;
+final class SoftCommit {
+    private final SoftTransaction transaction;
     private final TransactionParticipants participants;
     private final TransactionNode root;
-    private final CommitProposal.Caller caller;
+    private final CommitProposal.Listener listener;
+    private final CommitInterval interval = new CommitInterval();
     private int missingVotes;
 
-    /** The vote with the earliest overwrite. */
-    private @Nullable Vote overwritten;
-
-    private long floor;
-
-    public SoftCommit(CommitProposal.Context context, RootTransaction transaction, CommitProposal.Caller caller) {
-        this.context = context;
+    SoftCommit(SoftTransaction transaction, CommitProposal.Listener listener) {
         this.transaction = transaction;
         this.participants = transaction.participants();
         this.root = transaction.tree().root();
-        this.caller = caller;
+        this.listener = listener;
     }
 
-    public void begin() {
-        if (participants.method().validates()) {
+    void begin() {
+        if (transaction.rule().validates()) {
+            transaction.lifecycle().moveTo(TransactionState.VALIDATING);
             validate();
         } else {
-            submit(participants.method() == Method.TIMESTAMP ? participants.time() : 0);
+            propose(transaction.rule().pointWithoutValidation(transaction.timestamp()::time));
         }
     }
 
@@ -71,55 +65,49 @@ public final class SoftCommit {
         Map<ByteKey, EscrowTally> escrows = transaction.counters().granted();
         Set<ByteKey> reads = root.readSet().keys();
         List<KeyRange> ranges = root.readSet().ranges();
-        KeysByOwner byOwner = participants.divide(reads, ranges, writes, escrows.keySet());
+        KeysByOwner byOwner = KeysByOwner.of(participants, reads, ranges, writes, escrows.keySet());
         if (byOwner == null) {
             root.pendingRequests().park(this::validate);
             return;
         }
-        // Escrow is granted on the latest value, so it holds only at the stamp.
+        // Escrow is granted on a counter's latest value, so a root that has any can commit only at its stamp.
         boolean mayBackdate =
-                participants.method() == Method.INTERVAL && escrows.isEmpty() && !(reads.isEmpty() && ranges.isEmpty());
+                transaction.rule().backdates() && escrows.isEmpty() && !(reads.isEmpty() && ranges.isEmpty());
         missingVotes = byOwner.shares().size();
         byOwner.shares().forEach((owner, keys) -> {
-            Validate.Builder ballot = Validate.newBuilder().setKeys(keys).setMayBackdate(mayBackdate);
+            Validate.Builder validate = Validate.newBuilder().setKeys(keys).setMayBackdate(mayBackdate);
             escrows.forEach((key, tally) -> {
                 if (byOwner.owner(key).equals(owner)) {
-                    ballot.addEscrows(tally.escrow(key));
+                    validate.addEscrows(tally.escrow(key));
                 }
             });
-            // A lost owner needs no handling here: its tenure has ended, which aborts the transaction.
-            participants.ask(
-                    root.pendingRequests(),
-                    owner,
-                    OwnerRequest.newBuilder().setValidate(ballot),
-                    reply -> voted(reply.getVote()),
-                    () -> {});
+            // The loss of an owner needs no handling here: its epoch ends, which aborts the transaction.
+            OwnerRequest.Builder request = OwnerRequest.newBuilder().setValidate(validate);
+            participants.ask(root.pendingRequests(), owner, request, reply -> voted(reply.getVote()), () -> {});
         });
     }
 
     private void voted(Vote vote) {
-        floor = Math.max(floor, vote.getFloor());
-        if (vote.getOverwrittenAt() != 0
-                && (overwritten == null || vote.getOverwrittenAt() < overwritten.getOverwrittenAt())) {
-            overwritten = vote;
-        }
-        long point = overwritten == null ? 0 : overwritten.getOverwrittenAt() - 1;
-        if (overwritten != null && point <= Math.max(floor, participants.time())) {
-            participants.conflict(ByteKey.of(overwritten.getOverwritten()));
+        ByteKey conflict = interval.narrow(vote, transaction.timestamp().time());
+        if (conflict != null) {
+            participants.conflict(conflict);
         } else if (--missingVotes == 0) {
-            long bytes = transaction.tree().size().heapBytes();
-            PointAllocator shared = context.transactions().sharedPoints();
-            submit(point == 0 ? 0 : shared.choose(Math.max(floor, participants.time()), point, bytes));
+            propose(interval.point(
+                    transaction.services.table().pointAllocator(),
+                    transaction.tree().size().heapBytes()));
         }
     }
 
     /** A point of zero stands for the stamp. */
-    private void submit(long point) {
-        CommitProposal proposal = new CommitProposal(context, transaction, caller, point);
+    private void propose(long point) {
+        CommitProposal proposal = new CommitProposal(transaction, listener, point);
         Decision decision = proposal.prepare();
         if (decision != null) {
             TransactionOptions options = transaction.options();
-            root.atEnd(context.sequencer().proposeSoft(options.priority(), options.deadline(), decision, proposal));
+            root.atEnd(transaction
+                    .services
+                    .sequencer()
+                    .proposeSoft(options.priority(), options.deadline(), decision, proposal));
         }
     }
 }

@@ -1,10 +1,14 @@
 package dev.tactus.coordinator.transaction;
 
 import dev.tactus.concurrency.tree.TransactionNode;
+import dev.tactus.concurrency.tree.TransactionTree;
+import dev.tactus.internal.format.Refusal;
+import dev.tactus.v1.Failure;
+import java.util.Objects;
 
 /**
- * A root, or a child begun with {@code parent}, as a line of requests: one runs at a time, in the
- * innermost child that {@code begin_child} has opened.
+ * A transaction that a caller drives with a series of requests: a root, or a child that was begun with {@code parent}.
+ * One request runs at a time, in the innermost child that {@code begin_child} has opened.
  */
 public final class TransactionSession {
     private final RootTransaction transaction;
@@ -12,23 +16,42 @@ public final class TransactionSession {
     private TransactionNode current;
     private boolean busy;
 
+    /** Empty until the {@link HandleTable} has issued one. */
     String handle = "";
 
-    public TransactionSession(RootTransaction transaction, TransactionNode base) {
+    private TransactionSession(RootTransaction transaction, TransactionNode base) {
         this.transaction = transaction;
         this.base = base;
         this.current = base;
+    }
+
+    public static TransactionSession ofRoot(RootTransaction transaction) {
+        return new TransactionSession(transaction, transaction.tree().root());
+    }
+
+    /** Begins a child, unless its parent has ended or is committing. */
+    public static TransactionSession beginChild(RootTransaction transaction, TransactionNode parent, long deadline)
+            throws Refusal {
+        if (!parent.acceptsChildren()) {
+            throw new Refusal(Objects.requireNonNullElse(
+                    parent.failure(),
+                    TransactionTree.ORPHANED.toBuilder()
+                            .setDepth(parent.depth() + 1)
+                            .build()));
+        }
+        return new TransactionSession(transaction, parent.beginChild(deadline));
     }
 
     public RootTransaction transaction() {
         return transaction;
     }
 
+    /** The root or the child that the session's handle names. */
     public TransactionNode base() {
         return base;
     }
 
-    /** It may have been aborted since the last request, which the next one then reports. */
+    /** Where the next request starts. It may have been aborted since the last, which that request then reports. */
     public TransactionNode current() {
         return current;
     }
@@ -41,12 +64,35 @@ public final class TransactionSession {
         return busy;
     }
 
-    public void enter() {
+    public void requestBegun() {
         busy = true;
     }
 
-    public void leave(TransactionNode innermost) {
+    public void requestEnded(TransactionNode innermost) {
         busy = false;
         current = innermost;
+    }
+
+    /** Aborts the base or an ancestor that is past its deadline, its budget or its lease, without waiting for the timers. */
+    public void enforceTimeLimits() {
+        transaction.enforceTimeLimits();
+        transaction.services.table().leases().enforce(base);
+        base.abortIfLate();
+    }
+
+    public void abort(Failure failure) {
+        if (isRoot()) {
+            transaction.abort(failure);
+        } else {
+            base.abort(failure);
+        }
+    }
+
+    public void rollBack() {
+        if (isRoot()) {
+            transaction.rollBack();
+        } else {
+            base.rollBack();
+        }
     }
 }

@@ -2,26 +2,17 @@ package dev.tactus.coordinator.transaction;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.concurrency.interval.PointAllocator;
-import dev.tactus.concurrency.tree.TransactionTree;
-import dev.tactus.coordinator.access.RetryState;
 import dev.tactus.coordinator.access.SpaceStatistics;
 import dev.tactus.coordinator.access.TransactionLifecycle;
-import dev.tactus.coordinator.access.TransactionOptions;
-import dev.tactus.coordinator.access.TransactionParticipants;
-import dev.tactus.coordinator.catalog.Catalog;
-import dev.tactus.coordinator.hardread.HardReads;
-import dev.tactus.coordinator.hierarchy.Hierarchies;
+import dev.tactus.coordinator.access.TransactionState;
 import dev.tactus.coordinator.load.ResultMemoryPool;
 import dev.tactus.coordinator.routing.SegmentRouter;
-import dev.tactus.coordinator.schedule.TaskRun;
 import dev.tactus.internal.format.Failures;
-import dev.tactus.internal.format.Refusal;
-import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.format.Lane;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Share;
-import dev.tactus.v1.Step;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -31,15 +22,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.ObjLongConsumer;
+import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 
-/**
- * The undecided transactions of one term. Each leaves this table exactly once, by an abort or by a
- * decision, so the first of those wins.
- */
+/** The root transactions of one term, the tables that they share, and the events that abort several of them at once. */
 public final class TransactionTable implements SegmentRouter.Listener {
-    private static final int OPEN = 20_000;
-    private static final long HEAP_BYTES = 96 << 20;
+    private static final int MAX_OPEN = 20_000;
+    private static final long MAX_HEAP_BYTES = 96 << 20;
 
     private static final Failure WOUNDED = Failures.of(
             Reason.REASON_CONFLICT, "an older or more urgent transaction needed the same keys; run it again");
@@ -48,32 +37,31 @@ public final class TransactionTable implements SegmentRouter.Listener {
     private static final Failure OWNER_CHANGED = Failures.of(
             Reason.REASON_FAILOVER, "the owner of a segment that the transaction used has changed; run it again");
 
-    /** Where transactions read and write. These are made after the table, since they report to it. */
-    public record Routes(SegmentRouter router, HardReads hardReads, Catalog catalog, Hierarchies hierarchies) {}
-
     private final Loop loop;
     private final Sequencer sequencer;
     private final HandleTable handles;
-    private final RetryTokens retryTokens;
-    private final HotKeyTracker hotKeys = new HotKeyTracker();
-    private final PointAllocator sharedPoints = new PointAllocator();
     private final LeaseTable leases;
+    private final RetryTokens retryTokens;
+    private final QueueWaiters queueWaiters;
+    private final HotKeyTracker hotKeys = new HotKeyTracker();
+    private final PointAllocator pointAllocator = new PointAllocator();
+    private final ResultMemoryPool results = new ResultMemoryPool();
+    private final Map<Integer, SpaceStatistics> statistics = new HashMap<>();
+
+    /** The undecided roots by number, the oldest first. */
     private final Map<Long, RootTransaction> open = new LinkedHashMap<>();
 
-    /** Those that are open, and those whose commits are decided but not yet delivered. */
-    private final Set<RootTransaction> unreleased = new HashSet<>();
+    /** The open roots, and those whose commits are yet to be delivered. */
+    private final Set<RootTransaction> unfinished = new HashSet<>();
 
-    private final QueueWaiters queueWaiters;
-    private final Map<Integer, SpaceStatistics> counts = new HashMap<>();
-    private final ResultMemoryPool results = new ResultMemoryPool();
-    private long numbers;
-    private long bytes;
-    private int runs;
+    private long lastNumber;
+    private long heapBytes;
+    private int hardCount;
 
     public TransactionTable(Loop loop, Sequencer sequencer, RandomGenerator random) {
         this.loop = loop;
         this.sequencer = sequencer;
-        this.leases = new LeaseTable(loop, sequencer.clock(), this::abort);
+        this.leases = new LeaseTable(loop, sequencer.clock());
         this.queueWaiters = new QueueWaiters(loop, open::get, this::wounded);
         this.retryTokens = new RetryTokens(sequencer.term());
         this.handles = new HandleTable(sequencer.term(), random);
@@ -87,150 +75,76 @@ public final class TransactionTable implements SegmentRouter.Listener {
         return leases;
     }
 
-    public SpaceStatistics counts(int space) {
-        return counts.computeIfAbsent(space, none -> new SpaceStatistics());
+    public QueueWaiters queueWaiters() {
+        return queueWaiters;
     }
 
-    /** Aborts the updates whose activity links belong to a hierarchy that is no more. */
-    public void hierarchyChanged(Set<Integer> spaces) {
-        for (RootTransaction transaction : spaces.isEmpty() ? List.<RootTransaction>of() : List.copyOf(open.values())) {
-            if (spaces.contains(transaction.options().space().getId())
-                    && transaction.participants().active()) {
-                abort(transaction, HIERARCHY_CHANGED);
-            }
-        }
+    public SpaceStatistics statistics(int space) {
+        return statistics.computeIfAbsent(space, none -> new SpaceStatistics());
     }
 
-    public void abortAll(Failure failure) {
-        List.copyOf(open.values()).forEach(transaction -> abort(transaction, failure));
-    }
-
-    /** The oldest first. */
-    Collection<RootTransaction> open() {
+    /** The undecided roots, the oldest first. */
+    public Collection<RootTransaction> open() {
         return Collections.unmodifiableCollection(open.values());
     }
 
     public int softCount() {
-        return open.size() - runs;
+        return open.size() - hardCount;
     }
 
     /** Whether another soft transaction should be refused. */
     public boolean tooManyOpen() {
-        return softCount() >= OPEN;
+        return softCount() >= MAX_OPEN;
     }
 
     /** Whether open transactions hold so much that none should be allowed to grow. */
     public boolean overMemoryLimit() {
-        return bytes > HEAP_BYTES;
+        return heapBytes > MAX_HEAP_BYTES;
     }
 
-    /** Begins a root, given the token of its previous attempt or an empty one, and the steps of its first request. */
-    public RootTransaction begin(TransactionOptions options, String retry, List<Step> steps, Routes routes)
-            throws Refusal {
-        RetryState retryState = retryTokens.redeem(options.run() == null ? retry : "", options);
-        Set<ByteKey> hot = retryState.reservation() == null
-                ? hotKeys.among(steps, options, sequencer.clock().now())
-                : Set.of();
-        if (!hot.isEmpty()) {
-            retryState = retryState.reserving(options.space().getId(), hot);
-        }
-        SegmentRouter router = routes.router();
-        Loop lane = options.run() == null ? loop : loop.urgent();
-        long number = ++numbers;
-        TransactionParticipants participants = new TransactionParticipants(
-                new TransactionParticipants.Leader(
-                        router,
-                        sequencer,
-                        routes.hierarchies(),
-                        counts(options.space().getId()),
-                        results.new Share()),
-                number,
-                options,
-                retryState.firstBegan(),
-                new TransactionLifecycle(),
-                failure -> abort(number, failure));
-        TransactionTree tree = new TransactionTree(
-                number,
-                participants.method().siblingRule(options.space().getSettings()),
-                options.readOnly(),
-                options.deadline(),
-                new TransactionTree.Services(
-                        lane, sequencer.clock(), router, counts(options.space().getId())::orphaned));
-        RootTransaction transaction = new RootTransaction(
-                number,
-                options,
-                retryState,
-                participants,
-                tree,
-                queueWaiters,
-                reader -> new ReadSources(options, participants, reader, routes.catalog(), routes.hardReads()));
-        transaction.hotKeys = hot;
-        enter(transaction, lane);
-        return transaction;
+    /** The lowest time at which any transaction reads or writes a space, or may yet. */
+    public long oldestSnapshot(int space) {
+        return open.values().stream()
+                .mapToLong(root -> root.floorIn(space))
+                .reduce(sequencer.deliveredStamp(), Math::min);
     }
 
-    /** Gives a new root its place in the tables, its timer and, if it is a run, its place in the schedule. */
-    private void enter(RootTransaction transaction, Loop lane) {
-        TransactionLifecycle lifecycle = transaction.lifecycle();
-        TransactionOptions options = transaction.options();
-        TaskRun run = options.run();
-        lifecycle.acquire(TransactionLifecycle.Until.DECIDED, () -> {
-            open.put(transaction.number(), transaction);
-            runs += run == null ? 0 : 1;
-            Loop.Timer timeout = lane.schedule(
-                    options.deadline() - sequencer.clock().now(), () -> abort(transaction, options.deadlineFailure()));
-            return () -> {
-                timeout.cancel();
-                open.remove(transaction.number());
-                runs -= run == null ? 0 : 1;
-                bytes -= transaction.chargedBytes;
-                transaction.participants().resultsGone();
-            };
-        });
-        lifecycle.acquire(TransactionLifecycle.Until.RELEASED, () -> {
-            unreleased.add(transaction);
-            return () -> unreleased.remove(transaction);
-        });
-        if (run != null) {
-            lifecycle.acquire(TransactionLifecycle.Until.RELEASED, () -> {
-                run.enter(failure -> abort(transaction, failure), transaction.tree()::wake);
-                return () -> {
-                    if (lifecycle.end().committed()) {
-                        run.delivered();
-                    } else {
-                        run.aborted(lifecycle.end().reason());
-                    }
-                };
-            });
+    public void abortAll(Failure failure) {
+        abortEach(root -> true, failure);
+    }
+
+    /** Aborts the updates whose activity links were computed in a hierarchy that has since changed. */
+    public void hierarchyChanged(Set<Integer> spaces) {
+        abortEach(
+                root -> spaces.contains(root.options().space().getId())
+                        && root.timestamp().isActiveUpdate(),
+                HIERARCHY_CHANGED);
+    }
+
+    @Override
+    public void epochsEnded() {
+        abortEach(root -> root.participants().lostAnOwner(), OWNER_CHANGED);
+    }
+
+    @Override
+    public void wounded(long number) {
+        RootTransaction root = open.get(number);
+        if (root != null && root.state() != TransactionState.QUEUED) {
+            root.abort(WOUNDED);
         }
     }
 
-    /** By space, the lowest time that an update which has not been released may hold there. */
-    Map<Integer, Long> floors() {
-        Map<Integer, Long> floors = new HashMap<>();
-        unreleased.stream()
-                .filter(transaction -> transaction.participants().active())
-                .forEach(transaction -> floors.merge(
-                        transaction.options().space().getId(),
-                        transaction.participants().floor(),
-                        Math::min));
-        return floors;
-    }
-
-    /** Aborts the roots whose deadlines lie before a time, in case their timers have not. */
-    void abortOverdue(long time) {
-        open.values().stream()
-                .filter(transaction -> transaction.options().deadline() < time)
-                .toList()
-                .forEach(transaction -> abort(transaction, transaction.options().deadlineFailure()));
+    /** The term is over. No caller or owner is told, since the links to them are closed. */
+    public void stop() {
+        List.copyOf(open.values()).forEach(root -> root.decide(TransactionState.ABORTING));
     }
 
     /** Reports how much of each kind of thing transactions hold. With none under way, every count is zero. */
     public void countHeld(ObjLongConsumer<String> held) {
         held.accept("open transactions", open.size());
-        held.accept("unreleased transactions", unreleased.size());
-        held.accept("open runs", runs);
-        held.accept("bytes of open transactions", bytes);
+        held.accept("unreleased transactions", unfinished.size());
+        held.accept("open runs", hardCount);
+        held.accept("bytes of open transactions", heapBytes);
         held.accept("bytes of results", results.held());
         held.accept("queues with waiters", queueWaiters.size());
         held.accept("safe-time holds", sequencer.safeTimes().size());
@@ -238,128 +152,70 @@ public final class TransactionTable implements SegmentRouter.Listener {
         held.accept("leases", leases.size());
     }
 
-    /** The lowest time at which any transaction reads or writes a space, or may yet. */
-    public long oldestSnapshot(int space) {
-        return open.values().stream()
-                .mapToLong(transaction -> transaction.sources().floor(space))
-                .reduce(sequencer.deliveredStamp(), Math::min);
+    void add(RootTransaction root) {
+        int hard = root.lane() == Lane.HARD ? 1 : 0;
+        root.lifecycle().acquire(TransactionLifecycle.Until.DECIDED, () -> {
+            open.put(root.number(), root);
+            hardCount += hard;
+            return () -> {
+                open.remove(root.number());
+                hardCount -= hard;
+            };
+        });
+        root.lifecycle().acquire(TransactionLifecycle.Until.ENDED, () -> {
+            unfinished.add(root);
+            return () -> unfinished.remove(root);
+        });
     }
 
-    /** Counts what a transaction now holds towards {@link #overMemoryLimit}. */
-    public void accountMemory(RootTransaction transaction) {
-        if (!transaction.lifecycle().decided()) {
-            long now = transaction.bytes();
-            bytes += now - transaction.chargedBytes;
-            transaction.chargedBytes = now;
-        }
+    /** By space, the lowest time at which an unfinished update may be holding the safe time. */
+    Map<Integer, Long> floors() {
+        Map<Integer, Long> floors = new HashMap<>();
+        unfinished.stream()
+                .filter(root -> root.timestamp().isActiveUpdate())
+                .forEach(root -> floors.merge(
+                        root.options().space().getId(), root.timestamp().floor(), Math::min));
+        return floors;
     }
 
-    /** Aborts whatever on a strand's path has passed its deadline, its budget or its quiesce time, ahead of the timers. */
-    public void enforceTimes(TransactionSession session) {
-        TransactionOptions options = session.transaction().options();
-        if (sequencer.clock().now() > options.deadline()) {
-            abort(session.transaction(), options.deadlineFailure());
-        }
-        if (options.run() != null) {
-            options.run().enforceBudget();
-        }
-        leases.enforce(session.base());
-        session.base().abortIfLate();
+    /** Aborts the roots whose deadlines lie before a time, in case their timers have not. */
+    void abortOverdue(long time) {
+        List.copyOf(open.values()).forEach(root -> root.abortIfLate(time));
     }
 
-    /** Ends a root or a child with no effect. */
-    public void abort(TransactionSession session, Failure failure) {
-        if (session.isRoot()) {
-            abort(session.transaction(), failure);
-        } else {
-            session.base().abort(failure);
-        }
+    long nextNumber() {
+        return ++lastNumber;
     }
 
-    /** Ends a root with no effect, and has the requests that are running in its tree told. */
-    public void abort(RootTransaction transaction, Failure failure) {
-        if (transaction.lifecycle().decide()) {
-            counts(transaction.options().space().getId()).aborted(failure.getReason());
-            boolean conflict = failure.getReason() == Reason.REASON_CONFLICT;
-            if (conflict) {
-                hotKeys.lost(transaction, sequencer.clock().now());
+    void charge(long bytes) {
+        heapBytes += bytes;
+    }
+
+    ResultMemoryPool.Share newResultShare() {
+        return results.new Share();
+    }
+
+    Loop loop() {
+        return loop;
+    }
+
+    RetryTokens retryTokens() {
+        return retryTokens;
+    }
+
+    HotKeyTracker hotKeys() {
+        return hotKeys;
+    }
+
+    PointAllocator pointAllocator() {
+        return pointAllocator;
+    }
+
+    private void abortEach(Predicate<RootTransaction> test, Failure failure) {
+        for (RootTransaction root : List.copyOf(open.values())) {
+            if (test.test(root)) {
+                root.abort(failure);
             }
-            transaction
-                    .tree()
-                    .root()
-                    .abort(
-                            conflict || failure.getReason() == Reason.REASON_FAILOVER
-                                    ? failure.toBuilder()
-                                            .setRetry(retryTokens.token(transaction, conflict))
-                                            .build()
-                                    : failure);
-            transaction.lifecycle().release(TransactionLifecycle.End.abort(failure.getReason()));
-        }
-    }
-
-    /** A root's commit has joined the line for the log. It will let go of its keys soon, so it is wounded no more. */
-    public void queued(RootTransaction transaction) {
-        transaction.queued = true;
-    }
-
-    /** Ends a root that has nothing to log: it has rolled itself back, or committed without writing. */
-    public void finish(RootTransaction transaction, boolean committed) {
-        decide(transaction);
-        transaction
-                .lifecycle()
-                .release(
-                        committed
-                                ? TransactionLifecycle.End.commit(0)
-                                : TransactionLifecycle.End.abort(Reason.REASON_UNSPECIFIED));
-    }
-
-    /** A root's commit has been delivered, with this point. */
-    public void delivered(RootTransaction transaction, long point) {
-        counts(transaction.options().space().getId()).committed();
-        transaction.lifecycle().release(TransactionLifecycle.End.commit(point));
-    }
-
-    /** Takes a root out of reach of every abort. Its owners keep what they hold until it is released. */
-    public void decide(RootTransaction transaction) {
-        if (!transaction.lifecycle().decide()) {
-            throw new IllegalStateException("transaction " + transaction.number() + " has already ended");
-        }
-        if (!transaction.hotKeys.isEmpty()) {
-            hotKeys.decided(transaction, sequencer.clock().now());
-        }
-        transaction.tree().close();
-    }
-
-    /** The term is over. No caller is told: the links that would carry the news are closed. */
-    public void stop() {
-        List.copyOf(open.values()).forEach(this::decide);
-    }
-
-    public PointAllocator sharedPoints() {
-        return sharedPoints;
-    }
-
-    @Override
-    public void epochsEnded() {
-        for (RootTransaction transaction : List.copyOf(open.values())) {
-            if (transaction.participants().doomed()) {
-                abort(transaction, OWNER_CHANGED);
-            }
-        }
-    }
-
-    @Override
-    public void wounded(long number) {
-        RootTransaction transaction = open.get(number);
-        if (transaction != null && !transaction.queued) {
-            abort(transaction, WOUNDED);
-        }
-    }
-
-    private void abort(long number, Failure failure) {
-        RootTransaction transaction = open.get(number);
-        if (transaction != null) {
-            abort(transaction, failure);
         }
     }
 }

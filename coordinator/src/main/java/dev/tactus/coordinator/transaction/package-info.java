@@ -1,4 +1,4 @@
-/** The open roots of a term: their handles, their deadlines, their end, and what a retry inherits. */
+/** The open root transactions of one term, hard and soft, and how each commits. Start at {@code RootTransaction}. */
 @NullMarked
 package dev.tactus.coordinator.transaction;
 

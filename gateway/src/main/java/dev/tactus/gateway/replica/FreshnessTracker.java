@@ -1,10 +1,8 @@
 package dev.tactus.gateway.replica;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.TimeProbe;
 import dev.tactus.multicast.link.Host;
-import dev.tactus.v1.ReadOnly;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -38,11 +36,6 @@ public final class FreshnessTracker {
     public FreshnessTracker(Host host, BooleanSupplier probe) {
         this.host = host;
         this.probe = probe;
-    }
-
-    /** A reader's bound as a node's clock may count it. A tenth is left for one that runs slow. */
-    public static long allowance(ReadOnly mode) {
-        return Times.nanos(mode.getMaxStaleness()) / 10 * 9;
     }
 
     public void probeAnswered(TimeProbe answer) {

@@ -1,7 +1,8 @@
 package dev.tactus.gateway.snapshot;
 
+import com.google.protobuf.Message;
 import dev.tactus.coordinator.load.ResultMemoryPool;
-import dev.tactus.coordinator.step.Recital;
+import dev.tactus.coordinator.step.AccessVisitor;
 import dev.tactus.coordinator.step.ResultBudget;
 import dev.tactus.gateway.replica.ReplicaClient;
 import dev.tactus.gateway.replica.ScatterGather;
@@ -13,8 +14,9 @@ import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.Versions;
 import dev.tactus.v1.Failure;
+import dev.tactus.v1.History;
+import dev.tactus.v1.Scan;
 import dev.tactus.v1.Share;
-import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
 import java.util.ArrayDeque;
 import java.util.HashMap;
@@ -32,7 +34,7 @@ import java.util.Set;
  * picks, so a request that only gets keys takes one phase. Scans, and keys whose versions did not reach back far
  * enough, take a second at the settled time.
  */
-public final class SnapshotFetch implements Recital.Fetched {
+public final class SnapshotFetch implements AccessVisitor {
     private static final int KEYS_AT_ONCE = 128;
 
     /** Hears once how the fetch went. */
@@ -56,79 +58,72 @@ public final class SnapshotFetch implements Recital.Fetched {
     private final SpaceRecord space;
     private final When when;
     private final Listener listener;
-    private final Set<String> keysLeft = new LinkedHashSet<>();
-    private final ArrayDeque<Step> pagesLeft = new ArrayDeque<>(0);
-    private final List<Step> reads;
-    private final Map<String, KeyValue> values = new HashMap<>();
-    private final Map<Step, StepResult> pages = new HashMap<>(0);
+    private final Set<ByteKey> keysLeft = new LinkedHashSet<>();
+    private final ArrayDeque<Message> pagesLeft = new ArrayDeque<>(0);
+    private final Map<ByteKey, KeyValue> values = new HashMap<>();
+    private final Map<Message, StepResult> pages = new HashMap<>(0);
     private final ResultBudget budget = new ResultBudget(null);
     private final ResultMemoryPool.Share held;
     private long time;
     private boolean settled;
 
-    public SnapshotFetch(ReplicaClient replicas, SpaceRecord space, When when, List<Step> reads, Listener listener) {
+    public SnapshotFetch(ReplicaClient replicas, SpaceRecord space, When when, Listener listener) {
         this.replicas = replicas;
         this.space = space;
         this.when = when;
-        this.reads = reads;
         this.held = replicas.results.new Share();
         this.listener = listener;
         this.time = when.time();
         this.settled = !when.fresh();
-        for (Step read : reads) {
-            if (read.hasScan() || read.hasHistory()) {
-                pagesLeft.add(read);
-            } else {
-                keysLeft.add(key(read));
-            }
-        }
+    }
+
+    @Override
+    public void readsKey(String named, String key, boolean forUpdate) {
+        keysLeft.add(ByteKey.of(key));
+    }
+
+    @Override
+    public void readsRange(Scan scan) {
+        pagesLeft.add(scan);
+    }
+
+    @Override
+    public void readsHistory(History history) {
+        pagesLeft.add(history);
+    }
+
+    @Override
+    public void writes(String keyOrQueue) {
+        throw new IllegalStateException("a write passed the check of a read-only request");
     }
 
     public long time() {
         return time;
     }
 
-    @Override
-    public KeyValue value(Step step) {
-        return Objects.requireNonNull(values.get(key(step)));
+    KeyValue value(ByteKey key) {
+        return Objects.requireNonNull(values.get(key));
     }
 
-    @Override
-    public StepResult page(Step step) {
-        return Objects.requireNonNull(pages.get(step));
+    StepResult page(Message request) {
+        return Objects.requireNonNull(pages.get(request));
     }
 
     public void proceed() {
         if (!settled || !keysLeft.isEmpty()) {
             new Keys().begin();
         } else if (!pagesLeft.isEmpty()) {
-            Step step = pagesLeft.remove();
+            Message request = pagesLeft.remove();
             new SnapshotPageReader(
                             replicas,
                             space,
                             time,
-                            result -> charged(result.getSerializedSize(), () -> pages.put(step, result)),
+                            result -> charged(result.getSerializedSize(), () -> pages.put(request, result)),
                             this::fail)
-                    .begin(step);
+                    .begin(request);
         } else {
-            finish();
-        }
-    }
-
-    /** A key that several steps get was counted once when it was fetched. */
-    private void finish() {
-        held.release();
-        try {
-            ResultBudget results = new ResultBudget(null);
-            for (Step read : reads) {
-                results.charge(
-                        read.hasGet()
-                                ? value(read).getSerializedSize()
-                                : read.hasCheck() ? 0 : page(read).getSerializedSize());
-            }
+            held.release();
             listener.fetched(this);
-        } catch (Refusal tooLarge) {
-            listener.failed(tooLarge.failure());
         }
     }
 
@@ -153,14 +148,9 @@ public final class SnapshotFetch implements Recital.Fetched {
         listener.failed(failure);
     }
 
-    private static String key(Step read) {
-        return read.hasGet() ? read.getGet().getKey() : read.getCheck().getKey();
-    }
-
     /** One round of keys. */
     private final class Keys implements ScatterGather.Query {
-        private final List<ByteKey> keys =
-                keysLeft.stream().limit(KEYS_AT_ONCE).map(ByteKey::of).toList();
+        private final List<ByteKey> keys = keysLeft.stream().limit(KEYS_AT_ONCE).toList();
         private final boolean everywhere =
                 !settled && (when.lasting() || keys.isEmpty() || keys.size() < keysLeft.size() || !pagesLeft.isEmpty());
         private final List<Integer> segments = everywhere
@@ -196,7 +186,7 @@ public final class SnapshotFetch implements Recital.Fetched {
                         : part.answer().getVersionsList();
                 List<ByteKey> asked = in(part.segments());
                 for (int index = 0; index < lists.size(); index++) {
-                    bytes += pick(asked.get(index).text(), lists.get(index));
+                    bytes += pick(asked.get(index), lists.get(index));
                 }
             }
             charged(bytes, () -> {});
@@ -207,7 +197,7 @@ public final class SnapshotFetch implements Recital.Fetched {
             fail(failure);
         }
 
-        private int pick(String key, Versions recent) {
+        private int pick(ByteKey key, Versions recent) {
             for (KeyValue version : recent.getVersionsList()) {
                 if (version.getPoint() <= time) {
                     values.put(key, version);

@@ -1,5 +1,6 @@
 package dev.tactus.gateway.snapshot;
 
+import com.google.protobuf.Message;
 import dev.tactus.coordinator.access.ScanPages;
 import dev.tactus.gateway.replica.ReplicaClient;
 import dev.tactus.gateway.replica.ScatterGather;
@@ -22,7 +23,6 @@ import dev.tactus.v1.HistoryResult;
 import dev.tactus.v1.KeyVersion;
 import dev.tactus.v1.Scan;
 import dev.tactus.v1.ScanResult;
-import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
 import dev.tactus.v1.Value;
 import java.util.List;
@@ -50,15 +50,15 @@ final class SnapshotPageReader {
         this.failed = failed;
     }
 
-    void begin(Step step) {
-        if (step.hasScan()) {
-            Scan scan = step.getScan();
+    /** @param request a {@link Scan} or a {@link History} */
+    void begin(Message request) {
+        if (request instanceof Scan scan) {
             scan(
                     KeyRange.of(scan),
                     scan.getLimit() == 0 ? Limits.DEFAULT_SCAN_ENTRIES : scan.getLimit(),
                     scan.getReverse());
         } else {
-            history(step.getHistory());
+            history((History) request);
         }
     }
 

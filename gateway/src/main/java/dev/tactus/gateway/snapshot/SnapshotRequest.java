@@ -1,22 +1,23 @@
 package dev.tactus.gateway.snapshot;
 
 import dev.tactus.coordinator.catalog.Catalog;
-import dev.tactus.coordinator.request.TransactionAdmission;
+import dev.tactus.coordinator.hierarchy.TimeWalls;
 import dev.tactus.coordinator.retention.SnapshotHandle;
 import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
-import dev.tactus.coordinator.step.Leaves;
-import dev.tactus.coordinator.step.Recital;
+import dev.tactus.coordinator.step.AccessSummary;
+import dev.tactus.coordinator.step.RequestCheck;
+import dev.tactus.coordinator.step.StepDefinition;
+import dev.tactus.coordinator.step.StepInterpreter;
+import dev.tactus.coordinator.step.StepsOutcome;
 import dev.tactus.coordinator.transaction.LeaseTable;
 import dev.tactus.gateway.ReplicaCalls;
-import dev.tactus.gateway.replica.FreshnessTracker;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.internal.v1.SpaceRecord;
-import dev.tactus.v1.ChildResult;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.Reason;
@@ -25,7 +26,6 @@ import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.State;
 import dev.tactus.v1.Step;
 import java.time.Duration;
-import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -58,7 +58,7 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
         this.arrival = services.sync().now();
     }
 
-    /** @param refreshed whether the leader has just been asked for what this node did not know */
+    /** Starts it. It is {@code refreshed} if the leader has just been asked for what this node did not know. */
     public void start(boolean refreshed) {
         try {
             boolean begins =
@@ -78,14 +78,18 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
                 : new SnapshotHandle(
                         space,
                         fetch.time(),
-                        Math.max(arrival, fetch.time()) + TransactionAdmission.timeoutNanos(request),
+                        Math.max(arrival, fetch.time()) + RequestCheck.timeoutNanos(request),
                         lease(LeaseTable.DEFAULT_NANOS),
                         0,
                         services.nonces().getAsLong());
         boolean named = request.getKeepOpen() || request.getStepsList().stream().anyMatch(Step::hasShare);
-        String handle = named ? snapshot.encode() : "";
-        ChildResult ran = new Recital(fetch, handle).run(request.getStepsList(), snapshot.depth());
-        boolean open = request.getKeepOpen() && ran.getState() == State.STATE_COMMITTED;
+        SnapshotContext context = new SnapshotContext(fetch, named ? snapshot.encode() : "", snapshot.depth());
+        StepInterpreter.run(request, context, snapshot.depth(), outcome -> answer(snapshot, context.share(), outcome));
+    }
+
+    private void answer(SnapshotHandle snapshot, String handle, StepsOutcome outcome) {
+        boolean ran = outcome instanceof StepsOutcome.Ran;
+        boolean open = ran && request.getKeepOpen();
         if (open) {
             services.open().renew(snapshot, lease(snapshot.leaseNanos()));
             if (resumed == null && arrival - snapshot.time() > OLD_NANOS) {
@@ -94,18 +98,18 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
         } else if (snapshot.depth() == 0) {
             services.open().close(snapshot);
         }
-        if (ran.hasFailure()) {
-            failed(ran.getFailure());
+        if (outcome instanceof StepsOutcome.Failed failed) {
+            failed(failed.failure().toBuilder().setDepth(snapshot.depth()).build());
             return;
         }
         RunResponse.Builder response = RunResponse.newBuilder()
-                .setState(open ? State.STATE_OPEN : ran.getState())
+                .setState(open ? State.STATE_OPEN : ran ? State.STATE_COMMITTED : State.STATE_ABORTED)
                 .setDeadline(Times.timestamp(snapshot.deadline()))
                 .setSnapshotTime(Times.timestamp(snapshot.time()))
-                .addAllResults(ran.getResultsList());
+                .addAllResults(outcome.results());
         if (open) {
             response.setTransaction(handle);
-        } else if (ran.getState() == State.STATE_COMMITTED && snapshot.depth() == 0) {
+        } else if (ran && snapshot.depth() == 0) {
             response.setCommitTime(response.getSnapshotTime());
         }
         reply.accept(Reply.newBuilder().setRun(response));
@@ -119,11 +123,11 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
     /** Returns false if it needs to hear from the leader first. */
     private boolean begin(boolean refreshed) throws Refusal {
         rights.require(RequiredRight.read(Catalog.spaceName(request.getSpace())));
-        TransactionAdmission.checkForm(request, true, 0, 0);
+        RequestCheck.check(request, true, 0, 0);
         ReadOnly mode = request.getReadOnly();
 
         OptionalLong fresh = mode.hasMaxStaleness()
-                ? services.freshness().covering(asked - FreshnessTracker.allowance(mode))
+                ? services.freshness().covering(asked - TimeWalls.allowedStaleness(mode))
                 : OptionalLong.of(0);
         long named = Times.nanos(mode.hasAt() ? mode.getAt() : mode.getNotBefore());
         boolean future = named > services.sync().now() + FUTURE_NANOS;
@@ -159,7 +163,7 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
         SnapshotHandle snapshot = request.getParent().isEmpty()
                 ? SnapshotHandle.parse(request.getTransaction())
                 : SnapshotHandle.parse(request.getParent()).child();
-        TransactionAdmission.checkForm(request, true, snapshot.depth(), childrenLeftOpen());
+        RequestCheck.check(request, true, snapshot.depth(), childrenLeftOpen());
         if (snapshot.depth() > Limits.DEPTH) {
             throw new Refusal(
                     Reason.REASON_LIMIT_EXCEEDED, "children may be nested to a depth of at most " + Limits.DEPTH);
@@ -185,8 +189,7 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
 
     private void fetch(SpaceRecord record, SnapshotFetch.When when) throws Refusal {
         String name = record.getSettings().getName();
-        List<Step> reads = Leaves.reads(request.getStepsList());
-        if (Stream.concat(Stream.of(request.getSpace()), reads.stream().map(Leaves::space))
+        if (Stream.concat(Stream.of(request.getSpace()), AccessSummary.of(request).namedSpaces().stream())
                 .anyMatch(named -> !named.isEmpty() && !named.equals(name))) {
             throw new Refusal(
                     Reason.REASON_ACCESS_UNDECLARED,
@@ -194,7 +197,9 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
                             + " alone; to read several, begin with across_spaces and without at");
         }
         space = record.getId();
-        new SnapshotFetch(services.replicas(), record, when, reads, this).proceed();
+        SnapshotFetch fetch = new SnapshotFetch(services.replicas(), record, when, this);
+        StepDefinition.declareAll(request.getStepsList(), fetch);
+        fetch.proceed();
     }
 
     /** How many children earlier requests must have begun, for this one's steps to make sense. */

@@ -61,7 +61,7 @@ public final class WatchPoll {
         this.asked = host.nanos();
     }
 
-    /** @param refreshed as for a {@link SnapshotRequest} */
+    /** Starts it. It is {@code refreshed} if the leader has just been asked for what this node did not know. */
     public void start(boolean refreshed) {
         try {
             rights.require(RequiredRight.read(Catalog.spaceName(request.getSpace())));
@@ -138,7 +138,6 @@ public final class WatchPoll {
                         services.replicas(),
                         space,
                         new SnapshotFetch.When(0, least, true, true),
-                        List.of(),
                         new SnapshotFetch.Listener() {
                             @Override
                             public void fetched(SnapshotFetch fetch) {

@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.tactus.concurrency.version.Overwrite;
 import dev.tactus.concurrency.version.StoredVersion;
+import dev.tactus.concurrency.version.VersionReader;
 import dev.tactus.internal.cluster.SpanDigest;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
@@ -29,7 +30,7 @@ import java.util.function.Consumer;
  * <p>A read answers on the loop: within the call if the cache can, and later otherwise. Either way it
  * sees at least the writes made before the call.
  */
-public final class VersionStore {
+public final class VersionStore implements VersionReader {
     private static final int COPY_PAGE_BYTES = 1 << 20;
 
     private final AsyncRowStore store;
@@ -55,11 +56,12 @@ public final class VersionStore {
         store.query(rows -> VersionQueries.compactDeltas(rows, segment, key, safeTime), compacted -> {});
     }
 
-    /** Gives the version that is the newest when the reader runs. */
+    @Override
     public void latest(SegmentId segment, ByteKey key, Consumer<StoredVersion> reader) {
         cache.latest(segment, key, reader);
     }
 
+    @Override
     public void at(SegmentId segment, ByteKey key, long time, Consumer<StoredVersion> reader) {
         latest(segment, key, latest -> {
             if (latest.point() <= time) {
@@ -70,6 +72,7 @@ public final class VersionStore {
         });
     }
 
+    @Override
     public void scan(int space, ReadSpan scan, long time, Consumer<SpanPage> reader) {
         store.query(rows -> VersionQueries.scan(rows, space, scan, time), reader);
     }
@@ -89,7 +92,7 @@ public final class VersionStore {
         store.queryStored(rows -> VersionQueries.scan(rows, space, scan, time), reader);
     }
 
-    /** Finds the earliest version above a time of any key in a range. */
+    @Override
     public void firstOverwrite(
             List<SegmentId> segments, KeyRange range, long time, Consumer<Optional<Overwrite>> reader) {
         List<Overwrite> found = new ArrayList<>();

@@ -8,54 +8,57 @@ final class PlantedFaults {
     static final List<PlantedFault> ALL = List.of(
             new PlantedFault(
                     "a rolled-back child drops its reads",
-                    leader("tree/Node", "holds.loosen(parent().holds); passUp(false);", "holds.loosen(null); end();")),
+                    algorithm(
+                            "tree/TransactionNode",
+                            "holds.release(parent().holds); passUp(false);",
+                            "holds.release(null); end();")),
             new PlantedFault(
-                    "leases never expire", leader("transaction/Leases", "return now > quiesce", "return false")),
+                    "leases never expire", leader("transaction/LeaseTable", "return now > quiesce", "return false")),
             new PlantedFault(
                     "a request holds its lease after its caller has disconnected",
                     leader(
-                            "transaction/Leases",
+                            "transaction/LeaseTable",
                             "request.getKeepOpen() ? connectedUntil : null;",
                             "request.getKeepOpen() ? () -> Long.MAX_VALUE : null;")),
             new PlantedFault(
                     "a request that waits does not hold its lease",
                     leader(
-                            "transaction/Leases",
+                            "transaction/LeaseTable",
                             "request.getKeepOpen() ? connectedUntil : null;",
                             "request.getKeepOpen() ? null : null;")),
             new PlantedFault(
                     "a transaction takes a safe-time hold after it has ended",
                     leader(
-                            "access/Resources",
-                            "if (decided) { return () -> {}; }",
-                            "if (decided) { acquisition.get(); return () -> {}; }")),
+                            "access/TransactionLifecycle",
+                            "if (state.isDecided()) { return () -> {}; }",
+                            "if (state.isDecided()) { acquisition.get(); return () -> {}; }")),
             new PlantedFault(
                     "an aborted transaction keeps its escrow",
-                    owner(
-                            "algorithm/Locks",
+                    algorithm(
+                            "owner/LockManager",
                             "tallies.remove(transaction);",
                             "if (point != 0) { tallies.remove(transaction); }")),
             new PlantedFault(
                     "epochs are checked only at commit",
                     leader(
-                            "transaction/Transactions",
-                            "if (transaction.contacts().doomed()) {",
-                            "if (transaction.contacts().doomed() && transaction.tree().nodes().stream()"
-                                    + ".anyMatch(node -> !node.accepting() || node.errands().waitedFor(0))) {"),
+                            "transaction/TransactionTable",
+                            "root -> root.participants().lostAnOwner()",
+                            "root -> root.participants().lostAnOwner() && root.tree().nodes().stream()"
+                                    + ".anyMatch(node -> !node.acceptsChildren() || node.pendingRequests().waitedFor(0))"),
                     leader(
-                            "commit/Submission",
-                            "if (stamp > transaction.terms().deadline()) {",
-                            "if (stamp > transaction.terms().deadline() || transaction.contacts().doomed()) {")),
+                            "transaction/RootTransaction",
+                            "abortIfLate(stamp);",
+                            "abortIfLate(participants.lostAnOwner() ? Long.MAX_VALUE : stamp);")),
             new PlantedFault(
                     "a new owner forgets the pins of the old one",
-                    owner("Owner", ".algorithm().pinAll(decision.getStamp());", ";")),
+                    participant("SegmentOwner", ".rule().pinAll(decision.getStamp());", ";")),
             new PlantedFault(
                     "interval reads leave no pin",
-                    owner("algorithm/Interval", "pins.pin(key, ticket.time());", ""),
-                    owner("algorithm/Interval", "pins.pin(range, ticket.time());", "")),
+                    algorithm("interval/IntervalOwnerRule", "pins.pin(key, call.time());", ""),
+                    algorithm("interval/IntervalOwnerRule", "pins.pin(range, call.time());", "")),
             new PlantedFault(
                     "snapshots go by the order of commits",
-                    owner(
+                    participant(
                             "snapshot/SnapshotReader",
                             "long safe = applier.safeTime(read.getSpace());",
                             "long safe = applier.stamp();")),
@@ -70,40 +73,55 @@ final class PlantedFaults {
                             "long least = java.util.Collections.min(wall.values()); wall.replaceAll((space, time) -> least); for (boolean lowered = false; lowered; ) {")),
             new PlantedFault(
                     "a child's abort frees the locks of its ancestors",
-                    owner("Owner", "loosen.getDropList().stream()", "List.copyOf(held.keySet()).stream()")),
+                    participant(
+                            "SegmentOwner", "loosen.getDropList().stream()", "List.copyOf(held.keySet()).stream()")),
             new PlantedFault(
                     "validation ignores the ranges that were scanned",
-                    leader("commit/SoftCommit", "root.footprint().ranges();", "List.of();")),
+                    leader("transaction/SoftCommit", "root.readSet().ranges();", "List.of();")),
             new PlantedFault(
                     "finding a key absent does not count as a read",
                     leader(
-                            "step/Workspace",
-                            "if (!node.read(key, forUpdate, seen.source(), resume)) {",
-                            "if ((seen.effect() != null || committed.hasValue()) && !node.read(key, forUpdate, seen.source(), resume)) {")),
+                            "step/LeaderContext",
+                            "committed == null || !node.read(",
+                            "committed == null || (visible.effect() != null || committed.hasValue()) && !node.read(")),
             new PlantedFault(
                     "a lost answer is taken for an abort",
-                    leader("gateway/Conduit", "Reason.REASON_OUTCOME_UNKNOWN,", "Reason.REASON_FAILOVER,")),
+                    in(
+                            "gateway",
+                            "gateway/LeaderConnection",
+                            "Reason.REASON_OUTCOME_UNKNOWN,",
+                            "Reason.REASON_FAILOVER,")),
             new PlantedFault(
                     "a commit that waits for the log may miss its deadline",
                     leader(
-                            "transaction/Transactions",
-                            "if (transaction.resources().decide()) {",
-                            "if (!(transaction.queued && failure.getReason() == Reason.REASON_DEADLINE_PASSED) && transaction.resources().decide()) {")),
+                            "transaction/RootTransaction",
+                            "if (state().isDecided()) { return; }",
+                            "if (state().isDecided() || (state() == TransactionState.QUEUED && failure.getReason() == Reason.REASON_DEADLINE_PASSED)) { return; }")),
             new PlantedFault(
                     "a commit reports its stamp as its point",
-                    leader("commit/Submission", "caller.decided(stamp, point,", "caller.decided(stamp, stamp,")),
+                    leader(
+                            "transaction/CommitProposal",
+                            "listener.stamped(stamp, point,",
+                            "listener.stamped(stamp, stamp,")),
             new PlantedFault(
                     "a dequeue that waits moves its snapshot past earlier reads",
-                    leader("access/Contacts", "public long time() { timeUsed = true;", "public long time() {")));
+                    leader("access/ReadTimestamp", "public long time() { fixed = true;", "public long time() {")));
 
     private PlantedFaults() {}
 
     private static Replacement leader(String type, String original, String faulty) {
-        return new Replacement("coordinator/src/main/java/dev/tactus/coordinator/" + type + ".java", original, faulty);
+        return in("coordinator", "coordinator/" + type, original, faulty);
     }
 
-    private static Replacement owner(String type, String original, String faulty) {
-        return new Replacement(
-                "participant-node/src/main/java/dev/tactus/participant/" + type + ".java", original, faulty);
+    private static Replacement algorithm(String type, String original, String faulty) {
+        return in("concurrency", "concurrency/" + type, original, faulty);
+    }
+
+    private static Replacement participant(String type, String original, String faulty) {
+        return in("participant-node", "participant/" + type, original, faulty);
+    }
+
+    private static Replacement in(String module, String type, String original, String faulty) {
+        return new Replacement(module + "/src/main/java/dev/tactus/" + type + ".java", original, faulty);
     }
 }

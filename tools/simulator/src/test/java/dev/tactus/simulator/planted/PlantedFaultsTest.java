@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Shows that the simulator can fail: it must catch each planted fault, with a seed that passes without it. */
 class PlantedFaultsTest {
-    private static final Path PROJECT = Path.of("..");
+    private static final Path PROJECT = Path.of("../..");
 
     /** As many as {@code mvn verify} runs, so that it would have caught the fault. */
     private static final int SEEDS = 300;

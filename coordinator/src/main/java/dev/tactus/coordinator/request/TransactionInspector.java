@@ -1,13 +1,14 @@
-package dev.tactus.coordinator.transaction;
+package dev.tactus.coordinator.request;
 
 import com.google.protobuf.ByteString;
 import dev.tactus.concurrency.tree.SiblingAccess;
 import dev.tactus.concurrency.tree.TransactionNode;
-import dev.tactus.coordinator.access.Method;
 import dev.tactus.coordinator.access.TransactionOptions;
+import dev.tactus.coordinator.access.TransactionState;
 import dev.tactus.coordinator.catalog.Catalog;
-import dev.tactus.coordinator.schedule.TaskRun;
 import dev.tactus.coordinator.step.RequestCheck;
+import dev.tactus.coordinator.transaction.RootTransaction;
+import dev.tactus.coordinator.transaction.TransactionTable;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
@@ -40,9 +41,9 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
             Failures.of(Reason.REASON_ABORTED_BY_OPERATOR, "an operator aborted the transaction, so it had no effect");
 
     /** Keys that a transaction has asked an owner for. */
-    private record Want(KeyRange range, boolean single, boolean exclusive) {
-        static Want of(ByteString key, boolean exclusive) {
-            return new Want(KeyRange.only(ByteKey.of(key)), true, exclusive);
+    private record RequestedKeys(KeyRange range, boolean single, boolean exclusive) {
+        static RequestedKeys of(ByteString key, boolean exclusive) {
+            return new RequestedKeys(KeyRange.only(ByteKey.of(key)), true, exclusive);
         }
 
         String describe() {
@@ -60,8 +61,8 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
             catalog.requireSpace(request.getSpace());
         }
         List<RootTransaction> open = transactions.open().stream()
-                .filter(root ->
-                        request.getSpace().isEmpty() || request.getSpace().equals(space(root)))
+                .filter(root -> request.getSpace().isEmpty()
+                        || request.getSpace().equals(root.options().spaceName()))
                 .toList();
         Listing listing = new Listing(open);
         return ListTransactionsResponse.newBuilder()
@@ -81,55 +82,53 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
                         Reason.REASON_TRANSACTION_UNKNOWN,
                         "no open transaction has the id " + Failures.quote(request.getId())
                                 + "; it may have committed or aborted since it was listed"));
-        transactions.abort(root, ABORTED);
+        root.abort(ABORTED);
     }
 
     private String id(RootTransaction root) {
         return sequencer.term() + "." + root.number();
     }
 
-    private static String space(RootTransaction root) {
-        return root.options().space().getSettings().getName();
-    }
-
     private static Stream<TransactionNode> subtree(TransactionNode node) {
         return Stream.concat(Stream.of(node), node.openChildren().stream().flatMap(TransactionInspector::subtree));
     }
 
-    /** A read of a snapshot waits for no transaction, and so wants nothing. */
-    private static Stream<Want> wants(OwnerRequest request) {
+    /** A read of a snapshot waits for no transaction, and so requested nothing. */
+    private static Stream<RequestedKeys> requested(OwnerRequest request) {
         return switch (request.getTransaction() == 0 ? OwnerRequest.KindCase.KIND_NOT_SET : request.getKindCase()) {
             case READ ->
-                Stream.of(Want.of(request.getRead().getKey(), request.getRead().getForUpdate()));
-            case SCAN -> Stream.of(new Want(KeyRange.of(request.getScan().getSpan()), false, false));
-            case TAKE -> wants(request.getTake());
-            case VALIDATE -> wants(request.getValidate().getKeys());
-            case ESCROW -> Stream.of(Want.of(request.getEscrow().getKey(), true));
+                Stream.of(RequestedKeys.of(
+                        request.getRead().getKey(), request.getRead().getForUpdate()));
+            case SCAN ->
+                Stream.of(new RequestedKeys(KeyRange.of(request.getScan().getSpan()), false, false));
+            case TAKE -> requested(request.getTake());
+            case VALIDATE -> requested(request.getValidate().getKeys());
+            case ESCROW -> Stream.of(RequestedKeys.of(request.getEscrow().getKey(), true));
             case PICK ->
-                Stream.of(new Want(KeyRange.prefix(ByteKey.of(request.getPick().getQueue())), false, false));
+                Stream.of(new RequestedKeys(
+                        KeyRange.prefix(ByteKey.of(request.getPick().getQueue())), false, false));
             case KIND_NOT_SET -> Stream.empty();
         };
     }
 
-    private static Stream<Want> wants(Keys keys) {
+    private static Stream<RequestedKeys> requested(Keys keys) {
         return Stream.concat(
-                keys.getWritesList().stream().map(key -> Want.of(key, true)),
-                keys.getReadsList().stream().map(key -> Want.of(key, false)));
+                keys.getWritesList().stream().map(key -> RequestedKeys.of(key, true)),
+                keys.getReadsList().stream().map(key -> RequestedKeys.of(key, false)));
     }
 
     /** Under an algorithm that validates, a root holds its keys only once it has asked to commit. */
-    private static boolean holds(RootTransaction root, Want want) {
-        Method method = root.participants().method();
-        boolean holding = !method.validates() || !root.tree().root().acceptsChildren();
+    private static boolean holds(RootTransaction root, RequestedKeys keys) {
+        boolean holding = !root.rule().validates() || root.state() != TransactionState.RUNNING;
         return holding
                 && root.tree().nodes().stream()
                         .anyMatch(node -> node.holds()
                                         .claimed()
-                                        .contains(want.range().start())
-                                || (node.holds().allClaimed() && node.writeSet().writes(SiblingAccess.of(want.range())))
-                                || (want.exclusive()
-                                        && method != Method.TIMESTAMP
-                                        && node.readSet().hasRead(want.range().start())));
+                                        .contains(keys.range().start())
+                                || (node.holds().allClaimed() && node.writeSet().writes(SiblingAccess.of(keys.range())))
+                                || (keys.exclusive()
+                                        && root.rule().usesLocks()
+                                        && node.readSet().hasRead(keys.range().start())));
     }
 
     private final class Listing {
@@ -143,13 +142,10 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
         OpenTransaction describe(RootTransaction root) {
             TransactionOptions options = root.options();
             long now = sequencer.clock().now();
-            return OpenTransaction.newBuilder()
-                    .setId(id(root))
-                    .setSpace(space(root))
-                    .setTask(
-                            options.run() == null
-                                    ? ""
-                                    : options.run().declaration().task().getName())
+            OpenTransaction.Builder listed = OpenTransaction.newBuilder();
+            root.describe(listed);
+            return listed.setId(id(root))
+                    .setSpace(root.options().spaceName())
                     .setReadOnly(options.readOnly())
                     .setPriority(options.priority())
                     .setAge(Times.duration(now - options.arrival()))
@@ -163,36 +159,39 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
         }
 
         private OpenPart describe(RootTransaction root, TransactionNode node) {
-            Set<ByteKey> drafted = node.writeSet().keys();
+            Set<ByteKey> written = node.writeSet().keys();
             List<ByteKey> onlyClaimed = node.holds().claimed().stream()
-                    .filter(key -> !drafted.contains(key))
+                    .filter(key -> !written.contains(key))
                     .sorted()
                     .toList();
             List<KeyRange> ranges = node.readSet().ranges();
-            Stream<Want> items = Stream.ofNullable(root.dequeues.get(node))
-                    .map(waiter -> new Want(KeyRange.prefix(waiter.queue()), false, false));
-            List<Want> wants = Stream.concat(
-                            items, node.pendingRequests().unanswered().stream().flatMap(TransactionInspector::wants))
+            Stream<RequestedKeys> items = root.awaitedQueue(node).stream()
+                    .map(queue -> new RequestedKeys(KeyRange.prefix(queue), false, false));
+            List<RequestedKeys> requested = Stream.concat(
+                            items,
+                            node.pendingRequests().unanswered().stream().flatMap(TransactionInspector::requested))
                     .limit(ITEMS)
                     .toList();
             OpenPart.Builder described = OpenPart.newBuilder()
                     .setDepth(node.depth())
                     .setReadCount(node.readSet().keys().size() + ranges.size())
                     .addAllReads(first(Stream.concat(ranges.stream(), node.readSet().keys().stream())))
-                    .setWriteCount(drafted.size() + onlyClaimed.size())
-                    .addAllWrites(first(Stream.concat(drafted.stream(), onlyClaimed.stream())))
-                    .addAllWaits(wants.stream().map(Want::describe).distinct().toList());
-            TaskRun run = root.options().run();
-            if (node.depth() == 0 && (root.queued || (run != null && !run.hasStarted()))) {
-                described.addWaits(root.queued ? "the log" : "its turn in the schedule");
+                    .setWriteCount(written.size() + onlyClaimed.size())
+                    .addAllWrites(first(Stream.concat(written.stream(), onlyClaimed.stream())))
+                    .addAllWaits(requested.stream()
+                            .map(RequestedKeys::describe)
+                            .distinct()
+                            .toList());
+            if (node.depth() == 0) {
+                root.describeWait().ifPresent(described::addWaits);
             }
-            for (RootTransaction other : wants.isEmpty() ? List.<RootTransaction>of() : open) {
+            for (RootTransaction other : requested.isEmpty() ? List.<RootTransaction>of() : open) {
                 if (described.getBlockedByCount() == ITEMS || ++checks > CHECKS) {
                     break;
                 }
                 if (!other.equals(root)
-                        && space(other).equals(space(root))
-                        && wants.stream().anyMatch(want -> holds(other, want))) {
+                        && other.options().spaceName().equals(root.options().spaceName())
+                        && requested.stream().anyMatch(keys -> holds(other, keys))) {
                     described.addBlockedBy(id(other));
                 }
             }

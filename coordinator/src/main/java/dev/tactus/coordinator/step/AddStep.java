@@ -3,6 +3,7 @@ package dev.tactus.coordinator.step;
 import dev.tactus.concurrency.tree.TransactionNode;
 import dev.tactus.concurrency.tree.WriteEffect;
 import dev.tactus.coordinator.access.EscrowCounters;
+import dev.tactus.coordinator.access.KeyRead;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Values;
 import dev.tactus.internal.keyspace.ByteKey;
@@ -15,41 +16,58 @@ import dev.tactus.v1.Value;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** An {@code add} step: a delta where that is sure to hold, and otherwise a read and a write. */
-final class AddOperation implements Operation {
-    private final LeaderContext context;
+/** Adds to a counter: as a delta where that is sure to stay within its bounds, and otherwise as a read and a write. */
+final class AddStep implements StepDefinition {
+    private static final StepResult RESULT =
+            StepResult.newBuilder().setAdd(Operation.DONE).build();
+
     private final Add add;
-    private final ByteKey key;
     private final long min;
+
+    /** What must be granted for this add to be a delta. Null until it has been counted. */
     private @Nullable EscrowTally needed;
 
-    AddOperation(LeaderContext context, Add add) {
-        this.context = context;
+    AddStep(Add add) {
         this.add = add;
-        this.key = ByteKey.of(add.getKey());
         this.min = add.hasMin() ? add.getMin() : Long.MIN_VALUE;
     }
 
     @Override
-    public @Nullable StepResult attempt() throws Refusal {
+    public void check(RequestCheck check) throws Refusal {
+        check.write(add, add.getKey());
+    }
+
+    @Override
+    public void declare(AccessVisitor visitor) throws Refusal {
+        visitor.writes(add.getKey());
+    }
+
+    @Override
+    public Operation begin(StepInterpreter interpreter) {
+        LeaderContext context = interpreter.context().atLeader();
+        ByteKey key = ByteKey.of(add.getKey());
+        return () -> attempt(context, key) ? RESULT : null;
+    }
+
+    private boolean attempt(LeaderContext context, ByteKey key) throws Refusal {
         if (context.node().visibleWrite(key).source() != TransactionNode.COMMITTED_STATE) {
-            return readAndSet();
+            return readAndSet(context, key);
         }
         EscrowCounters counters = context.transaction().counters();
         if (needed == null) {
             needed = counters.count(key, add.getDelta(), min);
         }
-        return switch (counters.judge(key, needed, context.resumer())) {
-            case FREE -> context.write(key, WriteEffect.add(add.getDelta())) ? Results.ADD : null;
-            case MUST_READ -> readAndSet();
-            case WAIT -> null;
+        return switch (counters.plan(key, needed, context.resumer())) {
+            case DELTA -> context.write(key, WriteEffect.add(add.getDelta()));
+            case READ_AND_SET -> readAndSet(context, key);
+            case WAIT -> false;
         };
     }
 
-    private @Nullable StepResult readAndSet() throws Refusal {
-        KeyValue found = context.read(key, true, List.of());
+    private boolean readAndSet(LeaderContext context, ByteKey key) throws Refusal {
+        KeyValue found = context.read(new KeyRead("", key, true), List.of());
         if (found == null) {
-            return null;
+            return false;
         }
         if (found.hasValue() && !found.getValue().hasNumber()) {
             throw new Refusal(
@@ -68,8 +86,6 @@ final class AddOperation implements Operation {
             throw new Refusal(Reason.REASON_BOUND_FAILED, change + " would leave it below the min of " + min);
         }
         return context.write(
-                        key, WriteEffect.set(Value.newBuilder().setNumber(after).build()))
-                ? Results.ADD
-                : null;
+                key, WriteEffect.set(Value.newBuilder().setNumber(after).build()));
     }
 }

@@ -1,0 +1,5 @@
+/** The leader's side of an algorithm: the interface of its rule, and the requests that it has sent to owners. */
+@NullMarked
+package dev.tactus.concurrency.leader;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,44 @@
+package dev.tactus.coordinator.access;
+
+/**
+ * The states of a root transaction at the leader. {@link TransactionLifecycle} moves a root through them.
+ *
+ * <pre>
+ * RUNNING --&gt; VALIDATING --&gt; QUEUED --stamp--&gt; COMMITTING --delivery--&gt; COMMITTED
+ *    |            |            |
+ *    +------------+------------+--&gt; ABORTING --&gt; ABORTED
+ * </pre>
+ *
+ * <p>A root skips VALIDATING unless its algorithm validates. If it has written nothing, it skips QUEUED too.
+ */
+public enum TransactionState {
+    /** It takes requests, and runs their steps. */
+    RUNNING,
+    /** It has asked to commit, and waits for the votes of the owners. */
+    VALIDATING,
+    /** Its commit waits for a place in the log. It will soon free its keys, so no other root aborts it any more. */
+    QUEUED,
+    /** It has its stamp, and nothing can abort it. Its owners keep its locks until the commit is delivered. */
+    COMMITTING,
+    COMMITTED,
+    /** It will not commit. Its children and its running requests are being ended. */
+    ABORTING,
+    ABORTED;
+
+    /** Whether its outcome is fixed. The first decision wins, and a later attempt to abort does nothing. */
+    public boolean isDecided() {
+        return this != RUNNING && this != VALIDATING && this != QUEUED;
+    }
+
+    boolean mayFollow(TransactionState previous) {
+        return switch (this) {
+            case RUNNING -> false;
+            case VALIDATING -> previous == RUNNING;
+            case QUEUED -> previous == RUNNING || previous == VALIDATING;
+            case COMMITTING -> previous == RUNNING || previous == QUEUED;
+            case COMMITTED -> previous == COMMITTING;
+            case ABORTING -> !previous.isDecided();
+            case ABORTED -> previous == ABORTING;
+        };
+    }
+}
