@@ -7,6 +7,7 @@ import dev.tactus.bench.SvgChart;
 import dev.tactus.compare.systems.ComparedSystem;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 
 /** Draws commits per second as SVG: a panel for each workload, scaled to its own fastest row. */
@@ -26,13 +27,11 @@ final class BarChart {
         Map<String, List<ComparisonRow>> panels = ComparisonRow.byWorkload(rows).stream()
                 .collect(groupingBy(BarChart::heading, LinkedHashMap::new, toList()));
         SvgChart svg = new SvgChart(WIDTH, TOP + panels.size() * HEADING + rows.size() * STEP + MARGIN);
-        svg.add(
-                "<text x='%d' y='24' font-size='15' font-weight='bold'>Commits per second, and median latency</text>",
-                MARGIN);
+        svg.title(MARGIN, 24, "Commits per second, and median latency");
         int y = TOP;
         for (Map.Entry<String, List<ComparisonRow>> panel : panels.entrySet()) {
             y += HEADING;
-            svg.add("<text x='%d' y='%d' font-weight='bold'>%s</text>", MARGIN, y - 8, panel.getKey());
+            svg.text(MARGIN, y - 8, "font-weight='bold'", panel.getKey());
             double fastest = panel.getValue().stream()
                     .mapToDouble(row -> row.reading().commitsPerSecond())
                     .max()
@@ -52,14 +51,15 @@ final class BarChart {
     private static void bar(SvgChart svg, int y, ComparisonRow row, double fastest) {
         double rate = row.reading().commitsPerSecond();
         double length = LONGEST_BAR * rate / fastest;
-        svg.add(
-                "<text x='%d' y='%d' text-anchor='end'>%s</text>",
-                LEFT - 8, y + 12, row.workload().scales() ? row.workload().name() : row.system());
-        svg.add(
-                "<rect x='%d' y='%d' width='%.1f' height='%d' fill='%s'/>",
-                LEFT, y, length, THICKNESS, row.system() == ComparedSystem.TACTUS ? "#0072b2" : "#999");
-        svg.add(
-                "<text x='%.1f' y='%d'>%,.0f<tspan dx='10' fill='#666'>%.2f ms</tspan></text>",
-                LEFT + length + 6, y + 12, rate, row.reading().millis(50));
+        String label =
+                row.workload().scales() ? row.workload().name() : row.system().toString();
+        String figures = "%,.0f<tspan dx='10' fill='#666'>%.2f ms</tspan>";
+        svg.text(LEFT - 8, y + 12, SvgChart.END, label);
+        svg.bar(LEFT, y, length, THICKNESS, row.system() == ComparedSystem.TACTUS ? "#0072b2" : "#999");
+        svg.text(
+                LEFT + length + 6,
+                y + 12,
+                "",
+                String.format(Locale.ROOT, figures, rate, row.reading().millis(50)));
     }
 }

@@ -1,7 +1,9 @@
 package dev.tactus.compare;
 
-import dev.tactus.bench.ThroughputReport.Check;
+import dev.tactus.bench.ResultCheck;
 import dev.tactus.bench.driver.CommitMeter;
+import dev.tactus.bench.driver.LoadDriver;
+import dev.tactus.bench.driver.Pacing;
 import dev.tactus.compare.systems.ComparedSystem;
 import dev.tactus.compare.systems.RunningSystem;
 import dev.tactus.compare.workload.ComparedLoad;
@@ -20,8 +22,18 @@ import java.util.function.Consumer;
 /** Takes one running system through its warm-up, and then through each workload. */
 final class ComparisonRun {
     private record Entry(ComparedWorkload workload, String mode, ComparedLoad load) {
-        Generator start() {
-            return new Generator(load, workload.clients());
+        LoadDriver start() {
+            return new LoadDriver().start(workload.clients(), Pacing.NONE, this::commitOne);
+        }
+
+        /** Any failure ends the run, since a peer's client does not tell whether the transaction took effect. */
+        private boolean commitOne(int client) {
+            try {
+                load.commitOne(client);
+                return true;
+            } catch (Exception failed) {
+                throw new IllegalStateException("a transaction failed: " + failed, failed);
+            }
         }
     }
 
@@ -59,8 +71,8 @@ final class ComparisonRun {
         long end = System.nanoTime() + floor.toNanos();
         for (int turns = 0; System.nanoTime() - end < 0; turns++) {
             Entry entry = entries.get(turns % entries.size());
-            try (Generator generator = entry.start()) {
-                watch("warming up", entry, generator, turn);
+            try (LoadDriver driver = entry.start()) {
+                watch("warming up", entry, driver, turn);
             }
         }
     }
@@ -70,13 +82,13 @@ final class ComparisonRun {
         Map<String, Double> trials = entries.size() > 1 ? trials(entries) : Map.of();
         Entry best = Collections.max(entries, Comparator.comparing(entry -> trials.getOrDefault(entry.mode(), 0.0)));
         ComparisonRow row;
-        try (Generator generator = best.start()) {
-            generator.watch(phases.leadIn());
-            boolean steady = settle(best, generator);
+        try (LoadDriver driver = best.start()) {
+            driver.measure(phases.leadIn());
+            boolean steady = settle(best, driver);
             Map<String, ProcessHandle> roles = cluster.processes();
             CpuTimes cpu = new CpuTimes(roles);
-            CommitMeter.Reading reading = watch("measuring", best, generator, phases.duration());
-            long commits = reading.latencies().getTotalCount();
+            CommitMeter.Reading reading = watch("measuring", best, driver, phases.duration());
+            long commits = reading.commits();
             if (commits == 0) {
                 throw new IllegalStateException("nothing committed while " + workload.name() + " was measured");
             }
@@ -86,7 +98,7 @@ final class ComparisonRun {
             }
         }
         for (Entry entry : entries) {
-            Check check = entry.load().check();
+            ResultCheck check = entry.load().check();
             if (!check.holds()) {
                 throw new IllegalStateException(
                         "the check of " + workload.name() + " (" + entry.mode() + ") failed: " + check.summary());
@@ -96,23 +108,23 @@ final class ComparisonRun {
         return row;
     }
 
-    private Map<String, Double> trials(List<Entry> entries) throws Exception {
+    private Map<String, Double> trials(List<Entry> entries) {
         Map<String, Double> rates = new LinkedHashMap<>();
         for (Entry entry : entries) {
-            try (Generator generator = entry.start()) {
-                generator.watch(phases.leadIn());
+            try (LoadDriver driver = entry.start()) {
+                driver.measure(phases.leadIn());
                 rates.put(
                         entry.mode(),
-                        watch("trying", entry, generator, phases.trial()).commitsPerSecond());
+                        watch("trying", entry, driver, phases.trial()).commitsPerSecond());
             }
         }
         return rates;
     }
 
-    private boolean settle(Entry entry, Generator generator) throws Exception {
+    private boolean settle(Entry entry, LoadDriver driver) {
         List<Double> rates = new ArrayList<>();
         while (rates.size() < phases.settlingWindows() && !PhaseDurations.isSteady(rates)) {
-            rates.add(watch("settling", entry, generator, PhaseDurations.WINDOW).commitsPerSecond());
+            rates.add(watch("settling", entry, driver, PhaseDurations.WINDOW).commitsPerSecond());
         }
         return PhaseDurations.isSteady(rates);
     }
@@ -129,9 +141,8 @@ final class ComparisonRun {
         return entries;
     }
 
-    private CommitMeter.Reading watch(String phase, Entry entry, Generator generator, Duration length)
-            throws Exception {
-        CommitMeter.Reading reading = generator.watch(length);
+    private CommitMeter.Reading watch(String phase, Entry entry, LoadDriver driver, Duration length) {
+        CommitMeter.Reading reading = driver.measure(length);
         show(phase, entry, "%,.0f commits/s".formatted(reading.commitsPerSecond()));
         return reading;
     }

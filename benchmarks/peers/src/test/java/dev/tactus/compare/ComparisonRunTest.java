@@ -8,7 +8,7 @@ import dev.tactus.compare.systems.RunningSystem;
 import dev.tactus.compare.workload.ComparedLoad;
 import dev.tactus.compare.workload.ComparedTransfers;
 import dev.tactus.compare.workload.ComparedWorkload;
-import dev.tactus.compare.workload.Posting;
+import dev.tactus.examples.bank.Posting;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.OutputStream;

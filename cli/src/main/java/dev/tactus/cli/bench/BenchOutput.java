@@ -5,10 +5,10 @@ import com.google.protobuf.util.Values;
 import dev.tactus.bench.AccountDistribution;
 import dev.tactus.bench.BenchSettings;
 import dev.tactus.bench.ThroughputReport;
+import dev.tactus.bench.driver.CommitMeter;
 import dev.tactus.cli.command.AlgorithmNames;
 import dev.tactus.cli.command.Quantities;
 import dev.tactus.cli.command.Terminal;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -34,23 +34,25 @@ record BenchOutput(
                 "FAILURES",
                 "CHECK"));
         for (ThroughputReport report : reports) {
+            CommitMeter.Reading reading = report.reading();
             rows.add(List.of(
                     AlgorithmNames.name(report.algorithm()),
-                    "%,.0f".formatted(report.commitsPerSecond()),
-                    "%.2f".formatted(millis(report.p50())),
-                    "%.2f".formatted(millis(report.p99())),
-                    "%.2f".formatted(millis(report.p999())),
-                    "%.2f".formatted(millis(report.max())),
-                    "%.2f".formatted(millis(report.longestGap())),
-                    "%,d".formatted(report.commits()),
-                    "%,d".formatted(report.retries()),
-                    "%,d".formatted(report.failures()),
+                    "%,.0f".formatted(reading.commitsPerSecond()),
+                    "%.2f".formatted(reading.millis(50)),
+                    "%.2f".formatted(reading.millis(99)),
+                    "%.2f".formatted(reading.millis(99.9)),
+                    "%.2f".formatted(reading.millis(100)),
+                    "%.2f".formatted(reading.gapNanos() / 1e6),
+                    "%,d".formatted(reading.commits()),
+                    "%,d".formatted(reading.retries()),
+                    "%,d".formatted(reading.failures()),
                     report.check().holds() ? "holds" : "WRONG"));
         }
         terminal.table(rows);
     }
 
     Struct fields(ThroughputReport report) {
+        CommitMeter.Reading reading = report.reading();
         Struct.Builder fields = Struct.newBuilder()
                 .putFields("workload", Values.of(workload))
                 .putFields("algorithm", Values.of(AlgorithmNames.name(report.algorithm())))
@@ -58,21 +60,17 @@ record BenchOutput(
         if (accounts != null) {
             fields.putFields("accounts", Values.of(accounts.count())).putFields("skew", Values.of(accounts.skew()));
         }
-        return fields.putFields("commits", Values.of((double) report.commits()))
-                .putFields("commitsPerSecond", Values.of(report.commitsPerSecond()))
-                .putFields("p50Millis", Values.of(millis(report.p50())))
-                .putFields("p99Millis", Values.of(millis(report.p99())))
-                .putFields("p999Millis", Values.of(millis(report.p999())))
-                .putFields("maxMillis", Values.of(millis(report.max())))
-                .putFields("retries", Values.of((double) report.retries()))
-                .putFields("failures", Values.of((double) report.failures()))
-                .putFields("longestGapMillis", Values.of(millis(report.longestGap())))
+        return fields.putFields("commits", Values.of((double) reading.commits()))
+                .putFields("commitsPerSecond", Values.of(reading.commitsPerSecond()))
+                .putFields("p50Millis", Values.of(reading.millis(50)))
+                .putFields("p99Millis", Values.of(reading.millis(99)))
+                .putFields("p999Millis", Values.of(reading.millis(99.9)))
+                .putFields("maxMillis", Values.of(reading.millis(100)))
+                .putFields("retries", Values.of((double) reading.retries()))
+                .putFields("failures", Values.of((double) reading.failures()))
+                .putFields("longestGapMillis", Values.of(reading.gapNanos() / 1e6))
                 .putFields("totalHolds", Values.of(report.check().holds()))
                 .putFields("check", Values.of(report.check().summary()))
                 .build();
-    }
-
-    private static double millis(Duration duration) {
-        return duration.toNanos() / 1e6;
     }
 }

@@ -97,7 +97,7 @@ final class DeadlinesCommand extends Subcommand {
                         "%,d".formatted(runs.missed()),
                         "%,d".formatted(runs.late()),
                         "%.3f%%".formatted(100.0 * (runs.missed() + runs.late()) / Math.max(1, runs.count())),
-                        runs.equals(report.twin()) ? "-" : "%,d".formatted(runs.pastDeadline()),
+                        name.startsWith("soft") ? "-" : "%,d".formatted(runs.pastDeadline()),
                         "%.1f".formatted(runs.millis(50)),
                         "%.1f".formatted(runs.millis(99)),
                         "%.1f".formatted(runs.millis(99.9)),

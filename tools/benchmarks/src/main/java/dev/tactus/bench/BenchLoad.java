@@ -14,7 +14,7 @@ public interface BenchLoad extends AutoCloseable {
     boolean runOnce(int thread, RetryCountingSpace session) throws InterruptedException;
 
     /** Called once every thread has stopped. */
-    ThroughputReport.Check check(int clients);
+    ResultCheck check(int clients);
 
     /** Deletes what the run wrote. */
     @Override

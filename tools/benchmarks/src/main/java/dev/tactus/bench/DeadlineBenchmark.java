@@ -35,16 +35,14 @@ public record DeadlineBenchmark(int tasks, BenchSettings settings, PrintStream p
 
     /** The periodic work has a client of its own, so that its soft twin too has a connection to itself. */
     public DeadlineReport run(Tactus loading, Tactus periodic) throws InterruptedException {
-        Space space = ThroughputBenchmark.space(loading, Algorithm.ALGORITHM_OPTIMISTIC);
-        try (TransferLoad bank = new TransferLoad(space, BenchWorkload.runName() + "/", ACCOUNTS)) {
+        Space space = BenchSpaces.of(loading, Algorithm.ALGORITHM_OPTIMISTIC);
+        try (BankLoad bank = new BankLoad(space, ACCOUNTS, BankLoad::transfer)) {
             bank.open();
             PeriodicTasks periodicTasks = new PeriodicTasks(periodic, space.name(), bank, tasks, progress);
-            LoadDriver clients = new LoadDriver(space, bank, settings.clients(), progress);
-            Loaded loaded =
-                    clients.duringAsync(() -> bank.runOnceAsync(space), () -> underLoad(clients, periodicTasks));
+            Loaded loaded = underLoad(bank, periodicTasks);
             progress.println("  hard tasks on the idle cluster");
             DeadlineReport.Runs idle = periodicTasks.runHard(shortPhase(), time -> Thread.sleep(time.toMillis()));
-            ThroughputReport.Check check = bank.check(settings.clients()).and(periodicTasks.check());
+            ResultCheck check = bank.check(settings.clients()).and(periodicTasks.check());
             return new DeadlineReport(idle, loaded.hard, loaded.twin, loaded.alone, loaded.beside, check);
         } catch (CompletionException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : e;
@@ -54,16 +52,21 @@ public record DeadlineBenchmark(int tasks, BenchSettings settings, PrintStream p
     private record Loaded(DeadlineReport.Runs hard, DeadlineReport.Runs twin, double alone, double beside) {}
 
     /** The load runs alone both before and after, and the faster counts, so that a slow spell cannot flatter the tasks. */
-    private Loaded underLoad(LoadDriver clients, PeriodicTasks periodicTasks) throws InterruptedException {
-        periodicTasks.runHard(settings.warmUp(), time -> clients.watch("warming up", time));
-        double before = clients.watch("alone", shortPhase().dividedBy(2)).commitsPerSecond();
-        double[] beside = new double[1];
-        DeadlineReport.Runs hard = periodicTasks.runHard(
-                settings.duration(),
-                time -> beside[0] = clients.watch("with hard", time).commitsPerSecond());
-        double after = clients.watch("alone", shortPhase().dividedBy(2)).commitsPerSecond();
-        DeadlineReport.Runs twin = periodicTasks.runSoft(shortPhase(), time -> clients.watch("with soft", time));
-        return new Loaded(hard, twin, Math.max(before, after), beside[0]);
+    private Loaded underLoad(BankLoad bank, PeriodicTasks periodicTasks) throws InterruptedException {
+        try (LoadDriver load = new LoadDriver().startAsync(settings.clients(), bank::transferAsync)) {
+            periodicTasks.runHard(settings.warmUp(), time -> rate(load, "warming up", time));
+            double before = rate(load, "alone", shortPhase().dividedBy(2));
+            double[] beside = new double[1];
+            DeadlineReport.Runs hard =
+                    periodicTasks.runHard(settings.duration(), time -> beside[0] = rate(load, "with hard", time));
+            double after = rate(load, "alone", shortPhase().dividedBy(2));
+            DeadlineReport.Runs twin = periodicTasks.runSoft(shortPhase(), time -> rate(load, "with soft", time));
+            return new Loaded(hard, twin, Math.max(before, after), beside[0]);
+        }
+    }
+
+    private double rate(LoadDriver load, String phase, Duration length) {
+        return load.measure(phase, length, progress).commitsPerSecond();
     }
 
     private Duration shortPhase() {

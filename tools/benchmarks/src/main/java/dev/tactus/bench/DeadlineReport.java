@@ -14,38 +14,17 @@ import org.HdrHistogram.Histogram;
  * @param softBeside the same beside the hard tasks
  */
 public record DeadlineReport(
-        Runs idle, Runs loaded, Runs twin, double softAlone, double softBeside, ThroughputReport.Check check) {
-    /** The periods of one phase. */
-    public static final class Runs {
-        private final Histogram latencies;
-        private final long missed;
-        private final long late;
-        private final long pastDeadline;
-
-        Runs(Histogram latencies, long missed, long late, long pastDeadline) {
-            this.latencies = latencies;
-            this.missed = missed;
-            this.late = late;
-            this.pastDeadline = pastDeadline;
-        }
-
+        Runs idle, Runs loaded, Runs twin, double softAlone, double softBeside, ResultCheck check) {
+    /**
+     * The periods of one phase.
+     *
+     * @param missed those with no commit, skipped ones included
+     * @param late those whose commit was acknowledged after the deadline
+     * @param pastDeadline those whose commit time is past the deadline, which soft transactions do not have
+     */
+    public record Runs(Histogram latencies, long missed, long late, long pastDeadline) {
         public long count() {
             return latencies.getTotalCount();
-        }
-
-        /** Those with no commit, skipped ones included. */
-        public long missed() {
-            return missed;
-        }
-
-        /** Those whose commit was acknowledged after the deadline. */
-        public long late() {
-            return late;
-        }
-
-        /** Commit times that lie past their deadline. Soft transactions have none to keep. */
-        public long pastDeadline() {
-            return pastDeadline;
         }
 
         /** The latency from the planned release, at a percentile from 0 to 100. */

@@ -18,9 +18,9 @@ final class HotCounterLoad implements BenchLoad {
     private final Key<Long> counter;
     private final LongAdder taken = new LongAdder();
 
-    HotCounterLoad(Space space, String prefix) {
+    HotCounterLoad(Space space) {
         this.space = space;
-        this.counter = Key.number(prefix + "counter");
+        this.counter = Key.number(BenchSpaces.runName() + "/counter");
     }
 
     @Override
@@ -37,14 +37,14 @@ final class HotCounterLoad implements BenchLoad {
     }
 
     @Override
-    public ThroughputReport.Check check(int clients) {
-        ThroughputReport.Check total = ThroughputReport.Check.of("taken", taken.sum(), OPENING - value());
+    public ResultCheck check(int clients) {
+        ResultCheck total = ResultCheck.of("taken", taken.sum(), OPENING - value());
         space.update(tx -> tx.put(counter, (long) clients));
         long granted = Stream.generate(this::tryToTake).limit(2L * clients).toList().stream()
                 .filter(CompletableFuture::join)
                 .count();
-        return total.and(ThroughputReport.Check.of("granted at the bound", clients, granted))
-                .and(ThroughputReport.Check.of("left", 0, value()));
+        return total.and(ResultCheck.of("granted at the bound", clients, granted))
+                .and(ResultCheck.of("left", 0, value()));
     }
 
     @Override
@@ -58,7 +58,7 @@ final class HotCounterLoad implements BenchLoad {
     }
 
     private CompletableFuture<Boolean> tryToTake() {
-        return space.<Boolean>runAsync(ThroughputBenchmark.PATIENT, tx -> {
+        return space.<Boolean>runAsync(BenchSpaces.PATIENT, tx -> {
                     tx.add(counter, -1, atLeast(0));
                     return CompletableFuture.completedFuture(true);
                 })

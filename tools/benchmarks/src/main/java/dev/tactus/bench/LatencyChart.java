@@ -1,11 +1,14 @@
 package dev.tactus.bench;
 
+import static dev.tactus.bench.SvgChart.END;
+import static dev.tactus.bench.SvgChart.MIDDLE;
+
 import java.math.BigDecimal;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.StringJoiner;
 
 /** Draws a report's latencies by percentile, as SVG. Both axes are logarithmic, so that the tail gets room. */
 public final class LatencyChart {
@@ -18,6 +21,7 @@ public final class LatencyChart {
     private static final int POINTS_PER_DECADE = 40;
     private static final int LEGEND_STEP = 225;
     private static final List<String> COLOURS = List.of("#009e73", "#0072b2", "#d55e00");
+    private static final String GRID = "stroke='#ddd'";
 
     private final SvgChart svg = new SvgChart(WIDTH, HEIGHT);
     private final int nines;
@@ -46,44 +50,40 @@ public final class LatencyChart {
     }
 
     private void axes() {
-        svg.add("<text x='%d' y='22' font-size='15' font-weight='bold'>Latency from the planned release</text>", LEFT);
+        svg.title(LEFT, 22, "Latency from the planned release");
         for (int decade = lowest; decade <= highest; decade++) {
             double y = y(Math.pow(10, decade));
-            svg.add("<path d='M%d %.1fH%d' stroke='#ddd'/>", LEFT, y, RIGHT);
-            svg.add(
-                    "<text x='%d' y='%.1f' text-anchor='end'>%s ms</text>",
-                    LEFT - 6, y + 4, BigDecimal.ONE.scaleByPowerOfTen(decade).toPlainString());
+            svg.line(LEFT, y, "H" + RIGHT, GRID);
+            svg.text(
+                    LEFT - 6,
+                    y + 4,
+                    END,
+                    BigDecimal.ONE.scaleByPowerOfTen(decade).toPlainString() + " ms");
         }
         for (int decade = 0; decade <= nines; decade++) {
             BigDecimal percent = BigDecimal.valueOf(100).subtract(BigDecimal.ONE.scaleByPowerOfTen(2 - decade));
-            svg.add("<path d='M%.1f %dV%d' stroke='#ddd'/>", x(decade), TOP, BOTTOM);
-            svg.add(
-                    "<text x='%.1f' y='%d' text-anchor='middle'>%s%%</text>",
-                    x(decade), BOTTOM + 18, percent.toPlainString());
+            svg.line(x(decade), TOP, "V" + BOTTOM, GRID);
+            svg.text(x(decade), BOTTOM + 18, MIDDLE, percent.toPlainString() + "%");
         }
-        svg.add("<text x='%d' y='%d' text-anchor='middle'>Percentile of runs</text>", (LEFT + RIGHT) / 2, HEIGHT - 10);
+        svg.text((LEFT + RIGHT) / 2, HEIGHT - 10, MIDDLE, "Percentile of runs");
         double deadline = y((double) DeadlineBenchmark.PERIOD.toMillis());
-        svg.add("<path d='M%d %.1fH%d' stroke='#444' stroke-dasharray='6 4'/>", LEFT, deadline, RIGHT);
-        svg.add("<text x='%d' y='%.1f' text-anchor='end'>deadline</text>", RIGHT - 4, deadline + 15);
+        svg.line(LEFT, deadline, "H" + RIGHT, "stroke='#444' stroke-dasharray='6 4'");
+        svg.text(RIGHT - 4, deadline + 15, END, "deadline");
     }
 
     private void curve(int index, String name, DeadlineReport.Runs runs) {
         String colour = COLOURS.get(index);
         int legend = LEFT + index * LEGEND_STEP;
-        svg.add("<path d='M%d 42h18' stroke='%s' stroke-width='3'/>", legend, colour);
-        svg.add("<text x='%d' y='46'>%s (%,d)</text>", legend + 24, name, runs.count());
+        svg.line(legend, 42, "h18", "stroke='" + colour + "' stroke-width='3'");
+        svg.text(legend + 24, 46, "", String.format(Locale.ROOT, "%s (%,d)", name, runs.count()));
         double last = Math.log10(Math.max(1, (double) runs.count()));
-        StringJoiner points = new StringJoiner(" ");
+        List<String> points = new ArrayList<>();
         for (int step = 0; step < last * POINTS_PER_DECADE; step++) {
             double decades = (double) step / POINTS_PER_DECADE;
-            points.add(point(decades, runs.millis(100 * (1 - Math.pow(10, -decades)))));
+            points.add(SvgChart.point(x(decades), y(runs.millis(100 * (1 - Math.pow(10, -decades))))));
         }
-        points.add(point(last, runs.millis(100)));
-        svg.add("<polyline fill='none' stroke='%s' stroke-width='2' points='%s'/>", colour, points);
-    }
-
-    private String point(double decades, double millis) {
-        return String.format(Locale.ROOT, "%.1f,%.1f", x(decades), y(millis));
+        points.add(SvgChart.point(x(last), y(runs.millis(100))));
+        svg.curve(colour, points);
     }
 
     private double x(double decades) {

@@ -32,7 +32,7 @@ public record OverwriteBenchmark(int rate, Duration duration, PrintStream progre
     public record ResourceUse(long disk, long heap) {}
 
     public OverwriteBenchmark {
-        Paced.requireRate(rate);
+        PacedWriters.requireRate(rate);
         BenchSettings.require(
                 duration.compareTo(SHORTEST) >= 0 && duration.compareTo(LONGEST) <= 0,
                 "the duration must be from 1 min to 24 h",
@@ -41,20 +41,20 @@ public record OverwriteBenchmark(int rate, Duration duration, PrintStream progre
 
     public ResultTable run(Tactus tactus, Supplier<ResourceUse> gauge) {
         Space space = tactus.createSpace(CreateSpaceRequest.newBuilder()
-                .setName(ThroughputBenchmark.SPACE)
+                .setName(BenchSpaces.NAME)
                 .setRetention(Retention.newBuilder().setAge(Times.duration(RETENTION.toNanos())))
                 .build());
         OverwriteLoad load = new OverwriteLoad(space);
         load.open();
         List<ResourceUse> samples = new ArrayList<>();
         List<ResultTable.Row> rows = new ArrayList<>();
-        LoadDriver writers = Paced.clients(space, load, rate, progress);
         long start = System.nanoTime();
-        return writers.during(() -> {
+        try (LoadDriver writers = PacedWriters.start(rate, client -> load.overwrite())) {
             for (int sample = 1; sample <= SAMPLES; sample++) {
-                writers.watch(
+                writers.measure(
                         "writing",
-                        duration.multipliedBy(sample).dividedBy(SAMPLES).minusNanos(System.nanoTime() - start));
+                        duration.multipliedBy(sample).dividedBy(SAMPLES).minusNanos(System.nanoTime() - start),
+                        progress);
                 ResourceUse now = gauge.get();
                 samples.add(now);
                 rows.add(new ResultTable.Row(
@@ -67,12 +67,12 @@ public record OverwriteBenchmark(int rate, Duration duration, PrintStream progre
                     rows,
                     levelsOff("disk", samples, ResourceUse::disk)
                             .and(levelsOff("heap", samples, ResourceUse::heap))
-                            .and(load.check(1)));
-        });
+                            .and(load.check()));
+        }
     }
 
     /** Compares peaks, since clean-up comes in waves. */
-    static ThroughputReport.Check levelsOff(String what, List<ResourceUse> samples, ToLongFunction<ResourceUse> use) {
+    static ResultCheck levelsOff(String what, List<ResourceUse> samples, ToLongFunction<ResourceUse> use) {
         int split = samples.size() * 2 / 3;
         long before = samples.subList(0, split).stream().mapToLong(use).max().orElseThrow();
         long after = samples.subList(split, samples.size()).stream()
@@ -80,7 +80,7 @@ public record OverwriteBenchmark(int rate, Duration duration, PrintStream progre
                 .max()
                 .orElseThrow();
         boolean level = after <= before * MOST_GROWTH;
-        return new ThroughputReport.Check(
+        return new ResultCheck(
                 level,
                 "%s %s: at most %.0f MiB in the last third, and %.0f MiB before"
                         .formatted(what, level ? "levels off" : "keeps growing", after / MIB, before / MIB));

@@ -7,7 +7,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 
 /** Writes the same keys over and over, in turn, with bytes that do not compress. Its cluster does not outlast the run. */
-final class OverwriteLoad implements BenchLoad {
+final class OverwriteLoad {
     private static final int KEYS = 10_000;
     private static final int KEYS_PER_TRANSACTION = 10;
     private static final int VALUE_BYTES = 1 << 10;
@@ -19,15 +19,13 @@ final class OverwriteLoad implements BenchLoad {
         this.space = space;
     }
 
-    @Override
-    public void open() {
+    void open() {
         for (int written = 0; written < KEYS; written += KEYS / 10) {
             write(KEYS / 10);
         }
     }
 
-    @Override
-    public boolean runOnce(int thread, RetryCountingSpace session) {
+    boolean overwrite() {
         write(KEYS_PER_TRANSACTION);
         return true;
     }
@@ -37,14 +35,9 @@ final class OverwriteLoad implements BenchLoad {
         return next.get() * VALUE_BYTES;
     }
 
-    @Override
-    public ThroughputReport.Check check(int clients) {
-        return ThroughputReport.Check.of(
-                "keys", KEYS, space.cursor(Scan.all()).stream().count());
+    ResultCheck check() {
+        return ResultCheck.of("keys", KEYS, space.cursor(Scan.all()).stream().count());
     }
-
-    @Override
-    public void close() {}
 
     private void write(int count) {
         long first = next.getAndAdd(count);

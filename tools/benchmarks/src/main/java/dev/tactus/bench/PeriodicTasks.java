@@ -53,7 +53,7 @@ final class PeriodicTasks {
     private final BankLoad bank;
     private final int count;
     private final PrintStream progress;
-    private final String name = "bench-" + BenchWorkload.runName();
+    private final String name = "bench-" + BenchSpaces.runName();
 
     private final AtomicLong lastSecondShown = new AtomicLong();
     private long acknowledged;
@@ -78,8 +78,8 @@ final class PeriodicTasks {
         }
     }
 
-    ThroughputReport.Check check() {
-        return ThroughputReport.Check.of("runs", acknowledged, stored);
+    ResultCheck check() {
+        return ResultCheck.of("runs", acknowledged, stored);
     }
 
     DeadlineReport.Runs runHard(Duration time, Meanwhile meanwhile) throws InterruptedException {

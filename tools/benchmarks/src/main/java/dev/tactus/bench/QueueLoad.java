@@ -32,9 +32,9 @@ final class QueueLoad implements BenchLoad {
 
     private final LongAdder unexpected = new LongAdder();
 
-    QueueLoad(Space space, String prefix) {
+    QueueLoad(Space space) {
         this.space = space;
-        this.queue = Key.number(prefix + "queue");
+        this.queue = Key.number(BenchSpaces.runName() + "/queue");
     }
 
     @Override
@@ -69,10 +69,10 @@ final class QueueLoad implements BenchLoad {
     }
 
     @Override
-    public ThroughputReport.Check check(int clients) {
+    public ResultCheck check(int clients) {
         drain();
-        return ThroughputReport.Check.of("items lost", 0, untaken.size())
-                .and(ThroughputReport.Check.of("taken twice or never enqueued", 0, unexpected.sum()));
+        return ResultCheck.of("items lost", 0, untaken.size())
+                .and(ResultCheck.of("taken twice or never enqueued", 0, unexpected.sum()));
     }
 
     @Override
@@ -83,7 +83,7 @@ final class QueueLoad implements BenchLoad {
     private void drain() {
         List<Long> items;
         do {
-            items = space.run(ThroughputBenchmark.PATIENT, tx -> {
+            items = space.run(BenchSpaces.PATIENT, tx -> {
                 List<Long> taken = new ArrayList<>();
                 while (taken.size() < DRAINED_PER_TRANSACTION) {
                     Optional<Long> item = tx.dequeue(queue);

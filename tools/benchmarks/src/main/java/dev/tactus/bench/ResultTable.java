@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Map;
 
 /** What a benchmark measured, as rows that all have the same columns. */
-public record ResultTable(List<Row> rows, ThroughputReport.Check check) {
+public record ResultTable(List<Row> rows, ResultCheck check) {
     /** Its values are in the order of the columns, by names in camel case. */
     public record Row(String name, Map<String, Double> values) {
         Row(String name) {

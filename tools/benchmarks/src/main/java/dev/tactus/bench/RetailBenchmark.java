@@ -5,6 +5,7 @@ import dev.tactus.SpaceSpec;
 import dev.tactus.Tactus;
 import dev.tactus.bench.driver.CommitMeter;
 import dev.tactus.bench.driver.LoadDriver;
+import dev.tactus.bench.driver.Pacing;
 import dev.tactus.examples.retail.Retail;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.SpaceCounters;
@@ -17,17 +18,17 @@ import java.util.stream.Stream;
 /** Runs the same {@link RetailLoad} in a hierarchy of three spaces, and in one {@code timestamp} space. */
 public record RetailBenchmark(BenchSettings settings, PrintStream progress) {
     public ResultTable run(Tactus tactus) {
-        List<Space> spaces = Retail.hierarchy(ThroughputBenchmark.SPACE + "-").stream()
+        List<Space> spaces = Retail.hierarchy(BenchSpaces.NAME + "-").stream()
                 .map(SpaceSpec::toRequest)
-                .map(space -> ThroughputBenchmark.space(tactus, space))
+                .map(space -> BenchSpaces.of(tactus, space))
                 .toList();
         Retail layered = new Retail(spaces.get(0), spaces.get(1), spaces.get(2));
-        Space one = ThroughputBenchmark.space(tactus, Algorithm.ALGORITHM_TIMESTAMP);
+        Space one = BenchSpaces.of(tactus, Algorithm.ALGORITHM_TIMESTAMP);
         Retail flat = new Retail(one, one, one);
 
         // Both warm the cluster up before either is measured.
         Duration half = settings.warmUp().dividedBy(2);
-        ThroughputReport.Check warm = run(tactus, "hierarchy", layered, half, Duration.ZERO)
+        ResultCheck warm = run(tactus, "hierarchy", layered, half, Duration.ZERO)
                 .check()
                 .and(run(tactus, "one space", flat, half, Duration.ZERO).check());
         Duration leadIn = half.isZero() ? half : ThroughputBenchmark.LEAD_IN;
@@ -42,28 +43,27 @@ public record RetailBenchmark(BenchSettings settings, PrintStream progress) {
         progress.printf("Trading: %s.%n", name);
         try (RetailLoad trade = new RetailLoad(retail, settings.clients())) {
             trade.open();
-            LoadDriver clients = new LoadDriver(retail.sales(), trade, settings.clients(), progress);
-            ResultTable.Row row = clients.during(() -> {
-                clients.watch("warming up", warmUp);
+            ResultTable.Row row;
+            try (LoadDriver driver = new LoadDriver().start(settings.clients(), Pacing.NONE, trade::runOnce)) {
+                driver.measure("warming up", warmUp, progress);
                 List<SpaceCounters> before = counters(tactus, retail);
-                CommitMeter.Reading reading = clients.watch("measuring", duration);
-                Window window = new Window(
-                        before, counters(tactus, retail), reading.latencies().getTotalCount());
-                return new ResultTable.Row(name)
+                CommitMeter.Reading reading = driver.measure("measuring", duration, progress);
+                Window window = new Window(before, counters(tactus, retail), reading.commits());
+                row = new ResultTable.Row(name)
                         .with("perSecond", reading.commitsPerSecond())
                         .with("p50Millis", reading.millis(50))
                         .with("p99Millis", reading.millis(99))
-                        .with(
-                                "abortsPer1000",
-                                window.perThousand(counters -> counters.getAbortsMap().values().stream()
-                                        .mapToLong(Long::longValue)
-                                        .sum()))
+                        .with("abortsPer1000", window.perThousand(RetailBenchmark::aborts))
                         .with("waitsPer1000", window.perThousand(SpaceCounters::getWaits))
                         .with("pinsPer1000", window.perThousand(SpaceCounters::getPins))
                         .with("failures", (double) reading.failures());
-            });
-            return new ResultTable(List.of(row), trade.check(settings.clients()));
+            }
+            return new ResultTable(List.of(row), trade.check());
         }
+    }
+
+    private static long aborts(SpaceCounters counters) {
+        return counters.getAbortsMap().values().stream().reduce(0L, Long::sum);
     }
 
     private static List<SpaceCounters> counters(Tactus tactus, Retail retail) {

@@ -14,13 +14,13 @@ import java.util.stream.IntStream;
  * The retail example's transactions, mixed. Each client sells an item of its own, so that sales do not conflict with
  * one another, as in the paper. It counts, reorders and reports on any item.
  */
-final class RetailLoad implements BenchLoad {
+final class RetailLoad implements AutoCloseable {
     private static final int SALES_PERCENT = 60;
     private static final int COUNTS_PERCENT = 20;
     private static final int REORDERS_PERCENT = 10;
 
     private final Retail retail;
-    private final String prefix = BenchWorkload.runName() + "/";
+    private final String prefix = BenchSpaces.runName() + "/";
     private final List<String> items;
     private final LongAdder stock = new LongAdder();
 
@@ -30,13 +30,11 @@ final class RetailLoad implements BenchLoad {
                 IntStream.range(0, clients).mapToObj(number -> prefix + number).toList();
     }
 
-    @Override
-    public void open() {
+    void open() {
         items.forEach(item -> record(item, Retail.REORDER_LEVEL));
     }
 
-    @Override
-    public boolean runOnce(int thread, RetryCountingSpace session) {
+    boolean runOnce(int thread) {
         ThreadLocalRandom random = ThreadLocalRandom.current();
         int kind = random.nextInt(100);
         String any = items.get(random.nextInt(items.size()));
@@ -55,10 +53,9 @@ final class RetailLoad implements BenchLoad {
         return true;
     }
 
-    @Override
-    public ThroughputReport.Check check(int clients) {
+    ResultCheck check() {
         items.forEach(retail::count);
-        return ThroughputReport.Check.of(
+        return ResultCheck.of(
                 "stock",
                 stock.sum(),
                 items.stream().mapToLong(item -> retail.audit(item).level()).sum());

@@ -15,8 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
+import java.util.function.IntFunction;
 
 /**
  * Reads accounts at snapshots, one to a request and then ten, while transfers go on.
@@ -29,57 +28,38 @@ public record SnapshotReadBenchmark(
     private static final int BATCH = 10;
 
     public SnapshotReadBenchmark {
-        Paced.requireRate(rate);
+        PacedWriters.requireRate(rate);
     }
 
     public ResultTable run(Tactus tactus) {
-        Space space = ThroughputBenchmark.space(tactus, Algorithm.ALGORITHM_OPTIMISTIC);
-        String prefix = BenchWorkload.runName() + "/";
-        try (TransferLoad bank = new TransferLoad(space, prefix, accounts)) {
+        Space space = BenchSpaces.of(tactus, Algorithm.ALGORITHM_OPTIMISTIC);
+        try (BankLoad bank = new BankLoad(space, accounts, BankLoad::transfer)) {
             bank.open();
-            long opening = total(space, prefix);
+            long opening = total(bank.accounts);
             Options recent = RECENT.notBefore(tactus.lastCommitTime().orElseThrow());
             LongAdder absent = new LongAdder();
-            LoadDriver writers = Paced.clients(space, bank, rate, progress);
-            return writers.during(() -> {
-                List<ResultTable.Row> rows = List.of(
-                        measure(
-                                space,
-                                bank,
-                                1,
-                                settings.warmUp(),
-                                () -> read(space, recent, List.of(bank.pick()), absent)),
-                        measure(
-                                space,
-                                bank,
-                                BATCH,
-                                settings.warmUp().dividedBy(BATCH),
-                                () -> read(
-                                        space,
-                                        recent,
-                                        Stream.generate(bank::pick).limit(BATCH).toList(),
-                                        absent)));
+            IntFunction<CompletableFuture<?>> read = keys -> read(space, recent, bank.pick(keys), absent);
+            try (LoadDriver unused = bank.startPaced(rate)) {
                 return new ResultTable(
-                        rows,
-                        ThroughputReport.Check.of("total of a snapshot amid transfers", opening, total(space, prefix))
-                                .and(ThroughputReport.Check.of("reads that missed an account", 0, absent.sum())));
-            });
+                        List.of(measure(1, read), measure(BATCH, read)),
+                        ResultCheck.of("total of a snapshot amid transfers", opening, total(bank.accounts))
+                                .and(ResultCheck.of("reads that missed an account", 0, absent.sum())));
+            }
         }
     }
 
-    private ResultTable.Row measure(
-            Space space, BankLoad bank, int keys, Duration warmUp, Supplier<CompletableFuture<?>> read) {
+    /** The first row has warmed the cluster up, so the second needs only a part of the warm-up. */
+    private ResultTable.Row measure(int keys, IntFunction<CompletableFuture<?>> read) {
         progress.printf("Reading %d in each request.%n", keys);
-        LoadDriver readers = new LoadDriver(space, bank, settings.clients(), progress);
-        CommitMeter.Reading reading = readers.duringAsync(read, () -> {
-            readers.watch("warming up", warmUp);
-            return readers.watch("measuring", settings.duration());
-        });
-        return new ResultTable.Row(keys == 1 ? "1 key" : keys + " keys")
-                .with("getsPerSecond", keys * reading.commitsPerSecond())
-                .with("p50Millis", reading.millis(50))
-                .with("p99Millis", reading.millis(99))
-                .with("failures", (double) reading.failures());
+        try (LoadDriver readers = new LoadDriver().startAsync(settings.clients(), () -> read.apply(keys))) {
+            readers.measure("warming up", settings.warmUp().dividedBy(keys), progress);
+            CommitMeter.Reading reading = readers.measure("measuring", settings.duration(), progress);
+            return new ResultTable.Row(keys == 1 ? "1 key" : keys + " keys")
+                    .with("getsPerSecond", keys * reading.commitsPerSecond())
+                    .with("p50Millis", reading.millis(50))
+                    .with("p99Millis", reading.millis(99))
+                    .with("failures", (double) reading.failures());
+        }
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The caller hears of a failure.
@@ -89,8 +69,8 @@ public record SnapshotReadBenchmark(
         return values;
     }
 
-    private static long total(Space space, String prefix) {
-        try (Cursor all = space.cursor(Scan.prefix(prefix))) {
+    private static long total(CounterKeys accounts) {
+        try (Cursor all = accounts.space().cursor(Scan.prefix(accounts.prefix()))) {
             return all.stream().mapToLong(entry -> entry.value().asNumber()).sum();
         }
     }

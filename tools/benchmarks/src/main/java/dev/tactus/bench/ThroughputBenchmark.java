@@ -1,27 +1,20 @@
 package dev.tactus.bench;
 
-import dev.tactus.Options;
 import dev.tactus.Space;
 import dev.tactus.Tactus;
-import dev.tactus.TactusException;
 import dev.tactus.bench.driver.CommitMeter;
 import dev.tactus.bench.driver.LoadDriver;
+import dev.tactus.bench.driver.Pacing;
 import dev.tactus.v1.Algorithm;
-import dev.tactus.v1.CreateSpaceRequest;
-import dev.tactus.v1.Reason;
 import java.io.PrintStream;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.CompletionException;
 
 /** Runs a workload under one algorithm after another, each in a space of its own, and checks what it leaves. */
 public record ThroughputBenchmark(
         BenchWorkload workload, List<Algorithm> algorithms, BenchSettings settings, PrintStream progress) {
-    static final Options PATIENT = Options.within(Duration.ofMinutes(2));
-
-    static final String SPACE = "tactus-bench";
 
     /** Lets a run on a warm cluster get up to speed. */
     static final Duration LEAD_IN = Duration.ofSeconds(1);
@@ -53,46 +46,22 @@ public record ThroughputBenchmark(
     }
 
     private ThroughputReport run(Tactus tactus, Algorithm algorithm, Duration warmUp, Duration duration) {
-        Space space = space(tactus, algorithm);
+        Space space = BenchSpaces.of(tactus, algorithm);
         progress.printf("Running in space %s.%n", space.name());
         try (BenchLoad load = workload.in(space)) {
             load.open();
-            CommitMeter.Reading reading =
-                    new LoadDriver(space, load, load.threads(settings.clients()), progress).measure(warmUp, duration);
-            ThroughputReport.Check check = load.check(settings.clients());
+            CommitMeter.Reading reading;
+            try (LoadDriver driver = new LoadDriver()) {
+                RetryCountingSpace counting = new RetryCountingSpace(space, driver.meter()::retried);
+                driver.start(load.threads(settings.clients()), Pacing.NONE, thread -> load.runOnce(thread, counting));
+                driver.measure("warming up", warmUp, progress);
+                reading = driver.measure("measuring", duration, progress);
+            }
+            ResultCheck check = load.check(settings.clients());
             progress.printf("  %s%n", check.summary());
-            return reading.report(algorithm, check);
+            return new ThroughputReport(algorithm, reading, check);
         } catch (CompletionException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : e;
-        }
-    }
-
-    static Space space(Tactus tactus, Algorithm algorithm) {
-        String name = algorithm == Algorithm.ALGORITHM_OPTIMISTIC
-                ? SPACE
-                : algorithm.name().replace("ALGORITHM_", SPACE + "-").toLowerCase(Locale.ROOT);
-        return space(
-                tactus,
-                CreateSpaceRequest.newBuilder()
-                        .setName(name)
-                        .setAlgorithm(algorithm)
-                        .build());
-    }
-
-    /** Creates a space, unless an earlier run has. */
-    static Space space(Tactus tactus, CreateSpaceRequest settings) {
-        String name = settings.getName();
-        try {
-            return tactus.createSpace(settings);
-        } catch (TactusException e) {
-            // A space of that name with another algorithm would be measured under the wrong heading.
-            if (e.reason() != Reason.REASON_SPACE_EXISTS
-                    || tactus.status().getSpacesList().stream()
-                            .noneMatch(space ->
-                                    space.getName().equals(name) && space.getAlgorithm() == settings.getAlgorithm())) {
-                throw e;
-            }
-            return tactus.space(name);
         }
     }
 }

@@ -6,6 +6,7 @@ import dev.tactus.Space;
 import dev.tactus.Tactus;
 import dev.tactus.View;
 import dev.tactus.ViewState;
+import dev.tactus.bench.driver.LoadDriver;
 import dev.tactus.v1.Algorithm;
 import java.io.PrintStream;
 import java.time.Duration;
@@ -26,22 +27,23 @@ public record ViewReadBenchmark(AccountDistribution accounts, int rate, BenchSet
     private record Timing(Histogram nanos, long states, long absent) {}
 
     public ViewReadBenchmark {
-        Paced.requireRate(rate);
+        PacedWriters.requireRate(rate);
     }
 
     public ResultTable run(Tactus tactus) {
-        Space space = ThroughputBenchmark.space(tactus, Algorithm.ALGORITHM_OPTIMISTIC);
-        String prefix = BenchWorkload.runName() + "/";
-        try (TransferLoad bank = new TransferLoad(space, prefix, accounts)) {
+        Space space = BenchSpaces.of(tactus, Algorithm.ALGORITHM_OPTIMISTIC);
+        try (BankLoad bank = new BankLoad(space, accounts, BankLoad::transfer)) {
             bank.open();
-            try (View view = space.view(prefix, Runtime.getRuntime().maxMemory() / 2)) {
+            try (View view =
+                    space.view(bank.accounts.prefix(), Runtime.getRuntime().maxMemory() / 2)) {
                 long opening = total(view.state());
                 progress.printf(
                         "Reading a view of %,d accounts.%n", view.state().size());
-                Timing timing = Paced.clients(space, bank, rate, progress).during(() -> {
+                Timing timing;
+                try (LoadDriver unused = bank.startPaced(rate)) {
                     time(view, bank, settings.warmUp());
-                    return time(view, bank, settings.duration());
-                });
+                    timing = time(view, bank, settings.duration());
+                }
                 Histogram nanos = timing.nanos();
                 ResultTable.Row row = new ResultTable.Row("get")
                         .with("meanMicros", nanos.getMean() / NANOS_PER_MICRO)
@@ -51,8 +53,8 @@ public record ViewReadBenchmark(AccountDistribution accounts, int rate, BenchSet
                         .with("statesSeen", (double) timing.states());
                 return new ResultTable(
                         List.of(row),
-                        ThroughputReport.Check.of("total of the view", opening, total(view.state()))
-                                .and(ThroughputReport.Check.of("reads that missed an account", 0, timing.absent())));
+                        ResultCheck.of("total of the view", opening, total(view.state()))
+                                .and(ResultCheck.of("reads that missed an account", 0, timing.absent())));
             }
         }
     }

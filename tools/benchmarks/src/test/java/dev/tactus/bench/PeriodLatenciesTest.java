@@ -44,8 +44,7 @@ class PeriodLatenciesTest {
         DeadlineReport.Runs none = new PeriodLatencies(1, 0, 1, Duration.ofMillis(50)).close(0);
         periods.committed(0, 0, 3 * MILLI, false);
         DeadlineReport.Runs one = periods.close(0);
-        String svg =
-                LatencyChart.svg(new DeadlineReport(none, one, one, 1, 1, ThroughputReport.Check.of("runs", 1, 1)));
+        String svg = LatencyChart.svg(new DeadlineReport(none, one, one, 1, 1, ResultCheck.of("runs", 1, 1)));
         assertThat(svg.lines().filter(line -> line.startsWith("<polyline"))).hasSize(3);
         assertThat(svg).contains("hard, idle (0)").doesNotContain("NaN", "Infinity");
     }

@@ -1,14 +1,16 @@
 package dev.tactus.faults;
 
-import static com.google.common.util.concurrent.Uninterruptibles.joinUninterruptibly;
-import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterruptibly;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.MINUTES;
 
 import dev.tactus.DeadlineException;
 import dev.tactus.HistoryRecorder;
 import dev.tactus.Options;
 import dev.tactus.Tactus;
 import dev.tactus.UnavailableException;
+import dev.tactus.bench.driver.CommitMeter;
+import dev.tactus.bench.driver.LoadDriver;
+import dev.tactus.bench.driver.Pacing;
 import dev.tactus.simulator.workload.Actor;
 import dev.tactus.simulator.workload.CheckedWorkload;
 import dev.tactus.v1.Algorithm;
@@ -19,13 +21,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
 
@@ -34,23 +34,18 @@ import java.util.stream.Stream;
  * other, and so goes on asking it when it has been deposed or cut off.
  */
 public final class FaultLoad implements AutoCloseable {
-    private static final int ACTORS_PER_CLIENT = 2;
+    /** One for the client's probe, and two for the workloads. */
+    private static final int ACTORS_PER_CLIENT = 3;
+
     private static final Duration PACE = Duration.ofMillis(200);
     private static final Duration TIMEOUT = Duration.ofSeconds(3);
 
     private static final int VIOLATIONS = 10;
 
-    /** A workload in its space. */
-    private static final class Job {
-        private final CheckedWorkload workload;
-        private final String space;
-
-        /** When the last transaction that succeeded began. */
-        private final AtomicLong succeeded = new AtomicLong(System.nanoTime());
-
-        Job(CheckedWorkload workload, String space) {
-            this.workload = workload;
-            this.space = space;
+    /** @param succeeded when the last transaction that succeeded began */
+    private record Job(String name, CheckedWorkload workload, String space, AtomicLong succeeded) {
+        Job(String name, CheckedWorkload workload, String space) {
+            this(name, workload, space, new AtomicLong(System.nanoTime()));
         }
 
         boolean succeededSince(long nanos) {
@@ -60,12 +55,13 @@ public final class FaultLoad implements AutoCloseable {
 
     private final HistoryRecorder recorder;
     private final List<Tactus> clients = new ArrayList<>();
+    private final List<ClientActor> actors = new ArrayList<>();
     private final List<Job> jobs = new ArrayList<>();
     private final List<Job> probes = new ArrayList<>();
-    private final List<Thread> threads = new CopyOnWriteArrayList<>();
+    private final LoadDriver driver = new LoadDriver();
     private final List<String> violations = new CopyOnWriteArrayList<>();
     private final AtomicLong unique = new AtomicLong();
-    private final CommitGaps gaps = new CommitGaps(System::nanoTime);
+
     private final Random seeds;
     private final List<String> addresses;
 
@@ -73,7 +69,6 @@ public final class FaultLoad implements AutoCloseable {
     private volatile long favouredNanos = System.nanoTime();
 
     private volatile boolean resting;
-    private volatile boolean stopping;
 
     public FaultLoad(List<String> addresses, Path history, long seed) throws IOException {
         recorder = new HistoryRecorder(history).declareEmpty();
@@ -89,22 +84,23 @@ public final class FaultLoad implements AutoCloseable {
     /** Gives each workload a space under each of its algorithms, and sets the actors going. */
     public void start() {
         for (Algorithm algorithm : Algorithm.values()) {
-            CheckedWorkload.all().stream()
-                    .filter(workload -> workload.algorithms().contains(algorithm))
-                    .forEach(workload -> jobs.add(setUp(workload, algorithm)));
+            CheckedWorkload.all().forEach((name, workload) -> {
+                if (workload.algorithms().contains(algorithm)) {
+                    jobs.add(setUp(name, workload, algorithm));
+                }
+            });
         }
         for (Tactus client : clients) {
-            Job pulse = new Job(new ProbeWorkload("pulse/" + probes.size()), "default");
-            probes.add(pulse);
-            spawn(client, () -> Optional.of(pulse));
-            for (int n = 0; n < ACTORS_PER_CLIENT; n++) {
-                int actor = threads.size();
-                spawn(client, () -> nextJob(actor));
-            }
+            String key = "pulse/" + probes.size();
+            probes.add(new Job(key, new ProbeWorkload(key), "default"));
+            Stream.generate(() -> new ClientActor(client))
+                    .limit(ACTORS_PER_CLIENT)
+                    .forEach(actors::add);
         }
+        driver.start(actors.size(), Pacing.together(PACE), this::runOnce);
     }
 
-    /** While the actors rest, only the pulses are at work. */
+    /** While the actors rest, only the probes are at work. */
     void rest(boolean rest) {
         resting = rest;
     }
@@ -118,8 +114,9 @@ public final class FaultLoad implements AutoCloseable {
         return jobs.size();
     }
 
-    CommitGaps gaps() {
-        return gaps;
+    /** Counts the probes' commits, and so times the gaps between commits in the log. */
+    CommitMeter probeMeter() {
+        return driver.meter();
     }
 
     public List<String> violations() {
@@ -128,7 +125,7 @@ public final class FaultLoad implements AutoCloseable {
 
     /** Whether any client has committed a write that it began after this time. */
     public boolean committedSince(long nanos) {
-        return probes.stream().anyMatch(pulse -> pulse.succeededSince(nanos));
+        return probes.stream().anyMatch(probe -> probe.succeededSince(nanos));
     }
 
     /** The same, for the client that knows only the node at this address. */
@@ -136,86 +133,78 @@ public final class FaultLoad implements AutoCloseable {
         return probes.get(1 + addresses.indexOf(address)).succeededSince(nanos);
     }
 
-    /** The clients' pulses and the spaces in which nothing begun after this time has succeeded. */
+    /** The clients' probes and the spaces in which nothing begun after this time has succeeded. */
     public List<String> idleSince(long nanos) {
         return Stream.concat(probes.stream(), jobs.stream())
                 .filter(job -> !job.succeededSince(nanos))
-                .map(job -> job.workload.name() + " in " + job.space)
+                .map(job -> job.name + " in " + job.space)
                 .toList();
     }
 
     /** Lets the actors end, and then reads everything, so that the history shows any write that was lost. */
     public void finish() {
-        stopping = true;
-        for (Thread thread : threads) {
-            joinUninterruptibly(thread, Duration.ofMinutes(1));
-            if (thread.isAlive()) {
-                throw new FaultRunFailure("a transaction had not ended a minute after the last fault");
-            }
+        if (!driver.stop()
+                .thenApply(ended -> true)
+                .completeOnTimeout(false, 1, MINUTES)
+                .join()) {
+            throw new FaultRunFailure("a transaction had not ended a minute after the last fault");
         }
-        Player player = new Player(clients.get(0));
-        // The pulses share one space.
+        driver.close();
+        ClientActor actor = new ClientActor(clients.get(0));
+        // The probes share one space.
         Stream.concat(probes.stream().limit(1), jobs.stream())
                 .forEach(job -> job.workload
-                        .finish(player.client.space(job.space), player)
+                        .finish(actor.client.space(job.space), actor)
                         .join());
     }
 
     @Override
     public void close() {
-        stopping = true;
+        var unused = driver.stop();
         clients.stream().map(Tactus::closeAsync).toList().forEach(CompletableFuture::join);
         clients.clear();
         recorder.close();
     }
 
-    private Job setUp(CheckedWorkload workload, Algorithm algorithm) {
+    private Job setUp(String name, CheckedWorkload workload, Algorithm algorithm) {
         String suffix = algorithm.name().replace("ALGORITHM_", ".").toLowerCase(Locale.ROOT);
         CreateSpaceRequest.Builder space = CreateSpaceRequest.newBuilder()
-                .setName(workload.name() + suffix)
+                .setName(name + suffix)
                 .setAlgorithm(algorithm)
                 .setSegments(2);
         // Short, so that versions are cleaned up while faults strike.
         space.getRetentionBuilder().getAgeBuilder().setSeconds(10);
-        workload.setUp(clients.get(0).createSpace(space.build()), new Player(clients.get(0)))
+        workload.setUp(clients.get(0).createSpace(space.build()), new ClientActor(clients.get(0)))
                 .join();
-        return new Job(workload, space.getName());
+        return new Job(name, workload, space.getName());
     }
 
-    /** Unless some spaces are favoured, all actors take the same job, so that few of them still contend. */
-    private Optional<Job> nextJob(int actor) {
-        if (resting) {
-            return Optional.empty();
+    /** Returns whether a probe committed. */
+    private boolean runOnce(int actor) {
+        if (actor % ACTORS_PER_CLIENT == 0) {
+            return actors.get(actor).run(probes.get(actor / ACTORS_PER_CLIENT));
         }
+        if (!resting) {
+            actors.get(actor).run(nextJob(actor));
+        }
+        return false;
+    }
+
+    /** Unless some spaces are favoured, all actors take the same job, so that they contend although they are few. */
+    private Job nextJob(int actor) {
         long beat = Math.floorDiv(System.nanoTime(), PACE.toNanos());
         long since = favouredNanos;
         List<Job> idle = jobs.stream().filter(job -> !job.succeededSince(since)).toList();
-        int place = Math.floorMod(beat + actor, threads.size());
-        return Optional.of(place < idle.size() ? idle.get(place) : jobs.get(Math.floorMod(beat, jobs.size())));
+        int place = Math.floorMod(beat + actor, actors.size());
+        return place < idle.size() ? idle.get(place) : jobs.get(Math.floorMod(beat, jobs.size()));
     }
 
-    private void spawn(Tactus client, Supplier<Optional<Job>> choice) {
-        Player player = new Player(client);
-        Thread thread = new Thread(
-                () -> {
-                    while (!stopping) {
-                        choice.get().ifPresent(job -> player.play(job));
-                        // On a common beat, so that the actors' transactions overlap.
-                        sleepUninterruptibly(PACE.minusNanos(Math.floorMod(System.nanoTime(), PACE.toNanos())));
-                    }
-                },
-                "tactus-actor");
-        thread.setDaemon(true);
-        threads.add(thread);
-        thread.start();
-    }
-
-    private final class Player implements Actor {
+    private final class ClientActor implements Actor {
         private final Random random = new Random(seeds.nextLong());
 
         private final Tactus client;
 
-        Player(Tactus client) {
+        ClientActor(Tactus client) {
             this.client = client;
         }
 
@@ -229,14 +218,13 @@ public final class FaultLoad implements AutoCloseable {
             return recorder;
         }
 
-        void play(Job job) {
+        /** Returns whether the transaction succeeded. */
+        boolean run(Job job) {
             long began = System.nanoTime();
             try {
                 job.workload.next(client.space(job.space), this).join();
                 job.succeeded.accumulateAndGet(began, (old, next) -> next - old > 0 ? next : old);
-                if (job.workload instanceof ProbeWorkload) {
-                    gaps.commit();
-                }
+                return true;
             } catch (RuntimeException thrown) {
                 Throwable failure = CheckedWorkload.cause(thrown);
                 boolean allowed = CheckedWorkload.isOwnFailure(failure)
@@ -245,6 +233,7 @@ public final class FaultLoad implements AutoCloseable {
                 if (!allowed) {
                     violation("a transaction in " + job.space + " failed with " + failure);
                 }
+                return false;
             }
         }
 

@@ -133,7 +133,7 @@ public final class FaultRun {
         FaultKind worst = faults.get(0);
         int count = 0;
         began = System.nanoTime();
-        bed.load.gaps().restart();
+        bed.load.probeMeter().reset();
         while (!schedule.firstRoundOver() || elapsed().compareTo(settings.duration()) < 0) {
             ScheduledFault step = schedule.next();
             Duration start = elapsed();
@@ -184,7 +184,7 @@ public final class FaultRun {
                         bed,
                         maxGap,
                         news -> output.accept("%8s  %s: %s".formatted(seconds(elapsed()), fault.label(), news))));
-        Duration gap = bed.load.gaps().take();
+        Duration gap = Duration.ofNanos(bed.load.probeMeter().readAndReset().gapNanos());
         output.accept("            whole again after %s; longest gap in commits %s"
                 .formatted(seconds(elapsed().minus(start)), seconds(gap)));
         if (gap.compareTo(maxGap) > 0) {

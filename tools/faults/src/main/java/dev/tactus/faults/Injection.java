@@ -66,7 +66,7 @@ record Injection(Testbed bed, Duration maxGap, Consumer<String> announce) {
 
     /** Marks the end of a time in which no commit could be expected. */
     void outageEnds() {
-        bed.load.gaps().restart();
+        bed.load.probeMeter().reset();
     }
 
     /** Kills a node, harms its files and starts it. Returns its log from then on. */

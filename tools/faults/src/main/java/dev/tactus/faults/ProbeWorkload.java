@@ -6,13 +6,13 @@ import dev.tactus.simulator.workload.CheckedWorkload;
 import java.util.concurrent.CompletableFuture;
 
 /** Overwrites one key that nobody else uses. Each success is a commit in the log, so it times the gaps between them. */
-record ProbeWorkload(String name) implements CheckedWorkload {
+record ProbeWorkload(String key) implements CheckedWorkload {
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
         return space.runAsync(
                 actor.options(),
-                tx -> tx.get(name).thenApply(before -> {
-                    tx.put(name, actor.unique());
+                tx -> tx.get(key).thenApply(before -> {
+                    tx.put(key, actor.unique());
                     return true;
                 }));
     }

@@ -8,6 +8,7 @@ import dev.tactus.v1.CreateSpaceRequest;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 
 /**
  * What one seed runs. Each takes only some of the workloads and faults, since a run that has them all
@@ -55,7 +56,7 @@ record SimulationPlan(
                     true,
                     shape,
                     DelayBounds.narrow(world),
-                    jobs(world, shape, named("bank"), 2),
+                    jobs(world, shape, List.of("bank"), 2),
                     List.of(),
                     List.of(SimulatedFault.DEAD_CLIENT, SimulatedFault.PAUSED_CLIENT),
                     (int) world.between(2, 3),
@@ -68,7 +69,7 @@ record SimulationPlan(
                     false,
                     shape,
                     DelayBounds.wide(world),
-                    jobs(world, shape, named("twins"), 1),
+                    jobs(world, shape, List.of("twins"), 1),
                     List.of(),
                     List.of(SimulatedFault.NEW_EPOCHS),
                     (int) world.between(4, 6),
@@ -76,9 +77,9 @@ record SimulationPlan(
                     TOLERATED_DRIFT);
         }
         List<SimulatedFault> faults = some(world, List.of(SimulatedFault.values()), 5);
-        List<CheckedWorkload> workloads = world.chance(0.45)
-                ? named(world.pick(List.of("plant", "hierarchy", "jobs")))
-                : some(world, CheckedWorkload.all(), 2);
+        List<String> workloads = world.chance(0.45)
+                ? List.of(world.pick(List.of("plant", "hierarchy", "jobs")))
+                : some(world, List.copyOf(CheckedWorkload.all().keySet()), 2);
         return new SimulationPlan(
                 false,
                 shape,
@@ -106,27 +107,22 @@ record SimulationPlan(
                         faults);
     }
 
-    private static List<CheckedWorkload> named(String name) {
-        return CheckedWorkload.all().stream()
-                .filter(workload -> workload.name().equals(name))
-                .toList();
-    }
-
-    private static List<Job> jobs(World world, Shape shape, List<CheckedWorkload> workloads, int leastReplicas) {
+    private static List<Job> jobs(World world, Shape shape, List<String> workloads, int leastReplicas) {
         return workloads.stream()
-                .map(workload -> new Job(workload, space(world, shape, workload, leastReplicas)))
+                .map(name -> job(world, shape, name, leastReplicas))
                 .toList();
     }
 
-    private static CreateSpaceRequest space(World world, Shape shape, CheckedWorkload workload, int leastReplicas) {
+    private static Job job(World world, Shape shape, String name, int leastReplicas) {
+        CheckedWorkload workload = Objects.requireNonNull(CheckedWorkload.all().get(name));
         CreateSpaceRequest.Builder space = CreateSpaceRequest.newBuilder()
-                .setName(workload.name())
+                .setName(name)
                 .setAlgorithm(world.pick(workload.algorithms()))
                 .setSegments(world.pick(List.of(1, 3, 4)))
                 .setReplicas(Math.min(shape.participants(), (int) world.between(leastReplicas, 3)));
         space.getRetentionBuilder().getAgeBuilder().setSeconds(world.chance(0.7) ? 1 : 300);
         space.getRetentionBuilder().setVersions(world.chance(0.5) ? 0 : (int) world.between(1, 3));
-        return space.build();
+        return new Job(workload, space.build());
     }
 
     private static <T> List<T> some(World world, List<T> all, int most) {

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.google.common.primitives.Longs;
-import dev.tactus.compare.workload.Posting;
 import dev.tactus.compare.workload.StoredCounters;
+import dev.tactus.examples.bank.Posting;
 import io.etcd.jetcd.ByteSequence;
 import io.etcd.jetcd.KV;
 import io.etcd.jetcd.KeyValue;

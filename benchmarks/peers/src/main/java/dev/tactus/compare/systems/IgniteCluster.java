@@ -7,7 +7,7 @@ import static org.apache.ignite.transactions.TransactionIsolation.SERIALIZABLE;
 import dev.tactus.compare.workload.ComparedLoad;
 import dev.tactus.compare.workload.ComparedTransfers;
 import dev.tactus.compare.workload.ComparedWorkload;
-import dev.tactus.compare.workload.Posting;
+import dev.tactus.examples.bank.Posting;
 import dev.tactus.node.config.Address;
 import dev.tactus.node.config.FreePorts;
 import java.io.IOException;

@@ -4,9 +4,9 @@ import dev.tactus.compare.workload.ComparedLoad;
 import dev.tactus.compare.workload.ComparedTransfers;
 import dev.tactus.compare.workload.ComparedWorkload;
 import dev.tactus.compare.workload.OrderLoad;
-import dev.tactus.compare.workload.Posting;
 import dev.tactus.compare.workload.Purchase;
 import dev.tactus.compare.workload.StoredCounters;
+import dev.tactus.examples.bank.Posting;
 import java.sql.SQLException;
 import java.util.List;
 

@@ -8,25 +8,24 @@ import dev.tactus.Scan;
 import dev.tactus.Space;
 import dev.tactus.Tactus;
 import dev.tactus.Transaction;
+import dev.tactus.bench.CounterKeys;
 import dev.tactus.compare.workload.ComparedLoad;
 import dev.tactus.compare.workload.ComparedTransfers;
 import dev.tactus.compare.workload.ComparedWorkload;
 import dev.tactus.compare.workload.OrderLoad;
-import dev.tactus.compare.workload.Posting;
 import dev.tactus.compare.workload.Purchase;
 import dev.tactus.compare.workload.StoredCounters;
+import dev.tactus.examples.bank.Posting;
 import dev.tactus.localcluster.LocalCluster;
 import dev.tactus.localcluster.LocalNode;
 import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
 
@@ -35,7 +34,6 @@ final class TactusCluster implements RunningSystem {
     private static final String OPTIMISTIC = "optimistic";
     private static final String LOCKING = "locking";
     private static final Options PATIENT = Options.within(ConflictRetries.PATIENCE);
-    private static final int KEYS_PER_TRANSACTION = 2_000;
 
     private final LocalCluster nodes;
     private final Tactus tactus;
@@ -101,24 +99,18 @@ final class TactusCluster implements RunningSystem {
                 .build());
     }
 
-    private record Keys(Space space, String prefix, int count) implements StoredCounters {
+    private record Keys(CounterKeys counters) implements StoredCounters {
         static Keys store(Space space, String prefix, long[] values) {
-            Keys keys = new Keys(space, prefix, values.length);
-            for (int next = 0; next < values.length; next += KEYS_PER_TRANSACTION) {
-                int first = next;
-                space.update(PATIENT, tx -> {
-                    for (int id = first; id < Math.min(values.length, first + KEYS_PER_TRANSACTION); id++) {
-                        tx.put(prefix + id, values[id]);
-                    }
-                });
-            }
-            return keys;
+            CounterKeys counters = new CounterKeys(space, prefix, values.length);
+            counters.updateAll(PATIENT, (tx, id) -> tx.put(counters.key(id), values[id]));
+            return new Keys(counters);
         }
 
         @Override
         public long[] readAll() {
-            return space.read(PATIENT, tx -> {
-                long[] values = new long[count];
+            String prefix = counters.prefix();
+            return counters.space().read(PATIENT, tx -> {
+                long[] values = new long[counters.count()];
                 tx.forEach(Scan.prefix(prefix), entry -> {
                     int id = Integer.parseInt(entry.key().substring(prefix.length()));
                     values[id] = entry.value().asNumber();
@@ -127,43 +119,24 @@ final class TactusCluster implements RunningSystem {
             });
         }
 
-        void readAndWrite(Transaction tx, List<Posting> changes) {
-            List<Key<Long>> keys = keys(changes);
-            write(tx, keys, tx.getAll(keys), changes);
+        void readAndWrite(Transaction tx, List<Posting> postings) {
+            List<Key<Long>> keys = counters.keys(postings);
+            CounterKeys.post(tx, postings, keys, tx.getAll(keys));
         }
 
-        void lockAndWrite(Transaction tx, List<Posting> changes) {
-            List<Key<Long>> keys = keys(changes);
-            write(tx, keys, tx.getAllForUpdate(keys), changes);
+        void lockAndWrite(Transaction tx, List<Posting> postings) {
+            List<Key<Long>> keys = counters.keys(postings);
+            CounterKeys.post(tx, postings, keys, tx.getAllForUpdate(keys));
         }
 
-        void add(Transaction tx, List<Posting> changes) {
-            changes.forEach(change -> tx.add(key(change), change.delta()));
+        void add(Transaction tx, List<Posting> postings) {
+            postings.forEach(posting -> tx.add(counters.key(posting.id()), posting.delta()));
         }
 
         /** Returns this, since an alternative needs a result. */
-        Keys take(Transaction tx, List<Posting> changes) {
-            changes.forEach(change -> tx.add(key(change), change.delta(), atLeast(0)));
+        Keys take(Transaction tx, List<Posting> postings) {
+            postings.forEach(posting -> tx.add(counters.key(posting.id()), posting.delta(), atLeast(0)));
             return this;
-        }
-
-        private static void write(
-                Transaction tx, List<Key<Long>> keys, List<Optional<Long>> values, List<Posting> changes) {
-            for (int index = 0; index < keys.size(); index++) {
-                tx.put(
-                        keys.get(index),
-                        values.get(index).orElseThrow() + changes.get(index).delta());
-            }
-        }
-
-        private List<Key<Long>> keys(List<Posting> changes) {
-            List<Key<Long>> keys = new ArrayList<>(changes.size());
-            changes.forEach(change -> keys.add(key(change)));
-            return keys;
-        }
-
-        private Key<Long> key(Posting change) {
-            return Key.number(prefix + change.id());
         }
     }
 

@@ -1,6 +1,6 @@
 package dev.tactus.compare.workload;
 
-import dev.tactus.bench.ThroughputReport.Check;
+import dev.tactus.bench.ResultCheck;
 
 /** A workload in one mode of one system, on data of its own. */
 public interface ComparedLoad {
@@ -8,5 +8,5 @@ public interface ComparedLoad {
     void commitOne(int client) throws Exception;
 
     /** Compares what is stored with what has committed. No transaction may be under way. */
-    Check check() throws Exception;
+    ResultCheck check() throws Exception;
 }

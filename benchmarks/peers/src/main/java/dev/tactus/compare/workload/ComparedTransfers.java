@@ -1,12 +1,15 @@
 package dev.tactus.compare.workload;
 
-import dev.tactus.bench.ThroughputReport.Check;
+import dev.tactus.bench.ResultCheck;
+import dev.tactus.examples.bank.Bank;
+import dev.tactus.examples.bank.Posting;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** Moves money between accounts. A balance may go below zero, so that every transfer does the same work. */
+/** The transfers of a {@link Bank} in any system, and the check of every balance. */
 public final class ComparedTransfers implements ComparedLoad {
     /** How a system makes a transfer. */
     public interface Teller {
@@ -14,25 +17,22 @@ public final class ComparedTransfers implements ComparedLoad {
         void transfer(List<Posting> changes) throws Exception;
     }
 
-    private static final long OPENING_BALANCE = 1_000;
-    private static final int LARGEST = 10;
-
     private final ComparedWorkload workload;
-    private final StoredCounters accounts;
+    private final Bank bank;
     private final Teller teller;
     private final ExpectedCounters ledger;
 
     /** The accounts must hold their {@link #opening} balances. */
     public ComparedTransfers(ComparedWorkload workload, StoredCounters accounts, Teller teller) {
         this.workload = workload;
-        this.accounts = accounts;
+        this.bank = Bank.standard(workload.accounts());
         this.teller = teller;
-        this.ledger = new ExpectedCounters("accounts", opening(workload));
+        this.ledger = new ExpectedCounters("accounts", accounts, opening(workload));
     }
 
     public static long[] opening(ComparedWorkload workload) {
         long[] balances = new long[workload.accounts()];
-        Arrays.fill(balances, OPENING_BALANCE);
+        Arrays.fill(balances, Bank.standard(balances.length).openingBalance());
         return balances;
     }
 
@@ -45,16 +45,16 @@ public final class ComparedTransfers implements ComparedLoad {
         ThreadLocalRandom random = ThreadLocalRandom.current();
         List<Posting> changes = new ArrayList<>(ids.length);
         for (int pair = 0; pair < ids.length; pair += 2) {
-            long amount = random.nextLong(1, LARGEST + 1) * (random.nextBoolean() ? 1 : -1);
-            changes.add(new Posting(ids[pair], -amount));
-            changes.add(new Posting(ids[pair + 1], amount));
+            int payer = random.nextInt(2);
+            changes.addAll(bank.transfer(ids[pair + payer], ids[pair + 1 - payer], random));
         }
+        changes.sort(Comparator.comparingInt(Posting::id));
         teller.transfer(changes);
-        changes.forEach(change -> ledger.add(change.id(), change.delta()));
+        changes.forEach(ledger::add);
     }
 
     @Override
-    public Check check() throws Exception {
-        return ledger.check(accounts);
+    public ResultCheck check() throws Exception {
+        return ledger.check();
     }
 }

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /**
  * What the clients do for one row.
@@ -39,7 +40,9 @@ public record ComparedWorkload(String name, Kind kind, int clients, int accounts
             new ComparedWorkload("scale-size-2", Kind.SIZE, 64, 32_000, 2),
             new ComparedWorkload("scale-size-20", Kind.SIZE, 64, 32_000, 20),
             new ComparedWorkload("scale-size-200", Kind.SIZE, 64, 32_000, 200));
-    private static final List<ComparedWorkload> ALL = all();
+    private static final List<ComparedWorkload> ALL = Stream.concat(
+                    Stream.of(TRANSFER, ADD, HOT, SINGLE, ORDERS), SCALE.stream())
+            .toList();
     private static final Map<String, List<ComparedWorkload>> BY_NAME = Map.of(
             "transfer", List.of(TRANSFER, ADD),
             "transfer-add", List.of(ADD),
@@ -71,11 +74,5 @@ public record ComparedWorkload(String name, Kind kind, int clients, int accounts
     /** The larger loads run no code that their base does not, and their data would weigh on the rows before them. */
     public boolean joinsWarmUp() {
         return !scales() || equals(SCALE_BASE);
-    }
-
-    private static List<ComparedWorkload> all() {
-        List<ComparedWorkload> all = new ArrayList<>(List.of(TRANSFER, ADD, HOT, SINGLE, ORDERS));
-        all.addAll(SCALE);
-        return List.copyOf(all);
     }
 }

@@ -1,6 +1,7 @@
 package dev.tactus.compare.workload;
 
-import dev.tactus.bench.ThroughputReport.Check;
+import dev.tactus.bench.ResultCheck;
+import dev.tactus.examples.bank.Posting;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.stream.IntStream;
@@ -8,25 +9,27 @@ import java.util.stream.IntStream;
 /** What some counters should hold. Their total alone would also be right if a system dropped whole transfers. */
 final class ExpectedCounters {
     private final String name;
+    private final StoredCounters counters;
     private final AtomicLongArray expected;
 
-    ExpectedCounters(String name, long[] opening) {
+    ExpectedCounters(String name, StoredCounters counters, long[] opening) {
         this.name = name;
+        this.counters = counters;
         this.expected = new AtomicLongArray(opening);
     }
 
-    void add(int id, long delta) {
-        expected.addAndGet(id, delta);
+    void add(Posting posting) {
+        expected.addAndGet(posting.id(), posting.delta());
     }
 
-    Check check(StoredCounters counters) throws Exception {
+    ResultCheck check() throws Exception {
         long[] stored = counters.readAll();
         long total =
                 IntStream.range(0, expected.length()).mapToLong(expected::get).sum();
         long right = IntStream.range(0, expected.length())
                 .filter(id -> stored[id] == expected.get(id))
                 .count();
-        return Check.of("total of " + name, total, Arrays.stream(stored).sum())
-                .and(Check.of("exact", expected.length(), right));
+        return ResultCheck.of("total of " + name, total, Arrays.stream(stored).sum())
+                .and(ResultCheck.of("exact", expected.length(), right));
     }
 }

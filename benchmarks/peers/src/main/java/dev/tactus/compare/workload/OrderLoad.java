@@ -1,6 +1,7 @@
 package dev.tactus.compare.workload;
 
-import dev.tactus.bench.ThroughputReport.Check;
+import dev.tactus.bench.ResultCheck;
+import dev.tactus.examples.bank.Posting;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
@@ -26,9 +27,7 @@ public final class OrderLoad implements ComparedLoad {
 
     private final ComparedWorkload workload;
     private final Shop shop;
-    private final StoredCounters storedCredit;
-    private final StoredCounters storedEast;
-    private final StoredCounters storedWest;
+
     private final ExpectedCounters credit;
     private final ExpectedCounters east;
     private final ExpectedCounters west;
@@ -39,12 +38,9 @@ public final class OrderLoad implements ComparedLoad {
             ComparedWorkload workload, StoredCounters credit, StoredCounters east, StoredCounters west, Shop shop) {
         this.workload = workload;
         this.shop = shop;
-        this.storedCredit = credit;
-        this.storedEast = east;
-        this.storedWest = west;
-        this.credit = new ExpectedCounters("credit", plentiful(workload));
-        this.east = new ExpectedCounters("the east's stock", patchy(workload));
-        this.west = new ExpectedCounters("the west's stock", plentiful(workload));
+        this.credit = new ExpectedCounters("credit", credit, plentiful(workload));
+        this.east = new ExpectedCounters("the east's stock", east, patchy(workload));
+        this.west = new ExpectedCounters("the west's stock", west, plentiful(workload));
     }
 
     public static long[] plentiful(ComparedWorkload workload) {
@@ -65,17 +61,17 @@ public final class OrderLoad implements ComparedLoad {
                 .toList();
         Posting charge = new Posting(random.nextInt(workload.accounts()), -random.nextLong(1, LARGEST_PRICE + 1));
         shop.place(new Purchase(placed.incrementAndGet(), charge, lines));
-        credit.add(charge.id(), charge.delta());
+        credit.add(charge);
         ExpectedCounters warehouse = lines.stream().anyMatch(line -> eastLacks(line.id())) ? west : east;
-        lines.forEach(line -> warehouse.add(line.id(), line.delta()));
+        lines.forEach(warehouse::add);
     }
 
     @Override
-    public Check check() throws Exception {
-        return Check.of("orders", placed.get(), shop.countOrders())
-                .and(credit.check(storedCredit))
-                .and(east.check(storedEast))
-                .and(west.check(storedWest));
+    public ResultCheck check() throws Exception {
+        return ResultCheck.of("orders", placed.get(), shop.countOrders())
+                .and(credit.check())
+                .and(east.check())
+                .and(west.check());
     }
 
     private static boolean eastLacks(long item) {

@@ -1,5 +1,6 @@
 package dev.tactus.compare.workload;
 
+import dev.tactus.examples.bank.Posting;
 import java.util.List;
 
 /**

@@ -2,6 +2,7 @@ package dev.tactus.compare.workload;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tactus.examples.bank.Posting;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

@@ -1,8 +1,5 @@
 package dev.tactus.bench.driver;
 
-import dev.tactus.bench.ThroughputReport;
-import dev.tactus.v1.Algorithm;
-import java.time.Duration;
 import java.util.function.LongSupplier;
 import org.HdrHistogram.Histogram;
 
@@ -11,40 +8,27 @@ public final class CommitMeter {
     private static final int SIGNIFICANT_DIGITS = 3;
     private static final double NANOS_PER_SECOND = 1e9;
 
-    /** The meter's state, {@code nanos} after it was reset. */
+    /**
+     * The meter's state, {@code nanos} after it was reset. A latency is that of a whole transaction, with its retries.
+     *
+     * @param gapNanos the longest time in which no client committed
+     */
     public record Reading(
             long nanos, Histogram latencies, long retries, long failures, String lastFailure, long gapNanos) {
         double commitsPerSecondSince(Reading earlier) {
-            return (latencies.getTotalCount() - earlier.latencies.getTotalCount())
-                    * NANOS_PER_SECOND
-                    / (nanos - earlier.nanos);
+            return (commits() - earlier.commits()) * NANOS_PER_SECOND / (nanos - earlier.nanos);
         }
 
         public double commitsPerSecond() {
-            return latencies.getTotalCount() * NANOS_PER_SECOND / Math.max(1, nanos);
+            return commits() * NANOS_PER_SECOND / Math.max(1, nanos);
         }
 
-        public ThroughputReport report(Algorithm algorithm, ThroughputReport.Check check) {
-            return new ThroughputReport(
-                    algorithm,
-                    latencies.getTotalCount(),
-                    commitsPerSecond(),
-                    percentile(50),
-                    percentile(99),
-                    percentile(99.9),
-                    percentile(100),
-                    retries,
-                    failures,
-                    Duration.ofNanos(gapNanos),
-                    check);
+        public long commits() {
+            return latencies.getTotalCount();
         }
 
         public double millis(double percentile) {
             return latencies.getValueAtPercentile(percentile) / 1e6;
-        }
-
-        private Duration percentile(double percentile) {
-            return Duration.ofNanos(latencies.getValueAtPercentile(percentile));
         }
     }
 
@@ -78,7 +62,7 @@ public final class CommitMeter {
         lastCommit = now;
     }
 
-    synchronized void retried() {
+    public synchronized void retried() {
         retries++;
     }
 
@@ -92,5 +76,11 @@ public final class CommitMeter {
         long now = clock.getAsLong();
         return new Reading(
                 now - start, latencies.copy(), retries, failures, lastFailure, Math.max(longestGap, now - lastCommit));
+    }
+
+    public synchronized Reading readAndReset() {
+        Reading reading = read();
+        reset();
+        return reading;
     }
 }

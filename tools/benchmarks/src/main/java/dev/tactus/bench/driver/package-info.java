@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The load driver that the benchmarks and the fault run share: it runs clients, paces them and times their commits. */
 @NullMarked
 package dev.tactus.bench.driver;
 

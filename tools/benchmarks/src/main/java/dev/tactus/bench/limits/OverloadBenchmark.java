@@ -1,5 +1,6 @@
 package dev.tactus.bench.limits;
 
+import dev.tactus.bench.driver.CommitMeter;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.localcluster.LocalCluster;
@@ -15,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import org.HdrHistogram.Histogram;
 
 /** Asks three nodes with 512 MB heaps for too much, in several ways, and checks after each that they still serve. */
 public final class OverloadBenchmark {
@@ -64,16 +64,14 @@ public final class OverloadBenchmark {
 
     private void exceedSustainedRate(RawClient client, Duration warmUp) throws InterruptedException {
         new StreamLoad(client).keep(SATURATING_CALLS, warmUp);
-        StreamLoad steady = new StreamLoad(client);
-        steady.keep(SATURATING_CALLS, MEASURED);
-        long sustained = steady.perSecond(steady.committed);
-        report.accept("sustained: " + sustained + " commits/s, " + latency(steady.committed));
+        CommitMeter.Reading steady =
+                new StreamLoad(client).keep(SATURATING_CALLS, MEASURED).committed();
+        long sustained = (long) steady.commitsPerSecond();
+        report.accept("sustained: " + describe(steady, " commits/s"));
         for (int times : MULTIPLES) {
-            StreamLoad flood = new StreamLoad(client);
-            flood.offer((double) times * sustained, SURGE);
-            report.accept("offered " + times + " times that: committed " + flood.perSecond(flood.committed) + "/s, "
-                    + latency(flood.committed) + "; refused " + flood.perSecond(flood.refused) + "/s, "
-                    + latency(flood.refused));
+            StreamLoad.Result flood = new StreamLoad(client).offer((double) times * sustained, SURGE);
+            report.accept("offered %s times that: committed %s; refused %s"
+                    .formatted(times, describe(flood.committed(), "/s"), describe(flood.refused(), "/s")));
             requireService(client);
         }
     }
@@ -108,8 +106,8 @@ public final class OverloadBenchmark {
         return RunRequest.newBuilder().addSteps(step);
     }
 
-    private static String latency(Histogram micros) {
-        return "p50 " + micros.getValueAtPercentile(50) / 1_000 + " ms, p99 " + micros.getValueAtPercentile(99) / 1_000
-                + " ms";
+    private static String describe(CommitMeter.Reading answers, String unit) {
+        return (long) answers.commitsPerSecond() + unit + ", p50 " + (long) answers.millis(50) + " ms, p99 "
+                + (long) answers.millis(99) + " ms";
     }
 }

@@ -1,11 +1,12 @@
 package dev.tactus.bench.limits;
 
+import dev.tactus.bench.driver.CommitMeter;
+import dev.tactus.bench.driver.LoadDriver;
 import dev.tactus.localcluster.LocalClusterException;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunStreamRequest;
 import dev.tactus.v1.RunStreamResponse;
-import dev.tactus.v1.StreamCall;
 import dev.tactus.v1.StreamReply;
 import dev.tactus.v1.TransactionServiceGrpc;
 import io.grpc.stub.StreamObserver;
@@ -16,8 +17,6 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongUnaryOperator;
-import org.HdrHistogram.ConcurrentHistogram;
-import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
 /** One stream of transactions that each write eight keys: a fixed number at a time, or at a fixed rate whatever comes back. */
@@ -27,17 +26,18 @@ final class StreamLoad implements StreamObserver<RunStreamResponse> {
     private static final long TICK_NANOS = Duration.ofMillis(2).toNanos();
     private static final long DRAIN_NANOS = Duration.ofSeconds(30).toNanos();
 
-    /** Microseconds from when each was due to be sent. */
-    final Histogram committed = new ConcurrentHistogram(3);
+    /** A latency counts from when the call was due. A rate is over the time until the last answer. */
+    record Result(CommitMeter.Reading committed, CommitMeter.Reading refused) {}
 
-    final Histogram refused = new ConcurrentHistogram(3);
+    private final CommitMeter committed = new CommitMeter(System::nanoTime);
+    private final CommitMeter refused = new CommitMeter(System::nanoTime);
     private final List<RunRequest> requests = new ArrayList<>();
     private final AtomicLong unanswered = new AtomicLong();
     private final AtomicReference<@Nullable String> failure = new AtomicReference<>();
     private final StreamObserver<RunStreamRequest> stream;
     private final long origin = System.nanoTime();
     private long sent;
-    private long elapsedNanos;
+    private long lastSend;
 
     StreamLoad(RawClient client) {
         for (int request = 0; request < REQUESTS; request++) {
@@ -50,17 +50,12 @@ final class StreamLoad implements StreamObserver<RunStreamResponse> {
         this.stream = TransactionServiceGrpc.newStub(client.channel()).runStream(this);
     }
 
-    void keep(int atOnce, Duration length) {
-        run(length, elapsed -> atOnce - unanswered.get());
+    Result keep(int atOnce, Duration length) {
+        return run(length, elapsed -> atOnce - unanswered.get());
     }
 
-    void offer(double perSecond, Duration length) {
-        run(length, elapsed -> (long) (perSecond * elapsed / 1e9) - sent);
-    }
-
-    /** Over the time until the last answer, which may be long after the last call was due. */
-    long perSecond(Histogram answers) {
-        return (long) (answers.getTotalCount() * 1e9 / elapsedNanos);
+    Result offer(double perSecond, Duration length) {
+        return run(length, elapsed -> (long) (perSecond * elapsed / 1e9) - sent);
     }
 
     @Override
@@ -69,8 +64,7 @@ final class StreamLoad implements StreamObserver<RunStreamResponse> {
             if (reply.hasFailure() && reply.getFailure().getReason() != Reason.REASON_OVERLOADED) {
                 failure.set(reply.getFailure().getMessage());
             }
-            (reply.hasFailure() ? refused : committed)
-                    .recordValue((System.nanoTime() - origin - reply.getTag()) / 1_000);
+            (reply.hasFailure() ? refused : committed).committed(origin + reply.getTag());
             unanswered.decrementAndGet();
         }
     }
@@ -83,29 +77,38 @@ final class StreamLoad implements StreamObserver<RunStreamResponse> {
     @Override
     public void onCompleted() {}
 
-    private void run(Duration length, LongUnaryOperator due) {
+    /** @param due how many calls to send now, by the nanoseconds since the start */
+    private Result run(Duration length, LongUnaryOperator due) {
         long start = System.nanoTime();
-        long previous = start;
-        for (long now = start; now - start < length.toNanos(); now = System.nanoTime()) {
-            RunStreamRequest.Builder message = RunStreamRequest.newBuilder();
-            for (long count = Math.min(REQUESTS, due.applyAsLong(now - start)); count > 0; count--) {
-                message.addCalls(
-                        StreamCall.newBuilder().setTag(previous - origin).setRequest(requests.get((int)
-                                (sent++ % REQUESTS))));
-            }
-            unanswered.addAndGet(message.getCallsCount());
-            stream.onNext(message.build());
-            previous = now;
-            LockSupport.parkNanos(TICK_NANOS);
+        lastSend = start;
+        committed.reset();
+        refused.reset();
+        try (LoadDriver driver = new LoadDriver()) {
+            driver.start(1, () -> TICK_NANOS, client -> send(due.applyAsLong(System.nanoTime() - start)));
+            driver.measure(length);
         }
         stream.onCompleted();
-        while (unanswered.get() > 0 && failure.get() == null && System.nanoTime() - previous < DRAIN_NANOS) {
+        while (unanswered.get() > 0 && failure.get() == null && System.nanoTime() - lastSend < DRAIN_NANOS) {
             LockSupport.parkNanos(TICK_NANOS);
         }
-        elapsedNanos = System.nanoTime() - start;
+
         if (failure.get() != null || unanswered.get() > 0) {
             throw new LocalClusterException(
                     "the load ended with " + unanswered.get() + " calls unanswered, and the failure: " + failure.get());
         }
+        return new Result(committed.read(), refused.read());
+    }
+
+    /** Returns false, because sending is no commit: {@link #onNext} counts those. */
+    private boolean send(long calls) {
+        long tag = lastSend - origin;
+        lastSend = System.nanoTime();
+        RunStreamRequest.Builder message = RunStreamRequest.newBuilder();
+        for (long count = Math.min(REQUESTS, calls); count > 0; count--) {
+            message.addCallsBuilder().setTag(tag).setRequest(requests.get((int) (sent++ % REQUESTS)));
+        }
+        unanswered.addAndGet(message.getCallsCount());
+        stream.onNext(message.build());
+        return false;
     }
 }

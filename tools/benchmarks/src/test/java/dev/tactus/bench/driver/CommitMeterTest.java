@@ -3,9 +3,7 @@ package dev.tactus.bench.driver;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tactus.bench.ThroughputReport;
-import dev.tactus.bench.ThroughputReport.Check;
-import dev.tactus.v1.Algorithm;
+import dev.tactus.bench.ResultCheck;
 import org.junit.jupiter.api.Test;
 
 class CommitMeterTest {
@@ -26,15 +24,35 @@ class CommitMeterTest {
         }
         meter.retried();
 
-        ThroughputReport report = report();
+        CommitMeter.Reading reading = meter.read();
 
-        assertThat(report.commits()).isEqualTo(1_000);
-        assertThat(report.commitsPerSecond()).isEqualTo(500);
-        assertThat(report.p99()).isBetween(ofMillis(1), ofMillis(2));
-        assertThat(report.p999()).isBetween(ofMillis(201), ofMillis(202));
-        assertThat(report.longestGap()).isEqualTo(ofMillis(201));
-        assertThat(report.retries()).isEqualTo(1);
-        assertThat(report.failures()).isZero();
+        assertThat(reading.commits()).isEqualTo(1_000);
+        assertThat(reading.commitsPerSecond()).isEqualTo(500);
+        assertThat(reading.millis(99)).isBetween(1.0, 2.0);
+        assertThat(reading.millis(99.9)).isBetween(201.0, 202.0);
+        assertThat(reading.gapNanos()).isEqualTo(ofMillis(201).toNanos());
+        assertThat(reading.retries()).isEqualTo(1);
+        assertThat(reading.failures()).isZero();
+    }
+
+    @Test
+    void eachReadingHasTheLongestGapSinceTheLastEvenIfItHasNotEnded() {
+        for (long millis : new long[] {5, 40, 7}) {
+            commitTaking(millis);
+        }
+        assertThat(meter.readAndReset().gapNanos()).isEqualTo(ofMillis(40).toNanos());
+
+        now += 9;
+        assertThat(meter.readAndReset().gapNanos()).isEqualTo(9);
+    }
+
+    @Test
+    void aResetExcusesOnlyTheTimeBeforeIt() {
+        now += 40;
+        meter.reset();
+        now += 9;
+
+        assertThat(meter.read().gapNanos()).isEqualTo(9);
     }
 
     @Test
@@ -42,20 +60,16 @@ class CommitMeterTest {
         commitTaking(1);
         now += ofMillis(5_250).toNanos();
 
-        assertThat(report().longestGap()).isEqualTo(ofMillis(5_250));
+        assertThat(meter.read().gapNanos()).isEqualTo(ofMillis(5_250).toNanos());
     }
 
     @Test
     void aTotalThatChangedDoesNotHold() {
-        Check right = Check.of("total", 10, 10);
+        ResultCheck right = ResultCheck.of("total", 10, 10);
 
         assertThat(right.holds()).isTrue();
-        assertThat(right.and(Check.of("left", 10, 9)))
-                .isEqualTo(new Check(false, "total: 10, as expected; left: 9, but should be 10"));
-    }
-
-    private ThroughputReport report() {
-        return meter.read().report(Algorithm.ALGORITHM_OPTIMISTIC, Check.of("total", 10, 10));
+        assertThat(right.and(ResultCheck.of("left", 10, 9)))
+                .isEqualTo(new ResultCheck(false, "total: 10, as expected; left: 9, but should be 10"));
     }
 
     private void commitTaking(long millis) {

@@ -6,23 +6,23 @@ import dev.tactus.AsyncTransaction;
 import dev.tactus.Scan;
 import dev.tactus.Space;
 import dev.tactus.Value;
+import dev.tactus.examples.bank.Bank;
+import dev.tactus.examples.bank.Posting;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
-/** Transfers between a few accounts, and audits that must always find the same total. */
+/**
+ * A small {@link Bank} that refuses overdrafts, and audits that must always find its total. A balance is stored as
+ * {@code AMOUNT#UNIQUE}, so that the history checker can trace each read to one write.
+ */
 final class BankWorkload implements CheckedWorkload {
     static final String PREFIX = "account/";
 
     private static final int ACCOUNTS = 6;
-    private static final long OPENING_BALANCE = 100;
-
-    @Override
-    public String name() {
-        return "bank";
-    }
+    private static final Bank BANK = new Bank(ACCOUNTS, 100, 60);
 
     @Override
     public CompletableFuture<?> setUp(Space space, Actor actor) {
@@ -42,7 +42,7 @@ final class BankWorkload implements CheckedWorkload {
     static CompletableFuture<Boolean> open(AsyncTransaction tx, Actor actor) {
         return tx.scan(Scan.prefix(PREFIX)).thenApply(existing -> {
             for (int i = existing.entries().size(); i < ACCOUNTS; i++) {
-                tx.put(account(i), balance(OPENING_BALANCE, actor));
+                tx.put(account(i), balance(BANK.openingBalance(), actor));
             }
             return true;
         });
@@ -73,16 +73,16 @@ final class BankWorkload implements CheckedWorkload {
 
     static void checkSnapshot(List<Optional<Value>> seen, Actor actor) {
         if (seen.stream().anyMatch(Optional::isPresent)
-                && seen.stream().mapToLong(BankWorkload::amount).sum() != ACCOUNTS * OPENING_BALANCE) {
+                && seen.stream().mapToLong(BankWorkload::amount).sum() != BANK.total()) {
             actor.violation("an audit of a snapshot saw the balances " + seen);
         }
     }
 
     static CompletableFuture<Boolean> transfer(AsyncTransaction tx, Actor actor) {
-        int first = actor.random().nextInt(ACCOUNTS);
-        String from = account(first);
-        String to = account((first + 1 + actor.random().nextInt(ACCOUNTS - 1)) % ACCOUNTS);
-        long amount = 1L + actor.random().nextInt(60);
+        List<Posting> postings = BANK.transfer(actor.random());
+        String from = account(postings.get(0).id());
+        String to = account(postings.get(1).id());
+        long amount = postings.get(1).delta();
         return tx.getAll(from, to)
                 .thenCompose(balances -> actor.think().thenApply(thought -> {
                     tx.put(to, balance(amount(balances.get(1)) + amount, actor));
@@ -99,7 +99,7 @@ final class BankWorkload implements CheckedWorkload {
         List<Long> seen = new ArrayList<>();
         return actor.repeat(ACCOUNTS, () -> tx.get(account(seen.size())).thenApply(found -> seen.add(amount(found))))
                 .thenApply(done -> {
-                    if (seen.stream().mapToLong(Long::longValue).sum() != ACCOUNTS * OPENING_BALANCE) {
+                    if (seen.stream().mapToLong(Long::longValue).sum() != BANK.total()) {
                         actor.violation("an audit saw the balances " + seen);
                     }
                     return true;

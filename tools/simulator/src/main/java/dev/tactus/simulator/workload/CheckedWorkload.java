@@ -1,5 +1,6 @@
 package dev.tactus.simulator.workload;
 
+import com.google.common.collect.ImmutableMap;
 import dev.tactus.AbortedException;
 import dev.tactus.BoundFailedException;
 import dev.tactus.CheckFailedException;
@@ -9,6 +10,7 @@ import dev.tactus.Space;
 import dev.tactus.v1.Algorithm;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 
@@ -17,22 +19,23 @@ import java.util.concurrent.CompletionException;
  * it overwrites it, so the order of versions can be told from what clients saw.
  */
 public interface CheckedWorkload {
-    /** One of each kind. */
-    static List<CheckedWorkload> all() {
-        return List.of(
-                new BankWorkload(),
-                new ListAppendWorkload(),
-                new NestingWorkload(),
-                new PhantomWorkload(),
-                new SingleRequestWorkload(),
-                new CounterWorkload(),
-                new QueueWorkload(),
-                new RemoteChildWorkload(),
-                new HardTaskWorkload(),
-                new SnapshotAuditWorkload(),
-                new HierarchyWorkload(),
-                new WriteSkewWorkload(),
-                new ReadSkewWorkload());
+    /** A new one of each kind, in a fixed order, by the name of its space. */
+    static Map<String, CheckedWorkload> all() {
+        return ImmutableMap.<String, CheckedWorkload>builder()
+                .put("bank", new BankWorkload())
+                .put("list-append", new ListAppendWorkload())
+                .put("trees", new NestingWorkload())
+                .put("scans", new PhantomWorkload())
+                .put("claims", new SingleRequestWorkload())
+                .put("stock", new CounterWorkload())
+                .put("jobs", new QueueWorkload())
+                .put("services", new RemoteChildWorkload())
+                .put("plant", new HardTaskWorkload())
+                .put("reports", new SnapshotAuditWorkload())
+                .put("hierarchy", new HierarchyWorkload())
+                .put("write-skew", new WriteSkewWorkload())
+                .put("twins", new ReadSkewWorkload())
+                .buildOrThrow();
     }
 
     /** Whether a transaction ended by its own abort, check or bound, or {@link ExpectedFailure}, as the workloads expect. */
@@ -48,9 +51,6 @@ public interface CheckedWorkload {
     static Throwable cause(Throwable failure) {
         return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
     }
-
-    /** Also a valid name for a space. */
-    String name();
 
     /** Those that its space may have. */
     default List<Algorithm> algorithms() {

@@ -15,11 +15,6 @@ final class CounterWorkload implements CheckedWorkload {
     private final AtomicLong picks = new AtomicLong();
 
     @Override
-    public String name() {
-        return "stock";
-    }
-
-    @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
         return switch (actor.random().nextInt(8)) {
             case 0 -> space.readAsync(actor.options(), tx -> actor.repeat(2, () -> look(tx, actor)));

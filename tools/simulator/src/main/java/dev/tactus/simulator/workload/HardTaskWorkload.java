@@ -47,11 +47,6 @@ final class HardTaskWorkload implements CheckedWorkload {
     private final Map<Handle, Task> handles = new ConcurrentHashMap<>();
 
     @Override
-    public String name() {
-        return "plant";
-    }
-
-    @Override
     public CompletableFuture<?> setUp(Space soft, Actor actor) {
         CreateSpaceRequest.Builder settings = CreateSpaceRequest.newBuilder()
                 .setName(hard(soft))

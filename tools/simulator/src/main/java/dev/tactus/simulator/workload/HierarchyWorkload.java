@@ -32,11 +32,6 @@ final class HierarchyWorkload implements CheckedWorkload {
     private volatile boolean changing;
 
     @Override
-    public String name() {
-        return "hierarchy";
-    }
-
-    @Override
     public List<Algorithm> algorithms() {
         return List.of(Algorithm.ALGORITHM_TIMESTAMP);
     }

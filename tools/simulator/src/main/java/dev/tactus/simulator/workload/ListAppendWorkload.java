@@ -8,11 +8,6 @@ final class ListAppendWorkload implements CheckedWorkload {
     private final AppendOnlyLists lists = new AppendOnlyLists();
 
     @Override
-    public String name() {
-        return "list-append";
-    }
-
-    @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
         int accesses = 1 + actor.random().nextInt(4);
         return actor.random().nextInt(4) == 0

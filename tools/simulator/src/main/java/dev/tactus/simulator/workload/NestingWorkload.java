@@ -12,11 +12,6 @@ final class NestingWorkload implements CheckedWorkload {
     private final AppendOnlyLists lists = new AppendOnlyLists();
 
     @Override
-    public String name() {
-        return "trees";
-    }
-
-    @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
         return space.runAsync(actor.options(), tx -> body(tx, actor, 0));
     }

@@ -15,11 +15,6 @@ final class PhantomWorkload implements CheckedWorkload {
     private static final int SEATS = 3;
 
     @Override
-    public String name() {
-        return "scans";
-    }
-
-    @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
         String room = "room" + actor.random().nextInt(ROOMS) + "/";
         if (actor.random().nextInt(4) == 0) {

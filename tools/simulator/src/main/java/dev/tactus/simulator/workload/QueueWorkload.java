@@ -9,11 +9,6 @@ final class QueueWorkload implements CheckedWorkload {
     private final AppendOnlyLists lists = new AppendOnlyLists();
 
     @Override
-    public String name() {
-        return "jobs";
-    }
-
-    @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
         return space.runAsync(
                 actor.options(),

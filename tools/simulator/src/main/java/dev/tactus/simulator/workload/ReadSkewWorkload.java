@@ -17,11 +17,6 @@ import java.util.concurrent.CompletableFuture;
 final class ReadSkewWorkload implements CheckedWorkload {
     private static final String SIGNAL = "signal";
 
-    @Override
-    public String name() {
-        return "twins";
-    }
-
     /** An optimistic reader has neither. */
     @Override
     public List<Algorithm> algorithms() {

@@ -16,11 +16,6 @@ final class RemoteChildWorkload implements CheckedWorkload {
     private final AppendOnlyLists lists = new AppendOnlyLists();
 
     @Override
-    public String name() {
-        return "services";
-    }
-
-    @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
         return space.runAsync(
                 actor.options(),

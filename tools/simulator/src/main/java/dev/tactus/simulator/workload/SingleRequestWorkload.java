@@ -12,11 +12,6 @@ final class SingleRequestWorkload implements CheckedWorkload {
     private final AtomicLong turns = new AtomicLong();
 
     @Override
-    public String name() {
-        return "claims";
-    }
-
-    @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
         long prize = turns.getAndIncrement() / 4 + actor.random().nextInt(2);
         boolean offering = actor.random().nextInt(3) == 0;

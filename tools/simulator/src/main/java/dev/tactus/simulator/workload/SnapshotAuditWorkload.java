@@ -11,11 +11,6 @@ final class SnapshotAuditWorkload implements CheckedWorkload {
     private static final int VIEW_READS = 8;
 
     @Override
-    public String name() {
-        return "reports";
-    }
-
-    @Override
     public CompletableFuture<?> setUp(Space space, Actor actor) {
         return space.runAsync(tx -> BankWorkload.open(tx, actor));
     }

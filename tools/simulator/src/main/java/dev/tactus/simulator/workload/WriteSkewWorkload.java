@@ -18,11 +18,6 @@ final class WriteSkewWorkload implements CheckedWorkload {
     private final AtomicLong picks = new AtomicLong();
 
     @Override
-    public String name() {
-        return "write-skew";
-    }
-
-    @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
         long pick = picks.getAndIncrement();
         String pair = "pair/" + pick / PICKS_PER_PAIR + "/";
