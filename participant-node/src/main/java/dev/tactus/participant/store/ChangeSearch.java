@@ -109,8 +109,7 @@ public final class ChangeSearch {
                             : StoredVersion.of(point, RowFormat.decode(stored)));
             return cursor.next();
         }
-        // Most keys have one version, and a step costs far less than a seek.
-        return cursor.next() && (!RowFormat.sameKey(row, cursor.key()) || cursor.seek(RowFormat.afterKey(row)));
+        return RowFormat.nextKey(cursor, row);
     }
 
     private void add(ByteKey key, StoredVersion version) {

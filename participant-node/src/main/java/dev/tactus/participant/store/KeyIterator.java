@@ -39,8 +39,7 @@ final class KeyIterator implements AutoCloseable {
         } else if (row == null) {
             found = cursor.seek(start);
         } else if (place == Place.ON_KEY) {
-            // Most keys have one version, and a step costs far less than a seek.
-            found = cursor.next() && (!RowFormat.sameKey(row, cursor.key()) || cursor.seek(RowFormat.afterKey(row)));
+            found = RowFormat.nextKey(cursor, row);
         } else {
             found = place == Place.ON_NEXT;
         }

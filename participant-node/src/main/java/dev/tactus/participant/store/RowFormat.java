@@ -108,6 +108,11 @@ final class RowFormat {
                 .array();
     }
 
+    /** Moves a cursor past a row's key. Most keys have one version, and a step costs far less than a seek. */
+    static boolean nextKey(RowStore.Cursor cursor, byte[] row) {
+        return cursor.next() && (!sameKey(row, cursor.key()) || cursor.seek(afterKey(row)));
+    }
+
     /** Below every row of this row's key. */
     static byte[] beforeKey(byte[] row) {
         return Arrays.copyOf(row, row.length - SUFFIX_BYTES);

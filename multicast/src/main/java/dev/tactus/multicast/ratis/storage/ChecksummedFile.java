@@ -4,10 +4,8 @@ import dev.tactus.multicast.OrderedLog;
 import java.io.BufferedOutputStream;
 import java.io.ByteArrayInputStream;
 import java.io.DataOutputStream;
-import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -71,19 +69,13 @@ public final class ChecksummedFile {
     }
 
     public static ByteArrayInputStream read(Path file) throws IOException {
-        byte[] bytes;
-        // A channel would read it through a direct buffer of the same size.
-        try (InputStream in = new FileInputStream(file.toFile())) {
-            bytes = in.readAllBytes();
-        }
+        byte[] bytes = FileOps.read(file);
         int end = bytes.length - Integer.BYTES;
         if (end < Integer.BYTES) {
             throw new CorruptionException(file, "is cut short");
         }
-        CRC32C checksum = new CRC32C();
-        checksum.update(bytes, 0, end);
         ByteBuffer buffer = ByteBuffer.wrap(bytes);
-        if (buffer.getInt(end) != (int) checksum.getValue()) {
+        if (buffer.getInt(end) != FileOps.crc32c(bytes, 0, end)) {
             throw new CorruptionException(file, "fails its checksum");
         }
         if (buffer.getInt(0) != FORMAT) {

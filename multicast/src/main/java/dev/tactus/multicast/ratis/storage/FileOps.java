@@ -1,6 +1,8 @@
 package dev.tactus.multicast.ratis.storage;
 
+import java.io.FileInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.channels.FileChannel;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -8,8 +10,9 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.zip.CRC32C;
 
-/** Listing, syncing and atomically replacing files. */
+/** The file operations that the log's formats share. */
 public final class FileOps {
     private FileOps() {}
 
@@ -22,6 +25,19 @@ public final class FileOps {
             }
         }
         return found;
+    }
+
+    /** Unlike {@link Files#readAllBytes}, it needs no direct buffer as large as the file. */
+    static byte[] read(Path file) throws IOException {
+        try (InputStream in = new FileInputStream(file.toFile())) {
+            return in.readAllBytes();
+        }
+    }
+
+    static int crc32c(byte[] bytes, int from, int length) {
+        CRC32C checksum = new CRC32C();
+        checksum.update(bytes, from, length);
+        return (int) checksum.getValue();
     }
 
     /** Renames atomically and durably. The draft must have been synced. */

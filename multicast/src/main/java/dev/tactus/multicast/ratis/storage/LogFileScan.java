@@ -1,8 +1,7 @@
 package dev.tactus.multicast.ratis.storage;
 
 import com.google.protobuf.WireFormat;
-import java.io.BufferedInputStream;
-import java.io.FileInputStream;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -10,7 +9,6 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.zip.CRC32C;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.protocol.TermIndex;
 
@@ -39,10 +37,7 @@ record LogFileScan(long entries, int length, long lastTerm, Tail tail) {
 
     /** Reads no more records than the file's name allows. */
     static LogFileScan scan(LogFile file) throws IOException {
-        byte[] bytes;
-        try (InputStream in = new FileInputStream(file.path().toFile())) {
-            bytes = in.readAllBytes();
-        }
+        byte[] bytes = FileOps.read(file.path());
         int written = bytes.length;
         while (written > 0 && bytes[written - 1] == 0) {
             written--;
@@ -74,13 +69,11 @@ record LogFileScan(long entries, int length, long lastTerm, Tail tail) {
     /** Parses the whole records of the file that was scanned. */
     List<LogEntryProto> read(LogFile file) throws IOException {
         List<LogEntryProto> found = new ArrayList<>();
-        try (InputStream in =
-                new BufferedInputStream(new FileInputStream(file.path().toFile()))) {
-            in.skipNBytes(HEADER.length);
-            while (found.size() < entries) {
-                found.add(LogEntryProto.parseDelimitedFrom(in));
-                in.skipNBytes(Integer.BYTES);
-            }
+        InputStream in = new ByteArrayInputStream(FileOps.read(file.path()));
+        in.skipNBytes(HEADER.length);
+        while (found.size() < entries) {
+            found.add(LogEntryProto.parseDelimitedFrom(in));
+            in.skipNBytes(Integer.BYTES);
         }
         return found;
     }
@@ -138,11 +131,8 @@ record LogFileScan(long entries, int length, long lastTerm, Tail tail) {
     }
 
     private static byte[] checksum(byte[] bytes, int from, int to) {
-        CRC32C checksum = new CRC32C();
-        checksum.update(bytes, from, to - from);
-        return ByteBuffer.allocate(Integer.BYTES)
-                .putInt((int) checksum.getValue())
-                .array();
+        int checksum = FileOps.crc32c(bytes, from, to - from);
+        return ByteBuffer.allocate(Integer.BYTES).putInt(checksum).array();
     }
 
     /** Reads on past the end of the file as if zeros followed. */

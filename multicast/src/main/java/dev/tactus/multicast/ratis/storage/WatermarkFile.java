@@ -10,7 +10,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.function.UnaryOperator;
-import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -133,9 +132,7 @@ public final class WatermarkFile implements AutoCloseable {
     }
 
     private static int checksum(byte[] bytes, int slotStart, int messageBytes) {
-        CRC32C checksum = new CRC32C();
-        checksum.update(bytes, slotStart + Integer.BYTES, Integer.BYTES + messageBytes);
-        return (int) checksum.getValue();
+        return FileOps.crc32c(bytes, slotStart + Integer.BYTES, Integer.BYTES + messageBytes);
     }
 
     private static String boot() {

@@ -12,9 +12,8 @@ import java.time.Duration;
  * rather than time, so that a pause of the whole process is not blamed on the disk.
  */
 public final class RaftWatchdog {
-    private static final int ROUND_MILLIS = FollowerMonitor.ROUND_MILLIS;
-    private static final Duration ROUND = Duration.ofMillis(ROUND_MILLIS);
-    private static final int STALL_ROUNDS = RatisTuning.STALL_MILLIS / ROUND_MILLIS;
+    private static final Duration ROUND = Duration.ofMillis(FollowerMonitor.ROUND_MILLIS);
+    private static final int STALL_ROUNDS = RatisTuning.STALL_MILLIS / FollowerMonitor.ROUND_MILLIS;
     private static final int UNSAVED_TERM_SECONDS = 30;
     private static final Duration MOVES_PAUSE = Duration.ofMillis(500);
 
@@ -58,7 +57,7 @@ public final class RaftWatchdog {
         long term = raft.info().getCurrentTerm();
         // A candidate that fails to save its term stays a candidate, and asks for no votes.
         unsavedRounds = raft.savedVote().getTerm() < term ? unsavedRounds + 1 : 0;
-        if (unsavedRounds * ROUND_MILLIS > UNSAVED_TERM_SECONDS * 1000) {
+        if (unsavedRounds * FollowerMonitor.ROUND_MILLIS > UNSAVED_TERM_SECONDS * 1000) {
             lifecycle.fail("the disk has not taken the new term in " + UNSAVED_TERM_SECONDS + " s");
         }
         if (!alone) {
