@@ -106,6 +106,7 @@ class DiskFaultTest extends RatisTestBase {
     }
 
     @Test
+    @Tag("long")
     void aFullDiskIsFatalAndARestartRecovers() throws InterruptedException {
         List<OrderedLog.Entry> log = form(List.of("full"));
 

@@ -158,6 +158,7 @@ class PowerCutTest extends RatisTestBase {
     }
 
     @Test
+    @Tag("long")
     void aWatermarkThatAnotherReleaseHasLeftBehindExcusesNoCorruptEntry() throws IOException {
         form(LogDriver.ONE);
         nodes.stop("n1");

@@ -34,6 +34,7 @@ import org.apache.ratis.thirdparty.io.grpc.stub.StreamObserver;
 import org.apache.ratis.util.ProtoUtils;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A wiped node, whose peers are played by the test. */
@@ -148,6 +149,7 @@ class RejoinTest extends RatisTestBase {
     }
 
     @Test
+    @Tag("long")
     void itVotesOnlyOnceItHasCaughtUpAndOnlyInLaterTermsThroughAnyRestart() {
         assertThat(votes(TERM + 1)).isFalse();
         assertThat(cluster.whyNotVoting("n1")).contains("was lost or damaged", "caught up to position 1");

@@ -55,7 +55,7 @@ class DeltaCompactorTest {
     }
 
     @Test
-    void aRunIsFoldedOnceItIsLongAndThenCountsAnew() {
+    void aRunIsCompactedOnceItIsLongAndThenCountsAnew() {
         add(WHOLE, "k", 31);
         compactor.compactDue();
         assertThat(folds).isEmpty();
@@ -70,7 +70,7 @@ class DeltaCompactorTest {
     }
 
     @Test
-    void foldsWaitForOneAnotherUntilARunGrowsFast() {
+    void compactionsWaitForOneAnotherUntilARunGrowsFast() {
         add(WHOLE, "slow", 32);
         add(WHOLE, "fast", 255);
         assertThat(folds).isEmpty();
@@ -80,7 +80,7 @@ class DeltaCompactorTest {
     }
 
     @Test
-    void onlySoManyFoldsWait() {
+    void onlySoManyCompactionsWait() {
         for (int key = 1; key < 1_024; key++) {
             add(WHOLE, "k" + key, 32);
         }
@@ -91,7 +91,7 @@ class DeltaCompactorTest {
     }
 
     @Test
-    void aSegmentThatIsNotWholeIsNeverFolded() {
+    void aSegmentThatIsNotWholeIsNeverCompacted() {
         add(new SegmentId(1, 1), "k", 300);
         compactor.compactDue();
 

@@ -77,7 +77,7 @@ class ClockTest {
 
     @Test
     void aBoundThatIsTooWideIsLoggedOnceAndOnlyIfItLasts() {
-        Logger logger = (Logger) LoggerFactory.getLogger("dev.tactus.coordinator.gateway.TimeKeeper");
+        Logger logger = (Logger) LoggerFactory.getLogger("dev.tactus.gateway.LeaderProber");
         Thread own = Thread.currentThread();
         ListAppender<ILoggingEvent> log = new ListAppender<>() {
             @Override
