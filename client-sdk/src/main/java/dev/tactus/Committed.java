@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
  */
 public record Committed<T extends @Nullable Object>(T value, Instant time) {
     /**
-     * The snapshot times that differ from their commit times. A third component would break released
-     * programs that match this record's pattern or compare it with one that they have made.
+     * The snapshot times that differ from their commit times. A third record component would break released programs
+     * that match this record's pattern, or compare it with one that they have made.
      */
     private static final WeakIdentityMap<Instant> EARLIER_POINTS = new WeakIdentityMap<>();
 

@@ -18,8 +18,8 @@ import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A scan of any length at one snapshot, of which it holds one page at a time. The first page fixes the snapshot. That
- * holds clean-up back until the last page has been read, the cursor is closed or its timeout passes.
+ * A scan of any length at one snapshot, of which it holds one page at a time. The first page fixes the snapshot. The
+ * cluster keeps the snapshot's versions until the last page has been read, the cursor is closed or its timeout passes.
  *
  * <p>It goes through its entries once, for one thread at a time. Any thread may close it.
  */
@@ -97,7 +97,7 @@ public final class Cursor implements Iterable<Entry>, AutoCloseable {
                 .onClose(this::close);
     }
 
-    /** Lets go of the snapshot, without waiting for the cluster. */
+    /** Releases the snapshot, without waiting for the cluster. */
     @Override
     public void close() {
         snapshot.close();

@@ -101,7 +101,9 @@ public final class Options {
         return with(values.readMode().toBuilder().setAcrossSpaces(true), values.afterOwnCommits());
     }
 
-    /** For what reads only snapshots of one space: unless these options name one, it holds the client's own commits. */
+    /**
+     * The options of a cursor or a history, which read a snapshot: by default, one that holds the client's own commits.
+     */
     RunOptions snapshot() {
         if (values.readMode().getAcrossSpaces()) {
             throw new IllegalArgumentException("a cursor or a history is of one space, so leave out acrossSpaces");

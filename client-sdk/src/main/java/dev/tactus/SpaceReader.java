@@ -12,7 +12,7 @@ public sealed interface SpaceReader permits ReadTransaction, BlockingReader, Vie
     /** As {@link #getAll(String...)}, for typed keys. */
     <T> List<Optional<T>> getAll(List<Key<T>> keys);
 
-    /** Reads one page. That no other keys lie in the stretch it covers is part of what the transaction read. */
+    /** Reads one page. The absence of other keys in the range that it covers is part of what the transaction read. */
     Page scan(Scan scan);
 
     /** Reads a key. An absent one gives an empty result. */

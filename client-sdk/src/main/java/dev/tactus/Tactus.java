@@ -295,7 +295,9 @@ public final class Tactus implements AutoCloseable {
 
     /** The settings of a client. */
     public static final class Builder {
-        /** With the longest deadline before it, this keeps every repeat well within the hour that ids are remembered. */
+        /**
+         * Added to the longest deadline, this keeps every repeat well within the hour for which request ids are kept.
+         */
         private static final Duration LONGEST_RESOLUTION = Duration.ofMinutes(30);
 
         private final List<String> addresses;
@@ -330,7 +332,10 @@ public final class Tactus implements AutoCloseable {
             return this;
         }
 
-        /** How many requests may await answers before more fail with an {@link UnavailableException}: 65,536 by default. Hard runs have as many again. */
+        /**
+         * How many requests may await answers before more fail with an {@link UnavailableException}: 65,536 by default.
+         * Hard runs have a separate limit of the same size.
+         */
         public Builder maxPendingRequests(int requests) {
             if (requests < 1) {
                 throw new IllegalArgumentException("maxPendingRequests must be at least 1, not " + requests);

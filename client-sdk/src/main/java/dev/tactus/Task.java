@@ -80,8 +80,8 @@ public final class Task {
     }
 
     /**
-     * Runs a function every period from now on, on threads of the SDK, and never twice at once. The releases stay on one
-     * grid however late a run is. A period whose deadline passes before its run can begin is skipped.
+     * Runs a function every period from now on, on threads of the SDK, and never twice at once. The releases stay whole
+     * periods apart, however late a run is. A period whose deadline passes before its run can begin is skipped.
      */
     public Repetition repeat(Consumer<? super Transaction> function, RunListener listener) {
         ClientLane lane = lanes.hard();

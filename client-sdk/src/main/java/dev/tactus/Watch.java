@@ -27,8 +27,9 @@ public final class Watch implements AutoCloseable {
 
     /**
      * Completes after this or its client is closed, once the listener has dealt with its last update. It fails with a
-     * {@link NotRetainedException} at a gap, with an {@link UnavailableException} if the watch cannot start within
-     * 10 s, with a {@link TactusException} if it is refused or the cluster has been rewound or replaced, and with whatever the listener throws.
+     * {@link NotRetainedException} if changes were cleaned up before they could be delivered, with an {@link
+     * UnavailableException} if the watch cannot start within 10 s, with a {@link TactusException} if it is refused or
+     * the cluster has been rewound or replaced, and with whatever the listener throws.
      */
     public CompletableFuture<Void> ended() {
         return Futures.handOver(environment, watch.ended(), unused -> null);

@@ -25,7 +25,7 @@ import java.util.concurrent.TimeoutException;
  */
 public final class TactusNode implements AutoCloseable {
     private static final String ID = "test";
-    private static final int PATIENCE_SECONDS = 60;
+    private static final int START_TIMEOUT_SECONDS = 60;
     private static final int TRIES = 5;
 
     final Path directory;
@@ -53,10 +53,10 @@ public final class TactusNode implements AutoCloseable {
      * @throws IllegalStateException if it fails, or does not serve within a minute
      */
     public static TactusNode start() {
-        TactusNode started = listening();
+        TactusNode started = startOnFreePorts();
         try {
             CompletableFuture.anyOf(started.node.serving(), started.node.failure())
-                    .get(PATIENCE_SECONDS, SECONDS);
+                    .get(START_TIMEOUT_SECONDS, SECONDS);
             started.requireNoFailure();
             // The first call loads the client's classes and connects, which a test's short deadline could not afford.
             started.client.status();
@@ -108,7 +108,7 @@ public final class TactusNode implements AutoCloseable {
     }
 
     /** Tests in another process may take a port between its choice and its use. */
-    private static TactusNode listening() {
+    private static TactusNode startOnFreePorts() {
         for (int tried = 1; ; tried++) {
             try {
                 return inNewDirectory();

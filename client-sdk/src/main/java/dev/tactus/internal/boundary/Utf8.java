@@ -5,7 +5,7 @@ import dev.tactus.internal.format.Limits;
 import java.util.Arrays;
 import java.util.List;
 
-/** Checks text before it goes on the wire, where a lone surrogate would silently turn into a question mark. */
+/** Checks and compares text as UTF-8. On the wire a lone surrogate would silently turn into a question mark. */
 public final class Utf8 {
     private static final int NAME_BYTES = 64;
 

@@ -35,9 +35,7 @@ import org.jspecify.annotations.Nullable;
 public final class Dispatcher {
     private static final System.Logger LOG = System.getLogger(Tactus.class.getName());
 
-    /**
-     * How long an interrupt or a close waits for a commit's answer, and the least time for which a release is tried.
-     */
+    /** How long an interrupt or a close waits for a commit's answer. A release is tried for at least this long. */
     private static final long GRACE_NANOS = Duration.ofSeconds(1).toNanos();
 
     /** The dispatcher of the soft lane, unless that is this one. */

@@ -6,7 +6,7 @@ import dev.tactus.v1.EndChild;
 import dev.tactus.v1.Share;
 import dev.tactus.v1.Step;
 
-/** Builds the steps that have no result to decode: writes, checks, and those that shape a transaction's tree. */
+/** The steps that shape a transaction's tree, and the space that any step names. */
 public final class Steps {
     public static final Step ABORT =
             Step.newBuilder().setAbort(Abort.getDefaultInstance()).build();

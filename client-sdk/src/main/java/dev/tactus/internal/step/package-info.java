@@ -1,4 +1,6 @@
-/** Builds the steps of a transaction, decodes their results, and says what each kind of step does. */
+/**
+ * The steps that read and the decoding of their results, the steps that shape a tree, and what each kind of step does.
+ */
 @NullMarked
 package dev.tactus.internal.step;
 

@@ -5,7 +5,7 @@ import dev.tactus.internal.network.HostResolver;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** An address that a client was given. The host of an IPv6 address is kept without its brackets. */
+/** A node's address, as given to a client. The host of an IPv6 address is kept without its brackets. */
 record HostAndPort(String host, int port) {
     private static final int HIGHEST_PORT = 65_535;
     private static final int LONGEST_NAME = 253;

@@ -85,7 +85,9 @@ public final class PublishedView {
         served.forEach(waiter -> waiter.complete(state));
     }
 
-    /** Whether its state is from the history that the client follows now. Times of another mean nothing in it. */
+    /**
+     * Whether its state is from the history that the client follows now. Times of different histories do not compare.
+     */
     boolean isOfPresentHistory() {
         return current.generation() == dispatcher.observed().generation();
     }

@@ -157,10 +157,7 @@ public final class ViewLoader {
         });
     }
 
-    /**
-     * Keeps the snapshot open until the watch has caught up, or a load that outlasts the retention would always hit a
-     * gap.
-     */
+    /** Keeps the snapshot open until the watch has caught up, or a load slower than the retention would hit a gap. */
     private CompletableFuture<?> apply(WatchUpdate update, Cursor pages) {
         if (generation != dispatcher.observed().generation()) {
             throw api().historyLost("this view was loaded");
@@ -224,7 +221,7 @@ public final class ViewLoader {
                 () -> environment.runCallback(this::load)));
     }
 
-    /** Takes a step unless the view has ended. That can happen at any moment, so it looks again afterwards. */
+    /** Takes a step unless the view has ended. The view can end at any moment, so this checks again afterwards. */
     private void step(Runnable step) {
         try {
             if (!view.ended().isDone()) {

@@ -11,7 +11,9 @@ import java.util.Optional;
 public record ClockOffset(long nanos) {
     private static final long HARMLESS_NANOS = Duration.ofSeconds(5).toNanos();
 
-    /** By the median of the coordinators' wall clocks, so that one wrong clock raises no alarm about the cluster. */
+    /**
+     * Against the median of the coordinators' wall clocks, so that one wrong clock raises no alarm about the cluster.
+     */
     public static ClockOffset of(GetStatusResponse status) {
         List<Long> offsets = status.getNodesList().stream()
                 .filter(node -> node.getCoordinator() && node.getClock().hasOffset())
@@ -26,7 +28,7 @@ public record ClockOffset(long nanos) {
         return new ClockOffset(Math.abs(lower) < Math.abs(upper) ? lower : upper);
     }
 
-    /** By one node's wall clock. */
+    /** Against one node's wall clock. */
     public static ClockOffset of(NodeStatus node) {
         return new ClockOffset(Times.nanos(node.getClock().getOffset()));
     }
@@ -35,7 +37,7 @@ public record ClockOffset(long nanos) {
         return nanos > HARMLESS_NANOS || nanos < -HARMLESS_NANOS;
     }
 
-    /** Says, if the offset is large, how cluster time stands to a clock such as "this node's clock". */
+    /** A warning if the offset is large. {@code clock} names the wall clock, as in "this node's clock". */
     public Optional<String> describe(String clock) {
         if (!isLarge()) {
             return Optional.empty();

@@ -18,7 +18,7 @@ public final class FeatureLevel {
 
     private FeatureLevel() {}
 
-    /** The level that a field of a message stands for, where zero means that none was stated. */
+    /** The level that a message's field means. Zero, which release 0.1.0 leaves there, means the first. */
     public static int of(int stated) {
         return Math.max(FIRST, stated);
     }

@@ -24,7 +24,7 @@ public final class Positions {
     public static final Metadata.Key<String> METADATA =
             Metadata.Key.of("tactus-position", Metadata.ASCII_STRING_MARSHALLER);
 
-    /** How many leaderships a history lists. A position from before them all is taken on trust. */
+    /** How many leaderships a history lists. A position that is older than them all is assumed to be included. */
     public static final int LEADERSHIPS = 256;
 
     private static final Pattern TEXT =

@@ -2,9 +2,11 @@ package dev.tactus.internal.cluster;
 
 import java.util.HexFormat;
 
-/** The id of a cluster that {@code tactus recover} has formed. Its form tells every node to keep the old nodes out. */
+/**
+ * The ids of clusters that {@code tactus recover} has formed. Such an id tells nodes to refuse the old cluster's nodes.
+ */
 public final class RecoveredClusterIds {
-    /** Positions and tokens rely on an id being 16 hexadecimal digits. A random one begins so once in 2^32. */
+    /** Positions and tokens need an id of 16 hexadecimal digits. One random id in 2^32 has this prefix by chance. */
     private static final String PREFIX = "ffffffff";
 
     private RecoveredClusterIds() {}

@@ -7,7 +7,7 @@ import dev.tactus.v1.ReplicaDifference;
 import dev.tactus.v1.VerifyReplicasResponse;
 import java.util.TreeMap;
 
-/** Words a difference between replicas, in the same way for a node's log and for the command line. */
+/** Describes a difference between replicas, in the same words for a node's log and for the command line. */
 public final class ReplicaDifferences {
     private ReplicaDifferences() {}
 

@@ -4,12 +4,12 @@ import dev.tactus.internal.v1.Envelope;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunResponse;
 
-/** Hard work travels apart from all other work, in every queue and connection. */
+/** The timing class of a message. Hard runs have their own queues and connections, apart from all other work. */
 public enum Lane {
     SOFT,
     HARD;
 
-    /** In every handle of a hard run, and in no other. */
+    /** Occurs in every handle of a hard run, and in no other handle. */
     public static final String HARD_HANDLE_MARK = ".h";
 
     public static Lane of(RunRequest request) {

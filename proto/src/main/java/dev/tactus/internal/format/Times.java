@@ -16,13 +16,13 @@ public final class Times {
 
     private Times() {}
 
-    /** Cuts an absurdly long duration down rather than overflow. */
+    /** Clamps a very long duration, rather than overflow. */
     public static long nanos(Duration duration) {
         long seconds = Math.max(-MOST_SECONDS, Math.min(MOST_SECONDS, duration.getSeconds()));
         return seconds * NANOS_PER_SECOND + duration.getNanos();
     }
 
-    /** Cuts an absurd time down to the year 2255 or 1684. */
+    /** Clamps the time to the years 1684 to 2255, rather than overflow. */
     public static long nanos(Timestamp time) {
         return Math.max(-LATEST_SECOND, Math.min(LATEST_SECOND, time.getSeconds())) * NANOS_PER_SECOND
                 + time.getNanos();

@@ -16,7 +16,7 @@ public final class ByteKey implements Comparable<ByteKey> {
     /** Below every key. */
     public static final ByteKey FIRST = new ByteKey(new byte[0]);
 
-    /** Neither byte occurs in UTF-8. The key of a queue's item is the first, its queue's name, the second, and its id. */
+    /** Neither byte occurs in UTF-8. The key of a queue's item is QUEUE, the queue's name, ITEM, and the item's id. */
     private static final byte QUEUE = (byte) 0xF8;
 
     private static final byte ITEM = (byte) 0xF9;
@@ -72,7 +72,7 @@ public final class ByteKey implements Comparable<ByteKey> {
                 .allMatch(index -> Byte.compareUnsigned(bytes[index], index == 0 ? QUEUE : ITEM) <= 0);
     }
 
-    /** The queue of a key that is in one. */
+    /** The prefix of the queue that this key lies in. The key must be {@link #inQueue}. */
     public ByteKey queue() {
         int end = 1;
         while (Byte.compareUnsigned(bytes[end], ITEM) < 0) {
@@ -88,7 +88,10 @@ public final class ByteKey implements Comparable<ByteKey> {
         return inQueue() ? new String(bytes, 1, queue().size() - 2, StandardCharsets.UTF_8) : text();
     }
 
-    /** The index of this key's segment. A queue lies in one. Stored data is laid out by this, so it can never change. */
+    /**
+     * The index of this key's segment. A queue's items share one. Stored data is laid out by this, so it can never
+     * change.
+     */
     public int segment(int segments) {
         return Integer.remainderUnsigned(inQueue() ? queue().hash : hash, segments);
     }

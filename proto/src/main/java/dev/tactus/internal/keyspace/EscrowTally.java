@@ -44,12 +44,12 @@ public record EscrowTally(long down, long up, long floor) {
         return new EscrowTally(Math.min(down, other.down), Math.max(up, other.up), Math.max(floor, other.floor));
     }
 
-    /** The same deltas with no bound, as they bear on adds that come after them. */
+    /** The same deltas without their bound, which does not constrain adds that come after them. */
     public EscrowTally unbounded() {
         return new EscrowTally(down, up, Long.MIN_VALUE);
     }
 
-    /** Whether every add is sure to hold on a counter that starts with this value, or with null is absent. */
+    /** Whether every add is sure to succeed on a counter that starts with this value. Null means that it is absent. */
     public boolean fits(@Nullable Value value) {
         return value == null ? fits(0) : value.hasNumber() && fits(value.getNumber());
     }

@@ -7,7 +7,7 @@ import java.util.TreeMap;
 
 /** A set of keys made of ranges, kept merged so that a look-up takes logarithmic time. */
 public final class KeyRangeSet {
-    /** From start to end. No two touch. */
+    /** Maps each range's start to its end. No two ranges overlap or touch. */
     private final NavigableMap<ByteKey, ByteKey> ends = new TreeMap<>();
 
     public void add(KeyRange range) {

@@ -5,7 +5,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 
-/** The latest time given to each key by any of a number of ranges. A look-up takes logarithmic time. */
+/** Maps each key to the latest timestamp of any range that covers it. A look-up takes logarithmic time. */
 public final class RangeTimestamps {
     /** Each time holds from its key up to the next. Neighbours differ. */
     private final NavigableMap<ByteKey, Long> steps = new TreeMap<>();
@@ -18,7 +18,7 @@ public final class RangeTimestamps {
         steps.put(range.start(), of(range.start()));
         range.slice(steps).replaceAll((key, earlier) -> Math.max(earlier, time));
         Map.Entry<ByteKey, Long> before = steps.lowerEntry(range.start());
-        join(steps.subMap(range.start(), true, range.end(), true), before == null ? 0 : before.getValue());
+        mergeEqual(steps.subMap(range.start(), true, range.end(), true), before == null ? 0 : before.getValue());
     }
 
     /** Zero if no range holds the key. */
@@ -30,7 +30,7 @@ public final class RangeTimestamps {
     /** Sets every time at or below this one to zero. */
     public void forgetThrough(long time) {
         steps.replaceAll((key, earlier) -> earlier <= time ? 0 : earlier);
-        join(steps, 0);
+        mergeEqual(steps, 0);
     }
 
     /** The latest time of any key. */
@@ -38,12 +38,12 @@ public final class RangeTimestamps {
         return steps.values().stream().mapToLong(Long::longValue).max().orElse(0);
     }
 
-    /** About twice the number of stretches that have a time of their own. */
+    /** About twice the number of ranges that have a timestamp of their own. */
     public int size() {
         return steps.size();
     }
 
-    private static void join(Map<ByteKey, Long> run, long before) {
+    private static void mergeEqual(Map<ByteKey, Long> run, long before) {
         long previous = before;
         for (Iterator<Long> times = run.values().iterator(); times.hasNext(); ) {
             long time = times.next();

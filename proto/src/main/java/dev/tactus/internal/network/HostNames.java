@@ -34,7 +34,7 @@ public final class HostNames {
         }
     }
 
-    /** This is the question that gRPC asks before it dials. */
+    /** Asks the proxy selector the same question as gRPC does before it dials. */
     private static boolean isProxied(String host, int port) {
         ProxySelector selector = ProxySelector.getDefault();
         return selector != null

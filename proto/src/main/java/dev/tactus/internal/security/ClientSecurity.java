@@ -32,7 +32,7 @@ import javax.net.ssl.TrustManager;
 import javax.net.ssl.X509TrustManager;
 import org.jspecify.annotations.Nullable;
 
-/** The CA and the token with which the SDK and the command line connect. No message of it holds the token. */
+/** The CA and the token with which the SDK and the command line connect. No error message contains the token. */
 public final class ClientSecurity {
     public static final Metadata.Key<String> AUTHORIZATION =
             Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
@@ -86,10 +86,10 @@ public final class ClientSecurity {
     }
 
     /**
-     * Finds out, by a handshake that carries no token, whether TLS is why a connection failed. To a client in plain
-     * text a secured node merely hangs up, as one that is restarting does. It blocks for a few seconds at most.
+     * Finds out, by a handshake that carries no token, whether TLS is why a connection failed. A plain-text client
+     * cannot otherwise tell a secured node from one that is restarting. It blocks for a few seconds at most.
      *
-     * @return null if another try may fare better
+     * @return null if another try may succeed
      */
     public @Nullable Failure diagnose(String host, int port) {
         try (Socket socket = new Socket(Proxy.NO_PROXY)) {
