@@ -41,8 +41,8 @@ import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
 
 /**
- * Serves the leader's requests over one link. What transactions hold here dies with the link, and the
- * leader then starts a new epoch for every segment that this node owned.
+ * Serves the leader's requests over one link, with each space's {@link OwnerRule}. What transactions hold here is lost
+ * with the link, and the leader then starts a new epoch for every segment that this node owned.
  */
 final class SegmentOwner implements CommitApplier.Observer {
     private record ServedSpace(CommittedData data, OwnerRule rule) {}
@@ -145,7 +145,8 @@ final class SegmentOwner implements CommitApplier.Observer {
     void release(Release release) {
         Map<Long, OwnerCall> held = calls.remove(release.getTransaction());
         if (held != null) {
-            // The newest first: a validation leaves its pins before an earlier claim lets a waiter in.
+            // The newest first, so that a validation pins its reads before the release of an earlier lock lets a waiter
+            // in.
             List<OwnerCall> all = new ArrayList<>(held.values());
             Collections.reverse(all);
             all.forEach(OwnerCall::cancel);
@@ -173,7 +174,7 @@ final class SegmentOwner implements CommitApplier.Observer {
                 .forEach(OwnerCall::downgrade);
     }
 
-    /** A read that only pins is forgotten once it is answered, or a long reader would pile up calls. */
+    /** A read that holds nothing is forgotten once it is answered, or the calls of a long reader would pile up. */
     private void answer(OwnerRequest request, OwnerReply.Builder reply) {
         OwnerReply answer = reply.setTag(request.getTag()).build();
         boolean busy = (request.hasRead() || request.hasScan()) && !throttle.admits(answer.getSerializedSize());

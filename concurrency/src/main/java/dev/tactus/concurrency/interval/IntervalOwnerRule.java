@@ -19,15 +19,11 @@ import java.util.function.ObjLongConsumer;
 import java.util.stream.Stream;
 
 /**
- * Optimistic concurrency control with versions and time intervals (OCC-VTI; real-time paper, 4 and 5).
+ * OCC-VTI at an owner. It pins reads, and has {@link BackdatingValidation} report the bounds on a commit's point.
  *
- * <p>A transaction whose reads were overwritten can still commit, at a point just below the first
- * overwrite, if that is above its snapshot and above every version and pin of the keys that it writes.
- * Each owner's vote gives its part of that interval, and the leader intersects them.
- *
- * <p>The paper's reads leave no trace. Here they pin, and wait for validated writes that may land
- * below them: otherwise a commit could slip in under a snapshot that was half read, and a transaction
- * would see a mixed state before validation doomed it.
+ * <p>In the paper, reads leave no trace. Here they pin, and wait for validated commits that may be placed below them.
+ * Otherwise a commit could appear inside a snapshot that was half read, and the reader would see an inconsistent state
+ * before its own validation failed.
  */
 public final class IntervalOwnerRule implements OwnerRule {
     private final LockManager locks;
@@ -68,7 +64,7 @@ public final class IntervalOwnerRule implements OwnerRule {
                 ? new BackdatingValidation(locks, call, request, pins)
                 : new Validation(locks, call, request);
         validation.begin();
-        // Added last, so that it runs before the keys are let go.
+        // A commit pins its reads up to its point. This is added last, so that it runs before the locks are released.
         call.hold(() -> {}, point -> {
             if (point != 0) {
                 request.getKeys().getReadsList().forEach(key -> pins.pin(ByteKey.of(key), point));

@@ -4,9 +4,9 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /**
- * Keeps large commits under {@code interval} from piling up at one point. All that commits at a point is one change set
- * of a watch, and the store cannot tell its transactions apart. So a set that no message holds is divided by key, and a
- * client that does not join the parts would see half a transaction.
+ * Spreads large backdated commits over several points. All the commits at one point form one change set of a watch,
+ * since the store cannot tell them apart. A set that is too large for a message is divided by key, and a client that
+ * does not join the parts would see half a transaction.
  */
 public final class PointAllocator {
     private static final long POINT_BYTES = 16 << 20;

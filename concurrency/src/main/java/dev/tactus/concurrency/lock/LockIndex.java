@@ -15,15 +15,15 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
-/** Finds the claims, granted or waiting, that conflict with a claim. */
+/** Finds the lock requests, granted or waiting, that conflict with a given one. */
 final class LockIndex {
-    /** One transaction's claims on ranges, and all that they have ever covered, which rules most keys out at once. */
-    private record Scans(Set<LockRequest> claims, KeyRangeSet covered) {}
+    /** One transaction's requests for ranges. The union of all that they ever covered rules most keys out quickly. */
+    private record Scans(Set<LockRequest> requests, KeyRangeSet covered) {}
 
     private final Map<ByteKey, List<LockRequest>> reading = new HashMap<>();
     private final NavigableMap<ByteKey, List<LockRequest>> writing = new TreeMap<>();
 
-    /** By transaction, so that a claim skips its own transaction's at once. */
+    /** By transaction, so that a search skips its own transaction's ranges at once. */
     private final Map<Long, Scans> withRanges = new LinkedHashMap<>();
 
     void add(LockRequest lock) {
@@ -32,20 +32,20 @@ final class LockIndex {
         if (!lock.ranges.isEmpty()) {
             Scans scans = withRanges.computeIfAbsent(
                     lock.seniority.transaction(), none -> new Scans(new LinkedHashSet<>(2), new KeyRangeSet()));
-            scans.claims().add(lock);
+            scans.requests().add(lock);
             lock.ranges.list().forEach(scans.covered()::add);
         }
     }
 
     void remove(LockRequest lock) {
-        lock.keys.forEach((key, mode) -> index(mode).computeIfPresent(key, (same, claims) -> {
-            claims.remove(lock);
-            return claims.isEmpty() ? null : claims;
+        lock.keys.forEach((key, mode) -> index(mode).computeIfPresent(key, (same, requests) -> {
+            requests.remove(lock);
+            return requests.isEmpty() ? null : requests;
         }));
         if (!lock.ranges.isEmpty()) {
             withRanges.computeIfPresent(lock.seniority.transaction(), (same, scans) -> {
-                scans.claims().remove(lock);
-                return scans.claims().isEmpty() ? null : scans;
+                scans.requests().remove(lock);
+                return scans.requests().isEmpty() ? null : scans;
             });
         }
     }
@@ -54,23 +54,23 @@ final class LockIndex {
         return reading.size() + writing.size() + withRanges.size();
     }
 
-    /** The claims that want to write a key. */
+    /** The requests that want to write a key. */
     List<LockRequest> writers(ByteKey key) {
         return writing.getOrDefault(key, List.of());
     }
 
-    /** Whether the test holds for some other transaction's conflicting claim. It may meet a claim twice. */
+    /** Whether a conflicting request of another transaction passes the test, which may be given a request twice. */
     boolean anyConflict(LockRequest lock, Predicate<LockRequest> test) {
-        Predicate<LockRequest> rival =
+        Predicate<LockRequest> conflicting =
                 other -> other.seniority.transaction() != lock.seniority.transaction() && test.test(other);
         for (Map.Entry<ByteKey, Mode> wanted : lock.keys.entrySet()) {
-            if (anyConflict(lock.seniority.transaction(), wanted.getKey(), wanted.getValue(), rival)) {
+            if (anyConflict(lock.seniority.transaction(), wanted.getKey(), wanted.getValue(), conflicting)) {
                 return true;
             }
         }
         for (KeyRange range : lock.ranges.list()) {
             for (List<LockRequest> writers : range.slice(writing).values()) {
-                if (writers.stream().anyMatch(rival)) {
+                if (writers.stream().anyMatch(conflicting)) {
                     return true;
                 }
             }
@@ -78,9 +78,9 @@ final class LockIndex {
         return false;
     }
 
-    private boolean anyConflict(long transaction, ByteKey key, Mode mode, Predicate<LockRequest> rival) {
+    private boolean anyConflict(long transaction, ByteKey key, Mode mode, Predicate<LockRequest> conflicting) {
         for (LockRequest writer : writers(key)) {
-            if (mode.conflicts(writer.keys.getOrDefault(key, Mode.EXCLUSIVE)) && rival.test(writer)) {
+            if (mode.conflicts(writer.keys.getOrDefault(key, Mode.EXCLUSIVE)) && conflicting.test(writer)) {
                 return true;
             }
         }
@@ -88,15 +88,15 @@ final class LockIndex {
             return false;
         }
         for (LockRequest reader : reading.getOrDefault(key, List.of())) {
-            if (rival.test(reader)) {
+            if (conflicting.test(reader)) {
                 return true;
             }
         }
         for (Map.Entry<Long, Scans> scanners : withRanges.entrySet()) {
             if (scanners.getKey() != transaction
                     && scanners.getValue().covered().contains(key)
-                    && scanners.getValue().claims().stream()
-                            .anyMatch(scanner -> scanner.ranges.contains(key) && rival.test(scanner))) {
+                    && scanners.getValue().requests().stream()
+                            .anyMatch(scanner -> scanner.ranges.contains(key) && conflicting.test(scanner))) {
                 return true;
             }
         }

@@ -10,9 +10,9 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Keys that a transaction wants, to be granted all at once. */
+/** Locks on keys and ranges that one transaction asks for, to be granted all at once. */
 public final class LockRequest {
-    /** How a key is wanted. */
+    /** How a key is locked. */
     public enum Mode {
         SHARED,
         /** To add to it. Adds commute with one another, though not with reads. */
@@ -39,7 +39,7 @@ public final class LockRequest {
         this.seniority = seniority;
     }
 
-    /** A key that is wanted in two ways is wanted exclusively. */
+    /** A key that is asked for in two modes is locked exclusively. */
     public LockRequest key(ByteKey key, Mode mode) {
         keys.merge(key, mode, (one, other) -> one == other ? one : Mode.EXCLUSIVE);
         return this;
@@ -51,15 +51,17 @@ public final class LockRequest {
         return this;
     }
 
-    /** Says that the transaction holds nothing while it waits for this, and so can let others go first for a while. */
+    /** Says that the transaction holds nothing while it waits, so that it can let juniors go first for a while. */
     public LockRequest patient() {
         patient = true;
         return this;
     }
 
-    /** Whether it comes before a rival, and stands on that. */
-    boolean outranks(LockRequest rival) {
-        return patient ? seniority.priority() > rival.seniority.priority() : seniority.compareTo(rival.seniority) < 0;
+    /**
+     * Whether a conflicting request must yield to it. While it is patient, only a higher priority counts, and not age.
+     */
+    boolean outranks(LockRequest other) {
+        return patient ? seniority.priority() > other.seniority.priority() : seniority.compareTo(other.seniority) < 0;
     }
 
     /** Says that the transaction may commit below its stamp, though not at or below this time. */

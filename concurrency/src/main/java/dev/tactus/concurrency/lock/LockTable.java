@@ -12,16 +12,16 @@ import java.util.function.LongConsumer;
 import java.util.stream.Stream;
 
 /**
- * Grants the claims on one space's keys, by wound-wait (Rosenkrantz, Stearns and Lewis, 1978).
+ * Grants the locks on one space's keys, by wound-wait (Rosenkrantz, Stearns and Lewis, 1978).
  *
- * <p>A claim waits for conflicting holders and for conflicting senior waiters. If a holder is its
- * junior, it also wounds that holder: the leader aborts it, unless it is already decided and so about
- * to let go. Every lasting wait is therefore for a senior, and no cycle can form, on one owner or across
- * several. A transaction's claims never conflict with one another, so an upgrade is just another claim.
+ * <p>A request waits for conflicting holders and for conflicting senior waiters. If a holder is its junior, it also
+ * wounds that holder: the leader aborts it, unless it is committing and will soon release its locks anyway. Every
+ * lasting wait is therefore for a senior, and no cycle can form, at one owner or across several. A transaction's own
+ * requests never conflict with one another, so an upgrade is just another request.
  *
- * <p>In strict order of age, a waiter for two busy keys leaves one of them idle while it waits for the other. So for a
- * while a <i>patient</i> claim neither holds up nor wounds juniors of its own priority. Its transaction holds nothing, so
- * it is on no cycle.
+ * <p>In strict order of age, a waiter for two busy keys would leave one of them idle while it waits for the other. So
+ * for a while a <i>patient</i> request neither blocks nor wounds juniors of its own priority. Its transaction holds
+ * nothing, so it cannot be part of a cycle.
  */
 public final class LockTable {
     private static final long PATIENCE_NANOS = Duration.ofMillis(100).toNanos();
@@ -41,7 +41,7 @@ public final class LockTable {
         this.wound = wound;
     }
 
-    /** Grants the claim within this call if it can, and otherwise when its rivals have gone. Returns which. */
+    /** Grants a request within this call and returns true, or else grants it when its conflicts have ended. */
     public boolean acquire(LockRequest lock, Runnable granted) {
         lock.whenGranted = granted;
         index.add(lock);
@@ -59,7 +59,7 @@ public final class LockTable {
         return false;
     }
 
-    /** Frees a claim, or ends its wait. Does nothing the second time. */
+    /** Releases a request's locks, or ends its wait. Does nothing the second time. */
     public void release(LockRequest lock) {
         if (lock.released) {
             return;
@@ -69,33 +69,33 @@ public final class LockTable {
             endWait(lock);
         }
         index.remove(lock);
-        wakeRivals(lock);
+        wakeWaiters(lock);
         lock.onRelease.forEach(Runnable::run);
         retry();
     }
 
-    /** Makes every key of a granted claim shared. */
+    /** Makes every lock of a granted request shared. */
     public void downgrade(LockRequest lock) {
         index.remove(lock);
-        wakeRivals(lock);
+        wakeWaiters(lock);
         lock.keys.replaceAll((key, mode) -> LockRequest.Mode.SHARED);
         index.add(lock);
         retry();
     }
 
-    /** Whether a claim would be granted without a wait. */
+    /** Whether a request would be granted without a wait. */
     public boolean wouldGrant(LockRequest lock) {
-        return !index.anyConflict(lock, rival -> blocks(rival, lock));
+        return !index.anyConflict(lock, other -> blocks(other, lock));
     }
 
-    /** Whom a claim would wait for. */
+    /** Whom a request would wait for. */
     public Stream<Seniority> blockers(LockRequest lock) {
-        return rivals(lock).stream().filter(rival -> blocks(rival, lock)).map(rival -> rival.seniority);
+        return conflicts(lock).stream().filter(other -> blocks(other, lock)).map(other -> other.seniority);
     }
 
-    /** Who has been granted something that conflicts with a claim. */
+    /** Who holds a lock that conflicts with a request. */
     public Stream<Seniority> holders(LockRequest lock) {
-        return rivals(lock).stream().filter(rival -> rival.granted).map(rival -> rival.seniority);
+        return conflicts(lock).stream().filter(other -> other.granted).map(other -> other.seniority);
     }
 
     /** How many keys and transactions' ranges are held or waited for. */
@@ -109,31 +109,31 @@ public final class LockTable {
     }
 
     /**
-     * Runs a task once the present holders have gone that conflict with a claim and may commit at or
-     * below a time. The claim is not acquired, and holds nobody up. Returns whether the task has run.
+     * Runs a task once the current holders have ended that conflict with a request and may commit at or below a time.
+     * The request is not acquired, and blocks nobody. Returns whether the task has run within this call.
      */
     public boolean afterBackdatingCommits(LockRequest lock, long time, Runnable task) {
-        List<LockRequest> awaited = rivals(lock).stream()
-                .filter(rival -> rival.granted && rival.mayCommitAbove < time)
+        List<LockRequest> awaited = conflicts(lock).stream()
+                .filter(other -> other.granted && other.mayCommitAbove < time)
                 .toList();
         if (awaited.isEmpty()) {
             task.run();
             return true;
         }
         int[] left = {awaited.size()};
-        for (LockRequest rival : awaited) {
-            rival.onRelease.add(() -> {
+        for (LockRequest other : awaited) {
+            other.onRelease.add(() -> {
                 if (--left[0] == 0) {
                     task.run();
                 }
             });
-            woundIfJunior(rival, lock);
+            woundIfJunior(other, lock);
         }
         return false;
     }
 
     private void woundJuniors(LockRequest waiter) {
-        rivals(waiter).stream().filter(rival -> rival.granted).forEach(rival -> woundIfJunior(rival, waiter));
+        conflicts(waiter).stream().filter(other -> other.granted).forEach(other -> woundIfJunior(other, waiter));
     }
 
     private void woundIfJunior(LockRequest holder, LockRequest waiter) {
@@ -142,13 +142,16 @@ public final class LockTable {
         }
     }
 
-    private void wakeRivals(LockRequest lock) {
+    private void wakeWaiters(LockRequest lock) {
         if (waiting > 0) {
-            rivals(lock).stream().filter(rival -> !rival.granted).forEach(this::wake);
+            conflicts(lock).stream().filter(other -> !other.granted).forEach(this::wake);
         }
     }
 
-    /** The commits of a batch are released one after another. Once all are, the oldest patient claim has first pick. */
+    /**
+     * Patient requests are retried after all the commits of a batch are released, so that the oldest of them goes
+     * first.
+     */
     private void wake(LockRequest waiter) {
         if (!waiter.patient) {
             toRetry.add(waiter);
@@ -168,7 +171,7 @@ public final class LockTable {
         }
     }
 
-    /** A claim that is granted here may be released at once, so this loops rather than recurses. */
+    /** A request that is granted here may be released at once, so this loops rather than recurses. */
     private void retry() {
         if (retrying) {
             return;
@@ -193,16 +196,16 @@ public final class LockTable {
         return true;
     }
 
-    private static boolean blocks(LockRequest rival, LockRequest lock) {
-        return rival.granted || rival.outranks(lock);
+    private static boolean blocks(LockRequest other, LockRequest lock) {
+        return other.granted || other.outranks(lock);
     }
 
-    private Set<LockRequest> rivals(LockRequest lock) {
-        Set<LockRequest> rivals = new LinkedHashSet<>();
-        index.anyConflict(lock, rival -> {
-            rivals.add(rival);
+    private Set<LockRequest> conflicts(LockRequest lock) {
+        Set<LockRequest> conflicts = new LinkedHashSet<>();
+        index.anyConflict(lock, other -> {
+            conflicts.add(other);
             return false;
         });
-        return rivals;
+        return conflicts;
     }
 }

@@ -3,8 +3,7 @@ package dev.tactus.concurrency.lock;
 import java.util.Comparator;
 
 /**
- * A root transaction as its rivals see it. The order puts the senior first: the higher priority, then
- * the older.
+ * A root's rank in conflicts. The order puts the senior first: the one with the higher priority, and then the older.
  *
  * @param firstBegan when its first attempt began
  */

@@ -19,12 +19,11 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * Two-phase locking (real-time paper, 8.3; Beeri and others, 9.1), for roots. A root holds the locks of
- * all its descendants, and its point is its stamp.
+ * Two-phase locking at an owner. A root holds the locks of all its descendants.
  *
- * <p>Each request takes a claim of its own, and a child that aborts gives up just its own claims. The
- * paper's Figure 14 keeps one list of holders per key and replaces it on a write, which would lose an
- * ancestor's lock along with its child's.
+ * <p>Each request takes a lock of its own, and a child that aborts releases only its own. Figure 14 of the real-time
+ * paper keeps one list of holders per key and replaces it on a write, which would lose an ancestor's lock along with
+ * its child's.
  */
 public final class LockingOwnerRule implements OwnerRule {
     private final LockManager locks;

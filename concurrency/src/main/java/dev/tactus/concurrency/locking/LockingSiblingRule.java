@@ -9,11 +9,10 @@ import java.util.List;
 import java.util.OptionalLong;
 
 /**
- * Moss's nested two-phase locking (real-time paper, 8.3; Beeri and others, 9.1). A transaction may take
- * a lock if every conflicting holder is its ancestor, and a parent inherits the locks of a child that
- * ends. What a transaction has read and written is its list of locks, so nothing else is kept.
+ * Moss's rule for siblings. A transaction may take a lock if every conflicting holder is its ancestor, and a parent
+ * inherits the locks of a child that ends. A transaction's read set and write set serve as its list of locks.
  *
- * <p>Deadlock is avoided as between roots: an access waits for a senior sibling, and aborts a junior.
+ * <p>Deadlock is prevented as between roots: an access waits for a senior sibling, and aborts a junior.
  */
 public final class LockingSiblingRule implements SiblingRule {
     @Override

@@ -12,12 +12,7 @@ import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
 import java.util.stream.Stream;
 
-/**
- * Optimistic concurrency control with backward validation (OCC-BV; real-time paper, 8.5).
- *
- * <p>Reads are at a snapshot and leave no trace, so they never come here. A transaction commits at its
- * stamp if nothing that it read has a version above its snapshot.
- */
+/** OCC-BV at an owner. Reads leave no trace and never come here, so all that matters is the {@link Validation}. */
 public final class OptimisticOwnerRule implements OwnerRule {
     private final LockManager locks;
 

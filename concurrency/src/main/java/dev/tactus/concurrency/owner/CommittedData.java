@@ -23,21 +23,21 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One space's committed data at this participant, as the algorithms read it. */
+/** One space's committed data at this participant, and the replies that are made from it. */
 public record CommittedData(SpaceRecord space, VersionReader versions, QueueHeadCache queues) {
     private static final int BLOCKERS = 64;
 
-    /** Answers with a key's value at the ticket's time. */
+    /** Answers with a key's value at the call's time. */
     public void read(OwnerCall call, ByteKey key) {
         at(key, call.time(), version -> {
-            // A read takes two jobs of the store. If its transaction ends meanwhile, a sweep can come between them.
+            // The read takes two jobs of the store. If its transaction ends between them, the version may be collected.
             if (!version.gone()) {
                 call.answer(OwnerReply.newBuilder().setRead(version.found()));
             }
         });
     }
 
-    /** Answers with a page as of the ticket's time. */
+    /** Answers with one page of a scan at the call's time. */
     public void scan(OwnerCall call, ReadSpan scan) {
         KeyRange range = queues.narrow(KeyRange.of(scan.getSpan()), call.time());
         Consumer<SpanPage> answer = page -> {
@@ -53,7 +53,7 @@ public record CommittedData(SpaceRecord space, VersionReader versions, QueueHead
         }
     }
 
-    /** Answers a pick with an item, or with null says that there is none. */
+    /** Answers a dequeue's request with an item. A null value says that there is none. */
     public static void picked(OwnerCall call, ByteKey key, @Nullable Value value) {
         KeyValue.Builder item = KeyValue.newBuilder();
         call.answer(OwnerReply.newBuilder()
@@ -61,7 +61,7 @@ public record CommittedData(SpaceRecord space, VersionReader versions, QueueHead
     }
 
     /**
-     * Tells a pick that must not wait why it gets no item.
+     * Tells a dequeue that it gets no item, which transactions are in its way, and whether a later time would see one.
      *
      * @param free whether a transaction with a later time could take an item
      */

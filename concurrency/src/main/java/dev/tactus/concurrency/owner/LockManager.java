@@ -20,12 +20,14 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** What the three algorithms that hold keys in a lock table share: claims, escrow and the items of queues. */
+/**
+ * The locks, escrow and queue items of one space at an owner, for the three algorithms that use a {@link LockTable}.
+ */
 public final class LockManager {
     private final CommittedData data;
     private final LockTable table;
 
-    /** By counter and transaction: the adds that have been promised to hold. */
+    /** By counter and transaction, the adds that have been granted. */
     private final Map<ByteKey, Map<Long, EscrowTally>> escrows = new HashMap<>();
 
     public LockManager(CommittedData data, Loop loop, LongConsumer wound) {
@@ -49,7 +51,7 @@ public final class LockManager {
         return lock;
     }
 
-    /** Acquires a claim for as long as the ticket lasts. */
+    /** Acquires locks, and holds them until the call is released. */
     public void acquire(OwnerCall call, LockRequest lock, Runnable granted) {
         Runnable whenGranted = () -> {
             if (call.isActive()) {
@@ -71,9 +73,9 @@ public final class LockManager {
     }
 
     /**
-     * Promises a transaction's adds to a counter, which it must hold for adding, if they and all that
-     * were promised before hold in any order and whichever commit (O'Neil's escrow). A delta that has been
-     * applied but not yet released counts twice, which errs on the safe side.
+     * Grants a transaction's adds to a counter if they and all that were granted before stay within their bounds, in
+     * any order and whichever of them commit (O'Neil's escrow). The transaction must have the counter locked for
+     * adding. A delta that has been applied but not yet released is counted twice, which errs on the safe side.
      */
     public void escrow(OwnerCall call, ByteKey key, EscrowTally tally, Consumer<Boolean> granted) {
         data.latest(key, latest -> {
@@ -102,10 +104,11 @@ public final class LockManager {
     }
 
     /**
-     * Claims the oldest item that nobody holds. Failing that it says who is in the way or, if the pick may wait, waits for
-     * an item that another transaction holds.
+     * Locks and returns the oldest item of a queue that nobody holds. If there is none, it reports who is in the way
+     * or, if the request may wait, waits for an item that another transaction holds.
      *
-     * @param claimed hears of the item and its claim just before the answer
+     * @param otherBlockers those who are in the way without holding an item
+     * @param claimed is given the item and its lock just before the answer
      */
     public void pick(
             OwnerCall call,

@@ -10,7 +10,7 @@ import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** One request of a transaction, from its arrival until what it holds is released. */
+/** One request of a transaction at an owner, from its arrival until all that it acquired is released. */
 public final class OwnerCall {
     private final Seniority seniority;
     private final long time;
@@ -30,7 +30,7 @@ public final class OwnerCall {
         this.reply = reply;
     }
 
-    /** Stops whatever is under way for it. Call it on all of a transaction's tickets before releasing any. */
+    /** Stops the work on it. Call this on all of a transaction's calls before releasing any of them. */
     public void cancel() {
         active = false;
     }
@@ -64,7 +64,10 @@ public final class OwnerCall {
         return patient;
     }
 
-    /** Whether it is a pick that must be answered at once. Only a leader at the first feature level sends any other. */
+    /**
+     * Whether it asks for a queue's item and must be answered at once. Only a leader at feature level 1 lets those
+     * wait.
+     */
     public boolean noWait() {
         return noWait;
     }
@@ -79,13 +82,14 @@ public final class OwnerCall {
         return active;
     }
 
-    /** Notes that another transaction is holding it up. */
+    /** Notes that it has had to wait for another transaction. */
     public void markWaited() {
         waited = true;
     }
 
     /**
-     * Acquires something until the ticket is released, unless that has happened. All that an owner holds is taken this way.
+     * Acquires a resource until the call is released, unless it has been already. An owner acquires everything this
+     * way.
      *
      * @param release is given the transaction's point, or zero. It may run before the acquisition returns.
      */

@@ -10,11 +10,10 @@ import java.util.function.LongConsumer;
 import java.util.function.ObjLongConsumer;
 
 /**
- * One space's concurrency control between root transactions, at one owner. Its state is in memory
- * only, and lasts as long as the link to the leader.
+ * One space's concurrency control between root transactions, at one owner. Its state is in memory only, and lasts as
+ * long as the link to the leader.
  *
- * <p>Each method answers its ticket once, perhaps after a wait, and hangs on the ticket whatever it
- * makes the owner hold. Between the children of one root, the leader applies the same algorithm.
+ * <p>Each method answers its call once, perhaps after a wait. Whatever it acquires is released with the call.
  */
 public interface OwnerRule {
     /** Makes the rule for one space at one owner. */
@@ -33,7 +32,7 @@ public interface OwnerRule {
         throw unexpected("a traced scan");
     }
 
-    /** Holds keys for writes that have been made, or for a transaction that keeps losing. */
+    /** Claims keys for writes that have been made, or reserves them for a transaction that keeps losing conflicts. */
     void take(OwnerCall call, Keys keys);
 
     /** Only for algorithms that do not validate. */
@@ -50,7 +49,7 @@ public interface OwnerRule {
     }
 
     /**
-     * No transaction may write at or below this time: it is safe, or it is the stamp of an epoch, before
+     * Rejects all later writes at or below a time. That is the space's safe time, or the stamp of a new epoch, before
      * which another owner may have served any read.
      */
     default void pinAll(long time) {}

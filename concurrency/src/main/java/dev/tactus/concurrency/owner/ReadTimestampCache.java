@@ -8,10 +8,10 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * Notes that keys and ranges were read up to some time, so that nothing is written below that.
+ * The latest time at which each key and range was read: its pin. A write below a pin is rejected.
  *
- * <p>Forgetting a pin raises a floor that stands for it under every key. That costs nothing once the
- * space's safe time has passed the pin, and otherwise only aborts writers that were late anyway.
+ * <p>An evicted pin raises a floor that applies to every key. That costs nothing once the space's safe time has passed
+ * the pin, and otherwise aborts only writers that were slow anyway.
  */
 public final class ReadTimestampCache {
     private static final int KEYS = 100_000;

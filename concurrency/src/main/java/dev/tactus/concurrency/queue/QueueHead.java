@@ -10,8 +10,8 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /**
- * The oldest items of one queue, in memory. The store cannot answer that cheaply: ahead of them lie
- * the deletions of every item taken within the space's retention.
+ * The oldest items of one queue, in memory. Finding them in the store is slow, because the deletions of all the items
+ * taken within the space's retention lie before them.
  */
 final class QueueHead {
     private static final int TRACKED_ITEMS = 512;

@@ -15,7 +15,7 @@ import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** The heads of the queues of one space that were used most recently. */
+/** A {@link QueueHead} for each of a space's most recently used queues. */
 public final class QueueHeadCache {
     private static final int HEADS = 256;
     private static final int PAGE_ITEMS = 256;
@@ -32,7 +32,7 @@ public final class QueueHeadCache {
         this.stamp = stamp;
     }
 
-    /** This node will hear of no more writes to the segment. */
+    /** Drops the queues of a segment that has moved away, since this node will see no more writes to them. */
     public void forget(SegmentId segment) {
         heads.keySet().removeIf(queue -> SegmentId.of(space, queue).equals(segment));
     }
@@ -52,7 +52,7 @@ public final class QueueHeadCache {
             ByteKey queue, ByteKey after, long time, Predicate<ByteKey> test, Consumer<Optional<ByteKey>> found) {
         QueueHead head = head(queue);
         Optional<ByteKey> item = first(head.items().tailMap(after, false), time, test);
-        // Past a page of items that are all too new, the rest almost surely is too. The leader's scan settles it.
+        // If a whole page of items is too new, the rest almost surely is too. The leader's own scan will settle that.
         boolean tooNew = item.isEmpty()
                 && head.items().descendingMap().values().stream()
                                 .limit(PAGE_ITEMS)
@@ -77,7 +77,10 @@ public final class QueueHeadCache {
                 .map(Map.Entry::getKey);
     }
 
-    /** A range in which a read at a time, or a search for what changed after it, finds the same. */
+    /**
+     * Cuts deleted items off the start of a queue's range. A read at that time, or a search for later changes, finds
+     * the same.
+     */
     public KeyRange narrow(KeyRange range, long time) {
         QueueHead head = range.start().inQueue() ? heads.get(range.start().queue()) : null;
         return head == null ? range : head.narrow(range, time);

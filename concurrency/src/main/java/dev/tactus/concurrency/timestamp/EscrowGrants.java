@@ -13,10 +13,10 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Under timestamp order: the adds that have been granted on each counter, and at what times.
+ * The adds that have been granted on each counter, and at what times.
  *
- * <p>A granted add is a read of a kind: it relied on the counter being a number with room enough. So no
- * value may be written below it, and an earlier add may land below it only while the room lasts.
+ * <p>A granted add is a kind of read: it relied on the counter being a number with enough room. So no value may be
+ * written below it, and an earlier add may be placed below it only while that room lasts.
  */
 final class EscrowGrants {
     private static final int PER_COUNTER = 128;
@@ -26,7 +26,7 @@ final class EscrowGrants {
     static final class Grant {
         private long time;
 
-        /** Its own adds, and all that may land before them that the value read does not include. */
+        /** Its own adds, and the earlier uncommitted ones that the value read does not include. */
         private EscrowTally tally;
 
         private long low;
@@ -38,7 +38,7 @@ final class EscrowGrants {
             this.tally = tally;
         }
 
-        private boolean bears(EscrowTally more) {
+        private boolean hasRoomFor(EscrowTally more) {
             EscrowTally all = tally.plus(more);
             return !read || (all.fits(low) && all.fits(high));
         }
@@ -49,7 +49,7 @@ final class EscrowGrants {
     /** The least recently used first. */
     private final Map<ByteKey, List<Grant>> counters = new LinkedHashMap<>();
 
-    /** @param pins takes over, as plain pins, those that there is no room to keep here */
+    /** @param pins takes the grants that are evicted from here, as ordinary pins */
     EscrowGrants(ReadTimestampCache pins) {
         this.pins = pins;
     }
@@ -63,19 +63,21 @@ final class EscrowGrants {
         return counters.getOrDefault(key, List.of()).stream().anyMatch(grant -> grant.time > time);
     }
 
-    /** Lets adds in at a time if they undercut no later grant, and returns whether it did. */
+    /**
+     * Counts adds at a time against the later grants, if all of those have room for them. Returns whether they have.
+     */
     boolean admit(ByteKey key, long time, EscrowTally tally) {
         List<Grant> later = counters.getOrDefault(key, List.of()).stream()
                 .filter(grant -> grant.time > time)
                 .toList();
-        boolean room = later.stream().allMatch(grant -> grant.bears(tally.unbounded()));
+        boolean room = later.stream().allMatch(grant -> grant.hasRoomFor(tally.unbounded()));
         if (room) {
             later.forEach(grant -> grant.tally = grant.tally.plus(tally.unbounded()));
         }
         return room;
     }
 
-    /** Notes adds that wait for the counter to be read. Whatever lands below them meanwhile counts against them. */
+    /** Records a grant whose counter has yet to be read. Adds that are placed below it meanwhile count against it. */
     Grant open(ByteKey key, long time, EscrowTally tally) {
         List<Grant> list = Objects.requireNonNullElseGet(counters.remove(key), ArrayList::new);
         counters.put(key, list);
@@ -94,7 +96,7 @@ final class EscrowGrants {
         return grant;
     }
 
-    /** Takes the counter's value at the pin's time, and returns whether the adds are granted. */
+    /** Takes the counter's value at the grant's time, and returns whether the adds fit it. */
     boolean close(ByteKey key, Grant grant, @Nullable Value start) {
         if (!grant.tally.fits(start)) {
             counters.getOrDefault(key, new ArrayList<>(0)).remove(grant);
@@ -106,7 +108,7 @@ final class EscrowGrants {
         return true;
     }
 
-    /** Forgets the counters at the old end whose grants no writer can go below any more. */
+    /** Forgets the least recently used counters, as long as no writer can go below their grants any more. */
     void trim() {
         for (Iterator<List<Grant>> oldest = counters.values().iterator(); oldest.hasNext(); oldest.remove()) {
             if (oldest.next().stream().anyMatch(grant -> grant.time > pins.floor())) {
@@ -115,7 +117,7 @@ final class EscrowGrants {
         }
     }
 
-    /** Makes one grant stand for another too: as late as either, and with as little room. */
+    /** Merges two grants into one that is as late as either, and has as little room. */
     private static void absorb(Grant gone, Grant kept) {
         kept.time = Math.max(kept.time, gone.time);
         kept.tally = kept.tally.max(gone.tally);

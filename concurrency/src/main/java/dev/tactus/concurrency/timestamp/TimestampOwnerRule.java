@@ -13,12 +13,11 @@ import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
 
 /**
- * Reed's multiversion timestamp ordering (Aspnes, 4.2; real-time paper, 8.4), for roots. A root's
- * pseudotime range is its start, and the leader divides that among its children.
+ * Timestamp ordering at an owner. A root's time is its start, and the leader orders its children within that.
  *
- * <p>A read waits for earlier tentative writes, takes the version below its time, and pins the key. A
- * write is refused below a pin, and otherwise slots in at its time, even below a newer version. An update
- * is both at once. Every wait is for an earlier transaction, so none can deadlock.
+ * <p>A read waits for the write intents of earlier transactions, takes the version below its time, and pins the key. A
+ * write below a pin is rejected. Any other takes its place at its time, even below a newer version. A read for update
+ * does both. Every wait is for an earlier transaction, so there is no deadlock.
  */
 public final class TimestampOwnerRule implements OwnerRule {
     private final CommittedData data;
@@ -53,18 +52,22 @@ public final class TimestampOwnerRule implements OwnerRule {
         }
     }
 
-    /** The adds must hold at their own time whichever earlier ones commit, and must not undercut a later grant. */
+    /**
+     * The adds must stay within their bounds whichever earlier adds commit, and must leave room for those granted
+     * later.
+     */
     @Override
     public void escrow(OwnerCall call, ByteKey key, EscrowTally tally) {
         if (intents.await(call, KeyRange.only(key), false, () -> escrow(call, key, tally))) {
             return;
         }
-        if (!intents.isMarkedBy(call, key) && (pins.of(key) > call.time() || !escrows.admit(key, call.time(), tally))) {
+        if (!intents.hasIntentOf(call, key)
+                && (pins.of(key) > call.time() || !escrows.admit(key, call.time(), tally))) {
             call.conflict(key);
             return;
         }
         EscrowGrants.Grant grant = escrows.open(key, call.time(), tally.plus(intents.addedBefore(call, key)));
-        intents.mark(call, key, tally);
+        intents.add(call, key, tally);
         data.at(key, call.time(), version -> {
             boolean granted = escrows.close(key, grant, version.value());
             call.grant(granted);
@@ -74,22 +77,24 @@ public final class TimestampOwnerRule implements OwnerRule {
         });
     }
 
-    /** If others are taking every item, the leader waits for the earlier of them, as its scan of the queue would. */
+    /**
+     * If others are taking every item, the answer names the earlier of them, which a scan of the queue would wait for.
+     */
     @Override
     public void pick(OwnerCall call, ByteKey queue, ByteKey after) {
-        Predicate<ByteKey> free = item -> !intents.isMarked(item) && pins.of(item) <= call.time();
+        Predicate<ByteKey> free = item -> !intents.hasIntent(item) && pins.of(item) <= call.time();
         data.queues().find(queue, after, call.time(), free, found -> {
             if (found.isEmpty() && call.noWait()) {
                 data.noItem(
                         call,
                         queue,
                         intents.earlierWriters(call, KeyRange.prefix(queue)),
-                        item -> !intents.isMarked(item));
+                        item -> !intents.hasIntent(item));
             } else if (found.isEmpty()) {
                 CommittedData.picked(call, queue, null);
             } else if (call.isActive()) {
                 ByteKey item = found.get();
-                intents.mark(call, item, null);
+                intents.add(call, item, null);
                 pins.pin(item, call.time());
                 data.at(item, call.time(), version -> CommittedData.picked(call, item, version.value()));
             }
@@ -115,14 +120,14 @@ public final class TimestampOwnerRule implements OwnerRule {
         }
     }
 
-    /** Marks a key, or refuses the ticket. Returns which. */
+    /** Records a write intent and returns true, or reports a conflict if a later transaction has used the key. */
     private boolean write(OwnerCall call, ByteKey key) {
         boolean late = pins.of(key) > call.time() || escrows.above(key, call.time());
-        if (late && !intents.isMarkedBy(call, key)) {
+        if (late && !intents.hasIntentOf(call, key)) {
             call.conflict(key);
             return false;
         }
-        intents.mark(call, key, null);
+        intents.add(call, key, null);
         return true;
     }
 }

@@ -38,7 +38,9 @@ public final class TimestampSiblingRule implements SiblingRule {
         return OptionalLong.of(child.beginOrder());
     }
 
-    /** Aborts the outermost ancestor that is too early: another try within its range would be just as late. */
+    /**
+     * Aborts the outermost ancestor that is ordered before a read of the key, since a retry within it would fail again.
+     */
     private static boolean mayWrite(TransactionNode node, SiblingAccess access) {
         TransactionNode late = null;
         for (TransactionNode own = node; own.depth() > 0; own = own.parent()) {

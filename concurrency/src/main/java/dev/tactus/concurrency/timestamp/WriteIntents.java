@@ -14,7 +14,9 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Under timestamp order: who is going to write each key, and at what time. Later readers wait for them. */
+/**
+ * The uncommitted writes that transactions have announced, each at its transaction's time. Later readers wait for them.
+ */
 final class WriteIntents {
     /** One transaction's intent to write one key. */
     static final class Intent {
@@ -32,13 +34,15 @@ final class WriteIntents {
         }
     }
 
-    private final NavigableMap<ByteKey, List<Intent>> marks = new TreeMap<>();
+    private final NavigableMap<ByteKey, List<Intent>> intents = new TreeMap<>();
 
-    /** Marks a key until the ticket is released. A transaction's time is its own, so that names it. */
-    void mark(OwnerCall call, ByteKey key, @Nullable EscrowTally tally) {
+    /**
+     * Records an intent until the call is released. No two transactions have the same time, so the time identifies one.
+     */
+    void add(OwnerCall call, ByteKey key, @Nullable EscrowTally tally) {
         Intent intent = new Intent(call.seniority(), call.time(), tally);
-        call.hold(() -> marks.computeIfAbsent(key, none -> new ArrayList<>(2)).add(intent), point -> {
-            marks.computeIfPresent(key, (same, list) -> {
+        call.hold(() -> intents.computeIfAbsent(key, none -> new ArrayList<>(2)).add(intent), point -> {
+            intents.computeIfPresent(key, (same, list) -> {
                 list.remove(intent);
                 return list.isEmpty() ? null : list;
             });
@@ -47,24 +51,24 @@ final class WriteIntents {
     }
 
     int size() {
-        return marks.size();
+        return intents.size();
     }
 
     /** The earlier transactions that will write in a range. */
     Stream<Seniority> earlierWriters(OwnerCall call, KeyRange range) {
-        return range.slice(marks).values().stream()
+        return range.slice(intents).values().stream()
                 .flatMap(List::stream)
                 .filter(intent -> intent.time < call.time())
                 .map(intent -> intent.writer);
     }
 
-    boolean isMarked(ByteKey key) {
-        return marks.containsKey(key);
+    boolean hasIntent(ByteKey key) {
+        return intents.containsKey(key);
     }
 
-    /** Whether the transaction has marked this key for a value, and so holds up every later access to it. */
-    boolean isMarkedBy(OwnerCall call, ByteKey key) {
-        return marks.getOrDefault(key, List.of()).stream()
+    /** Whether the call's transaction already intends to set this key, so that every later access is waiting for it. */
+    boolean hasIntentOf(OwnerCall call, ByteKey key) {
+        return intents.getOrDefault(key, List.of()).stream()
                 .anyMatch(intent -> intent.time == call.time() && intent.tally == null);
     }
 
@@ -74,7 +78,7 @@ final class WriteIntents {
      * @param deltasToo whether to wait for adds as well
      */
     boolean await(OwnerCall call, KeyRange range, boolean deltasToo, Runnable retry) {
-        for (List<Intent> list : range.slice(marks).values()) {
+        for (List<Intent> list : range.slice(intents).values()) {
             for (Intent intent : list) {
                 if (intent.time < call.time() && (deltasToo || intent.tally == null)) {
                     call.markWaited();
@@ -93,7 +97,7 @@ final class WriteIntents {
     /** What earlier transactions may yet add to a counter. */
     EscrowTally addedBefore(OwnerCall call, ByteKey key) {
         Map<Long, EscrowTally> byTime = new HashMap<>();
-        for (Intent intent : marks.getOrDefault(key, List.of())) {
+        for (Intent intent : intents.getOrDefault(key, List.of())) {
             if (intent.time < call.time() && intent.tally != null) {
                 byTime.merge(intent.time, intent.tally, EscrowTally::max);
             }

@@ -7,9 +7,9 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * A running transaction that is concurrent with an access, and where their lines part.
+ * An open transaction of the same tree that is concurrent with an access.
  *
- * @param branch the child of the nearest common ancestor under which it runs
+ * @param branch its ancestor, or itself, that is a child of the nearest ancestor which it shares with the accessor
  * @param senior whether that branch began before the accessor's
  */
 public record ConcurrentTransaction(TransactionNode node, TransactionNode branch, boolean senior) {
@@ -18,16 +18,16 @@ public record ConcurrentTransaction(TransactionNode node, TransactionNode branch
         if (accessor.tree().openChildren() == accessor.depth()) {
             return List.of();
         }
-        List<ConcurrentTransaction> rivals = new ArrayList<>();
-        accessor.openChildren().forEach(child -> collect(child, child, true, rivals));
+        List<ConcurrentTransaction> others = new ArrayList<>();
+        accessor.openChildren().forEach(child -> collect(child, child, true, others));
         for (TransactionNode own = accessor; own.depth() > 0; own = own.parent()) {
             for (TransactionNode sibling : own.parent().openChildren()) {
                 if (!sibling.equals(own)) {
-                    collect(sibling, sibling, sibling.beginOrder() < own.beginOrder(), rivals);
+                    collect(sibling, sibling, sibling.beginOrder() < own.beginOrder(), others);
                 }
             }
         }
-        return rivals;
+        return others;
     }
 
     /** The failure for a child that is in a sibling's way. */
@@ -44,8 +44,8 @@ public record ConcurrentTransaction(TransactionNode node, TransactionNode branch
     }
 
     private static void collect(
-            TransactionNode node, TransactionNode branch, boolean senior, List<ConcurrentTransaction> rivals) {
-        rivals.add(new ConcurrentTransaction(node, branch, senior));
-        node.openChildren().forEach(child -> collect(child, branch, senior, rivals));
+            TransactionNode node, TransactionNode branch, boolean senior, List<ConcurrentTransaction> others) {
+        others.add(new ConcurrentTransaction(node, branch, senior));
+        node.openChildren().forEach(child -> collect(child, branch, senior, others));
     }
 }

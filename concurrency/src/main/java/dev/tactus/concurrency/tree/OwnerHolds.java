@@ -14,13 +14,15 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** What owners hold on behalf of one transaction of a tree, and the writes that it has yet to claim. */
+/**
+ * The locks and write intents that owners hold for one transaction of a tree, and the writes that it has yet to claim.
+ */
 public final class OwnerHolds {
     /** What becomes of a hold when its transaction rolls back. */
     public enum Kind {
         /** It passes to the parent. */
         READ,
-        /** What protects the read passes to the parent. */
+        /** It is downgraded to a read, which passes to the parent. */
         UPDATE,
         /** It is freed. */
         WRITE
@@ -63,7 +65,7 @@ public final class OwnerHolds {
         return unclaimed;
     }
 
-    /** Counts the requests for keys that are under way. */
+    /** Changes the count of claims that owners have yet to grant. */
     public void awaiting(int change) {
         unanswered += change;
     }
@@ -78,7 +80,7 @@ public final class OwnerHolds {
         parent.unclaimed.addAll(unclaimed);
     }
 
-    /** Frees them all, but for the reads if there is a parent to take those. */
+    /** Releases them at their owners. If a parent is given, those that protect reads pass to it instead. */
     void release(@Nullable OwnerHolds parent) {
         Map<ParticipantFeed, Loosen.Builder> messages = new LinkedHashMap<>();
         Function<ParticipantFeed, Loosen.Builder> to = owner ->

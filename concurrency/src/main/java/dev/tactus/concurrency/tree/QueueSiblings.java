@@ -12,7 +12,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** What the rest of its tree means for a dequeue that the owner has no item for. */
+/** Finds out, for a dequeue that the owner has no item for, whether its own tree has or will have one. */
 public final class QueueSiblings {
     private static final Failure ITEM_HIDDEN = Failures.of(
             Reason.REASON_CONFLICT,
@@ -30,15 +30,18 @@ public final class QueueSiblings {
     public static Map.@Nullable Entry<ByteKey, Value> freeItem(TransactionNode node, ByteKey queue) {
         NavigableMap<ByteKey, Value> items = new TreeMap<>();
         node.overlay(KeyRange.prefix(queue), items);
-        List<ConcurrentTransaction> rivals = items.isEmpty() ? List.of() : ConcurrentTransaction.of(node);
+        List<ConcurrentTransaction> others = items.isEmpty() ? List.of() : ConcurrentTransaction.of(node);
         return items.entrySet().stream()
-                .filter(item -> rivals.stream()
+                .filter(item -> others.stream()
                         .noneMatch(other -> other.writes(SiblingAccess.of(SiblingAccess.Kind.UPDATE, item.getKey()))))
                 .findFirst()
                 .orElse(null);
     }
 
-    /** Aborts the child, this one or one around it, that would see an item if it began again. Returns whether there is one. */
+    /**
+     * Aborts this child or an ancestor if it began too early to see an item that a new attempt would. Returns whether
+     * it did.
+     */
     public static boolean abortIfItemIsHidden(TransactionNode node, ByteKey queue) {
         for (TransactionNode own = node; own.depth() > 0; own = own.parent()) {
             if (own.tree().hidesKeysFrom(own, KeyRange.prefix(queue))) {

@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** What a transaction and its ended children have seen of the state outside it, absent keys included. */
+/** What a transaction and its ended children have read of the state outside it, absent keys and ranges included. */
 public final class ReadSet {
     private final TransactionSize size;
     private final int depth;
@@ -40,7 +40,7 @@ public final class ReadSet {
         return ranges.list();
     }
 
-    /** The counters on which it relied only for nobody setting them. */
+    /** The counters that it added to without reading. It relies only on nobody setting them. */
     public Set<ByteKey> adds() {
         return Collections.unmodifiableSet(adds);
     }
@@ -56,7 +56,7 @@ public final class ReadSet {
         return reads.containsKey(key) || ranges.contains(key);
     }
 
-    /** Whether it has read, in order to write it, something that an access touches. */
+    /** Whether it has read for update something that an access touches. */
     public boolean intends(SiblingAccess access) {
         return !access.slice(intents).isEmpty();
     }
@@ -85,14 +85,14 @@ public final class ReadSet {
         intents.put(key, true);
     }
 
-    /** A child that rolled back means to write nothing any more. */
+    /** Passes a child's reads to its parent. Reads for update become plain reads if the child rolled back. */
     void passTo(ReadSet parent, boolean committed) {
         long forKeys = reads.size();
         reads.forEach(parent::read);
         adds.forEach(parent::added);
         List<KeyRange> all = ranges.list();
         for (int i = 0; i < all.size(); i++) {
-            // The first stands for the entries of them all.
+            // The count of entries is not kept per range, so the first range is charged with all of it.
             parent.read(all.get(i), i > 0 ? 1 : Math.max(1, count - forKeys - (all.size() - 1)));
         }
         if (committed) {

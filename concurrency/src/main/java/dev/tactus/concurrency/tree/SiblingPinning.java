@@ -2,11 +2,13 @@ package dev.tactus.concurrency.tree;
 
 import java.util.function.Function;
 
-/** Leaves the trace of an access at each level that it passed through. */
+/** Pins an access in each ancestor that it passed on its way to the write, or the committed state, that answered it. */
 public final class SiblingPinning {
     private SiblingPinning() {}
 
-    /** A level with no other child running needs no pin: whoever begins later is placed above it anyway. */
+    /**
+     * An ancestor with no other open child needs no pin, since a child that begins later is ordered above it anyway.
+     */
     public static void pin(
             TransactionNode node, SiblingAccess access, int source, Function<TransactionNode, SiblingReadTimes> pins) {
         if (!node.openChildren().isEmpty()) {

@@ -6,7 +6,7 @@ import dev.tactus.internal.keyspace.RangeTimestamps;
 import java.util.HashMap;
 import java.util.Map;
 
-/** Among one transaction's children: up to which point each key and range has been read. */
+/** The pins among one transaction's children: the latest point in their order at which each key and range was read. */
 public final class SiblingReadTimes {
     private final Map<ByteKey, Long> keys = new HashMap<>(0);
     private final RangeTimestamps ranges = new RangeTimestamps();

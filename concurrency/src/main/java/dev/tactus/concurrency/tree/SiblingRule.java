@@ -3,14 +3,13 @@ package dev.tactus.concurrency.tree;
 import java.util.OptionalLong;
 
 /**
- * An algorithm's nested rule: how the children of each transaction are kept serializable among
- * themselves. A transaction's own access counts as a child that begins, acts and commits at once.
+ * An algorithm's rule for keeping the children of each transaction serializable among themselves. A transaction's own
+ * access counts as a child that begins, acts and commits at once.
  *
- * <p>Owners see only roots. All of a tree is in the leader's memory, so conflicts within it are settled
- * there, and they always abort a child of the nearest common ancestor, never that ancestor.
+ * <p>A conflict within a tree always aborts a child of the nearest common ancestor, never that ancestor.
  */
 public interface SiblingRule {
-    /** The point up to which a child sees its parent's drafts. */
+    /** The point up to which a child sees its parent's writes. */
     default long visibleUpTo(TransactionNode child) {
         return child.beginOrder();
     }

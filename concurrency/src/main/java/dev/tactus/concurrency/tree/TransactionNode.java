@@ -20,21 +20,21 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One transaction of a tree.
+ * One transaction of a tree: the root, or a child at any depth.
  *
- * <p>It sees its ancestors' writes. Its commit passes its writes, reads and holds to its parent. A
- * rollback drops its writes but leaves its reads with the parent, which acts on what the child saw. An
- * abort by the system leaves nothing.
+ * <p>It sees its ancestors' writes. A child's commit passes its writes, reads and locks to its parent. A rollback drops
+ * its writes but leaves its reads with the parent, which acts on what the child saw. An abort by the system leaves
+ * nothing.
  */
 public final class TransactionNode {
-    /** Stands for the depth above the root. */
+    /** The source of a read that no write in the tree answers. Any other source is the depth of the writer. */
     public static final int COMMITTED_STATE = -1;
 
-    /** Leaves room to place a child just below another. */
-    private static final long TICK = 1 << 20;
+    /** The gap between points in a parent's order, which leaves room to place a child just below another. */
+    private static final long ORDER_GAP = 1 << 20;
 
     /**
-     * What a tree's own writes make of a key.
+     * The combined effect on a key of the tree's writes that a transaction can see.
      *
      * @param effect null if none that is visible has touched it
      * @param source the depth of the transaction that set it; {@link #COMMITTED_STATE} if the value must be read
@@ -54,7 +54,7 @@ public final class TransactionNode {
     private final SiblingReadTimes addPins = new SiblingReadTimes();
     private final Set<TransactionNode> openChildren = new LinkedHashSet<>(0);
     private final List<Runnable> atEnd = new ArrayList<>(0);
-    private long clock;
+    private long lastOrder;
     private long lastChildOrder;
     private int descendants;
     private boolean open = true;
@@ -92,7 +92,10 @@ public final class TransactionNode {
         return deadline;
     }
 
-    /** Aborts the outermost of this child and those around it whose own deadline has passed, ahead of its timer. */
+    /**
+     * Aborts the outermost of this child and its ancestors that is past its own deadline, without waiting for the
+     * timer.
+     */
     public void abortIfLate() {
         if (parent != null) {
             parent.abortIfLate();
@@ -107,15 +110,15 @@ public final class TransactionNode {
         return beginOrder;
     }
 
-    /** A point in the order of its children that is above all so far. */
+    /** Takes a new point in the order of its children, above all so far. */
     public long nextOrder() {
-        clock += TICK;
-        return clock;
+        lastOrder += ORDER_GAP;
+        return lastOrder;
     }
 
     /** Whether a sibling has begun or committed, or the parent has made an access, since this child began. */
     public boolean hasConcurrentActivity() {
-        return parent().clock != beginOrder;
+        return parent().lastOrder != beginOrder;
     }
 
     public WriteSet writeSet() {
@@ -130,7 +133,6 @@ public final class TransactionNode {
         return holds;
     }
 
-    /** Called off when it ends. */
     public PendingRequests pendingRequests() {
         return pendingRequests;
     }
@@ -163,12 +165,12 @@ public final class TransactionNode {
         return failure;
     }
 
-    /** Sets the one task that is queued if the system aborts it. */
+    /** Sets the one task that is queued if the system aborts it. Null removes it. */
     public void onAbort(@Nullable Runnable task) {
         abortListener = task;
     }
 
-    /** Runs a task when it ends, or at once if it has. So whatever is taken on its behalf is always given back. */
+    /** Runs a task when it ends, or at once if it has, so that whatever is acquired for it is always released. */
     public void atEnd(Runnable task) {
         if (open) {
             atEnd.add(task);
@@ -196,7 +198,7 @@ public final class TransactionNode {
         return new VisibleWrite(net, COMMITTED_STATE);
     }
 
-    /** Lays the writes that it sees over committed entries. */
+    /** Applies the writes that it sees to a map of committed entries. */
     public void overlay(KeyRange range, NavigableMap<ByteKey, Value> entries) {
         overlay(range, Long.MAX_VALUE, entries);
     }
@@ -207,8 +209,8 @@ public final class TransactionNode {
     }
 
     /**
-     * Notes a read of a key, if the siblings allow it now. If not, it has been aborted, or the task runs
-     * when it should try again.
+     * Records a read of a key, and returns true, if the rule for siblings allows it now. Otherwise either this
+     * transaction has been aborted, or the task runs when it should try again.
      */
     public boolean read(ByteKey key, boolean forUpdate, int source, Runnable retry) throws Refusal {
         if (tree.readOnly()) {
@@ -228,12 +230,12 @@ public final class TransactionNode {
         return true;
     }
 
-    /** Asks the siblings for a read of a range, as {@link #read} does. What was seen is noted by {@link #scanned}. */
+    /** Asks the rule for siblings about a read of a range, as {@link #read} does. {@link #scanned} records it. */
     public boolean mayScan(KeyRange range, Runnable retry) {
         return tree.readOnly() || admit(SiblingAccess.of(range), COMMITTED_STATE, retry);
     }
 
-    /** The entries that the range held count towards the limit, since validating it visits each. */
+    /** Records a read of a range. Its entries count towards the limit on reads, since validation visits each. */
     public void scanned(KeyRange range, int entries) throws Refusal {
         if (!tree.readOnly()) {
             tree.size()
@@ -281,13 +283,13 @@ public final class TransactionNode {
         return child;
     }
 
-    /** Makes orphans of the children that are still running, and takes no more. */
+    /** Aborts its open children as orphans, and accepts no more. */
     public void seal() {
         sealed = true;
         List.copyOf(openChildren).forEach(child -> child.abort(TransactionTree.ORPHANED));
     }
 
-    /** Commits a child to its parent, or aborts it for being late or for a conflict with a sibling. Returns which. */
+    /** Commits a child to its parent and returns true, or aborts it for being late or for a conflict with a sibling. */
     public boolean commit() {
         abortIfLate();
         if (!open) {
@@ -314,14 +316,14 @@ public final class TransactionNode {
         passUp(false);
     }
 
-    /** Ends it and its descendants, and tells their watchers. Does nothing if it has ended. */
+    /** Ends it and its descendants, and queues their abort listeners. Does nothing if it has ended. */
     public void abort(Failure cause) {
         if (open) {
             abortWith(cause.toBuilder().setDepth(depth).build());
         }
     }
 
-    /** Ends it without telling its watcher. */
+    /** Ends it without queueing its abort listener. */
     void end() {
         open = false;
         pendingRequests.cancel();

@@ -5,7 +5,7 @@ import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.v1.Reason;
 
-/** How much one tree holds, measured against the limits of a transaction. */
+/** How much one tree has read and written, checked against the limits of a transaction. */
 public final class TransactionSize {
     /** Roughly the heap that a key takes in a tree, beyond its bytes. */
     private static final int KEY_BYTES = 200;

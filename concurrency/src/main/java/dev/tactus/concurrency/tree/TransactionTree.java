@@ -18,7 +18,9 @@ import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
 
-/** What the transactions under one root share: the sibling rule, the limits, and the waits for one another. */
+/**
+ * A root and its descendants, with what they share: the rule for siblings, the limits, and their waits for one another.
+ */
 public final class TransactionTree {
     public static final Failure ORPHANED = Failures.of(
             Reason.REASON_ORPHANED, "an ancestor ended while this child was still open, so it has no effect");
@@ -97,7 +99,9 @@ public final class TransactionTree {
         afterChild = task;
     }
 
-    /** Counts a step. Now and then it queues the task instead and returns true, so that a long request shares the loop. */
+    /**
+     * Counts a step. Every so many, it queues the task and returns true, so that a long request lets other work run.
+     */
     public boolean yieldsLoop(Runnable task) {
         boolean pause = ++steps % STEPS_PER_TURN == 0;
         if (pause) {
@@ -113,7 +117,7 @@ public final class TransactionTree {
         }
     }
 
-    /** Ends the root, which has been decided or given up, without telling its watcher. */
+    /** Ends the root, which has been decided, without queueing its abort listener. */
     public void close() {
         root.seal();
         root.end();
@@ -145,7 +149,7 @@ public final class TransactionTree {
         return new PendingRequests(requests);
     }
 
-    /** Keeps one transaction's reaction out of the middle of another's step. */
+    /** Queues a task, so that one transaction's reaction does not run in the middle of another's step. */
     void later(Runnable task) {
         loop.execute(task);
     }

@@ -14,9 +14,8 @@ import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The tentative writes of one transaction: its own, and those of its committed children. Each lies at a
- * point in the order of that transaction's children, and a key keeps its older versions for as long as
- * running children may need them.
+ * The uncommitted writes of one transaction: its own, and those of its committed children. Each has a point in the
+ * order of that transaction's children. A key keeps its older writes for as long as open children may need them.
  */
 public final class WriteSet {
     private record TentativeWrite(long point, WriteEffect effect) {}
@@ -41,7 +40,7 @@ public final class WriteSet {
 
     /** The net effect on each key. */
     public void forEach(BiConsumer<ByteKey, WriteEffect> action) {
-        keys.forEach((key, drafts) -> action.accept(key, Objects.requireNonNull(net(drafts, Long.MAX_VALUE))));
+        keys.forEach((key, writes) -> action.accept(key, Objects.requireNonNull(net(writes, Long.MAX_VALUE))));
     }
 
     /** Whether anything here writes what an access touches. */
@@ -56,16 +55,16 @@ public final class WriteSet {
 
     /** The latest point at which a key was written, or zero. */
     public long lastPoint(ByteKey key) {
-        List<TentativeWrite> drafts = keys.get(key);
-        return drafts == null ? 0 : drafts.get(drafts.size() - 1).point();
+        List<TentativeWrite> writes = keys.get(key);
+        return writes == null ? 0 : writes.get(writes.size() - 1).point();
     }
 
     /** The earliest point above a time at which anything that an access touches was written, or the largest long. */
     public long firstAbove(SiblingAccess access, long time) {
         long first = Long.MAX_VALUE;
-        for (List<TentativeWrite> drafts : access.slice(keys).values()) {
-            for (int i = drafts.size() - 1; i >= 0 && drafts.get(i).point() > time; i--) {
-                first = Math.min(first, drafts.get(i).point());
+        for (List<TentativeWrite> writes : access.slice(keys).values()) {
+            for (int i = writes.size() - 1; i >= 0 && writes.get(i).point() > time; i--) {
+                first = Math.min(first, writes.get(i).point());
             }
         }
         return first;
@@ -83,13 +82,13 @@ public final class WriteSet {
 
     @Nullable
     WriteEffect at(ByteKey key, long time) {
-        List<TentativeWrite> drafts = keys.get(key);
-        return drafts == null ? null : net(drafts, time);
+        List<TentativeWrite> writes = keys.get(key);
+        return writes == null ? null : net(writes, time);
     }
 
     void overlay(KeyRange range, long time, NavigableMap<ByteKey, Value> entries) {
-        range.slice(keys).forEach((key, drafts) -> {
-            WriteEffect effect = net(drafts, time);
+        range.slice(keys).forEach((key, writes) -> {
+            WriteEffect effect = net(writes, time);
             if (effect != null) {
                 entries.compute(key, (same, before) -> effect.on(before));
             }
@@ -97,54 +96,54 @@ public final class WriteSet {
     }
 
     /**
-     * Folds a delta into the last one, if no child can tell them apart, so that a long run of adds stays
-     * short. The first draft after a child began is kept, as that is where it was overwritten.
+     * Merges a delta into the last one if no child can tell them apart, so that a long series of adds stays short. The
+     * first write after a child began is kept, since that is the point at which the child's read was overwritten.
      */
     boolean extend(ByteKey key, long point, WriteEffect effect, long lastChildOrder) {
-        List<TentativeWrite> drafts = keys.getOrDefault(key, List.of());
-        int last = drafts.size() - 1;
+        List<TentativeWrite> writes = keys.getOrDefault(key, List.of());
+        int last = writes.size() - 1;
         boolean alike = effect.relative()
                 && last > 0
-                && drafts.get(last).effect().relative()
-                && drafts.get(last - 1).point() > lastChildOrder;
+                && writes.get(last).effect().relative()
+                && writes.get(last - 1).point() > lastChildOrder;
         if (alike) {
-            drafts.set(
+            writes.set(
                     last,
-                    new TentativeWrite(point, effect.after(drafts.get(last).effect())));
+                    new TentativeWrite(point, effect.after(writes.get(last).effect())));
         }
         return alike;
     }
 
     void put(ByteKey key, long point, WriteEffect effect, boolean keepOlder) {
-        List<TentativeWrite> drafts = keys.computeIfAbsent(key, none -> new ArrayList<>(1));
-        int index = drafts.size();
-        while (index > 0 && drafts.get(index - 1).point() > point) {
+        List<TentativeWrite> writes = keys.computeIfAbsent(key, none -> new ArrayList<>(1));
+        int index = writes.size();
+        while (index > 0 && writes.get(index - 1).point() > point) {
             index--;
         }
-        drafts.add(index, new TentativeWrite(point, effect));
+        writes.add(index, new TentativeWrite(point, effect));
         count(key, effect, 1);
-        if (!keepOlder && drafts.size() > 1) {
+        if (!keepOlder && writes.size() > 1) {
             TentativeWrite all =
-                    new TentativeWrite(lastPoint(key), Objects.requireNonNull(net(drafts, Long.MAX_VALUE)));
-            drafts.forEach(write -> count(key, write.effect(), -1));
-            drafts.clear();
-            drafts.add(all);
+                    new TentativeWrite(lastPoint(key), Objects.requireNonNull(net(writes, Long.MAX_VALUE)));
+            writes.forEach(write -> count(key, write.effect(), -1));
+            writes.clear();
+            writes.add(all);
             count(key, all.effect(), 1);
         }
     }
 
     void clear() {
-        keys.forEach((key, drafts) -> drafts.forEach(write -> count(key, write.effect(), -1)));
+        keys.forEach((key, writes) -> writes.forEach(write -> count(key, write.effect(), -1)));
         keys.clear();
     }
 
-    private static @Nullable WriteEffect net(List<TentativeWrite> drafts, long time) {
+    private static @Nullable WriteEffect net(List<TentativeWrite> writes, long time) {
         WriteEffect net = null;
-        for (int i = drafts.size() - 1; i >= 0 && (net == null || net.relative()); i--) {
-            if (drafts.get(i).point() <= time) {
+        for (int i = writes.size() - 1; i >= 0 && (net == null || net.relative()); i--) {
+            if (writes.get(i).point() <= time) {
                 net = net == null
-                        ? drafts.get(i).effect()
-                        : net.after(drafts.get(i).effect());
+                        ? writes.get(i).effect()
+                        : net.after(writes.get(i).effect());
             }
         }
         return net;

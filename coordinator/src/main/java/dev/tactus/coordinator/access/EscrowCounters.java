@@ -19,9 +19,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Decides, for a whole tree, which adds need not read their counter.
  *
- * <p>An add is free if it holds in any order with all the others that the tree has tried on that
- * counter, whichever of them commit. Then it is logged as a delta and conflicts with no other add. Near
- * a bound that is no longer so, and an add reads the counter and sets it like any other write.
+ * <p>An add need not if it stays within its bounds in any order with all the others that the tree has tried on that
+ * counter, whichever of them commit. It is then logged as a delta, and conflicts with no other add. Near a bound that
+ * is no longer so, and an add reads the counter and sets it like any other write.
  */
 public final class EscrowCounters {
     /** From this many requests for one counter on, each asks for twice what is needed. */
@@ -29,7 +29,7 @@ public final class EscrowCounters {
 
     private static final int MAX_REQUESTS = 64;
 
-    /** Where an add stands. */
+    /** How an add is to be made. */
     public enum AddPlan {
         DELTA,
         READ_AND_SET,
@@ -64,7 +64,7 @@ public final class EscrowCounters {
         return Collections.unmodifiableSet(counters.keySet());
     }
 
-    /** What the free adds rely on, which a validation must check again. */
+    /** What the adds that are deltas rely on, which a validation must check again. */
     public Map<ByteKey, EscrowTally> granted() {
         Map<ByteKey, EscrowTally> granted = new LinkedHashMap<>();
         counters.forEach((key, counter) -> {
@@ -75,7 +75,7 @@ public final class EscrowCounters {
         return granted;
     }
 
-    /** Counts an add, and returns what must be granted for it to be free. */
+    /** Counts an add, and returns what must be granted for it to be a delta. */
     public EscrowTally count(ByteKey key, long delta, long min) throws Refusal {
         if (!counters.containsKey(key)) {
             tree.size().track(key);
@@ -91,7 +91,7 @@ public final class EscrowCounters {
         if (counter.granted != null && counter.granted.max(needed).equals(counter.granted)) {
             return AddPlan.DELTA;
         }
-        // No other root can touch a run's counter, so it gains nothing by not reading it.
+        // A hard run has the counter to itself, so it gains nothing by not reading it.
         if (counter.nearBound || !participants.root().rule().hasConcurrentRoots()) {
             return AddPlan.READ_AND_SET;
         }
@@ -115,7 +115,7 @@ public final class EscrowCounters {
         return AddPlan.WAIT;
     }
 
-    /** The grant belongs to the root: a child that rolls back has still seen its add hold. */
+    /** The grant belongs to the root, because a child that rolls back has still seen that its add fitted. */
     private void ask(ByteKey key, Counter counter) {
         PendingRequests pendingRequests = tree.root().pendingRequests();
         KeysByOwner byOwner = KeysByOwner.of(participants, List.of(), List.of(), List.of(), List.of(key));

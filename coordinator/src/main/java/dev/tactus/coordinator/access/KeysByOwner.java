@@ -23,7 +23,7 @@ public final class KeysByOwner {
     }
 
     /**
-     * Null while one of their segments has no owner.
+     * Divides them, and makes the root rely on each owner's epoch. Returns null while one of the segments has no owner.
      *
      * @param others keys whose owners are needed, though they are in no share
      */

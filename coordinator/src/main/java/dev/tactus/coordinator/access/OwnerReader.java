@@ -21,10 +21,10 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads the committed state for the transactions of one tree. It never answers within the call.
+ * Reads committed data from owners and replicas, for the transactions of one tree. It never answers within the call.
  *
- * <p>A read that makes an owner hold something relies on that owner. Any other simply goes to the next
- * if its own is lost: a snapshot leaves no trace, and a new owner counts every key as pinned.
+ * <p>A read that makes an owner hold something ties the root to that owner's epoch. Any other read is simply sent again
+ * if its participant is lost: a snapshot read leaves no trace, and a new owner treats every key as pinned.
  */
 public final class OwnerReader implements ReadSource {
     private static final long BUSY_PAUSE_NANOS = Duration.ofMillis(50).toNanos();
@@ -82,7 +82,9 @@ public final class OwnerReader implements ReadSource {
         scan(node, scan, pages.segments(), pages);
     }
 
-    /** Reads a key to see that adds to it would hold, on behalf of the whole tree. */
+    /**
+     * Reads a counter for the whole tree, to see whether its adds would fit. The read is not recorded in any read set.
+     */
     void peek(PendingRequests pendingRequests, ByteKey key, Consumer<KeyValue> reader) {
         ReadMode mode = root.rule().readMode();
         Runnable again = () -> peek(pendingRequests, key, reader);

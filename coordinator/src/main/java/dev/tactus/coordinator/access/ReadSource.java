@@ -8,11 +8,14 @@ import dev.tactus.internal.v1.SpanPage;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** The committed state of one space, as one root reads it. It never answers within the call, nor once the node has ended. */
+/**
+ * The committed data of one space, as one root reads it. It never answers within the call, nor after the reader has
+ * ended.
+ */
 public interface ReadSource {
     void read(TransactionNode node, ByteKey key, boolean forUpdate, Consumer<KeyValue> reader);
 
-    /** Gives pages that between them cover every segment of a span, for a scan that names no segments. */
+    /** Gives pages that together cover every segment of a span. The scan must name no segments. */
     void scan(TransactionNode node, ReadSpan scan, Consumer<List<SpanPage>> reader);
 
     /** It never reads below this time. The largest long until it has one. */

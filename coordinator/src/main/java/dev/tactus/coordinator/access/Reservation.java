@@ -7,7 +7,8 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * The keys that a transaction takes before it reads: those of the attempts that it lost, or the hot ones that it begins with.
+ * The keys that a root claims before it reads anything: those that its lost attempts used, or the hot keys that it
+ * begins with.
  *
  * @param itemStamp names the items that it enqueues, so that the next attempt writes the same keys
  */

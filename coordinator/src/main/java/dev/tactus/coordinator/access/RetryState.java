@@ -6,11 +6,10 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What an attempt inherits from those before it.
+ * What an attempt at a root inherits from the attempts before it.
  *
  * @param firstBegan when the first of them began
  * @param losses how many of them lost a conflict
- * @param reservation what to take before anything is read
  */
 public record RetryState(
         long firstBegan, int losses, @Nullable Reservation reservation) {
@@ -18,7 +17,7 @@ public record RetryState(
         return new RetryState(options.arrival(), 0, null);
     }
 
-    /** The same, with these keys to take for writing. */
+    /** The same state, with these keys to reserve for writing. */
     public RetryState reserving(int space, Set<ByteKey> keys) {
         return new RetryState(firstBegan, losses, new Reservation(space, Set.of(), List.of(), keys, 0));
     }

@@ -7,7 +7,7 @@ import dev.tactus.v1.SpaceCounters;
 import java.util.EnumMap;
 import java.util.Map;
 
-/** What has happened in one space in this term. */
+/** Counts the commits, aborts, locks and waits of one space in this term. */
 public final class SpaceStatistics {
     private final Map<Reason, Long> aborts = new EnumMap<>(Reason.class);
     private long commits;

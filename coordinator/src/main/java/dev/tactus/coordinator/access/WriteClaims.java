@@ -17,11 +17,11 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Claims keys at their owners: the writes of an algorithm that does not validate, and the reservation
- * of a transaction that keeps losing or begins with hot keys.
+ * Claims keys at their owners, with locks or write intents. It does that for the writes of an algorithm that does not
+ * validate, and for the reservation of a root that keeps losing conflicts or begins with hot keys.
  *
- * <p>A write has no effect outside its tree before the commit, so the writes of one request are claimed
- * together, at its end. A child that writes and rolls back within a request never holds anybody up.
+ * <p>A write has no effect outside its tree before the commit, so the writes of one request are claimed together, at
+ * its end. A child that writes and rolls back within one request therefore blocks nobody.
  */
 public final class WriteClaims {
     private final TransactionParticipants participants;
@@ -93,7 +93,7 @@ public final class WriteClaims {
         return waited;
     }
 
-    /** Whether the writes of a transaction and its ancestors up to another are all claimed, as {@link #reserved}. */
+    /** Claims the writes of a transaction and of its ancestors up to a depth, and answers as {@link #reserved} does. */
     public boolean allClaimed(TransactionNode from, int upToDepth, Runnable retry) {
         boolean claimed = true;
         for (TransactionNode node = from; ; node = node.parent()) {
@@ -114,8 +114,8 @@ public final class WriteClaims {
     }
 
     /**
-     * What the next attempt should take first, so that no junior can make it lose in the same way. Null
-     * under locking, where age alone does that. Call it before the tree ends.
+     * The keys that the next attempt should reserve, so that no junior can make it lose in the same way. Null under
+     * {@code locking}, where its age alone does that. Call it before the tree ends.
      */
     public @Nullable Reservation nextReservation(Set<ByteKey> counters) {
         if (rule.readMode() == LeaderRule.ReadMode.HELD) {
@@ -128,7 +128,8 @@ public final class WriteClaims {
         participants.contested().stream()
                 .filter(key -> !validates || counters.contains(key))
                 .forEach(writes::add);
-        // An item that is reserved would look taken, and under validation a new one has no rival anyway.
+        // A reserved item would look taken to other consumers, and under validation a new item conflicts with nothing
+        // anyway.
         writes.removeIf(ByteKey::inQueue);
         for (TransactionNode node : tree.nodes()) {
             node.writeSet().forEach((key, effect) -> {

@@ -32,7 +32,7 @@ import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** The reads of one term's hard runs. */
+/** Sends the reads of hard runs to replicas on the hard lane, and chooses the times at which they read soft spaces. */
 public final class HardReads {
     private static final long FIRST_TIMEOUT_NANOS = Duration.ofMillis(10).toNanos();
     private static final int MAX_DOUBLINGS = 7;
@@ -79,12 +79,12 @@ public final class HardReads {
                 .ifPresent(recent::forgetDeletions);
     }
 
-    /** A run's own space, which nobody else writes where the run may look. */
+    /** Reads a run's own space. No other transaction writes the keys that the run may read. */
     public ReadSource own(SpaceRecord space, LongSupplier time) {
         return new HardSpaceReader(this, space, time, recent);
     }
 
-    /** A soft space, at one transfer time. */
+    /** Reads a soft space, at one time: a transfer read. */
     public ReadSource transferred(SpaceRecord space) {
         return new TransferReader(this, space);
     }
@@ -108,15 +108,15 @@ public final class HardReads {
     }
 
     /**
-     * The time at which a root of a hard space that is no run reads a soft space. No later run may see less than it
-     * does, so it takes the transfer time or, while that is not known, sets it to the latest safe time.
+     * The time at which a soft root of a hard space reads a soft space. No later run may see less than that root does.
+     * So this is the transfer time or, while that is not known, the latest safe time, which becomes the transfer time.
      */
     public long observerTime(SpaceRecord space, long latest) {
         long known = transferTime(space);
         return known != 0 ? known : transferTimes.merge(space.getId(), latest, Math::max);
     }
 
-    /** Whether some segment that runs may read has no ready replica but overloaded ones. */
+    /** Whether all the ready replicas of some segment that runs may read are overloaded. */
     public boolean replicasOverloaded() {
         return fanout.feeds().stream().anyMatch(ParticipantFeed::overloaded)
                 && catalog.tasks().stream()
@@ -154,7 +154,7 @@ public final class HardReads {
         return host.loop();
     }
 
-    /** Silence counts as a refusal, after a time that doubles with each earlier failure. */
+    /** No answer counts as a refusal, after a timeout that doubles with each earlier failure. */
     void ask(ParticipantFeed replica, OwnerRequest.Builder request, int failures, Consumer<OwnerReply> reader) {
         long tag = ++tags;
         Loop.Timer timeout = host.loop().schedule(FIRST_TIMEOUT_NANOS << Math.min(failures, MAX_DOUBLINGS), () -> {

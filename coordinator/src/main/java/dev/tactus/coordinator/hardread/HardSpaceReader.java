@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
-/** A run's own space: the leader's recent writes, over whatever a replica has stored. */
+/** Reads a hard run's own space: from the leader's recent writes, and otherwise from a replica's store. */
 final class HardSpaceReader extends ReplicaStoreReader {
     private final LongSupplier time;
     private final RecentWrites recent;
@@ -27,14 +27,14 @@ final class HardSpaceReader extends ReplicaStoreReader {
         return time();
     }
 
-    /** A bound matters only to a leader that has been replaced, whose replicas go on without it. */
+    /** The time matters only to a leader that has been replaced, whose replicas may have later commits. */
     @Override
     long time() {
         return time.getAsLong();
     }
 
     @Override
-    boolean suffice(ParticipantFeed replica) {
+    boolean hasStoredEnough(ParticipantFeed replica) {
         return replica.stored() >= recent.floor();
     }
 

@@ -20,34 +20,34 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The latest writes to hard spaces, in the leader's memory. Deliveries share a feed with soft work, so a run
- * cannot wait for a replica to get its predecessor's commit. It reads that from here instead.
+ * The latest writes to hard spaces, in the leader's memory. Deliveries to replicas queue with soft work, so a run
+ * cannot wait for a replica to get the previous run's commit. It reads that commit from here instead.
  */
 final class RecentWrites {
     private static final long BYTES = 16 << 20;
     private static final int ENTRY_BYTES = 240;
     private static final int PAGE_BYTES = 1 << 20;
 
-    private record Name(int space, ByteKey key) {}
+    private record SpaceKey(int space, ByteKey key) {}
 
     private record Age(long position, int bytes) {}
 
     /**
      * What brings a replica's answer to a scan up to date.
      *
-     * @param struck the keys that have been written since
+     * @param overwritten the keys that have been written since
      * @param page those of them that are present
      */
-    record Patch(Set<ByteString> struck, SpanPage page) {
+    record Patch(Set<ByteString> overwritten, SpanPage page) {
         /** Asks for more by as many keys as are deleted, or a replica that is behind would cost further round trips. */
         ReadSpan widen(ReadSpan scan) {
             return scan.toBuilder()
-                    .setLimit(scan.getLimit() + struck.size() - page.getEntriesCount())
+                    .setLimit(scan.getLimit() + overwritten.size() - page.getEntriesCount())
                     .build();
         }
 
         List<SpanPage> apply(List<SpanPage> stored) {
-            return Stream.concat(stored.stream().map(each -> without(each, struck)), Stream.of(page))
+            return Stream.concat(stored.stream().map(each -> without(each, overwritten)), Stream.of(page))
                     .toList();
         }
     }
@@ -55,10 +55,10 @@ final class RecentWrites {
     /** A deletion is an entry with no value. */
     private final Map<Integer, NavigableMap<ByteKey, KeyValue>> spaces = new HashMap<>();
     /** The oldest first. */
-    private final Map<Name, Age> ages = new LinkedHashMap<>();
+    private final Map<SpaceKey, Age> ages = new LinkedHashMap<>();
 
     /** The position of each entry that is a deletion, the oldest first. */
-    private final Map<Name, Long> deletions = new LinkedHashMap<>();
+    private final Map<SpaceKey, Long> deletions = new LinkedHashMap<>();
 
     private long floor;
     private long bytes;
@@ -75,7 +75,7 @@ final class RecentWrites {
 
     void add(long position, Commit commit) {
         for (Write write : commit.getWritesList()) {
-            Name name = new Name(commit.getSpace(), ByteKey.of(write.getKey()));
+            SpaceKey name = new SpaceKey(commit.getSpace(), ByteKey.of(write.getKey()));
             forget(name);
             KeyValue.Builder entry = KeyValue.newBuilder().setKey(name.key().bytes());
             of(name.space()).put(name.key(), (write.hasValue() ? entry.setValue(write.getValue()) : entry).build());
@@ -87,7 +87,7 @@ final class RecentWrites {
             }
         }
         while (bytes > BYTES) {
-            Map.Entry<Name, Age> oldest = ages.entrySet().iterator().next();
+            Map.Entry<SpaceKey, Age> oldest = ages.entrySet().iterator().next();
             floor = Math.max(floor, oldest.getValue().position());
             forget(oldest.getKey());
         }
@@ -96,7 +96,7 @@ final class RecentWrites {
     /** Drops the deletions up to a position. Each dequeue leaves one, which every later dequeue would step over. */
     void forgetDeletions(long stored) {
         while (!deletions.isEmpty()) {
-            Map.Entry<Name, Long> oldest = deletions.entrySet().iterator().next();
+            Map.Entry<SpaceKey, Long> oldest = deletions.entrySet().iterator().next();
             if (oldest.getValue() > stored) {
                 return;
             }
@@ -112,11 +112,11 @@ final class RecentWrites {
 
     Patch patch(int space, ReadSpan scan) {
         NavigableMap<ByteKey, KeyValue> written = KeyRange.of(scan.getSpan()).slice(of(space));
-        Set<ByteString> struck = new HashSet<>();
+        Set<ByteString> overwritten = new HashSet<>();
         SpanPage.Builder recent = SpanPage.newBuilder();
         int pageBytes = 0;
         for (KeyValue entry : (scan.getReverse() ? written.descendingMap() : written).values()) {
-            struck.add(entry.getKey());
+            overwritten.add(entry.getKey());
             if (entry.hasValue()) {
                 recent.addEntries(entry);
                 pageBytes += entry.getSerializedSize();
@@ -127,7 +127,7 @@ final class RecentWrites {
                 break;
             }
         }
-        return new Patch(struck, recent.build());
+        return new Patch(overwritten, recent.build());
     }
 
     private static SpanPage without(SpanPage page, Set<ByteString> keys) {
@@ -143,7 +143,7 @@ final class RecentWrites {
         return spaces.computeIfAbsent(space, none -> new TreeMap<>());
     }
 
-    private void forget(Name name) {
+    private void forget(SpaceKey name) {
         Age age = ages.remove(name);
         if (age != null) {
             bytes -= age.bytes();

@@ -18,7 +18,10 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One space as a run reads it from replicas' stores. A read that fails goes to the next replica, until its run ends. */
+/**
+ * Reads one space from replicas' stores, for a hard run. A read that fails goes to the next replica, until the run
+ * ends.
+ */
 abstract class ReplicaStoreReader implements ReadSource {
     private static final long PAUSE_NANOS = Duration.ofMillis(1).toNanos();
 
@@ -30,11 +33,11 @@ abstract class ReplicaStoreReader implements ReadSource {
         this.space = space;
     }
 
-    /** The time to read at. It is asked only after a replica has been found to {@link #suffice}. */
+    /** The time to read at. It is asked only after a replica has been found to {@link #hasStoredEnough}. */
     abstract long time();
 
     /** Whether a replica has stored all that the read needs of it. */
-    abstract boolean suffice(ParticipantFeed replica);
+    abstract boolean hasStoredEnough(ParticipantFeed replica);
 
     @Override
     public void read(TransactionNode node, ByteKey key, boolean forUpdate, Consumer<KeyValue> reader) {
@@ -95,8 +98,9 @@ abstract class ReplicaStoreReader implements ReadSource {
     }
 
     private @Nullable ParticipantFeed choose(int segment, int failures) {
-        List<ParticipantFeed> able =
-                reads.replicas(space, segment).stream().filter(this::suffice).toList();
+        List<ParticipantFeed> able = reads.replicas(space, segment).stream()
+                .filter(this::hasStoredEnough)
+                .toList();
         return able.isEmpty() ? null : able.get(failures % able.size());
     }
 

@@ -3,7 +3,9 @@ package dev.tactus.coordinator.hardread;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.delivery.ParticipantFeed;
 
-/** A soft space as one run reads it (real-time paper, 7, TR-Read): at a safe time that replicas have already stored. */
+/**
+ * Reads a soft space for one hard run, at a safe time that replicas have already stored (real-time paper, 7, TR-Read).
+ */
 final class TransferReader extends ReplicaStoreReader {
     private long time;
 
@@ -22,7 +24,7 @@ final class TransferReader extends ReplicaStoreReader {
     }
 
     @Override
-    boolean suffice(ParticipantFeed replica) {
+    boolean hasStoredEnough(ParticipantFeed replica) {
         time = time == 0 ? reads.transferTime(space) : time;
         return time != 0 && reads.storedSafeTime(space, replica) >= time;
     }

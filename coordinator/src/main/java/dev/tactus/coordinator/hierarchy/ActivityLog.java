@@ -9,9 +9,9 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 
 /**
- * When the updates of one space were active: from their start, which is their point, until they were delivered
- * or aborted. Of those that have ended it keeps only the ones that were the oldest when they did, since no
- * other is ever the answer. So both their starts and their ends rise.
+ * When the updates of one space were active: from their start, which is their point, until they were delivered or
+ * aborted. An ended update is kept only if it was the oldest active one when it ended, since no other is ever the
+ * answer to a query. So both the starts and the ends of those that are kept rise.
  */
 final class ActivityLog {
     private record Span(long start, long end) {}
@@ -55,7 +55,10 @@ final class ActivityLog {
         return active.isEmpty() ? Long.MAX_VALUE : active.firstKey();
     }
 
-    /** Nothing will be asked about an earlier time. Waiting for half to be spent keeps the cost of shifting constant. */
+    /**
+     * Forgets the updates that ended before a time. It waits until they are half of all, to keep the cost per update
+     * constant.
+     */
     void forgetBefore(long time) {
         int spent = countWhile(span -> span.end() < time);
         if (2 * spent >= ended.size()) {

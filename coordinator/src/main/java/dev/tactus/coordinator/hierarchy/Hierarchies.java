@@ -14,7 +14,7 @@ import java.util.TreeSet;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** The hierarchies of one term. */
+/** Groups the soft spaces that read one another into hierarchies, for one term. */
 public final class Hierarchies {
     private static final long REVIEW_NANOS = Duration.ofMillis(100).toNanos();
 
@@ -56,8 +56,9 @@ public final class Hierarchies {
     }
 
     /**
-     * Follows the catalog, and returns the spaces whose hierarchy has changed. Each such hierarchy starts afresh,
-     * so the caller must abort the updates that are under way there. All that has been decided must be on the feeds.
+     * Regroups the spaces after a change of the catalog, and returns those whose hierarchy has changed. Such a
+     * hierarchy starts with no activity, so the caller must abort the open updates in it. Every decided commit must
+     * have been handed to the participants' feeds.
      */
     public Set<Integer> rebuild() {
         ReadGraph graph = ReadGraph.of(

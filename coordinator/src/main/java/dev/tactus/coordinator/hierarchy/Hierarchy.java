@@ -14,8 +14,8 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /**
- * One connected hierarchy, for as long as its graph and the term last. It begins with no update active. The
- * times that it gives out are for reading at: one below the paper's, which bound points from above.
+ * Hsu's protocols for one connected hierarchy, for as long as its graph and the term last. The times that it gives out
+ * are for reading at, and so are one below the paper's, which are upper bounds on points.
  */
 public final class Hierarchy {
     private static final int REMEMBERED_UPDATES = 300_000;

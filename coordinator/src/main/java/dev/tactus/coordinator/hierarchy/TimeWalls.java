@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 
-/** Chooses the times of a read-only root that reads several spaces. */
+/** Chooses the times at which a read-only root reads several spaces, or a stale snapshot at the leader. */
 public final class TimeWalls {
     private final Catalog catalog;
     private final Hierarchies hierarchies;

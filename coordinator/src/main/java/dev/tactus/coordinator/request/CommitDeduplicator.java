@@ -23,19 +23,19 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives every copy of a committing request the outcome of the first.
+ * Makes a request that ends a root take effect once, by giving every copy with its request id the outcome of the first.
  *
- * <p>An id is under way here from the first copy until its outcome is in the ledger, so no second copy
- * runs. A commit carries its outcome. Any other final answer is logged as a fence before it is given,
- * or a copy that is still on its way could commit after the caller was told that nothing had.
+ * <p>An id is remembered here while its first copy runs, and from then on in the replicated {@link DeduplicationTable}.
+ * A commit carries its outcome into the log. Any other final answer is first logged as a fence, or a copy that is still
+ * on its way could commit after the caller was told that nothing had.
  */
 final class CommitDeduplicator {
     private static final long TABLE_BYTES = 96 << 20;
 
-    /** Past this share of the table, what is left is kept for clients that free their ids by confirming them. */
-    private static final long NAMED_BYTES = 64 << 20;
+    /** Text ids may fill this much of the table. The rest is for clients that free their ids by confirming them. */
+    private static final long TEXT_ID_BYTES = 64 << 20;
 
-    /** Soft work cannot take the last of the table from hard runs. */
+    /** Hard runs may go this far, so that soft work cannot fill the table for them. */
     private static final long HARD_BYTES = TABLE_BYTES + (16 << 20);
 
     private static final int SMALL_RESPONSE_BYTES = 1 << 10;
@@ -53,7 +53,7 @@ final class CommitDeduplicator {
     private final DeduplicationTable deduplication;
     private final Sequencer sequencer;
     private final BooleanSupplier logFull;
-    private final Map<RequestId, DuplicateRequests> underWay = new HashMap<>();
+    private final Map<RequestId, DuplicateRequests> inProgress = new HashMap<>();
 
     CommitDeduplicator(DeduplicationTable deduplication, Sequencer sequencer, BooleanSupplier logFull) {
         this.logFull = logFull;
@@ -65,7 +65,7 @@ final class CommitDeduplicator {
     boolean answerIfDuplicate(Outcome copy, Requester reply) {
         RequestId id = RequestId.of(copy);
         Outcome known = deduplication.find(id);
-        DuplicateRequests running = underWay.get(id);
+        DuplicateRequests running = inProgress.get(id);
         if (known != null) {
             reply.accept(
                     RequestIdParser.match(known, copy)
@@ -85,16 +85,16 @@ final class CommitDeduplicator {
     @Nullable
     Outcome known(Outcome copy) {
         RequestId id = RequestId.of(copy);
-        DuplicateRequests running = underWay.get(id);
+        DuplicateRequests running = inProgress.get(id);
         return running == null ? deduplication.find(id) : running.id();
     }
 
     /** How many requests are under way. */
     int size() {
-        return underWay.size();
+        return inProgress.size();
     }
 
-    /** Whether the ledger has this request's outcome. */
+    /** Whether this request's outcome has been logged. */
     boolean settled(Outcome id) {
         return deduplication.find(RequestId.of(id)) != null;
     }
@@ -106,18 +106,18 @@ final class CommitDeduplicator {
             return;
         }
         DuplicateRequests duplicates = new DuplicateRequests(id, reply);
-        underWay.put(RequestId.of(id), duplicates);
+        inProgress.put(RequestId.of(id), duplicates);
         run.accept(new Remembered(duplicates, lane));
     }
 
     void getOutcome(Outcome asked, Requester reply) {
         RequestId id = RequestId.of(asked);
         Outcome known = deduplication.find(id);
-        DuplicateRequests running = underWay.get(id);
+        DuplicateRequests running = inProgress.get(id);
         if (known != null) {
             reply.accept(Reply.newBuilder().setGetOutcome(report(known)));
-        } else if (running != null && running.crowded()) {
-            reply.accept(Reply.newBuilder().setFailure(DuplicateRequests.CROWDED));
+        } else if (running != null && running.isFull()) {
+            reply.accept(Reply.newBuilder().setFailure(DuplicateRequests.TOO_MANY));
         } else if (running != null) {
             // The copy under way may end in a way that is not final, and then this one must fence.
             running.join(asked, reply.replyingTo(ended -> getOutcome(asked, reply)));
@@ -132,10 +132,10 @@ final class CommitDeduplicator {
         }
     }
 
-    /** A request that confirms earlier ones is let in, or a full table could never be emptied. */
+    /** A request that confirms earlier ones is admitted even then, or a full table could never be emptied. */
     private boolean full(Outcome id, Lane lane) {
         return deduplication.bytes()
-                        > (lane == Lane.HARD ? HARD_BYTES : id.hasClientRequest() ? TABLE_BYTES : NAMED_BYTES)
+                        > (lane == Lane.HARD ? HARD_BYTES : id.hasClientRequest() ? TABLE_BYTES : TEXT_ID_BYTES)
                 && !deduplication.wouldForget(id.getClientRequest());
     }
 
@@ -217,7 +217,7 @@ final class CommitDeduplicator {
         public boolean hasRoomFor(RunResponse response) {
             return response.getSerializedSize() <= SMALL_RESPONSE_BYTES
                     || fitsHardLane(response)
-                    || !(sequencer.backlogged() || logFull.getAsBoolean() || deduplication.bytes() > NAMED_BYTES);
+                    || !(sequencer.backlogged() || logFull.getAsBoolean() || deduplication.bytes() > TEXT_ID_BYTES);
         }
 
         @Override
@@ -240,7 +240,7 @@ final class CommitDeduplicator {
         }
 
         private void finish(Reply.Builder reply) {
-            underWay.remove(RequestId.of(duplicates.id()));
+            inProgress.remove(RequestId.of(duplicates.id()));
             duplicates.answer(reply);
         }
     }

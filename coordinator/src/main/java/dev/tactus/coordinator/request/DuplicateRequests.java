@@ -10,11 +10,11 @@ import java.util.List;
 
 /** The copies of one request that wait for its answer. */
 final class DuplicateRequests {
-    static final Failure CROWDED = Failures.of(
+    static final Failure TOO_MANY = Failures.of(
             Reason.REASON_OUTCOME_UNKNOWN,
             "too many copies of this request are waiting for its outcome; repeat it later");
 
-    private static final int MOST = 64;
+    private static final int MAX_COPIES = 64;
 
     private final Outcome id;
     private final List<Requester> waiting = new ArrayList<>(1);
@@ -37,15 +37,15 @@ final class DuplicateRequests {
         return latest;
     }
 
-    boolean crowded() {
-        return waiting.size() >= MOST;
+    boolean isFull() {
+        return waiting.size() >= MAX_COPIES;
     }
 
     void join(Outcome copy, Requester reply) {
         if (!RequestIdParser.match(id, copy)) {
             reply.accept(Reply.newBuilder().setFailure(RequestIdParser.REUSED));
-        } else if (crowded()) {
-            reply.accept(Reply.newBuilder().setFailure(CROWDED));
+        } else if (isFull()) {
+            reply.accept(Reply.newBuilder().setFailure(TOO_MANY));
         } else {
             waiting.add(reply);
         }

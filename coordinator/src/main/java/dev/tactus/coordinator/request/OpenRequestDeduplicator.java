@@ -17,11 +17,11 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Applies once each request that leaves its root open, the commits of children among them. Nothing here
- * is logged: a new leader has no open transactions.
+ * Makes a request that leaves its root open take effect once, the commit of a child included. Its ids are kept in
+ * requests only, since a new leader has no open transactions.
  */
 final class OpenRequestDeduplicator {
-    /** For the answers that a root keeps besides the latest of each strand. */
+    /** The room for the answers that a root keeps, besides the latest of each session. */
     private static final int OLDER_ANSWER_BYTES = 64 << 10;
 
     /** Roughly the heap that remembering one id takes. */
@@ -31,18 +31,19 @@ final class OpenRequestDeduplicator {
             Reason.REASON_REQUEST_ID_REUSED,
             "a request with this id has already run in this transaction, and its answer is no longer kept");
 
-    private record Name(String transaction, String parent, boolean keepOpen, RequestId id) {
-        static Name of(RunRequest request, Outcome id) {
-            return new Name(request.getTransaction(), request.getParent(), request.getKeepOpen(), RequestId.of(id));
+    private record RequestKey(String transaction, String parent, boolean keepOpen, RequestId id) {
+        static RequestKey of(RunRequest request, Outcome id) {
+            return new RequestKey(
+                    request.getTransaction(), request.getParent(), request.getKeepOpen(), RequestId.of(id));
         }
     }
 
-    private static final class Seen {
+    private static final class FirstCopy {
         private final DuplicateRequests duplicates;
         private @Nullable Reply reply;
         private boolean answered;
 
-        Seen(DuplicateRequests duplicates) {
+        FirstCopy(DuplicateRequests duplicates) {
             this.duplicates = duplicates;
         }
 
@@ -51,19 +52,19 @@ final class OpenRequestDeduplicator {
         }
     }
 
-    private static final class Memory {
-        private final List<Name> names = new ArrayList<>(2);
-        private final Map<TransactionSession, Seen> latest = new HashMap<>(2);
-        private final ArrayDeque<Seen> older = new ArrayDeque<>(2);
+    private static final class RootRequests {
+        private final List<RequestKey> keys = new ArrayList<>(2);
+        private final Map<TransactionSession, FirstCopy> latest = new HashMap<>(2);
+        private final ArrayDeque<FirstCopy> older = new ArrayDeque<>(2);
         private long olderBytes;
         private long answerBytes;
         private String beganAs = "";
 
-        void supersede(Seen previous) {
+        void supersede(FirstCopy previous) {
             older.add(previous);
             olderBytes += previous.bytes();
             while (olderBytes > OLDER_ANSWER_BYTES) {
-                Seen oldest = older.remove();
+                FirstCopy oldest = older.remove();
                 olderBytes -= oldest.bytes();
                 answerBytes -= oldest.bytes();
                 oldest.reply = null;
@@ -71,12 +72,12 @@ final class OpenRequestDeduplicator {
         }
     }
 
-    private final Map<Name, Seen> seen = new HashMap<>();
-    private final Map<RootTransaction, Memory> memories = new HashMap<>();
+    private final Map<RequestKey, FirstCopy> seen = new HashMap<>();
+    private final Map<RootTransaction, RootRequests> byRoot = new HashMap<>();
 
     /** Answers a copy of a request that has run or is running. Returns whether it is one. */
     boolean answerIfDuplicate(RunRequest request, @Nullable Outcome id, Requester reply) {
-        Seen first = id == null ? null : seen.get(Name.of(request, id));
+        FirstCopy first = id == null ? null : seen.get(RequestKey.of(request, id));
         if (id == null || first == null) {
             return false;
         }
@@ -91,7 +92,7 @@ final class OpenRequestDeduplicator {
     /** The id of a request's first copy, if that has run or is running. */
     @Nullable
     Outcome known(RunRequest request, Outcome id) {
-        Seen first = seen.get(Name.of(request, id));
+        FirstCopy first = seen.get(RequestKey.of(request, id));
         return first == null ? null : first.duplicates.id();
     }
 
@@ -101,18 +102,18 @@ final class OpenRequestDeduplicator {
             return ReplyHandler.plain(reply);
         }
         RootTransaction transaction = session.transaction();
-        Memory memory = memories.computeIfAbsent(transaction, begun -> new Memory());
+        RootRequests requests = byRoot.computeIfAbsent(transaction, begun -> new RootRequests());
         if (session.isRoot() && request.getTransaction().isEmpty()) {
-            memory.beganAs = id.getRequestId();
+            requests.beganAs = id.getRequestId();
         }
-        Seen first = new Seen(new DuplicateRequests(id, reply));
-        memory.names.add(Name.of(request, id));
-        seen.put(Name.of(request, id), first);
-        Seen previous = memory.latest.put(session, first);
+        FirstCopy first = new FirstCopy(new DuplicateRequests(id, reply));
+        requests.keys.add(RequestKey.of(request, id));
+        seen.put(RequestKey.of(request, id), first);
+        FirstCopy previous = requests.latest.put(session, first);
         if (previous != null) {
-            memory.supersede(previous);
+            requests.supersede(previous);
         }
-        if (memory.names.size() == 1) {
+        if (requests.keys.size() == 1) {
             transaction.tree().root().atEnd(() -> forget(transaction));
         }
         return new ReplyHandler() {
@@ -125,8 +126,8 @@ final class OpenRequestDeduplicator {
             public void send(Reply.Builder answer) {
                 first.answered = true;
                 first.reply = answer.build();
-                memory.answerBytes += first.bytes();
-                transaction.rememberedBytes(memory.answerBytes + ID_BYTES * memory.names.size());
+                requests.answerBytes += first.bytes();
+                transaction.rememberedBytes(requests.answerBytes + ID_BYTES * requests.keys.size());
                 first.duplicates.answer(answer);
             }
         };
@@ -134,19 +135,19 @@ final class OpenRequestDeduplicator {
 
     /** How many entries its tables have. */
     int size() {
-        return seen.size() + memories.size();
+        return seen.size() + byRoot.size();
     }
 
     /** The {@code request_id} that a root began with, or an empty string. */
     String beganAs(RootTransaction transaction) {
-        Memory memory = memories.get(transaction);
-        return memory == null ? "" : memory.beganAs;
+        RootRequests requests = byRoot.get(transaction);
+        return requests == null ? "" : requests.beganAs;
     }
 
     private void forget(RootTransaction transaction) {
-        Memory memory = memories.remove(transaction);
-        if (memory != null) {
-            memory.names.forEach(seen::remove);
+        RootRequests requests = byRoot.remove(transaction);
+        if (requests != null) {
+            requests.keys.forEach(seen::remove);
         }
     }
 }

@@ -7,7 +7,7 @@ import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunResponse;
 
-/** Where the answer to a request goes. It is given once: by {@link #send}, or by a commit's two calls. */
+/** Sends the one reply to a request. If the request has an id, it also has the outcome remembered. */
 interface ReplyHandler {
     Failure NO_ROOM = Failures.of(
             Reason.REASON_OVERLOADED, "there is no room to log results this large, so nothing was done; back off");

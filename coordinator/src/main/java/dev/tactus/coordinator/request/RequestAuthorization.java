@@ -15,10 +15,10 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Proof that a caller's token allows a request.
+ * The result of checking that a caller's token allows a request.
  *
- * @param spaces those that the request's answer may tell of; empty if the caller is unchecked
- * @param onlyReads the token cannot write the transaction's space, so it may take no id from those who can
+ * @param spaces those whose data the reply may reveal; empty without security
+ * @param onlyReads the token cannot write the transaction's space, so it must not use up a request id of those who can
  */
 record RequestAuthorization(Rights rights, Set<String> spaces, boolean onlyReads) {
     private static final RequestAuthorization UNCHECKED = new RequestAuthorization(Rights.UNCHECKED, Set.of(), false);
@@ -31,7 +31,7 @@ record RequestAuthorization(Rights rights, Set<String> spaces, boolean onlyReads
         String handle = request.getParent().isEmpty() ? request.getTransaction() : request.getParent();
         RequiredRight own = handle.isEmpty() ? toBegin(request, catalog) : handles.requiredRight(handle);
         Set<String> spaces = new LinkedHashSet<>();
-        // With a handle that means nothing here, no step will run.
+        // The handle is unknown, so no step will run.
         if (own == null) {
             return new RequestAuthorization(rights, spaces, false);
         }
@@ -47,21 +47,21 @@ record RequestAuthorization(Rights rights, Set<String> spaces, boolean onlyReads
         return new RequestAuthorization(rights, spaces, !rights.allows(RequiredRight.write(own.space())));
     }
 
-    /** Refuses a caller who may not hear the answer to an earlier request, if there was one. */
+    /** Refuses a caller who may not see the stored answer of an earlier copy, if there is one. */
     static void checkReplay(@Nullable Outcome first, Rights rights) throws Refusal {
         if (first == null) {
             return;
         }
         boolean tells = first.hasResponse()
                 || (first.hasFailure() && first.getFailure().getReason() != Reason.REASON_REQUEST_FENCED);
-        // An answer that was logged without security may tell of any space.
+        // An answer that was logged without security may reveal data of any space.
         for (String space :
                 tells && first.getSpacesCount() == 0 ? List.of(Rights.EVERY_SPACE) : first.getSpacesList()) {
             rights.require(RequiredRight.read(space));
         }
     }
 
-    /** The id, with the spaces that {@link #checkReplay} will ask of later copies. */
+    /** Adds to an id the spaces on which {@link #checkReplay} will require rights of later copies. */
     Outcome label(Outcome id) {
         return spaces.isEmpty() ? id : id.toBuilder().addAllSpaces(spaces).build();
     }
@@ -71,7 +71,7 @@ record RequestAuthorization(Rights rights, Set<String> spaces, boolean onlyReads
             return RequiredRight.write(catalog.requireTask(request.getTask()).getSpace());
         }
         String space = Catalog.spaceName(request.getSpace());
-        // An update that stays open can hold others up, whatever its steps are.
+        // An update that stays open can block others, whatever its steps are.
         boolean updates = !request.hasReadOnly()
                 && (request.getKeepOpen() || AccessSummary.of(request).claimsKeys());
         return updates ? RequiredRight.write(space) : RequiredRight.read(space);

@@ -15,7 +15,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the id of a request into an outcome that has no answer yet. */
+/** Parses the id of a request into an {@link Outcome} that has no answer yet. */
 final class RequestIdParser {
     static final Failure REUSED = Failures.of(
             Reason.REASON_REQUEST_ID_REUSED,

@@ -28,7 +28,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Shows operators the open transactions, and aborts one for them. */
+/** Serves {@code ListTransactions} and {@code AbortTransaction}. */
 public record TransactionInspector(TransactionTable transactions, Catalog catalog, Sequencer sequencer) {
     private static final int DEFAULT_ROOTS = 50;
     private static final int ROOTS = 500;
@@ -93,7 +93,7 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
         return Stream.concat(Stream.of(node), node.openChildren().stream().flatMap(TransactionInspector::subtree));
     }
 
-    /** A read of a snapshot waits for no transaction, and so requested nothing. */
+    /** A snapshot read names no transaction and waits for none, so it is left out. */
     private static Stream<RequestedKeys> requested(OwnerRequest request) {
         return switch (request.getTransaction() == 0 ? OwnerRequest.KindCase.KIND_NOT_SET : request.getKindCase()) {
             case READ ->

@@ -27,7 +27,10 @@ import java.util.function.Consumer;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** The leader's front door for transactions: it tells repeats from new requests, and starts the new ones. */
+/**
+ * Serves {@code Run}, {@code GetOutcome} and {@code Renew} at the leader. It authorizes a request, answers a duplicate
+ * with the outcome of the first copy, and hands a new request to a {@link RequestExecution}.
+ */
 public final class TransactionRequestHandler {
     private static final Failure BUSY = Failures.of(
             Reason.REASON_TRANSACTION_BUSY, "the transaction is still running an earlier request; wait for its answer");
@@ -51,7 +54,7 @@ public final class TransactionRequestHandler {
                 deduplication, services.sequencer(), () -> admission.storage().shortage() != null);
     }
 
-    /** Takes a request that reached the cluster at the cluster time {@code arrival}. */
+    /** Takes a request, with the cluster time at which it reached the cluster. */
     public void run(RunRequest request, Rights rights, long arrival, Requester reply) {
         try {
             Outcome id = RequestIdParser.of(request);
@@ -86,7 +89,7 @@ public final class TransactionRequestHandler {
             Outcome first = commitDeduplicator.known(id);
             RequestAuthorization.checkReplay(first, rights);
             if (first == null || first.getAnswerCase() == Outcome.AnswerCase.ANSWER_NOT_SET) {
-                // The question may end up fencing the id.
+                // Asking about an id that has no outcome fences it, which is a write.
                 rights.requireWriteOnSomeSpace();
             }
             commitDeduplicator.getOutcome(id, reply);
@@ -209,7 +212,7 @@ public final class TransactionRequestHandler {
         }
         RootTransaction transaction = session.transaction();
         String beganAs = openDeduplicator.beganAs(transaction);
-        // Giving a transaction up leaves its id free for the next try.
+        // An abort leaves the id free for the caller's next attempt.
         boolean inherits = ownId == null && !beganAs.isEmpty() && !onlyAborts(request);
         Outcome id = transaction.options().readOnly()
                 ? null
@@ -254,7 +257,7 @@ public final class TransactionRequestHandler {
         return request.getStepsCount() == 1 && request.getSteps(0).hasAbort();
     }
 
-    /** Runs a committing request, unless it is a repeat. */
+    /** Runs a request that ends a root, unless it is a duplicate. */
     private void once(RunRequest request, @Nullable Outcome id, Requester reply, Consumer<ReplyHandler> run) {
         if (id == null) {
             run.accept(ReplyHandler.plain(reply));

@@ -61,7 +61,7 @@ final class OwnerAssignment {
                 .forEach(OwnershipEpoch::end);
     }
 
-    /** Ends the tenures of nodes that are no longer replicas. */
+    /** Ends the epochs of nodes that are no longer replicas. */
     void displaced() {
         epochs.forEach((segment, ownership) -> {
             if (!isReplica(ownership.feed(), segment)) {
@@ -87,7 +87,7 @@ final class OwnerAssignment {
                         .anyMatch(index -> !isReplica(feed, new SegmentId(space.getId(), index)));
     }
 
-    /** Starts a new epoch for each segment that has no owner, or could have the leader's node. */
+    /** Starts a new epoch for each segment that has no owner, or whose owner could be the leader's own node. */
     void review() {
         Map<ParticipantFeed, Integer> load = new HashMap<>();
         epochs.values().forEach(ownership -> load.merge(ownership.feed(), 1, Integer::sum));

@@ -2,7 +2,7 @@ package dev.tactus.coordinator.routing;
 
 import dev.tactus.multicast.delivery.ParticipantFeed;
 
-/** One epoch of one segment: a participant's ownership, which lasts no longer than its feed. */
+/** One participant's ownership of one segment. It lasts no longer than that participant's link to the leader. */
 public final class OwnershipEpoch {
     private final ParticipantFeed feed;
     private final long epoch;
@@ -18,7 +18,7 @@ public final class OwnershipEpoch {
         return feed;
     }
 
-    /** Once true, whatever the owner held for a transaction protects it no longer. */
+    /** Once true, what the owner held for a transaction no longer protects it. */
     public boolean ended() {
         return ended;
     }

@@ -20,10 +20,10 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@code dequeue} step (Beeri and others, 9.3). It reads and deletes one item, so two dequeues that
- * are given different items do not conflict. While others are taking every item, it waits for any item: one that
- * comes back, arrives, or is enqueued in its own tree. Only when nobody is does it read the whole
- * queue: to find an item of its own tree, or to establish that the queue is empty.
+ * Runs a {@code dequeue} step (Beeri and others, 9.3). It reads and deletes one item, so two dequeues that are given
+ * different items do not conflict. While other transactions are taking every item, it waits for any item: one that is
+ * handed back, arrives, or is enqueued in its own tree. Only when nobody is taking any does it read the whole queue, to
+ * find an item of its own tree or to establish that the queue is empty.
  */
 final class DequeueOperation implements Operation {
     private final LeaderContext context;
@@ -66,7 +66,7 @@ final class DequeueOperation implements Operation {
         return item == null ? null : take(item.getKey(), item.getValue());
     }
 
-    /** No other root can touch a run's queue, so it has no need of an owner's choice. */
+    /** A hard run has the queue to itself, so it need not ask an owner for an item. */
     private void seek() {
         NoItem answer = noItem;
         noItem = null;
@@ -102,8 +102,8 @@ final class DequeueOperation implements Operation {
 
     private void consider(NoItem answer) {
         blockedByOthers |= answer.getBlockersCount() > 0;
-        // A queue that was simply empty at the root's time is reported so. An item that has ended a wait is not passed
-        // over.
+        // A queue that was empty at the root's time is reported as empty. But after a wait, a newer item must not be
+        // ignored.
         boolean arrived = blockedByOthers && !answer.getLaterItem().isEmpty();
         boolean blocked = answer.getBlockersCount() > 0
                 || (!transaction.rule().validates() && QueueSiblings.seniorWrites(context.node(), queue));
@@ -178,7 +178,8 @@ final class DequeueOperation implements Operation {
         if (seen.effect() == null
                 && transaction.rule().validates()
                 && !transaction.items().picked(key)) {
-            // It is in the snapshot, yet was not offered: a sibling is in line for it, or another root has taken it.
+            // The item is in the snapshot, but the owner did not offer it: a sibling is about to get it, or another
+            // root has.
             if (transaction.items().picking(queue)) {
                 transaction.tree().await(context.resumer());
             } else {

@@ -20,13 +20,15 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a range: it merges the replicas' pages with the tree's own writes until it has enough. */
+/** Runs a scan at the leader. It merges the replicas' pages with the tree's own writes until it has enough entries. */
 final class RangeScanner {
     private static final int RESULT_BYTES = 1 << 20;
 
     private final LeaderContext context;
     private final ReadSource source;
-    /** The tree has written nothing in another space, and its reads there conflict with nothing. */
+    /**
+     * Whether it scans the root's own space. In another, the tree has no writes, and its reads conflict with nothing.
+     */
     private final boolean own;
 
     private final int limit;
@@ -98,7 +100,7 @@ final class RangeScanner {
                 : result;
     }
 
-    /** Takes the stretch that all the pages cover, unless it must wait for a sibling. */
+    /** Adds the entries of the range that all the pages cover. Returns false if it must first wait for a sibling. */
     private boolean merge(List<SpanPage> read) throws Refusal {
         Optional<ByteKey> through = ScanPages.through(read, reverse);
         KeyRange covered = through.map(key -> rest.through(key, reverse)).orElse(rest);

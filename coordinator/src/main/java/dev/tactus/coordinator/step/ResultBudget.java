@@ -5,7 +5,10 @@ import dev.tactus.internal.format.Refusal;
 import dev.tactus.v1.Reason;
 import org.jspecify.annotations.Nullable;
 
-/** Counts the bytes of a request's results. A child counts its own, so that they can be taken back if it is run again. */
+/**
+ * Limits the bytes of a request's results. A child has its own count, so that it can be refunded if the child runs
+ * again.
+ */
 public final class ResultBudget {
     /** The most that a result adds to the encoding around it, beyond its own. */
     private static final int FRAMING_BYTES = 4;
@@ -25,7 +28,7 @@ public final class ResultBudget {
         }
     }
 
-    /** Also cuts it loose, since the budgets within it may yet be refunded too. */
+    /** Also detaches it from the outer budget, since the budgets of its own children may be refunded later. */
     void refund() {
         add(-bytes);
         outer = null;

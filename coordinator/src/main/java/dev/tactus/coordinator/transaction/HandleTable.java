@@ -16,7 +16,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The handles of one term: the Raft group, the term, a mark if it is hard, a letter for the kind, and 128 random bits. */
+/**
+ * The handles by which callers name open transactions, in one term. A handle consists of the Raft group, the term, a
+ * mark if the transaction is hard, a letter for its kind, and 128 random bits.
+ */
 public final class HandleTable {
     /** No handle has more characters. */
     public static final int LONGEST = 64;
@@ -55,7 +58,7 @@ public final class HandleTable {
         return handle.length() > SECRET_CHARACTERS && handle.charAt(handle.length() - SECRET_CHARACTERS - 1) == CHILD;
     }
 
-    /** The strand's handle, made when it is first needed. */
+    /** The session's handle, made when it is first needed. */
     public String of(TransactionSession session) {
         if (session.handle.isEmpty()) {
             session.handle =
@@ -131,10 +134,13 @@ public final class HandleTable {
         return handle;
     }
 
-    /** A caller who hears that the cluster is overloaded tries the same handle again, and must then learn that it is gone. */
+    /**
+     * Keeps the failure for later requests. Not OVERLOADED: a caller repeats its request after that, and must learn
+     * that the handle is gone.
+     */
     private void remember(String handle, @Nullable Failure failure, RootTransaction transaction) {
         if (failure != null && failure.getReason() != Reason.REASON_OVERLOADED) {
-            // Callers repeat a request after NO_REPLICA, but it is the whole transaction that must run again.
+            // After NO_REPLICA a caller repeats the request, but here the whole transaction must run again.
             Failure told = failure.getReason() == Reason.REASON_NO_REPLICA
                     ? Failures.of(Reason.REASON_FAILOVER, failure.getMessage())
                     : failure;

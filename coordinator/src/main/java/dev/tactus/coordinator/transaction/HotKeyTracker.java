@@ -14,10 +14,10 @@ import java.util.function.IntFunction;
 import java.util.stream.Stream;
 
 /**
- * The keys that transactions keep reading, writing and then losing to one another. An update that begins by reading
- * such keys reserves them, since of all who read one at the same time only one could commit.
+ * Finds the hot keys: those that transactions keep reading, writing and then losing to one another. An update that
+ * begins by reading hot keys reserves them, since of all who read one at the same time only one could commit.
  *
- * <p>A key cools when nobody has lost it or waited for it for a while, and at once when its holder does not write it.
+ * <p>A key stops being hot when nobody has lost it or waited for it for a while, or when its holder does not write it.
  */
 final class HotKeyTracker {
     private static final int HOT_AFTER_LOSSES = 3;
@@ -29,7 +29,7 @@ final class HotKeyTracker {
 
     private record Losses(int losses, long at) {}
 
-    /** The longest unchanged first. */
+    /** The least recently updated first. */
     private final Map<SpaceKey, Losses> recent = new LinkedHashMap<>();
 
     private long anyHotAt;
@@ -63,7 +63,7 @@ final class HotKeyTracker {
                 .forEach(name -> record(name, Math.min(HOT_AFTER_LOSSES, losses(name, now) + 1), now));
     }
 
-    /** A root has ended as it asked to. Call it before its tree does. */
+    /** A root that reserved hot keys commits or rolls back. Call it before its tree ends. */
     void holderDecided(RootTransaction transaction, Set<ByteKey> reserved, long now) {
         for (ByteKey key : reserved) {
             SpaceKey name = new SpaceKey(transaction.options().space().getId(), key);

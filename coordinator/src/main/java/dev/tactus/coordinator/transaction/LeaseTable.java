@@ -22,14 +22,14 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ends the open transactions whose callers have fallen silent (Herlihy and others, section 8).
+ * Aborts the open transactions whose callers have fallen silent (Herlihy and others, section 8).
  *
- * <p>Each has a quiesce time. Once that has passed, no request in it or in a descendant is begun,
- * answered or committed, whether or not anything has been aborted yet. Its release time is the next
- * sweep, when it is aborted and what it holds is freed. So nothing is freed while an orphan could still
- * make an access. Every access passes through the leader, so one clock decides both.
+ * <p>Each lease has a quiesce time. Once that has passed, no request in the transaction or a descendant is begun,
+ * answered or committed. The paper's release time is the next sweep, which aborts it and frees what it holds. So
+ * nothing is freed while an orphan could still make an access. Every access passes through the leader, so one clock
+ * decides both times.
  *
- * <p>A running request holds its transaction's lease for as long as a caller of it is connected.
+ * <p>A running request keeps its transaction's lease alive for as long as a caller of it is connected.
  */
 public final class LeaseTable {
     public static final long DEFAULT_NANOS = Duration.ofSeconds(4).toNanos();
@@ -52,7 +52,7 @@ public final class LeaseTable {
             this.begunBy = begunBy;
         }
 
-        /** A commit that waits for the log needs its caller no more, and will soon let go of all that it holds. */
+        /** A commit that waits for the log no longer needs its caller, so its lease cannot lapse. */
         boolean lapsed(long now) {
             return now > quiesce
                     && (connectedUntil == null || now - connectedUntil.getAsLong() > lengthNanos)
@@ -76,7 +76,8 @@ public final class LeaseTable {
     }
 
     /**
-     * A request is starting in an open transaction. A client that renews while it waits need not once it has asked to commit.
+     * Grants or extends a lease as a request starts. A client that renews its lease while it waits must go on doing so,
+     * except for its commit.
      *
      * @param connectedUntil gives the time at which the last caller of the request left, or the largest long
      */
@@ -121,7 +122,7 @@ public final class LeaseTable {
         }
     }
 
-    /** A lease that has run out stays so. */
+    /** Renews leases, except those that have already lapsed, and reports the transactions that have ended. */
     public RenewResponse renew(RenewRequest request, Rights rights, HandleTable handles) {
         for (ClientRequest id : request.getBegunByList()) {
             Lease lease = byBeginning.get(counted(id));

@@ -20,14 +20,18 @@ import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The dequeues that wait because others are taking every item. They wait here and not for one item at its owner, since
- * any item will do. Whenever a transaction that used a queue ends, or a child of one does, they ask the owner again.
+ * The dequeues that wait because other transactions are taking every item. They wait at the leader, and not for one
+ * item's lock at its owner, because any item will do. Whenever a transaction that used a queue ends, or a child of one
+ * does, they ask the owner again.
  *
  * <p>Such a wait aborts nobody, whatever its priority, unless it may be part of a deadlock. Every other wait is for a
- * senior, so each cycle has a dequeue that waits for a junior, and that dequeue then wounds it.
+ * senior, so each cycle has a dequeue that waits for a junior, and that dequeue then wounds the junior.
  */
 public final class QueueWaiters {
-    /** How often waiters ask again with no news. That finds deadlocks, and the end of a blocker that only held a reservation. */
+    /**
+     * How often waiters ask again without being woken. That finds deadlocks, and the end of a blocker that only held a
+     * reservation.
+     */
     private static final long RECHECK_NANOS = Duration.ofMillis(200).toNanos();
 
     /** A request that an owner has left unanswered for this long is taken to be waiting for a lock. */
@@ -79,7 +83,7 @@ public final class QueueWaiters {
             this.resume = resume;
         }
 
-        /** Whether it should ask the owner again. Each piece of news is given once. */
+        /** Whether it has been woken since the last call, and should ask the owner again. */
         public boolean takeDue() {
             boolean was = due;
             due = false;
@@ -101,7 +105,10 @@ public final class QueueWaiters {
             }
         }
 
-        /** Its root must run again to see an item. The others sleep until some item is taken, or for a short while. */
+        /**
+         * Its root must run again to see an item. The other waiters are not woken until some item is taken, or for a
+         * short while.
+         */
         public void keepTurn() {
             WaitList waitList = waitLists.get(name);
             if (waitList != null && waitList.turn == null) {
@@ -109,7 +116,7 @@ public final class QueueWaiters {
             }
         }
 
-        /** Passes the turn on, since there may be more items, or none to wait for. */
+        /** Stops waiting, and wakes the next waiter, since there may be more items or nobody left to wait for. */
         public void leave() {
             WaitList waitList = waitLists.get(name);
             if (waitList != null && waitList.waiters.remove(this)) {
@@ -149,7 +156,10 @@ public final class QueueWaiters {
         }
     }
 
-    /** The waiter is woken once straight away, since news may have come while the owner's answer was on its way. */
+    /**
+     * Adds a waiter. It is woken once straight away, since the queue may have changed while the owner's answer was on
+     * its way.
+     */
     public Waiter join(RootTransaction transaction, TransactionNode node, ByteKey queue, Runnable resume) {
         Waiter waiter = new Waiter(transaction, node, queue, resume);
         WaitList waitList = waitLists.computeIfAbsent(waiter.name, none -> new WaitList());
@@ -210,9 +220,9 @@ public final class QueueWaiters {
     }
 
     /**
-     * Only the senior waiter asks, and passes the turn on when it leaves. So do those that have taken items, since they may
-     * be what it waits for. The periodic wake adds all that have done anything else, for they may be in a deadlock. This runs
-     * in a later task, so that the owner first hears what the caller has let go.
+     * Wakes the senior waiter, which wakes the next when it leaves. Waiters that already have items are woken too,
+     * since the senior may be waiting for them. The periodic wake adds all that have accessed anything, as they may be
+     * in a deadlock. This runs in a later task, so that the owner first hears what the caller has released.
      */
     private void wake(QueueId name) {
         WaitList waitList = waitLists.get(name);
@@ -242,8 +252,8 @@ public final class QueueWaiters {
     }
 
     /**
-     * Whether all that it waits for, directly or not, are waiting too, and some of them perhaps for it. The leader does
-     * not know whom a lock wait is for.
+     * Whether every root that it waits for, directly or not, is waiting too, and one of them may be waiting for it. The
+     * leader does not know whom a lock wait is for, so it assumes the worst.
      */
     private boolean deadlocked(Waiter waiter) {
         Set<Long> seen = new HashSet<>();

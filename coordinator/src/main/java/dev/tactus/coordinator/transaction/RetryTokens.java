@@ -13,8 +13,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries a root's age from one attempt to the next, and after two losses the keys that it used. The
- * token can be forged, but gains no more than a high priority would.
+ * The {@code retry} tokens of failures. A token carries a root's age to its next attempt and, after two lost conflicts,
+ * a reservation of the keys that it used. A forged token gains no more than a high priority would.
  */
 final class RetryTokens {
     private static final int LOSSES_BEFORE_RESERVING = 2;

@@ -16,8 +16,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Notices a safe time or a time wall that stands still with no live transaction to explain it, and releases what holds
- * it. Only a fault in Tactus can cause that, but it would otherwise stop snapshots, watches, clean-up and backups for good.
+ * Releases a safe time or a time wall that stands still although no open transaction holds it. Only a bug can cause
+ * that, but it would otherwise stop snapshots, watches, version clean-up and backups for good.
  */
 public final class SafeTimeWatchdog {
     private static final Logger LOG = LoggerFactory.getLogger(SafeTimeWatchdog.class);
