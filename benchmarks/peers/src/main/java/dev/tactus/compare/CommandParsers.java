@@ -26,7 +26,10 @@ public final class CommandParsers {
                         (failure, parser, parsed) -> complain(parser, failure, ExitCode.SOFTWARE));
     }
 
-    /** Ctrl-C stops the servers too. What fails then is no news, and nothing more must be started. */
+    /**
+     * Blocks if the JVM is exiting. Ctrl-C stops the servers too, so failures are then expected, and nothing more must
+     * start.
+     */
     static void pauseIfExiting() {
         try {
             Runtime.getRuntime().removeShutdownHook(new Thread(() -> {}));

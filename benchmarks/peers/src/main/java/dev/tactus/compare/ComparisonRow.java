@@ -2,6 +2,8 @@ package dev.tactus.compare;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.google.common.base.Joiner;
+import com.google.common.collect.Maps;
 import dev.tactus.bench.driver.CommitMeter;
 import dev.tactus.compare.systems.ComparedSystem;
 import dev.tactus.compare.workload.ComparedWorkload;
@@ -53,11 +55,7 @@ record ComparisonRow(
                     String.format(Locale.ROOT, "%.2f", row.reading.millis(50)),
                     String.format(Locale.ROOT, "%.2f", row.reading.millis(99)),
                     row.steady ? "yes" : "no",
-                    String.join(
-                            ", ",
-                            row.cpuMicros.entrySet().stream()
-                                    .map(role -> role.getKey() + " " + Math.round(role.getValue()))
-                                    .toList())));
+                    Joiner.on(", ").withKeyValueSeparator(" ").join(Maps.transformValues(row.cpuMicros, Math::round))));
         }
         return table.toString();
     }

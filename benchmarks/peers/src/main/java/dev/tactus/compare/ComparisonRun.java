@@ -58,7 +58,7 @@ final class ComparisonRun {
         }
     }
 
-    /** All modes take turns, so that no trial is lost to code that is not compiled yet. */
+    /** All modes take turns, so that none loses its trial because the JIT has not compiled its code yet. */
     private void warmUp(List<ComparedWorkload> workloads) throws Exception {
         List<Entry> entries = new ArrayList<>();
         for (ComparedWorkload workload : workloads) {

@@ -40,7 +40,10 @@ record PhaseDurations(Duration warmUp, Duration duration) {
         return later > 0 && later <= earlier * STEADY_GROWTH;
     }
 
-    /** A JIT's gains are too slow for any short rule to see. Even beside native servers, the generator has one. */
+    /**
+     * The shortest warm-up. A JIT gains too slowly for {@link #isSteady} to notice, and even beside native servers the
+     * load generator has one.
+     */
     Duration floor(boolean jvm) {
         return jvm ? warmUp.multipliedBy(3).dividedBy(4) : warmUp.dividedBy(4);
     }

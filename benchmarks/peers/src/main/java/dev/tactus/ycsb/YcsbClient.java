@@ -3,6 +3,7 @@ package dev.tactus.ycsb;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tactus.compare.systems.JvmLauncher;
+import dev.tactus.localcluster.ExitCleanup;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -56,17 +57,13 @@ final class YcsbClient {
         Process client = new ProcessBuilder(command)
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
-        Thread stopper = new Thread(client::destroyForcibly, "ycsb-stopper");
-        Runtime.getRuntime().addShutdownHook(stopper);
-        try (InputStream output = client.getInputStream()) {
+        try (ExitCleanup unused = new ExitCleanup("ycsb-stopper", client::destroyForcibly);
+                InputStream output = client.getInputStream()) {
             String report = new String(output.readAllBytes(), UTF_8);
             if (client.waitFor() != 0) {
                 throw new IOException("YCSB's client exited with " + client.exitValue());
             }
             return new YcsbReport(report.lines().toList());
-        } finally {
-            client.destroyForcibly();
-            Runtime.getRuntime().removeShutdownHook(stopper);
         }
     }
 }

@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Works out what every key must hold if each acknowledged order took effect once and nothing else did. An order that
- * was lost, doubled, half done or never acknowledged shows as a difference from what is stored. Only the queues
- * lead to shipments, so an item that they lose or make up shows in the same way.
+ * was lost, doubled, half done or never acknowledged shows as a difference from what is stored. Every shipment comes
+ * from a queue, so a lost or invented queue item shows in the same way.
  */
 final class OrderAudit {
     private final Map<String, Value> expected;

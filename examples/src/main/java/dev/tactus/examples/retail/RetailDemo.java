@@ -57,13 +57,7 @@ public final class RetailDemo {
                     .toArray(CompletableFuture<?>[]::new));
             List<Consumer<String>> duties = List.of(retail::count, this::restock, this::audit);
             CompletableFuture.allOf(duties.stream()
-                            .map(duty -> CompletableFuture.runAsync(
-                                    () -> {
-                                        do {
-                                            ITEMS.forEach(duty);
-                                        } while (!tills.isDone());
-                                    },
-                                    staff))
+                            .map(duty -> CompletableFuture.runAsync(() -> repeatUntil(tills, duty), staff))
                             .toArray(CompletableFuture<?>[]::new))
                     .join();
             tills.join();
@@ -75,6 +69,12 @@ public final class RetailDemo {
         out.printf(
                 "Sold %d and took delivery of %d, while %d audits each found the three spaces in agreement.%n",
                 ITEMS.size() * SALES_PER_ITEM, delivered.get(), audits.get());
+    }
+
+    private static void repeatUntil(CompletableFuture<?> done, Consumer<String> duty) {
+        do {
+            ITEMS.forEach(duty);
+        } while (!done.isDone());
     }
 
     private void sell(String item) {

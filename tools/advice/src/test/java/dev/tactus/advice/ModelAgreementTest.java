@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Compares the predictions with {@link ReaderSimulation}. The seed is fixed, so every run gives the same figures. */
@@ -31,6 +32,16 @@ class ModelAgreementTest {
     private double worst;
 
     @Test
+    void aSampleOfPredictionsMatchesSimulatedOnes() {
+        for (int setting = 0; setting < SETTINGS / 10; setting++) {
+            ReaderWorkload workload = anyWorkload();
+            compare(workload, Math.max(1, workload.versionsToRetain() - 1), TRIALS);
+        }
+        assertThat(midRange(rates -> rates.waiting().total())).isPositive();
+    }
+
+    @Tag("long")
+    @Test
     void predictedRatesAndCausesMatchSimulatedOnes() {
         for (int setting = 0; setting < SETTINGS; setting++) {
             ReaderWorkload workload = anyWorkload();
@@ -46,6 +57,7 @@ class ModelAgreementTest {
         report();
     }
 
+    @Tag("long")
     @Test
     void theyStillMatchOverAThousandKeys() {
         compare(

@@ -19,7 +19,7 @@ public record AccountDistribution(int count, double skew) {
         BenchSettings.require(skew >= 0 && skew <= STEEPEST, "the skew must be from 0 to " + STEEPEST, skew);
     }
 
-    /** Gives numbers from 0, to any thread. */
+    /** Picks account numbers, from 0. It is thread-safe. */
     IntSupplier picker() {
         DiscreteSampler ranks = RejectionInversionZipfSampler.of(
                 () -> ThreadLocalRandom.current().nextLong(), count, skew);

@@ -62,7 +62,7 @@ final class BankLoad implements BenchLoad {
     /** Runs this load in the background of another measurement. */
     LoadDriver startPaced(int rate) {
         RetryCountingSpace uncounted = new RetryCountingSpace(accounts.space(), () -> {});
-        return PacedWriters.start(rate, thread -> runOnce(thread, uncounted));
+        return LoadDriver.atRate(rate, thread -> runOnce(thread, uncounted));
     }
 
     Key<Long> pick() {

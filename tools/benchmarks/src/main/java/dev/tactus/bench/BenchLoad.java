@@ -1,6 +1,6 @@
 package dev.tactus.bench;
 
-/** One run of a workload. Its keys share a random prefix, so runs at the same time do not disturb each other. */
+/** One run of a {@link BenchWorkload}. Its keys share a random prefix, so concurrent runs do not disturb each other. */
 public interface BenchLoad extends AutoCloseable {
     /** Writes what the run starts from. */
     void open();

@@ -11,6 +11,7 @@ import java.time.Duration;
  */
 public record BenchSettings(int clients, Duration warmUp, Duration duration) {
     private static final int MOST_CLIENTS = 4_096;
+    private static final int FASTEST = 100_000;
     private static final Duration LONGEST = Duration.ofDays(1);
 
     public BenchSettings {
@@ -20,6 +21,10 @@ public record BenchSettings(int clients, Duration warmUp, Duration duration) {
                 duration.compareTo(Duration.ZERO) > 0 && duration.compareTo(LONGEST) <= 0,
                 "the duration must be above 0 and at most 24 h",
                 duration);
+    }
+
+    static void requireRate(int perSecond) {
+        require(perSecond >= 1 && perSecond <= FASTEST, "the rate must be from 1 to " + FASTEST, perSecond);
     }
 
     static void require(boolean holds, String rule, Object given) {

@@ -11,15 +11,15 @@ import java.util.List;
 import java.util.concurrent.CompletionException;
 
 /**
- * Measures what soft load does to hard tasks, and they to it.
+ * Measures how soft load affects the latency of hard tasks, and how they affect its throughput.
  *
  * @param settings the load's clients, and the time that hard tasks run beside it
  */
 public record DeadlineBenchmark(int tasks, BenchSettings settings, PrintStream progress) {
-    /** Of every task, and also its deadline. */
+    /** The period of every task, and also its deadline. */
     public static final Duration PERIOD = Duration.ofMillis(50);
 
-    /** Their releases come to the 1,000 a second that a cluster admits. */
+    /** This many tasks make the 1,000 releases a second that a cluster admits. */
     private static final int MOST_TASKS = 50;
 
     private static final AccountDistribution ACCOUNTS = new AccountDistribution(10_000, 0);
@@ -33,7 +33,10 @@ public record DeadlineBenchmark(int tasks, BenchSettings settings, PrintStream p
         BenchSettings.require(tasks >= 1 && tasks <= MOST_TASKS, "tasks must be from 1 to " + MOST_TASKS, tasks);
     }
 
-    /** The periodic work has a client of its own, so that its soft twin too has a connection to itself. */
+    /**
+     * The periodic work has a client of its own, so that it does not share the load's connection even when it runs as
+     * soft.
+     */
     public DeadlineReport run(Tactus loading, Tactus periodic) throws InterruptedException {
         Space space = BenchSpaces.of(loading, Algorithm.ALGORITHM_OPTIMISTIC);
         try (BankLoad bank = new BankLoad(space, ACCOUNTS, BankLoad::transfer)) {

@@ -10,7 +10,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
 
-/** Takes from one counter, far from its bound. The check then has twice as many takers as there is left to take. */
+/** Decrements one counter, far from its bound. The check then tests the bound, with twice as many decrements as fit. */
 final class HotCounterLoad implements BenchLoad {
     private static final long OPENING = 1_000_000_000_000L;
 
@@ -28,7 +28,9 @@ final class HotCounterLoad implements BenchLoad {
         space.update(tx -> tx.put(counter, OPENING));
     }
 
-    /** The child makes it two requests. The server would retry a single one unseen, and so hide any conflict. */
+    /**
+     * The child makes this two requests. The server would retry a single request by itself, and so hide any conflict.
+     */
     @Override
     public boolean runOnce(int thread, RetryCountingSpace session) {
         session.run(tx -> tx.child(this::take));

@@ -25,14 +25,14 @@ public record OverwriteBenchmark(int rate, Duration duration, PrintStream progre
     private static final int SAMPLES = 24;
     private static final double MIB = 1 << 20;
 
-    /** Use that rose steadily from nothing would be half as much again. */
+    /** The last third's peak may be this many times the earlier one. Steady growth from nothing would give 1.5. */
     private static final double MOST_GROWTH = 1.2;
 
     /** The most that any node uses, in bytes. The heap is what a full collection leaves. */
     public record ResourceUse(long disk, long heap) {}
 
     public OverwriteBenchmark {
-        PacedWriters.requireRate(rate);
+        BenchSettings.requireRate(rate);
         BenchSettings.require(
                 duration.compareTo(SHORTEST) >= 0 && duration.compareTo(LONGEST) <= 0,
                 "the duration must be from 1 min to 24 h",
@@ -49,12 +49,10 @@ public record OverwriteBenchmark(int rate, Duration duration, PrintStream progre
         List<ResourceUse> samples = new ArrayList<>();
         List<ResultTable.Row> rows = new ArrayList<>();
         long start = System.nanoTime();
-        try (LoadDriver writers = PacedWriters.start(rate, client -> load.overwrite())) {
+        try (LoadDriver writers = LoadDriver.atRate(rate, client -> load.overwrite())) {
             for (int sample = 1; sample <= SAMPLES; sample++) {
-                writers.measure(
-                        "writing",
-                        duration.multipliedBy(sample).dividedBy(SAMPLES).minusNanos(System.nanoTime() - start),
-                        progress);
+                Duration due = duration.multipliedBy(sample).dividedBy(SAMPLES);
+                writers.measure("writing", due.minusNanos(System.nanoTime() - start), progress);
                 ResourceUse now = gauge.get();
                 samples.add(now);
                 rows.add(new ResultTable.Row(
@@ -74,15 +72,16 @@ public record OverwriteBenchmark(int rate, Duration duration, PrintStream progre
     /** Compares peaks, since clean-up comes in waves. */
     static ResultCheck levelsOff(String what, List<ResourceUse> samples, ToLongFunction<ResourceUse> use) {
         int split = samples.size() * 2 / 3;
-        long before = samples.subList(0, split).stream().mapToLong(use).max().orElseThrow();
-        long after = samples.subList(split, samples.size()).stream()
-                .mapToLong(use)
-                .max()
-                .orElseThrow();
+        long before = peak(samples.subList(0, split), use);
+        long after = peak(samples.subList(split, samples.size()), use);
         boolean level = after <= before * MOST_GROWTH;
         return new ResultCheck(
                 level,
                 "%s %s: at most %.0f MiB in the last third, and %.0f MiB before"
                         .formatted(what, level ? "levels off" : "keeps growing", after / MIB, before / MIB));
+    }
+
+    private static long peak(List<ResourceUse> samples, ToLongFunction<ResourceUse> use) {
+        return samples.stream().mapToLong(use).max().orElseThrow();
     }
 }

@@ -6,7 +6,10 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 
-/** Writes the same keys over and over, in turn, with bytes that do not compress. Its cluster does not outlast the run. */
+/**
+ * Overwrites the same keys in turn, with bytes that do not compress. It deletes nothing, since its cluster is
+ * temporary.
+ */
 final class OverwriteLoad {
     private static final int KEYS = 10_000;
     private static final int KEYS_PER_TRANSACTION = 10;

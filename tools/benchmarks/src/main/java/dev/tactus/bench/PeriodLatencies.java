@@ -9,8 +9,8 @@ import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 
 /**
- * Times the periods of some tasks from their planned releases. A period without a commit lasts until a later one of its
- * task is acknowledged, so a stall counts against every period that it touches. For any thread.
+ * Measures each period's latency from its planned release. A period without a commit lasts until a later run of its
+ * task is acknowledged, so a stall counts against every period that it touches. Thread-safe.
  */
 final class PeriodLatencies {
     private static final int SIGNIFICANT_DIGITS = 3;
@@ -59,7 +59,7 @@ final class PeriodLatencies {
         }
     }
 
-    /** Counted or not. */
+    /** All commits, including those outside the measured time. */
     synchronized long commits() {
         return commits;
     }

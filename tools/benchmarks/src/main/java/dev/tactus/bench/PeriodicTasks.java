@@ -31,8 +31,8 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /**
- * Periodic work, as hard tasks or as soft transactions. Each run reads two keys of its own and an account that the
- * soft load is changing, and then writes its two keys. The controllers' periods begin together.
+ * Periodic work, as hard tasks or as soft transactions. Each run reads two keys of its own and an account that the soft
+ * load is changing, and then writes its two keys. All tasks' periods begin together.
  */
 final class PeriodicTasks {
     private static final String HARD_SPACE = "tactus-bench-hard";
@@ -40,10 +40,13 @@ final class PeriodicTasks {
     /** With the default allowance for the commit, this fills the period. */
     private static final Duration BUDGET = Duration.ofMillis(40);
 
-    /** Runs before and after those that count, so that connecting is left out and a last stall is seen to its end. */
+    /**
+     * The tasks run this long before and after the measurement, to leave connecting out and to see a last stall to its
+     * end.
+     */
     private static final Duration MARGIN = Duration.ofSeconds(1);
 
-    /** Passes a time, while the controllers run. */
+    /** What the caller does for this long, while the tasks run. */
     interface Meanwhile {
         void pass(Duration time) throws InterruptedException;
     }
@@ -111,18 +114,21 @@ final class PeriodicTasks {
         }
     }
 
-    /** A soft run has the usual 10 s, so it is late rather than lost. Otherwise it keeps to the rules of a repetition. */
+    /**
+     * A soft run has the default timeout of 10 s, so it is late rather than lost. It skips periods as a {@link
+     * Repetition} does.
+     */
     DeadlineReport.Runs runSoft(Duration time, Meanwhile meanwhile) throws InterruptedException {
         PeriodLatencies periods = periods(time);
         long start = System.nanoTime();
         long end = start + time.plus(MARGIN.multipliedBy(2)).toNanos();
         ExecutorService threads = Executors.newFixedThreadPool(count);
         try {
-            List<CompletableFuture<Void>> twins = IntStream.range(0, count)
+            List<CompletableFuture<Void>> loops = IntStream.range(0, count)
                     .mapToObj(task -> CompletableFuture.runAsync(() -> repeatSoft(periods, task, start, end), threads))
                     .toList();
             passWithMargins(time, meanwhile);
-            twins.forEach(CompletableFuture::join);
+            loops.forEach(CompletableFuture::join);
         } finally {
             threads.shutdownNow();
         }
@@ -202,7 +208,7 @@ final class PeriodicTasks {
         }
     }
 
-    /** Like any run, this one may miss. */
+    /** Deletes a task's keys in a run, which may miss its deadline like any other. */
     private void eraseHard(Task task, int index) {
         for (int tries = 1; ; tries++) {
             try {

@@ -7,7 +7,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** Runs transactions, and tells of each time that one has to run again. */
+/** Runs transactions in a space, and reports each retry. */
 public record RetryCountingSpace(Space space, Runnable onRetry) {
     <T> T run(Function<Transaction, T> function) {
         return space.run(counting(function));

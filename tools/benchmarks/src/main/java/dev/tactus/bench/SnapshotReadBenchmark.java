@@ -28,7 +28,7 @@ public record SnapshotReadBenchmark(
     private static final int BATCH = 10;
 
     public SnapshotReadBenchmark {
-        PacedWriters.requireRate(rate);
+        BenchSettings.requireRate(rate);
     }
 
     public ResultTable run(Tactus tactus) {

@@ -23,11 +23,11 @@ public record ViewReadBenchmark(AccountDistribution accounts, int rate, BenchSet
     private static final int SIGNIFICANT_DIGITS = 3;
     private static final double NANOS_PER_MICRO = 1e3;
 
-    /** @param states how many different ones the reads saw */
+    /** @param states how many different states of the view the reads saw */
     private record Timing(Histogram nanos, long states, long absent) {}
 
     public ViewReadBenchmark {
-        PacedWriters.requireRate(rate);
+        BenchSettings.requireRate(rate);
     }
 
     public ResultTable run(Tactus tactus) {
@@ -59,7 +59,7 @@ public record ViewReadBenchmark(AccountDistribution accounts, int rate, BenchSet
         }
     }
 
-    /** A time includes one reading of the clock. */
+    /** Each measured time includes one reading of the clock. */
     private static Timing time(View view, BankLoad bank, Duration length) {
         Histogram nanos = new Histogram(SIGNIFICANT_DIGITS);
         ViewState last = view.state();

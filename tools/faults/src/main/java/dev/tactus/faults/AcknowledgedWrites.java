@@ -1,6 +1,5 @@
 package dev.tactus.faults;
 
-import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterruptibly;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.tactus.Cursor;
@@ -9,6 +8,7 @@ import dev.tactus.Options;
 import dev.tactus.Scan;
 import dev.tactus.Tactus;
 import dev.tactus.Value;
+import dev.tactus.bench.driver.LoadDriver;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -20,8 +20,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Writes keys that nothing overwrites, and remembers which commits were acknowledged. A lost one therefore shows right
- * after the fault that lost it. The space is its own, and is not in the history. Thread-safe.
+ * Writes keys that nothing overwrites, and remembers which commits were acknowledged, so that a lost one shows right
+ * after the fault that lost it. It has a space of its own, which is not in the history. Thread-safe.
  */
 final class AcknowledgedWrites implements AutoCloseable {
     private static final String SPACE = "acknowledged";
@@ -32,7 +32,7 @@ final class AcknowledgedWrites implements AutoCloseable {
     private final Tactus client;
     private final AtomicInteger keys = new AtomicInteger();
     private final Set<String> acknowledged = ConcurrentHashMap.newKeySet();
-    private volatile boolean closed;
+    private final LoadDriver writer = new LoadDriver();
 
     AcknowledgedWrites(List<String> addresses) {
         client = Tactus.connect(addresses.toArray(String[]::new));
@@ -41,16 +41,7 @@ final class AcknowledgedWrites implements AutoCloseable {
     /** Creates the space, and writes a few keys a second from now on. */
     void start() {
         client.createSpace(SPACE);
-        Thread writer = new Thread(
-                () -> {
-                    while (!closed) {
-                        write(newKey());
-                        sleepUninterruptibly(PACE);
-                    }
-                },
-                "tactus-writer");
-        writer.setDaemon(true);
-        writer.start();
+        writer.start(1, PACE::toNanos, number -> write(newKey()));
     }
 
     String newKey() {
@@ -92,7 +83,7 @@ final class AcknowledgedWrites implements AutoCloseable {
 
     @Override
     public void close() {
-        closed = true;
+        var unused = writer.stop();
         client.close();
     }
 }

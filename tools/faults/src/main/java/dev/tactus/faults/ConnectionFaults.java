@@ -4,11 +4,13 @@ import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterrup
 import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.toMap;
 
+import com.google.common.collect.ImmutableSet;
 import dev.tactus.localcluster.LocalNode;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 
 /**
@@ -45,7 +47,7 @@ record ConnectionFaults(Injection injection, Testbed bed) {
         restActors();
         for (int tried = 0; tried < Injection.TRIES; tried++) {
             LocalNode leader = bed.cluster.leader();
-            injection.announce().accept("both followers of leader " + leader.id());
+            injection.announce("both followers of leader " + leader.id());
             List<RelayedConnection> connections = between(leader, bed.others(leader), Port.RAFT);
             String key = bed.writes.newKey();
             connections.forEach(connection -> connection.loseReplyTo(key));
@@ -69,10 +71,8 @@ record ConnectionFaults(Injection injection, Testbed bed) {
         for (Port port : Port.values()) {
             LocalNode leader = bed.cluster.leader();
             boolean outbound = bed.random.nextBoolean();
-            injection
-                    .announce()
-                    .accept("%s connections, %s leader %s"
-                            .formatted(port.label(), outbound ? "from" : "to", leader.id()));
+            injection.announce(
+                    "%s connections, %s leader %s".formatted(port.label(), outbound ? "from" : "to", leader.id()));
             for (LocalNode follower : bed.others(leader)) {
                 between(leader, List.of(follower), port)
                         .forEach(connection -> connection.dropFrom((outbound ? leader : follower).id()));
@@ -90,7 +90,7 @@ record ConnectionFaults(Injection injection, Testbed bed) {
     /** The leader then depends on the one follower whose connection goes silent. */
     void blackHoleWithNodeDown() throws IOException {
         LocalNode down = bed.anyOther(bed.cluster.leader());
-        injection.announce().accept("follower " + down.id() + " is killed");
+        injection.announce("follower " + down.id() + " is killed");
         down.kill();
         injection.requireCommit();
         restActors();
@@ -109,14 +109,9 @@ record ConnectionFaults(Injection injection, Testbed bed) {
             List<RelayedConnection> busy = busiestFirst(between(leader, running, port));
             if (!busy.isEmpty()) {
                 RelayedConnection chosen = busy.get(port == Port.RAFT ? 0 : bed.random.nextInt(busy.size()));
-                injection
-                        .announce()
-                        .accept("a %s connection from %s to %s, under leader %s"
-                                .formatted(
-                                        port.label(),
-                                        chosen.callingNode().orElseThrow(),
-                                        chosen.calledNode(),
-                                        leader.id()));
+                String caller = chosen.callingNode().orElseThrow();
+                injection.announce("a %s connection from %s to %s, under leader %s"
+                        .formatted(port.label(), caller, chosen.calledNode(), leader.id()));
                 chosen.blackHole();
                 requireCommitsDespite(List.of(chosen));
                 return;
@@ -125,7 +120,7 @@ record ConnectionFaults(Injection injection, Testbed bed) {
         throw new FaultRunFailure("the leader had no " + port.label() + " connection in use");
     }
 
-    /** Any later entry makes up for a lost reply, and the actors' hard runs would send one without waiting for it. */
+    /** Pauses the workloads, whose hard runs would append a later entry at once, and so hide a lost reply. */
     private void restActors() {
         bed.load.rest(true);
         sleepUninterruptibly(SAMPLE.multipliedBy(2));
@@ -153,16 +148,12 @@ record ConnectionFaults(Injection injection, Testbed bed) {
 
     /** The open connections between a node and any of some others, whichever dialled. */
     private List<RelayedConnection> between(LocalNode node, List<LocalNode> others, Port port) {
-        List<String> ids = others.stream().map(LocalNode::id).toList();
+        List<Set<String>> pairs =
+                others.stream().map(other -> Set.of(node.id(), other.id())).toList();
         return bed.relays.connections().stream()
                 .filter(connection -> port(connection) == port)
-                .filter(connection -> connection
-                        .callingNode()
-                        .filter(caller -> caller.equals(node.id())
-                                ? ids.contains(connection.calledNode())
-                                : ids.contains(caller)
-                                        && connection.calledNode().equals(node.id()))
-                        .isPresent())
+                .filter(connection -> connection.callingNode().stream()
+                        .anyMatch(caller -> pairs.contains(ImmutableSet.of(caller, connection.calledNode()))))
                 .toList();
     }
 

@@ -11,8 +11,8 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 
 /**
- * Harm to the files of a node that is down, aimed so that only one diagnosis is right. Each method returns false if
- * there is nothing yet to harm.
+ * Corrupts the files of a stopped node, in ways that each have only one right diagnosis. Each method returns false if
+ * the file does not exist yet.
  */
 final class Corruption {
     /** One of the methods here. */
@@ -20,21 +20,18 @@ final class Corruption {
         boolean apply(Path data, RandomGenerator random) throws IOException;
     }
 
+    private interface Tail {
+        byte[] after(byte[] segment, Span last) throws IOException;
+    }
+
     private Corruption() {}
 
     /** Leaves what a loss of power in the midst of a write does: the start of one more record. */
     static boolean tearLog(Path data, RandomGenerator random) throws IOException {
-        for (Path segment : FileKind.OPEN_SEGMENT.find(data)) {
-            byte[] bytes = Files.readAllBytes(segment);
-            List<Span> records = RatisSegmentFormat.records(bytes);
-            if (!records.isEmpty()) {
-                Span last = records.get(records.size() - 1);
-                int end = random.nextInt(last.start() + 1, last.end() - Integer.BYTES);
-                overwrite(segment, bytes, last.end(), Arrays.copyOfRange(bytes, last.start(), end));
-                return true;
-            }
-        }
-        return false;
+        return appendToLog(
+                data,
+                (bytes, last) -> Arrays.copyOfRange(
+                        bytes, last.start(), random.nextInt(last.start() + 1, last.end() - Integer.BYTES)));
     }
 
     /**
@@ -42,30 +39,23 @@ final class Corruption {
      * page is unwritten, and a later one is written.
      */
     static boolean leavePagesUnwritten(Path data, RandomGenerator random) throws IOException {
-        for (Path segment : FileKind.OPEN_SEGMENT.find(data)) {
-            byte[] bytes = Files.readAllBytes(segment);
-            List<Span> records = RatisSegmentFormat.records(bytes);
-            if (!records.isEmpty()) {
-                Span last = records.get(records.size() - 1);
-                byte[] batch = new byte[random.nextInt(3 * PAGE_BYTES, 5 * PAGE_BYTES)];
-                random.nextBytes(batch);
-                byte[] append = RatisSegmentFormat.successor(bytes, last, batch);
-                int missing = random.nextInt(2);
-                for (int page = 0, from = 0; from < append.length; page++) {
-                    int to = Math.min(append.length, (page + 1) * PAGE_BYTES - last.end() % PAGE_BYTES);
-                    if (page == missing || (page != missing + 1 && random.nextInt(4) == 0)) {
-                        Arrays.fill(append, from, to, (byte) 0);
-                    }
-                    from = to;
+        return appendToLog(data, (bytes, last) -> {
+            byte[] batch = new byte[random.nextInt(3 * PAGE_BYTES, 5 * PAGE_BYTES)];
+            random.nextBytes(batch);
+            byte[] append = RatisSegmentFormat.successor(bytes, last, batch);
+            int missing = random.nextInt(2);
+            for (int page = 0, from = 0; from < append.length; page++) {
+                int to = Math.min(append.length, (page + 1) * PAGE_BYTES - last.end() % PAGE_BYTES);
+                if (page == missing || (page != missing + 1 && random.nextInt(4) == 0)) {
+                    Arrays.fill(append, from, to, (byte) 0);
                 }
-                overwrite(segment, bytes, last.end(), append);
-                return true;
+                from = to;
             }
-        }
-        return false;
+            return append;
+        });
     }
 
-    /** Flips a bit in an entry that has others after it, and so cannot pass for a tear. */
+    /** Flips a bit in an entry that has others after it, so that it cannot be mistaken for a torn write. */
     static boolean corruptLog(Path data, RandomGenerator random) throws IOException {
         for (Path segment : FileKind.OPEN_SEGMENT.find(data)) {
             List<Span> records = RatisSegmentFormat.records(Files.readAllBytes(segment));
@@ -107,10 +97,21 @@ final class Corruption {
         return !lists.isEmpty();
     }
 
-    private static void overwrite(Path path, byte[] content, int offset, byte[] patch) throws IOException {
-        byte[] patched = Arrays.copyOf(content, Math.max(content.length, offset + patch.length));
-        System.arraycopy(patch, 0, patched, offset, patch.length);
-        FileDamage.write(path, patched);
+    /** Writes bytes after the last record of the open segment. */
+    private static boolean appendToLog(Path data, Tail tail) throws IOException {
+        for (Path segment : FileKind.OPEN_SEGMENT.find(data)) {
+            byte[] bytes = Files.readAllBytes(segment);
+            List<Span> records = RatisSegmentFormat.records(bytes);
+            if (!records.isEmpty()) {
+                Span last = records.get(records.size() - 1);
+                byte[] append = tail.after(bytes, last);
+                byte[] patched = Arrays.copyOf(bytes, Math.max(bytes.length, last.end() + append.length));
+                System.arraycopy(append, 0, patched, last.end(), append.length);
+                FileDamage.write(segment, patched);
+                return true;
+            }
+        }
+        return false;
     }
 
     private static void flip(Path path, long offset, RandomGenerator random) throws IOException {

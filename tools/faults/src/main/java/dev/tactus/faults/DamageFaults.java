@@ -13,7 +13,7 @@ record DamageFaults(Injection injection, Testbed bed) {
     /** Several election timeouts. */
     private static final Duration ELECTIONS = Duration.ofMillis(2_500);
 
-    /** Damages a node once, and returns whether that has bitten. */
+    /** Damages a node once, and returns whether that had an effect. */
     private interface Attempt {
         boolean takesEffect(LocalNode node) throws IOException;
     }
@@ -63,7 +63,7 @@ record DamageFaults(Injection injection, Testbed bed) {
         throw new FaultRunFailure("no node reported " + damage.label() + " in " + Injection.TRIES + " tries");
     }
 
-    /** Makes the node write the file until it has one, and the run has an older copy if it needs one. */
+    /** Drives the node until it has the file to damage and, if one is needed, an older copy has been taken. */
     private void prepare(LocalNode node, FileDamage damage) throws IOException {
         bed.await(node.id() + " to have a file for " + damage.label(), () -> {
             bed.copies(node).take(node.data(), damage.file());
@@ -92,7 +92,7 @@ record DamageFaults(Injection injection, Testbed bed) {
         });
     }
 
-    /** Waits until the two nodes have committed, or have had time to while the damaged one knows of its damage. */
+    /** Gives the damaged and the stale node the chance to elect a leader and commit, which they must not take. */
     private void allowElection(LocalNode damaged, LocalNode stale, DamagedNodeRestarter restarter) throws IOException {
         long since = System.nanoTime();
         bed.await(damaged.id() + " and " + stale.id() + " to start", () -> {
@@ -109,7 +109,7 @@ record DamageFaults(Injection injection, Testbed bed) {
 
     private boolean recover(FileDamage damage, List<String> changes, DamagedNodeRestarter restarter)
             throws IOException {
-        injection.announce().accept(changes.isEmpty() ? "the file had just gone" : String.join("; ", changes));
+        injection.announce(changes.isEmpty() ? "the file had just gone" : String.join("; ", changes));
         while (true) {
             try {
                 new RecoveryCheck(bed).require();
@@ -120,7 +120,7 @@ record DamageFaults(Injection injection, Testbed bed) {
                 }
             }
         }
-        injection.announce().accept(restarter.outcome());
+        injection.announce(restarter.outcome());
         return !changes.isEmpty()
                 && (restarter.damageReported() || !damage.file().essential());
     }

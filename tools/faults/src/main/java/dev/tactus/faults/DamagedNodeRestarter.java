@@ -5,7 +5,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Starts a damaged node and, whenever it stops, does what its message says. */
+/** Stands in for an operator: starts a damaged node and, whenever it stops, does what its message says. */
 final class DamagedNodeRestarter {
     private static final int REMEDIES = 3;
 
@@ -51,7 +51,7 @@ final class DamagedNodeRestarter {
         return !remedies.isEmpty() || sinceDamage.says("damaged") || sinceDamage.says(CorruptionFaults.HALF_WRITTEN);
     }
 
-    /** How the node took its damage. */
+    /** How the node reacted to its damage, in words. */
     String outcome() throws IOException {
         if (!remedies.isEmpty()) {
             return node.id() + " stopped, and as it asked was " + String.join(", then ", remedies);

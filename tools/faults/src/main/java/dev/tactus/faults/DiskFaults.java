@@ -31,7 +31,7 @@ record DiskFaults(Injection injection, Testbed bed) {
 
     void nearlyFill() throws IOException {
         LocalNode spared = bed.victim();
-        injection.announce().accept("all but " + bed.describe(spared));
+        injection.announce("all but " + bed.describe(spared));
         for (LocalNode node : bed.others(spared)) {
             bed.volume(node).fill(NEARLY_FULL_BYTES);
         }
@@ -50,7 +50,7 @@ record DiskFaults(Injection injection, Testbed bed) {
 
     void stall() throws IOException {
         LocalNode leader = bed.cluster.leader();
-        injection.announce().accept("leader " + leader.id());
+        injection.announce("leader " + leader.id());
         ShellGuard frozen = bed.resources.own(() -> bed.volume(leader).freeze());
         bed.cluster.await(
                 "another node to take over", status -> !status.getLeader().equals(leader.id()));

@@ -4,7 +4,7 @@ import dev.tactus.faults.FaultSchedule.ScheduledFault;
 import java.io.IOException;
 import java.util.Objects;
 
-/** Brings about one fault, requires the signs that it has bitten, heals it, and requires the {@link RecoveryCheck}. */
+/** Injects one fault, requires evidence that it took effect, heals it, and runs the {@link RecoveryCheck}. */
 final class FaultDispatcher {
     private FaultDispatcher() {}
 
@@ -43,7 +43,7 @@ final class FaultDispatcher {
             case UNWRITTEN_PAGE -> power.cutOne(true);
             case UNWRITTEN_PAGE_ALL -> power.cutAll(true);
         }
-        // Those that take a damage have required it already, with an operator at hand.
+        // The faults that damage files have run the check already, restarting the node as needed.
         if (!step.fault().takesDamage()) {
             new RecoveryCheck(bed).require();
         }

@@ -2,7 +2,7 @@ package dev.tactus.faults;
 
 import java.time.Duration;
 
-/** The kinds of fault. {@link FaultDispatcher} brings each about. */
+/** The kinds of fault. {@link FaultDispatcher} injects each. */
 public enum FaultKind implements Labelled {
     KILL,
     KILL_ALL,

@@ -3,11 +3,9 @@ package dev.tactus.faults;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.MINUTES;
 
-import dev.tactus.DeadlineException;
 import dev.tactus.HistoryRecorder;
 import dev.tactus.Options;
 import dev.tactus.Tactus;
-import dev.tactus.UnavailableException;
 import dev.tactus.bench.driver.CommitMeter;
 import dev.tactus.bench.driver.LoadDriver;
 import dev.tactus.bench.driver.Pacing;
@@ -74,11 +72,8 @@ public final class FaultLoad implements AutoCloseable {
         recorder = new HistoryRecorder(history).declareEmpty();
         seeds = new Random(seed);
         this.addresses = List.copyOf(addresses);
-        clients.add(Tactus.builder(addresses.toArray(String[]::new))
-                .record(recorder)
-                .connect());
-        addresses.forEach(
-                address -> clients.add(Tactus.builder(address).record(recorder).connect()));
+        connect(addresses.toArray(String[]::new));
+        addresses.forEach(this::connect);
     }
 
     /** Gives each workload a space under each of its algorithms, and sets the actors going. */
@@ -92,7 +87,7 @@ public final class FaultLoad implements AutoCloseable {
         }
         for (Tactus client : clients) {
             String key = "pulse/" + probes.size();
-            probes.add(new Job(key, new ProbeWorkload(key), "default"));
+            probes.add(new Job(key, probe(key), "default"));
             Stream.generate(() -> new ClientActor(client))
                     .limit(ACTORS_PER_CLIENT)
                     .forEach(actors::add);
@@ -100,12 +95,15 @@ public final class FaultLoad implements AutoCloseable {
         driver.start(actors.size(), Pacing.together(PACE), this::runOnce);
     }
 
-    /** While the actors rest, only the probes are at work. */
+    /** While the workloads rest, only the probes run. */
     void rest(boolean rest) {
         resting = rest;
     }
 
-    /** Spreads the actors over the spaces until each has had a success after this time, so that none waits its turn. */
+    /**
+     * Spreads the actors over the spaces until each space has had a success after this time, which shortens the wait
+     * for recovery.
+     */
     void favourIdleSince(long nanos) {
         favouredNanos = nanos;
     }
@@ -166,6 +164,10 @@ public final class FaultLoad implements AutoCloseable {
         recorder.close();
     }
 
+    private void connect(String... nodes) {
+        clients.add(Tactus.builder(nodes).record(recorder).connect());
+    }
+
     private Job setUp(String name, CheckedWorkload workload, Algorithm algorithm) {
         String suffix = algorithm.name().replace("ALGORITHM_", ".").toLowerCase(Locale.ROOT);
         CreateSpaceRequest.Builder space = CreateSpaceRequest.newBuilder()
@@ -177,6 +179,11 @@ public final class FaultLoad implements AutoCloseable {
         workload.setUp(clients.get(0).createSpace(space.build()), new ClientActor(clients.get(0)))
                 .join();
         return new Job(name, workload, space.getName());
+    }
+
+    /** Overwrites one key that nobody else uses, so that each success is a commit in the log. */
+    private static CheckedWorkload probe(String key) {
+        return (space, actor) -> actor.update(space, tx -> tx.get(key).thenRun(() -> tx.put(key, actor.unique())));
     }
 
     /** Returns whether a probe committed. */
@@ -227,10 +234,7 @@ public final class FaultLoad implements AutoCloseable {
                 return true;
             } catch (RuntimeException thrown) {
                 Throwable failure = CheckedWorkload.cause(thrown);
-                boolean allowed = CheckedWorkload.isOwnFailure(failure)
-                        || failure instanceof DeadlineException
-                        || failure instanceof UnavailableException;
-                if (!allowed) {
+                if (!CheckedWorkload.isOwnFailure(failure) && !CheckedWorkload.isTimeout(failure)) {
                     violation("a transaction in " + job.space + " failed with " + failure);
                 }
                 return false;

@@ -63,15 +63,12 @@ public final class FaultRun {
         };
     }
 
-    /** Reports a line at a time, and returns the problems: none if the run has passed. */
+    /** Prints progress a line at a time, and returns the problems: none if the run has passed. */
     public static List<String> run(Settings settings, Consumer<String> output) throws IOException {
         try (RunResources resources = new RunResources(settings.keep(), output)) {
             FaultRun run = new FaultRun(settings, resources, output);
             run.run();
-            if (resources.abandoned()) {
-                return List.of("the run was interrupted");
-            }
-            return List.copyOf(run.problems);
+            return resources.abandoned() ? List.of("the run was interrupted") : List.copyOf(run.problems);
         }
     }
 
@@ -160,16 +157,10 @@ public final class FaultRun {
         output.accept("%d faults in %s. The longest gap in commits was %s, in %s."
                 .formatted(count, seconds(elapsed()), seconds(longest), worst.label()));
         if (damages > 0) {
+            long tried = damaged.stream().map(ScheduledFault::damage).distinct().count();
+            damaged.removeIf(step -> step.fault() != FaultKind.DAMAGE_WITH_STALE_PEER);
             output.accept("%d of %d combinations of file and damage were tried, %d of them with a stale peer."
-                    .formatted(
-                            damaged.stream()
-                                    .map(ScheduledFault::damage)
-                                    .distinct()
-                                    .count(),
-                            settings.combinations().size(),
-                            damaged.stream()
-                                    .filter(step -> step.fault() == FaultKind.DAMAGE_WITH_STALE_PEER)
-                                    .count()));
+                    .formatted(tried, settings.combinations().size(), damaged.size()));
         }
     }
 
@@ -178,12 +169,8 @@ public final class FaultRun {
         FaultKind fault = step.fault();
         Duration start = elapsed();
         Duration maxGap = Objects.requireNonNullElse(settings.maxGap(), fault.maxGap());
-        FaultDispatcher.inject(
-                step,
-                new Injection(
-                        bed,
-                        maxGap,
-                        news -> output.accept("%8s  %s: %s".formatted(seconds(elapsed()), fault.label(), news))));
+        Consumer<String> news = line -> output.accept("%8s  %s: %s".formatted(seconds(elapsed()), fault.label(), line));
+        FaultDispatcher.inject(step, new Injection(bed, maxGap, news));
         Duration gap = Duration.ofNanos(bed.load.probeMeter().readAndReset().gapNanos());
         output.accept("            whole again after %s; longest gap in commits %s"
                 .formatted(seconds(elapsed().minus(start)), seconds(gap)));

@@ -1,6 +1,6 @@
 package dev.tactus.faults;
 
-/** Something that fails the run. The message is fit for a person. */
+/** Fails the run, with a message for the user. */
 final class FaultRunFailure extends RuntimeException {
     private static final long serialVersionUID = 1;
 

@@ -20,7 +20,7 @@ final class FaultSchedule {
     static final int FIRST_DRAWS = 2;
     static final int LATER_DRAWS = 25;
 
-    /** Both once lost acknowledged commits, so every run starts with them. */
+    /** Every run starts with these two, which are the likeliest to lose acknowledged commits. */
     private static final Map<FaultKind, FileDamage> FIRST = Map.of(
             FaultKind.DAMAGE, new FileDamage(FileKind.STORE_MANIFEST, DamageKind.CUT_SHORT),
             FaultKind.DAMAGE_WITH_STALE_PEER, new FileDamage(FileKind.OPEN_SEGMENT, DamageKind.EMPTIED));

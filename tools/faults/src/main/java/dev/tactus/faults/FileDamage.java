@@ -33,7 +33,7 @@ public record FileDamage(FileKind file, DamageKind kind) {
         return file.label() + " " + kind.label();
     }
 
-    /** Whether a node, which may be running, has what this needs. */
+    /** Whether a node, which may be running, has the file and any older copy that this damage needs. */
     boolean possible(Path data, OlderCopies copies) throws IOException {
         return !candidates(data, copies).isEmpty();
     }
@@ -57,12 +57,7 @@ public record FileDamage(FileKind file, DamageKind kind) {
     /** Syncs the file, so that a later power cut does not undo the damage. */
     static void write(Path path, byte[] bytes) throws IOException {
         Files.write(
-                path,
-                bytes,
-                StandardOpenOption.CREATE,
-                StandardOpenOption.WRITE,
-                StandardOpenOption.TRUNCATE_EXISTING,
-                StandardOpenOption.SYNC);
+                path, bytes, StandardOpenOption.CREATE, StandardOpenOption.TRUNCATE_EXISTING, StandardOpenOption.SYNC);
     }
 
     private List<Path> candidates(Path data, OlderCopies copies) throws IOException {
@@ -109,11 +104,14 @@ public record FileDamage(FileKind file, DamageKind kind) {
     private static String putBack(Copy copy, Path path, RandomGenerator random) throws IOException {
         Path place = random.nextInt(3) > 0 ? path : copy.path();
         Files.delete(path);
-        write(place, copy.bytes());
+        write(place, copy.content().toByteArray());
         return "replaced by an older " + copy.path().getFileName() + (place.equals(copy.path()) ? "" : ", renamed");
     }
 
-    /** Aims at what a node reads, and often at the damage that is hardest to see: near the end, or between records. */
+    /**
+     * Picks an offset that the node will read, and often one where damage is hardest to detect: near the end, or
+     * between records.
+     */
     private int offset(byte[] bytes, RandomGenerator random) throws IOException {
         if (file == FileKind.LOG_WATERMARK) {
             // Each of its pages is mostly padding.
@@ -142,7 +140,7 @@ public record FileDamage(FileKind file, DamageKind kind) {
         return offset;
     }
 
-    /** The length without the zeros that were written ahead. */
+    /** The length without the preallocated zeros at the end. */
     private static int used(byte[] bytes) {
         int used = bytes.length;
         while (used > 0 && bytes[used - 1] == 0) {

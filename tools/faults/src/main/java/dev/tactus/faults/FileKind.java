@@ -1,19 +1,13 @@
 package dev.tactus.faults;
 
-import java.io.IOException;
-import java.nio.file.FileVisitResult;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
+import java.io.File;
 import java.nio.file.Path;
-import java.nio.file.SimpleFileVisitor;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The kinds of file in a node's data directory. Every file has one, so a new file is damaged even before it is named. */
+/** The kinds of file in a node's data directory. {@link #OTHER} matches all the rest, so new files are damaged too. */
 public enum FileKind implements Labelled {
     OPEN_SEGMENT("groups/.*/current/log_inprogress_\\d+", Rewrite.LOAD),
     CLOSED_SEGMENT("groups/.*/current/log_\\d+-\\d+", Rewrite.ELECTION),
@@ -30,7 +24,7 @@ public enum FileKind implements Labelled {
     STORE_WATERMARK("store\\.watermark", Rewrite.LOAD),
     OTHER(".*", Rewrite.RESTART);
 
-    /** What makes a node write a file of a kind, or one with other content. */
+    /** What makes a node create or change a file of this kind. */
     enum Rewrite {
         LOAD,
         ELECTION,
@@ -73,8 +67,8 @@ public enum FileKind implements Labelled {
      * A node's files of this kind, oldest first, without those that it has set aside and the closed segments that its
      * snapshot has made obsolete. The node may be running.
      */
-    List<Path> find(Path data) throws IOException {
-        List<Path> files = walk(data);
+    List<Path> find(Path data) {
+        List<Path> files = walk(data.toFile()).toList();
         long snapshot = files.stream()
                 .filter(file -> of(data, file) == SNAPSHOT)
                 .mapToLong(FileKind::lastNumber)
@@ -103,30 +97,14 @@ public enum FileKind implements Labelled {
                 .orElse(0);
     }
 
-    private static List<Path> walk(Path data) throws IOException {
-        List<Path> files = new ArrayList<>();
-        Files.walkFileTree(data, new SimpleFileVisitor<>() {
-            @Override
-            public FileVisitResult preVisitDirectory(Path directory, BasicFileAttributes attributes) {
-                return directory.getFileName().toString().startsWith(SET_ASIDE)
-                        ? FileVisitResult.SKIP_SUBTREE
-                        : FileVisitResult.CONTINUE;
-            }
-
-            @Override
-            public FileVisitResult visitFile(Path file, BasicFileAttributes attributes) {
-                files.add(file);
-                return FileVisitResult.CONTINUE;
-            }
-
-            @Override
-            public FileVisitResult visitFileFailed(Path file, IOException failure) throws IOException {
-                if (failure instanceof NoSuchFileException) {
-                    return FileVisitResult.CONTINUE;
-                }
-                throw failure;
-            }
-        });
-        return files;
+    /** Unlike {@code Files.walk}, this does not fail if the node deletes a file meanwhile. */
+    private static Stream<Path> walk(File file) {
+        File[] children = file.listFiles();
+        if (children == null) {
+            return file.isFile() ? Stream.of(file.toPath()) : Stream.empty();
+        }
+        return file.getName().startsWith(SET_ASIDE)
+                ? Stream.empty()
+                : Stream.of(children).flatMap(FileKind::walk);
     }
 }

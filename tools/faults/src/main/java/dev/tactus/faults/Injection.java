@@ -13,18 +13,22 @@ import java.util.function.Consumer;
  * One fault under way, and the steps that faults have in common.
  *
  * @param maxGap the longest that commits may stop
- * @param announce hears what the fault is about to hit, and then how it goes
+ * @param output prints the fault's target, and then its progress
  */
-record Injection(Testbed bed, Duration maxGap, Consumer<String> announce) {
-    /** How often a fault is tried before the run gives up on its biting. */
+record Injection(Testbed bed, Duration maxGap, Consumer<String> output) {
+    /** How often a fault is tried before the run fails because it has no effect. */
     static final int TRIES = 6;
 
     private static final int LATEST_COMMITS = 20;
 
+    void announce(String news) {
+        output.accept(news);
+    }
+
     /** Draws a victim, and announces it. */
     LocalNode victim(String detail) {
         LocalNode node = bed.victim();
-        announce.accept(bed.describe(node) + detail);
+        announce(bed.describe(node) + detail);
         return node;
     }
 
@@ -45,7 +49,7 @@ record Injection(Testbed bed, Duration maxGap, Consumer<String> announce) {
         bed.await("a commit during the fault", maxGap.multipliedBy(2), () -> bed.load.committedSince(since));
     }
 
-    /** Has some writes acknowledged, so that what follows at once strikes commits that have only just been made. */
+    /** Waits for some writes to be acknowledged, so that the next fault hits commits that have only just been made. */
     void commitLatest() throws IOException {
         int goal = bed.writes.count() + LATEST_COMMITS;
         bed.await("writes to be acknowledged", () -> {

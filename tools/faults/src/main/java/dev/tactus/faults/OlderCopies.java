@@ -1,12 +1,11 @@
 package dev.tactus.faults;
 
-import com.google.common.io.ByteSource;
+import com.google.protobuf.ByteString;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.EnumMap;
 import java.util.List;
@@ -19,11 +18,7 @@ final class OlderCopies {
     private static final long LARGEST_BYTES = 4 << 20;
 
     /** What a file once held. */
-    record Copy(Path path, ByteSource content) {
-        byte[] bytes() throws IOException {
-            return content.read();
-        }
-    }
+    record Copy(Path path, ByteString content) {}
 
     /** The newest first. */
     private final Map<FileKind, Deque<Copy>> copies = new EnumMap<>(FileKind.class);
@@ -32,9 +27,9 @@ final class OlderCopies {
     void take(Path data, FileKind kind) throws IOException {
         Deque<Copy> kept = copies.computeIfAbsent(kind, none -> new ArrayDeque<>());
         for (Path path : kind.find(data)) {
-            Optional<byte[]> bytes = read(path);
-            if (bytes.isPresent() && !holds(kept, path, bytes.get())) {
-                kept.addFirst(new Copy(path, ByteSource.wrap(bytes.get())));
+            Optional<Copy> changed = read(path).filter(copy -> !kept.contains(copy));
+            if (changed.isPresent()) {
+                kept.addFirst(changed.get());
                 if (kept.size() > COPIES_PER_KIND) {
                     kept.removeLast();
                 }
@@ -47,10 +42,10 @@ final class OlderCopies {
      * is the latest copy of a file of the same kind that has since gone.
      */
     Optional<Copy> of(FileKind kind, Path path) throws IOException {
-        Optional<byte[]> present = read(path);
+        Optional<Copy> present = read(path);
         Optional<Copy> predecessor = Optional.empty();
         for (Copy copy : present.isEmpty() ? List.<Copy>of() : copies.getOrDefault(kind, new ArrayDeque<>())) {
-            if (!Arrays.equals(copy.bytes(), present.get())) {
+            if (!copy.content().equals(present.get().content())) {
                 if (copy.path().equals(path)) {
                     return Optional.of(copy);
                 }
@@ -62,18 +57,11 @@ final class OlderCopies {
         return predecessor;
     }
 
-    private static boolean holds(Deque<Copy> kept, Path path, byte[] bytes) throws IOException {
-        for (Copy copy : kept) {
-            if (copy.path().equals(path) && Arrays.equals(copy.bytes(), bytes)) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    private static Optional<byte[]> read(Path path) throws IOException {
+    private static Optional<Copy> read(Path path) throws IOException {
         try {
-            return Files.size(path) > LARGEST_BYTES ? Optional.empty() : Optional.of(Files.readAllBytes(path));
+            return Files.size(path) > LARGEST_BYTES
+                    ? Optional.empty()
+                    : Optional.of(new Copy(path, ByteString.copyFrom(Files.readAllBytes(path))));
         } catch (NoSuchFileException deleted) {
             return Optional.empty();
         }

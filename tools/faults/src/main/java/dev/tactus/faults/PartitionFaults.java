@@ -6,13 +6,13 @@ import java.io.IOException;
 import java.util.HashSet;
 import java.util.Set;
 
-/** Cuts between nodes, which hold for old and new connections alike. */
+/** Network partitions between nodes, which hold for old and new connections alike. */
 record PartitionFaults(Injection injection, Testbed bed) {
     void partition() throws IOException {
         LocalNode leader = bed.cluster.leader();
         if (bed.random.nextInt(3) == 0) {
             String follower = bed.anyOther(leader).id();
-            injection.announce().accept("between leader " + leader.id() + " and " + follower + " only");
+            injection.announce("between leader " + leader.id() + " and " + follower + " only");
             bed.relays.cut(Set.of(new Cut(leader.id(), follower), new Cut(follower, leader.id())));
             requireCommitsThenHeal();
         } else {

@@ -13,7 +13,7 @@ record PowerCutFaults(Injection injection, Testbed bed) {
     }
 
     void cutAll(boolean midAppend) throws IOException {
-        injection.announce().accept("every node");
+        injection.announce("every node");
         cut(bed.cluster.nodes(), midAppend);
     }
 
@@ -21,14 +21,14 @@ record PowerCutFaults(Injection injection, Testbed bed) {
         for (int tried = 0; tried < Injection.TRIES; tried++) {
             injection.commitLatest();
             injection.killTogether(nodes);
-            boolean bitten = true;
+            boolean effective = true;
             List<NodeLog> logs = new ArrayList<>();
             for (LocalNode node : nodes) {
-                bitten &= bed.volume(node).cutPower();
+                effective &= bed.volume(node).cutPower();
                 logs.add(NodeLog.fromNow(node));
             }
             for (LocalNode node : nodes) {
-                bitten &= !midAppend || Corruption.leavePagesUnwritten(node.data(), bed.random);
+                effective &= !midAppend || Corruption.leavePagesUnwritten(node.data(), bed.random);
                 node.start();
             }
             if (nodes.size() > 1) {
@@ -39,11 +39,11 @@ record PowerCutFaults(Injection injection, Testbed bed) {
                 if (log.says("damaged")) {
                     throw new FaultRunFailure(log.node().id() + " took a power cut for damage");
                 }
-                if (bitten && midAppend) {
+                if (effective && midAppend) {
                     bed.awaitWords(log, CorruptionFaults.HALF_WRITTEN);
                 }
             }
-            if (bitten) {
+            if (effective) {
                 return;
             }
             new RecoveryCheck(bed).require();

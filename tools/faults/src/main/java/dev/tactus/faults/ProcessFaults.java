@@ -13,7 +13,7 @@ record ProcessFaults(Injection injection, Testbed bed) {
     }
 
     void killAll() {
-        injection.announce().accept("every node");
+        injection.announce("every node");
         injection.killTogether(bed.cluster.nodes());
         bed.cluster.nodes().forEach(LocalNode::start);
         injection.outageEnds();

@@ -17,7 +17,7 @@ import java.util.SortedSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 
-/** What must hold after every fault. Each wait ends as soon as a node stops unasked. */
+/** Checks what must hold after every fault. Each wait fails at once if a node crashes. */
 record RecoveryCheck(Testbed bed) {
     private static final Duration VERIFY_PATIENCE = Duration.ofSeconds(10);
     private static final int COMPARISONS_PER_NODE = 2;
@@ -35,11 +35,11 @@ record RecoveryCheck(Testbed bed) {
 
     private List<String> unready() {
         return bed.cluster.nodes().stream()
-                .flatMap(node -> objection(node).stream())
+                .flatMap(node -> whyUnready(node).stream())
                 .toList();
     }
 
-    private static Optional<String> objection(LocalNode node) {
+    private static Optional<String> whyUnready(LocalNode node) {
         Optional<Readiness> health = node.readiness();
         return health.isPresent() && health.get().ready()
                 ? Optional.empty()

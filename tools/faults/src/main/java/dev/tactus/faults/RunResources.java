@@ -2,6 +2,7 @@ package dev.tactus.faults;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
+import dev.tactus.localcluster.ExitCleanup;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -11,7 +12,10 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A run's directory and all that it has set up. It is taken down once, by the run or by a signal. */
+/**
+ * A run's directory, and the processes, mounts and sockets that it has set up. They are cleaned up once, by the run or
+ * on a signal.
+ */
 final class RunResources implements AutoCloseable {
     /** Sets something up. */
     interface Opener<T> {
@@ -21,7 +25,8 @@ final class RunResources implements AutoCloseable {
     private final Path root;
     private final Consumer<String> output;
     private final Deque<AutoCloseable> parts = new ArrayDeque<>();
-    private final Thread hook = new Thread(this::abandon, "tactus-faults-cleaner");
+    private final ExitCleanup cleanup;
+    private volatile boolean closing;
     private volatile boolean abandoned;
     private boolean kept;
     private boolean closed;
@@ -31,7 +36,10 @@ final class RunResources implements AutoCloseable {
         this.output = output;
         kept = keep != null;
         root = keep == null ? Files.createTempDirectory("tactus-faults-") : claim(keep);
-        Runtime.getRuntime().addShutdownHook(hook);
+        cleanup = new ExitCleanup("tactus-faults-cleaner", () -> {
+            abandoned = !closing;
+            takeDown();
+        });
     }
 
     Path root() {
@@ -43,7 +51,7 @@ final class RunResources implements AutoCloseable {
         return abandoned;
     }
 
-    /** Opens a part, to be closed before those opened earlier. It must bear being closed twice. */
+    /** Opens a resource, to be closed before those opened earlier. Closing it twice must be harmless. */
     synchronized <T extends AutoCloseable> T own(Opener<T> opener) throws IOException {
         if (closed) {
             throw new IOException("the run has ended");
@@ -53,7 +61,7 @@ final class RunResources implements AutoCloseable {
         return part;
     }
 
-    /** Closes every part, and leaves the files. */
+    /** Closes every resource, and leaves the files. */
     synchronized void release() {
         while (!parts.isEmpty()) {
             try {
@@ -70,23 +78,11 @@ final class RunResources implements AutoCloseable {
 
     @Override
     public void close() {
-        takeDown();
-        try {
-            Runtime.getRuntime().removeShutdownHook(hook);
-        } catch (IllegalStateException exiting) {
-            // The hook has run or is running, and finds nothing left to do.
-        }
-    }
-
-    private void abandon() {
-        abandoned = true;
-        takeDown();
+        closing = true;
+        cleanup.close();
     }
 
     private synchronized void takeDown() {
-        if (closed) {
-            return;
-        }
         closed = true;
         release();
         if (kept) {

@@ -9,8 +9,8 @@ import java.nio.file.Path;
 import java.util.StringJoiner;
 
 /**
- * A state of the machine, such as a mount, that a shell sets up and then undoes when its input ends. Its input ends
- * with this JVM too, so not even kill -9 of the run leaves a node stopped or a disk frozen.
+ * A state of the machine, such as a mount, that a shell sets up and then undoes when its input ends. That input also
+ * ends when this JVM does, so not even kill -9 of the run leaves a node stopped or a disk frozen.
  */
 final class ShellGuard implements AutoCloseable {
     private static final String HELD = "held";
@@ -23,7 +23,7 @@ final class ShellGuard implements AutoCloseable {
 
     /** Stops a process with SIGSTOP. */
     static ShellGuard pause(Process process) throws IOException {
-        return take("kill -STOP \"$1\"", "kill -CONT \"$1\"", Long.toString(process.pid()), "");
+        return take("kill -STOP \"$1\"", "kill -CONT \"$1\"", process.pid());
     }
 
     /** Makes an ext4 file system in an image. */
@@ -35,8 +35,8 @@ final class ShellGuard implements AutoCloseable {
         return take(
                 "mount -o loop,noinit_itable \"$1\" \"$2\"",
                 "umount -l \"$2\"",
-                image.toAbsolutePath().toString(),
-                directory.toAbsolutePath().toString());
+                image.toAbsolutePath(),
+                directory.toAbsolutePath());
     }
 
     /**
@@ -56,24 +56,22 @@ final class ShellGuard implements AutoCloseable {
      * an unmount can turn the command on the file system around it.
      */
     static ShellGuard freeze(Path mount) throws IOException {
-        return take(
-                "cd \"$1\" && mountpoint -q . && fsfreeze -f .",
-                "fsfreeze -u .",
-                mount.toAbsolutePath().toString(),
-                "");
+        return take("cd \"$1\" && mountpoint -q . && fsfreeze -f .", "fsfreeze -u .", mount.toAbsolutePath());
     }
 
     private static void once(String command, Path argument) throws IOException {
-        take(command, ":", argument.toAbsolutePath().toString(), "").close();
+        take(command, ":", argument.toAbsolutePath()).close();
     }
 
-    private static ShellGuard take(String enter, String leave, String first, String second) throws IOException {
+    private static ShellGuard take(String enter, String leave, Object... arguments) throws IOException {
         // Ctrl-C reaches the whole process group.
         String script = "trap '' INT TERM HUP PIPE; PATH=$PATH:/usr/sbin:/sbin; " + enter + " || exit; echo " + HELD
                 + "; read -r _; " + leave;
-        Process shell = new ProcessBuilder("sh", "-c", script, "sh", first, second)
-                .redirectErrorStream(true)
-                .start();
+        ProcessBuilder builder = new ProcessBuilder("sh", "-c", script, "sh").redirectErrorStream(true);
+        for (Object argument : arguments) {
+            builder.command().add(argument.toString());
+        }
+        Process shell = builder.start();
         BufferedReader output = shell.inputReader(UTF_8);
         StringJoiner said = new StringJoiner(" ").setEmptyValue("failed: " + enter);
         for (String line = output.readLine(); line != null; line = output.readLine()) {

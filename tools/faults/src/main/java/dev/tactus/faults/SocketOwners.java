@@ -9,8 +9,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Tells which of the run's nodes made a connection. Nodes learn each other's addresses from messages, so all dial the
- * same relay, and from the same host; only Linux's /proc knows who is who.
+ * Finds which of the run's nodes opened a connection. Nodes learn each other's addresses from messages, so all dial the
+ * same relay from the same host, and only Linux's /proc tells them apart.
  */
 final class SocketOwners {
     private static final Path IPV4 = Path.of("/proc/self/net/tcp");

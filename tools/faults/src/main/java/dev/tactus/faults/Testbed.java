@@ -57,7 +57,8 @@ final class Testbed {
                 .route(relays::to)
                 .jvmFlags("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
                 .jvmFlags(preparedFlags())
-                // The least, so that even a light load brings snapshots, purges, flushes and copies every few seconds.
+                // The smallest size, so that even a light load causes snapshots, purges, flushes and copies every few
+                // seconds.
                 .flags("--checkpoint-size=64KiB", "--log-level=info")
                 .build());
         try {
@@ -67,7 +68,7 @@ final class Testbed {
         } catch (IOException refused) {
             noVolumes = "it needs root, and Linux with loop devices and mkfs.ext4: " + refused.getMessage();
         }
-        // A second time, so that the nodes end before their disks are taken away.
+        // Registered a second time, so that the nodes stop before their volumes are unmounted.
         resources.own(() -> cluster);
         List<String> addresses =
                 cluster.nodes().stream().map(LocalNode::address).toList();
@@ -84,7 +85,7 @@ final class Testbed {
         new RecoveryCheck(this).require();
     }
 
-    /** Why this machine cannot have a fault, if it cannot. Ask before the start. */
+    /** Why this machine cannot inject a fault, if it cannot. Call it before {@link #start}. */
     Optional<String> obstacle(FaultKind fault) {
         return switch (fault) {
             case FULL_DISK, NEARLY_FULL_DISKS, STALLED_DISK -> Optional.ofNullable(noVolumes);
@@ -126,7 +127,7 @@ final class Testbed {
         return (cluster.leader().equals(node) ? "leader " : "follower ") + node.id();
     }
 
-    /** As an operator would, since the disks are small. */
+    /** Deletes the damaged files that nodes have set aside, since the volumes are small. */
     void deleteSetAside() throws IOException {
         for (LocalNode node : cluster.nodes()) {
             for (Path parent : List.of(node.data(), node.data().resolve("groups/g1"))) {
@@ -150,7 +151,7 @@ final class Testbed {
         }
     }
 
-    /** Waits until nothing stands in the way, and gives up at once if a node stops unasked. */
+    /** Waits until no obstacle is left, and fails at once if a node crashes. */
     void awaitNone(String what, Obstacles obstacles) throws IOException {
         List<String> last = new ArrayList<>();
         boolean cleared = holdsWithin(PATIENCE, () -> {
@@ -191,7 +192,7 @@ final class Testbed {
         }
     }
 
-    /** The flags by which a prepared installation has started this JVM sooner. Most faults start a node. */
+    /** This JVM's flags for a faster start, which the nodes inherit because most faults restart one. */
     private static String[] preparedFlags() {
         return ManagementFactory.getRuntimeMXBean().getInputArguments().stream()
                 .filter(flag -> flag.matches("(-XX:SharedArchiveFile=|-Xlog:cds|-Djava\\.library\\.path=).*"))

@@ -12,11 +12,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks that an aborted or orphaned transaction saw what some serial execution could have shown it (Aspnes, 2.3).
+ * Checks that an aborted or orphaned transaction saw a state that some serial execution could have shown it (Aspnes,
+ * 2.3).
  *
- * <p>That execution may be its alone, and need hold only the work whose effects reached it. So the view is mixed if
- * some of that work had replaced a value that it read. The search goes up one level at a time, taking in what the
- * transaction's ancestors had read when they began it.
+ * <p>That execution need contain only the work whose effects reached the transaction. So the view is inconsistent if
+ * some of that work had overwritten a value that the transaction read. The search goes up one level at a time, and adds
+ * what the transaction's ancestors had read when they began it.
  */
 final class AbortedViewChecker {
     /** The most steps spent on other members than the transaction itself. */
@@ -66,7 +67,7 @@ final class AbortedViewChecker {
         }
         while (!queue.isEmpty() && spent <= BUDGET) {
             TreeNode sibling = queue.remove();
-            // Positions obey the edges, so nothing below the first overwriter leads to one.
+            // Positions are in topological order, so nothing before the first overwriter can depend on an overwriter.
             if (sibling.position < floor) {
                 continue;
             }

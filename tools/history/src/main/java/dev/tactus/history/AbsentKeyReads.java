@@ -15,14 +15,17 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
- * Gives each scan of one table a read of every key that it covered and did not find.
+ * Adds, for each scan of one table, a read of "absent" for every key that it covered and did not find. Those reads
+ * reveal phantoms.
  *
- * <p>Keys first written after the scan's root ended, or gone for good before it began, are left out: real time already
- * implies their edges. So the work follows the keys that are alive, not all that ever were, except for a stale scan.
- * Real time implies nothing for a scan of another space of the hierarchy.
+ * <p>A key is left out if it was first written after the scan's root ended, or deleted for good before that root began,
+ * because real-time order already implies its edges. So the work grows with the live keys, not with all that ever
+ * existed. Stale scans, and scans of another space of the hierarchy, are not bound by real time and save less.
  */
 final class AbsentKeyReads {
-    /** An absence can prove an unknown commit, whose inserts then need a sweep of their own. */
+    /**
+     * Finding a key absent can prove that an unknown outcome was a commit. That commit's inserts need another sweep.
+     */
     private static final int MOST_SWEEPS = 8;
 
     private record Moment(DataItem item, long time) {}
@@ -31,10 +34,10 @@ final class AbsentKeyReads {
     private final RecordedTransaction top;
     private final ItemTable table;
     private final List<RangeRead> scans;
-    private final PriorityQueue<Moment> coming = new PriorityQueue<>(Comparator.comparingLong(Moment::time));
-    private final PriorityQueue<Moment> going = new PriorityQueue<>(Comparator.comparingLong(Moment::time));
+    private final PriorityQueue<Moment> appearing = new PriorityQueue<>(Comparator.comparingLong(Moment::time));
+    private final PriorityQueue<Moment> disappearing = new PriorityQueue<>(Comparator.comparingLong(Moment::time));
 
-    /** For each item that has been in a sweep, the last time that a root is known to have been writing it. */
+    /** For each item swept so far, the last time at which a root is known to have been writing it. */
     private final Map<DataItem, Long> lastWritten = new HashMap<>();
 
     private AbsentKeyReads(ReadTracer tracer, RecordedTransaction top, ItemTable table, List<RangeRead> scans) {
@@ -49,7 +52,7 @@ final class AbsentKeyReads {
         for (ItemTable table : history.tables) {
             table.scans.sort(
                     Comparator.comparingLong(scan -> isStale(table, scan) ? until(table, scan) : since(table, scan)));
-            // No key is ever gone for a stale scan, so those are swept apart from the rest.
+            // A stale scan may still see any deleted key, so stale scans are swept separately.
             table.scans.stream()
                     .collect(Collectors.groupingBy(scan -> isStale(table, scan), TreeMap::new, Collectors.toList()))
                     .values()
@@ -58,14 +61,14 @@ final class AbsentKeyReads {
         for (int round = 0; round < MOST_SWEEPS; round++) {
             for (AbsentKeyReads sweep : tables) {
                 sweep.admit();
-                if (round == 0 || !sweep.coming.isEmpty()) {
+                if (round == 0 || !sweep.appearing.isEmpty()) {
                     sweep.sweep(round == 0 ? sweep.ownWrites() : Map.of());
                 }
             }
         }
         for (AbsentKeyReads sweep : tables) {
             sweep.admit();
-            sweep.coming.forEach(unswept -> history.countUndecided(Undecided.READS));
+            sweep.appearing.forEach(unswept -> history.countUndecided(Undecided.READS));
         }
     }
 
@@ -99,7 +102,7 @@ final class AbsentKeyReads {
                 last = Math.max(last, version.end() == TreeNode.NEVER ? version.begin() : version.end());
             }
             lastWritten.put(item, last);
-            coming.add(new Moment(item, first));
+            appearing.add(new Moment(item, first));
         }
     }
 
@@ -112,21 +115,21 @@ final class AbsentKeyReads {
         NavigableMap<String, DataItem> alive = new TreeMap<>(ItemTable.KEY_ORDER);
         for (RangeRead scan : scans) {
             RecordedTransaction root = scan.transaction.root();
-            while (!coming.isEmpty() && coming.element().time() <= until(table, scan)) {
-                DataItem item = coming.remove().item();
+            while (!appearing.isEmpty() && appearing.element().time() <= until(table, scan)) {
+                DataItem item = appearing.remove().item();
                 alive.put(item.key, item);
-                going.add(new Moment(item, goneBy(item)));
+                disappearing.add(new Moment(item, goneBy(item)));
             }
-            while (!going.isEmpty() && going.element().time() < since(table, scan)) {
-                alive.remove(going.remove().item().key);
+            while (!disappearing.isEmpty() && disappearing.element().time() < since(table, scan)) {
+                alive.remove(disappearing.remove().item().key);
             }
             Set<DataItem> missing = new LinkedHashSet<>();
             scan.collectMissing(alive, missing);
             scan.collectMissing(ownWrites.getOrDefault(root, Collections.emptyNavigableMap()), missing);
             missing.forEach(item -> add(scan, root, item));
         }
-        coming.clear();
-        going.clear();
+        appearing.clear();
+        disappearing.clear();
     }
 
     private Map<TreeNode, NavigableMap<String, DataItem>> ownWrites() {
@@ -145,7 +148,7 @@ final class AbsentKeyReads {
         return byRoot;
     }
 
-    /** When a delete that is known to follow every put was acknowledged. */
+    /** The time at which a delete that follows every put of the item was acknowledged, or NEVER. */
     private long goneBy(DataItem item) {
         VersionSet versions = top.versions.get(item);
         List<ItemVersion> puts = new ArrayList<>();
@@ -187,7 +190,7 @@ final class AbsentKeyReads {
         // A delete with an unknown outcome is never acknowledged, so the first reader to miss the key stands in for it.
         boolean beforeInsert = read.traced && read.source() == null;
         if (!beforeInsert && read.strict() && root.begin > lastWritten.getOrDefault(item, TreeNode.NEVER)) {
-            going.add(new Moment(item, root.end));
+            disappearing.add(new Moment(item, root.end));
         }
     }
 }

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Names and words what is already known to be wrong. Nothing here bears on the verdict. */
+/** Names and describes an anomaly that has already been found. Nothing here affects the verdict. */
 final class AnomalyClassifier {
     private AnomalyClassifier() {}
 

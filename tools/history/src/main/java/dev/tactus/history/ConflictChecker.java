@@ -7,8 +7,9 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 
 /**
- * Lifts each conflict between two accesses to the pair of siblings that hold them, adds the order in which siblings
- * ran, and looks for a cycle. This is the test of separability in Beeri et al., 7.3, made at every level.
+ * Builds the dependency graph and looks for a cycle. Each conflict between two accesses becomes an edge between the two
+ * siblings that contain them, and the order in which siblings ran adds more. This is the test of separability in Beeri
+ * et al., 7.3, made at every level.
  */
 final class ConflictChecker {
     private final RecordedHistory history;
@@ -63,7 +64,7 @@ final class ConflictChecker {
         }
     }
 
-    /** Below the level of its source, a read saw what the item held before any sibling wrote it. */
+    /** At the levels below that of its source, a read saw the value from before any sibling's write. */
     private static void noteReader(ItemAccess read) {
         ItemAccess source = read.source();
         for (TreeNode member = read; member.parent != null && member.counts(); member = member.level()) {

@@ -12,8 +12,8 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checks one counter. Adds commute with one another, so edges come only from reads and bounds: each must be explained
- * by some set of the adds that overlap it, and is ordered against those that all such sets agree on.
+ * Checks one counter. Adds commute, so only reads and bounds give edges. Each of those must be explained by some subset
+ * of the concurrent adds. It is ordered after the adds that are in every such subset, and before those in none.
  */
 final class CounterChecker {
     private static final int MOST_OVERLAPPING = 10;
@@ -24,7 +24,11 @@ final class CounterChecker {
     /** Adds by one member take effect together if the same unknown outcome, or none, decides them. */
     private record Group(TreeNode member, @Nullable TreeNode unknown) {}
 
-    private record Range(long low, long high) {}
+    private record Range(long low, long high) {
+        static Range of(long value) {
+            return new Range(value, value);
+        }
+    }
 
     private final RecordedHistory history;
     private final DataItem item;
@@ -53,7 +57,10 @@ final class CounterChecker {
         }
     }
 
-    /** One put that was acknowledged before any add began acts as the first add. Any other write hides the sum. */
+    /**
+     * Returns whether the counter's sum can be worked out. A single put that precedes all adds counts as the first add;
+     * any other write makes the sum unknown.
+     */
     private boolean findSetter() {
         for (ItemAccess access : item.accesses) {
             if (access.wrote != null) {
@@ -140,12 +147,9 @@ final class CounterChecker {
             return null;
         }
         return switch (seen.value().kind()) {
-            case ABSENT -> new Range(0, 0);
-            case NUMBER ->
-                new Range(
-                        Long.parseLong(seen.value().content()),
-                        Long.parseLong(seen.value().content()));
-            case TEXT, DATA -> new Range(Long.MAX_VALUE, Long.MAX_VALUE);
+            case ABSENT -> Range.of(0);
+            case NUMBER -> Range.of(Long.parseLong(seen.value().content()));
+            case TEXT, DATA -> Range.of(Long.MAX_VALUE);
         };
     }
 
@@ -216,7 +220,10 @@ final class CounterChecker {
         history.report(() -> new Finding("impossible count", read.describe() + ", but " + why));
     }
 
-    /** Bounded adds can each look possible and yet take too much between them: the last must have seen the rest. */
+    /**
+     * Bounded adds can each look legal and still cross the bound together, although the last must have seen all the
+     * others.
+     */
     private void checkBoundsTogether() {
         List<ItemAccess> takers = new ArrayList<>();
         List<ItemAccess> givers = new ArrayList<>();

@@ -7,7 +7,10 @@ import java.util.List;
 
 /** What the members of one level added to one counter, with running sums by time. */
 final class CounterSums {
-    /** Adds that take effect together. One that is not sure is never known to be over. */
+    /**
+     * Adds that take effect together. Unless they are {@code sure} to have committed, they may take effect at any later
+     * time.
+     */
     record Contribution(TreeNode member, ItemAccess add, long delta, boolean sure) implements IntervalIndex.Interval {
         @Override
         public long begin() {
@@ -41,7 +44,7 @@ final class CounterSums {
         return gainsEnded[ended(time)] + lossesEnded[ended(time)];
     }
 
-    /** The least sum that a member which runs over this stretch can see. */
+    /** The least sum that a member can see if it runs during this interval. */
     long least(long from, long to) {
         return gainsEnded[ended(from)] + lossesBegun[timeline.begunBy(to)];
     }

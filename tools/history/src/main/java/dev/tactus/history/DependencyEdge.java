@@ -4,9 +4,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * That one sibling must come before another, and the two accesses that say so.
+ * An edge of the {@link DependencyGraph}: one sibling must precede another, because of these two accesses.
  *
- * <p>An end is null at a junction of the graph, through which one edge stands for many.
+ * <p>An end is null at a junction, an extra node through which one edge stands for many.
  */
 record DependencyEdge(
         @Nullable TreeNode from,

@@ -10,7 +10,9 @@ import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The edges between siblings at every level. Levels share no edge, so one search serves them all. */
+/**
+ * The dependencies between siblings, at every level. Levels share no edge, so one search for a cycle covers them all.
+ */
 final class DependencyGraph {
     private static final int MOST_SEARCHES = 8;
 
@@ -31,8 +33,8 @@ final class DependencyGraph {
     }
 
     /**
-     * Makes a row of junctions from the ends of these edges, and returns the first. Each leads to its own member and to
-     * the next junction, so one edge into the row reaches all members from some point on.
+     * Adds a chain of junctions, one for each of these edges, and returns the first. Each leads to its edge's member
+     * and to the next junction, so a single edge into the chain reaches all members from that place on.
      */
     int addJunctionChain(List<DependencyEdge> exits) {
         exits.forEach(exit -> node(Objects.requireNonNull(exit.to())));
@@ -48,9 +50,9 @@ final class DependencyGraph {
         return first;
     }
 
-    /** Puts each member before all those whose spans begin after its own has ended. */
+    /** Orders each member before all those whose intervals begin after its own has ended. */
     <T extends IntervalIndex.Interval> void addOrder(IntervalIndex<T> timeline, Function<T, TreeNode> member) {
-        int row = addJunctionChain(timeline.spans.stream()
+        int chain = addJunctionChain(timeline.spans.stream()
                 .map(span -> new DependencyEdge(null, member.apply(span), DependencyEdge.Kind.ORDER, null, null))
                 .toList());
         for (T span : timeline.spans) {
@@ -58,7 +60,7 @@ final class DependencyGraph {
             if (next < timeline.spans.size()) {
                 addEntry(
                         new DependencyEdge(member.apply(span), null, DependencyEdge.Kind.ORDER, null, null),
-                        row + next);
+                        chain + next);
             }
         }
     }
@@ -67,7 +69,10 @@ final class DependencyGraph {
         link(node(Objects.requireNonNull(entry.from())), junction, entry);
     }
 
-    /** Gives members their positions. Returns a short cycle if that cannot be done, and otherwise nothing. */
+    /**
+     * Sorts topologically, and sets each member's position. Returns a short cycle if there is one, and otherwise an
+     * empty list.
+     */
     List<DependencyEdge> sort() {
         int[] waitingFor = new int[nodes.size()];
         for (int edge = 0; edge < edges.size(); edge++) {
@@ -119,7 +124,7 @@ final class DependencyGraph {
         return best;
     }
 
-    /** A search by breadth in which junctions cost nothing. */
+    /** A breadth-first search in which junctions add no length. */
     private List<DependencyEdge> shortestThrough(int start) {
         int[] reachedBy = new int[nodes.size()];
         Arrays.fill(reachedBy, -1);

@@ -5,7 +5,7 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 
-/** Which spaces have one serial order, as far as the lines so far have declared. */
+/** The groups of spaces that the history has so far declared to be a hierarchy, and so to share one serial order. */
 final class HierarchyGroups {
     /** The members of a hierarchy share one set. */
     private final Map<String, Set<String>> bySpace = new HashMap<>();

@@ -40,7 +40,7 @@ public final class HistoryChecker {
             new CounterChecker(history, counter).check();
         }
         AbsentKeyReads.addAll(history, tracer);
-        // Views are searched by position, and a cycle leaves none.
+        // The check of aborted transactions needs a topological order, which exists only without a cycle.
         if (new ConflictChecker(history).check()) {
             for (RecordedTransaction transaction : history.transactions) {
                 if (!transaction.counts()) {

@@ -6,7 +6,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.IntPredicate;
 
-/** Spans in the order of their begins, searchable for those that overlap a stretch of time. */
+/** Intervals in the order of their begin times, with a search for those that overlap a given one. */
 final class IntervalIndex<T extends IntervalIndex.Interval> {
     interface Interval {
         long begin();
@@ -26,7 +26,7 @@ final class IntervalIndex<T extends IntervalIndex.Interval> {
         index(0, spans.size());
     }
 
-    /** The first of {@code size} indexes that passes a test which, once passed, stays passed; or {@code size}. */
+    /** Binary search: the first of {@code size} indexes that passes a monotonic test, or {@code size} if none does. */
     static int first(int size, IntPredicate test) {
         int low = 0;
         int high = size;
@@ -41,12 +41,12 @@ final class IntervalIndex<T extends IntervalIndex.Interval> {
         return low;
     }
 
-    /** How many spans began by this time, which is the index of the first to begin after it. */
+    /** How many intervals began by this time, which is the index of the first to begin after it. */
     int begunBy(long time) {
         return first(spans.size(), index -> spans.get(index).begin() > time);
     }
 
-    /** The spans that touch a stretch. It stops at one more than {@code limit}. */
+    /** The intervals that overlap the given one. It stops at one more than {@code limit}. */
     List<T> overlapping(long from, long to, int limit) {
         List<T> found = new ArrayList<>();
         collect(0, spans.size(), from, to, limit, found);

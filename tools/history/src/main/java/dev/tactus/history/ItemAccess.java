@@ -18,7 +18,7 @@ final class ItemAccess extends TreeNode {
         DEQUEUE
     }
 
-    /** That an item held this value or, for some checks, that it held any other. */
+    /** An observation that an item held this value or, if not {@code equal}, any other. */
     record Seen(RecordedValue value, boolean equal) {
         boolean allows(RecordedValue held) {
             return value.equals(held) == equal;
@@ -39,7 +39,9 @@ final class ItemAccess extends TreeNode {
     @Nullable
     Addition addition;
 
-    /** Whether a register's read has been traced: to the one write in {@link #saw} or, with none, to the start. */
+    /**
+     * Whether this read of a register has one known source: the write in {@link #saw} or, if none, the initial value.
+     */
     boolean traced;
 
     /** Writes that must come before this read. */
@@ -69,12 +71,17 @@ final class ItemAccess extends TreeNode {
         return readsOtherSpace() || super.mayBeStale();
     }
 
-    /** Only what a committed root acted on, of the latest state of its own space, is bound by real time. */
+    /**
+     * Whether real-time order binds this read: a committed root acted on it, and it is of the latest state of its own
+     * space.
+     */
     boolean strict() {
         return countsThrough(root()) && !mayBeStale();
     }
 
-    /** Notes a write that this saw, which proves that the transactions between them committed. */
+    /**
+     * Records that this read saw a write, which proves that the writer's ancestors below their common one committed.
+     */
     void see(ItemAccess write) {
         saw = append(saw, write);
         TreeNode top = write.siblingAncestor(this);

@@ -3,7 +3,7 @@ package dev.tactus.history;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What one member left in one item, as its siblings see it. */
+/** The value that one member left in one item, as its siblings see it. */
 final class ItemVersion implements IntervalIndex.Interval {
     final TreeNode member;
 
@@ -13,7 +13,7 @@ final class ItemVersion implements IntervalIndex.Interval {
     /** Whether the outcomes in the file are enough to show that some write took effect. */
     final boolean certain;
 
-    /** The reads that count for siblings of the member, and saw this. */
+    /** The reads within the member's siblings that saw this version. */
     List<ItemAccess> readers = List.of();
 
     /** Versions known to be later for a reason other than time. */

@@ -4,7 +4,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Puts text from a history into messages. */
+/** Quotes and escapes text from a history, so that it is safe to print. */
 final class MessageText {
     private static final Pattern PLAIN = Pattern.compile("[\\w./:-]{1,40}");
     private static final Pattern INVISIBLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Cs}\\p{Z}&&[^ ]]");

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Turns each operation into reads and writes of items. */
+/** Turns each operation in a history into reads and writes of items. */
 final class OperationParser {
     private static final List<String> KINDS =
             List.of("get", "scan", "check", "put", "delete", "add", "enqueue", "dequeue");
@@ -42,7 +42,7 @@ final class OperationParser {
         }
     }
 
-    /** Where an operation counts, and the space whose items it touches. */
+    /** The transaction that an operation is attributed to, and the space whose items it touches. */
     private record Place(RecordedTransaction transaction, String space) {}
 
     private record Transfer(RecordedTransaction reader, Parts parts, RecordedTransaction snapshot) {}
@@ -81,7 +81,9 @@ final class OperationParser {
         }
     }
 
-    /** Ends each snapshot by when the first of its reads was answered. Call it once the trees are finished. */
+    /**
+     * Ends each transfer snapshot at the time when its first read was answered. Call it once the trees are finished.
+     */
     void finish() {
         for (Transfer read : transfers) {
             RecordedTransaction snapshot = read.snapshot();
@@ -92,7 +94,9 @@ final class OperationParser {
         }
     }
 
-    /** An operation counts for its own transaction, or for a snapshot if it reads a space outside its hierarchy. */
+    /**
+     * An operation belongs to its own transaction or, if it reads a space outside that one's hierarchy, to a snapshot.
+     */
     private Place place(EventFields event, ItemAccess.Kind type, Parts parts) {
         RecordedTransaction own = trees.operate(event, parts::setRank);
         if (own.mayBeStale() && !READS.contains(type)) {

@@ -5,7 +5,9 @@ import java.util.NavigableMap;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** A scan, or a dequeue that found nothing: it saw that every key in a stretch is absent, but those it found. */
+/**
+ * A scan, or a dequeue that found nothing. It observed that every key in a range is absent, except those that it found.
+ */
 final class RangeRead {
     final RecordedTransaction transaction;
     final int line;
@@ -23,7 +25,7 @@ final class RangeRead {
         this.start = prefix;
     }
 
-    /** Narrows the stretch to keys from this one on. The empty string sets no bound. */
+    /** Narrows the range to keys from this one on. The empty string sets no bound. */
     void from(String key, boolean included) {
         String bound = included ? key : key + '\0';
         if (!key.isEmpty() && ItemTable.KEY_ORDER.compare(bound, start) > 0) {

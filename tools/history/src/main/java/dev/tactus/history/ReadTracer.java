@@ -37,7 +37,8 @@ final class ReadTracer {
 
     /** Returns false if the read has several explanations. */
     private boolean tryToTrace(ItemAccess read, ItemAccess.Seen seen) {
-        // Real time is left to the graph if it can be, because a cycle explains more than a read with no source.
+        // Try without real-time order first, and leave that to the graph: a cycle explains more than a read with no
+        // source.
         boolean base = search(read, seen, false);
         if (overflowed || candidates.size() + (base ? 1 : 0) > 1) {
             base = search(read, seen, true);
@@ -63,7 +64,7 @@ final class ReadTracer {
         return write.root().begin > read.resultTime();
     }
 
-    /** Fills the candidates, and returns whether the item's first value is one more. */
+    /** Collects the writes that the read may have seen, and returns whether it may have seen the initial value too. */
     private boolean search(ItemAccess read, ItemAccess.Seen seen, boolean inRealTime) {
         candidates.clear();
         overflowed = false;

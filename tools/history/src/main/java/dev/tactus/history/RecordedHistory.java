@@ -22,7 +22,7 @@ final class RecordedHistory {
     final Map<Undecided, Long> undecided = new EnumMap<>(Undecided.class);
     long operations;
 
-    /** Wording a finding can cost a search, so only those that will be shown are worded. */
+    /** Describing a finding can cost a search, so only those that will be shown are built. */
     void report(Supplier<Finding> finding) {
         if (findings.size() < MOST_FINDINGS) {
             findings.add(finding.get());
@@ -34,14 +34,9 @@ final class RecordedHistory {
     }
 
     List<DataItem> items(DataItem.Type type) {
-        List<DataItem> items = new ArrayList<>();
-        for (ItemTable table : tables) {
-            for (DataItem item : table.items.values()) {
-                if (item.type == type) {
-                    items.add(item);
-                }
-            }
-        }
-        return items;
+        return tables.stream()
+                .flatMap(table -> table.items.values().stream())
+                .filter(item -> item.type == type)
+                .toList();
     }
 }

@@ -7,7 +7,10 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A root, a child, or the world. As the parent of siblings that must be serializable, it is called a level. */
+/**
+ * A root, a child, or the imaginary parent of all roots. As the parent of siblings that must be serializable, it is
+ * called a level.
+ */
 final class RecordedTransaction extends TreeNode {
     enum Outcome {
         COMMITTED,
@@ -31,7 +34,10 @@ final class RecordedTransaction extends TreeNode {
     /** The last time on any line of a root's tree. */
     long lastEventTime = Long.MIN_VALUE;
 
-    /** Whether program order leaves a choice of how to run its members. If not, it needs no graph. */
+    /**
+     * Whether any of its members overlapped in time. If none did, program order is their serial order, and they need no
+     * graph.
+     */
     boolean concurrent;
 
     private RecordedTransaction actual = this;

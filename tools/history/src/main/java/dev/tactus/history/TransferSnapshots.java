@@ -7,11 +7,11 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Gathers what each root read of each other space into a snapshot: a stand-in root in that space, which only reads.
+ * Groups each root's reads of another space into a snapshot: a read-only stand-in for the root in that space.
  *
- * <p>A snapshot counts whatever became of its reader, and takes a place in the serial order like any root. It has no
- * begin, so it may be stale, and it ends with its reader, so it holds nothing from the future. No edge joins it to its
- * reader, which is all that transfer serializability gives up (real-time paper, 7).
+ * <p>A snapshot takes a place in the serial order like any root, even if its reader aborted. It has no begin time, so
+ * it may be stale, and it ends with its reader, so it holds nothing from the future. No edge joins it to its reader,
+ * which is all that transfer serializability gives up (real-time paper, 7).
  */
 final class TransferSnapshots {
     private record Name(RecordedTransaction reader, String space) {}
@@ -27,13 +27,16 @@ final class TransferSnapshots {
         return snapshots.values();
     }
 
-    /** The one through which a transaction reads another space. */
+    /** The snapshot through which a transaction reads another space. */
     RecordedTransaction of(RecordedTransaction transaction, String space) {
         return snapshots.computeIfAbsent(
                 new Name(transaction.root(), space), name -> RecordedTransaction.snapshot(name.reader(), space));
     }
 
-    /** Puts each snapshot after those of the same space that were taken for roots which ended before its own began. */
+    /**
+     * Adds the edges that keep snapshots from going back in time: if one root ended before another began, its snapshot
+     * of a space comes first.
+     */
     void order(DependencyGraph graph) {
         Map<Direction, List<Taken>> directions = new LinkedHashMap<>();
         for (RecordedTransaction snapshot : all()) {

@@ -158,7 +158,7 @@ final class TreeBuilder {
         return time;
     }
 
-    /** Notes that a transaction's tree was heard from at this time, which cannot be before the transaction began. */
+    /** Records the time of an event in a transaction, which cannot be before the transaction began. */
     private static void noteEventTime(EventFields event, OpenNode open, long time) {
         if (time < open.began) {
             throw event.damaged("its time is before that of the begin on line " + open.transaction.line);

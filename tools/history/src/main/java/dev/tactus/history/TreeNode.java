@@ -9,14 +9,17 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** A node of the tree: a transaction, or an access, which counts as a child that commits at once. */
+/**
+ * A node of a transaction tree: a transaction, or an access, which counts as a child that commits at once. The children
+ * of one transaction are its <i>members</i>, and that transaction is their <i>level</i>.
+ */
 abstract sealed class TreeNode implements IntervalIndex.Interval permits RecordedTransaction, ItemAccess {
     static final long NEVER = Long.MAX_VALUE;
 
-    /** The begin of a root that real time puts after nothing. */
+    /** The begin time of a stale root, which real time orders after nothing. */
     static final long ALWAYS = Long.MIN_VALUE;
 
-    /** Null only for the world, whose children are the roots. */
+    /** Null only for {@link RecordedHistory#top}, whose children are the roots. */
     final @Nullable RecordedTransaction parent;
 
     final int line;
@@ -32,10 +35,10 @@ abstract sealed class TreeNode implements IntervalIndex.Interval permits Recorde
     /** Its number in the graph, if it has one. */
     int node = -1;
 
-    /** Its place in one order of its siblings that obeys every edge. */
+    /** Its place in a topological order of its siblings. */
     int position;
 
-    /** What its reads took from its siblings. */
+    /** The edges from the siblings whose writes it read. */
     List<DependencyEdge> readDependencies = List.of();
 
     private @Nullable Set<TreeNode> sources;
@@ -53,7 +56,7 @@ abstract sealed class TreeNode implements IntervalIndex.Interval permits Recorde
 
     abstract Collection<DataItem> written();
 
-    /** Gives each read that counts as this member's own. */
+    /** Visits its own reads, and those that its descendants passed up to it. */
     abstract void forEachRead(Consumer<ItemAccess> action);
 
     @Override
@@ -66,7 +69,7 @@ abstract sealed class TreeNode implements IntervalIndex.Interval permits Recorde
         return end;
     }
 
-    /** Itself, unless it stands in for a root. */
+    /** The reading root if this is one of the {@link TransferSnapshots}, and otherwise this. */
     TreeNode actual() {
         return this;
     }
@@ -105,7 +108,7 @@ abstract sealed class TreeNode implements IntervalIndex.Interval permits Recorde
         return member;
     }
 
-    /** The ancestor, or this itself, that is a sibling of one of {@code other}'s. */
+    /** This node or its ancestor: whichever is a sibling of {@code other}, or of one of its ancestors. */
     final TreeNode siblingAncestor(TreeNode other) {
         return other.ancestorUnder(level()) != null ? this : level().siblingAncestor(other);
     }
@@ -120,7 +123,9 @@ abstract sealed class TreeNode implements IntervalIndex.Interval permits Recorde
         return counts() && (this == ancestor || level().countsThrough(ancestor));
     }
 
-    /** A time by which it had its result, in the terms of the roots. An orphan may outlive its root. */
+    /**
+     * A time, on the roots' clock, by which it had its result. It is NEVER for an orphan, which may outlive its root.
+     */
     final long resultTime() {
         return isRoot() ? end : late ? NEVER : level().resultTime();
     }

@@ -5,7 +5,10 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 
-/** Infers what it can of the order of one register's versions at one level, and draws the edges that follow. */
+/**
+ * Infers as much as it can of the order of one register's versions at one level, and adds the edges that follow from
+ * it.
+ */
 final class VersionOrder {
     /** The most versions that one is compared with directly. */
     private static final int MOST_CONCURRENT = 64;
@@ -32,7 +35,7 @@ final class VersionOrder {
             return;
         }
         timeline.spans.forEach(this::linkToSuccessors);
-        // With one start, and each later version made from the one before, the order is already total.
+        // If all versions but one were written after a read of the one before, the order is already total.
         if (timeline.spans.stream().filter(version -> !version.readBeforeWrite).count() > 1) {
             orderBlindWrites();
         }
@@ -58,15 +61,15 @@ final class VersionOrder {
 
     private void orderBlindWrites() {
         for (ItemVersion version : timeline.spans) {
-            List<ItemVersion> rivals = timeline.overlapping(version.begin(), version.end(), MOST_CONCURRENT);
-            rivals.remove(version);
+            List<ItemVersion> concurrent = timeline.overlapping(version.begin(), version.end(), MOST_CONCURRENT);
+            concurrent.remove(version);
             for (ItemAccess read : version.readers) {
                 missAllFrom(read, timeline.begunBy(version.end()));
                 TreeNode reader = member(read);
-                for (ItemVersion rival : rivals) {
-                    // A version that precedes the reader, and is not the one it saw, lies below that one.
-                    if ((rival.end() < reader.begin && !read.readsOtherSpace()) || reader.readFrom(rival.member)) {
-                        addLater(rival, version);
+                for (ItemVersion other : concurrent) {
+                    // A version that precedes the reader, and is not the one that it saw, must be older than that one.
+                    if ((other.end() < reader.begin && !read.readsOtherSpace()) || reader.readFrom(other.member)) {
+                        addLater(other, version);
                     }
                 }
             }
@@ -83,7 +86,7 @@ final class VersionOrder {
     private boolean hasUnorderedConcurrent(ItemVersion version) {
         return timeline.overlapping(version.begin(), version.end(), MOST_CONCURRENT).stream()
                 .anyMatch(
-                        rival -> rival != version && !rival.later.contains(version) && !version.later.contains(rival));
+                        other -> other != version && !other.later.contains(version) && !version.later.contains(other));
     }
 
     private static void addLater(ItemVersion version, ItemVersion later) {
@@ -104,7 +107,7 @@ final class VersionOrder {
         }
     }
 
-    /** Puts a reader before the versions from this index on, stepping over its own. */
+    /** Orders a reader before the versions from this index on, except its own. */
     private void missAllFrom(ItemAccess read, int index) {
         TreeNode reader = member(read);
         ItemVersion own = versions.of(reader);

@@ -15,7 +15,7 @@ final class VersionSet {
 
     final List<ItemVersion> all = new ArrayList<>(1);
 
-    /** The reads that count at this level and saw what the item held before it. */
+    /** The reads at this level that saw the value from before any of these versions. */
     List<ItemAccess> baseReaders = List.of();
 
     private @Nullable Index index;
@@ -90,8 +90,8 @@ final class VersionSet {
     }
 
     /**
-     * For a member that begins at this time, every version that ended before the result has been overwritten. The
-     * result is the least long if the item may still hold what it did before the level.
+     * Returns a time such that every version which ended before it has been overwritten by the given time. That is
+     * {@code Long.MIN_VALUE} if the item may still hold its value from before the level.
      */
     long cutoff(long time) {
         if (all.size() > FEW) {
@@ -108,7 +108,7 @@ final class VersionSet {
         return cutoff;
     }
 
-    /** A list that includes every version that could have been seen so. */
+    /** A superset of the versions that match an observation. */
     List<ItemVersion> holding(ItemAccess.Seen seen) {
         return all.size() > FEW && seen.equal() ? index().byValue.getOrDefault(seen.value(), List.of()) : all;
     }

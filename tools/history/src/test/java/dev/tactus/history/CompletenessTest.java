@@ -11,11 +11,18 @@ import java.util.regex.Pattern;
 import net.jqwik.api.Assume;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import net.jqwik.api.Tag;
 
 /** Damages correct histories, and holds the checker to the verdict of an exhaustive search. */
 class CompletenessTest {
     private static final Pattern VALUE = Pattern.compile("\"value\":(\\w+)");
 
+    @Property(tries = 100, seed = "6")
+    void aSampleOfWrongHistoriesIsRejected(@ForAll long seed) throws IOException {
+        withUniqueValuesAndReadsBeforeWritesEveryWrongHistoryIsRejected(seed);
+    }
+
+    @Tag("long")
     @Property(tries = 1500, seed = "4")
     void withUniqueValuesAndReadsBeforeWritesEveryWrongHistoryIsRejected(@ForAll long seed) throws IOException {
         String history = wrongHistory(seed, HistoryGenerator.Workload.REGISTERS);
@@ -24,6 +31,7 @@ class CompletenessTest {
                 .isFalse();
     }
 
+    @Tag("long")
     @Property(tries = 1000, seed = "5")
     void withScansAndDeletesAWrongHistoryIsRejectedUnlessSomethingIsUndecided(@ForAll long seed) throws IOException {
         String history = wrongHistory(seed, HistoryGenerator.Workload.SCANS);

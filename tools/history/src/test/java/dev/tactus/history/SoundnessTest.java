@@ -6,8 +6,17 @@ import java.io.StringReader;
 import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import net.jqwik.api.Tag;
 
 class SoundnessTest {
+    @Property(tries = 100, seed = "7")
+    void aSampleOfSerialExecutionsIsAccepted(
+            @ForAll long seed, @ForAll HistoryGenerator.Workload workload, @ForAll boolean startsEmpty) {
+        everySerialExecutionIsAccepted(seed, workload, startsEmpty);
+        soAreReadsOfEarlierStatesFromAnotherSpace(seed, workload, startsEmpty);
+    }
+
+    @Tag("long")
     @Property(tries = 3000, seed = "1")
     void everySerialExecutionIsAccepted(
             @ForAll long seed, @ForAll HistoryGenerator.Workload workload, @ForAll boolean startsEmpty) {
@@ -19,6 +28,7 @@ class SoundnessTest {
         assertThat(report.anomalies()).as(report::describe).isEmpty();
     }
 
+    @Tag("long")
     @Property(tries = 1500, seed = "3")
     void soAreReadsOfEarlierStatesFromAnotherSpace(
             @ForAll long seed, @ForAll HistoryGenerator.Workload workload, @ForAll boolean startsEmpty) {
@@ -32,6 +42,7 @@ class SoundnessTest {
         assertThat(report.anomalies()).as(report::describe).isEmpty();
     }
 
+    @Tag("long")
     @Property(tries = 12, seed = "2")
     void longHistoriesOfFewKeysAreAccepted(@ForAll long seed, @ForAll HistoryGenerator.Workload workload) {
         HistoryReport report = HistoryChecker.check(new StringReader(

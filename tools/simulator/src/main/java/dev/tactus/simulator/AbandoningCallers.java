@@ -10,14 +10,8 @@ import dev.tactus.simulator.reads.LogOracle;
 import dev.tactus.simulator.reads.SpaceHistory;
 import dev.tactus.simulator.world.World;
 import dev.tactus.v1.Abort;
-import dev.tactus.v1.Add;
-import dev.tactus.v1.Child;
-import dev.tactus.v1.Dequeue;
-import dev.tactus.v1.Get;
-import dev.tactus.v1.Put;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
-import dev.tactus.v1.Scan;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.Value;
 import java.time.Duration;
@@ -26,9 +20,9 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /**
- * Callers without the SDK, which take what they can in the workloads' spaces and never commit. They fall silent,
- * disconnect while they wait, or come back just as their lease or deadline ends. Their timeouts and leases range down to
- * a nanosecond, and some timeouts are so long that only the lease can free what they took.
+ * Callers without the SDK, which take locks and pins in the workloads' spaces and never commit. They fall silent,
+ * disconnect while they wait, or come back just as their lease or deadline ends. Their timeouts and leases range down
+ * to a nanosecond, and some timeouts are so long that only the lease can free what they took.
  */
 final class AbandoningCallers {
     private static final Duration LONGEST_LEASE = Duration.ofMillis(1_500);
@@ -46,6 +40,8 @@ final class AbandoningCallers {
     private final LogOracle oracle;
     private final Consumer<String> problem;
     private int unchecked;
+    private int pausing;
+    private long lastSentAt = -1;
 
     AbandoningCallers(SimulatedCluster cluster, LogOracle oracle, Consumer<String> problem) {
         this.cluster = cluster;
@@ -57,7 +53,7 @@ final class AbandoningCallers {
     /**
      * Starts a few callers that compete for one key of one space.
      *
-     * @param calm whether no fault can delay them, so that leases are held to their lengths
+     * @param calm whether the faults are over, so that the lengths of leases can be checked
      */
     void start(int count, boolean calm) {
         List<SpaceHistory> spaces = oracle.spaces().stream()
@@ -77,9 +73,26 @@ final class AbandoningCallers {
         }
     }
 
+    void startAfter(long delayNanos, int count) {
+        afterPause(delayNanos, () -> start(count, false));
+    }
+
+    /** Whether a request is still to come that no node counts yet: it is due later, or its gateway has not run since. */
+    boolean aboutToCall() {
+        return pausing > 0 || lastSentAt == world.now();
+    }
+
     /** Whether every caller that has disconnected has been checked. */
     boolean checked() {
         return unchecked == 0;
+    }
+
+    private void afterPause(long nanos, Runnable action) {
+        pausing++;
+        world.after(nanos, () -> {
+            pausing--;
+            action.run();
+        });
     }
 
     private final class Caller {
@@ -103,7 +116,7 @@ final class AbandoningCallers {
             }
             send(request.setKeepOpen(true).addAllSteps(world.chance(0.7) ? List.of() : steps()), lease, handle -> {
                 long pause = world.chance(0.3) ? 0 : Math.min(timeout, lease) + world.anyScale(Duration.ofMillis(50));
-                world.after(pause, () -> goOn(handle, lease));
+                afterPause(pause, () -> goOn(handle, lease));
             });
         }
 
@@ -114,9 +127,8 @@ final class AbandoningCallers {
                     .setPriority(2)
                     .setKeepOpen(true)
                     .setTimeout(Times.duration(Limits.UPDATE_TIMEOUT.toNanos()))
-                    .setLease(Times.duration(LONGEST_LEASE.toNanos()))
-                    .addSteps(Step.newBuilder()
-                            .setGet(Get.newBuilder().setKey(key).setForUpdate(true)));
+                    .setLease(Times.duration(LONGEST_LEASE.toNanos()));
+            request.addStepsBuilder().getGetBuilder().setKey(key).setForUpdate(true);
             send(request, LONGEST_LEASE.toNanos(), handle -> {});
         }
 
@@ -145,11 +157,9 @@ final class AbandoningCallers {
         private List<Step> steps() {
             List<Step> steps = new ArrayList<>();
             if (!space.reads().isEmpty() && world.chance(0.7)) {
-                steps.add(Step.newBuilder()
-                        .setGet(Get.newBuilder()
-                                .setSpace(world.pick(space.reads()))
-                                .setKey(key))
-                        .build());
+                Step.Builder upstream = Step.newBuilder();
+                upstream.getGetBuilder().setSpace(world.pick(space.reads())).setKey(key);
+                steps.add(upstream.build());
             }
             for (long more = world.between(1, 3); more > 0; more--) {
                 steps.add(step());
@@ -160,20 +170,21 @@ final class AbandoningCallers {
         private Step step() {
             Step.Builder step = Step.newBuilder();
             String queue = "queue" + world.between(0, 1);
-            return (switch ((int) world.between(0, 7)) {
-                        case 0 -> step.setPut(Put.newBuilder().setKey(key).setValue(UNCOMMITTED));
-                        case 1 ->
-                            step.setAdd(Add.newBuilder().setKey("uncounted").setDelta(1));
-                        case 2 -> step.setScan(Scan.newBuilder().setPrefix(key));
-                        case 3 -> step.setDequeue(Dequeue.newBuilder().setQueue(queue));
-                        case 4 ->
-                            step.setChild(Child.newBuilder()
-                                    .setOptional(true)
-                                    .setTimeout(Times.duration(world.anyScale(Duration.ofMillis(10))))
-                                    .addSteps(step()));
-                        default -> step.setGet(Get.newBuilder().setKey(key).setForUpdate(true));
-                    })
-                    .build();
+            switch ((int) world.between(0, 7)) {
+                case 0 -> step.getPutBuilder().setKey(key).setValue(UNCOMMITTED);
+                case 1 -> step.getAddBuilder().setKey("uncounted").setDelta(1);
+                case 2 -> step.getScanBuilder().setPrefix(key);
+                case 3 -> step.getDequeueBuilder().setQueue(queue);
+                case 4 -> {
+                    long timeout = world.anyScale(Duration.ofMillis(10));
+                    step.getChildBuilder()
+                            .setOptional(true)
+                            .setTimeout(Times.duration(timeout))
+                            .addSteps(step());
+                }
+                default -> step.getGetBuilder().setKey(key).setForUpdate(true);
+            }
+            return step.build();
         }
 
         /** The simulated gateway still answers a caller that has disconnected, which shows when its request ended. */
@@ -182,6 +193,7 @@ final class AbandoningCallers {
             boolean begins =
                     request.getTransaction().isEmpty() && request.getParent().isEmpty();
             List<Reply> answer = new ArrayList<>(1);
+            lastSentAt = world.now();
             Runnable disconnect = cluster.submit(
                     world.pick(cluster.nodes()),
                     Call.newBuilder().setRun(request).build(),

@@ -13,7 +13,7 @@ import java.util.function.Consumer;
 
 /** Checks that the leader's clock lies within every node's bounds, and that no node's time runs backwards. */
 final class ClockAudit {
-    private static final Call STATUS = Call.newBuilder()
+    static final Call STATUS = Call.newBuilder()
             .setGetStatus(GetStatusRequest.getDefaultInstance())
             .build();
 
@@ -28,15 +28,18 @@ final class ClockAudit {
         this.problem = problem;
     }
 
-    /** A leader's own gateway answers with no time passing, unless the leader has to wait for its lease. */
+    /**
+     * Asks the leader for its time through its own gateway, which takes no simulated time unless it must wait for its
+     * lease.
+     */
     void check() {
         long asked = cluster.world().now();
         cluster.leader()
                 .ifPresent(leader -> cluster.submit(leader, STATUS, reply -> {
                     if (reply.hasGetStatus() && cluster.world().now() == asked) {
-                        cluster.nodes()
-                                .forEach(node ->
-                                        node.sync().ifPresent(sync -> compare(node, sync, reply.getGetStatus())));
+                        for (SimulatedNode node : cluster.nodes()) {
+                            node.sync().ifPresent(sync -> compare(node, sync, reply.getGetStatus()));
+                        }
                     }
                 }));
     }

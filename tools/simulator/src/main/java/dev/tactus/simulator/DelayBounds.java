@@ -7,7 +7,7 @@ import dev.tactus.simulator.world.World;
 import java.time.Duration;
 
 /**
- * The most that a seed's network and disks take while no fault strikes, in nanoseconds.
+ * The longest delays of a seed's network and disks in the absence of faults, in nanoseconds.
  *
  * @param asymmetry added to the latency in some directions
  */
@@ -28,7 +28,7 @@ record DelayBounds(long latency, long asymmetry, long disk, long wireByte, long 
                 world.between(50_000, 1_500_000), 2_000_000, 3_000_000, world.between(0, 20), world.between(0, 50));
     }
 
-    /** Short waits and slow bytes, so that a run would notice if it were behind anything large. */
+    /** Low latency and low bandwidth, so that a hard run misses its deadline if it queues behind anything large. */
     static DelayBounds narrow(World world) {
         return new DelayBounds(
                 world.between(30_000, 200_000),
@@ -44,22 +44,22 @@ record DelayBounds(long latency, long asymmetry, long disk, long wireByte, long 
         cluster.network().nanosPerByte(wireByte);
         for (SimulatedNode node : cluster.nodes()) {
             Machine machine = node.machine();
-            cluster.network()
-                    .slow(
-                            machine,
-                            world.pick(cluster.nodes()).machine(),
-                            Duration.ofNanos(world.between(0, asymmetry)));
+            Machine peer = world.pick(cluster.nodes()).machine();
+            cluster.network().slow(machine, peer, Duration.ofNanos(world.between(0, asymmetry)));
             machine.slowestDisk(Duration.ofNanos(world.between(50_000, disk)));
             machine.diskNanosPerByte(diskByte * (node.member().getCoordinator() ? 1 : world.between(1, SLOWEST_STORE)));
         }
     }
 
-    /** Of a message on a wire that carries no more than this meanwhile. */
+    /** The longest delay of a message, if its wire carries no more than this meanwhile. */
     long hop(long bytes) {
         return latency + asymmetry + bytes * wireByte;
     }
 
-    /** A hard commit waits for the hard batch before its own, and each of the two may be behind a soft one. */
+    /**
+     * The longest hard commit: it waits for the hard batch before its own, and each of the two may be behind a soft
+     * one.
+     */
     long commit(long hardBatchBytes) {
         long bytes = SOFT_BATCH_BYTES + hardBatchBytes;
         return 2 * (hop(bytes) + DISK_JOBS_PER_ROUND * disk + bytes * diskByte + hop(0));

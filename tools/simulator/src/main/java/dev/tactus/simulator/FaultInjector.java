@@ -12,11 +12,11 @@ import java.util.function.BiConsumer;
 
 /** Picks the victims and the timing of faults, and heals them all at the end. */
 final class FaultInjector {
-    private final SimulatedCluster cluster;
-    private final WorkloadClients clients;
+    final SimulatedCluster cluster;
+    final WorkloadClients clients;
+    final MembershipChanges membership;
+    final RollingUpgrade upgrade;
     private final World world;
-    private final MembershipChanges membership;
-    private final RollingUpgrade upgrade;
     private boolean wiped;
     private boolean healed;
 
@@ -31,7 +31,7 @@ final class FaultInjector {
     void inject(SimulatedFault fault) {
         if (!healed) {
             world.trace("fault " + fault);
-            fault.inject(this);
+            fault.action.accept(this, cluster);
         }
     }
 
@@ -49,22 +49,6 @@ final class FaultInjector {
 
     boolean healed() {
         return healed;
-    }
-
-    MembershipChanges membership() {
-        return membership;
-    }
-
-    RollingUpgrade upgrade() {
-        return upgrade;
-    }
-
-    SimulatedCluster cluster() {
-        return cluster;
-    }
-
-    WorkloadClients clients() {
-        return clients;
     }
 
     /** The leader, about half of the time. */
@@ -96,7 +80,7 @@ final class FaultInjector {
         }
     }
 
-    /** From a blink to longer than every timeout. */
+    /** From a few milliseconds to longer than every timeout. */
     Duration faultDuration() {
         Duration most = world.pick(List.of(Duration.ofMillis(20), Duration.ofSeconds(1), Duration.ofSeconds(4)));
         return Duration.ofNanos(world.between(Duration.ZERO, most));

@@ -12,7 +12,10 @@ import java.util.TreeMap;
 
 /** Checks that once the clients have stopped, no node holds anything for them and every safe time moves. */
 final class LeakAudit {
-    /** Room for a chain of callers that each wait out another's lease, and far less than the timeouts of {@link AbandoningCallers}. */
+    /**
+     * Enough for callers that each wait out another's lease, and far less than the timeouts of {@link
+     * AbandoningCallers}.
+     */
     private static final Duration GRACE = Duration.ofSeconds(20);
 
     private static final Duration POLL = Duration.ofMillis(50);
@@ -22,10 +25,11 @@ final class LeakAudit {
 
     private LeakAudit() {}
 
-    /** The cluster must be whole, and no client at work. */
-    static List<String> problems(SimulatedCluster cluster) {
+    /** The cluster must be healthy, and the SDK clients idle. The callers get no extra time to finish. */
+    static List<String> problems(SimulatedCluster cluster, AbandoningCallers callers) {
         World world = cluster.world();
-        for (long giveUp = world.now() + GRACE.toNanos(); !held(cluster).isEmpty(); world.runFor(POLL)) {
+        long giveUp = world.now() + GRACE.toNanos();
+        for (; !held(cluster).isEmpty(); world.runFor(POLL)) {
             if (world.now() > giveUp) {
                 return List.of("long after the clients stopped, nodes still count " + held(cluster));
             }

@@ -51,7 +51,7 @@ final class LogAudit {
                 .allMatch(node -> disk(node).stored() > position);
     }
 
-    /** The cluster must be whole and at rest, with its rows {@linkplain #storedPast stored}. */
+    /** The cluster must be healthy and idle, with its rows {@linkplain #storedPast stored}. */
     static List<String> problems(SimulatedCluster cluster, LogOracle oracle, GetStatusResponse status) {
         LogAudit audit = new LogAudit(cluster);
         oracle.entries().forEach(audit::replay);

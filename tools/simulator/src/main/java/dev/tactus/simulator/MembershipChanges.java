@@ -7,7 +7,7 @@ import dev.tactus.simulator.world.World;
 import dev.tactus.v1.DrainNodeRequest;
 import java.time.Duration;
 
-/** Adds and drains participants, and has clients at work when segments change hands. */
+/** Adds and drains participants, and keeps clients at work while segments change owners. */
 final class MembershipChanges {
     private static final int MOST_JOINS = 2;
 
@@ -24,7 +24,7 @@ final class MembershipChanges {
 
     MembershipChanges(FaultInjector injector) {
         this.injector = injector;
-        this.cluster = injector.cluster();
+        this.cluster = injector.cluster;
         this.world = cluster.world();
     }
 
@@ -50,11 +50,11 @@ final class MembershipChanges {
     }
 
     /**
-     * Any call makes the leader look for copies that have ended, which it otherwise does twice a second. The node's disk
-     * pauses, so that it is in the midst of reads when its segments go.
+     * Brings a segment's handover about during reads. Any call makes the leader look for finished copies, which it
+     * otherwise does twice a second. The node's disk stalls, so that it is still reading when its segments go.
      */
     private void handOver(SimulatedNode node) {
-        injector.clients().staggeredBurst(Duration.ofMillis(5));
+        injector.clients.staggeredBurst(Duration.ofMillis(5));
         world.after(world.between(Duration.ZERO, SETTLING), () -> {
             if (!injector.healed()) {
                 node.machine().stallDisk();

@@ -9,7 +9,7 @@ import dev.tactus.v1.VerifyReplicasRequest;
 import dev.tactus.v1.VerifyReplicasResponse;
 import java.util.function.Consumer;
 
-/** Has the cluster compare its replicas amid the work and the faults, which must never show a difference. */
+/** Has the cluster compare its replicas during the work and the faults. They must never differ. */
 final class ReplicaAudit {
     private static final int PAGES_PER_ROUND = 4;
 

@@ -17,7 +17,7 @@ final class RollingUpgrade {
 
     RollingUpgrade(FaultInjector injector) {
         this.injector = injector;
-        this.cluster = injector.cluster();
+        this.cluster = injector.cluster;
         this.world = cluster.world();
     }
 
@@ -27,7 +27,9 @@ final class RollingUpgrade {
         cluster.nodes().get(0).install(true);
     }
 
-    /** No node goes back once finalizing has been asked for, since the leader may not hear of that in time. */
+    /**
+     * No node is downgraded once finalizing has been asked for, since the leader may not hear of the downgrade in time.
+     */
     void step() {
         if (world.chance(0.3)) {
             cluster.nodes().stream().filter(SimulatedNode::runsFirstRelease).forEach(node -> restart(node, false));
@@ -54,7 +56,7 @@ final class RollingUpgrade {
             Call call = Call.newBuilder()
                     .setFinalizeUpgrade(FinalizeUpgradeRequest.getDefaultInstance())
                     .build();
-            injector.clients().staggeredBurst(Duration.ofMillis(5));
+            injector.clients.staggeredBurst(Duration.ofMillis(5));
             cluster.submit(world.pick(cluster.nodes()), call, reply -> {});
         }
     }

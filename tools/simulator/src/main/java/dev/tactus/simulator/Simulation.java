@@ -3,14 +3,12 @@ package dev.tactus.simulator;
 import dev.tactus.HistoryRecorder;
 import dev.tactus.history.HistoryChecker;
 import dev.tactus.history.HistoryReport;
-import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.cluster.SimulatedCluster;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.simulator.reads.CheckedReads;
 import dev.tactus.simulator.reads.LogOracle;
 import dev.tactus.simulator.world.World;
-import dev.tactus.v1.GetStatusRequest;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.NodeStatus;
 import java.io.StringReader;
@@ -25,17 +23,17 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One run, decided wholly by its seed.
+ * One simulated run, determined by its seed alone.
  *
- * <p>Clients work in short bursts, and faults strike in the midst of them, so that few transactions
- * meet many races. Then everything heals, the clients must get through more work, and the run is checked.
- * Every fifth seed instead keeps its nodes well, and holds hard tasks to their deadlines.
+ * <p>Clients work in short bursts, and faults are injected during them, so that few transactions meet many races. Then
+ * all faults heal, the clients must get through more work, and the run is checked. Every fifth seed instead spares the
+ * nodes, and requires hard tasks to meet their deadlines.
  */
 public final class Simulation {
     private static final Duration RECOVERY = Duration.ofSeconds(60);
     private static final int SEEDS_PER_TIMELY = 5;
 
-    /** These come when all else is over, so that no fault and no senior ends what they leave behind. */
+    /** These callers come last, so that no fault and no other transaction frees what they leave behind. */
     private static final int LAST_CALLERS = 5;
 
     /**
@@ -119,7 +117,7 @@ public final class Simulation {
             for (int round = 0; round < plan.rounds(); round++) {
                 round(clocks, injector);
                 if (world.chance(0.25)) {
-                    world.after(injector.faultDuration().toNanos() / 4, () -> abandoningCallers.start(2, false));
+                    abandoningCallers.startAfter(injector.faultDuration().toNanos() / 4, 2);
                 }
                 world.runFor(injector.faultDuration().dividedBy(2).plusMillis(10));
                 world.runUntil(clients::stallsOver, RECOVERY);
@@ -154,7 +152,7 @@ public final class Simulation {
         awaitHealthy(0);
         abandoningCallers.start(LAST_CALLERS, true);
         require("a caller was not checked", abandoningCallers::checked);
-        problems.addAll(LeakAudit.problems(cluster));
+        problems.addAll(LeakAudit.problems(cluster, abandoningCallers));
         GetStatusResponse status = awaitHealthy(awaitHealthy(0).getPosition());
         require("a store did not catch up", () -> LogAudit.storedPast(cluster, status.getPosition()));
         problems.addAll(LogAudit.problems(cluster, oracle, status));
@@ -189,16 +187,17 @@ public final class Simulation {
         }
     }
 
-    /** Waits until every node is heard and has applied a position, and every segment has an owner and all its replicas, and stays there. */
+    /**
+     * Waits until every node is reachable and has applied a position, and every segment has an owner, has all its
+     * replicas and is not moving.
+     */
     private GetStatusResponse awaitHealthy(long position) {
         long giveUp = world.now() + RECOVERY.toNanos();
-        Call ask = Call.newBuilder()
-                .setGetStatus(GetStatusRequest.getDefaultInstance())
-                .build();
+
         GetStatusResponse status = GetStatusResponse.getDefaultInstance();
         while (world.now() < giveUp) {
             List<Reply> reply = new ArrayList<>();
-            cluster.submit(cluster.nodes().get(0), ask, reply::add);
+            cluster.submit(cluster.nodes().get(0), ClockAudit.STATUS, reply::add);
             world.runUntil(() -> !reply.isEmpty(), RECOVERY);
             status = reply.isEmpty() ? status : reply.get(0).getGetStatus();
             if (isHealthy(status)

@@ -11,10 +11,11 @@ import java.util.List;
 import java.util.Objects;
 
 /**
- * What one seed runs. Each takes only some of the workloads and faults, since a run that has them all
- * rarely goes deep into any.
+ * What one seed runs. Each takes only some of the workloads and faults, since a run that has them all rarely goes deep
+ * into any.
  *
- * @param timely whether delays keep to their bounds and only clients fail, so that a {@link TightTaskSet} can be held to
+ * @param timely whether delays keep to their bounds and only clients fail, so that a {@link TightTaskSet} must meet
+ *     every deadline
  */
 record SimulationPlan(
         boolean timely,
@@ -26,14 +27,18 @@ record SimulationPlan(
         int clients,
         int rounds,
         long driftPartsPerMillion) {
-    /** The most that the estimate of cluster time allows for. */
+    /** The most clock drift that the estimate of cluster time allows for, in parts per million. */
     static final long TOLERATED_DRIFT = 200;
 
     /** Far beyond that, though within what the leader's lease allows. */
     private static final long EXCESSIVE_DRIFT = 40_000;
 
     /** A workload and its space. */
-    record Job(CheckedWorkload workload, CreateSpaceRequest space) {}
+    record Job(CheckedWorkload workload, CreateSpaceRequest space) {
+        String describe() {
+            return space.getName() + " under " + space.getAlgorithm();
+        }
+    }
 
     static SimulationPlan draw(World world, boolean timely) {
         Shape nodes = world.pick(List.of(
@@ -94,17 +99,9 @@ record SimulationPlan(
 
     @Override
     public String toString() {
+        List<String> spaces = jobs.stream().map(Job::describe).toList();
         return "%s%s, %d clients, %s, readers %s, faults %s"
-                .formatted(
-                        timely ? "timely, " : "",
-                        shape,
-                        clients,
-                        jobs.stream()
-                                .map(job -> job.space().getName() + " under "
-                                        + job.space().getAlgorithm())
-                                .toList(),
-                        readers,
-                        faults);
+                .formatted(timely ? "timely, " : "", shape, clients, spaces, readers, faults);
     }
 
     private static List<Job> jobs(World world, Shape shape, List<String> workloads, int leastReplicas) {

@@ -12,7 +12,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
-/** Soft work that does its worst: huge commits, floods, and clients that sit on the keys which runs read. */
+/**
+ * The worst that soft work can do to hard tasks: huge commits, floods of small ones, and locks on the keys that runs
+ * read.
+ */
 final class SoftInterference {
     private static final String LARGE_VALUE = "x".repeat(100_000);
     private static final String SMALL_VALUE = "x".repeat(12_000);

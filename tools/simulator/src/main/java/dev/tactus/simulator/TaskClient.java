@@ -29,10 +29,10 @@ final class TaskClient implements RunListener {
     enum Behaviour {
         GOOD,
 
-        /** Dawdles until about the end of its budget, or far past it. */
+        /** Takes until about the end of its budget, or far past it. */
         SLOW,
 
-        /** Asks for twice as many runs as its period allows, and dawdles too. */
+        /** Asks for twice as many runs as its period allows, and is slow too. */
         EAGER,
 
         UNDECLARED_WRITE,
@@ -86,7 +86,7 @@ final class TaskClient implements RunListener {
         return profile.behaviour() == Behaviour.GOOD;
     }
 
-    /** All but the period and the deadline. */
+    /** The task's declaration, without the period and the deadline. */
     TaskSpec spec() {
         return TaskSpec.of(profile.name(), TightTaskSet.SPACE)
                 .budget(Duration.ofNanos(budget()))
@@ -169,7 +169,7 @@ final class TaskClient implements RunListener {
         };
     }
 
-    /** Misbehaves if it is to, and returns how long to wait before the commit. */
+    /** Misbehaves as its profile says, and returns how long to wait before the commit. */
     private long delayBeforeCommit(AsyncTransaction tx) {
         return switch (profile.behaviour()) {
             case GOOD -> thinkNanos;

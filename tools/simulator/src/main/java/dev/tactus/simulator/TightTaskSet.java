@@ -56,23 +56,20 @@ final class TightTaskSet {
         long ends = 6 * hop + DRIFT_NANOS;
         TaskClient.Bounds bounds = new TaskClient.Bounds(read, ends, allowance + 4 * hop);
         for (int number = 0; number < tasks; number++) {
-            clients.add(new TaskClient(
-                    new SimulatedClient(cluster, "task" + number),
-                    recorder,
-                    new TaskClient.Profile(
-                            "task" + number,
-                            number == 0 || world.chance(0.6)
-                                    ? TaskClient.Behaviour.GOOD
-                                    : world.pick(List.of(TaskClient.Behaviour.values())),
-                            zone(),
-                            zone(),
-                            watched),
-                    bounds,
-                    problem));
+            String name = "task" + number;
+            SimulatedClient host = new SimulatedClient(cluster, name);
+            TaskClient.Behaviour behaviour = number == 0 || world.chance(0.6)
+                    ? TaskClient.Behaviour.GOOD
+                    : world.pick(List.of(TaskClient.Behaviour.values()));
+            TaskClient.Profile profile = new TaskClient.Profile(name, behaviour, zone(), zone(), watched);
+            clients.add(new TaskClient(host, recorder, profile, bounds, problem));
         }
     }
 
-    /** Learns each task's bound under lax deadlines, and then admits it again with no more than it needs. */
+    /**
+     * Learns each task's response bound under lax deadlines, and then admits it again with a deadline that barely
+     * suffices.
+     */
     void admit() {
         Tactus admin = clients.get(0).client();
         CreateSpaceRequest.Builder space = CreateSpaceRequest.newBuilder()
@@ -120,7 +117,7 @@ final class TightTaskSet {
         }
     }
 
-    /** In the order of the runners, which is that of their names. */
+    /** In the order of the clients, which is that of their tasks' names. */
     private List<TaskStatus> statuses() {
         return await(clients.get(0).client().tasksAsync());
     }

@@ -1,15 +1,14 @@
 package dev.tactus.simulator;
 
-import dev.tactus.DeadlineException;
 import dev.tactus.HistoryRecorder;
 import dev.tactus.Options;
 import dev.tactus.Tactus;
-import dev.tactus.UnavailableException;
 import dev.tactus.simulator.cluster.SimulatedClient;
 import dev.tactus.simulator.cluster.SimulatedCluster;
 import dev.tactus.simulator.reads.CheckedReads;
 import dev.tactus.simulator.workload.Actor;
 import dev.tactus.simulator.workload.CheckedWorkload;
+import dev.tactus.simulator.world.SimulatedNetwork;
 import dev.tactus.simulator.world.SimulatedProcess;
 import dev.tactus.simulator.world.World;
 import java.time.Duration;
@@ -77,7 +76,7 @@ final class WorkloadClients {
         onlyPast = true;
     }
 
-    /** As {@link #burst}, with each client starting at its own moment within a while. */
+    /** As {@link #burst}, but each client starts at a random time within this interval. */
     void staggeredBurst(Duration within) {
         living.forEach(client -> world.after(world.between(Duration.ZERO, within), () -> {
             if (faultPhase) {
@@ -86,14 +85,17 @@ final class WorkloadClients {
         }));
     }
 
-    /** Sets the clients to work. Within the first while, all but one may stop to think until shortly before the second has passed. */
+    /**
+     * Starts a burst. During {@code within}, any client but the first may stall inside its transaction, almost {@code
+     * until} then.
+     */
     void stallMidTransaction(Duration within, Duration until) {
         stallsBeginUntil = world.now() + within.toNanos();
         wakeAt = world.now() + until.toNanos();
         staggeredBurst(Duration.ZERO);
     }
 
-    /** Whether those that dawdled have had a moment to go on. */
+    /** Whether the stalled clients have had a moment to continue. */
     boolean stallsOver() {
         return world.now() > wakeAt + Duration.ofMillis(50).toNanos();
     }
@@ -115,12 +117,8 @@ final class WorkloadClients {
 
     private final class WorkloadClient implements Actor {
         private final SimulatedClient host = new SimulatedClient(cluster, "c" + ++started);
-        private final Tactus tactus;
+        private final Tactus tactus = host.sdkOfSomeNodes().record(recorder).connect();
         private int due;
-
-        WorkloadClient() {
-            tactus = host.sdkOfSomeNodes().record(recorder).connect();
-        }
 
         @Override
         public Tactus client() {
@@ -172,17 +170,16 @@ final class WorkloadClients {
         @Override
         public CompletableFuture<Boolean> callService(Function<Tactus, CompletableFuture<Boolean>> work) {
             WorkloadClient service = world.pick(living);
+            SimulatedNetwork network = cluster.network();
+            SimulatedProcess caller = host.process();
+            SimulatedProcess callee = service.host.process();
             CompletableFuture<Boolean> answer = new CompletableFuture<>();
-            cluster.network().send(host.process().machine(), service.host.process(), this, 0, () -> {
-                var unused = work.apply(service.tactus)
-                        .whenComplete((done, failure) -> cluster.network()
-                                .send(service.host.process().machine(), host.process(), this, 0, () -> {
-                                    if (failure == null) {
-                                        answer.complete(done);
-                                    } else {
-                                        answer.completeExceptionally(failure);
-                                    }
-                                }));
+            network.send(caller.machine(), callee, this, 0, () -> {
+                var unused = work.apply(service.tactus).whenComplete((done, failure) -> {
+                    Runnable reply =
+                            failure == null ? () -> answer.complete(done) : () -> answer.completeExceptionally(failure);
+                    network.send(callee.machine(), caller, this, 0, reply);
+                });
             });
             return answer;
         }
@@ -220,8 +217,7 @@ final class WorkloadClients {
         }
 
         private void failed(Throwable failure, boolean mayBeLate) {
-            boolean late = failure instanceof DeadlineException || failure instanceof UnavailableException;
-            if (late ? !mayBeLate : !CheckedWorkload.isOwnFailure(failure)) {
+            if (CheckedWorkload.isTimeout(failure) ? !mayBeLate : !CheckedWorkload.isOwnFailure(failure)) {
                 violations.add("a transaction failed with " + failure);
             }
         }

@@ -2,6 +2,7 @@ package dev.tactus.compare.systems;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import com.google.common.base.Joiner;
 import com.google.common.util.concurrent.MoreExecutors;
 import dev.tactus.compare.workload.ComparedLoad;
 import dev.tactus.compare.workload.ComparedTransfers;
@@ -34,11 +35,7 @@ final class EtcdCluster implements RunningSystem {
         for (int member = 1; member <= MEMBERS; member++) {
             peers.put("member_" + member, "http://" + FreePorts.address());
         }
-        String cluster = String.join(
-                ",",
-                peers.entrySet().stream()
-                        .map(peer -> peer.getKey() + "=" + peer.getValue())
-                        .toList());
+        String cluster = Joiner.on(",").withKeyValueSeparator("=").join(peers);
         for (Map.Entry<String, String> peer : peers.entrySet()) {
             String url = "http://" + FreePorts.address();
             List<String> command = List.of(
@@ -77,11 +74,7 @@ final class EtcdCluster implements RunningSystem {
         if (!leads(client, leader)) {
             throw new IOException("etcd has changed its leader, so the client now talks to a follower");
         }
-        Map<String, ProcessHandle> roles = new LinkedHashMap<>(Map.of("leader", leader.process()));
-        members.stream()
-                .filter(member -> !member.equals(leader))
-                .forEach(member -> roles.put("follower_" + roles.size(), member.process()));
-        return roles;
+        return RunningSystem.roles(leader.process(), members.stream().map(Member::process));
     }
 
     @Override

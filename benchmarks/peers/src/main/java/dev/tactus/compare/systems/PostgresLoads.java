@@ -11,7 +11,7 @@ import java.sql.SQLException;
 import java.util.List;
 
 /** The workloads in SQL, in a schema of their own and in the fewest round trips. Each has a size of two. */
-final class PostgresLoads {
+record PostgresLoads(PostgresPool pool, PostgresSession admin, String schema) {
     private static final String FOR_UPDATE = "for update";
     private static final String FUNCTION = "function";
     private static final String CHECK_VIOLATION = "23514";
@@ -32,16 +32,6 @@ final class PostgresLoads {
                 END;
             END $$
             """;
-
-    private final PostgresPool pool;
-    private final PostgresSession admin;
-    private final String schema;
-
-    PostgresLoads(PostgresPool pool, PostgresSession admin, String schema) {
-        this.pool = pool;
-        this.admin = admin;
-        this.schema = schema;
-    }
 
     static List<String> modes(ComparedWorkload workload, boolean serializable) {
         return switch (workload.kind()) {

@@ -4,8 +4,6 @@ import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterrup
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import com.google.common.io.MoreFiles;
-import com.google.common.io.RecursiveDeleteOption;
 import dev.tactus.localcluster.ExitCleanup;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -21,9 +19,9 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** A temporary directory, and processes that work in it. None outlives the thread that started it, however that ends. */
 final class Sandbox implements AutoCloseable {
-    /** Makes what will own a sandbox. */
-    interface Tenant<T> {
-        T moveInto(Sandbox sandbox) throws Exception;
+    /** Starts a system in a sandbox, which the result then owns. */
+    interface Starter<T> {
+        T startIn(Sandbox sandbox) throws Exception;
     }
 
     private static final Duration PATIENCE = Duration.ofMinutes(2);
@@ -45,14 +43,14 @@ final class Sandbox implements AutoCloseable {
     }
 
     /**
-     * Gives a new sandbox to a tenant, or clears it away if that fails.
+     * Starts a system in a new sandbox, and cleans that up if the start fails.
      *
      * @param stopSignal the name of the signal that ends its processes at once
      */
-    static <T> T start(String stopSignal, Tenant<T> tenant) throws Exception {
+    static <T> T start(String stopSignal, Starter<T> starter) throws Exception {
         Sandbox sandbox = new Sandbox(stopSignal);
         try {
-            return tenant.moveInto(sandbox);
+            return starter.startIn(sandbox);
         } catch (Exception failed) {
             sandbox.close();
             throw failed;
@@ -150,7 +148,7 @@ final class Sandbox implements AutoCloseable {
             for (Process process : processes.values()) {
                 stop(process);
             }
-            MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
+            ExitCleanup.delete(directory);
         } catch (IOException failed) {
             throw new UncheckedIOException(failed);
         }

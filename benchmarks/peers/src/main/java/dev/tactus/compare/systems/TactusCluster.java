@@ -22,12 +22,12 @@ import dev.tactus.v1.Algorithm;
 import dev.tactus.v1.CreateSpaceRequest;
 import java.io.IOException;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 
 /** Three nodes of Tactus, through one SDK client. A mode is an algorithm, and has a space of that name. */
 final class TactusCluster implements RunningSystem {
@@ -73,16 +73,10 @@ final class TactusCluster implements RunningSystem {
     @Override
     public Map<String, ProcessHandle> processes() {
         nodes.requireNoCrashes();
-        LocalNode leader = nodes.leader();
-        Map<String, ProcessHandle> roles = new LinkedHashMap<>();
-        roles.put("leader", leader.process().orElseThrow().toHandle());
-        for (LocalNode node : nodes.nodes()) {
-            if (!node.equals(leader)) {
-                roles.put(
-                        "follower_" + roles.size(), node.process().orElseThrow().toHandle());
-            }
-        }
-        return roles;
+        Function<LocalNode, ProcessHandle> process =
+                node -> node.process().orElseThrow().toHandle();
+        return RunningSystem.roles(
+                process.apply(nodes.leader()), nodes.nodes().stream().map(process));
     }
 
     @Override

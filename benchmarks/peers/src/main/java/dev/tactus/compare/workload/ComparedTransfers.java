@@ -20,14 +20,14 @@ public final class ComparedTransfers implements ComparedLoad {
     private final ComparedWorkload workload;
     private final Bank bank;
     private final Teller teller;
-    private final ExpectedCounters ledger;
+    private final ExpectedCounters expected;
 
     /** The accounts must hold their {@link #opening} balances. */
     public ComparedTransfers(ComparedWorkload workload, StoredCounters accounts, Teller teller) {
         this.workload = workload;
         this.bank = Bank.standard(workload.accounts());
         this.teller = teller;
-        this.ledger = new ExpectedCounters("accounts", accounts, opening(workload));
+        this.expected = new ExpectedCounters("accounts", accounts, opening(workload));
     }
 
     public static long[] opening(ComparedWorkload workload) {
@@ -50,11 +50,11 @@ public final class ComparedTransfers implements ComparedLoad {
         }
         changes.sort(Comparator.comparingInt(Posting::id));
         teller.transfer(changes);
-        changes.forEach(ledger::add);
+        changes.forEach(expected::add);
     }
 
     @Override
     public ResultCheck check() throws Exception {
-        return ledger.check();
+        return expected.check();
     }
 }

@@ -6,7 +6,9 @@ import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.stream.IntStream;
 
-/** What some counters should hold. Their total alone would also be right if a system dropped whole transfers. */
+/**
+ * The value that each counter should hold. A check of their total alone would pass if a system dropped whole transfers.
+ */
 final class ExpectedCounters {
     private final String name;
     private final StoredCounters counters;

@@ -3,7 +3,7 @@ package dev.tactus.bench.driver;
 import java.util.function.LongSupplier;
 import org.HdrHistogram.Histogram;
 
-/** Counts and times transactions, from any thread. */
+/** Counts and times transactions. Thread-safe. */
 public final class CommitMeter {
     private static final int SIGNIFICANT_DIGITS = 3;
     private static final double NANOS_PER_SECOND = 1e9;

@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LoadDriver implements AutoCloseable {
     private static final long PROGRESS_NANOS = Duration.ofSeconds(2).toNanos();
+    private static final int PACED_THREADS = 16;
 
     /** The work of the clients that have threads. */
     public interface Work {
@@ -37,6 +38,11 @@ public final class LoadDriver implements AutoCloseable {
     private final CountDownLatch failed = new CountDownLatch(1);
     private final AtomicReference<@Nullable Throwable> unreported = new AtomicReference<>();
     private volatile boolean stopping;
+
+    /** Starts enough clients to run transactions at a fixed rate, while something else is measured. */
+    public static LoadDriver atRate(int perSecond, Work work) {
+        return new LoadDriver().start(Math.min(PACED_THREADS, perSecond), Pacing.rate(perSecond), work);
+    }
 
     public CommitMeter meter() {
         return meter;

@@ -99,7 +99,7 @@ final class DevLauncher implements AutoCloseable {
         ExitCleanup.delete(root);
     }
 
-    /** A plain socket takes less of the node's CPU than a channel does. */
+    /** Polling with a plain socket takes less of the node's CPU than a gRPC channel does. */
     private static boolean listens(Address address) throws IOException {
         try (Socket probe = new Socket(address.host(), address.port())) {
             return probe.isConnected();

@@ -5,7 +5,6 @@ import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.localcluster.LocalCluster;
 import dev.tactus.v1.Child;
-import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Scan;
 import dev.tactus.v1.Step;
@@ -17,8 +16,8 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
-/** Asks three nodes with 512 MB heaps for too much, in several ways, and checks after each that they still serve. */
-public final class OverloadBenchmark {
+/** Overloads three nodes with 512 MB heaps in several ways, and checks after each that they still serve. */
+public record OverloadBenchmark(LocalCluster cluster, Consumer<String> report) {
     private static final List<Integer> MULTIPLES = List.of(2, 10);
     private static final int SATURATING_CALLS = 512;
     private static final Duration MEASURED = Duration.ofSeconds(10);
@@ -26,25 +25,14 @@ public final class OverloadBenchmark {
     private static final int LARGE_VALUES = 200;
     private static final int LARGE_READS = 1_000;
 
-    private final LocalCluster cluster;
-    private final Consumer<String> report;
-
-    public OverloadBenchmark(LocalCluster cluster, Consumer<String> report) {
-        this.cluster = cluster;
-        this.report = report;
-    }
-
     public void run(Duration warmUp) throws InterruptedException {
         try (RawClient client = new RawClient(cluster.leader().address())) {
             exceedSustainedRate(client, warmUp);
             burst(client, "requests of 7 MiB", puts(7), 80);
             burst(client, "requests of 15 MiB, past a transaction's limit", puts(15), 60);
             burst(client, "requests of 30 MiB, past a request's limit", puts(30), 30);
-            burst(
-                    client,
-                    "requests of 600,000 steps",
-                    RunRequest.newBuilder().addAllSteps(Collections.nCopies(600_000, RawClient.get("k"))),
-                    20);
+            List<Step> gets = Collections.nCopies(600_000, RawClient.get("k"));
+            burst(client, "requests of 600,000 steps", RunRequest.newBuilder().addAllSteps(gets), 20);
             burst(client, "requests nested 200 deep", nested(200), 1_000);
             for (int value = 0; value < LARGE_VALUES; value++) {
                 client.runWithRetries(RunRequest.newBuilder()
@@ -54,11 +42,8 @@ public final class OverloadBenchmark {
                     .addSteps(Step.newBuilder().setScan(Scan.newBuilder().setPrefix("large/")));
             IntStream.range(0, 6).forEach(value -> reads.addSteps(RawClient.get("large/" + value)));
             burst(client, "reads of 7 MiB", reads, LARGE_READS);
-            burst(
-                    client,
-                    "snapshot reads of 7 MiB",
-                    reads.setReadOnly(ReadOnly.newBuilder().setMaxStaleness(Times.duration(MEASURED.toNanos()))),
-                    LARGE_READS);
+            reads.getReadOnlyBuilder().setMaxStaleness(Times.duration(MEASURED.toNanos()));
+            burst(client, "snapshot reads of 7 MiB", reads, LARGE_READS);
         }
     }
 

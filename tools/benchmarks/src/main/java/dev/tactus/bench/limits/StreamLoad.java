@@ -19,7 +19,10 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** One stream of transactions that each write eight keys: a fixed number at a time, or at a fixed rate whatever comes back. */
+/**
+ * One gRPC stream of transactions that each write eight keys: a fixed number at a time, or at a fixed rate regardless
+ * of the replies. It is good for one run.
+ */
 final class StreamLoad implements StreamObserver<RunStreamResponse> {
     private static final int KEYS = 8;
     private static final int REQUESTS = 4_096;

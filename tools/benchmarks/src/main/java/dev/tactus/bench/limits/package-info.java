@@ -1,4 +1,4 @@
-/** A benchmark of what a node does when it is asked for too much: load, large requests, and data beyond its heap. */
+/** Benchmarks of a node past its limits: too much load, too large requests, and more data than its heap holds. */
 @NullMarked
 package dev.tactus.bench.limits;
 

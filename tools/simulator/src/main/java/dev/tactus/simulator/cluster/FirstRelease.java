@@ -1,9 +1,10 @@
 package dev.tactus.simulator.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.toSet;
-import static java.util.stream.Collectors.toUnmodifiableMap;
 
+import com.google.common.base.Splitter;
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.Multimap;
 import com.google.common.io.Resources;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Message;
@@ -15,17 +16,15 @@ import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.URL;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.regex.Pattern;
 
 /**
- * Makes today's roles pass for those of release 0.1.0, by what they can say and hear. A field which that release does
- * not know is taken out of its messages, and a kind of message or decision on which it would throw fails the run.
+ * Makes today's roles imitate release 0.1.0 in the messages that they exchange. A field which that release does not
+ * know is removed, and a kind of message or decision on which it would throw fails the run.
  */
 public final class FirstRelease {
-    private static final Map<String, Set<Integer>> FIELDS = readFields();
+    private static final Multimap<String, Integer> FIELDS = readFields();
 
     private FirstRelease() {}
 
@@ -52,7 +51,7 @@ public final class FirstRelease {
         }
         Message.Builder kept = message.newBuilderForType();
         message.getAllFields().forEach((field, value) -> {
-            if (FIELDS.getOrDefault(type.getName(), Set.of()).contains(field.getNumber())) {
+            if (FIELDS.containsEntry(type.getName(), field.getNumber())) {
                 kept.setField(field, knownValue(value));
             } else if (field.getRealContainingOneof() != null
                     && !(message instanceof Envelope || message instanceof Call)) {
@@ -70,16 +69,17 @@ public final class FirstRelease {
         return value instanceof Message inner ? known(inner) : value;
     }
 
-    private static Map<String, Set<Integer>> readFields() {
+    private static Multimap<String, Integer> readFields() {
+        Multimap<String, Integer> fields = HashMultimap.create();
+        URL file = Resources.getResource(FirstRelease.class, "first-release-fields.txt");
         try {
-            return Resources.readLines(Resources.getResource(FirstRelease.class, "first-release-fields.txt"), UTF_8)
-                    .stream()
-                    .filter(line -> !line.startsWith("#"))
-                    .map(line -> Pattern.compile(" ").splitAsStream(line).toList())
-                    .collect(toUnmodifiableMap(
-                            words -> words.get(0),
-                            words ->
-                                    words.stream().skip(1).map(Integer::valueOf).collect(toSet())));
+            for (String line : Resources.readLines(file, UTF_8)) {
+                List<String> words = Splitter.on(' ').splitToList(line);
+                if (!line.startsWith("#")) {
+                    words.stream().skip(1).forEach(number -> fields.put(words.get(0), Integer.valueOf(number)));
+                }
+            }
+            return fields;
         } catch (IOException unreadable) {
             throw new UncheckedIOException(unreadable);
         }

@@ -74,7 +74,7 @@ public final class SimulatedCluster {
         return node;
     }
 
-    /** A node that takes itself for the leader. */
+    /** A node that believes that it is the leader. */
     public Optional<SimulatedNode> leader() {
         return nodes.values().stream().filter(SimulatedNode::leads).findFirst();
     }

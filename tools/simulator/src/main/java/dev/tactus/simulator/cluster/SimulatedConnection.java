@@ -1,25 +1,19 @@
 package dev.tactus.simulator.cluster;
 
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.Message;
 import dev.tactus.internal.environment.Connection;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.simulator.world.SimulatedNetwork;
 import dev.tactus.simulator.world.SimulatedProcess;
-import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.ClusterHistory;
-import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Failure;
-import dev.tactus.v1.GetOutcomeRequest;
-import dev.tactus.v1.GetStatusRequest;
-import dev.tactus.v1.ListTasksRequest;
 import dev.tactus.v1.Position;
-import dev.tactus.v1.RemoveTaskRequest;
-import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RunStreamRequest;
 import dev.tactus.v1.RunStreamResponse;
 import dev.tactus.v1.StreamCall;
 import dev.tactus.v1.StreamReply;
-import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.WatchRequest;
 import io.grpc.MethodDescriptor;
 import java.time.Duration;
@@ -185,16 +179,8 @@ final class SimulatedConnection implements Connection {
         up.send(message.getSerializedSize(), () -> {
             for (StreamCall call : message.getCallsList()) {
                 streamPosition = call.hasPosition() ? call.getPosition() : streamPosition;
-                Runnable abandon = node.gateway()
-                        .submit(positioned(Call.newBuilder().setRun(call.getRequest()), streamPosition), reply -> {
-                            StreamReply.Builder answer =
-                                    StreamReply.newBuilder().setTag(call.getTag());
-                            tell(RunStreamResponse.newBuilder()
-                                    .addReplies(
-                                            reply.hasFailure()
-                                                    ? answer.setFailure(reply.getFailure())
-                                                    : answer.setResponse(reply.getRun())));
-                        });
+                Call run = positioned(Call.newBuilder().setRun(call.getRequest()), streamPosition);
+                Runnable abandon = node.gateway().submit(run, reply -> answer(call.getTag(), reply));
                 submitted.add(abandon);
                 if (abandoned) {
                     abandon.run();
@@ -206,40 +192,20 @@ final class SimulatedConnection implements Connection {
     @Override
     public <Q, R> void call(
             MethodDescriptor<Q, R> method, Q request, Consumer<R> onResponse, Consumer<Failure> onFailure) {
-        Call.Builder call = Call.newBuilder();
-        if (request instanceof GetOutcomeRequest getOutcome) {
-            call.setGetOutcome(getOutcome);
-        } else if (request instanceof RenewRequest renew) {
-            call.setRenew(renew);
-        } else if (request instanceof CreateSpaceRequest createSpace) {
-            call.setCreateSpace(createSpace);
-        } else if (request instanceof UpdateSpaceRequest updateSpace) {
-            call.setUpdateSpace(updateSpace);
-        } else if (request instanceof AdmitTaskRequest admitTask) {
-            call.setAdmitTask(admitTask);
-        } else if (request instanceof ListTasksRequest listTasks) {
-            call.setListTasks(listTasks);
-        } else if (request instanceof RemoveTaskRequest removeTask) {
-            call.setRemoveTask(removeTask);
-        } else {
-            call.setGetStatus((GetStatusRequest) request);
-        }
-        Call positioned = positioned(call, position);
-        up.send(
-                0,
-                () -> node.gateway()
-                        .submit(
-                                positioned,
-                                reply -> down.send(reply.getSerializedSize(), () -> {
-                                    if (closed) {
-                                        return;
-                                    }
-                                    if (reply.hasFailure()) {
-                                        onFailure.accept(reply.getFailure());
-                                    } else {
-                                        onResponse.accept(response(method, reply));
-                                    }
-                                })));
+        FieldDescriptor field = Call.getDescriptor().getFields().stream()
+                .filter(each -> each.getType() == FieldDescriptor.Type.MESSAGE)
+                .filter(each -> each.getMessageType().equals(((Message) request).getDescriptorForType()))
+                .findFirst()
+                .orElseThrow();
+        Call positioned = positioned(Call.newBuilder().setField(field, request), position);
+        Consumer<Reply> respond = reply -> down.send(reply.getSerializedSize(), () -> {
+            if (!closed && reply.hasFailure()) {
+                onFailure.accept(reply.getFailure());
+            } else if (!closed) {
+                onResponse.accept(response(method, reply));
+            }
+        });
+        up.send(0, () -> node.gateway().submit(positioned, respond));
     }
 
     @Override
@@ -265,27 +231,26 @@ final class SimulatedConnection implements Connection {
     }
 
     private static <R> R response(MethodDescriptor<?, R> method, Reply reply) {
-        return method.parseResponse((switch (reply.getResponseCase()) {
-                    case GET_OUTCOME -> reply.getGetOutcome().toByteString();
-                    case WATCH -> reply.getWatch().toByteString();
-                    case RENEW -> reply.getRenew().toByteString();
-                    case CREATE_SPACE -> reply.getCreateSpace().toByteString();
-                    case UPDATE_SPACE -> reply.getUpdateSpace().toByteString();
-                    case ADMIT_TASK -> reply.getAdmitTask().toByteString();
-                    case LIST_TASKS -> reply.getListTasks().toByteString();
-                    case REMOVE_TASK -> reply.getRemoveTask().toByteString();
-                    default -> reply.getGetStatus().toByteString();
-                })
-                .newInput());
+        FieldDescriptor field =
+                Reply.getDescriptor().findFieldByNumber(reply.getResponseCase().getNumber());
+        return method.parseResponse(
+                ((Message) reply.getField(field)).toByteString().newInput());
+    }
+
+    private void answer(long tag, Reply reply) {
+        StreamReply.Builder answer = StreamReply.newBuilder().setTag(tag);
+        tell(RunStreamResponse.newBuilder()
+                .addReplies(
+                        reply.hasFailure()
+                                ? answer.setFailure(reply.getFailure())
+                                : answer.setResponse(reply.getRun())));
     }
 
     private void heartbeat() {
         if (!closed && client.alive()) {
             tell(RunStreamResponse.newBuilder());
-            node.process()
-                    .schedule(
-                            node.gateway().history().getCluster().isEmpty() ? STARTING_NANOS : HEARTBEAT_NANOS,
-                            this::heartbeat);
+            boolean starting = node.gateway().history().getCluster().isEmpty();
+            node.process().schedule(starting ? STARTING_NANOS : HEARTBEAT_NANOS, this::heartbeat);
         } else {
             abandoned = true;
             submitted.forEach(Runnable::run);

@@ -75,7 +75,7 @@ public final class SimulatedNode {
         return Objects.requireNonNull(running).gateway();
     }
 
-    /** Whether it takes itself for the leader. */
+    /** Whether it believes that it is the leader. */
     public boolean leads() {
         return running != null && running.gateway().leads();
     }
@@ -154,7 +154,7 @@ public final class SimulatedNode {
         rows = new MemoryRows();
     }
 
-    /** Crashes it and puts this release on it, or else release 0.1.0 as {@link FirstRelease} imitates that. */
+    /** Crashes it, and installs either this release or release 0.1.0, as {@link FirstRelease} imitates it. */
     public void install(boolean firstRelease) {
         crash();
         member = member.toBuilder()

@@ -1,5 +1,6 @@
 package dev.tactus.simulator.log;
 
+import com.google.common.collect.Lists;
 import dev.tactus.Page;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.multicast.OrderedLog;
@@ -13,6 +14,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +35,7 @@ final class SimulatedLog implements OrderedLog {
     private long heardLeaderAt;
     private long progressedAt;
 
-    /** How long this node goes on as leader without a majority. It varies, so that some outstay their lease. */
+    /** How long this node stays leader without a majority. It varies, so that some leaders outlast their lease. */
     private long patienceNanos;
 
     SimulatedLog(SimulatedRaftGroup group, LogReplica replica, SimulatedProcess process) {
@@ -271,17 +273,8 @@ final class SimulatedLog implements OrderedLog {
 
     /** How many committed batches are at or below a position. */
     private int countUpTo(long position) {
-        int low = 0;
-        int high = group.committed.size();
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (group.committed.get(middle).position() <= position) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        return low;
+        int found = Collections.binarySearch(Lists.transform(group.committed, Entry::position), position);
+        return found < 0 ? -found - 1 : found + 1;
     }
 
     private Listener listener() {

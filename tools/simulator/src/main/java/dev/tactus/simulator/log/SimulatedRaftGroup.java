@@ -12,12 +12,11 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The truth about a simulated log, which no node has.
+ * The global state of a simulated log, which no node can see.
  *
- * <p>Batches and their acknowledgements travel over the wires and wait for the disks. An election is
- * a single step here: it needs a majority that can talk, and settles the last term by keeping whatever
- * a majority or any voter had accepted and, by chance, more. The old leader is not told, and finds out as late as
- * a real one could.
+ * <p>Batches and their acknowledgements travel over the network and wait for the disks. An election is a single step
+ * here. It needs a connected majority, and ends the last term by committing whatever a majority or any voter had
+ * accepted and, by chance, more. The old leader is not told, and finds out as late as a real one could.
  */
 public final class SimulatedRaftGroup {
     final World world;
@@ -62,7 +61,7 @@ public final class SimulatedRaftGroup {
         return Collections.unmodifiableList(committed);
     }
 
-    /** Has a node stand for election now, though the others may have a leader that is well. */
+    /** Has a node stand for election now, even if the others have a healthy leader. */
     public void campaign(Machine machine) {
         SimulatedLog log = replica(machine).running;
         if (log != null && log.process.running()) {

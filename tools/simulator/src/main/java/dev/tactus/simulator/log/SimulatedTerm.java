@@ -18,10 +18,10 @@ final class SimulatedTerm {
     /** How many each replica has been sent. */
     final Map<LogReplica, Integer> sent = new HashMap<>();
 
-    /** What is true of the replicas' disks. */
+    /** How many each replica has on its disk. */
     final Map<LogReplica, Integer> accepted = new HashMap<>();
 
-    /** What the leader has heard of that. */
+    /** How many each replica has acknowledged to the leader. */
     final Map<LogReplica, Integer> acknowledged = new HashMap<>();
 
     final Map<LogReplica, Long> heardAt = new HashMap<>();
@@ -32,7 +32,7 @@ final class SimulatedTerm {
         this.base = base;
     }
 
-    /** The bytes of the proposals that a replica has not been sent yet, which now it is. */
+    /** Marks all proposals as sent to a replica, and returns the bytes of those that were new to it. */
     long send(LogReplica replica) {
         Integer before = sent.put(replica, proposals.size());
         return proposals.subList(before == null ? 0 : before, proposals.size()).stream()

@@ -1,9 +1,13 @@
 package dev.tactus.simulator.reads;
 
+import static dev.tactus.simulator.reads.DeferredChecks.instant;
+import static dev.tactus.simulator.reads.DeferredChecks.nanos;
+
 import dev.tactus.Cursor;
 import dev.tactus.Entry;
 import dev.tactus.Options;
 import dev.tactus.Scan;
+import dev.tactus.Space;
 import dev.tactus.simulator.workload.Actor;
 import dev.tactus.simulator.world.World;
 import java.time.Duration;
@@ -11,17 +15,16 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Snapshots must be states of the log that are as fresh as was asked, by true time. */
+/** Reads with bounded staleness. Each snapshot must be a state of the log, and as fresh as was asked, in true time. */
 final class BoundedReads {
     private static final List<Duration> BOUNDS =
             List.of(Duration.ofMillis(5), Duration.ofMillis(600), Duration.ofSeconds(5));
 
     private record Acknowledgement(long trueTime, long stamp) {}
 
-    /** @param stamp that up to which the snapshot must hold every commit */
+    /** @param stamp the snapshot must hold every commit up to this */
     private record Demand(Options options, long stamp) {}
 
     private final World world;
@@ -57,7 +60,7 @@ final class BoundedReads {
     private Demand demand(ReadTarget target, Actor actor) {
         if (world.chance(0.2)) {
             long stamp = target.anyStamp();
-            return new Demand(actor.options().notBefore(DeferredChecks.instant(stamp)), stamp);
+            return new Demand(actor.options().notBefore(instant(stamp)), stamp);
         }
         if (world.chance(0.2)) {
             long own =
@@ -88,13 +91,7 @@ final class BoundedReads {
                 .thenAccept(seen -> checks.atEnd(() -> {
                     long least = log.covering(demand.stamp());
                     checks.require(
-                            Stream.concat(
-                                            Stream.of(least),
-                                            log.pointsByStamp().values().stream()
-                                                    .filter(point -> point > least))
-                                    .anyMatch(time -> IntStream.range(0, keys.length)
-                                            .allMatch(index ->
-                                                    log.at(keys[index], time).equals(seen.get(index)))),
+                            log.heldTogether(List.of(keys), seen, least),
                             () -> target.describe("a snapshot") + " gave values of " + List.of(keys)
                                     + " that stood together at no time from " + least + " on");
                 }));
@@ -103,23 +100,21 @@ final class BoundedReads {
     private CompletableFuture<?> twoPhases(ReadTarget target, Demand demand, Actor actor) {
         String key = target.anyKey();
         String prefix = target.anyPrefix();
-        return target.space()
-                .readAsync(
-                        demand.options(),
-                        tx -> tx.get(key).thenCompose(value -> {
-                            List<Entry> seen = new ArrayList<>();
-                            return actor.think()
-                                    .thenCompose(thought -> tx.forEach(Scan.prefix(prefix), seen::add))
-                                    .thenCompose(done -> tx.snapshotTime())
-                                    .thenApply(time -> {
-                                        checks.expectEqual(
-                                                target.describe("a get at " + time),
-                                                value,
-                                                () -> target.log().at(key, DeferredChecks.nanos(time)));
-                                        scanned(target, demand, prefix, time, seen);
-                                        return true;
-                                    });
-                        }));
+        SpaceHistory log = target.log();
+        Space space = target.space();
+        return space.readAsync(
+                demand.options(),
+                tx -> tx.get(key).thenCompose(value -> {
+                    List<Entry> seen = new ArrayList<>();
+                    return actor.think()
+                            .thenCompose(thought -> tx.forEach(Scan.prefix(prefix), seen::add))
+                            .thenCompose(done -> tx.snapshotTime())
+                            .thenAccept(time -> {
+                                String what = target.describe("a get at " + time);
+                                checks.expectEqual(what, value, () -> log.at(key, nanos(time)));
+                                scanned(target, demand, prefix, time, seen);
+                            });
+                }));
     }
 
     private static CompletableFuture<Boolean> pages(Cursor cursor, List<Entry> seen, Actor actor) {
@@ -132,7 +127,7 @@ final class BoundedReads {
     }
 
     private void scanned(ReadTarget target, Demand demand, String prefix, Instant snapshot, List<Entry> seen) {
-        long time = DeferredChecks.nanos(snapshot);
+        long time = nanos(snapshot);
         checks.expectEqual(
                 target.describe("a scan at " + time), seen, () -> target.log().state(prefix, time));
         checks.require(

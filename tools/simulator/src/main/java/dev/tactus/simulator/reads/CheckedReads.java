@@ -8,7 +8,10 @@ import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
-/** Reads the spaces of any workload in the ways that cost writers nothing, and holds every answer to the log. */
+/**
+ * Reads the spaces of any workload through snapshots, histories, watches and views, and checks every answer against the
+ * log.
+ */
 public final class CheckedReads {
     /** A way to read. */
     public enum Kind {
@@ -65,7 +68,7 @@ public final class CheckedReads {
         return watches.caughtUp();
     }
 
-    /** How many answers are held to the log. */
+    /** How many answers are checked against the log. */
     public int answers() {
         return checks.count();
     }

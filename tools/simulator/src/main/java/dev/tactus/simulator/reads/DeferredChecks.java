@@ -1,5 +1,6 @@
 package dev.tactus.simulator.reads;
 
+import com.google.common.base.Ascii;
 import dev.tactus.internal.format.Times;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -7,7 +8,7 @@ import java.util.List;
 import java.util.function.Supplier;
 
 /**
- * What readers were told. It is compared with the log only at the end, since a commit that lands below a
+ * Checks of readers' answers against the log. They run only at the end, because a commit that wrongly lands below a
  * snapshot does so after the snapshot was read.
  */
 final class DeferredChecks {
@@ -52,7 +53,7 @@ final class DeferredChecks {
         }
     }
 
-    /** A reader has just been told that something it needs from this time on is gone. */
+    /** Checks a reader's "not retained" error: the versions at this time must be below the space's retention. */
     void expectNotRetained(String what, SpaceHistory space, long time) {
         oracle.catchUp();
         require(time < space.retainedFrom(), () -> what + " missed versions at " + time + " that are still retained");
@@ -65,7 +66,6 @@ final class DeferredChecks {
     }
 
     private static String shown(Object value) {
-        String text = value.toString();
-        return text.substring(0, Math.min(text.length(), SHOWN_CHARACTERS));
+        return Ascii.truncate(value.toString(), SHOWN_CHARACTERS, "");
     }
 }

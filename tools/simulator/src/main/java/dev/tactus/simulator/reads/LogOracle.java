@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 
-/** Follows the committed log, which no role and no client can see whole. */
+/** Replays the committed log into a history of each space, against which reads and replicas are checked. */
 public final class LogOracle {
     private final SimulatedRaftGroup log;
     private final ChunkAssembler assembler = new ChunkAssembler();
@@ -22,7 +22,7 @@ public final class LogOracle {
         this.log = log;
     }
 
-    /** With staged decisions made whole. */
+    /** The committed entries, with staged decisions reassembled. */
     public List<OrderedLog.Entry> entries() {
         catchUp();
         return entries;

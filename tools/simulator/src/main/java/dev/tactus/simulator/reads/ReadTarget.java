@@ -4,7 +4,7 @@ import dev.tactus.Space;
 import dev.tactus.simulator.world.World;
 import java.util.List;
 
-/** A space that has been written, as the log knows it and as one client does, with choices of what to read there. */
+/** A space to read: its history in the log, one client's handle on it, and random choices of keys and times. */
 record ReadTarget(World world, SpaceHistory log, Space space) {
     String anyKey() {
         return world.pick(log.keys());

@@ -1,6 +1,8 @@
 package dev.tactus.simulator.reads;
 
+import com.google.common.collect.Lists;
 import dev.tactus.Change;
+import dev.tactus.Version;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Horizon;
@@ -14,8 +16,9 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
-/** Every version that one space has had, by the log. */
+/** Every version that one space has had, according to the log. */
 public final class SpaceHistory {
     private final SpaceRecord created;
     private final Map<ByteKey, NavigableMap<Long, Write>> writes = new TreeMap<>();
@@ -47,7 +50,7 @@ public final class SpaceHistory {
         reads = others;
     }
 
-    /** With the items of queues. */
+    /** The latest value of every key, including the items of queues. */
     public Map<ByteKey, Value> latest() {
         Map<ByteKey, Value> latest = new TreeMap<>();
         writes.forEach((key, all) -> resolve(all).lastEntry().getValue().ifPresent(value -> latest.put(key, value)));
@@ -66,10 +69,6 @@ public final class SpaceHistory {
     void raise(Horizon raised) {
         horizon = Math.max(horizon, raised.getTime());
         trimTime = raised.getVersions() == 0 ? trimTime : Math.max(trimTime, raised.getTrimTime());
-    }
-
-    long horizon() {
-        return horizon;
     }
 
     /** Whatever a read at or above this time needs is retained. */
@@ -93,8 +92,8 @@ public final class SpaceHistory {
                 .toList();
     }
 
-    /** By point. An empty one is a deletion. */
-    NavigableMap<Long, Optional<dev.tactus.Value>> versions(String key) {
+    /** A key's versions by their points. An empty one is a deletion. */
+    private NavigableMap<Long, Optional<dev.tactus.Value>> versions(String key) {
         NavigableMap<Long, Optional<dev.tactus.Value>> versions = new TreeMap<>();
         resolve(writes.getOrDefault(ByteKey.of(key), Collections.emptyNavigableMap()))
                 .forEach((point, value) -> versions.put(point, value.map(SpaceHistory::asClientsSee)));
@@ -103,6 +102,24 @@ public final class SpaceHistory {
 
     Optional<dev.tactus.Value> at(String key, long time) {
         return Optional.ofNullable(versions(key).floorEntry(time)).flatMap(Map.Entry::getValue);
+    }
+
+    List<Version> newestFirst(String key, long from, long before) {
+        return versions(key).subMap(from, true, before, false).descendingMap().entrySet().stream()
+                .map(version -> new Version(DeferredChecks.instant(version.getKey()), version.getValue()))
+                .toList();
+    }
+
+    /** A deletion below the horizon does not count: it is collected with all before it, and leaves no sign. */
+    boolean hasVersionBelow(String key, long time) {
+        var older = versions(key).lowerEntry(time);
+        return older != null && (older.getValue().isPresent() || older.getKey() > horizon);
+    }
+
+    /** Whether some keys had these values together, at a time or after it. */
+    boolean heldTogether(List<String> keys, List<Optional<dev.tactus.Value>> values, long from) {
+        return Stream.concat(Stream.of(from), pointsByStamp.values().stream().filter(point -> point > from))
+                .anyMatch(time -> values.equals(Lists.transform(keys, key -> at(key, time))));
     }
 
     List<dev.tactus.Entry> state(String prefix, long time) {

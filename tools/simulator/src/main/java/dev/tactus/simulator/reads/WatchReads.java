@@ -1,5 +1,8 @@
 package dev.tactus.simulator.reads;
 
+import static dev.tactus.simulator.reads.DeferredChecks.instant;
+import static dev.tactus.simulator.reads.DeferredChecks.nanos;
+
 import dev.tactus.ChangeSet;
 import dev.tactus.NotRetainedException;
 import dev.tactus.Scan;
@@ -58,7 +61,7 @@ final class WatchReads {
         final String prefix;
         final String what;
 
-        /** Zero until that is known. */
+        /** The time up to which it has seen all changes, or zero until that is known. */
         long reached;
 
         Subscriber(ReadTarget target, SimulatedClient host, String kind) {
@@ -93,10 +96,8 @@ final class WatchReads {
         @Override
         void begin() {
             reached = world.chance(0.5) ? 0 : target.anyTime();
-            open(
-                    reached == 0
-                            ? WatchSpec.prefix(prefix)
-                            : WatchSpec.prefix(prefix).after(DeferredChecks.instant(reached)));
+            WatchSpec spec = WatchSpec.prefix(prefix);
+            open(reached == 0 ? spec : spec.after(instant(reached)));
         }
 
         private void open(WatchSpec spec) {
@@ -116,13 +117,13 @@ final class WatchReads {
         /** Now and then it starts over from a transaction in the midst of an update, or keeps the stream waiting. */
         private CompletableFuture<?> take(WatchUpdate update) {
             heard = true;
-            long after = reached == 0 ? DeferredChecks.nanos(update.progress()) : reached;
-            long through = DeferredChecks.nanos(update.progress());
+            long after = reached == 0 ? nanos(update.progress()) : reached;
+            long through = nanos(update.progress());
             reach(through);
             checks.expectEqual(
                     what + " from " + after + " to " + through,
                     update.transactions().stream()
-                            .map(set -> Map.entry(DeferredChecks.nanos(set.time()), set.changes()))
+                            .map(set -> Map.entry(nanos(set.time()), set.changes()))
                             .toList(),
                     () -> List.copyOf(target.log()
                             .changes(prefix)
@@ -131,7 +132,7 @@ final class WatchReads {
             if (!update.transactions().isEmpty() && world.chance(0.15)) {
                 ChangeSet last = world.pick(update.transactions());
                 Objects.requireNonNull(watch).close();
-                reached = DeferredChecks.nanos(last.time());
+                reached = nanos(last.time());
                 open(WatchSpec.prefix(prefix).resume(last.token()));
             }
             return host.sleep(world.chance(0.95) ? 0 : world.between(Duration.ZERO, Duration.ofSeconds(3)));
@@ -150,18 +151,14 @@ final class WatchReads {
                     look(view, view.state());
                 } else {
                     Throwable cause = CheckedWorkload.cause(failure);
-                    failed(
-                            cause,
-                            ExpectedFailure.isRefusal(cause)
-                                    || cause instanceof UnavailableException
-                                    || cause instanceof dev.tactus.DeadlineException);
+                    failed(cause, ExpectedFailure.isRefusal(cause) || CheckedWorkload.isTimeout(cause));
                 }
             });
         }
 
         /** Looks at every state that the view goes through. */
         private void look(View view, ViewState state) {
-            long time = DeferredChecks.nanos(state.time());
+            long time = nanos(state.time());
             reach(time);
             checks.expectEqual(
                     what + " at " + time,

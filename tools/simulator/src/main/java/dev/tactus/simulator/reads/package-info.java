@@ -1,4 +1,4 @@
-/** What the log says happened, and the readers of snapshots, histories, watches and views that are held to it. */
+/** Readers of snapshots, histories, watches and views, and the replay of the log that their answers are checked against. */
 @NullMarked
 package dev.tactus.simulator.reads;
 

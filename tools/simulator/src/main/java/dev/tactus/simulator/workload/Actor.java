@@ -1,19 +1,21 @@
 package dev.tactus.simulator.workload;
 
+import dev.tactus.AsyncTransaction;
 import dev.tactus.HistoryRecorder;
 import dev.tactus.Options;
+import dev.tactus.Space;
 import dev.tactus.Tactus;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 
-/** What a client brings to a workload. One actor runs one transaction at a time. */
+/** A client as a workload sees it, in the simulator or in a fault run. One actor runs one transaction at a time. */
 public interface Actor {
     /** The client that its transactions go through. */
     Tactus client();
 
-    /** That of all clients. */
+    /** The recorder that all clients share. */
     HistoryRecorder recorder();
 
     RandomGenerator random();
@@ -32,6 +34,11 @@ public interface Actor {
 
     /** Reports that a transaction saw what the workload's invariant rules out, whether or not it went on to commit. */
     void violation(String description);
+
+    /** Runs an update transaction with the next {@link #options}. */
+    default <T> CompletableFuture<T> update(Space space, Function<AsyncTransaction, CompletableFuture<T>> body) {
+        return space.runAsync(options(), body);
+    }
 
     /** Runs steps one after another, thinking before each. */
     default CompletableFuture<Boolean> repeat(int times, Supplier<CompletableFuture<?>> step) {

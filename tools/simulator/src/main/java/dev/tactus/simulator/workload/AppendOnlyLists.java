@@ -21,11 +21,10 @@ final class AppendOnlyLists {
     CompletableFuture<?> access(AsyncTransaction tx, Actor actor) {
         String key = pick(actor);
         boolean append = actor.random().nextBoolean();
-        return (append && actor.random().nextInt(3) == 0 ? tx.getForUpdate(key) : tx.get(key)).thenApply(list -> {
+        return (append && actor.random().nextInt(3) == 0 ? tx.getForUpdate(key) : tx.get(key)).thenAccept(list -> {
             if (append) {
                 tx.put(key, list.map(Value::asText).map(text -> text + ",").orElse("") + actor.unique());
             }
-            return true;
         });
     }
 }

@@ -33,8 +33,8 @@ final class BankWorkload implements CheckedWorkload {
     public CompletableFuture<?> next(Space space, Actor actor) {
         return switch (actor.random().nextInt(6)) {
             case 0 -> space.readAsync(actor.options(), tx -> audit(tx, actor));
-            case 1 -> space.runAsync(actor.options(), tx -> audit(tx, actor).thenCompose(done -> transfer(tx, actor)));
-            default -> space.runAsync(actor.options(), tx -> transfer(tx, actor));
+            case 1 -> actor.update(space, tx -> audit(tx, actor).thenCompose(done -> transfer(tx, actor)));
+            default -> actor.update(space, tx -> transfer(tx, actor));
         };
     }
 

@@ -4,9 +4,11 @@ import com.google.common.collect.ImmutableMap;
 import dev.tactus.AbortedException;
 import dev.tactus.BoundFailedException;
 import dev.tactus.CheckFailedException;
+import dev.tactus.DeadlineException;
 import dev.tactus.Options;
 import dev.tactus.Scan;
 import dev.tactus.Space;
+import dev.tactus.UnavailableException;
 import dev.tactus.v1.Algorithm;
 import java.time.Duration;
 import java.util.List;
@@ -15,8 +17,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 
 /**
- * A kind of work in a space of its own. Every value that it writes is unique, and it reads a key before
- * it overwrites it, so the order of versions can be told from what clients saw.
+ * A workload whose history can be checked, in a space of its own. Every value that it writes is unique, and it reads a
+ * key before it overwrites it, so the order of versions can be inferred from what clients saw.
  */
 public interface CheckedWorkload {
     /** A new one of each kind, in a fixed order, by the name of its space. */
@@ -47,12 +49,17 @@ public interface CheckedWorkload {
                 || cause instanceof BoundFailedException;
     }
 
+    /** Whether a transaction ran out of time, as any may during a fault. */
+    static boolean isTimeout(Throwable failure) {
+        return cause(failure) instanceof DeadlineException || cause(failure) instanceof UnavailableException;
+    }
+
     /** What a future failed with, without its wrapper. */
     static Throwable cause(Throwable failure) {
         return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
     }
 
-    /** Those that its space may have. */
+    /** The algorithms that its space may have. */
     default List<Algorithm> algorithms() {
         return List.of(
                 Algorithm.ALGORITHM_OPTIMISTIC,
@@ -71,8 +78,6 @@ public interface CheckedWorkload {
 
     /** Runs once the faults are over and all other transactions have ended. It reads everything, to show any lost write. */
     default CompletableFuture<?> finish(Space space, Actor actor) {
-        return space.readAsync(
-                Options.within(Duration.ofMinutes(1)),
-                tx -> tx.forEach(Scan.all(), entry -> {}).thenApply(done -> true));
+        return space.readAsync(Options.within(Duration.ofMinutes(1)), tx -> tx.forEach(Scan.all(), entry -> {}));
     }
 }

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 
-/** Runs children whose own failures their parent shrugs off. */
+/** Runs children, and lets the parent continue when one fails by its own abort, check or bound. */
 final class ChildTransactions {
     private ChildTransactions() {}
 
@@ -17,6 +17,14 @@ final class ChildTransactions {
         return actor.repeat(count, () -> CompletableFuture.completedFuture(forks.add(tolerate(tx.fork(body)))))
                 .thenCompose(forked -> CompletableFuture.allOf(forks.toArray(CompletableFuture[]::new)))
                 .thenApply(joined -> true);
+    }
+
+    /** Runs a child that aborts itself once it has done its work. */
+    static CompletableFuture<Boolean> rolledBack(
+            AsyncTransaction tx, String why, Function<AsyncTransaction, CompletableFuture<Boolean>> body) {
+        return tolerate(tx.child(child -> body.apply(child).thenApply(done -> {
+            throw child.abort(why);
+        })));
     }
 
     static CompletableFuture<Boolean> tolerate(CompletableFuture<Boolean> child) {

@@ -18,13 +18,11 @@ final class CounterWorkload implements CheckedWorkload {
     public CompletableFuture<?> next(Space space, Actor actor) {
         return switch (actor.random().nextInt(8)) {
             case 0 -> space.readAsync(actor.options(), tx -> actor.repeat(2, () -> look(tx, actor)));
-            case 1 -> space.runAsync(actor.options(), tx -> take(tx, actor).thenCompose(taken -> look(tx, actor)));
-            case 2 ->
-                space.runAsync(actor.options(), tx -> ChildTransactions.all(tx, actor, 3, fork -> take(fork, actor)));
-            case 3, 4 ->
-                space.runAsync(actor.options(), tx -> tx.firstOf(east -> take(east, actor), west -> take(west, actor)));
+            case 1 -> actor.update(space, tx -> take(tx, actor).thenCompose(taken -> look(tx, actor)));
+            case 2 -> actor.update(space, tx -> ChildTransactions.all(tx, actor, 3, fork -> take(fork, actor)));
+            case 3, 4 -> actor.update(space, tx -> tx.firstOf(east -> take(east, actor), west -> take(west, actor)));
             default ->
-                space.runAsync(actor.options(), tx -> {
+                actor.update(space, tx -> {
                     tx.add(pick(actor), 1L + actor.random().nextInt(2_000));
                     return actor.think().thenApply(thought -> true);
                 });

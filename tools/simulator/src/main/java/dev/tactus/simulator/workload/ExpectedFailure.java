@@ -21,7 +21,7 @@ public final class ExpectedFailure extends RuntimeException {
                 || CheckedWorkload.cause(failure) instanceof NotRetainedException;
     }
 
-    /** Excuses such a refusal. */
+    /** Turns such a refusal into an expected failure. */
     public static <T> CompletableFuture<T> allowRefusal(CompletableFuture<T> read) {
         return when(ExpectedFailure::isRefusal, read);
     }

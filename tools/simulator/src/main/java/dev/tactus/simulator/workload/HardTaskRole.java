@@ -6,7 +6,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** The tasks of the {@link HardTaskWorkload}. */
+/** The tasks of the {@link HardTaskWorkload}, with the key prefixes that each reads and writes. */
 @SuppressWarnings("ImmutableEnumChecker")
 enum HardTaskRole {
     TELLER(List.of(), List.of(BankWorkload.PREFIX)),

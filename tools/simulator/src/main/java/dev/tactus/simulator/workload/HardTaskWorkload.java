@@ -109,8 +109,8 @@ final class HardTaskWorkload implements CheckedWorkload {
                     .space(hard(soft))
                     .readAsync(actor.options(), tx -> BankWorkload.auditSnapshot(tx.space(soft.name()), actor));
         }
-        return soft.runAsync(
-                actor.options(),
+        return actor.update(
+                soft,
                 tx -> BankWorkload.transfer(tx, actor).thenCompose(done -> {
                     if (kind == 1) {
                         tx.put(
@@ -127,11 +127,7 @@ final class HardTaskWorkload implements CheckedWorkload {
         return switch (actor.random().nextInt(16)) {
             case 0, 1, 2, 3, 4 -> BankWorkload.auditSnapshot(tx.space(soft.name()), actor);
             case 5, 6 -> ChildTransactions.all(tx, actor, 2, fork -> step(fork, soft, role, actor));
-            case 7 ->
-                ChildTransactions.tolerate(
-                        tx.child(child -> step(child, soft, role, actor).thenApply(done -> {
-                            throw child.abort("changed its mind");
-                        })));
+            case 7 -> ChildTransactions.rolledBack(tx, "changed its mind", child -> step(child, soft, role, actor));
             // Long enough to overrun.
             case 8 -> actor.repeat(actor.random().nextInt(120), () -> CompletableFuture.completedFuture(true));
             default -> work(tx, role, actor);
@@ -159,17 +155,17 @@ final class HardTaskWorkload implements CheckedWorkload {
     }
 
     private CompletableFuture<?> writeUndeclaredKey(Space soft, HardTaskRole role, Actor actor) {
-        return run(
-                        soft,
-                        role,
-                        actor,
-                        tx -> work(tx, role, actor).thenApply(done -> {
-                            tx.put("undeclared", actor.unique());
-                            return true;
-                        }))
-                .thenRun(() -> actor.violation("a run of " + role + " wrote an undeclared key"))
-                .exceptionallyCompose(failure -> CompletableFuture.failedFuture(
-                        reason(failure) == Reason.REASON_ACCESS_UNDECLARED ? new ExpectedFailure(failure) : failure));
+        CompletableFuture<Boolean> run = run(
+                soft,
+                role,
+                actor,
+                tx -> work(tx, role, actor).thenApply(done -> {
+                    tx.put("undeclared", actor.unique());
+                    return true;
+                }));
+        return ExpectedFailure.when(
+                failure -> reason(failure) == Reason.REASON_ACCESS_UNDECLARED,
+                run.thenRun(() -> actor.violation("a run of " + role + " wrote an undeclared key")));
     }
 
     private CompletableFuture<Boolean> runWithRetries(

@@ -43,14 +43,7 @@ final class HierarchyWorkload implements CheckedWorkload {
         reads.put(first.name(), List.of());
         return actor.repeat(2 + actor.random().nextInt(3), () -> grow(first.name(), actor))
                 .thenCompose(grown -> CompletableFuture.allOf(spaces.stream()
-                        .map(space -> change(
-                                space,
-                                above(space)
-                                        .distinct()
-                                        .filter(far -> reads(space).contains(far)
-                                                || actor.random().nextInt(4) > 0)
-                                        .toList(),
-                                actor))
+                        .map(space -> change(space, withSomeIndirectReads(space, actor), actor))
                         .toArray(CompletableFuture[]::new)));
     }
 
@@ -73,15 +66,12 @@ final class HierarchyWorkload implements CheckedWorkload {
                         actor.options(),
                         tx -> readSome(tx, actor).thenCompose(own -> readEach(reads(name), tx::space, actor)));
             default ->
-                space.runAsync(actor.options(), tx -> {
+                actor.update(space, tx -> {
                     String key = key(actor);
                     return tx.get(key)
                             .thenCompose(old -> readEach(reads(name), tx::space, actor))
                             .thenCompose(read -> actor.think())
-                            .thenApply(thought -> {
-                                tx.put(key, actor.unique());
-                                return true;
-                            });
+                            .thenRun(() -> tx.put(key, actor.unique()));
                 });
         };
         return ExpectedFailure.when(
@@ -136,11 +126,18 @@ final class HierarchyWorkload implements CheckedWorkload {
         return reads.getOrDefault(space, List.of());
     }
 
+    private List<String> withSomeIndirectReads(String space, Actor actor) {
+        return above(space)
+                .distinct()
+                .filter(far -> reads(space).contains(far) || actor.random().nextInt(4) > 0)
+                .toList();
+    }
+
     private Stream<String> above(String space) {
         return reads(space).stream().flatMap(read -> Stream.concat(Stream.of(read), above(read)));
     }
 
-    /** Looks at each of some spaces, in a random order. */
+    /** Reads from each of some spaces, in a random order. */
     private static CompletableFuture<Boolean> readEach(
             List<String> names, Function<String, AsyncSpaceReader> views, Actor actor) {
         List<String> left = new ArrayList<>(names);

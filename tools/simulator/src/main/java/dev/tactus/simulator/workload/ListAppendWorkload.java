@@ -12,6 +12,6 @@ final class ListAppendWorkload implements CheckedWorkload {
         int accesses = 1 + actor.random().nextInt(4);
         return actor.random().nextInt(4) == 0
                 ? space.readAsync(actor.options(), tx -> actor.repeat(accesses, () -> tx.get(lists.pick(actor))))
-                : space.runAsync(actor.options(), tx -> actor.repeat(accesses, () -> lists.access(tx, actor)));
+                : actor.update(space, tx -> actor.repeat(accesses, () -> lists.access(tx, actor)));
     }
 }

@@ -13,7 +13,7 @@ final class NestingWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        return space.runAsync(actor.options(), tx -> body(tx, actor, 0));
+        return actor.update(space, tx -> body(tx, actor, 0));
     }
 
     private CompletableFuture<Boolean> body(AsyncTransaction tx, Actor actor, int depth) {

@@ -20,7 +20,7 @@ final class PhantomWorkload implements CheckedWorkload {
         if (actor.random().nextInt(4) == 0) {
             return space.readAsync(actor.options(), tx -> guests(tx, room, actor));
         }
-        return space.runAsync(actor.options(), tx -> visit(tx, room, actor));
+        return actor.update(space, tx -> visit(tx, room, actor));
     }
 
     static CompletableFuture<Boolean> visit(AsyncTransaction tx, String room, Actor actor) {

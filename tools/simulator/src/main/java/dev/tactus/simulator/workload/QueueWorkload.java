@@ -10,20 +10,17 @@ final class QueueWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        return space.runAsync(
-                actor.options(),
-                tx -> actor.repeat(1 + actor.random().nextInt(3), () -> switch (actor.random()
-                        .nextInt(10)) {
-                    case 0 -> lists.access(tx, actor);
-                    case 3, 4 -> lists.access(tx, actor).thenCompose(read -> work(tx, actor));
-                    case 1 -> ChildTransactions.all(tx, actor, 2, fork -> work(fork, actor));
-                    case 2 ->
-                        ChildTransactions.tolerate(
-                                tx.child(child -> work(child, actor).thenApply(done -> {
-                                    throw child.abort("handed back");
-                                })));
-                    default -> work(tx, actor);
-                }));
+        return actor.update(space, tx -> actor.repeat(1 + actor.random().nextInt(3), () -> step(tx, actor)));
+    }
+
+    private CompletableFuture<?> step(AsyncTransaction tx, Actor actor) {
+        return switch (actor.random().nextInt(10)) {
+            case 0 -> lists.access(tx, actor);
+            case 1 -> ChildTransactions.all(tx, actor, 2, fork -> work(fork, actor));
+            case 2 -> ChildTransactions.rolledBack(tx, "handed back", child -> work(child, actor));
+            case 3, 4 -> lists.access(tx, actor).thenCompose(read -> work(tx, actor));
+            default -> work(tx, actor);
+        };
     }
 
     static CompletableFuture<Boolean> work(AsyncTransaction tx, Actor actor) {

@@ -17,7 +17,7 @@ import java.util.concurrent.CompletableFuture;
 final class ReadSkewWorkload implements CheckedWorkload {
     private static final String SIGNAL = "signal";
 
-    /** An optimistic reader has neither. */
+    /** An optimistic reader takes no locks and leaves no pins. */
     @Override
     public List<Algorithm> algorithms() {
         return List.of(Algorithm.ALGORITHM_LOCKING, Algorithm.ALGORITHM_TIMESTAMP, Algorithm.ALGORITHM_INTERVAL);
@@ -27,20 +27,15 @@ final class ReadSkewWorkload implements CheckedWorkload {
     public CompletableFuture<?> next(Space space, Actor actor) {
         return switch (actor.random().nextInt(8)) {
             case 0 -> space.readAsync(actor.options(), tx -> compare(tx, actor));
-            case 1, 2 -> space.runAsync(actor.options(), tx -> compare(tx, actor));
-            case 3, 4 ->
-                space.runAsync(
-                        actor.options(),
-                        tx -> tx.get(SIGNAL).thenApply(old -> {
-                            tx.put(SIGNAL, actor.unique());
-                            return true;
-                        }));
-            default -> space.runAsync(actor.options(), tx -> write(tx, actor));
+            case 1, 2 -> actor.update(space, tx -> compare(tx, actor));
+            case 3, 4 -> actor.update(space, tx -> tx.get(SIGNAL).thenRun(() -> tx.put(SIGNAL, actor.unique())));
+            default -> actor.update(space, tx -> write(tx, actor));
         };
     }
 
     private static CompletableFuture<Boolean> write(AsyncTransaction tx, Actor actor) {
-        // A get would reserve the key once it is hot, and a writer that holds anything ends with its owner.
+        // A scan, because a get would reserve the key once it is hot, and a writer that holds anything aborts with its
+        // owner.
         return tx.scan(Scan.prefix(SIGNAL))
                 .thenCompose(signal -> actor.think())
                 .thenCompose(thought -> tx.getAll("left", "right"))
@@ -53,15 +48,15 @@ final class ReadSkewWorkload implements CheckedWorkload {
     }
 
     private static CompletableFuture<Boolean> compare(AsyncReadTransaction tx, Actor actor) {
-        return tx.get("left")
-                .thenCompose(left -> actor.repeat(
-                        2,
-                        () -> tx.get("right").thenAccept(right -> {
-                            if (number(left) != -number(right)) {
-                                actor.violation(
-                                        "a transaction saw the twins " + number(left) + " and " + number(right));
-                            }
-                        })));
+        return tx.get("left").thenCompose(left -> actor.repeat(2, () -> compareRight(tx, number(left), actor)));
+    }
+
+    private static CompletableFuture<?> compareRight(AsyncReadTransaction tx, long left, Actor actor) {
+        return tx.get("right").thenAccept(right -> {
+            if (left != -number(right)) {
+                actor.violation("a transaction saw the twins " + left + " and " + number(right));
+            }
+        });
     }
 
     private static long number(Optional<Value> value) {

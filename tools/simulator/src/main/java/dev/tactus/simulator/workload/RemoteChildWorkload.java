@@ -17,8 +17,8 @@ final class RemoteChildWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        return space.runAsync(
-                actor.options(),
+        return actor.update(
+                space,
                 tx -> actor.repeat(1 + actor.random().nextInt(3), () -> switch (actor.random()
                         .nextInt(6)) {
                     case 0, 1 -> lists.access(tx, actor);

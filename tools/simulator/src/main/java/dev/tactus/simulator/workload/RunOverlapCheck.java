@@ -3,7 +3,7 @@ package dev.tactus.simulator.workload;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
-/** Checks that conflicting runs never overlap. It tells the time by {@link Actor#unique}. */
+/** Checks that conflicting hard runs never overlap. {@link Actor#unique} serves as its logical clock. */
 final class RunOverlapCheck {
     private static final int KEPT = 64;
 

@@ -5,8 +5,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Transactions of one request, which claim a prize once it is on offer. A copy of one that ran twice, or
- * that ran after its sender was told that it had failed, leaves a value that nobody committed.
+ * Transactions of one request, which claim a key once another has offered it. A request that ran twice, or that ran
+ * after its sender was told that it had failed, leaves a value that nobody committed.
  */
 final class SingleRequestWorkload implements CheckedWorkload {
     private final AtomicLong turns = new AtomicLong();
@@ -15,7 +15,7 @@ final class SingleRequestWorkload implements CheckedWorkload {
     public CompletableFuture<?> next(Space space, Actor actor) {
         long prize = turns.getAndIncrement() / 4 + actor.random().nextInt(2);
         boolean offering = actor.random().nextInt(3) == 0;
-        return space.runAsync(actor.options(), tx -> {
+        return actor.update(space, tx -> {
             if (!offering) {
                 tx.checkPresent("offer/" + prize);
             }

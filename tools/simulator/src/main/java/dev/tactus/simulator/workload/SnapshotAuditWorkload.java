@@ -27,7 +27,7 @@ final class SnapshotAuditWorkload implements CheckedWorkload {
             case 2 ->
                 ExpectedFailure.allowRefusal(
                         space.viewAsync(BankWorkload.PREFIX).thenCompose(view -> audit(view, actor)));
-            default -> space.runAsync(actor.options(), tx -> BankWorkload.transfer(tx, actor));
+            default -> actor.update(space, tx -> BankWorkload.transfer(tx, actor));
         };
     }
 

@@ -23,18 +23,17 @@ final class WriteSkewWorkload implements CheckedWorkload {
         String pair = "pair/" + pick / PICKS_PER_PAIR + "/";
         String own = pair + pick % 2;
         String other = pair + (pick + 1) % 2;
-        return space.runAsync(
-                actor.options(),
+        return actor.update(
+                space,
                 tx -> isPresent(tx, other, actor)
                         .thenCompose(taken -> actor.think()
                                 .thenCompose(thought -> tx.get(own))
-                                .thenApply(mine -> {
+                                .thenAccept(mine -> {
                                     if (taken && mine.isPresent()) {
                                         actor.violation("both keys of " + pair + " were written");
                                     } else if (!taken) {
                                         tx.put(own, actor.unique());
                                     }
-                                    return true;
                                 })));
     }
 
@@ -42,17 +41,20 @@ final class WriteSkewWorkload implements CheckedWorkload {
         AtomicBoolean present = new AtomicBoolean();
         boolean scans = actor.random().nextInt(3) == 0;
         boolean rollsBack = actor.random().nextInt(4) > 0;
-        return ChildTransactions.tolerate(tx.child(child -> (scans
-                                ? child.scan(Scan.prefix(key))
-                                        .thenApply(page -> !page.entries().isEmpty())
-                                : child.get(key).thenApply(Optional::isPresent))
-                        .thenApply(found -> {
-                            present.set(found);
-                            if (rollsBack) {
-                                throw child.abort("it only had to look");
-                            }
-                            return true;
-                        })))
-                .thenApply(ended -> present.get());
+        CompletableFuture<Boolean> looked =
+                tx.child(child -> read(child, key, scans).thenApply(found -> {
+                    present.set(found);
+                    if (rollsBack) {
+                        throw child.abort("it only had to look");
+                    }
+                    return true;
+                }));
+        return ChildTransactions.tolerate(looked).thenApply(ended -> present.get());
+    }
+
+    private static CompletableFuture<Boolean> read(AsyncTransaction tx, String key, boolean scans) {
+        return scans
+                ? tx.scan(Scan.prefix(key)).thenApply(page -> !page.entries().isEmpty())
+                : tx.get(key).thenApply(Optional::isPresent);
     }
 }

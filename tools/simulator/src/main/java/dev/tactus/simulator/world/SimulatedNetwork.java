@@ -76,7 +76,7 @@ public final class SimulatedNetwork {
         });
     }
 
-    /** Makes one direction slower than the other, for good. */
+    /** Makes one direction permanently slower than the other. */
     public void slow(Machine from, Machine to, Duration extra) {
         route(from, to).extraNanos = extra.toNanos();
     }

@@ -2,9 +2,9 @@ package dev.tactus.simulator.world;
 
 import dev.tactus.clock.Loop;
 import java.util.ArrayDeque;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicBoolean;
 
-/** One run of a process on a machine, from its start until it is killed. It serves as that process's loops. */
+/** One run of a process on a machine, from its start until it is killed. It is also the event loop of all its roles. */
 public final class SimulatedProcess implements Loop {
     private final Machine machine;
     private final World world;
@@ -51,9 +51,15 @@ public final class SimulatedProcess implements Loop {
 
     @Override
     public Timer schedule(long delayNanos, Runnable task) {
-        Scheduled scheduled = new Scheduled(task);
-        world.after(machine.trueNanos(delayNanos), () -> due(scheduled));
-        return scheduled;
+        AtomicBoolean cancelled = new AtomicBoolean();
+        world.after(
+                machine.trueNanos(delayNanos),
+                () -> due(() -> {
+                    if (!cancelled.get()) {
+                        task.run();
+                    }
+                }));
+        return () -> cancelled.set(true);
     }
 
     /** Runs a task now, or keeps it in order for when the process goes on. */
@@ -67,26 +73,6 @@ public final class SimulatedProcess implements Loop {
     private void drain() {
         while (running() && !backlog.isEmpty()) {
             backlog.remove().run();
-        }
-    }
-
-    private static final class Scheduled implements Timer, Runnable {
-        private @Nullable Runnable task;
-
-        Scheduled(Runnable task) {
-            this.task = task;
-        }
-
-        @Override
-        public void cancel() {
-            task = null;
-        }
-
-        @Override
-        public void run() {
-            if (task != null) {
-                task.run();
-            }
         }
     }
 }

@@ -9,7 +9,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** True time, chance, and the queue of everything that is about to happen. */
+/** The simulation's event loop: true time, the seeded random generator, and the queue of future events. */
 public final class World {
     /** Far more than any burst of real work: this many events with no time passing is a livelock. */
     private static final int EVENTS_PER_INSTANT = 5_000_000;

@@ -1,4 +1,4 @@
-/** Simulated time, machines, networks, disks and the ordered log, all driven by one seeded queue of events. */
+/** Simulated time, machines, networks and disks, all driven by one seeded queue of events. */
 @NullMarked
 package dev.tactus.simulator.world;
 
