@@ -3,7 +3,7 @@ package dev.tactus.concurrency.interval;
 import com.google.protobuf.ByteString;
 import dev.tactus.concurrency.lock.LockRequest;
 import dev.tactus.concurrency.optimistic.Validation;
-import dev.tactus.concurrency.owner.LockManager;
+import dev.tactus.concurrency.owner.LockBasedOwnerRule;
 import dev.tactus.concurrency.owner.OwnerCall;
 import dev.tactus.concurrency.owner.ReadTimestampCache;
 import dev.tactus.concurrency.version.Overwrite;
@@ -22,7 +22,7 @@ final class BackdatingValidation extends Validation {
     private @Nullable Overwrite firstOverwrite;
     private long floor;
 
-    BackdatingValidation(LockManager locks, OwnerCall call, Validate request, ReadTimestampCache pins) {
+    BackdatingValidation(LockBasedOwnerRule locks, OwnerCall call, Validate request, ReadTimestampCache pins) {
         super(locks, call, request);
         this.pins = pins;
     }

@@ -5,13 +5,11 @@ import dev.tactus.concurrency.lock.LockRequest;
 import dev.tactus.concurrency.lock.LockRequest.Mode;
 import dev.tactus.concurrency.optimistic.Validation;
 import dev.tactus.concurrency.owner.CommittedData;
-import dev.tactus.concurrency.owner.LockManager;
+import dev.tactus.concurrency.owner.LockBasedOwnerRule;
 import dev.tactus.concurrency.owner.OwnerCall;
-import dev.tactus.concurrency.owner.OwnerRule;
 import dev.tactus.concurrency.owner.ReadTimestampCache;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
-import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.Validate;
 import java.util.function.LongConsumer;
@@ -25,19 +23,18 @@ import java.util.stream.Stream;
  * Otherwise a commit could appear inside a snapshot that was half read, and the reader would see an inconsistent state
  * before its own validation failed.
  */
-public final class IntervalOwnerRule implements OwnerRule {
-    private final LockManager locks;
+public final class IntervalOwnerRule extends LockBasedOwnerRule {
     private final ReadTimestampCache pins = new ReadTimestampCache();
 
     public IntervalOwnerRule(CommittedData data, Loop loop, LongConsumer wound) {
-        this.locks = new LockManager(data, loop, wound);
+        super(data, loop, wound);
     }
 
     @Override
     public void read(OwnerCall call, ByteKey key, boolean forUpdate) {
         pins.pin(key, call.time());
         LockRequest lock = new LockRequest(call.seniority()).key(key, Mode.SHARED);
-        afterBackdatingCommits(call, lock, () -> locks.data().read(call, key));
+        afterBackdatingCommits(call, lock, () -> data.read(call, key));
     }
 
     @Override
@@ -45,24 +42,19 @@ public final class IntervalOwnerRule implements OwnerRule {
         KeyRange range = KeyRange.of(scan.getSpan());
         pins.pin(range, call.time());
         LockRequest lock = new LockRequest(call.seniority()).range(range);
-        afterBackdatingCommits(call, lock, () -> locks.data().scan(call, scan));
-    }
-
-    @Override
-    public void take(OwnerCall call, Keys keys) {
-        locks.take(call, keys);
+        afterBackdatingCommits(call, lock, () -> data.scan(call, scan));
     }
 
     @Override
     public void pick(OwnerCall call, ByteKey queue, ByteKey after) {
-        locks.pick(call, queue, after, Stream::empty, (item, lock) -> pins.pin(item, call.time()));
+        lockItem(call, queue, after, Stream::empty, (item, lock) -> pins.pin(item, call.time()));
     }
 
     @Override
     public void validate(OwnerCall call, Validate request) {
         Validation validation = request.getMayBackdate()
-                ? new BackdatingValidation(locks, call, request, pins)
-                : new Validation(locks, call, request);
+                ? new BackdatingValidation(this, call, request, pins)
+                : new Validation(this, call, request);
         validation.begin();
         // A commit pins its reads up to its point. This is added last, so that it runs before the locks are released.
         call.hold(() -> {}, point -> {
@@ -81,12 +73,12 @@ public final class IntervalOwnerRule implements OwnerRule {
 
     @Override
     public void countHeld(ObjLongConsumer<String> held) {
-        locks.countHeld(held);
+        super.countHeld(held);
         held.accept("pins", pins.size());
     }
 
     private void afterBackdatingCommits(OwnerCall call, LockRequest lock, Runnable read) {
-        if (!locks.table().afterBackdatingCommits(lock, call.time(), read)) {
+        if (!table.afterBackdatingCommits(lock, call.time(), read)) {
             call.markWaited();
         }
     }

@@ -21,8 +21,13 @@ public interface LeaderRule {
     /** Whether conflicts are found at commit. Otherwise each write is claimed at its owner by the end of its request. */
     boolean validates();
 
-    /** Whether a commit's point may lie below its stamp. An open update must then hold the space's safe time back. */
-    boolean backdates();
+    /**
+     * Whether a commit's point may lie below its stamp, which is what pins guard against. An open update must then hold
+     * the space's safe time back.
+     */
+    default boolean backdates() {
+        return readMode() == ReadMode.PINNED;
+    }
 
     /** The time as of which a root reads, chosen at its first access. By default, a snapshot of all that is delivered. */
     default long readTime(ClusterClock clock, long deliveredStamp) {

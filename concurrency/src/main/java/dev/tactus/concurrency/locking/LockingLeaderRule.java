@@ -16,11 +16,6 @@ public final class LockingLeaderRule implements LeaderRule {
     }
 
     @Override
-    public boolean backdates() {
-        return false;
-    }
-
-    @Override
     public long readTime(ClusterClock clock, long deliveredStamp) {
         return Long.MAX_VALUE;
     }

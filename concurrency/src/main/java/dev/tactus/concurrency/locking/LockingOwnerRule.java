@@ -5,16 +5,13 @@ import dev.tactus.concurrency.lock.LockRequest;
 import dev.tactus.concurrency.lock.LockRequest.Mode;
 import dev.tactus.concurrency.lock.Seniority;
 import dev.tactus.concurrency.owner.CommittedData;
-import dev.tactus.concurrency.owner.LockManager;
+import dev.tactus.concurrency.owner.LockBasedOwnerRule;
 import dev.tactus.concurrency.owner.OwnerCall;
-import dev.tactus.concurrency.owner.OwnerRule;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.EscrowTally;
 import dev.tactus.internal.keyspace.KeyRange;
-import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.ReadSpan;
 import java.util.function.LongConsumer;
-import java.util.function.ObjLongConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -25,41 +22,34 @@ import java.util.stream.Stream;
  * paper keeps one list of holders per key and replaces it on a write, which would lose an ancestor's lock along with
  * its child's.
  */
-public final class LockingOwnerRule implements OwnerRule {
-    private final LockManager locks;
-
+public final class LockingOwnerRule extends LockBasedOwnerRule {
     public LockingOwnerRule(CommittedData data, Loop loop, LongConsumer wound) {
-        this.locks = new LockManager(data, loop, wound);
+        super(data, loop, wound);
     }
 
     @Override
     public void read(OwnerCall call, ByteKey key, boolean forUpdate) {
         LockRequest lock = new LockRequest(call.seniority()).key(key, forUpdate ? Mode.EXCLUSIVE : Mode.SHARED);
-        call.onDowngrade(() -> locks.table().downgrade(lock));
-        locks.acquire(call, lock, () -> locks.data().read(call, key));
+        call.onDowngrade(() -> table.downgrade(lock));
+        acquire(call, lock, () -> data.read(call, key));
     }
 
     @Override
     public void scan(OwnerCall call, ReadSpan scan) {
         LockRequest lock = new LockRequest(call.seniority()).range(KeyRange.of(scan.getSpan()));
-        locks.acquire(call, lock, () -> locks.data().scan(call, scan));
-    }
-
-    @Override
-    public void take(OwnerCall call, Keys keys) {
-        locks.take(call, keys);
+        acquire(call, lock, () -> data.scan(call, scan));
     }
 
     @Override
     public void escrow(OwnerCall call, ByteKey key, EscrowTally tally) {
         LockRequest lock = new LockRequest(call.seniority()).key(key, Mode.ADD);
-        locks.acquire(
+        acquire(
                 call,
                 lock,
-                () -> locks.escrow(call, key, tally, granted -> {
+                () -> grantEscrow(call, key, tally, granted -> {
                     call.grant(granted);
                     if (!granted) {
-                        locks.table().release(lock);
+                        table.release(lock);
                     }
                 }));
     }
@@ -68,17 +58,7 @@ public final class LockingOwnerRule implements OwnerRule {
     public void pick(OwnerCall call, ByteKey queue, ByteKey after) {
         // Finding the queue empty would be a read of all of it, which waits for the roots that are enqueuing.
         Supplier<Stream<Seniority>> enqueuers =
-                () -> locks.table().holders(new LockRequest(call.seniority()).range(KeyRange.prefix(queue)));
-        locks.pick(
-                call,
-                queue,
-                after,
-                enqueuers,
-                (item, lock) -> call.onDowngrade(() -> locks.table().downgrade(lock)));
-    }
-
-    @Override
-    public void countHeld(ObjLongConsumer<String> held) {
-        locks.countHeld(held);
+                () -> table.holders(new LockRequest(call.seniority()).range(KeyRange.prefix(queue)));
+        lockItem(call, queue, after, enqueuers, (item, lock) -> call.onDowngrade(() -> table.downgrade(lock)));
     }
 }

@@ -13,9 +13,4 @@ public final class OptimisticLeaderRule implements LeaderRule {
     public boolean validates() {
         return true;
     }
-
-    @Override
-    public boolean backdates() {
-        return false;
-    }
 }

@@ -3,7 +3,7 @@ package dev.tactus.concurrency.optimistic;
 import com.google.protobuf.ByteString;
 import dev.tactus.concurrency.lock.LockRequest;
 import dev.tactus.concurrency.owner.CommittedData;
-import dev.tactus.concurrency.owner.LockManager;
+import dev.tactus.concurrency.owner.LockBasedOwnerRule;
 import dev.tactus.concurrency.owner.OwnerCall;
 import dev.tactus.concurrency.version.Overwrite;
 import dev.tactus.internal.keyspace.ByteKey;
@@ -25,15 +25,15 @@ import java.util.Optional;
 public class Validation {
     protected final CommittedData data;
     protected final OwnerCall call;
-    private final LockManager locks;
+    private final LockBasedOwnerRule locks;
     private final Validate request;
 
     /** Checks may end within the call that begins them, so this starts at one until all have been begun. */
     private int pendingChecks = 1;
 
-    public Validation(LockManager locks, OwnerCall call, Validate request) {
+    public Validation(LockBasedOwnerRule locks, OwnerCall call, Validate request) {
         this.locks = locks;
-        this.data = locks.data();
+        this.data = locks.data;
         this.call = call;
         this.request = request;
     }
@@ -43,7 +43,7 @@ public class Validation {
     }
 
     protected LockRequest lockRequest() {
-        LockRequest lock = LockManager.lockRequest(call, request.getKeys());
+        LockRequest lock = LockBasedOwnerRule.lockRequest(call, request.getKeys());
         request.getEscrowsList().forEach(escrow -> lock.key(ByteKey.of(escrow.getKey()), LockRequest.Mode.ADD));
         return lock;
     }
@@ -105,18 +105,18 @@ public class Validation {
     /** If the adds might not fit beside other roots' adds, it waits for those to end, and tries again alone. */
     private void checkEscrow(ByteKey key, EscrowTally tally) {
         checkBegun();
-        Runnable alone = () -> locks.escrow(call, key, tally, granted -> {
+        Runnable alone = () -> locks.grantEscrow(call, key, tally, granted -> {
             if (granted) {
                 checkEnded();
             } else {
                 reject(key);
             }
         });
-        locks.escrow(call, key, tally, granted -> {
+        locks.grantEscrow(call, key, tally, granted -> {
             if (granted) {
                 checkEnded();
             } else {
-                locks.acquire(call, LockManager.exclusive(call, key), alone);
+                locks.acquire(call, LockBasedOwnerRule.exclusive(call, key), alone);
             }
         });
     }

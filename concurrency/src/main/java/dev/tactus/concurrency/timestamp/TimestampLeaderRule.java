@@ -18,11 +18,6 @@ public final class TimestampLeaderRule implements LeaderRule {
     }
 
     @Override
-    public boolean backdates() {
-        return true;
-    }
-
-    @Override
     public long readTime(ClusterClock clock, long deliveredStamp) {
         return clock.nextStamp();
     }

@@ -267,13 +267,10 @@ public final class TransactionNode {
 
     public TransactionNode beginChild(long childDeadline) throws Refusal {
         if (depth == Limits.DEPTH) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED, "children may be nested to a depth of at most " + Limits.DEPTH);
+            throw Refusal.overLimit("children may be nested to a depth of at most " + Limits.DEPTH);
         }
         if (tree.size().children == Limits.CHILDREN) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED,
-                    "a transaction may have at most " + Limits.CHILDREN + " children; split it");
+            throw Refusal.overLimit("a transaction may have at most " + Limits.CHILDREN + " children; split it");
         }
         tree.size().children++;
         TransactionNode child = new TransactionNode(tree, this, Math.min(deadline, childDeadline));

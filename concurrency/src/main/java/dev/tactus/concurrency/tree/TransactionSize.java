@@ -3,7 +3,6 @@ package dev.tactus.concurrency.tree;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.keyspace.ByteKey;
-import dev.tactus.v1.Reason;
 
 /** How much one tree has read and written, checked against the limits of a transaction. */
 public final class TransactionSize {
@@ -33,8 +32,7 @@ public final class TransactionSize {
 
     void checkWrites() throws Refusal {
         if (writes > Limits.TRANSACTION_KEYS || writeBytes > Limits.TRANSACTION_BYTES) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED,
+            throw Refusal.overLimit(
                     "a transaction may write at most " + Limits.TRANSACTION_KEYS + " keys or 8 MiB; split it");
         }
     }
@@ -42,10 +40,8 @@ public final class TransactionSize {
     /** Called before a read is noted, since a child that fails leaves its reads behind. */
     void checkReads(long more, long moreBytes) throws Refusal {
         if (reads + more > Limits.TRANSACTION_KEYS || readBytes + moreBytes > Limits.TRANSACTION_BYTES) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED,
-                    "an update transaction may read at most " + Limits.TRANSACTION_KEYS
-                            + " keys, or 8 MiB of keys; split it, or make it read-only");
+            throw Refusal.overLimit("an update transaction may read at most " + Limits.TRANSACTION_KEYS
+                    + " keys, or 8 MiB of keys; split it, or make it read-only");
         }
     }
 }

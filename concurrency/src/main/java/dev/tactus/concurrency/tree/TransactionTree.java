@@ -34,10 +34,7 @@ public final class TransactionTree {
     private final long transaction;
     private final SiblingRule rule;
     private final boolean readOnly;
-    private final Loop loop;
-    private final ClusterClock clock;
-    private final OwnerRequestTable requests;
-    private final Runnable orphaned;
+    private final Services services;
     private final TransactionSize size = new TransactionSize();
     private final Set<TransactionNode> children = new LinkedHashSet<>(0);
     private final Set<Runnable> waiting = new LinkedHashSet<>(0);
@@ -53,10 +50,7 @@ public final class TransactionTree {
         this.transaction = transaction;
         this.rule = rule;
         this.readOnly = readOnly;
-        this.loop = services.loop();
-        this.clock = services.clock();
-        this.requests = services.requests();
-        this.orphaned = services.orphaned();
+        this.services = services;
         this.root = new TransactionNode(this, null, deadline);
     }
 
@@ -105,14 +99,14 @@ public final class TransactionTree {
     public boolean yieldsLoop(Runnable task) {
         boolean pause = ++steps % STEPS_PER_TURN == 0;
         if (pause) {
-            loop.execute(task);
+            services.loop().execute(task);
         }
         return pause;
     }
 
     public void wake() {
         if (!waiting.isEmpty()) {
-            waiting.forEach(loop::execute);
+            waiting.forEach(services.loop()::execute);
             waiting.clear();
         }
     }
@@ -126,11 +120,11 @@ public final class TransactionTree {
     /** The deadline of a child that starts now, before it is cut down to its parent's. Zero stands for no timeout. */
     public long deadlineIn(com.google.protobuf.Duration timeout) {
         long nanos = Times.nanos(timeout);
-        return nanos == 0 ? Long.MAX_VALUE : clock.now() + nanos;
+        return nanos == 0 ? Long.MAX_VALUE : services.clock().now() + nanos;
     }
 
     long now() {
-        return clock.now();
+        return services.clock().now();
     }
 
     long transaction() {
@@ -146,24 +140,25 @@ public final class TransactionTree {
     }
 
     PendingRequests newErrands() {
-        return new PendingRequests(requests);
+        return new PendingRequests(services.requests());
     }
 
     /** Queues a task, so that one transaction's reaction does not run in the middle of another's step. */
     void later(Runnable task) {
-        loop.execute(task);
+        services.loop().execute(task);
     }
 
     void opened(TransactionNode child) {
         children.add(child);
         if (child.deadline() < child.parent().deadline()) {
-            child.atEnd(loop.schedule(child.deadline() - clock.now(), () -> child.abort(LATE))::cancel);
+            child.atEnd(services.loop()
+                    .schedule(child.deadline() - services.clock().now(), () -> child.abort(LATE))::cancel);
         }
     }
 
     /** Counts a child that was still open when an ancestor ended. */
     void orphaned() {
-        orphaned.run();
+        services.orphaned().run();
     }
 
     void closed(TransactionNode node) {

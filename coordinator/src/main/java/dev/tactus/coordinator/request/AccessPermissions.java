@@ -7,7 +7,6 @@ import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.v1.History;
-import dev.tactus.v1.Reason;
 import dev.tactus.v1.Scan;
 import dev.tactus.v1.Space;
 
@@ -21,7 +20,7 @@ record AccessPermissions(RootTransaction transaction) implements AccessVisitor {
         if (transaction.options().isOther(space)) {
             checkMayReadOther(space);
             if (forUpdate) {
-                throw undeclared("a transaction writes only to its own space, so it cannot read "
+                throw Refusal.undeclared("a transaction writes only to its own space, so it cannot read "
                         + Failures.quote(space) + " for update");
             }
         } else if (forUpdate) {
@@ -42,9 +41,7 @@ record AccessPermissions(RootTransaction transaction) implements AccessVisitor {
 
     @Override
     public void readsHistory(History history) throws Refusal {
-        throw new Refusal(
-                Reason.REASON_MALFORMED,
-                "history needs a snapshot of one space; set read_only with max_staleness or at");
+        throw Refusal.malformed("history needs a snapshot of one space; set read_only with max_staleness or at");
     }
 
     @Override
@@ -55,21 +52,15 @@ record AccessPermissions(RootTransaction transaction) implements AccessVisitor {
     private void checkMayReadOther(String name) throws Refusal {
         TransactionOptions options = transaction.options();
         Space own = options.space().getSettings();
-        SpaceRecord other = transaction.services().catalog().requireSpace(name);
+        SpaceRecord other = transaction.services.catalog().requireSpace(name);
         boolean transferRead = other.getSettings().getTiming() != own.getTiming();
         boolean listed = own.getReadsList().contains(name);
         boolean atWall = !options.wall().isEmpty();
-        if (transferRead
-                ? !listed
-                : !((listed || atWall) && transaction.timestamp().hasTimeIn(other.getId()))) {
+        if (transferRead ? !listed : !((listed || atWall) && transaction.timestamp.hasTimeIn(other.getId()))) {
             boolean wallWouldHelp = options.readOnly() && !transferRead && !atWall;
-            throw undeclared("space " + Failures.quote(own.getName()) + " does not read " + Failures.quote(name)
+            throw Refusal.undeclared("space " + Failures.quote(own.getName()) + " does not read " + Failures.quote(name)
                     + "; add that to its reads"
                     + (wallWouldHelp ? " or, if they are in one hierarchy, begin with across_spaces" : ""));
         }
-    }
-
-    private static Refusal undeclared(String message) {
-        return new Refusal(Reason.REASON_ACCESS_UNDECLARED, message);
     }
 }

@@ -74,7 +74,7 @@ final class CommitDeduplicator {
         } else if (running != null) {
             running.join(copy, reply);
         } else if (deduplication.isConfirmed(id)) {
-            reply.accept(Reply.newBuilder().setFailure(CONFIRMED));
+            reply.fail(CONFIRMED);
         } else {
             return false;
         }
@@ -102,7 +102,7 @@ final class CommitDeduplicator {
     /** Starts the first copy of a request, unless there is no room to remember it. */
     void first(Outcome id, Lane lane, Requester reply, Consumer<ReplyHandler> run) {
         if (full(id, lane)) {
-            reply.accept(Reply.newBuilder().setFailure(FULL));
+            reply.fail(FULL);
             return;
         }
         DuplicateRequests duplicates = new DuplicateRequests(id, reply);
@@ -117,12 +117,12 @@ final class CommitDeduplicator {
         if (known != null) {
             reply.accept(Reply.newBuilder().setGetOutcome(report(known)));
         } else if (running != null && running.isFull()) {
-            reply.accept(Reply.newBuilder().setFailure(DuplicateRequests.TOO_MANY));
+            reply.fail(DuplicateRequests.TOO_MANY);
         } else if (running != null) {
             // The copy under way may end in a way that is not final, and then this one must fence.
             running.join(asked, reply.replyingTo(ended -> getOutcome(asked, reply)));
         } else if (deduplication.isConfirmed(id) || full(asked, Lane.SOFT)) {
-            reply.accept(Reply.newBuilder().setFailure(deduplication.isConfirmed(id) ? CONFIRMED : FULL));
+            reply.fail(deduplication.isConfirmed(id) ? CONFIRMED : FULL);
         } else {
             first(
                     asked,

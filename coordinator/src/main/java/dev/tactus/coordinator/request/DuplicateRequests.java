@@ -43,9 +43,9 @@ final class DuplicateRequests {
 
     void join(Outcome copy, Requester reply) {
         if (!RequestIdParser.match(id, copy)) {
-            reply.accept(Reply.newBuilder().setFailure(RequestIdParser.REUSED));
+            reply.fail(RequestIdParser.REUSED);
         } else if (isFull()) {
-            reply.accept(Reply.newBuilder().setFailure(TOO_MANY));
+            reply.fail(TOO_MANY);
         } else {
             waiting.add(reply);
         }

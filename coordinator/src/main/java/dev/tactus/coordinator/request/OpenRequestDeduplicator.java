@@ -114,7 +114,7 @@ final class OpenRequestDeduplicator {
             requests.supersede(previous);
         }
         if (requests.keys.size() == 1) {
-            transaction.tree().root().atEnd(() -> forget(transaction));
+            transaction.tree.root().atEnd(() -> forget(transaction));
         }
         return new ReplyHandler() {
             @Override

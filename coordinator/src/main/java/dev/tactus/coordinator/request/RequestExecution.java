@@ -38,7 +38,7 @@ final class RequestExecution implements CommitProposal.Listener {
         this.request = request;
         this.session = session;
         this.transaction = session.transaction();
-        this.table = transaction.services().table();
+        this.table = transaction.services.table();
         this.base = session.base();
         this.reply = reply;
     }
@@ -61,7 +61,7 @@ final class RequestExecution implements CommitProposal.Listener {
         }
         session.requestBegun();
         if (base.open() && (!session.isRoot() || transaction.needsLease())) {
-            table.leases().requested(session, request, reply::connectedUntil);
+            table.leases.requested(session, request, reply::connectedUntil);
         }
         StepInterpreter.run(request, new LeaderContext(transaction, session.current()), base.depth(), this::stepsEnded);
     }
@@ -105,9 +105,8 @@ final class RequestExecution implements CommitProposal.Listener {
     private void stepsRan(StepsOutcome.Ran ran) {
         if (request.getKeepOpen()) {
             session.requestEnded(ran.innermost().atLeader().node());
-            table.leases().answered(session);
-            send(response(session, State.STATE_OPEN, ran.results())
-                    .setTransaction(table.handles().of(session)));
+            table.leases.answered(session);
+            send(response(session, State.STATE_OPEN, ran.results()).setTransaction(table.handles.of(session)));
         } else if (session.isRoot()) {
             commitRoot(ran.results());
         } else if (base.commit()) {
@@ -129,8 +128,8 @@ final class RequestExecution implements CommitProposal.Listener {
         // A root that wrote nothing is serialized at its read time, whatever has changed since. Its point stays at or
         // below
         // the last delivered stamp, because another commit could still be placed below any later time.
-        Sequencer sequencer = transaction.services().sequencer();
-        long time = Math.min(transaction.timestamp().time(), sequencer.clock().now());
+        Sequencer sequencer = transaction.services.sequencer();
+        long time = Math.min(transaction.timestamp.time(), sequencer.clock().now());
         long point = Math.min(time, sequencer.deliveredStamp());
         transaction.commitWithoutWrites();
         send(response.setCommitTime(Times.timestamp(Math.min(time, base.deadline())))

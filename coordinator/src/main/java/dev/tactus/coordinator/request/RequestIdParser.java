@@ -42,7 +42,7 @@ final class RequestIdParser {
             return counted(request.getClientRequest());
         }
         if (request.getRequestId().isEmpty()) {
-            throw new Refusal(Reason.REASON_MALFORMED, "set request_id or client_request");
+            throw Refusal.malformed("set request_id or client_request");
         }
         return named(request.getRequestId(), 0);
     }
@@ -56,8 +56,7 @@ final class RequestIdParser {
 
     static Outcome named(String id, long fingerprint) throws Refusal {
         if (id.getBytes(StandardCharsets.UTF_8).length > Limits.REQUEST_ID_BYTES) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED, "request_id may have at most " + Limits.REQUEST_ID_BYTES + " bytes");
+            throw Refusal.overLimit("request_id may have at most " + Limits.REQUEST_ID_BYTES + " bytes");
         }
         return Outcome.newBuilder().setRequestId(id).setFingerprint(fingerprint).build();
     }
@@ -65,14 +64,10 @@ final class RequestIdParser {
     private static Outcome counted(ClientRequest id) throws Refusal {
         RequestCheck.known(id);
         if (id.getClient().isEmpty() || id.getClient().size() > Limits.CLIENT_ID_BYTES) {
-            throw new Refusal(
-                    Reason.REASON_MALFORMED,
-                    "client_request.client must have 1 to " + Limits.CLIENT_ID_BYTES + " bytes");
+            throw Refusal.malformed("client_request.client must have 1 to " + Limits.CLIENT_ID_BYTES + " bytes");
         }
         if (id.getSequence() <= 0 || id.getFloor() < 0) {
-            throw new Refusal(
-                    Reason.REASON_MALFORMED,
-                    "client_request.sequence must be above zero, and it and the floor below 2^63");
+            throw Refusal.malformed("client_request.sequence must be above zero, and it and the floor below 2^63");
         }
         // A floor above the request itself would erase its outcome as soon as it was recorded.
         return Outcome.newBuilder()

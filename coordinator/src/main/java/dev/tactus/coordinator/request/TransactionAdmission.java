@@ -50,38 +50,37 @@ public record TransactionAdmission(
 
     void admitChild(RunRequest request, RootTransaction transaction) throws Refusal {
         admitFurther(request, false, transaction, false);
-        if (transaction.tree().openChildren() >= MAX_OPEN_CHILDREN) {
-            throw overloaded("a root may have " + MAX_OPEN_CHILDREN + " children open at once; wait for some to end");
+        if (transaction.tree.openChildren() >= MAX_OPEN_CHILDREN) {
+            throw Refusal.overloaded(
+                    "a root may have " + MAX_OPEN_CHILDREN + " children open at once; wait for some to end");
         }
     }
 
     /** For a request in a transaction that is already open. */
     void admitFurther(RunRequest request, boolean writes, RootTransaction transaction, boolean root) throws Refusal {
         if (transaction.options().isOther(request.getSpace())) {
-            throw new Refusal(
-                    Reason.REASON_MALFORMED,
-                    "the transaction is in space "
-                            + Failures.quote(transaction.options().spaceName()) + ", not "
-                            + Failures.quote(request.getSpace()));
+            throw Refusal.malformed("the transaction is in space "
+                    + Failures.quote(transaction.options().spaceName()) + ", not "
+                    + Failures.quote(request.getSpace()));
         }
         // A root's commit is admitted even over the memory limit, since it frees what the transaction holds.
         boolean commits = root && !request.getKeepOpen();
         checkRoom(
                 transaction.lane(),
                 !commits,
-                commits && (writes || transaction.tree().size().hasWrites()));
+                commits && (writes || transaction.tree.size().hasWrites()));
     }
 
     private RootTransaction beginSoft(RunRequest request, boolean writes, long arrival) throws Refusal {
         SpaceRecord space = services.catalog().requireSpace(Catalog.spaceName(request.getSpace()));
         if (services.table().tooManyOpen()
                 || (request.getKeepOpen() && services.table().overMemoryLimit())) {
-            throw overloaded("too many transactions are open; back off");
+            throw Refusal.overloaded("too many transactions are open; back off");
         }
         long timeout = RequestCheck.timeoutNanos(request);
         if (!request.hasReadOnly()
                 && services.sequencer().waitExceeds(Math.min(timeout, MAX_LOG_WAIT_NANOS), request.getPriority())) {
-            throw overloaded("more commits are waiting for the log than it can take in time; back off");
+            throw Refusal.overloaded("more commits are waiting for the log than it can take in time; back off");
         }
         checkRoom(Lane.SOFT, writes, writes);
         Map<Integer, Long> wall = request.hasReadOnly()
@@ -99,10 +98,8 @@ public record TransactionAdmission(
     private RootTransaction beginHard(RunRequest request, boolean writes, long arrival) throws Refusal {
         Task task = services.catalog().requireTask(request.getTask());
         if (!request.getSpace().isEmpty() && !request.getSpace().equals(task.getSpace())) {
-            throw new Refusal(
-                    Reason.REASON_ACCESS_UNDECLARED,
-                    "task " + Failures.quote(task.getName()) + " runs in space " + Failures.quote(task.getSpace())
-                            + ", not " + Failures.quote(request.getSpace()));
+            throw Refusal.undeclared("task " + Failures.quote(task.getName()) + " runs in space "
+                    + Failures.quote(task.getSpace()) + ", not " + Failures.quote(request.getSpace()));
         }
         checkRoom(Lane.HARD, writes, writes);
         SpaceRecord space = services.catalog().requireSpace(task.getSpace());
@@ -122,11 +119,7 @@ public record TransactionAdmission(
         if (lane == Lane.SOFT
                 && ((grows && services.table().overMemoryLimit())
                         || (logs && services.sequencer().backlogged()))) {
-            throw overloaded("the leader holds too many uncommitted writes; back off");
+            throw Refusal.overloaded("the leader holds too many uncommitted writes; back off");
         }
-    }
-
-    private static Refusal overloaded(String message) {
-        return new Refusal(Reason.REASON_OVERLOADED, message);
     }
 }

@@ -54,8 +54,7 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
     public ListTransactionsResponse.Builder list(ListTransactionsRequest request) throws Refusal {
         RequestCheck.known(request);
         if (request.getLimit() < 0 || request.getLimit() > ROOTS) {
-            throw new Refusal(
-                    Reason.REASON_MALFORMED, "limit is " + request.getLimit() + ", and must be from 1 to " + ROOTS);
+            throw Refusal.malformed("limit is " + request.getLimit() + ", and must be from 1 to " + ROOTS);
         }
         if (!request.getSpace().isEmpty()) {
             catalog.requireSpace(request.getSpace());
@@ -121,7 +120,7 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
     private static boolean holds(RootTransaction root, RequestedKeys keys) {
         boolean holding = !root.rule().validates() || root.state() != TransactionState.RUNNING;
         return holding
-                && root.tree().nodes().stream()
+                && root.tree.nodes().stream()
                         .anyMatch(node -> node.holds()
                                         .claimed()
                                         .contains(keys.range().start())
@@ -150,8 +149,8 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
                     .setPriority(options.priority())
                     .setAge(Times.duration(now - options.arrival()))
                     .setRemaining(Times.duration(options.deadline() - now))
-                    .setOpenChildren(root.tree().openChildren())
-                    .addAllParts(subtree(root.tree().root())
+                    .setOpenChildren(root.tree.openChildren())
+                    .addAllParts(subtree(root.tree.root())
                             .limit(NODES)
                             .map(node -> describe(root, node))
                             .toList())

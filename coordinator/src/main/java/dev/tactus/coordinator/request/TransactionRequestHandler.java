@@ -60,10 +60,10 @@ public final class TransactionRequestHandler {
             Outcome id = RequestIdParser.of(request);
             String handle = request.getTransaction();
             if (!handle.isEmpty() && !request.getParent().isEmpty()) {
-                throw new Refusal(Reason.REASON_MALFORMED, "set transaction or parent, but not both");
+                throw Refusal.malformed("set transaction or parent, but not both");
             }
             RequestAuthorization authorization =
-                    RequestAuthorization.of(request, rights, services.catalog(), transactions.handles());
+                    RequestAuthorization.of(request, rights, services.catalog(), transactions.handles);
             if (!request.getParent().isEmpty()) {
                 beginChild(request, withinRoot(request, id, authorization), reply);
             } else if (handle.isEmpty() && request.getKeepOpen()) {
@@ -79,7 +79,7 @@ public final class TransactionRequestHandler {
                 finish(request, id, authorization, reply);
             }
         } catch (Refusal refusal) {
-            reply.accept(Reply.newBuilder().setFailure(refusal.failure()));
+            reply.fail(refusal.failure());
         }
     }
 
@@ -94,22 +94,18 @@ public final class TransactionRequestHandler {
             }
             commitDeduplicator.getOutcome(id, reply);
         } catch (Refusal refusal) {
-            reply.accept(Reply.newBuilder().setFailure(refusal.failure()));
+            reply.fail(refusal.failure());
         }
     }
 
     public void renew(RenewRequest request, Rights rights, Requester reply) {
         if (request.getTransactionsCount() + request.getBegunByCount() > Limits.RENEWALS) {
-            ReplyHandler.plain(reply)
-                    .fail(Failures.of(
-                            Reason.REASON_LIMIT_EXCEEDED,
-                            "one call may renew at most " + Limits.RENEWALS + " transactions"));
+            reply.fail(Failures.of(
+                    Reason.REASON_LIMIT_EXCEEDED, "one call may renew at most " + Limits.RENEWALS + " transactions"));
         } else if (request.getTransactionsList().stream().anyMatch(handle -> handle.length() > HandleTable.LONGEST)) {
-            ReplyHandler.plain(reply)
-                    .fail(Failures.of(Reason.REASON_MALFORMED, "one of the transactions is too long to be a handle"));
+            reply.fail(Failures.of(Reason.REASON_MALFORMED, "one of the transactions is too long to be a handle"));
         } else {
-            reply.accept(
-                    Reply.newBuilder().setRenew(transactions.leases().renew(request, rights, transactions.handles())));
+            reply.accept(Reply.newBuilder().setRenew(transactions.leases.renew(request, rights, transactions.handles)));
         }
     }
 
@@ -170,9 +166,9 @@ public final class TransactionRequestHandler {
         if (openDeduplicator.answerIfDuplicate(request, id, reply)) {
             return;
         }
-        HandleTable.Parent parent = transactions.handles().parent(request.getParent());
+        HandleTable.Parent parent = transactions.handles.parent(request.getParent());
         if (parent == null) {
-            ReplyHandler.plain(reply).fail(transactions.handles().explain(request.getParent()));
+            reply.fail(transactions.handles.explain(request.getParent()));
             return;
         }
         RootTransaction transaction = parent.transaction();
@@ -180,7 +176,7 @@ public final class TransactionRequestHandler {
                 request, transaction.options().readOnly(), parent.node().depth() + 1, 0);
         admission.admitChild(request, transaction);
         TransactionSession session = TransactionSession.beginChild(
-                transaction, parent.node(), transaction.tree().deadlineIn(request.getTimeout()));
+                transaction, parent.node(), transaction.tree.deadlineIn(request.getTimeout()));
         start(request, session, openDeduplicator.first(request, session, id, reply));
     }
 
@@ -189,9 +185,9 @@ public final class TransactionRequestHandler {
         if (openDeduplicator.answerIfDuplicate(request, id, reply)) {
             return;
         }
-        TransactionSession session = transactions.handles().session(request.getTransaction());
+        TransactionSession session = transactions.handles.session(request.getTransaction());
         if (session == null) {
-            ReplyHandler.plain(reply).fail(transactions.handles().explain(request.getTransaction()));
+            reply.fail(transactions.handles.explain(request.getTransaction()));
         } else if (admit(request, session, reply)) {
             start(request, session, openDeduplicator.first(request, session, id, reply));
         }
@@ -201,13 +197,13 @@ public final class TransactionRequestHandler {
     private void finish(
             RunRequest request, @Nullable Outcome ownId, RequestAuthorization authorization, Requester reply)
             throws Refusal {
-        TransactionSession session = transactions.handles().session(request.getTransaction());
+        TransactionSession session = transactions.handles.session(request.getTransaction());
         if (session == null) {
             once(
                     request,
                     committing(ownId, authorization),
                     reply,
-                    answer -> answer.fail(transactions.handles().explain(request.getTransaction())));
+                    answer -> answer.fail(transactions.handles.explain(request.getTransaction())));
             return;
         }
         RootTransaction transaction = session.transaction();
@@ -242,7 +238,7 @@ public final class TransactionRequestHandler {
             return true;
         }
         if (!onlyAborts(request)) {
-            ReplyHandler.plain(reply).fail(BUSY);
+            reply.fail(BUSY);
             return false;
         }
         session.abort(CANCELLED);

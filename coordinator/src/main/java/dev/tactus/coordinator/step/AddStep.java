@@ -53,7 +53,7 @@ final class AddStep implements StepDefinition {
         if (context.node().visibleWrite(key).source() != TransactionNode.COMMITTED_STATE) {
             return readAndSet(context, key);
         }
-        EscrowCounters counters = context.transaction().counters();
+        EscrowCounters counters = context.transaction().counters;
         if (needed == null) {
             needed = counters.count(key, add.getDelta(), min);
         }

@@ -22,7 +22,7 @@ record CheckStep(Check expected) implements StepDefinition {
         if (expected.hasEquals()) {
             RequestCheck.value(expected.getEquals());
         } else if (!expected.hasAbsent()) {
-            throw RequestCheck.malformed("set equals or absent");
+            throw Refusal.malformed("set equals or absent");
         }
     }
 

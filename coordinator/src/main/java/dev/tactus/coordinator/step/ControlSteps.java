@@ -138,7 +138,7 @@ final class ControlSteps {
     record Empty() implements ControlStep {
         @Override
         public void check(RequestCheck check) throws Refusal {
-            throw RequestCheck.malformed("the step is empty; give it a kind, such as get or put");
+            throw Refusal.malformed("the step is empty; give it a kind, such as get or put");
         }
 
         @Override

@@ -43,7 +43,7 @@ final class DequeueOperation implements Operation {
     DequeueOperation(LeaderContext context, Dequeue dequeue) {
         this.context = context;
         this.transaction = context.transaction();
-        this.waiters = transaction.services().table().queueWaiters();
+        this.waiters = transaction.services.table().queueWaiters;
         this.queue = ByteKey.queue(dequeue.getQueue());
     }
 
@@ -84,7 +84,7 @@ final class DequeueOperation implements Operation {
     private void pick() {
         picking = true;
         waiters.uses(transaction, queue);
-        transaction.items().pick(context.node(), queue, this::picked);
+        transaction.items.pick(context.node(), queue, this::picked);
     }
 
     private void picked(OwnerReply reply) {
@@ -112,7 +112,7 @@ final class DequeueOperation implements Operation {
         } else if (!findInTree()) {
             if (!arrived) {
                 await(answer);
-            } else if (transaction.items().advanceTime()) {
+            } else if (transaction.items.advanceTime()) {
                 pick();
             } else {
                 if (waiter != null) {
@@ -131,7 +131,7 @@ final class DequeueOperation implements Operation {
             transaction.statistics().waited();
             waiter = waiters.join(transaction, context.node(), queue, context.resumer());
         }
-        transaction.items().forgetTime();
+        transaction.items.forgetTime();
         waiter.blockedBy(answer.getBlockersList());
         goOnWaiting(waiter);
     }
@@ -139,10 +139,10 @@ final class DequeueOperation implements Operation {
     /** At its old time, a root would still find the items that it has waited for others to take. */
     private void goOnWaiting(QueueWaiters.Waiter waiting) {
         if (waiting.takeDue()) {
-            transaction.items().advanceTime();
+            transaction.items.advanceTime();
             pick();
         } else {
-            transaction.tree().await(context.resumer());
+            transaction.tree.await(context.resumer());
         }
     }
 
@@ -175,15 +175,13 @@ final class DequeueOperation implements Operation {
             context.resumer().run();
             return null;
         }
-        if (seen.effect() == null
-                && transaction.rule().validates()
-                && !transaction.items().picked(key)) {
+        if (seen.effect() == null && transaction.rule().validates() && !transaction.items.picked(key)) {
             // The item is in the snapshot, but the owner did not offer it: a sibling is about to get it, or another
             // root has.
-            if (transaction.items().picking(queue)) {
-                transaction.tree().await(context.resumer());
+            if (transaction.items.picking(queue)) {
+                transaction.tree.await(context.resumer());
             } else {
-                transaction.participants().conflict(key);
+                transaction.participants.conflict(key);
             }
             return null;
         }

@@ -28,10 +28,10 @@ record EnqueueStep(Enqueue enqueue) implements StepDefinition {
         LeaderContext context = interpreter.context().atLeader();
         RootTransaction transaction = context.transaction();
         ByteKey queue = ByteKey.queue(enqueue.getQueue());
-        ByteKey item = transaction.claims().newItem(queue);
-        transaction.services().table().queueWaiters().uses(transaction, queue);
+        ByteKey item = transaction.claims.newItem(queue);
+        transaction.services.table().queueWaiters.uses(transaction, queue);
         // A dequeue that waits elsewhere in the tree looks again in a later task, by when the item is there.
-        transaction.tree().wake();
+        transaction.tree.wake();
         return context.writing(item, WriteEffect.set(enqueue.getValue()), RESULT);
     }
 }

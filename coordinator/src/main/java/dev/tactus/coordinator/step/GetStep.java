@@ -14,7 +14,7 @@ record GetStep(Get get) implements StepDefinition {
     public void check(RequestCheck check) throws Refusal {
         RequestCheck.key(get, get.getKey());
         if (check.readOnly() && get.getForUpdate()) {
-            throw RequestCheck.malformed("a read-only transaction cannot read for update");
+            throw Refusal.malformed("a read-only transaction cannot read for update");
         }
     }
 

@@ -10,7 +10,7 @@ record HistoryStep(History history) implements StepDefinition {
     public void check(RequestCheck check) throws Refusal {
         RequestCheck.key(history, history.getKey());
         if (history.getLimit() < 0 || history.getLimit() > Limits.HISTORY_VERSIONS) {
-            throw RequestCheck.malformed("limit is " + history.getLimit() + ", and must be from 1 to "
+            throw Refusal.malformed("limit is " + history.getLimit() + ", and must be from 1 to "
                     + Limits.HISTORY_VERSIONS + "; read in pages with resume_before");
         }
     }

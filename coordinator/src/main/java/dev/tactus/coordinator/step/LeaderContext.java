@@ -75,7 +75,7 @@ public final class LeaderContext implements StepContext {
     boolean write(ByteKey key, WriteEffect effect) throws Refusal {
         boolean written = node.write(key, effect, resume);
         if (written && !effect.relative()) {
-            transaction.claims().wrote(node, key);
+            transaction.claims.wrote(node, key);
         }
         return written;
     }
@@ -97,7 +97,7 @@ public final class LeaderContext implements StepContext {
 
     @Override
     public String share() {
-        return transaction.services().table().handles().share(transaction, node);
+        return transaction.services.table().handles.share(transaction, node);
     }
 
     @Override
@@ -178,7 +178,7 @@ public final class LeaderContext implements StepContext {
 
     @Override
     public boolean writesClaimed(int upToDepth) {
-        return transaction.claims().allClaimed(node, upToDepth, resume);
+        return transaction.claims.allClaimed(node, upToDepth, resume);
     }
 
     /** A step may name the root's own space or leave it out, and the two must be the same key of {@link #fetched}. */

@@ -7,7 +7,6 @@ import dev.tactus.internal.format.Times;
 import dev.tactus.internal.format.Values;
 import dev.tactus.v1.Child;
 import dev.tactus.v1.ReadOnly;
-import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.Value;
@@ -45,21 +44,22 @@ public final class RequestCheck {
         known(request);
         readOnlyMode(request);
         if (request.getSerializedSize() > Limits.REQUEST_BYTES) {
-            throw tooLarge("the request has " + request.getSerializedSize() + " bytes, and the limit is 16 MiB");
+            throw Refusal.overLimit(
+                    "the request has " + request.getSerializedSize() + " bytes, and the limit is 16 MiB");
         }
         long timeout = timeoutNanos(request);
         if (timeout <= 0) {
-            throw malformed("timeout must be above zero");
+            throw Refusal.malformed("timeout must be above zero");
         }
         if (timeout > (readOnly ? Limits.READ_ONLY_TIMEOUT : Limits.UPDATE_TIMEOUT).toNanos()) {
-            throw tooLarge("timeout may be at most 10 min, or 1 h for a read-only transaction");
+            throw Refusal.overLimit("timeout may be at most 10 min, or 1 h for a read-only transaction");
         }
         if (request.hasRelease() && request.getTask().isEmpty()) {
-            throw malformed("release is only for a run of a task");
+            throw Refusal.malformed("release is only for a run of a task");
         }
         long lease = Times.nanos(request.getLease());
         if (request.hasLease() && (lease < Limits.SHORTEST_LEASE.toNanos() || lease > Limits.LONGEST_LEASE.toNanos())) {
-            throw malformed("lease must be from 100 ms to 1 h");
+            throw Refusal.malformed("lease must be from 100 ms to 1 h");
         }
         return check(request.getStepsList(), readOnly, baseDepth, openChildren);
     }
@@ -78,7 +78,7 @@ public final class RequestCheck {
     /** Refuses unknown fields. One may be an option that the caller relies on, and must never reach the log unchecked. */
     public static void known(Message message) throws Refusal {
         if (!message.getUnknownFields().isEmpty()) {
-            throw malformed("field "
+            throw Refusal.malformed("field "
                     + message.getUnknownFields().asMap().keySet().iterator().next() + " of "
                     + message.getDescriptorForType().getName() + " is not one that this release has");
         }
@@ -88,7 +88,8 @@ public final class RequestCheck {
         // A char takes at most three bytes, so most keys pass without being encoded.
         int size = key.length() * 3L <= Limits.KEY_BYTES ? 0 : key.getBytes(StandardCharsets.UTF_8).length;
         if (size > Limits.KEY_BYTES) {
-            throw tooLarge("the key has " + size + " bytes, and the limit is " + Limits.KEY_BYTES + " (4 KiB)");
+            throw Refusal.overLimit(
+                    "the key has " + size + " bytes, and the limit is " + Limits.KEY_BYTES + " (4 KiB)");
         }
     }
 
@@ -99,7 +100,7 @@ public final class RequestCheck {
     static void key(Message step, String key) throws Refusal {
         known(step);
         if (key.isEmpty()) {
-            throw malformed("the key is empty");
+            throw Refusal.malformed("the key is empty");
         }
         keySize(key);
     }
@@ -107,25 +108,25 @@ public final class RequestCheck {
     static void value(Value value) throws Refusal {
         known(value);
         if (value.getKindCase() == Value.KindCase.KIND_NOT_SET) {
-            throw malformed("the value is missing; set text, number or data");
+            throw Refusal.malformed("the value is missing; set text, number or data");
         }
         if (Values.size(value) > Limits.VALUE_BYTES) {
-            throw tooLarge("the value has " + Values.size(value) + " bytes, and the limit is " + Limits.VALUE_BYTES
-                    + " (1 MiB)");
+            throw Refusal.overLimit("the value has " + Values.size(value) + " bytes, and the limit is "
+                    + Limits.VALUE_BYTES + " (1 MiB)");
         }
     }
 
     void write(Message step, String key) throws Refusal {
         key(step, key);
         if (readOnly) {
-            throw malformed("a read-only transaction cannot write");
+            throw Refusal.malformed("a read-only transaction cannot write");
         }
         writes = true;
     }
 
     void writeQueue(Message step, String queue) throws Refusal {
         if (queue.isEmpty()) {
-            throw malformed("the queue's name is empty");
+            throw Refusal.malformed("the queue's name is empty");
         }
         write(step, queue);
     }
@@ -141,7 +142,7 @@ public final class RequestCheck {
 
     static void childTimeout(boolean given, com.google.protobuf.Duration timeout) throws Refusal {
         if (given && Times.nanos(timeout) <= 0) {
-            throw malformed("timeout must be above zero");
+            throw Refusal.malformed("timeout must be above zero");
         }
     }
 
@@ -149,7 +150,7 @@ public final class RequestCheck {
     void outermost(Message step) throws Refusal {
         known(step);
         if (nesting > 0) {
-            throw malformed("not allowed among the steps of a child");
+            throw Refusal.malformed("not allowed among the steps of a child");
         }
     }
 
@@ -160,29 +161,22 @@ public final class RequestCheck {
 
     void closeChild() throws Refusal {
         if (--openChildren < 0) {
-            throw malformed("no child that begin_child began is open");
+            throw Refusal.malformed("no child that begin_child began is open");
         }
-    }
-
-    static Refusal malformed(String message) {
-        return new Refusal(Reason.REASON_MALFORMED, message);
-    }
-
-    static Refusal tooLarge(String message) {
-        return new Refusal(Reason.REASON_LIMIT_EXCEEDED, message);
     }
 
     private static void readOnlyMode(RunRequest request) throws Refusal {
         ReadOnly mode = request.getReadOnly();
         known(mode);
         if (Times.nanos(mode.getMaxStaleness()) < 0) {
-            throw malformed("max_staleness cannot be negative");
+            throw Refusal.malformed("max_staleness cannot be negative");
         }
         if (mode.hasAt() && (mode.hasNotBefore() || mode.getAcrossSpaces())) {
-            throw malformed("at names one time in one space, so it goes with neither not_before nor across_spaces");
+            throw Refusal.malformed(
+                    "at names one time in one space, so it goes with neither not_before nor across_spaces");
         }
         if (!request.getTask().isEmpty() && mode.getSerializedSize() > 0) {
-            throw malformed("a run of a task reads the latest state, so its read_only must be empty");
+            throw Refusal.malformed("a run of a task reads the latest state, so its read_only must be empty");
         }
     }
 
@@ -199,7 +193,7 @@ public final class RequestCheck {
 
     private void depth() throws Refusal {
         if (baseDepth + openChildren + nesting > Limits.DEPTH) {
-            throw tooLarge("children may be nested to a depth of at most " + Limits.DEPTH);
+            throw Refusal.overLimit("children may be nested to a depth of at most " + Limits.DEPTH);
         }
     }
 }

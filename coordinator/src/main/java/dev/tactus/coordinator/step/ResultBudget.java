@@ -2,7 +2,6 @@ package dev.tactus.coordinator.step;
 
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
-import dev.tactus.v1.Reason;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,8 +21,7 @@ public final class ResultBudget {
 
     public void charge(int resultBytes) throws Refusal {
         if (add((long) FRAMING_BYTES + resultBytes) > Limits.RESULT_BYTES) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED,
+            throw Refusal.overLimit(
                     "the results of one request may come to at most 8 MiB; use keep_open and several requests");
         }
     }

@@ -12,16 +12,16 @@ record ScanStep(Scan scan) implements StepDefinition {
         RequestCheck.known(scan);
         if (!scan.getPrefix().isEmpty()
                 && !(scan.getStart().isEmpty() && scan.getEnd().isEmpty())) {
-            throw RequestCheck.malformed("give a prefix, or a start and an end, but not both");
+            throw Refusal.malformed("give a prefix, or a start and an end, but not both");
         }
         for (String bound : List.of(scan.getPrefix(), scan.getStart(), scan.getEnd(), scan.getAfter())) {
             RequestCheck.keySize(bound);
         }
         if (scan.getLimit() < 0) {
-            throw RequestCheck.malformed("limit is " + scan.getLimit() + ", and cannot be negative");
+            throw Refusal.malformed("limit is " + scan.getLimit() + ", and cannot be negative");
         }
         if (scan.getLimit() > Limits.SCAN_ENTRIES) {
-            throw RequestCheck.tooLarge("limit is " + scan.getLimit() + ", and may be at most " + Limits.SCAN_ENTRIES
+            throw Refusal.overLimit("limit is " + scan.getLimit() + ", and may be at most " + Limits.SCAN_ENTRIES
                     + "; read in pages with resume_after");
         }
     }

@@ -47,8 +47,8 @@ public final class CommitProposal implements Proposal {
             transaction.abort(failure);
             return null;
         }
-        transaction.lifecycle().moveTo(TransactionState.QUEUED);
-        transaction.tree().root().writeSet().forEach((key, effect) -> commit.addWrites(effect.write(key)));
+        transaction.lifecycle.moveTo(TransactionState.QUEUED);
+        transaction.tree.root().writeSet().forEach((key, effect) -> commit.addWrites(effect.write(key)));
         return Decision.newBuilder().setCommit(commit).build();
     }
 

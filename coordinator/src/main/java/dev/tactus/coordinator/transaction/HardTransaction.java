@@ -45,11 +45,6 @@ public final class HardTransaction extends RootTransaction {
         }
 
         @Override
-        public boolean backdates() {
-            return false;
-        }
-
-        @Override
         public boolean hasConcurrentRoots() {
             return false;
         }
@@ -64,9 +59,9 @@ public final class HardTransaction extends RootTransaction {
                 options,
                 ConcurrencyProtocol.of(options.space().getSettings()).withLeaderRule(SCHEDULED),
                 RetryState.first(options),
-                services.table().loop().urgent());
+                services.table().loop.urgent());
         this.run = run;
-        this.ownSpace = services.hardReads().own(options.space(), timestamp()::time);
+        this.ownSpace = services.hardReads().own(options.space(), timestamp::time);
     }
 
     public static HardTransaction begin(TransactionServices services, TransactionOptions options, TaskRun run) {
@@ -78,13 +73,13 @@ public final class HardTransaction extends RootTransaction {
     @Override
     void start() {
         super.start();
-        lifecycle().acquire(TransactionLifecycle.Until.ENDED, () -> {
-            run.enter(this::abort, tree()::wake);
+        lifecycle.acquire(TransactionLifecycle.Until.ENDED, () -> {
+            run.enter(this::abort, tree::wake);
             return () -> {
                 if (state() == TransactionState.COMMITTED) {
                     run.delivered();
                 } else {
-                    run.aborted(lifecycle().abortReason());
+                    run.aborted(lifecycle.abortReason());
                 }
             };
         });
@@ -104,7 +99,7 @@ public final class HardTransaction extends RootTransaction {
     @Override
     public boolean ready(Runnable retry) {
         if (!run.hasStarted()) {
-            tree().await(retry);
+            tree.await(retry);
         }
         return run.hasStarted();
     }
@@ -112,24 +107,22 @@ public final class HardTransaction extends RootTransaction {
     @Override
     public void checkMayRead(String key) throws Refusal {
         if (!run.declaration().mayRead(KeyRange.only(ByteKey.of(key)))) {
-            throw undeclared("reads", key);
+            throw notDeclared("reads", key);
         }
     }
 
     @Override
     public void checkMayScan(Scan scan) throws Refusal {
         if (!run.declaration().mayRead(KeyRange.of(scan))) {
-            throw new Refusal(
-                    Reason.REASON_ACCESS_UNDECLARED,
-                    "the scan goes beyond the prefixes that " + run.declaration()
-                            + " has declared; narrow it, or declare more under reads");
+            throw Refusal.undeclared("the scan goes beyond the prefixes that " + run.declaration()
+                    + " has declared; narrow it, or declare more under reads");
         }
     }
 
     @Override
     public void checkMayWrite(String key) throws Refusal {
         if (!run.declaration().mayWrite(ByteKey.of(key))) {
-            throw undeclared("writes", key);
+            throw notDeclared("writes", key);
         }
     }
 
@@ -197,10 +190,8 @@ public final class HardTransaction extends RootTransaction {
         return services.hardReads().transferred(other);
     }
 
-    private Refusal undeclared(String access, String key) {
-        return new Refusal(
-                Reason.REASON_ACCESS_UNDECLARED,
-                run.declaration() + " has not declared that it " + access + " " + Failures.quote(key)
-                        + "; add a prefix of it to the task's " + access);
+    private Refusal notDeclared(String access, String key) {
+        return Refusal.undeclared(run.declaration() + " has not declared that it " + access + " " + Failures.quote(key)
+                + "; add a prefix of it to the task's " + access);
     }
 }

@@ -51,9 +51,9 @@ final class HotKeyTracker {
 
     /** A root has lost a conflict. Call it before its tree ends. */
     void lostConflict(RootTransaction transaction, long now) {
-        TransactionNode root = transaction.tree().root();
+        TransactionNode root = transaction.tree.root();
         Set<ByteKey> claimed = root.holds().claimed();
-        Set<ByteKey> contested = transaction.participants().contested();
+        Set<ByteKey> contested = transaction.participants.contested();
         (contested.isEmpty() ? Stream.concat(claimed.stream(), root.writeSet().keys().stream()) : contested.stream())
                 .limit(KEYS_PER_TRANSACTION)
                 .filter(key -> claimed.contains(key)
@@ -67,9 +67,9 @@ final class HotKeyTracker {
     void holderDecided(RootTransaction transaction, Set<ByteKey> reserved, long now) {
         for (ByteKey key : reserved) {
             SpaceKey name = new SpaceKey(transaction.options().space().getId(), key);
-            if (!transaction.tree().root().writeSet().sets(key)) {
+            if (!transaction.tree.root().writeSet().sets(key)) {
                 recent.remove(name);
-            } else if (transaction.claims().waited()) {
+            } else if (transaction.claims.waited()) {
                 record(name, HOT_AFTER_LOSSES, now);
             }
         }

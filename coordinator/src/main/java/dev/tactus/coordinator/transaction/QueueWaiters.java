@@ -43,7 +43,7 @@ public final class QueueWaiters {
     private static final Comparator<RootTransaction> SENIOR_FIRST = Comparator.comparingInt(
                     (RootTransaction root) -> root.options().priority())
             .reversed()
-            .thenComparingLong(root -> root.retryState().firstBegan())
+            .thenComparingLong(root -> root.retryState.firstBegan())
             .thenComparingLong(RootTransaction::number);
 
     private record QueueId(int space, ByteKey queue) {
@@ -93,8 +93,7 @@ public final class QueueWaiters {
         /** Notes the other roots that the owner says it waits for, and breaks a deadlock among them. */
         public void blockedBy(List<Long> roots) {
             blockers = roots;
-            boolean mayDeadlock =
-                    transaction.rule().usesLocks() && transaction.items().holdsKeys();
+            boolean mayDeadlock = transaction.rule().usesLocks() && transaction.items.holdsKeys();
             if (mayDeadlock && deadlocked(this)) {
                 roots.stream()
                         .map(open::apply)
@@ -151,8 +150,8 @@ public final class QueueWaiters {
     public void uses(RootTransaction transaction, ByteKey queue) {
         if (transaction.queues.add(queue) && transaction.queues.size() == 1) {
             Runnable wake = () -> wakeAllOf(transaction);
-            transaction.lifecycle().acquire(TransactionLifecycle.Until.ENDED, () -> wake);
-            transaction.tree().afterEachChild(wake);
+            transaction.lifecycle.acquire(TransactionLifecycle.Until.ENDED, () -> wake);
+            transaction.tree.afterEachChild(wake);
         }
     }
 
@@ -239,9 +238,7 @@ public final class QueueWaiters {
             waitList.rechecking = false;
             boolean idleOneAsks = false;
             for (Waiter waiter : waitList.waiters) {
-                boolean idle = all
-                        ? waiter.transaction.items().untouched()
-                        : !waiter.transaction.items().hasPicked();
+                boolean idle = all ? waiter.transaction.items.untouched() : !waiter.transaction.items.hasPicked();
                 if (!idle || !idleOneAsks) {
                     waiter.due = true;
                     loop.execute(waiter.resume);
@@ -269,7 +266,7 @@ public final class QueueWaiters {
                 continue;
             }
             if (other.equals(waiter.transaction)
-                    || other.tree().nodes().stream()
+                    || other.tree.nodes().stream()
                             .anyMatch(node -> node.pendingRequests().waitedFor(LOCK_WAIT_NANOS))) {
                 cycle = true;
             } else if (!next.addAll(other.dequeues.values().stream()

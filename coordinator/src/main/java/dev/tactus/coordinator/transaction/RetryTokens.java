@@ -5,7 +5,6 @@ import dev.tactus.coordinator.access.RetryState;
 import dev.tactus.coordinator.access.TransactionOptions;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Refusal;
-import dev.tactus.v1.Reason;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -36,9 +35,9 @@ final class RetryTokens {
     /** Call it before the transaction's tree ends. */
     String issue(RootTransaction transaction, boolean lostConflict) {
         String name = term + "." + transaction.number();
-        int losses = Math.min(transaction.retryState().losses() + (lostConflict ? 1 : 0), LOSSES_BEFORE_RESERVING);
+        int losses = Math.min(transaction.retryState.losses() + (lostConflict ? 1 : 0), LOSSES_BEFORE_RESERVING);
         Reservation reservation = losses == LOSSES_BEFORE_RESERVING
-                ? transaction.claims().nextReservation(transaction.counters().keys())
+                ? transaction.claims.nextReservation(transaction.counters.keys())
                 : null;
         if (reservation != null && reservation.size() > 0) {
             reservations.put(name, reservation);
@@ -47,7 +46,7 @@ final class RetryTokens {
                 take(reservations.keySet().iterator().next());
             }
         }
-        return name + "." + Long.toHexString(transaction.retryState().firstBegan()) + "." + losses;
+        return name + "." + Long.toHexString(transaction.retryState.firstBegan()) + "." + losses;
     }
 
     /** An empty token is that of a first attempt. */
@@ -57,8 +56,7 @@ final class RetryTokens {
         }
         Matcher parts = TOKEN.matcher(token);
         if (!parts.matches()) {
-            throw new Refusal(
-                    Reason.REASON_MALFORMED,
+            throw Refusal.malformed(
                     "retry is " + Failures.quote(token) + ", which no failure gave; pass it on unchanged");
         }
         Reservation reservation = take(parts.group(1));

@@ -31,6 +31,7 @@ import dev.tactus.v1.OpenTransaction;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.Scan;
+import dev.tactus.v1.Share;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -49,7 +50,17 @@ import java.util.function.IntFunction;
  * request. What guarantees that no commit is late is the last check, in {@link #acceptStamp}.
  */
 public abstract sealed class RootTransaction permits SoftTransaction, HardTransaction {
-    final TransactionServices services;
+    public final TransactionServices services;
+    public final TransactionTree tree;
+    public final ReadTimestamp timestamp;
+    public final TransactionParticipants participants;
+    public final OwnerReader reader;
+    public final WriteClaims claims;
+    public final EscrowCounters counters;
+    public final QueueItemClaims items;
+
+    final RetryState retryState;
+    final TransactionLifecycle lifecycle = new TransactionLifecycle();
 
     /** The queues that it has enqueued to or dequeued from. */
     final Set<ByteKey> queues = new LinkedHashSet<>(0);
@@ -58,17 +69,8 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
     final Map<TransactionNode, QueueWaiters.Waiter> dequeues = new LinkedHashMap<>(0);
 
     private final RootContext context;
-    private final RetryState retryState;
     private final Loop loop;
-    private final TransactionLifecycle lifecycle = new TransactionLifecycle();
     private final ResultMemoryPool.Share results;
-    private final TransactionTree tree;
-    private final ReadTimestamp timestamp;
-    private final TransactionParticipants participants;
-    private final OwnerReader reader;
-    private final WriteClaims claims;
-    private final EscrowCounters counters;
-    private final QueueItemClaims items;
     private final Map<Integer, ReadSource> otherSpaces = new HashMap<>(0);
     private long rememberedBytes;
     private long chargedBytes;
@@ -85,7 +87,7 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
         long number = services.table().nextNumber();
         this.context = new RootContext(
                 number, retryState.firstBegan(), options, protocol.leaderRule(), lifecycle, this::abort);
-        this.results = services.table().newResultShare();
+        this.results = services.table().results.new Share();
         ClusterClock clock = services.sequencer().clock();
         TransactionTree.Services treeServices =
                 new TransactionTree.Services(loop, clock, services.router().requests(), statistics()::orphaned);
@@ -168,14 +170,14 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
         statistics().aborted(failure.getReason());
         boolean conflict = failure.getReason() == Reason.REASON_CONFLICT;
         if (conflict) {
-            services.table().hotKeys().lostConflict(this, now());
+            services.table().hotKeys.lostConflict(this, now());
         }
         boolean retryable = conflict || failure.getReason() == Reason.REASON_FAILOVER;
         tree.root()
                 .abort(
                         retryable
                                 ? failure.toBuilder()
-                                        .setRetry(services.table().retryTokens().issue(this, conflict))
+                                        .setRetry(services.table().retryTokens.issue(this, conflict))
                                         .build()
                                 : failure);
         lifecycle.aborted(failure.getReason());
@@ -279,48 +281,8 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
         return context.rule();
     }
 
-    public TransactionServices services() {
-        return services;
-    }
-
-    public TransactionTree tree() {
-        return tree;
-    }
-
-    public ReadTimestamp timestamp() {
-        return timestamp;
-    }
-
-    public TransactionParticipants participants() {
-        return participants;
-    }
-
-    public OwnerReader reader() {
-        return reader;
-    }
-
-    public WriteClaims claims() {
-        return claims;
-    }
-
-    public EscrowCounters counters() {
-        return counters;
-    }
-
-    public QueueItemClaims items() {
-        return items;
-    }
-
     public final SpaceStatistics statistics() {
         return services.table().statistics(context.space().getId());
-    }
-
-    TransactionLifecycle lifecycle() {
-        return lifecycle;
-    }
-
-    RetryState retryState() {
-        return retryState;
     }
 
     final long now() {

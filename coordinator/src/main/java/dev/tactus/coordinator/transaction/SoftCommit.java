@@ -41,17 +41,17 @@ final class SoftCommit {
 
     SoftCommit(SoftTransaction transaction, CommitProposal.Listener listener) {
         this.transaction = transaction;
-        this.participants = transaction.participants();
-        this.root = transaction.tree().root();
+        this.participants = transaction.participants;
+        this.root = transaction.tree.root();
         this.listener = listener;
     }
 
     void begin() {
         if (transaction.rule().validates()) {
-            transaction.lifecycle().moveTo(TransactionState.VALIDATING);
+            transaction.lifecycle.moveTo(TransactionState.VALIDATING);
             validate();
         } else {
-            propose(transaction.rule().pointWithoutValidation(transaction.timestamp()::time));
+            propose(transaction.rule().pointWithoutValidation(transaction.timestamp::time));
         }
     }
 
@@ -62,7 +62,7 @@ final class SoftCommit {
                 writes.add(key);
             }
         });
-        Map<ByteKey, EscrowTally> escrows = transaction.counters().granted();
+        Map<ByteKey, EscrowTally> escrows = transaction.counters.granted();
         Set<ByteKey> reads = root.readSet().keys();
         List<KeyRange> ranges = root.readSet().ranges();
         KeysByOwner byOwner = KeysByOwner.of(participants, reads, ranges, writes, escrows.keySet());
@@ -88,13 +88,13 @@ final class SoftCommit {
     }
 
     private void voted(Vote vote) {
-        ByteKey conflict = interval.narrow(vote, transaction.timestamp().time());
+        ByteKey conflict = interval.narrow(vote, transaction.timestamp.time());
         if (conflict != null) {
             participants.conflict(conflict);
         } else if (--missingVotes == 0) {
             propose(interval.point(
-                    transaction.services.table().pointAllocator(),
-                    transaction.tree().size().heapBytes()));
+                    transaction.services.table().pointAllocator,
+                    transaction.tree.size().heapBytes()));
         }
     }
 

@@ -25,7 +25,7 @@ public final class SoftTransaction extends RootTransaction {
 
     private SoftTransaction(
             TransactionServices services, TransactionOptions options, RetryState retryState, Set<ByteKey> hotKeys) {
-        super(services, options, protocol(options), retryState, services.table().loop());
+        super(services, options, protocol(options), retryState, services.table().loop);
         this.hotKeys = hotKeys;
     }
 
@@ -41,10 +41,10 @@ public final class SoftTransaction extends RootTransaction {
             String retryToken,
             IntFunction<List<KeyRead>> leadingReads)
             throws Refusal {
-        RetryState state = services.table().retryTokens().redeem(retryToken, options);
+        RetryState state = services.table().retryTokens.redeem(retryToken, options);
         Set<ByteKey> hot = state.reservation() == null
                 ? services.table()
-                        .hotKeys()
+                        .hotKeys
                         .among(
                                 leadingReads,
                                 options,
@@ -81,16 +81,14 @@ public final class SoftTransaction extends RootTransaction {
 
     @Override
     public boolean ready(Runnable retry) {
-        return claims().reserved(retry);
+        return claims.reserved(retry);
     }
 
     @Override
     public void checkMayWrite(String key) throws Refusal {
         if (options().inHardSpace()) {
-            throw new Refusal(
-                    Reason.REASON_ACCESS_UNDECLARED,
-                    "space " + Failures.quote(options().spaceName())
-                            + " is hard, so only a run of an admitted task may write it");
+            throw Refusal.undeclared("space " + Failures.quote(options().spaceName())
+                    + " is hard, so only a run of an admitted task may write it");
         }
     }
 
@@ -119,12 +117,12 @@ public final class SoftTransaction extends RootTransaction {
 
     @Override
     ReadSource ownSpace() {
-        return reader();
+        return reader;
     }
 
     @Override
     ReadSource openSnapshotOf(SpaceRecord other) {
-        long latest = timestamp().latestIn(other);
+        long latest = timestamp.latestIn(other);
         return snapshotReader(
                 other, options().inHardSpace() ? services.hardReads().observerTime(other, latest) : latest);
     }
@@ -132,7 +130,7 @@ public final class SoftTransaction extends RootTransaction {
     @Override
     void decide(TransactionState outcome) {
         if (!hotKeys.isEmpty()) {
-            services.table().hotKeys().holderDecided(this, hotKeys, now());
+            services.table().hotKeys.holderDecided(this, hotKeys, now());
         }
         super.decide(outcome);
     }

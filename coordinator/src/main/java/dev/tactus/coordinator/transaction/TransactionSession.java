@@ -26,7 +26,7 @@ public final class TransactionSession {
     }
 
     public static TransactionSession ofRoot(RootTransaction transaction) {
-        return new TransactionSession(transaction, transaction.tree().root());
+        return new TransactionSession(transaction, transaction.tree.root());
     }
 
     /** Begins a child, unless its parent has ended or is committing. */
@@ -76,7 +76,7 @@ public final class TransactionSession {
     /** Aborts the base or an ancestor that is past its deadline, its budget or its lease, without waiting for the timers. */
     public void enforceTimeLimits() {
         transaction.enforceTimeLimits();
-        transaction.services.table().leases().enforce(base);
+        transaction.services.table().leases.enforce(base);
         base.abortIfLate();
     }
 

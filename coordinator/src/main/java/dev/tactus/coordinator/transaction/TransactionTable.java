@@ -12,7 +12,6 @@ import dev.tactus.internal.format.Lane;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
-import dev.tactus.v1.Share;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -37,15 +36,17 @@ public final class TransactionTable implements SegmentRouter.Listener {
     private static final Failure OWNER_CHANGED = Failures.of(
             Reason.REASON_FAILOVER, "the owner of a segment that the transaction used has changed; run it again");
 
-    private final Loop loop;
+    public final HandleTable handles;
+    public final LeaseTable leases;
+    public final QueueWaiters queueWaiters;
+
+    final Loop loop;
+    final RetryTokens retryTokens;
+    final HotKeyTracker hotKeys = new HotKeyTracker();
+    final PointAllocator pointAllocator = new PointAllocator();
+    final ResultMemoryPool results = new ResultMemoryPool();
+
     private final Sequencer sequencer;
-    private final HandleTable handles;
-    private final LeaseTable leases;
-    private final RetryTokens retryTokens;
-    private final QueueWaiters queueWaiters;
-    private final HotKeyTracker hotKeys = new HotKeyTracker();
-    private final PointAllocator pointAllocator = new PointAllocator();
-    private final ResultMemoryPool results = new ResultMemoryPool();
     private final Map<Integer, SpaceStatistics> statistics = new HashMap<>();
 
     /** The undecided roots by number, the oldest first. */
@@ -65,18 +66,6 @@ public final class TransactionTable implements SegmentRouter.Listener {
         this.queueWaiters = new QueueWaiters(loop, open::get, this::wounded);
         this.retryTokens = new RetryTokens(sequencer.term());
         this.handles = new HandleTable(sequencer.term(), random);
-    }
-
-    public HandleTable handles() {
-        return handles;
-    }
-
-    public LeaseTable leases() {
-        return leases;
-    }
-
-    public QueueWaiters queueWaiters() {
-        return queueWaiters;
     }
 
     public SpaceStatistics statistics(int space) {
@@ -116,14 +105,13 @@ public final class TransactionTable implements SegmentRouter.Listener {
     /** Aborts the updates whose activity links were computed in a hierarchy that has since changed. */
     public void hierarchyChanged(Set<Integer> spaces) {
         abortEach(
-                root -> spaces.contains(root.options().space().getId())
-                        && root.timestamp().isActiveUpdate(),
+                root -> spaces.contains(root.options().space().getId()) && root.timestamp.isActiveUpdate(),
                 HIERARCHY_CHANGED);
     }
 
     @Override
     public void epochsEnded() {
-        abortEach(root -> root.participants().lostAnOwner(), OWNER_CHANGED);
+        abortEach(root -> root.participants.lostAnOwner(), OWNER_CHANGED);
     }
 
     @Override
@@ -154,7 +142,7 @@ public final class TransactionTable implements SegmentRouter.Listener {
 
     void add(RootTransaction root) {
         int hard = root.lane() == Lane.HARD ? 1 : 0;
-        root.lifecycle().acquire(TransactionLifecycle.Until.DECIDED, () -> {
+        root.lifecycle.acquire(TransactionLifecycle.Until.DECIDED, () -> {
             open.put(root.number(), root);
             hardCount += hard;
             return () -> {
@@ -162,7 +150,7 @@ public final class TransactionTable implements SegmentRouter.Listener {
                 hardCount -= hard;
             };
         });
-        root.lifecycle().acquire(TransactionLifecycle.Until.ENDED, () -> {
+        root.lifecycle.acquire(TransactionLifecycle.Until.ENDED, () -> {
             unfinished.add(root);
             return () -> unfinished.remove(root);
         });
@@ -172,9 +160,8 @@ public final class TransactionTable implements SegmentRouter.Listener {
     Map<Integer, Long> floors() {
         Map<Integer, Long> floors = new HashMap<>();
         unfinished.stream()
-                .filter(root -> root.timestamp().isActiveUpdate())
-                .forEach(root -> floors.merge(
-                        root.options().space().getId(), root.timestamp().floor(), Math::min));
+                .filter(root -> root.timestamp.isActiveUpdate())
+                .forEach(root -> floors.merge(root.options().space().getId(), root.timestamp.floor(), Math::min));
         return floors;
     }
 
@@ -189,26 +176,6 @@ public final class TransactionTable implements SegmentRouter.Listener {
 
     void charge(long bytes) {
         heapBytes += bytes;
-    }
-
-    ResultMemoryPool.Share newResultShare() {
-        return results.new Share();
-    }
-
-    Loop loop() {
-        return loop;
-    }
-
-    RetryTokens retryTokens() {
-        return retryTokens;
-    }
-
-    HotKeyTracker hotKeys() {
-        return hotKeys;
-    }
-
-    PointAllocator pointAllocator() {
-        return pointAllocator;
     }
 
     private void abortEach(Predicate<RootTransaction> test, Failure failure) {

@@ -18,6 +18,22 @@ public final class Refusal extends Exception {
         this.failure = failure;
     }
 
+    public static Refusal malformed(String message) {
+        return new Refusal(Reason.REASON_MALFORMED, message);
+    }
+
+    public static Refusal overLimit(String message) {
+        return new Refusal(Reason.REASON_LIMIT_EXCEEDED, message);
+    }
+
+    public static Refusal overloaded(String message) {
+        return new Refusal(Reason.REASON_OVERLOADED, message);
+    }
+
+    public static Refusal undeclared(String message) {
+        return new Refusal(Reason.REASON_ACCESS_UNDECLARED, message);
+    }
+
     /** The same refusal, saying where it arose. */
     public Refusal at(String place) {
         return new Refusal(failure.toBuilder()

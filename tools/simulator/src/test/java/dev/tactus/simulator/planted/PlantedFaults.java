@@ -35,15 +35,15 @@ final class PlantedFaults {
             new PlantedFault(
                     "an aborted transaction keeps its escrow",
                     algorithm(
-                            "owner/LockManager",
+                            "owner/LockBasedOwnerRule",
                             "tallies.remove(transaction);",
                             "if (point != 0) { tallies.remove(transaction); }")),
             new PlantedFault(
                     "epochs are checked only at commit",
                     leader(
                             "transaction/TransactionTable",
-                            "root -> root.participants().lostAnOwner()",
-                            "root -> root.participants().lostAnOwner() && root.tree().nodes().stream()"
+                            "root -> root.participants.lostAnOwner()",
+                            "root -> root.participants.lostAnOwner() && root.tree.nodes().stream()"
                                     + ".anyMatch(node -> !node.acceptsChildren() || node.pendingRequests().waitedFor(0))"),
                     leader(
                             "transaction/RootTransaction",

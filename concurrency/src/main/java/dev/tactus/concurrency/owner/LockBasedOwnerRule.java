@@ -20,27 +20,17 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/**
- * The locks, escrow and queue items of one space at an owner, for the three algorithms that use a {@link LockTable}.
- */
-public final class LockManager {
-    private final CommittedData data;
-    private final LockTable table;
+/** What the three algorithms that use a {@link LockTable} share at an owner: locks, escrow and the items of queues. */
+public abstract class LockBasedOwnerRule implements OwnerRule {
+    public final CommittedData data;
+    protected final LockTable table;
 
     /** By counter and transaction, the adds that have been granted. */
     private final Map<ByteKey, Map<Long, EscrowTally>> escrows = new HashMap<>();
 
-    public LockManager(CommittedData data, Loop loop, LongConsumer wound) {
+    protected LockBasedOwnerRule(CommittedData data, Loop loop, LongConsumer wound) {
         this.data = data;
         this.table = new LockTable(loop, wound);
-    }
-
-    public CommittedData data() {
-        return data;
-    }
-
-    public LockTable table() {
-        return table;
     }
 
     public static LockRequest lockRequest(OwnerCall call, Keys keys) {
@@ -67,6 +57,7 @@ public final class LockManager {
                 point -> table.release(lock));
     }
 
+    @Override
     public void take(OwnerCall call, Keys keys) {
         LockRequest lock = lockRequest(call, keys);
         acquire(call, call.patient() ? lock.patient() : lock, () -> call.grant(true));
@@ -77,7 +68,7 @@ public final class LockManager {
      * any order and whichever of them commit (O'Neil's escrow). The transaction must have the counter locked for
      * adding. A delta that has been applied but not yet released is counted twice, which errs on the safe side.
      */
-    public void escrow(OwnerCall call, ByteKey key, EscrowTally tally, Consumer<Boolean> granted) {
+    public void grantEscrow(OwnerCall call, ByteKey key, EscrowTally tally, Consumer<Boolean> granted) {
         data.latest(key, latest -> {
             if (!call.isActive()) {
                 return;
@@ -110,7 +101,7 @@ public final class LockManager {
      * @param otherBlockers those who are in the way without holding an item
      * @param claimed is given the item and its lock just before the answer
      */
-    public void pick(
+    protected void lockItem(
             OwnerCall call,
             ByteKey queue,
             ByteKey after,
@@ -122,7 +113,7 @@ public final class LockManager {
             if (found.isEmpty()) {
                 CommittedData.picked(call, queue, null);
             } else if (call.isActive()) {
-                take(call, found.get(), claimed, () -> pick(call, queue, after, otherBlockers, claimed));
+                take(call, found.get(), claimed, () -> lockItem(call, queue, after, otherBlockers, claimed));
             }
         };
         data.queues().find(queue, after, call.time(), free, found -> {
@@ -140,6 +131,7 @@ public final class LockManager {
         });
     }
 
+    @Override
     public void countHeld(ObjLongConsumer<String> held) {
         held.accept("locks", table.size());
         held.accept("escrows", escrows.size());
