@@ -83,7 +83,7 @@ public final class Fanout {
     public void receive(String from, Frame frame) {
         ParticipantFeed feed = feeds.get(from);
         if (feed != null) {
-            feed.receive(frame);
+            feed.link.receive(frame);
         }
     }
 
@@ -98,7 +98,7 @@ public final class Fanout {
     /** Closes every feed without telling the listener. */
     public void stop() {
         listener = null;
-        feeds().forEach(ParticipantFeed::close);
+        feeds().forEach(feed -> feed.link.close());
     }
 
     Listener listener() {
@@ -157,7 +157,7 @@ public final class Fanout {
         for (ParticipantFeed feed : feeds()) {
             feed.detectStall().ifPresent(stall -> {
                 LOG.warn("Reopening the link to participant {}: {}", feed.peer().id(), stall);
-                feed.close();
+                feed.link.close();
             });
         }
         for (Member member : assignment.getMembersList()) {

@@ -4,7 +4,6 @@ import dev.tactus.clock.Beat;
 import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Delivery;
-import dev.tactus.internal.v1.Frame;
 import dev.tactus.internal.v1.Holdings;
 import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Progress;
@@ -65,8 +64,8 @@ public final class ParticipantFeed {
     /** @param header the delivery without its decisions */
     private record UnstoredDelivery(Delivery header, int bytes) {}
 
+    final Link link;
     private final Fanout fanout;
-    private final Link link;
     private final ArrayDeque<UnstoredDelivery> unstored = new ArrayDeque<>();
     private final Set<SegmentId> holdings = new HashSet<>();
     private final StallDetector applyStall = new StallDetector(APPLY_STALL_BEATS);
@@ -168,14 +167,6 @@ public final class ParticipantFeed {
                             : "the log after position " + position + " has not been sent to it");
         }
         return Optional.empty();
-    }
-
-    void receive(Frame frame) {
-        link.receive(frame);
-    }
-
-    void close() {
-        link.close();
     }
 
     private void transmit(OrderedLog.Entry entry, boolean replayed) {

@@ -11,26 +11,18 @@ import dev.tactus.internal.v1.Role;
 public record Host(Peer self, Role role, Loop loop, Clock clock, Network network) {
     /** Fills in the sender and the receiver of an envelope, and sends it. */
     public void send(Peer to, Role toRole, Envelope.Builder envelope) {
-        network.send(
-                to.address(),
-                envelope.setFrom(self.id())
-                        .setFromAddress(self.address())
-                        .setFromRole(role)
-                        .setFeatureLevel(FeatureLevel.LATEST)
-                        .setTo(to.id())
-                        .setToRole(toRole)
-                        .build());
+        envelope.setFrom(self.id())
+                .setFromAddress(self.address())
+                .setFromRole(role)
+                .setFeatureLevel(FeatureLevel.LATEST);
+        network.send(to.address(), envelope.setTo(to.id()).setToRole(toRole).build());
     }
 
     /** This host for hard real-time work: its tasks run first, and its messages use the hard lane. */
     public Host hard() {
-        return new Host(
-                self,
-                role,
-                loop.urgent(),
-                clock,
-                (address, envelope) ->
-                        network.send(address, envelope.toBuilder().setHard(true).build()));
+        Network hardLane = (to, envelope) ->
+                network.send(to, envelope.toBuilder().setHard(true).build());
+        return new Host(self, role, loop.urgent(), clock, hardLane);
     }
 
     public Loop.Timer atBeat(Runnable task) {

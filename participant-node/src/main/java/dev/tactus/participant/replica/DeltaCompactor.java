@@ -61,11 +61,9 @@ final class DeltaCompactor {
     void compactDue() {
         for (Counter counter : due) {
             deltas.remove(counter);
-            if (segments.isWhole(counter.segment())) {
-                versionStore.compactDeltas(
-                        counter.segment(),
-                        counter.key(),
-                        safeTimes.applyAsLong(counter.segment().space()));
+            SegmentId segment = counter.segment();
+            if (segments.isWhole(segment)) {
+                versionStore.compactDeltas(segment, counter.key(), safeTimes.applyAsLong(segment.space()));
             }
         }
         due.clear();

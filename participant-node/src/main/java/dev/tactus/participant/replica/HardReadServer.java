@@ -37,6 +37,7 @@ public final class HardReadServer {
 
     public void serve(Peer asker, StoredRead read) {
         OwnerRequest request = read.getRequest();
+        long time = request.getTime();
         OwnerReply.Builder reply = OwnerReply.newBuilder();
         SpaceRecord space = segments.find(request.getSpace());
         if (space == null
@@ -58,15 +59,13 @@ public final class HardReadServer {
             versionStore.scanStored(
                     space.getId(),
                     request.getScan(),
-                    request.getTime(),
+                    time,
                     page -> done.accept(page.getGone() ? reply : reply.setScan(page)));
         } else {
             ByteKey key = ByteKey.of(request.getRead().getKey());
+            SegmentId segment = SegmentId.of(space, key);
             versionStore.storedAt(
-                    SegmentId.of(space, key),
-                    key,
-                    request.getTime(),
-                    version -> done.accept(version.gone() ? reply : reply.setRead(version.found())));
+                    segment, key, time, stored -> done.accept(stored.gone() ? reply : reply.setRead(stored.found())));
         }
     }
 

@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * Gives watches their next page of changes. Gateways pull, so a watcher that stops reading costs nothing here. A page
  * has only changes at or below the safe time, where the order of points is the final serial order.
  */
-final class ChangeReader {
+public final class ChangeReader {
     private static final long LONG_POLL_NANOS = Duration.ofMillis(400).toNanos();
     private static final int PAGE_BYTES = 1 << 20;
     private static final int PAGE_WRITES = 10_000;
@@ -50,14 +50,16 @@ final class ChangeReader {
         this.applier = applier;
     }
 
-    void delivered(Delivery delivery) {
+    /** Call it once a delivery has been applied. */
+    public void delivered(Delivery delivery) {
         recent.add(delivery, host.nanos());
         if (!waiting.isEmpty()) {
             List.copyOf(waiting).forEach(Poll::check);
         }
     }
 
-    void forget() {
+    /** Call it after each assignment, which may change the segments that deliveries cover. */
+    public void reassigned() {
         recent.clear();
     }
 

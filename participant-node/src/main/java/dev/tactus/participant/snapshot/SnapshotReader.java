@@ -2,7 +2,6 @@ package dev.tactus.participant.snapshot;
 
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.SegmentId;
-import dev.tactus.internal.v1.Delivery;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.ReadHistory;
 import dev.tactus.internal.v1.ReadKeys;
@@ -56,14 +55,8 @@ public final class SnapshotReader {
         this.changes = new ChangeReader(host, versionStore, applier);
     }
 
-    /** Call it once a delivery has been applied. */
-    public void delivered(Delivery delivery) {
-        changes.delivered(delivery);
-    }
-
-    /** Call it after each assignment, which may change the segments that deliveries cover. */
-    public void reassigned() {
-        changes.forget();
+    public ChangeReader changes() {
+        return changes;
     }
 
     /** Serves nothing unless {@code trusted}, which is false if the store may disagree with the leader's log. */
@@ -91,10 +84,8 @@ public final class SnapshotReader {
         SnapshotAnswer answer = found.setTag(read.getTag()).build();
         // A read of keys has been throttled key by key.
         if (!read.hasKeys() && !throttle.admits(answer.getSerializedSize())) {
-            answer = found.clear()
-                    .setTag(read.getTag())
-                    .setVerdict(Verdict.VERDICT_BUSY)
-                    .build();
+            found.clear().setTag(read.getTag()).setVerdict(Verdict.VERDICT_BUSY);
+            answer = found.build();
         }
         host.send(asker, Role.ROLE_GATEWAY, Envelope.newBuilder().setSnapshotAnswer(answer));
     }
@@ -145,13 +136,11 @@ public final class SnapshotReader {
     private void history(PendingRead pending, long time) {
         ReadHistory asked = pending.read.getHistory();
         ByteKey key = ByteKey.of(asked.getKey());
+        long newest = Math.min(time, asked.getBefore() - 1);
+        Consumer<Versions> reader =
+                found -> pending.serve(time, SnapshotAnswer.newBuilder().addVersions(found));
         versionStore.history(
-                SegmentId.of(pending.space, key),
-                key,
-                Math.min(time, asked.getBefore() - 1),
-                pending.horizon(),
-                asked.getLimit(),
-                versions -> pending.serve(time, SnapshotAnswer.newBuilder().addVersions(versions)));
+                SegmentId.of(pending.space, key), key, newest, pending.horizon(), asked.getLimit(), reader);
     }
 
     /** Reads the keys one at a time, so that it can stop when the answer is full. */

@@ -102,11 +102,10 @@ public final class ChangeSearch {
             gone = RowFormat.trimmedThrough(stored) > after;
         } else if (point > after) {
             ByteKey key = RowFormat.key(row);
-            add(
-                    key,
-                    RowFormat.isDelta(stored)
-                            ? VersionQueries.at(rows, segment, key, point)
-                            : StoredVersion.of(point, RowFormat.decode(stored)));
+            StoredVersion version = RowFormat.isDelta(stored)
+                    ? VersionQueries.at(rows, segment, key, point)
+                    : StoredVersion.of(point, RowFormat.decode(stored));
+            add(key, version);
             return cursor.next();
         }
         return RowFormat.nextKey(cursor, row);

@@ -147,12 +147,7 @@ final class RowFormat {
     }
 
     static byte[] encode(Write write) {
-        return write.hasDelta()
-                ? ByteBuffer.allocate(1 + Long.BYTES)
-                        .put(DELTA)
-                        .putLong(write.getDelta())
-                        .array()
-                : encode(write.hasValue() ? write.getValue() : null);
+        return write.hasDelta() ? tagged(DELTA, write.getDelta()) : encode(write.hasValue() ? write.getValue() : null);
     }
 
     static boolean isDelta(byte[] stored) {
@@ -160,7 +155,11 @@ final class RowFormat {
     }
 
     static byte[] trimmed(long through) {
-        return ByteBuffer.allocate(1 + Long.BYTES).put(TRIMMED).putLong(through).array();
+        return tagged(TRIMMED, through);
+    }
+
+    private static byte[] tagged(byte tag, long number) {
+        return ByteBuffer.allocate(1 + Long.BYTES).put(tag).putLong(number).array();
     }
 
     static boolean isTrimmed(byte[] stored) {

@@ -58,10 +58,8 @@ public final class Membership {
         fencing = new RequestFencing(directory::standing);
         // A node with a torn log keeps its term and vote, so it may elect any node that has all it may have
         // acknowledged.
-        goal = directory
-                .mostAcknowledged()
-                .map(last -> new CatchUp(0, last, true))
-                .orElse(null);
+        TermIndex acknowledged = directory.mostAcknowledged();
+        goal = acknowledged == null ? null : new CatchUp(0, acknowledged, true);
     }
 
     public void start() throws IOException {
@@ -73,10 +71,8 @@ public final class Membership {
         }
         lifecycle.repeat("recheck", MEMBER_PAUSE, this::recheck);
         if (!member()) {
-            lifecycle.repeat(
-                    "admit",
-                    PAUSE,
-                    () -> lifecycle.attempt("cannot record this node's standing", this::step) && !member());
+            String failure = "cannot record this node's standing";
+            lifecycle.repeat("admit", PAUSE, () -> lifecycle.attempt(failure, this::step) && !member());
         }
     }
 

@@ -40,12 +40,8 @@ final class NodeReplacement {
             }
         }
         String address = own.getCoordinatorsOrThrow(own.getNode());
-        Successor claim = Successor.newBuilder()
-                .setGeneration(IdHolders.successor(claiming, own.getNode()).getGeneration() + 1)
-                .setNonce(own.getNonce())
-                .setAddress(address)
-                .build();
-        return claiming.putSuccessors(own.getNode(), claim)
+        long generation = IdHolders.successor(claiming, own.getNode()).getGeneration() + 1;
+        return claiming.putSuccessors(own.getNode(), IdHolders.claim(generation, own.getNonce(), address))
                 .putCoordinators(own.getNode(), address)
                 .setState(own.getState() == State.STATE_NEW ? State.STATE_LOST : own.getState())
                 .build();

@@ -117,11 +117,9 @@ public final class BatchStateMachine extends BaseStateMachine {
      */
     @Override
     public TransactionContext startTransaction(LogEntryProto entry, RaftPeerRole role) {
+        StateMachineLogEntryProto empty = StateMachineLogEntryProto.getDefaultInstance();
         return super.startTransaction(
-                entry.toBuilder()
-                        .setStateMachineLogEntry(StateMachineLogEntryProto.getDefaultInstance())
-                        .build(),
-                role);
+                entry.toBuilder().setStateMachineLogEntry(empty).build(), role);
     }
 
     @Override

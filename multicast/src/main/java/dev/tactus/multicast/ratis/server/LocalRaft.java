@@ -13,6 +13,7 @@ import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftClientAsynchronousProtocol;
 import org.apache.ratis.protocol.RaftClientReply;
 import org.apache.ratis.protocol.RaftClientRequest;
+import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftServer;
@@ -121,13 +122,9 @@ public final class LocalRaft {
 
     /** Asks the server to become a follower. The caller asks again if it is still the leader. */
     public void stepDown() throws IOException {
+        RaftPeerId self = division().getId();
         TransferLeadershipRequest toNobody = new TransferLeadershipRequest(
-                client,
-                division().getId(),
-                RatisSettings.GROUP,
-                calls.incrementAndGet(),
-                null,
-                RatisTuning.STALL_MILLIS);
+                client, self, RatisSettings.GROUP, calls.incrementAndGet(), null, RatisTuning.STALL_MILLIS);
         var unused = division().getRaftServer().transferLeadershipAsync(toNobody);
     }
 }

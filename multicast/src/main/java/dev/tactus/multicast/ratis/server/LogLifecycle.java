@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionHandler;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -52,14 +53,10 @@ public final class LogLifecycle implements AutoCloseable {
      * interrupted write makes Ratis shut down under its own locks.
      */
     Executor worker(String job, int queueLength) {
+        RejectedExecutionHandler full =
+                (task, pool) -> fail("more than " + queueLength + " tasks wait for the " + job + " thread");
         ThreadPoolExecutor executor = new ThreadPoolExecutor(
-                1,
-                1,
-                0,
-                TimeUnit.SECONDS,
-                new LinkedBlockingQueue<>(queueLength),
-                factory(job),
-                (task, pool) -> fail("more than " + queueLength + " tasks wait for the " + job + " thread"));
+                1, 1, 0, TimeUnit.SECONDS, new LinkedBlockingQueue<>(queueLength), factory(job), full);
         workers.push(() -> {
             executor.shutdown();
             executor.getQueue().clear();

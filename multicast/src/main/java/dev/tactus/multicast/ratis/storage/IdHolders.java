@@ -25,14 +25,17 @@ public final class IdHolders {
                 .setNonce(nonce)
                 .addFounders(nonce)
                 .setSoleCopy(coordinators.size() > 1);
-        coordinators.forEach((id, address) -> standing.putSuccessors(
-                id,
-                Successor.newBuilder()
-                        .setGeneration(1)
-                        .setNonce(id.equals(self) ? nonce : random.nextLong())
-                        .setAddress(address)
-                        .build()));
+        coordinators.forEach((id, address) ->
+                standing.putSuccessors(id, claim(1, id.equals(self) ? nonce : random.nextLong(), address)));
         return standing.build();
+    }
+
+    public static Successor claim(long generation, long nonce, String address) {
+        return Successor.newBuilder()
+                .setGeneration(generation)
+                .setNonce(nonce)
+                .setAddress(address)
+                .build();
     }
 
     /** Whether the directory with this nonce holds an id, as far as a node knows. */

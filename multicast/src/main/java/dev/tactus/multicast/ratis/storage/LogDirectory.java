@@ -253,8 +253,8 @@ public final class LogDirectory implements AutoCloseable {
     }
 
     /** If the log was found torn: the last entry that this node can have acknowledged, if that is known. */
-    public Optional<TermIndex> mostAcknowledged() {
-        return Optional.ofNullable(mostAcknowledged);
+    public @Nullable TermIndex mostAcknowledged() {
+        return mostAcknowledged;
     }
 
     public RaftStanding standing() {

@@ -57,10 +57,8 @@ public final class RaftPort implements GrpcServices.Customizer, AutoCloseable {
         try (ServerSocket socket = new ServerSocket()) {
             socket.bind(listen);
         } catch (IOException e) {
-            throw new IOException(
-                    "cannot listen for Raft on " + listen.getHostString() + ":" + listen.getPort() + ": "
-                            + e.getMessage(),
-                    e);
+            String address = listen.getHostString() + ":" + listen.getPort();
+            throw new IOException("cannot listen for Raft on " + address + ": " + e.getMessage(), e);
         }
     }
 

@@ -113,12 +113,9 @@ public final class RaftTransport implements ServerFactory {
         services = (GrpcServicesImpl) grpc.newRaftServerRpc(inbound);
 
         // The peers that Ratis would add come from its log, with the addresses that the cluster was formed with.
+        Call askForVote = request -> askForVote((RequestVoteRequestProto) request);
         return intercept(
-                RaftServerRpc.class,
-                services(),
-                Map.of(
-                        "requestVote", request -> askForVote((RequestVoteRequestProto) request),
-                        "addRaftPeers", ignored -> ignored));
+                RaftServerRpc.class, services(), Map.of("requestVote", askForVote, "addRaftPeers", ignored -> ignored));
     }
 
     @Override
