@@ -3,10 +3,14 @@ package dev.tactus.gateway;
 import dev.tactus.clock.ClockSync;
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.session.Replies;
+import dev.tactus.gateway.replica.ClusterView;
 import dev.tactus.gateway.replica.FreshnessTracker;
+import dev.tactus.gateway.replica.ReplicaClient;
+import dev.tactus.gateway.snapshot.OpenSnapshots;
 import dev.tactus.gateway.verify.BackgroundVerifier;
+import dev.tactus.gateway.verify.ReplicaVerifier;
 import dev.tactus.internal.cluster.Positions;
-import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.v1.Call;
@@ -15,7 +19,7 @@ import dev.tactus.internal.v1.LinkMessage;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.internal.v1.Role;
-import dev.tactus.internal.v1.SafeTime;
+import dev.tactus.internal.v1.WallClockProbe;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
@@ -43,18 +47,16 @@ public final class Gateway {
     /** Keeps one run from holding up the others in their lane. */
     private static final int HARD_CALL_BYTES = 4 * Limits.RUN_BYTES;
 
-    private static final Reply SPACE_OVERLOADED = Reply.newBuilder()
-            .setFailure(Failures.of(
-                    Reason.REASON_OVERLOADED,
-                    "more transactions are beginning in this space than it can answer; back off"))
-            .build();
-
+    private static final String SPACE_OVERLOADED =
+            "more transactions are beginning in this space than it can answer; back off";
     private static final String NO_MAJORITY =
             "this node cannot reach a majority of the coordinators, or they are still electing one";
 
     private final CommitMonitor commits = new CommitMonitor();
     private final LeaderProber prober;
-    private final FreshnessTracker freshness;
+    private final ClusterView view;
+    private final ReplicaClient replicas;
+    private final OpenSnapshots openSnapshots;
     private final ReplicaCalls replicaCalls;
     private final BackgroundVerifier verifier;
     /** By space, while any root's first request is under way there. */
@@ -69,10 +71,13 @@ public final class Gateway {
     /** The gateway keeps the node's estimate of cluster time up to date. */
     public Gateway(Host host, Member self, List<Peer> coordinators, ClockSync sync) {
         this.host = host;
-        this.prober = new LeaderProber(host, sync, this::holds);
-        this.freshness = new FreshnessTracker(host, prober::probe);
-        this.replicaCalls = new ReplicaCalls(host, sync, freshness, this::hasLeader);
-        this.verifier = replicaCalls.backgroundVerifier(this::leads);
+        this.view = new ClusterView(host, sync, new FreshnessTracker(host, this::probe), this::hasLeader);
+        this.replicas = new ReplicaClient(view);
+        this.openSnapshots = new OpenSnapshots(view);
+        this.prober = new LeaderProber(host, sync, openSnapshots::oldest);
+        ReplicaVerifier replicaVerifier = new ReplicaVerifier(replicas);
+        this.replicaCalls = new ReplicaCalls(replicas, openSnapshots, replicaVerifier);
+        this.verifier = new BackgroundVerifier(view, replicaVerifier, this::leads);
         this.soft = new LeaderConnection(host, self, coordinators, new LeaderListener());
         this.hard = new LeaderConnection(host.hard(), self, coordinators, this::whyLeaderless);
     }
@@ -103,14 +108,12 @@ public final class Gateway {
 
     public void receive(Envelope envelope) {
         if (envelope.hasSnapshotAnswer()) {
-            replicaCalls.receive(envelope.getSnapshotAnswer());
+            replicas.receive(envelope.getSnapshotAnswer());
         } else if (envelope.hasWallClock()) {
-            host.send(
-                    new Peer(envelope.getFrom(), envelope.getFromAddress()),
-                    Role.ROLE_COORDINATOR,
-                    Envelope.newBuilder()
-                            .setWallClock(envelope.getWallClock().toBuilder()
-                                    .setWallTime(host.clock().wallNanos())));
+            WallClockProbe.Builder answer =
+                    envelope.getWallClock().toBuilder().setWallTime(host.clock().wallNanos());
+            Peer sender = new Peer(envelope.getFrom(), envelope.getFromAddress());
+            host.send(sender, Role.ROLE_COORDINATOR, Envelope.newBuilder().setWallClock(answer));
         } else {
             (envelope.getHard() ? hard : soft).receive(envelope);
         }
@@ -126,7 +129,7 @@ public final class Gateway {
         soft.countHeld(held);
         hard.countHeld(held);
         held.accept("spaces with roots beginning", shedders.size());
-        held.accept("spaces with open snapshots", replicaCalls.holds().size());
+        held.accept("spaces with open snapshots", openSnapshots.oldest().size());
     }
 
     public boolean hasLeader() {
@@ -139,12 +142,12 @@ public final class Gateway {
 
     /** The history that this node serves. It is the same object until it changes. */
     public ClusterHistory history() {
-        return replicaCalls.history().history();
+        return view.history();
     }
 
     /** How far that history is known to have reached. */
     public Position position() {
-        return replicaCalls.history().position();
+        return view.position();
     }
 
     /** Says why, if this node has no leader or the log has stopped committing. */
@@ -183,10 +186,10 @@ public final class Gateway {
      * its request holds its transaction's lease no longer.
      */
     public Runnable submit(Call call, Consumer<Reply> caller) {
-        Consumer<Reply> done = replicaCalls.history().trackingPosition(caller);
-        if (call.hasPosition() && replicaCalls.history().isOfAnotherCluster(call.getPosition())) {
-            done.accept(Reply.newBuilder()
-                    .setFailure(Positions.refusal(call.getPosition(), history().getCluster()))
+        Consumer<Reply> done = view.trackingPosition(caller);
+        if (call.hasPosition() && view.isOfAnotherCluster(call.getPosition())) {
+            done.accept(Replies.failure(
+                            Positions.refusal(call.getPosition(), history().getCluster()))
                     .build());
         } else if (ReplicaCalls.handles(call)) {
             boolean timed = call.getRun().getReadOnly().hasAt()
@@ -234,7 +237,7 @@ public final class Gateway {
         String space = Catalog.spaceName(request.getSpace());
         LoadShedder shedder = shedders.computeIfAbsent(space, none -> new LoadShedder(host.nanos()));
         if (!shedder.admits(request.getPriority(), host.nanos())) {
-            done.accept(SPACE_OVERLOADED);
+            LeaderConnection.fail(done, Reason.REASON_OVERLOADED, SPACE_OVERLOADED);
             return () -> {};
         }
         shedder.sent();
@@ -251,21 +254,21 @@ public final class Gateway {
         RenewResponse.Builder here = RenewResponse.newBuilder();
         RenewRequest rest = request.getTransactionsCount() > Limits.RENEWALS
                 ? request
-                : replicaCalls.renew(request, Rights.of(call), here);
+                : openSnapshots.renew(request, Rights.of(call), here);
         if (rest.getTransactionsCount() + rest.getBegunByCount() == 0) {
             done.accept(Reply.newBuilder().setRenew(here).build());
         } else {
-            soft.submit(
-                    call.toBuilder().setRenew(rest).build(),
-                    reply -> done.accept(
-                            reply.hasRenew()
-                                    ? reply.toBuilder().mergeRenew(here.build()).build()
-                                    : reply));
+            soft.submit(call.toBuilder().setRenew(rest).build(), reply -> {
+                done.accept(
+                        reply.hasRenew()
+                                ? reply.toBuilder().mergeRenew(here.build()).build()
+                                : reply);
+            });
         }
     }
 
-    private List<SafeTime> holds() {
-        return replicaCalls.holds();
+    private boolean probe() {
+        return prober.probe();
     }
 
     private final class LeaderListener implements LeaderConnection.Listener {
@@ -283,12 +286,11 @@ public final class Gateway {
         public void received(LinkMessage message) {
             if (message.hasAssignment()) {
                 cluster.accept(message.getAssignment().getCluster());
-                replicaCalls.assign(message.getAssignment());
+                view.assign(message.getAssignment());
             } else if (message.hasProbe()) {
                 commits.probeAnswered(message.getProbe());
                 prober.probeAnswered(message.getProbe());
-                replicaCalls.history().probeAnswered(message.getProbe());
-                freshness.probeAnswered(message.getProbe());
+                view.probeAnswered(message.getProbe());
             }
         }
     }

@@ -2,7 +2,7 @@ package dev.tactus.gateway;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.coordinator.load.CallSize;
-import dev.tactus.internal.format.Failures;
+import dev.tactus.coordinator.session.Replies;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Envelope;
@@ -44,9 +44,9 @@ final class LeaderConnection {
         default void received(LinkMessage message) {}
     }
 
-    private record UnsentCall(Call call, long weight, Consumer<Reply> done, long since, Loop.Timer timeout) {}
+    private record UnsentCall(Call call, PendingReply pending, long since, Loop.Timer timeout) {}
 
-    private record SentCall(Consumer<Reply> done, long bytes) {}
+    private record PendingReply(Consumer<Reply> done, long bytes) {}
 
     private final Host host;
     private final Member self;
@@ -54,7 +54,7 @@ final class LeaderConnection {
     private final LinkAcceptor links;
     private final Listener listener;
     private final Map<Long, UnsentCall> waiting = new LinkedHashMap<>();
-    private final Map<Long, SentCall> sent = new LinkedHashMap<>();
+    private final Map<Long, PendingReply> sent = new LinkedHashMap<>();
     private final Set<Long> abandoned = new LinkedHashSet<>();
     private @Nullable Link link;
     private boolean knocking;
@@ -94,33 +94,33 @@ final class LeaderConnection {
 
     /** Returns what to run if the caller goes away before the answer. */
     Runnable submit(Call call, Consumer<Reply> done) {
-        long weight = CallSize.heapBytes(call);
-        if (waiting.size() + sent.size() >= CALLS || (bytes > CALL_BYTES && weight > CallSize.SMALL_BYTES)) {
+        long size = CallSize.heapBytes(call);
+        if (waiting.size() + sent.size() >= CALLS || (bytes > CALL_BYTES && size > CallSize.SMALL_BYTES)) {
             fail(done, Reason.REASON_OVERLOADED, "node " + self.getId() + " has too many calls under way; back off");
             return () -> {};
         }
 
-        bytes += weight;
+        bytes += size;
         long tag = ++tags;
+        PendingReply pending = new PendingReply(done, size);
         if (link != null) {
-            forward(link, tag, call, 0, new SentCall(done, weight));
-            return () -> abandon(tag);
+            forward(link, tag, call, 0, pending);
+        } else {
+            long timeout =
+                    call.getRun().hasTimeout() ? Times.nanos(call.getRun().getTimeout()) : LEADER_WAIT_NANOS;
+            Loop.Timer timer = host.loop().schedule(Math.max(0, Math.min(LEADER_WAIT_NANOS, timeout)), () -> {
+                waiting.remove(tag);
+                String why = "node " + self.getId() + " knows of no leader: " + listener.whyLeaderless();
+                giveUp(pending, Reason.REASON_NO_LEADER, why);
+            });
+            waiting.put(tag, new UnsentCall(call, pending, host.nanos(), timer));
         }
-        long patience = call.getRun().hasTimeout()
-                ? Math.max(
-                        0, Math.min(LEADER_WAIT_NANOS, Times.nanos(call.getRun().getTimeout())))
-                : LEADER_WAIT_NANOS;
-        waiting.put(
-                tag,
-                new UnsentCall(call, weight, done, host.nanos(), host.loop().schedule(patience, () -> {
-                    waiting.remove(tag);
-                    bytes -= weight;
-                    fail(
-                            done,
-                            Reason.REASON_NO_LEADER,
-                            "node " + self.getId() + " knows of no leader: " + listener.whyLeaderless());
-                })));
         return () -> abandon(tag);
+    }
+
+    private void giveUp(PendingReply pending, Reason reason, String message) {
+        bytes -= pending.bytes();
+        fail(pending.done(), reason, message);
     }
 
     /** The call is still answered, so that whatever counts it is released in one place. */
@@ -128,8 +128,7 @@ final class LeaderConnection {
         UnsentCall unsent = waiting.remove(tag);
         if (unsent != null) {
             unsent.timeout().cancel();
-            bytes -= unsent.weight();
-            fail(unsent.done(), Reason.REASON_NO_LEADER, "the call was cancelled while it waited for a leader");
+            giveUp(unsent.pending(), Reason.REASON_NO_LEADER, "the call was cancelled while it waited for a leader");
         } else if (sent.containsKey(tag) && abandoned.add(tag) && abandoned.size() == 1) {
             host.loop().execute(this::reportAbandoned);
         }
@@ -138,18 +137,14 @@ final class LeaderConnection {
     private void reportAbandoned() {
         abandoned.retainAll(sent.keySet());
         if (link != null && !abandoned.isEmpty()) {
-            forward(
-                    link,
-                    ++tags,
-                    Call.newBuilder().addAllAbandoned(abandoned).build(),
-                    0,
-                    new SentCall(reply -> {}, 0));
+            Call report = Call.newBuilder().addAllAbandoned(abandoned).build();
+            forward(link, ++tags, report, 0, new PendingReply(reply -> {}, 0));
         }
         abandoned.clear();
     }
 
-    private void forward(Link to, long tag, Call call, long waitedNanos, SentCall awaited) {
-        sent.put(tag, awaited);
+    private void forward(Link to, long tag, Call call, long waitedNanos, PendingReply pending) {
+        sent.put(tag, pending);
         to.send(LinkMessage.newBuilder().setCall(call.toBuilder().setTag(tag).setWaitedNanos(waitedNanos)));
     }
 
@@ -168,14 +163,14 @@ final class LeaderConnection {
         listener.linked(opened);
         waiting.forEach((tag, call) -> {
             call.timeout().cancel();
-            forward(opened, tag, call.call(), host.nanos() - call.since(), new SentCall(call.done(), call.weight()));
+            forward(opened, tag, call.call(), host.nanos() - call.since(), call.pending());
         });
         waiting.clear();
         return new ReplyReceiver();
     }
 
     static void fail(Consumer<Reply> done, Reason reason, String message) {
-        done.accept(Reply.newBuilder().setFailure(Failures.of(reason, message)).build());
+        done.accept(Replies.failure(reason, message).build());
     }
 
     private final class ReplyReceiver implements Link.Handler {
@@ -185,7 +180,7 @@ final class LeaderConnection {
                 listener.received(message);
                 return;
             }
-            SentCall call = sent.remove(message.getReply().getTag());
+            PendingReply call = sent.remove(message.getReply().getTag());
             if (call == null) {
                 throw new ProtocolViolation("it answered a call that was not waiting");
             }
@@ -197,12 +192,11 @@ final class LeaderConnection {
         public void closed() {
             link = null;
             listener.linked(null);
-            List<SentCall> lost = List.copyOf(sent.values());
+            List<PendingReply> lost = List.copyOf(sent.values());
             sent.clear();
-            for (SentCall call : lost) {
-                bytes -= call.bytes();
-                fail(
-                        call.done(),
+            for (PendingReply call : lost) {
+                giveUp(
+                        call,
                         Reason.REASON_OUTCOME_UNKNOWN,
                         "the leader was lost before it answered; repeat the request with the same request_id");
             }

@@ -1,7 +1,7 @@
 package dev.tactus.coordinator.control;
 
 import dev.tactus.coordinator.placement.ReplicaPlacer;
-import dev.tactus.coordinator.rights.CallAuthorization;
+import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.routing.OwnershipEpoch;
 import dev.tactus.coordinator.routing.SegmentRouter;
@@ -24,6 +24,7 @@ import dev.tactus.v1.SegmentStatus;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 
 /** Describes the cluster as its leader sees it. */
 public record StatusReport(
@@ -47,33 +48,32 @@ public record StatusReport(
         state.catalog().restoration().ifPresent(status::setRestoration);
         Map<String, Member> members = new TreeMap<>();
         for (Peer peer : coordinators) {
-            members.put(
-                    peer.id(),
-                    Member.newBuilder()
-                            .setId(peer.id())
-                            .setAddress(peer.address())
-                            .setCoordinator(true)
-                            .build());
+            Member.Builder member = Member.newBuilder().setId(peer.id()).setAddress(peer.address());
+            members.put(peer.id(), member.setCoordinator(true).build());
         }
         state.catalog().members().forEach(member -> members.put(member.getId(), member));
         members.values().forEach(member -> status.addNodes(node(member)));
+        Predicate<String> readable = name -> rights.allows(RequiredRight.read(name));
         for (SpaceRecord space : state.catalog().spaces()) {
-            status.addSpaces(space.getSettings())
-                    .addCounters(transactions
-                            .statistics(space.getId())
-                            .report()
-                            .setSpace(space.getSettings().getName()));
-            for (int index = 0; index < space.getSegmentsCount(); index++) {
-                status.addSegments(segment(space, index));
+            String name = space.getSettings().getName();
+            if (readable.test(name)) {
+                List<String> reads = space.getSettings().getReadsList().stream()
+                        .filter(readable)
+                        .toList();
+                status.addSpaces(space.getSettings().toBuilder().clearReads().addAllReads(reads));
+                status.addCounters(transactions.statistics(space.getId()).report().setSpace(name));
+                for (int index = 0; index < space.getSegmentsCount(); index++) {
+                    status.addSegments(segment(space, index));
+                }
             }
         }
-        return Reply.newBuilder().setGetStatus(CallAuthorization.visible(status.build(), rights));
+        return Reply.newBuilder().setGetStatus(status);
     }
 
     private NodeStatus.Builder node(Member member) {
         ParticipantFeed feed = fanout.feed(member.getId());
         NodeStatus.Builder node = NodeStatus.newBuilder();
-        sessions.clock(member.getId()).ifPresent(node::setClock);
+        sessions.describe(member.getId(), node);
         if (state.catalog().member(member.getId()) != null) {
             node.setRelease(member.getRelease().isEmpty() ? FeatureLevel.FIRST_RELEASE : member.getRelease())
                     .setFeatureLevel(FeatureLevel.of(member.getFeatureLevel()));
@@ -84,8 +84,6 @@ public record StatusReport(
                 .setParticipant(member.getParticipant())
                 .setDraining(member.getDraining())
                 .setSegments(state.catalog().segmentsOn(member.getId()))
-                .setVotes(sessions.votes(member.getId()))
-                .setReachable(sessions.isConnected(member.getId()))
                 .setAppliedPosition(feed == null ? 0 : feed.applied());
     }
 

@@ -5,7 +5,6 @@ import static dev.tactus.coordinator.control.ArgumentChecks.checkName;
 import static dev.tactus.coordinator.control.ArgumentChecks.malformed;
 
 import dev.tactus.coordinator.catalog.Catalog;
-import dev.tactus.coordinator.rights.CallAuthorization;
 import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.schedule.HardScheduler;
@@ -20,13 +19,16 @@ import dev.tactus.internal.v1.Reply;
 import dev.tactus.v1.AdmitTaskRequest;
 import dev.tactus.v1.AdmitTaskResponse;
 import dev.tactus.v1.ListTasksRequest;
+import dev.tactus.v1.ListTasksResponse;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RemoveTaskRequest;
 import dev.tactus.v1.RemoveTaskResponse;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.Task;
+import dev.tactus.v1.TaskStatus;
 import dev.tactus.v1.Timing;
 import java.time.Duration;
+import java.util.List;
 import java.util.TreeSet;
 
 /** Admits, lists and removes hard tasks. */
@@ -51,8 +53,11 @@ public record TaskHandler(Catalog catalog, HardScheduler scheduler) {
         if (!request.getSpace().isEmpty()) {
             catalog.requireSpace(request.getSpace());
         }
-        return Reply.newBuilder()
-                .setListTasks(CallAuthorization.visible(scheduler.statuses(request.getSpace()), rights));
+        List<TaskStatus> visible = scheduler.statuses(request.getSpace()).stream()
+                .filter(status ->
+                        rights.allows(RequiredRight.read(status.getTask().getSpace())))
+                .toList();
+        return Reply.newBuilder().setListTasks(ListTasksResponse.newBuilder().addAllTasks(visible));
     }
 
     public CatalogChange admit(AdmitTaskRequest request) throws Refusal {

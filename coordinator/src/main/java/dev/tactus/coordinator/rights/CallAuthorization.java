@@ -2,12 +2,7 @@ package dev.tactus.coordinator.rights;
 
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
-import dev.tactus.v1.GetStatusResponse;
-import dev.tactus.v1.ListTasksResponse;
-import dev.tactus.v1.Space;
-import dev.tactus.v1.TaskStatus;
 import java.util.List;
-import java.util.function.Predicate;
 
 /** What each call to the leader needs of its caller, and how much of a listing that caller sees. */
 public final class CallAuthorization {
@@ -41,39 +36,6 @@ public final class CallAuthorization {
                 rights.require(RequiredRight.admin(call.getAdmitTask().getSpace()));
             default -> rights.require(RequiredRight.ADMIN_OF_ALL);
         }
-    }
-
-    public static GetStatusResponse visible(GetStatusResponse status, Rights rights) {
-        Predicate<String> readable = space -> rights.allows(RequiredRight.read(space));
-        if (readable.test(Rights.EVERY_SPACE)) {
-            return status;
-        }
-        GetStatusResponse.Builder shown =
-                status.toBuilder().clearSpaces().clearSegments().clearCounters();
-        for (Space space : status.getSpacesList()) {
-            if (readable.test(space.getName())) {
-                shown.addSpaces(space.toBuilder()
-                        .clearReads()
-                        .addAllReads(
-                                space.getReadsList().stream().filter(readable).toList()));
-            }
-        }
-        status.getSegmentsList().stream()
-                .filter(segment -> readable.test(segment.getSpace()))
-                .forEach(shown::addSegments);
-        status.getCountersList().stream()
-                .filter(counters -> readable.test(counters.getSpace()))
-                .forEach(shown::addCounters);
-        return shown.build();
-    }
-
-    public static ListTasksResponse visible(List<TaskStatus> tasks, Rights rights) {
-        return ListTasksResponse.newBuilder()
-                .addAllTasks(tasks.stream()
-                        .filter(task ->
-                                rights.allows(RequiredRight.read(task.getTask().getSpace())))
-                        .toList())
-                .build();
     }
 
     /** To read another space changes that one too: it may join a hierarchy, and must keep versions for its reader. */

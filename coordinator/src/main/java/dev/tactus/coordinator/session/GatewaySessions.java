@@ -15,24 +15,21 @@ import dev.tactus.internal.v1.TimeProbe;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
-import dev.tactus.v1.ClockStatus;
+import dev.tactus.v1.NodeStatus;
 import dev.tactus.v1.Reason;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The leader's ends of the links to the gateways, for one term. */
 public final class GatewaySessions {
-    private static final int LINKS = 1_024;
+    private static final int MAX_SESSIONS = 1_024;
     private static final long RECONNECT_NANOS = Duration.ofSeconds(1).toNanos();
     /** For the calls of all gateways together.  */
     private static final long CALL_BYTES = 64 << 20;
@@ -53,9 +50,7 @@ public final class GatewaySessions {
     private final long term;
     private final ClusterClock clock;
     private final Listener listener;
-    private final Map<String, ClockStatus> clocks = new HashMap<>();
-    private final Set<String> voters = new HashSet<>();
-    private final Map<String, Link> links = new TreeMap<>();
+    private final Map<String, Session> sessions = new TreeMap<>();
     private @Nullable Assignment assignment;
     private long opened;
     private long reconnectedAt;
@@ -74,20 +69,22 @@ public final class GatewaySessions {
      * has, and knocks again; so a late knock, or a second process under one id, breaks no working link.
      */
     public void connect(Peer peer) {
-        Link link = links.get(peer.id());
-        if (link != null && !link.established() && !link.peer().equals(peer)) {
-            link.close();
-            link = null;
+        Session session = sessions.get(peer.id());
+        if (session != null
+                && !session.link.established()
+                && !session.link.peer().equals(peer)) {
+            session.link.close();
+            session = null;
         }
-        if (link == null && links.size() < LINKS) {
-            link = new Link(host, peer, Role.ROLE_GATEWAY, new Link.Id(term, ++opened), new Session(peer.id()));
-            links.put(peer.id(), link);
+        if (session == null && sessions.size() < MAX_SESSIONS) {
+            session = new Session(peer);
+            sessions.put(peer.id(), session);
             if (assignment != null) {
-                link.send(LinkMessage.newBuilder().setAssignment(assignment));
+                session.link.send(LinkMessage.newBuilder().setAssignment(assignment));
             }
         }
-        if (link != null) {
-            link.flushSoon();
+        if (session != null) {
+            session.link.flushSoon();
         }
     }
 
@@ -96,7 +93,7 @@ public final class GatewaySessions {
         if (host.nanos() - reconnectedAt >= RECONNECT_NANOS) {
             reconnectedAt = host.nanos();
             members.stream()
-                    .filter(member -> !links.containsKey(member.getId()))
+                    .filter(member -> !sessions.containsKey(member.getId()))
                     .map(Peer::of)
                     .forEach(this::connect);
         }
@@ -105,29 +102,28 @@ public final class GatewaySessions {
     /** Tells the gateways, and those that come later, where the replicas are. */
     public void assign(Assignment latest) {
         assignment = latest;
-        links.values().forEach(link -> link.send(LinkMessage.newBuilder().setAssignment(latest)));
+        sessions.values()
+                .forEach(session -> session.link.send(LinkMessage.newBuilder().setAssignment(latest)));
     }
 
     public void receive(String from, Frame frame) {
-        Link link = links.get(from);
-        if (link != null) {
-            link.receive(frame);
+        Session session = sessions.get(from);
+        if (session != null) {
+            session.link.receive(frame);
         }
     }
 
     public boolean isConnected(String node) {
-        Link link = links.get(node);
-        return link != null && link.established();
+        Session session = sessions.get(node);
+        return session != null && session.link.established();
     }
 
-    /** Whether a node is heard, and last said that it votes. */
-    public boolean votes(String node) {
-        return voters.contains(node);
-    }
-
-    /** A node's last report on its clock, while it is heard. */
-    public Optional<ClockStatus> clock(String node) {
-        return Optional.ofNullable(clocks.get(node));
+    /** Adds whether a node is connected and, if so, what it last reported about its vote and its clock. */
+    public void describe(String node, NodeStatus.Builder status) {
+        Session session = sessions.get(node);
+        if (session != null) {
+            status.mergeFrom(session.reported.build()).setReachable(session.link.established());
+        }
     }
 
     public void countHeld(ObjLongConsumer<String> held) {
@@ -135,105 +131,96 @@ public final class GatewaySessions {
     }
 
     public void stop() {
-        List.copyOf(links.values()).forEach(Link::close);
-    }
-
-    private void take(Link link, Call call, Map<Long, PendingCall> unanswered) {
-        long weight = CallSize.heapBytes(call);
-        boolean full = callBytes > CALL_BYTES && weight > CallSize.SMALL_BYTES;
-        PendingCall answer = new PendingCall(link, call.getTag(), weight, unanswered);
-        if (call.getAbandonedCount() > 0) {
-            call.getAbandonedList().stream()
-                    .map(unanswered::get)
-                    .filter(Objects::nonNull)
-                    .forEach(gone -> gone.disconnected(clock.now()));
-            answer.accept(Reply.newBuilder());
-        } else if (full) {
-            answer.accept(Replies.failure(
-                    Reason.REASON_OVERLOADED, "the leader has too many large requests under way; back off"));
-        } else {
-            listener.call(call, answer);
-        }
-    }
-
-    /** A call from its arrival until it is answered. */
-    private final class PendingCall implements Requester {
-        private final Link link;
-        private final long tag;
-        private final long weight;
-        private final Map<Long, PendingCall> unanswered;
-        private long connectedUntil = Long.MAX_VALUE;
-
-        PendingCall(Link link, long tag, long weight, Map<Long, PendingCall> unanswered) {
-            this.link = link;
-            this.tag = tag;
-            this.weight = weight;
-            this.unanswered = unanswered;
-            callBytes += weight;
-            unanswered.put(tag, this);
-        }
-
-        void disconnected(long time) {
-            connectedUntil = Math.min(connectedUntil, time);
-        }
-
-        @Override
-        public long connectedUntil() {
-            return connectedUntil;
-        }
-
-        @Override
-        public void accept(Reply.Builder reply) {
-            callBytes -= weight;
-            unanswered.remove(tag);
-            link.send(LinkMessage.newBuilder().setReply(reply.setTag(tag)));
-        }
+        List.copyOf(sessions.values()).forEach(session -> session.link.close());
     }
 
     private final class Session implements Link.Handler {
         private final String node;
+        private final Link link;
         private final Map<Long, PendingCall> unanswered = new HashMap<>();
+        private final NodeStatus.Builder reported = NodeStatus.newBuilder();
         private long heardAt;
 
-        Session(String node) {
-            this.node = node;
+        Session(Peer peer) {
+            this.node = peer.id();
+            this.link = new Link(host, peer, Role.ROLE_GATEWAY, new Link.Id(term, ++opened), this);
         }
 
         @Override
         public void received(LinkMessage message) {
-            Link link = links.get(node);
             heardAt = clock.now();
-            if (message.hasHello()) {
-                if (!listener.hello(node, message.getHello()) && link != null) {
-                    link.close();
-                }
-            } else if (link != null && message.hasProbe()) {
-                TimeProbe probe = message.getProbe();
-                if (probe.getVotes()) {
-                    voters.add(node);
-                } else {
-                    voters.remove(node);
-                }
-
-                if (probe.hasStatus()) {
-                    clocks.put(node, probe.getStatus());
-                }
-                TimeProbe.Builder answer = listener.probed(node, probe.getHoldsList());
-                answer.setSentAt(probe.getSentAt()).setClusterTime(clock.reading());
-                link.send(LinkMessage.newBuilder().setProbe(answer));
-            } else if (link != null && message.hasCall()) {
-
-                take(link, message.getCall(), unanswered);
+            if (message.hasHello() && !listener.hello(node, message.getHello())) {
+                link.close();
+            } else if (message.hasProbe()) {
+                answerProbe(message.getProbe());
+            } else if (message.hasCall()) {
+                take(message.getCall());
             }
         }
 
         @Override
         public void closed() {
-            // A gateway that has died is noticed only after a silence, which counts against its callers' leases.
+            // A dead gateway is noticed only after a silence, which counts against its callers' leases.
             unanswered.values().forEach(call -> call.disconnected(heardAt));
-            links.remove(node);
-            clocks.remove(node);
-            voters.remove(node);
+            sessions.remove(node);
+        }
+
+        private void answerProbe(TimeProbe probe) {
+            reported.setVotes(probe.getVotes());
+            if (probe.hasStatus()) {
+                reported.setClock(probe.getStatus());
+            }
+            TimeProbe.Builder answer = listener.probed(node, probe.getHoldsList());
+            answer.setSentAt(probe.getSentAt()).setClusterTime(clock.reading());
+            link.send(LinkMessage.newBuilder().setProbe(answer));
+        }
+
+        private void take(Call call) {
+            long bytes = CallSize.heapBytes(call);
+            boolean full = callBytes > CALL_BYTES && bytes > CallSize.SMALL_BYTES;
+            PendingCall pending = new PendingCall(call.getTag(), bytes);
+            callBytes += bytes;
+            unanswered.put(call.getTag(), pending);
+            if (call.getAbandonedCount() > 0) {
+                call.getAbandonedList().stream()
+                        .map(unanswered::get)
+                        .filter(Objects::nonNull)
+                        .forEach(gone -> gone.disconnected(clock.now()));
+                pending.accept(Reply.newBuilder());
+            } else if (full) {
+                pending.accept(Replies.failure(
+                        Reason.REASON_OVERLOADED, "the leader has too many large requests under way; back off"));
+            } else {
+                listener.call(call, pending);
+            }
+        }
+
+        /** A call from its arrival until it is answered. */
+        private final class PendingCall implements Requester {
+            private final long tag;
+            private final long bytes;
+            private long connectedUntil = Long.MAX_VALUE;
+
+            PendingCall(long tag, long bytes) {
+                this.tag = tag;
+                this.bytes = bytes;
+            }
+
+            void disconnected(long time) {
+                connectedUntil = Math.min(connectedUntil, time);
+            }
+
+            @Override
+            public long connectedUntil() {
+                return connectedUntil;
+            }
+
+            @Override
+            public void accept(Reply.Builder reply) {
+                callBytes -= bytes;
+                unanswered.remove(tag);
+                link.send(LinkMessage.newBuilder().setReply(reply.setTag(tag)));
+            }
         }
     }
 }

@@ -1,9 +1,7 @@
 package dev.tactus.gateway.replica;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.load.ResultMemoryPool;
-import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Role;
@@ -15,113 +13,81 @@ import dev.tactus.multicast.link.Peer;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.LongSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The replicas as a gateway knows them: where they are, and which have lately been silent. */
+/** Sends a gateway's reads to replicas, matches their answers, and remembers which replicas have lately timed out. */
 public final class ReplicaClient {
     private static final long SUSPECT_NANOS = Duration.ofSeconds(2).toNanos();
 
-    private final class PendingRead {
-        private final long tag;
-        private final String node;
-        private final long patienceNanos;
-        private final Consumer<SnapshotAnswer> reader;
-        private Loop.Timer timeout;
+    private record PendingRead(String node, long timeoutNanos, Consumer<SnapshotAnswer> reader, Loop.Timer timer) {}
 
-        PendingRead(long tag, String node, long patienceNanos, Consumer<SnapshotAnswer> reader) {
-            this.tag = tag;
-            this.node = node;
-            this.patienceNanos = patienceNanos;
-            this.reader = reader;
-            this.timeout = host.loop().schedule(patienceNanos, this::silent);
-        }
-
-        void silent() {
-            asked.remove(tag);
-            silentAt.put(node, host.nanos());
-            reader.accept(SnapshotAnswer.getDefaultInstance());
-        }
-    }
-
-    public final Host host;
+    public final ClusterView view;
     public final ResultMemoryPool results = new ResultMemoryPool();
-
-    /** How far this node knows the log to have reached. */
-    final LongSupplier acknowledged;
-
-    private final BooleanSupplier hasLeader;
-    private final Map<Long, PendingRead> asked = new HashMap<>();
-    private final Map<String, Long> silentAt = new HashMap<>();
-    private Catalog catalog = new Catalog();
+    private final Host host;
+    private final Map<Long, PendingRead> pending = new HashMap<>();
+    private final Map<String, Long> timedOutAt = new HashMap<>();
     private long tags;
 
-    public ReplicaClient(Host host, BooleanSupplier hasLeader, LongSupplier acknowledged) {
-        this.acknowledged = acknowledged;
-        this.host = host;
-        this.hasLeader = hasLeader;
+    public ReplicaClient(ClusterView view) {
+        this.view = view;
+        this.host = view.host;
         // So that a late answer to an earlier run of this process matches nothing.
         this.tags = host.nanos();
     }
 
-    /** The last that a leader has sent. */
-    public Catalog catalog() {
-        return catalog;
-    }
-
-    public void assign(Assignment assignment) {
-        catalog = Catalog.of(assignment);
-    }
-
-    public boolean hasLeader() {
-        return hasLeader.getAsBoolean();
-    }
-
     public boolean isSuspect(String node) {
-        Long silent = silentAt.get(node);
-        return silent != null && host.nanos() - silent < SUSPECT_NANOS;
+        Long time = timedOutAt.get(node);
+        return time != null && host.nanos() - time < SUSPECT_NANOS;
     }
 
-    /** The best replica of a segment that passes a test: this node, or else one that has not been silent, or else any. */
+    /** The best eligible replica of a segment: this node, or else one that is not suspect, or else any. */
     @Nullable
-    String choose(SpaceRecord space, int segment, Predicate<String> test) {
+    String choose(SpaceRecord space, int segment, Predicate<String> eligible) {
         String best = null;
         for (String node : space.getSegments(segment).getReplicasList()) {
-            if (test.test(node) && (best == null || rank(node) < rank(best))) {
+            if (eligible.test(node) && (best == null || rank(node) < rank(best))) {
                 best = node;
             }
         }
         return best;
     }
 
-    /** Silence is answered with no verdict. */
-    public void ask(String node, SnapshotRead.Builder read, long patienceNanos, Consumer<SnapshotAnswer> reader) {
-        asked.put(++tags, new PendingRead(tags, node, patienceNanos, reader));
-        Member member = catalog.member(node);
+    /** After a timeout, the reader gets an answer that has no verdict. */
+    public void ask(String node, SnapshotRead.Builder read, long timeoutNanos, Consumer<SnapshotAnswer> reader) {
+        await(++tags, node, timeoutNanos, reader);
+        Member member = view.catalog().member(node);
         if (member != null) {
+            read.setTag(tags).setCluster(view.catalog().cluster());
             host.send(
                     Peer.of(member),
                     Role.ROLE_PARTICIPANT,
-                    Envelope.newBuilder().setSnapshotRead(read.setTag(tags).setCluster(catalog.cluster())));
+                    Envelope.newBuilder().setSnapshotRead(read));
         }
     }
 
     public void receive(SnapshotAnswer answer) {
-        PendingRead request = asked.get(answer.getTag());
-        if (request == null) {
+        PendingRead read = pending.remove(answer.getTag());
+        if (read == null) {
             return;
         }
-        request.timeout.cancel();
-        silentAt.remove(request.node);
+        read.timer().cancel();
+        timedOutAt.remove(read.node());
         if (answer.getVerdict() == SnapshotAnswer.Verdict.VERDICT_WORKING) {
-            request.timeout = host.loop().schedule(request.patienceNanos, request::silent);
+            await(answer.getTag(), read.node(), read.timeoutNanos(), read.reader());
         } else {
-            asked.remove(answer.getTag());
-            request.reader.accept(answer);
+            read.reader().accept(answer);
         }
+    }
+
+    private void await(long tag, String node, long timeoutNanos, Consumer<SnapshotAnswer> reader) {
+        Loop.Timer timer = host.loop().schedule(timeoutNanos, () -> {
+            pending.remove(tag);
+            timedOutAt.put(node, host.nanos());
+            reader.accept(SnapshotAnswer.getDefaultInstance());
+        });
+        pending.put(tag, new PendingRead(node, timeoutNanos, reader, timer));
     }
 
     private int rank(String node) {

@@ -37,41 +37,11 @@ public final class ScatterGather {
     /** One replica's answer for some of the segments. */
     public record PartialAnswer(List<Integer> segments, SnapshotAnswer answer) {}
 
-    /** What is asked. */
-    public interface Query {
-        SnapshotRead.Builder of(List<Integer> segments);
-
-        void answered(List<PartialAnswer> parts);
-
-        void failed(Failure failure);
-
-        /** For an asker that need not know which segments each answer is for. */
-        static Query of(
-                Function<List<Integer>, SnapshotRead.Builder> read,
-                Consumer<List<SnapshotAnswer>> answered,
-                Consumer<Failure> failed) {
-            return new Query() {
-                @Override
-                public SnapshotRead.Builder of(List<Integer> segments) {
-                    return read.apply(segments);
-                }
-
-                @Override
-                public void answered(List<PartialAnswer> parts) {
-                    answered.accept(parts.stream().map(PartialAnswer::answer).toList());
-                }
-
-                @Override
-                public void failed(Failure failure) {
-                    failed.accept(failure);
-                }
-            };
-        }
-    }
-
     private final ReplicaClient replicas;
     private final SpaceRecord space;
-    private final Query query;
+    private final Function<List<Integer>, SnapshotRead.Builder> readOf;
+    private final Consumer<List<PartialAnswer>> answered;
+    private final Consumer<Failure> failed;
     private final boolean choosing;
     private final long began;
     private final long acknowledged;
@@ -80,13 +50,26 @@ public final class ScatterGather {
     private boolean over;
 
     /** @param choosing whether a snapshot's time is being settled, so that the caller can do without one that fresh */
-    public ScatterGather(ReplicaClient replicas, SpaceRecord space, boolean choosing, Query query) {
+    public ScatterGather(
+            ReplicaClient replicas,
+            SpaceRecord space,
+            boolean choosing,
+            Function<List<Integer>, SnapshotRead.Builder> readOf,
+            Consumer<List<PartialAnswer>> answered,
+            Consumer<Failure> failed) {
         this.replicas = replicas;
         this.space = space;
         this.choosing = choosing;
-        this.query = query;
-        this.began = replicas.host.nanos();
-        this.acknowledged = replicas.acknowledged.getAsLong();
+        this.readOf = readOf;
+        this.answered = answered;
+        this.failed = failed;
+        this.began = replicas.view.host.nanos();
+        this.acknowledged = replicas.view.time();
+    }
+
+    /** The answers alone, for a caller that need not know which segments each is for. */
+    public static List<SnapshotAnswer> answers(List<PartialAnswer> parts) {
+        return parts.stream().map(PartialAnswer::answer).toList();
     }
 
     public static List<Integer> allSegments(SpaceRecord space) {
@@ -113,7 +96,8 @@ public final class ScatterGather {
             return;
         }
         shares.forEach((node, share) -> {
-            SnapshotRead.Builder read = query.of(share).setSpace(space.getId()).addAllSegments(share);
+            SnapshotRead.Builder read =
+                    readOf.apply(share).setSpace(space.getId()).addAllSegments(share);
             read.setAcknowledged(read.getTime() == 0 ? 0 : acknowledged);
             long patience =
                     (read.hasChanges() ? WATCH_PATIENCE_NANOS : PATIENCE_NANOS) << Math.min(round, MOST_DOUBLINGS);
@@ -139,18 +123,18 @@ public final class ScatterGather {
         missing -= part.segments().size();
         if (missing == 0) {
             over = true;
-            query.answered(parts);
+            answered.accept(parts);
         }
     }
 
     private void exhausted(List<Integer> segments, Map<String, Verdict> refusals, boolean lagging, int round) {
-        long spent = replicas.host.nanos() - began;
+        long spent = replicas.view.host.nanos() - began;
         boolean held = refusals.containsValue(Verdict.VERDICT_HELD);
         boolean mayHaveEnded =
-                held && spent < ENDING_NANOS && query.of(segments).getTime() != 0;
+                held && spent < ENDING_NANOS && readOf.apply(segments).getTime() != 0;
         if (lagging && choosing && mayHaveEnded) {
             askLater(segments, 0);
-        } else if (lagging && choosing && (held || !replicas.hasLeader() || spent > CATCH_UP_NANOS)) {
+        } else if (lagging && choosing && (held || !replicas.view.hasLeader() || spent > CATCH_UP_NANOS)) {
             fail(
                     Reason.REASON_TOO_STALE,
                     "no replica of space " + name() + " has a snapshot that fresh"
@@ -161,7 +145,7 @@ public final class ScatterGather {
         } else if (spent > GIVE_UP_NANOS) {
             fail(
                     Reason.REASON_NO_REPLICA,
-                    "node " + replicas.host.self().id() + " reaches no replica that can serve space " + name()
+                    "node " + replicas.view.host.self().id() + " reaches no replica that can serve space " + name()
                             + "; try again, or at another node");
         } else {
             askLater(segments, round);
@@ -169,7 +153,7 @@ public final class ScatterGather {
     }
 
     private void askLater(List<Integer> segments, int round) {
-        replicas.host.loop().schedule(PAUSE_NANOS << Math.min(round, MOST_DOUBLINGS), () -> {
+        replicas.view.host.loop().schedule(PAUSE_NANOS << Math.min(round, MOST_DOUBLINGS), () -> {
             if (!over) {
                 ask(segments, Map.of(), round + 1);
             }
@@ -192,6 +176,6 @@ public final class ScatterGather {
 
     private void fail(Reason reason, String message) {
         over = true;
-        query.failed(Failures.of(reason, message));
+        failed.accept(Failures.of(reason, message));
     }
 }

@@ -4,8 +4,9 @@ import dev.tactus.coordinator.access.ScanPages;
 import dev.tactus.coordinator.retention.SnapshotHandle;
 import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.session.Replies;
 import dev.tactus.coordinator.step.RequestCheck;
-import dev.tactus.gateway.ReplicaCalls;
+import dev.tactus.gateway.replica.ReplicaClient;
 import dev.tactus.gateway.replica.ScatterGather;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
@@ -13,7 +14,6 @@ import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.Reply;
-import dev.tactus.internal.v1.SnapshotAnswer;
 import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.SpanPage;
@@ -31,42 +31,35 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** Reads one page of a backup. Unlike a scan, it goes on past the keys and through the items of every queue. */
-public final class ExportRequest {
+public record ExportRequest(
+        ReplicaClient replicas,
+        OpenSnapshots openSnapshots,
+        ExportRecordsRequest request,
+        Rights rights,
+        Consumer<Reply.Builder> reply) {
     private static final int PAGE_RECORDS = 5_000;
     private static final int PAGE_BYTES = 2 << 20;
 
     public static final KeyRange EVERYTHING = new KeyRange(ByteKey.FIRST, ByteKey.LAST.pastPrefix());
 
-    private final ReplicaCalls.ReadServices services;
-    private final ExportRecordsRequest request;
-    private final Rights rights;
-    private final Consumer<Reply.Builder> reply;
-
-    public ExportRequest(
-            ReplicaCalls.ReadServices services,
-            ExportRecordsRequest request,
-            Rights rights,
-            Consumer<Reply.Builder> reply) {
-        this.services = services;
-        this.request = request;
-        this.rights = rights;
-        this.reply = reply;
-    }
-
-    /** @param refreshed whether the leader has just been asked for what this node did not know */
+    /**
+     * Answers exactly once.
+     *
+     * @param refreshed whether the view has just been refreshed from the leader
+     */
     public void start(boolean refreshed) {
         try {
             rights.require(RequiredRight.ADMIN_OF_ALL);
             List<SnapshotHandle> snapshots = snapshots();
             KeyRange rest = rest();
-            snapshots.forEach(snapshot -> services.open().renew(snapshot, snapshot.leaseNanos()));
+            snapshots.forEach(snapshot -> openSnapshots.renew(snapshot, snapshot.leaseNanos()));
             SnapshotHandle first = snapshots.get(0);
-            if (services.replicas().catalog().hasSpace(first.space())) {
-                read(services.replicas().catalog().space(first.space()), first.time(), rest);
+            if (replicas.view.catalog().hasSpace(first.space())) {
+                read(replicas.view.catalog().space(first.space()), first.time(), rest);
             } else if (!refreshed) {
-                services.freshness().refresh(() -> start(true));
+                replicas.view.freshness.refresh(() -> start(true));
             } else {
-                throw services.unknownSnapshot();
+                throw replicas.view.unknownSnapshot();
             }
         } catch (Refusal refusal) {
             failed(refusal.failure());
@@ -84,7 +77,7 @@ public final class ExportRequest {
         for (String handle : request.getSnapshotsList()) {
             snapshots.add(SnapshotHandle.parse(handle));
         }
-        if (services.sync().now() > snapshots.get(0).deadline()) {
+        if (replicas.view.sync.now() > snapshots.get(0).deadline()) {
             throw new Refusal(
                     Reason.REASON_DEADLINE_PASSED, "the backup has taken over 1 h, and no state is kept for longer");
         }
@@ -107,14 +100,19 @@ public final class ExportRequest {
                 .setSpan(range.span())
                 .setLimit(PAGE_RECORDS)
                 .build();
-        ScatterGather.Query query = ScatterGather.Query.of(
-                share -> SnapshotRead.newBuilder().setScan(span).setTime(time),
-                answers -> answer(answers.stream().map(SnapshotAnswer::getPage).toList()),
-                this::failed);
-        new ScatterGather(services.replicas(), space, false, query).begin(ScatterGather.allSegments(space));
+        new ScatterGather(
+                        replicas,
+                        space,
+                        false,
+                        share -> SnapshotRead.newBuilder().setScan(span).setTime(time),
+                        this::answer,
+                        this::failed)
+                .begin(ScatterGather.allSegments(space));
     }
 
-    private void answer(List<SpanPage> pages) {
+    private void answer(List<ScatterGather.PartialAnswer> parts) {
+        List<SpanPage> pages =
+                parts.stream().map(part -> part.answer().getPage()).toList();
         ExportRecordsResponse.Builder page = ExportRecordsResponse.newBuilder();
         NavigableMap<ByteKey, Value> known = ScanPages.entries(pages);
         Optional<ByteKey> through = ScanPages.through(pages, false);
@@ -137,6 +135,6 @@ public final class ExportRequest {
     }
 
     private void failed(Failure failure) {
-        reply.accept(Reply.newBuilder().setFailure(failure));
+        reply.accept(Replies.failure(failure));
     }
 }

@@ -2,10 +2,9 @@ package dev.tactus.gateway.verify;
 
 import com.google.protobuf.ByteString;
 import dev.tactus.coordinator.rights.Rights;
-import dev.tactus.gateway.replica.ReplicaClient;
+import dev.tactus.gateway.replica.ClusterView;
 import dev.tactus.internal.cluster.ReplicaDifferences;
 import dev.tactus.internal.v1.Reply;
-import dev.tactus.multicast.link.Host;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.UncomparedReplica;
 import dev.tactus.v1.VerifyReplicasRequest;
@@ -35,8 +34,7 @@ public final class BackgroundVerifier {
 
     private record NamedSegment(String space, int index) {}
 
-    private final Host host;
-    private final ReplicaClient replicas;
+    private final ClusterView view;
     private final ReplicaVerifier verifier;
     private final BooleanSupplier leads;
     private final Set<NamedSegment> differing = new HashSet<>();
@@ -49,15 +47,14 @@ public final class BackgroundVerifier {
     private int uncompared;
     private volatile Findings findings = new Findings(0, 0, 0, 0);
 
-    public BackgroundVerifier(ReplicaClient replicas, ReplicaVerifier verifier, BooleanSupplier leads) {
-        this.host = replicas.host;
-        this.replicas = replicas;
+    public BackgroundVerifier(ClusterView view, ReplicaVerifier verifier, BooleanSupplier leads) {
+        this.view = view;
         this.verifier = verifier;
         this.leads = leads;
     }
 
     public void start() {
-        host.atBeat(this::beat);
+        view.host.atBeat(this::beat);
     }
 
     /** Any thread may ask. */
@@ -85,7 +82,7 @@ public final class BackgroundVerifier {
 
     /** A cluster with one participant has nothing to compare. */
     private boolean isReplicated() {
-        return replicas.catalog().spaces().stream()
+        return view.catalog().spaces().stream()
                 .anyMatch(space -> space.getSegments(0).getReplicasCount() > 1);
     }
 
@@ -129,6 +126,6 @@ public final class BackgroundVerifier {
 
     private void next() {
         findings = new Findings(passes, keys, differing.size(), uncompared);
-        host.atBeat(this::beat);
+        view.host.atBeat(this::beat);
     }
 }

@@ -3,10 +3,9 @@ package dev.tactus.gateway.verify;
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.session.Replies;
 import dev.tactus.coordinator.step.RequestCheck;
-import dev.tactus.gateway.ReplicaCalls;
 import dev.tactus.gateway.replica.ReplicaClient;
-import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.internal.v1.SpaceRecord;
@@ -18,11 +17,11 @@ import java.util.function.Consumer;
 public final class ReplicaVerifier {
     private static final int AT_ONCE = 4;
 
-    private final ReplicaCalls.ReadServices services;
+    private final ReplicaClient replicas;
     private int underWay;
 
-    public ReplicaVerifier(ReplicaCalls.ReadServices services) {
-        this.services = services;
+    public ReplicaVerifier(ReplicaClient replicas) {
+        this.replicas = replicas;
     }
 
     public void verify(VerifyReplicasRequest request, Rights rights, Consumer<Reply.Builder> reply) {
@@ -33,42 +32,36 @@ public final class ReplicaVerifier {
                 throw new Refusal(
                         Reason.REASON_OVERLOADED, "this node is already comparing " + AT_ONCE + " pages; back off");
             }
+            underWay++;
+            // After a round trip to the leader, this node knows every space and replica that the caller can know of.
+            replicas.view.freshness.refresh(() -> compare(request, answer -> {
+                underWay--;
+                reply.accept(answer);
+            }));
         } catch (Refusal refusal) {
-            reply.accept(Reply.newBuilder().setFailure(refusal.failure()));
-            return;
+            reply.accept(Replies.failure(refusal.failure()));
         }
-        underWay++;
-        // After a round trip to the leader, this node knows every space and replica that the caller can know of.
-        services.freshness()
-                .refresh(() -> compare(request, answer -> {
-                    underWay--;
-                    reply.accept(answer);
-                }));
     }
 
     private void compare(VerifyReplicasRequest request, Consumer<Reply.Builder> reply) {
-        ReplicaClient replicas = services.replicas();
-        Catalog catalog = replicas.catalog();
-        if (!replicas.hasLeader() || catalog.spaces().isEmpty()) {
-            reply.accept(Reply.newBuilder()
-                    .setFailure(Failures.of(
-                            Reason.REASON_NO_LEADER,
-                            "node " + replicas.host.self().id()
-                                    + " knows of no leader to say where the replicas are")));
-            return;
-        }
+        Catalog catalog = replicas.view.catalog();
         try {
+            if (!replicas.view.hasLeader() || catalog.spaces().isEmpty()) {
+                String node = replicas.view.host.self().id();
+                throw new Refusal(
+                        Reason.REASON_NO_LEADER, "node " + node + " knows of no leader to say where the replicas are");
+            }
             VerifyCursor cursor = cursor(request, catalog);
+            boolean allSpaces = request.getSpace().isEmpty();
             new PageComparison(replicas, catalog.space(cursor.segment().space()), cursor, (page, rest) -> {
                         rest.map(from -> new VerifyCursor(cursor.segment(), from))
-                                .or(() -> cursor.nextSegment(
-                                        catalog, request.getSpace().isEmpty()))
+                                .or(() -> cursor.nextSegment(catalog, allSpaces))
                                 .ifPresent(next -> page.setResumeFrom(next.encode()));
                         reply.accept(Reply.newBuilder().setVerifyReplicas(page));
                     })
                     .start();
         } catch (Refusal refusal) {
-            reply.accept(Reply.newBuilder().setFailure(refusal.failure()));
+            reply.accept(Replies.failure(refusal.failure()));
         }
     }
 

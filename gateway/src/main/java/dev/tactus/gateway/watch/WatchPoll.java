@@ -4,11 +4,12 @@ import com.google.protobuf.ByteString;
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.session.Replies;
 import dev.tactus.coordinator.step.RequestCheck;
-import dev.tactus.gateway.ReplicaCalls;
+import dev.tactus.gateway.replica.ClusterView;
+import dev.tactus.gateway.replica.ReplicaClient;
 import dev.tactus.gateway.replica.ScatterGather;
 import dev.tactus.gateway.snapshot.SnapshotFetch;
-import dev.tactus.gateway.snapshot.SnapshotRequest;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
@@ -21,7 +22,6 @@ import dev.tactus.internal.v1.SnapshotAnswer;
 import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.Span;
-import dev.tactus.multicast.link.Host;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Position;
 import dev.tactus.v1.Reason;
@@ -31,6 +31,7 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 /**
  * Makes the next message of a watch (real-time paper, 11.2.3). All that a watch has to remember is in its token,
@@ -44,24 +45,29 @@ public final class WatchPoll {
 
     private static final long QUIET_NANOS = Duration.ofMillis(400).toNanos();
 
-    private final ReplicaCalls.ReadServices services;
+    private final ReplicaClient replicas;
+    private final ClusterView view;
     private final WatchRequest request;
     private final Rights rights;
     private final Consumer<Reply.Builder> reply;
-    private final Host host;
+
     private final long asked;
 
-    public WatchPoll(
-            ReplicaCalls.ReadServices services, WatchRequest request, Rights rights, Consumer<Reply.Builder> reply) {
-        this.services = services;
+    public WatchPoll(ReplicaClient replicas, WatchRequest request, Rights rights, Consumer<Reply.Builder> reply) {
+        this.replicas = replicas;
+        this.view = replicas.view;
         this.request = request;
         this.rights = rights;
         this.reply = reply;
-        this.host = services.replicas().host;
-        this.asked = host.nanos();
+
+        this.asked = view.host.nanos();
     }
 
-    /** Starts it. It is {@code refreshed} if the leader has just been asked for what this node did not know. */
+    /**
+     * Answers exactly once.
+     *
+     * @param refreshed whether the view has just been refreshed from the leader
+     */
     public void start(boolean refreshed) {
         try {
             rights.require(RequiredRight.read(Catalog.spaceName(request.getSpace())));
@@ -80,21 +86,21 @@ public final class WatchPoll {
     }
 
     private void begin(boolean refreshed) throws Refusal {
-        SpaceRecord space = services.space(request.getSpace(), refreshed);
+        SpaceRecord space = view.space(request.getSpace(), refreshed);
         if (space == null || (!request.hasAfter() && !refreshed)) {
-            services.freshness().refresh(() -> start(true));
+            view.freshness.refresh(() -> start(true));
         } else if (request.hasAfter()) {
             poll(space, firstToken(space, Times.nanos(request.getAfter())));
         } else {
-            beginNow(space, services.freshness().covering(asked).orElse(0));
+            beginNow(space, view.freshness.covering(asked).orElse(0));
         }
     }
 
     private void resume(WatchToken token, boolean refreshed) {
         try {
-            SpaceRecord space = services.space(request.getSpace(), refreshed);
+            SpaceRecord space = view.space(request.getSpace(), refreshed);
             if (space == null) {
-                services.freshness().refresh(() -> start(true));
+                view.freshness.refresh(() -> start(true));
             } else if (space.getId() == token.space()) {
                 poll(space, token);
             } else {
@@ -105,79 +111,71 @@ public final class WatchPoll {
         }
     }
 
-    /** The reasons are those that callers of release 0.1.0 act on rightly: they give up, or read a new snapshot. */
     private void requireHistory(WatchToken token, Runnable included) {
-        services.history()
-                .check(
-                        token.seen(),
-                        included,
-                        refusal -> fail(
-                                switch (refusal.getReason()) {
-                                    case REASON_WRONG_CLUSTER ->
-                                        Failures.of(
-                                                Reason.REASON_MALFORMED,
-                                                foreignToken().failure().getMessage() + ", which is "
-                                                        + services.history()
-                                                                .history()
-                                                                .getCluster() + ", but from cluster "
-                                                        + token.seen().getCluster()
-                                                        + "; check the address or, after a restore or a recovery, start again from a snapshot");
-                                    case REASON_HISTORY_LOST ->
-                                        Failures.of(
-                                                Reason.REASON_NOT_RETAINED,
-                                                "the cluster was rewound to an earlier state, and has lost part of the history that this"
-                                                        + " watch followed up to " + Times.describe(token.time())
-                                                        + "; discard what it delivered, and start again from a new snapshot");
-                                    default -> refusal;
-                                }));
+        view.checkPosition(token.seen(), included, refusal -> fail(forWatcher(refusal, token)));
+    }
+
+    /** Uses the reasons that clients of release 0.1.0 handle correctly: they give up, or read a new snapshot. */
+    private Failure forWatcher(Failure refusal, WatchToken token) {
+        return switch (refusal.getReason()) {
+            case REASON_WRONG_CLUSTER ->
+                Failures.of(
+                        Reason.REASON_MALFORMED,
+                        foreignToken().failure().getMessage() + ", which is "
+                                + view.history().getCluster() + ", but from cluster "
+                                + token.seen().getCluster()
+                                + "; check the address or, after a restore or a recovery, start again from a snapshot");
+            case REASON_HISTORY_LOST ->
+                Failures.of(
+                        Reason.REASON_NOT_RETAINED,
+                        "the cluster was rewound to an earlier state, and has lost part of the history that this"
+                                + " watch followed up to " + Times.describe(token.time())
+                                + "; discard what it delivered, and start again from a new snapshot");
+            default -> refusal;
+        };
     }
 
     /** While an open update holds the safe time back, the watch must begin there, and so sees some earlier commits too. */
     private void beginNow(SpaceRecord space, long least) {
-        new SnapshotFetch(
-                        services.replicas(),
-                        space,
-                        new SnapshotFetch.When(0, least, true, true),
-                        new SnapshotFetch.Listener() {
-                            @Override
-                            public void fetched(SnapshotFetch fetch) {
-                                answer(firstToken(space, fetch.time()), List.of());
-                            }
+        SnapshotFetch.Listener listener = new SnapshotFetch.Listener() {
+            @Override
+            public void fetched(SnapshotFetch fetch) {
+                answer(firstToken(space, fetch.time()), List.of());
+            }
 
-                            @Override
-                            public void failed(Failure failure) {
-                                if (failure.getReason() == Reason.REASON_TOO_STALE && least != 0) {
-                                    beginNow(space, 0);
-                                } else {
-                                    fail(failure);
-                                }
-                            }
-                        })
-                .proceed();
+            @Override
+            public void failed(Failure failure) {
+                if (failure.getReason() == Reason.REASON_TOO_STALE && least != 0) {
+                    beginNow(space, 0);
+                } else {
+                    fail(failure);
+                }
+            }
+        };
+        new SnapshotFetch(replicas, space, new SnapshotFetch.When(0, least, true, true), listener).proceed();
     }
 
     private void poll(SpaceRecord space, WatchToken from) {
         Span span = KeyRange.prefix(ByteKey.of(request.getPrefix())).span();
-        long least = services.freshness().covering(host.nanos() - LAG_NANOS).orElse(0);
-        ScatterGather.Query query = ScatterGather.Query.of(
-                share -> SnapshotRead.newBuilder()
-                        .setLeast(least)
-                        .setChanges(ReadChanges.newBuilder()
-                                .setSpan(span)
-                                .setAfter(from.time())
-                                .setAfterKey(from.key())
-                                .setDivisible(true)
-                                .setPatient(!request.hasAfter() && share.size() == space.getSegmentsCount())),
-                answers -> confirm(space, from, answers),
-                this::fail);
-        new ScatterGather(services.replicas(), space, false, query).begin(ScatterGather.allSegments(space));
+        long least = view.freshness.covering(view.host.nanos() - LAG_NANOS).orElse(0);
+        Function<List<Integer>, SnapshotRead.Builder> read = share -> SnapshotRead.newBuilder()
+                .setLeast(least)
+                .setChanges(ReadChanges.newBuilder()
+                        .setSpan(span)
+                        .setAfter(from.time())
+                        .setAfterKey(from.key())
+                        .setDivisible(true)
+                        .setPatient(!request.hasAfter() && share.size() == space.getSegmentsCount()));
+        new ScatterGather(replicas, space, false, read, parts -> confirm(space, from, parts), this::fail)
+                .begin(ScatterGather.allSegments(space));
     }
 
     /**
      * The next token names the latest position that any replica has reached. If that is under another leadership, the
      * history may have been rewound while the replica was asked, so this node first catches up and checks again.
      */
-    private void confirm(SpaceRecord space, WatchToken from, List<SnapshotAnswer> answers) {
+    private void confirm(SpaceRecord space, WatchToken from, List<ScatterGather.PartialAnswer> parts) {
+        List<SnapshotAnswer> answers = ScatterGather.answers(parts);
         Position seen = answers.stream()
                 .map(SnapshotAnswer::getPosition)
                 .reduce(from.seen(), (one, other) -> other.getTime() > one.getTime() ? other : one);
@@ -203,8 +201,8 @@ public final class WatchPoll {
                 .sorted(Comparator.comparingLong(KeyValue::getPoint)
                         .thenComparing(KeyValue::getKey, ByteString.unsignedLexicographicalComparator()))
                 .toList();
-        if (changes.isEmpty() && answers.size() > 1 && !request.hasAfter() && host.nanos() - asked < QUIET_NANOS) {
-            host.loop().schedule(POLL_NANOS, () -> poll(space, through));
+        if (changes.isEmpty() && answers.size() > 1 && !request.hasAfter() && view.host.nanos() - asked < QUIET_NANOS) {
+            view.host.loop().schedule(POLL_NANOS, () -> poll(space, through));
         } else {
             answer(through, changes);
         }
@@ -215,25 +213,23 @@ public final class WatchPoll {
         if (!request.getAcceptParts()
                 && response.getTransactionsCount() > 0
                 && response.getTransactions(0).getPartial()) {
+            long time = Times.nanos(response.getTransactions(0).getTime());
             fail(Failures.of(
                     Reason.REASON_LIMIT_EXCEEDED,
-                    "the changes at "
-                            + Times.describe(
-                                    Times.nanos(response.getTransactions(0).getTime()))
+                    "the changes at " + Times.describe(time)
                             + " are more than one message holds; set accept_parts, as SDKs after release 0.1.0 do,"
                             + " or watch a longer prefix, or start after that time"));
             return;
         }
-        services.freshness()
+        view.freshness
                 .staleness(Times.nanos(response.getProgress()))
                 .ifPresent(nanos -> response.setStaleness(Times.duration(nanos)));
         reply.accept(Reply.newBuilder().setWatch(response));
     }
 
     private WatchToken firstToken(SpaceRecord space, long time) {
-        Position seen = services.history().position().toBuilder()
-                .setCluster(services.replicas().catalog().cluster())
-                .build();
+        Position seen =
+                view.position().toBuilder().setCluster(view.catalog().cluster()).build();
         return new WatchToken(space.getId(), time, ByteString.EMPTY, seen);
     }
 
@@ -245,6 +241,6 @@ public final class WatchPoll {
     }
 
     private void fail(Failure failure) {
-        reply.accept(Reply.newBuilder().setFailure(failure));
+        reply.accept(Replies.failure(failure));
     }
 }

@@ -1,34 +1,73 @@
 package dev.tactus.gateway.replica;
 
+import dev.tactus.clock.ClockSync;
+import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.cluster.Positions;
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Reply;
+import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.TimeProbe;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Position;
 import dev.tactus.v1.Reason;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The history that a gateway serves, as the leaders have told it. It checks the positions of the calls that no leader
- * sees, which are snapshots and watches.
+ * What a gateway has learned from leaders: a copy of the catalog, the cluster's history, and how far the log has
+ * reached. Snapshots and watches never reach a leader, so their spaces and positions are checked against this.
  */
-public final class HistoryTracker {
-    private final Host host;
-    private final FreshnessTracker freshness;
+public final class ClusterView {
+    public final Host host;
+    public final ClockSync sync;
+    public final FreshnessTracker freshness;
+    private final BooleanSupplier hasLeader;
+    private Catalog catalog = new Catalog();
     private ClusterHistory history = ClusterHistory.getDefaultInstance();
     private long time;
 
     /** The leader has yet to log its id, so the history is an earlier one, which may have ended before the leader's times. */
     private boolean outdated;
 
-    public HistoryTracker(Host host, FreshnessTracker freshness) {
+    public ClusterView(Host host, ClockSync sync, FreshnessTracker freshness, BooleanSupplier hasLeader) {
         this.host = host;
+        this.sync = sync;
         this.freshness = freshness;
+        this.hasLeader = hasLeader;
+    }
+
+    public Catalog catalog() {
+        return catalog;
+    }
+
+    public boolean hasLeader() {
+        return hasLeader.getAsBoolean();
+    }
+
+    /** Null if the space is unknown here and the view is not {@code refreshed}: the space may just have been created. */
+    public @Nullable SpaceRecord space(String given, boolean refreshed) throws Refusal {
+        SpaceRecord space = catalog.space(Catalog.spaceName(given));
+        if (space != null || !refreshed) {
+            return space;
+        }
+        if (!hasLeader() || catalog.spaces().isEmpty()) {
+            throw new Refusal(
+                    Reason.REASON_NO_LEADER,
+                    "node " + host.self().id() + " has heard of no such space, and knows of no leader to ask");
+        }
+        return catalog.requireSpace(Catalog.spaceName(given));
+    }
+
+    public Refusal unknownSnapshot() {
+        return new Refusal(
+                hasLeader() ? Reason.REASON_TRANSACTION_UNKNOWN : Reason.REASON_NO_LEADER,
+                "this node does not know the space of the snapshot");
     }
 
     /** It is the same object until it changes. */
@@ -41,7 +80,7 @@ public final class HistoryTracker {
         return Positions.at(history, time);
     }
 
-    public long time() {
+    long time() {
         return time;
     }
 
@@ -50,6 +89,7 @@ public final class HistoryTracker {
         if (!outdated) {
             time = Math.max(time, probe.getLastCommit());
         }
+        freshness.probeAnswered(probe);
     }
 
     /** Takes the position of each reply. One of the hard lane may have overtaken the assignment that explains it. */
@@ -70,6 +110,7 @@ public final class HistoryTracker {
     }
 
     public void assign(Assignment assignment) {
+        catalog = Catalog.of(assignment);
         ClusterHistory next = assignment.getHistory();
         outdated = false;
         if (!assignment.hasHistory()) {
@@ -94,7 +135,7 @@ public final class HistoryTracker {
      * Runs a task if the history includes a position, and otherwise gives the refusal. Only a leader can say that a
      * later leadership is lost. Without one, the task runs, since a node that is cut off still serves what it has.
      */
-    public void check(Position position, Runnable included, Consumer<Failure> refused) {
+    public void checkPosition(Position position, Runnable included, Consumer<Failure> refused) {
         if (Positions.match(position, history, time) == Positions.Match.INCLUDED) {
             included.run();
             return;
