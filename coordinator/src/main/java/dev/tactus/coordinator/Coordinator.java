@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
 public final class Coordinator {
     private static final Logger LOG = LoggerFactory.getLogger(Coordinator.class);
 
-    /** How long a new leader waits for its peers' wall clocks. With an estimate, no longer than it must wait anyway. */
+    /** How long a new leader waits for its peers' wall clocks. The shorter wait fits within the old leader's lease. */
     private static final Duration CLOCK_TIMEOUT = Duration.ofSeconds(3);
 
     private static final Duration CLOCK_TIMEOUT_WITH_ESTIMATE = Duration.ofMillis(500);
@@ -49,7 +49,12 @@ public final class Coordinator {
     private @Nullable Leader leader;
     private @Nullable String diskShortage;
 
-    /** The generator makes handles, so it must be a secure one. The estimate is the gateway's, on the same loop. */
+    /**
+     * Builds a coordinator that follows the log once started.
+     *
+     * @param random makes transaction handles, so it must be secure
+     * @param sync the gateway's estimate of cluster time, on the same loop
+     */
     public Coordinator(
             Host host, OrderedLog log, RandomGenerator random, ClockSync sync, CoordinatorSettings settings) {
         this.sync = sync;
@@ -64,7 +69,7 @@ public final class Coordinator {
         log.start(new LogListener());
     }
 
-    /** Only a leader has anything to say; the sender's link times out otherwise. */
+    /** A follower drops messages, and the sender's link times out. */
     public void receive(Envelope envelope) {
         if (leader != null) {
             leader.receive(envelope);
@@ -73,7 +78,7 @@ public final class Coordinator {
         }
     }
 
-    /** While disks are too full for the cluster to go on, says why in words for a refused writer. Null ends that. */
+    /** Refuses writes with this reason while disks are too full. Null accepts them again. */
     public void diskShortage(@Nullable String why) {
         diskShortage = why;
         if (leader != null) {
@@ -86,9 +91,8 @@ public final class Coordinator {
         StampHistory last = state.log().stamps();
         int level = state.catalog().featureLevel();
         long estimate = sync.upperEstimate();
-        // At the first level the peers may be of a release that never answers. Later, a clock that is left behind is
-        // the
-        // lesser harm, since the next leader can move it on.
+        // Without a quorum of clocks, use this node's only at the first feature level, where peers may be too old to
+        // answer. Later, prefer a cluster time that lags: the next leader can move it forward, but never back.
         long unconfirmed =
                 estimate == 0 && level == FeatureLevel.FIRST ? host.clock().wallNanos() : 0;
         Sequencer.TermStart start = new Sequencer.TermStart(
@@ -104,7 +108,7 @@ public final class Coordinator {
         leader.diskShortage(diskShortage);
     }
 
-    /** Reports how much of each kind of thing it holds for calls and transactions. With none under way, every count is zero. */
+    /** Counts what the leader holds for calls and transactions. With none under way, every count is zero. */
     public void countHeld(ObjLongConsumer<String> held) {
         if (leader != null) {
             leader.countHeld(held);
@@ -129,9 +133,9 @@ public final class Coordinator {
         public void elected(long term) {
             LOG.info("Leading in term {}", term);
             long electedAt = host.nanos();
-            Duration patience = sync.upperEstimate() == 0 ? CLOCK_TIMEOUT : CLOCK_TIMEOUT_WITH_ESTIMATE;
+            Duration timeout = sync.upperEstimate() == 0 ? CLOCK_TIMEOUT : CLOCK_TIMEOUT_WITH_ESTIMATE;
             wallClocks = new WallClockQuorum(
-                    host, settings.coordinators(), patience.toNanos(), timeOfDay -> lead(term, electedAt, timeOfDay));
+                    host, settings.coordinators(), timeout.toNanos(), timeOfDay -> lead(term, electedAt, timeOfDay));
             wallClocks.start();
         }
 

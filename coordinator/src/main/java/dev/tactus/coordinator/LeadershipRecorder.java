@@ -13,7 +13,10 @@ import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Position;
 import java.util.random.RandomGenerator;
 
-/** Logs one leader's random id, tells callers their position, and refuses those who have seen another history. */
+/**
+ * Detects callers that have seen another history of the log, as after a restore or a rewind. Each leader logs a random
+ * id, each reply carries a position under that id, and callers send back the latest position they have seen.
+ */
 final class LeadershipRecorder {
     private final Catalog catalog;
     private final Sequencer sequencer;
@@ -26,7 +29,7 @@ final class LeadershipRecorder {
         this.random = random;
     }
 
-    /** Call it as the term begins, so that the id is in the first batch, and whenever the feature level may have risen. */
+    /** Call it as the term begins, so that the id is in the first batch, and when the feature level may have risen. */
     void logIdIfDue() {
         if (id == 0 && catalog.featureLevel() > FeatureLevel.FIRST) {
             id = random.nextLong() | 1;
@@ -35,8 +38,8 @@ final class LeadershipRecorder {
     }
 
     /**
-     * The assignment for gateways. Until this leader's id is in the history, a rewound one looks just like the history
-     * that it has lost, so it is left out.
+     * The assignment for gateways. It omits the history until this leader's id is logged, since before that a rewound
+     * history cannot be told from the one that was lost.
      */
     Assignment assignment() {
         Assignment whole = catalog.assignment();
@@ -45,7 +48,7 @@ final class LeadershipRecorder {
                 : whole.toBuilder().clearHistory().build();
     }
 
-    /** Call it only under the lease, when no later leadership can exist. */
+    /** Call it only under the leader lease, when no later leadership can exist. */
     void requireSameHistory(Call call) throws Refusal {
         ClusterHistory history = catalog.history();
         if (call.hasPosition()
@@ -54,7 +57,7 @@ final class LeadershipRecorder {
         }
     }
 
-    /** Adds to each reply a position that covers all that it tells of. */
+    /** Adds the log's position to the reply, which covers every commit that the reply reflects. */
     Requester withPosition(Requester caller) {
         return caller.replyingTo(reply -> caller.accept(reply.setPosition(position())));
     }

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * therefore a time that the wall clocks of a majority have reached.
  */
 final class WallClockQuorum {
-    /** Clocks that differ by no more than this agree. An answer that took longer says too little. */
+    /** Clocks that differ by no more than this agree. An answer with a longer round trip is ignored. */
     private static final long TOLERANCE_NANOS = Duration.ofSeconds(1).toNanos();
 
     private static final long RESEND_NANOS = Duration.ofMillis(100).toNanos();
@@ -33,22 +33,22 @@ final class WallClockQuorum {
     private final long giveUpAt;
     private final Consumer<OptionalLong> done;
 
-    /** By node: its wall clock, less this node's monotonic clock when the answer came. */
+    /** For each peer, its wall clock minus this node's monotonic clock, when its answer came. */
     private final Map<String, Long> offsets = new HashMap<>();
 
     private Loop.@Nullable Timer timer;
 
-    /** @param done is given the time of day, or nothing if too few have answered by the end of the patience */
-    WallClockQuorum(Host host, List<Peer> coordinators, long patienceNanos, Consumer<OptionalLong> done) {
+    /** @param done gets the time of day, or nothing if no majority has answered by the timeout */
+    WallClockQuorum(Host host, List<Peer> coordinators, long timeoutNanos, Consumer<OptionalLong> done) {
         this.host = host;
         this.others = coordinators.stream()
                 .filter(peer -> !peer.id().equals(host.self().id()))
                 .toList();
-        this.giveUpAt = host.nanos() + patienceNanos;
+        this.giveUpAt = host.nanos() + timeoutNanos;
         this.done = done;
     }
 
-    /** The only coordinator of a cluster has its result within this call. */
+    /** With no other coordinator, the result is given within this call. */
     void start() {
         if (others.isEmpty() || host.nanos() - giveUpAt >= 0) {
             finish();
@@ -92,7 +92,7 @@ final class WallClockQuorum {
             done.accept(OptionalLong.empty());
             return;
         }
-        // An answer is old by the time that it arrives, so a clock of this node's that agrees is the better one.
+        // A peer's answer is stale when it arrives, so prefer this node's own clock if it agrees.
         long reached = times.get(majority() - 1);
         long own = host.clock().wallNanos();
         done.accept(OptionalLong.of(own - TOLERANCE_NANOS <= reached ? Math.max(own, reached) : reached));

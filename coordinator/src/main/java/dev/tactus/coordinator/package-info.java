@@ -1,4 +1,7 @@
-/** The coordinator role: it applies the log, and while it leads it wires together the parts that run a term. */
+/**
+ * The coordinator role, which applies the log, and the wiring of a leader: {@code LogLeader} for what belongs to one
+ * log, {@code ClusterLeader} for the rest. {@code CallDispatcher} is where every call enters.
+ */
 @NullMarked
 package dev.tactus.coordinator;
 

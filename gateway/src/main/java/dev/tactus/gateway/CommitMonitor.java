@@ -8,15 +8,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Tells from the leader's answers to a node's probes whether the cluster commits. A link to the leader does not show
- * that, but a lease does: only a batch that has committed renews it, and even an idle leader logs several a second.
+ * Tells from the answers to probes whether the cluster still commits. A link to the leader does not prove that, but its
+ * lease does: only a committed batch renews it, and even an idle leader logs several batches a second.
  */
 final class CommitMonitor {
     private static final Logger LOG = LoggerFactory.getLogger(CommitMonitor.class);
 
     private static final long BEATS_PER_SECOND = Duration.ofSeconds(1).toNanos() / Beat.NANOS;
 
-    /** Longer than a failover takes. Counted in beats, so that this node's own pause is not held against the leader. */
+    /** Longer than a failover takes. Counted in beats, so that a pause of this node is not blamed on the leader. */
     private static final long STALLED_BEATS = 3 * BEATS_PER_SECOND;
 
     private long beatsSinceCommit;
@@ -30,7 +30,7 @@ final class CommitMonitor {
     void beat(Optional<String> leaderless) {
         beatsSinceCommit++;
         beatsRefusing = refusing ? beatsRefusing + 1 : 0;
-        // A node that has just started may wait long for its peers, and says so in another way.
+        // A node that has just started may wait long for its peers, and has its own warning for that.
         if (sawCommit && !warned && beatsSinceCommit > STALLED_BEATS) {
             warned = true;
             LOG.warn("Commits have stopped: {}", leaderless.orElseGet(this::stall));
@@ -50,12 +50,12 @@ final class CommitMonitor {
         }
     }
 
-    /** Says so if the log has stood still for some seconds. */
+    /** Present if nothing has committed for some seconds. */
     Optional<String> whyStalled() {
         return beatsSinceCommit > STALLED_BEATS ? Optional.of("commits have stopped: " + stall()) : Optional.empty();
     }
 
-    /** Says so if for some seconds the leader has said that no transaction can commit, though its log moves. */
+    /** Present if for some seconds the leader has reported that no transaction can commit, though its log moves. */
     Optional<String> whyRefusing() {
         return refusing && beatsRefusing > STALLED_BEATS ? leadersProblem() : Optional.empty();
     }

@@ -40,8 +40,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes a node's calls to the leader, wherever that is. It sends each call once: only the caller
- * knows whether a repeat is safe. Hard runs have a link and limits of their own, and snapshots and watches go to replicas instead. Call its methods on its loop.
+ * Routes the calls of a node's clients: snapshots and watches to replicas, and all else to the leader. It sends each
+ * call once, since only the caller knows whether a repeat is safe. Hard runs have a link and limits of their own. Call
+ * its methods on its loop.
  */
 public final class Gateway {
     /** Keeps one run from holding up the others in their lane. */
@@ -82,12 +83,12 @@ public final class Gateway {
         this.hard = new LeaderConnection(host.hard(), self, coordinators, this::whyLeaderless);
     }
 
-    /** Names who is told the id of the leader's cluster. */
+    /** Sets the listener that is told the id of the leader's cluster. */
     public void reportCluster(Consumer<String> listener) {
         cluster = listener;
     }
 
-    /** On a coordinator, keeps the leader told whether this node votes, and callers told why it does not. */
+    /** On a coordinator, sets how to learn whether this node votes, for the leader, and why not, for callers. */
     public void reportVoting(BooleanSupplier votes, Supplier<Optional<String>> whyNot) {
         whyNotVoting = whyNot;
         prober.reportVoting(votes);
@@ -124,7 +125,7 @@ public final class Gateway {
         return verifier.findings();
     }
 
-    /** Reports how much of each kind of thing it holds for calls and snapshots. With none under way, every count is zero. */
+    /** Counts what the gateway holds for calls and snapshots. With none under way, every count is zero. */
     public void countHeld(ObjLongConsumer<String> held) {
         soft.countHeld(held);
         hard.countHeld(held);
@@ -182,8 +183,8 @@ public final class Gateway {
     }
 
     /**
-     * Answers exactly once, perhaps within this call. Returns what to run if the caller disconnects or cancels, after which
-     * its request holds its transaction's lease no longer.
+     * Answers exactly once, perhaps within this call. Returns what to run if the caller disconnects or cancels, so that
+     * its request stops holding its transaction's lease.
      */
     public Runnable submit(Call call, Consumer<Reply> caller) {
         Consumer<Reply> done = view.trackingPosition(caller);
@@ -211,22 +212,22 @@ public final class Gateway {
         return () -> {};
     }
 
-    /** A caller who takes a time from a correct clock cannot guess that the cluster's is wrong. */
+    /** Adds a note if cluster time is far from this node's wall clock, which would explain why a given time failed. */
     private Reply explainWrongClock(Reply reply) {
         Reason reason = reply.getFailure().getReason();
         if (reason != Reason.REASON_NOT_RETAINED && reason != Reason.REASON_TOO_STALE) {
             return reply;
         }
-        return prober.offset()
+        Reply.Builder explained = reply.toBuilder();
+        prober.offset()
                 .describe("the clock of node " + host.self().id())
-                .map(note -> reply.toBuilder()
-                        .setFailure(reply.getFailure().toBuilder()
-                                .setMessage(reply.getFailure().getMessage() + ". Note that " + note))
-                        .build())
-                .orElse(reply);
+                .ifPresent(note -> explained
+                        .getFailureBuilder()
+                        .setMessage(reply.getFailure().getMessage() + ". Note that " + note));
+        return explained.build();
     }
 
-    /** Only new roots are turned away, so that work which has begun can finish. */
+    /** Sheds only new root transactions, so that work that has begun can finish. */
     private Runnable submitSoft(Call call, Consumer<Reply> done) {
         RunRequest request = call.getRun();
         if (!call.hasRun()

@@ -26,14 +26,14 @@ import java.util.function.Consumer;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** One lane of a gateway: its link to the leader, and the calls that wait for that or for their answers. */
+/** A gateway's link to the leader in one lane, hard or soft, with the calls that wait for a link or for a reply. */
 final class LeaderConnection {
-    private static final long KNOCK_NANOS = Duration.ofMillis(100).toNanos();
+    private static final long RECONNECT_NANOS = Duration.ofMillis(100).toNanos();
     private static final long LEADER_WAIT_NANOS = Duration.ofSeconds(3).toNanos();
-    private static final int CALLS = 20_000;
-    private static final int CALL_BYTES = 32 << 20;
+    private static final int MAX_CALLS = 20_000;
+    private static final int MAX_CALL_BYTES = 32 << 20;
 
-    /** Hears what a link brings besides replies, and explains the lack of one. */
+    /** Gets the link's messages other than replies, and explains why there is no leader. */
     interface Listener {
         /** Null when the link is lost. */
         default void linked(@Nullable Link leader) {}
@@ -57,7 +57,7 @@ final class LeaderConnection {
     private final Map<Long, PendingReply> sent = new LinkedHashMap<>();
     private final Set<Long> abandoned = new LinkedHashSet<>();
     private @Nullable Link link;
-    private boolean knocking;
+    private boolean connecting;
     private long tags;
     private long bytes;
 
@@ -70,7 +70,7 @@ final class LeaderConnection {
     }
 
     void start() {
-        knock();
+        requestLink();
     }
 
     void receive(Envelope envelope) {
@@ -95,7 +95,7 @@ final class LeaderConnection {
     /** Returns what to run if the caller goes away before the answer. */
     Runnable submit(Call call, Consumer<Reply> done) {
         long size = CallSize.heapBytes(call);
-        if (waiting.size() + sent.size() >= CALLS || (bytes > CALL_BYTES && size > CallSize.SMALL_BYTES)) {
+        if (waiting.size() + sent.size() >= MAX_CALLS || (bytes > MAX_CALL_BYTES && size > CallSize.SMALL_BYTES)) {
             fail(done, Reason.REASON_OVERLOADED, "node " + self.getId() + " has too many calls under way; back off");
             return () -> {};
         }
@@ -123,7 +123,7 @@ final class LeaderConnection {
         fail(pending.done(), reason, message);
     }
 
-    /** The call is still answered, so that whatever counts it is released in one place. */
+    /** An abandoned call still gets a reply, so that its accounting is released in one place. */
     private void abandon(long tag) {
         UnsentCall unsent = waiting.remove(tag);
         if (unsent != null) {
@@ -148,12 +148,12 @@ final class LeaderConnection {
         to.send(LinkMessage.newBuilder().setCall(call.toBuilder().setTag(tag).setWaitedNanos(waitedNanos)));
     }
 
-    private void knock() {
-        knocking = link == null;
-        if (knocking) {
+    private void requestLink() {
+        connecting = link == null;
+        if (connecting) {
             coordinators.forEach(peer ->
                     host.send(peer, Role.ROLE_COORDINATOR, Envelope.newBuilder().setKnock(self)));
-            host.loop().schedule(KNOCK_NANOS, this::knock);
+            host.loop().schedule(RECONNECT_NANOS, this::requestLink);
         }
     }
 
@@ -200,8 +200,8 @@ final class LeaderConnection {
                         Reason.REASON_OUTCOME_UNKNOWN,
                         "the leader was lost before it answered; repeat the request with the same request_id");
             }
-            if (!knocking) {
-                knock();
+            if (!connecting) {
+                requestLink();
             }
         }
     }

@@ -17,11 +17,14 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Feeds a node's estimate of cluster time with round trips to the leader, and tells the leader how good it is and which snapshots are open. */
+/**
+ * Probes the leader at every beat. The round trips feed this node's estimate of cluster time, and each probe reports
+ * that estimate, whether the node votes, and its open snapshots.
+ */
 final class LeaderProber {
     private static final Logger LOG = LoggerFactory.getLogger(LeaderProber.class);
 
-    /** The first round trips of a node that has just started are often slow, and that is no trouble. */
+    /** The first round trips of a node that has just started are often slow, which deserves no warning. */
     private static final long PROBES_BEFORE_WARNING = Duration.ofSeconds(10).toNanos() / Beat.NANOS;
 
     private final Host host;
@@ -55,7 +58,7 @@ final class LeaderProber {
         host.atBeat(this::start);
     }
 
-    /** Against this node's wall clock. Zero while cluster time is not known well enough. */
+    /** The offset of cluster time from this node's wall clock. Zero while the estimate is unreliable. */
     ClockOffset offset() {
         return new ClockOffset(sync.bounds()
                 .filter(ClockSync.Bounds::reliable)

@@ -3,11 +3,11 @@ package dev.tactus.gateway;
 import java.time.Duration;
 
 /**
- * Keeps one space's calls from queueing for long at a gateway. A burst is let through. But once many calls
- * have been under way for a whole window, a new root is admitted only if those ahead of it would, at the pace of the
- * last window, be answered within one.
+ * Keeps one space's new transactions from queueing for long at a gateway. A burst is let through. But once many calls
+ * have been under way for a whole window, a new one is admitted only if those ahead of it would be answered within a
+ * window, at the rate of the last one.
  */
-public final class LoadShedder {
+final class LoadShedder {
     private static final long WINDOW_NANOS = Duration.ofMillis(200).toNanos();
     private static final int FEW_CALLS = 1_024;
 
@@ -18,15 +18,15 @@ public final class LoadShedder {
     private int limit = Integer.MAX_VALUE;
     private boolean refused;
 
-    public LoadShedder(long now) {
+    LoadShedder(long now) {
         this.windowStart = now;
     }
 
     /** Work of a priority above the default may queue for twice as long. */
-    public boolean admits(int priority, long now) {
+    boolean admits(int priority, long now) {
         if (now - windowStart >= WINDOW_NANOS) {
-            boolean standing = refused || fewest > FEW_CALLS;
-            limit = standing
+            boolean queueing = refused || fewest > FEW_CALLS;
+            limit = queueing
                     ? (int) Math.max(FEW_CALLS, answered * WINDOW_NANOS / (now - windowStart))
                     : Integer.MAX_VALUE;
             windowStart = now;
@@ -39,12 +39,12 @@ public final class LoadShedder {
         return admits;
     }
 
-    public void sent() {
+    void sent() {
         underWay++;
     }
 
     /** Returns whether no call is under way any more. */
-    public boolean answered() {
+    boolean answered() {
         answered++;
         fewest = Math.min(fewest, --underWay);
         return underWay == 0;

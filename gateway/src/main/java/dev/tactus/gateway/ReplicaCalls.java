@@ -18,7 +18,7 @@ import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
 import java.util.function.Consumer;
 
-/** Answers the calls that a gateway does not take to the leader: snapshots of one space, watches, exports and comparisons of replicas. */
+/** Starts and bounds the calls that replicas serve without the leader: snapshots, watches, exports and comparisons. */
 final class ReplicaCalls {
     private static final int MAX_READS = 8_192;
     private static final int MAX_READ_BYTES = 32 << 20;

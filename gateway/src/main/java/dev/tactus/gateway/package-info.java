@@ -1,4 +1,4 @@
-/** How a call at any node reaches the leader, and its reply comes back. */
+/** Where a client's call enters a node: it is forwarded to the leader, read from replicas, or shed. */
 @NullMarked
 package dev.tactus.gateway;
 

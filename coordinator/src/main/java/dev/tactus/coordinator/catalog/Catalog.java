@@ -3,9 +3,11 @@ package dev.tactus.coordinator.catalog;
 import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Refusal;
+import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.CoordinatorSnapshot;
 import dev.tactus.internal.v1.Decision;
+import dev.tactus.internal.v1.Displacement;
 import dev.tactus.internal.v1.Epoch;
 import dev.tactus.internal.v1.Horizon;
 import dev.tactus.internal.v1.Member;
@@ -28,9 +30,13 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The cluster's members, spaces and tasks, and where the segments are. */
+/**
+ * The cluster's replicated metadata: its id and feature level, its members, spaces and tasks, and the replicas of each
+ * segment. It changes only by decisions in the log.
+ */
 public final class Catalog {
     public static final String DEFAULT_SPACE = "default";
 
@@ -43,27 +49,27 @@ public final class Catalog {
     private int featureLevel = FeatureLevel.FIRST;
     private RestoreRecord lastRestore = RestoreRecord.getDefaultInstance();
 
-    /** What the {@code space} of a request stands for. */
+    /** The name of the space that a request means: the default one if it names none. */
     public static String spaceName(String given) {
         return given.isEmpty() ? DEFAULT_SPACE : given;
     }
 
-    /** A copy of the members and spaces, as a gateway is sent them. */
+    /** A gateway's copy, which has only the id, feature level, members and spaces. */
     public static Catalog of(Assignment assignment) {
         Catalog catalog = new Catalog();
         catalog.cluster = assignment.getCluster();
         catalog.featureLevel = FeatureLevel.of(assignment.getFeatureLevel());
         assignment.getMembersList().forEach(member -> catalog.members.put(member.getId(), member));
-        assignment.getSpacesList().forEach(catalog::put);
+        assignment.getSpacesList().forEach(space -> catalog.put(space.toBuilder()));
         return catalog;
     }
 
-    /** Empty until the first leader has named it. */
+    /** The cluster's id. Empty until the first leader has logged one. */
     public String cluster() {
         return cluster;
     }
 
-    /** Which history this is. A gateway's copy of the catalog has none. */
+    /** The cluster's id, latest leaderships and origin. Empty in a gateway's copy. */
     public ClusterHistory history() {
         return lineage.history();
     }
@@ -101,7 +107,7 @@ public final class Catalog {
         return space;
     }
 
-    /** By name. */
+    /** In order of name. */
     public Collection<Task> tasks() {
         return Collections.unmodifiableCollection(tasks.values());
     }
@@ -140,6 +146,18 @@ public final class Catalog {
         return task;
     }
 
+    /** Every segment of every space, in order. */
+    public List<SegmentId> segments() {
+        return spaces.values().stream()
+                .flatMap(space -> IntStream.range(0, space.getSegmentsCount())
+                        .mapToObj(index -> new SegmentId(space.getId(), index)))
+                .toList();
+    }
+
+    public SegmentRecord segment(SegmentId id) {
+        return space(id.space()).getSegments(id.index());
+    }
+
     /** How many segments a node is a replica of. */
     public int segmentsOn(String node) {
         return (int) spaces.values().stream()
@@ -158,7 +176,11 @@ public final class Catalog {
                 .build();
     }
 
-    /** Returns whether participants need a new assignment. */
+    /**
+     * Applies a decision, and returns whether participants and gateways need a new assignment.
+     *
+     * @param previousStamp the stamp of the batch before the decision's
+     */
     public boolean apply(long position, long previousStamp, Decision decision) {
         switch (decision.getKindCase()) {
             case CLUSTER -> {
@@ -169,62 +191,41 @@ public final class Catalog {
             case FEATURE_LEVEL -> featureLevel = decision.getFeatureLevel();
             case MEMBER -> members.put(decision.getMember().getId(), decision.getMember());
             case SPACE ->
-                put(decision.getSpace().toBuilder()
-                        .setCreatedPosition(position)
-                        .setHorizon(decision.getStamp())
-                        .build());
+                put(decision.getSpace().toBuilder().setCreatedPosition(position).setHorizon(decision.getStamp()));
             case SETTINGS ->
                 put(Objects.requireNonNull(space(decision.getSettings().getName())).toBuilder()
-                        .setSettings(decision.getSettings())
-                        .build());
-            case TASK -> {
-                tasks.put(decision.getTask().getName(), decision.getTask());
-                return false;
-            }
+                        .setSettings(decision.getSettings()));
+            case MEMBER_REMOVAL -> members.remove(decision.getMemberRemoval());
+            case TASK -> tasks.put(decision.getTask().getName(), decision.getTask());
+            case TASK_REMOVAL -> tasks.remove(decision.getTaskRemoval());
             case RESTORE -> {
                 lastRestore = decision.getRestore();
-                if (lastRestore.getUnderWay()) {
-                    return false;
+                if (!lastRestore.getUnderWay()) {
+                    lineage.restoreEnded(lastRestore, decision.getStamp());
                 }
-                lineage.restoreEnded(lastRestore, decision.getStamp());
             }
-            case TASK_REMOVAL -> {
-                tasks.remove(decision.getTaskRemoval());
-                return false;
+            case PLACEMENT -> change(decision.getPlacement().getSegment(), old -> with(old, decision.getPlacement()));
+            case DISPLACEMENT -> {
+                Displacement removal = decision.getDisplacement();
+                change(removal.getSegment(), old -> without(old, removal.getNode()));
             }
-            case PLACEMENT -> {
-                Placement placement = decision.getPlacement();
-                change(
-                        placement.getSegment(),
-                        segment -> segment.getLeaving().equals(placement.getNode())
-                                ? segment.clearLeaving()
-                                : segment.addReplicas(placement.getNode())
-                                        .setLeaving(
-                                                placement.getReplaces().isEmpty()
-                                                        ? segment.getLeaving()
-                                                        : placement.getReplaces()));
-            }
-            case DISPLACEMENT ->
-                change(
-                        decision.getDisplacement().getSegment(),
-                        segment -> without(segment, decision.getDisplacement().getNode()));
-            case MEMBER_REMOVAL -> members.remove(decision.getMemberRemoval());
             case EPOCH -> {
                 Epoch epoch = decision.getEpoch();
-                change(epoch.getSegment(), segment -> segment.setEpoch(epoch.getEpoch()));
-                return false;
+                change(epoch.getSegment(), old -> old.setEpoch(epoch.getEpoch()));
             }
             case HORIZON -> {
                 Horizon horizon = decision.getHorizon();
                 put(space(horizon.getSpace()).toBuilder()
                         .setHorizon(horizon.getTime())
-                        .setTrimTime(horizon.getTrimTime())
-                        .build());
-                return false;
+                        .setTrimTime(horizon.getTrimTime()));
             }
             default -> throw new IllegalStateException("the log holds a decision of an unknown kind");
         }
-        return true;
+        return switch (decision.getKindCase()) {
+            case TASK, TASK_REMOVAL, EPOCH, HORIZON -> false;
+            case RESTORE -> !lastRestore.getUnderWay();
+            default -> true;
+        };
     }
 
     public void countImported(int records) {
@@ -251,8 +252,17 @@ public final class Catalog {
         lastRestore = snapshot.getRestore();
         lineage.load(snapshot.getHistory(), cluster, lastRestore);
         snapshot.getMembersList().forEach(member -> members.put(member.getId(), member));
-        snapshot.getSpacesList().forEach(this::put);
+        snapshot.getSpacesList().forEach(space -> put(space.toBuilder()));
         snapshot.getTasksList().forEach(task -> tasks.put(task.getName(), task));
+    }
+
+    /** Placing the replica that was about to leave cancels its move. */
+    private static SegmentRecord.Builder with(SegmentRecord.Builder segment, Placement placement) {
+        if (segment.getLeaving().equals(placement.getNode())) {
+            return segment.clearLeaving();
+        }
+        segment.addReplicas(placement.getNode());
+        return placement.getReplaces().isEmpty() ? segment : segment.setLeaving(placement.getReplaces());
     }
 
     private static SegmentRecord.Builder without(SegmentRecord.Builder segment, String node) {
@@ -266,18 +276,15 @@ public final class Catalog {
 
     private void change(SegmentRef ref, UnaryOperator<SegmentRecord.Builder> change) {
         SpaceRecord space = space(ref.getSpace());
-        put(space.toBuilder()
-                .setSegments(ref.getIndex(), change.apply(space.getSegments(ref.getIndex()).toBuilder()))
-                .build());
+        put(space.toBuilder().setSegments(ref.getIndex(), change.apply(space.getSegments(ref.getIndex()).toBuilder())));
     }
 
-    /** Settings that name no timing class are those of a soft space. */
-    private void put(SpaceRecord stored) {
-        SpaceRecord space = stored.getSettings().getTiming() == Timing.TIMING_UNSPECIFIED
-                ? stored.toBuilder()
-                        .setSettings(stored.getSettings().toBuilder().setTiming(Timing.TIMING_SOFT))
-                        .build()
-                : stored;
+    /** A stored space that has no timing class is soft. */
+    private void put(SpaceRecord.Builder changed) {
+        if (changed.getSettings().getTiming() == Timing.TIMING_UNSPECIFIED) {
+            changed.getSettingsBuilder().setTiming(Timing.TIMING_SOFT);
+        }
+        SpaceRecord space = changed.build();
         spaces.put(space.getId(), space);
         spaceIds.put(space.getSettings().getName(), space.getId());
     }

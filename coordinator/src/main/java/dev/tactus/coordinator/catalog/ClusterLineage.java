@@ -6,9 +6,11 @@ import dev.tactus.internal.v1.RestoreRecord;
 import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Leadership;
 
-/** The catalog's record of which history this is: the cluster's latest leaderships, and how it came by its data. */
+/**
+ * Identifies the cluster's history: its latest leaderships, and the clusters that it was restored or recovered from.
+ */
 final class ClusterLineage {
-    private static final int SOURCES = 8;
+    private static final int MAX_SOURCES = 8;
 
     private ClusterHistory history = ClusterHistory.getDefaultInstance();
 
@@ -16,7 +18,7 @@ final class ClusterLineage {
         return history;
     }
 
-    /** A cluster that is named a second time has been recovered from a survivor of the first. */
+    /** Takes the cluster's id. A second id means that it was recovered from a surviving node of the first cluster. */
     void named(String cluster, long stamp) {
         rename(cluster);
         history = history.toBuilder().setTime(stamp).build();
@@ -27,7 +29,7 @@ final class ClusterLineage {
         history = history.toBuilder().setTime(stamp).build();
     }
 
-    /** @param previousStamp that of the batch before the one that logs this leadership */
+    /** @param previousStamp the stamp of the batch before the one that logs this leadership */
     void add(long id, long previousStamp, long stamp) {
         ClusterHistory.Builder next = history.toBuilder()
                 .addLeaderships(Leadership.newBuilder().setId(id).setPreviousTime(previousStamp))
@@ -38,7 +40,7 @@ final class ClusterLineage {
         history = next.build();
     }
 
-    /** Takes the record from a snapshot. One that release 0.1.0 wrote has none, so its other fields fill that in. */
+    /** A snapshot of release 0.1.0 has no history, so its cluster id and last restore fill that in. */
     void load(ClusterHistory saved, String cluster, RestoreRecord lastRestore) {
         history = saved;
         rename(cluster);
@@ -65,7 +67,7 @@ final class ClusterLineage {
         history = history.toBuilder()
                 .setRestored(true)
                 .clearSources()
-                .addAllSources(history.getSourcesList().subList(Math.max(0, count - SOURCES + 1), count))
+                .addAllSources(history.getSourcesList().subList(Math.max(0, count - MAX_SOURCES + 1), count))
                 .addSources(cluster)
                 .build();
     }

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The replicated state of the cluster as a whole: members, spaces, tasks, placement and the feature level. */
 @NullMarked
 package dev.tactus.coordinator.catalog;
 

@@ -13,7 +13,7 @@ final class ArgumentChecks {
 
     private ArgumentChecks() {}
 
-    /** @param kind what has the name */
+    /** @param kind what is being named, such as "space" */
     static void checkName(String kind, String name) throws Refusal {
         if (!NAME.matcher(name).matches()) {
             throw malformed("the " + kind + " name " + Failures.quote(name)
@@ -25,7 +25,7 @@ final class ArgumentChecks {
         return new Refusal(Reason.REASON_MALFORMED, message);
     }
 
-    /** @param rule what to say if it is out of range */
+    /** @param rule the error message for a duration that is out of range */
     static void checkDuration(com.google.protobuf.Duration duration, long least, long most, String rule)
             throws Refusal {
         RequestCheck.known(duration);

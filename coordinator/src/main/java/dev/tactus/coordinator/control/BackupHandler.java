@@ -29,31 +29,31 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /**
- * Chooses the state that a backup copies: a time for each space, such that no commit in it has read one that is not.
+ * Begins a backup by choosing a consistent cut: a time for each space, such that no commit within the cut has read one
+ * outside it.
  *
- * <p>The safe times of one batch are such a state, since a transfer read or an activity link is never above the safe
- * time of the batch that commits its reader. A hierarchy is cut at its time wall instead, which is also a prefix
- * of its serial order.
+ * <p>The safe times of one batch are such a cut, since a transfer read or an activity link is never above the safe time
+ * of the batch that commits its reader. A hierarchy is cut at its time wall instead, which is also a prefix of its
+ * serial order.
  */
 public final class BackupHandler {
     private static final int AT_ONCE = 16;
     private static final long LEASE_NANOS = Duration.ofSeconds(30).toNanos();
-
-    /** Returns whether it has answered its caller, or handed on to another. */
-    private interface PendingBackup {
-        boolean over();
-    }
 
     private final Catalog catalog;
     private final Sequencer sequencer;
     private final TimeWalls timeWalls;
     private final Hierarchies hierarchies;
     private final GcWatermarks watermarks;
-    private final List<PendingBackup> pending = new ArrayList<>();
+
+    /** Each is tried after every delivery, until it returns true. */
+    private final List<BooleanSupplier> pending = new ArrayList<>();
+
     private int chosen;
 
     public BackupHandler(
@@ -69,8 +69,8 @@ public final class BackupHandler {
         this.watermarks = watermarks;
     }
 
-    /** Takes a request that reached the cluster at the cluster time {@code asked}. */
-    public void begin(BeginBackupRequest request, long asked, Consumer<Reply.Builder> reply) throws Refusal {
+    /** Answers once a cut includes every commit so far. The timeout counts from {@code arrival}, a cluster time. */
+    public void begin(BeginBackupRequest request, long arrival, Consumer<Reply.Builder> reply) throws Refusal {
         RequestCheck.known(request);
         com.google.protobuf.Duration timeout =
                 request.hasTimeout() ? request.getTimeout() : Times.duration(Limits.DEFAULT_TIMEOUT.toNanos());
@@ -81,19 +81,17 @@ public final class BackupHandler {
         }
         // Later commits do not count, or a busy space would never catch up.
         long lastCommit = timeWalls.lastCommit();
-        pending.add(() -> choose(lastCommit, asked + Times.nanos(timeout), reply));
+        pending.add(() -> choose(lastCommit, arrival + Times.nanos(timeout), reply));
         sequencer.publishSafeTimesSoon();
     }
 
     /** Call it after each delivery, once the batch's transactions have ended. */
     public void review() {
-        if (!pending.isEmpty()) {
-            List<PendingBackup> due = List.copyOf(pending);
-            pending.clear();
-            for (PendingBackup wait : due) {
-                if (!wait.over()) {
-                    pending.add(wait);
-                }
+        List<BooleanSupplier> due = List.copyOf(pending);
+        pending.clear();
+        for (BooleanSupplier step : due) {
+            if (!step.getAsBoolean()) {
+                pending.add(step);
             }
         }
     }
@@ -102,7 +100,8 @@ public final class BackupHandler {
         Map<Integer, Long> times = consistentCut();
         Optional<SpaceRecord> behind = catalog.spaces().stream()
                 .filter(space -> time(times, space) < Math.max(lastCommit, watermarks.retainedFrom(space)))
-                // A wall is as early in the spaces that an open update holds back as in its own.
+                // Blame the space with the lowest safe time: its open update holds back the wall of its whole
+                // hierarchy.
                 .min(Comparator.comparingLong(sequencer::safeTime));
         if (behind.isEmpty()) {
             replyOnceLogged(times, reply);
@@ -123,7 +122,7 @@ public final class BackupHandler {
     private Map<Integer, Long> consistentCut() {
         Map<Integer, Long> times = new TreeMap<>();
         catalog.spaces().forEach(space -> times.put(space.getId(), sequencer.safeTime(space)));
-        // Runs read at safe times, so a wall below those could leave out what a run in the backup has read.
+        // Hard runs read at safe times, so a time wall below those could omit what a run in the backup has read.
         Set<String> readByRuns = catalog.spaces().stream()
                 .map(SpaceRecord::getSettings)
                 .filter(space -> space.getTiming() == Timing.TIMING_HARD)
@@ -157,10 +156,10 @@ public final class BackupHandler {
             holds.add(
                     SafeTime.newBuilder().setSpace(space.getId()).setTime(time).build());
         }
-        // This lasts until a gateway has reported the snapshots. No node's id has a blank.
+        // Hold the versions until a gateway reports the snapshots. The name has a blank, so it is no node's id.
         chosen = (chosen + 1) % AT_ONCE;
         watermarks.hold("cut " + chosen, holds);
-        // A wall can be later than the last batch, and the next leader is only sure to commit above that.
+        // Wait for a later batch: a time wall can be above the last stamp, and a new leader could commit below it.
         pending.add(() -> {
             boolean logged = sequencer.deliveredStamp() > now;
             if (logged) {

@@ -21,14 +21,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Decides changes to the catalog. It makes one round of them at a time, so each is checked against a
- * catalog that already holds all earlier ones.
+ * Logs all changes to the catalog, one round at a time, so that each is checked against a catalog that holds all
+ * earlier ones. New members go first, then callers' changes, then the moves of replicas.
  */
 public final class CatalogWriter {
     private static final Logger LOG = LoggerFactory.getLogger(CatalogWriter.class);
     private static final long REVIEW_NANOS = Duration.ofMillis(500).toNanos();
-    private static final int MEMBERS = 256;
-    private static final int QUEUED_CHANGES = 1_000;
+    private static final int MAX_MEMBERS = 256;
+    private static final int MAX_QUEUED_CHANGES = 1_000;
 
     /** Checks a caller's request when its turn comes, against a catalog that holds all earlier changes. */
     public interface Planner {
@@ -60,7 +60,7 @@ public final class CatalogWriter {
         this.spaces = spaces;
     }
 
-    /** Call it after each delivery. Copies end, and nodes fall silent, without any decision. */
+    /** Call it after each delivery: a copy may have ended, or a node fallen silent, without any decision. */
     public void review() {
         if (sequencer.clock().now() - reviewedAt >= REVIEW_NANOS) {
             reviewedAt = sequencer.clock().now();
@@ -69,14 +69,14 @@ public final class CatalogWriter {
     }
 
     public void register(Member member) {
-        if (registrations.size() < MEMBERS) {
+        if (registrations.size() < MAX_MEMBERS) {
             registrations.put(member.getId(), member);
         }
         proceed();
     }
 
     public void submit(Planner planner, Consumer<Reply.Builder> reply) throws Refusal {
-        if (queue.size() >= QUEUED_CHANGES) {
+        if (queue.size() >= MAX_QUEUED_CHANGES) {
             throw new Refusal(Reason.REASON_OVERLOADED, "too many changes to spaces and tasks are waiting; back off");
         }
         queue.add(new QueuedChange(planner, reply));
@@ -128,14 +128,14 @@ public final class CatalogWriter {
     /** The nodes that are new, or have changed. */
     private List<Member> takeChangedMembers() {
         List<Member> changes = new ArrayList<>();
-        int room = MEMBERS - catalog.members().size();
+        int room = MAX_MEMBERS - catalog.members().size();
         for (Member hello : registrations.values()) {
             Member known = catalog.member(hello.getId());
             Member member = hello.toBuilder()
                     .setDraining(known != null && known.getDraining())
                     .build();
             if (known == null && room-- <= 0) {
-                LOG.warn("Node {} cannot join: the cluster has its limit of {} nodes", hello.getId(), MEMBERS);
+                LOG.warn("Node {} cannot join: the cluster has its limit of {} nodes", hello.getId(), MAX_MEMBERS);
             } else if (!member.equals(known)) {
                 changes.add(member);
             }
@@ -144,7 +144,9 @@ public final class CatalogWriter {
         return changes;
     }
 
-    /** The next of: the cluster's name, new members and a new cluster's feature level, the default space. */
+    /**
+     * The first of these that is due: the cluster's id, new members (and a starting feature level), the default space.
+     */
     private List<Decision.Builder> bootstrapDecisions() {
         if (catalog.cluster().isEmpty()) {
             return List.of(Decision.newBuilder().setCluster(HexFormat.of().toHexDigits(random.nextLong())));

@@ -15,11 +15,11 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Decides which nodes a leader listens to. One with a wrong setting or too old a release is ignored, with a warning. */
+/** Decides which nodes a leader listens to. One that is misconfigured or too old is ignored, with a warning. */
 public final class JoinRules {
     private static final Logger LOG = LoggerFactory.getLogger(JoinRules.class);
 
-    /** What can go into the log and be shown on a terminal. A node checks its own id and address more closely. */
+    /** Text that is safe in the log and on a terminal. A node checks its own id and address more strictly. */
     private static final Pattern PRINTABLE = Pattern.compile("[!-~]{1,300}");
 
     private final Host host;

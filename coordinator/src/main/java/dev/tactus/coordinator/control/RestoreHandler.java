@@ -35,12 +35,12 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes a restore's records into the log. The cluster is closed meanwhile, so they need no owner's word. Each
- * commit also counts its records in the catalog, which makes it take effect once and tells where to resume.
+ * Imports a backup's records as commits. No transaction runs meanwhile, so owners need not validate them. The catalog
+ * counts the imported records, which makes each import take effect once and tells where to resume.
  */
 public final class RestoreHandler {
-    private static final int IMPORT_RECORDS = 10_000;
-    private static final int IMPORT_BYTES = 4 << 20;
+    private static final int MAX_IMPORT_RECORDS = 10_000;
+    private static final int MAX_IMPORT_BYTES = 4 << 20;
     private static final Failure CLOSED = Failures.of(
             Reason.REASON_RESTORING,
             "the cluster takes no transactions until its restore has finished; if that was interrupted, run tactus restore again with the same file");
@@ -50,7 +50,7 @@ public final class RestoreHandler {
     private final ClusterClock clock;
     private final Supplier<@Nullable String> shortage;
 
-    /** The decision that begins a restore is on its way, and no commit may follow it. */
+    /** The decision that begins a restore is in flight, and no transaction may commit after it. */
     private boolean closing;
 
     /** @param shortage says why nothing more may be written, or null if there is room */
@@ -62,14 +62,14 @@ public final class RestoreHandler {
         this.shortage = shortage;
     }
 
-    /** Refuses records that one commit of a restore cannot have, by the rules for the steps that would write them. */
+    /** Refuses a batch of records that is too large, or that ordinary steps would not be allowed to write. */
     public static void check(List<BackupRecord> records) throws Refusal {
         if (records.isEmpty()
-                || records.size() > IMPORT_RECORDS
-                || records.stream().mapToLong(BackupRecord::getSerializedSize).sum() > IMPORT_BYTES) {
+                || records.size() > MAX_IMPORT_RECORDS
+                || records.stream().mapToLong(BackupRecord::getSerializedSize).sum() > MAX_IMPORT_BYTES) {
             throw new Refusal(
                     Reason.REASON_LIMIT_EXCEEDED,
-                    "records come 1 to " + IMPORT_RECORDS + " at a time, with at most 4 MiB");
+                    "records come 1 to " + MAX_IMPORT_RECORDS + " at a time, with at most 4 MiB");
         }
         List<Step> steps = new ArrayList<>();
         for (BackupRecord record : records) {
@@ -104,8 +104,15 @@ public final class RestoreHandler {
     }
 
     public CatalogChange end(EndRestoreRequest request) throws Refusal {
+        RequestCheck.known(request);
+        ArgumentChecks.checkName("restore", request.getId());
+        boolean ended = catalog.restoration().isEmpty() && catalog.lastRestore().equals(request.getId());
+        Decision.Builder decision = ended
+                ? null
+                : Decision.newBuilder()
+                        .setRestore(RestoreRecord.newBuilder().setRestoration(underWay(request.getId())));
         return new CatalogChange(
-                ending(request), () -> Reply.newBuilder().setEndRestore(EndRestoreResponse.getDefaultInstance()));
+                decision, () -> Reply.newBuilder().setEndRestore(EndRestoreResponse.getDefaultInstance()));
     }
 
     private Decision.@Nullable Builder beginning(BeginRestoreRequest request) throws Refusal {
@@ -158,7 +165,7 @@ public final class RestoreHandler {
                         .addAllWrites(writes(request.getRecordsList())));
     }
 
-    /** Items get ids of this cluster's time, so later ones go behind them whatever the old cluster's clock said. */
+    /** Queue items get new ids from this cluster's clock, so that later items sort behind them. */
     private Collection<Write> writes(List<BackupRecord> records) {
         long stamp = clock.nextStamp();
         Map<ByteKey, Write> writes = new LinkedHashMap<>();
@@ -166,23 +173,10 @@ public final class RestoreHandler {
             ByteKey key = record.hasQueue()
                     ? ByteKey.queue(record.getQueue()).item(stamp, writes.size())
                     : ByteKey.of(record.getKey());
-            writes.put(
-                    key,
-                    Write.newBuilder()
-                            .setKey(key.bytes())
-                            .setValue(record.getValue())
-                            .build());
+            Write.Builder write = Write.newBuilder().setKey(key.bytes());
+            writes.put(key, write.setValue(record.getValue()).build());
         }
         return writes.values();
-    }
-
-    private Decision.@Nullable Builder ending(EndRestoreRequest request) throws Refusal {
-        RequestCheck.known(request);
-        ArgumentChecks.checkName("restore", request.getId());
-        if (catalog.restoration().isEmpty() && catalog.lastRestore().equals(request.getId())) {
-            return null;
-        }
-        return Decision.newBuilder().setRestore(RestoreRecord.newBuilder().setRestoration(underWay(request.getId())));
     }
 
     private Restoration underWay(String id) throws Refusal {

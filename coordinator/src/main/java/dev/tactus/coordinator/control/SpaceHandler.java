@@ -24,24 +24,24 @@ import dev.tactus.v1.Timing;
 import dev.tactus.v1.UpdateSpaceRequest;
 import dev.tactus.v1.UpdateSpaceResponse;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeSet;
-import java.util.stream.Stream;
 
-/** The defaults and limits of a space. */
+/** Creates and updates spaces, and holds their defaults and limits. */
 public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
     private static final int DEFAULT_SEGMENTS = 8;
     private static final int DEFAULT_REPLICAS = 3;
     private static final long DEFAULT_RETENTION = Duration.ofMinutes(5).toNanos();
-    private static final long LEAST_RETENTION = Duration.ofSeconds(1).toNanos();
-    private static final long MOST_RETENTION = Duration.ofDays(30).toNanos();
+    private static final long MIN_RETENTION = Duration.ofSeconds(1).toNanos();
+    private static final long MAX_RETENTION = Duration.ofDays(30).toNanos();
     private static final long DEFAULT_ALLOWANCE = Duration.ofMillis(10).toNanos();
-    private static final long LEAST_ALLOWANCE = 100_000;
-    private static final long MOST_ALLOWANCE = Duration.ofSeconds(10).toNanos();
-    private static final int SEGMENTS = 256;
-    private static final int READS = 64;
-    private static final int SPACES = 1_000;
-    private static final int CLUSTER_SEGMENTS = 16_384;
+    private static final long MIN_ALLOWANCE = 100_000;
+    private static final long MAX_ALLOWANCE = Duration.ofSeconds(10).toNanos();
+    private static final int MAX_SEGMENTS = 256;
+    private static final int MAX_READS = 64;
+    private static final int MAX_SPACES = 1_000;
+    private static final int MAX_CLUSTER_SEGMENTS = 16_384;
 
     public CatalogChange create(CreateSpaceRequest request) throws Refusal {
         int participants = placer.candidates().size();
@@ -61,11 +61,11 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
         int segments = catalog.spaces().stream()
                 .mapToInt(SpaceRecord::getSegmentsCount)
                 .sum();
-        if (catalog.spaces().size() >= SPACES || segments + space.getSegments() > CLUSTER_SEGMENTS) {
+        if (catalog.spaces().size() >= MAX_SPACES || segments + space.getSegments() > MAX_CLUSTER_SEGMENTS) {
             throw new Refusal(
                     Reason.REASON_LIMIT_EXCEEDED,
-                    "a cluster holds at most " + SPACES + " spaces and " + CLUSTER_SEGMENTS + " segments; this one has "
-                            + catalog.spaces().size() + " and " + segments);
+                    "a cluster holds at most " + MAX_SPACES + " spaces and " + MAX_CLUSTER_SEGMENTS
+                            + " segments; this one has " + catalog.spaces().size() + " and " + segments);
         }
         checkReads(space);
         return new CatalogChange(
@@ -115,27 +115,22 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
     }
 
     private static Space withDefaults(CreateSpaceRequest request) {
+        Algorithm algorithm = request.getAlgorithm();
         Space.Builder space = Space.newBuilder()
                 .setName(request.getName())
-                .setAlgorithm(
-                        request.getAlgorithm() == Algorithm.ALGORITHM_UNSPECIFIED
-                                ? Algorithm.ALGORITHM_OPTIMISTIC
-                                : request.getAlgorithm())
+                .setAlgorithm(algorithm == Algorithm.ALGORITHM_UNSPECIFIED ? Algorithm.ALGORITHM_OPTIMISTIC : algorithm)
                 .setSegments(request.getSegments() == 0 ? DEFAULT_SEGMENTS : request.getSegments())
                 .setReplicas(request.getReplicas() == 0 ? DEFAULT_REPLICAS : request.getReplicas())
-                .setRetention(request.getRetention().toBuilder()
-                        .setAge(
-                                request.getRetention().hasAge()
-                                        ? request.getRetention().getAge()
-                                        : Times.duration(DEFAULT_RETENTION)))
+                .setRetention(request.getRetention())
                 .setTiming(Timing.TIMING_SOFT)
                 .addAllReads(new TreeSet<>(request.getReadsList()));
+        if (!request.getRetention().hasAge()) {
+            space.getRetentionBuilder().setAge(Times.duration(DEFAULT_RETENTION));
+        }
         if (request.getTiming() == Timing.TIMING_HARD) {
-            space.setTiming(Timing.TIMING_HARD)
-                    .setCommitAllowance(
-                            request.hasCommitAllowance()
-                                    ? request.getCommitAllowance()
-                                    : Times.duration(DEFAULT_ALLOWANCE));
+            space.setTiming(Timing.TIMING_HARD);
+            space.setCommitAllowance(
+                    request.hasCommitAllowance() ? request.getCommitAllowance() : Times.duration(DEFAULT_ALLOWANCE));
         }
         return space.build();
     }
@@ -149,8 +144,8 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
         if (request.getTiming() == Timing.UNRECOGNIZED) {
             throw malformed("timing " + request.getTimingValue() + " is not one that this release has");
         }
-        if (request.getSegments() < 0 || request.getSegments() > SEGMENTS) {
-            throw malformed("segments is " + request.getSegments() + ", and must be from 1 to " + SEGMENTS);
+        if (request.getSegments() < 0 || request.getSegments() > MAX_SEGMENTS) {
+            throw malformed("segments is " + request.getSegments() + ", and must be from 1 to " + MAX_SEGMENTS);
         }
         if (request.getReplicas() < 0) {
             throw malformed("replicas is " + request.getReplicas() + ", and must be at least 1");
@@ -160,11 +155,8 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
             if (request.getTiming() != Timing.TIMING_HARD) {
                 throw malformed("only a hard space has a commit_allowance");
             }
-            checkDuration(
-                    request.getCommitAllowance(),
-                    LEAST_ALLOWANCE,
-                    MOST_ALLOWANCE,
-                    "commit_allowance must be from 100 us to 10 s");
+            String rule = "commit_allowance must be from 100 us to 10 s";
+            checkDuration(request.getCommitAllowance(), MIN_ALLOWANCE, MAX_ALLOWANCE, rule);
         }
     }
 
@@ -176,13 +168,13 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
         }
         if (retention.hasAge()) {
             checkDuration(
-                    retention.getAge(), LEAST_RETENTION, MOST_RETENTION, "retention.age must be from 1 s to 30 days");
+                    retention.getAge(), MIN_RETENTION, MAX_RETENTION, "retention.age must be from 1 s to 30 days");
         }
     }
 
     private void checkReads(Space space) throws Refusal {
-        if (space.getReadsCount() > READS) {
-            throw new Refusal(Reason.REASON_LIMIT_EXCEEDED, "a space may read at most " + READS + " others");
+        if (space.getReadsCount() > MAX_READS) {
+            throw new Refusal(Reason.REASON_LIMIT_EXCEEDED, "a space may read at most " + MAX_READS + " others");
         }
         for (String name : space.getReadsList()) {
             if (name.equals(space.getName())) {
@@ -196,13 +188,12 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
                                 + ": within a timing class, only soft timestamp spaces may read one another; use those, or keep the keys in one space");
             }
         }
-        ReadGraph.of(Stream.concat(
-                                Stream.of(space),
-                                catalog.spaces().stream()
-                                        .map(SpaceRecord::getSettings)
-                                        .filter(other -> !other.getName().equals(space.getName())))
-                        .toList())
-                .check();
+        List<Space> all = new ArrayList<>(List.of(space));
+        catalog.spaces().stream()
+                .map(SpaceRecord::getSettings)
+                .filter(other -> !other.getName().equals(space.getName()))
+                .forEach(all::add);
+        ReadGraph.of(all).check();
     }
 
     private static boolean mayJoinHierarchy(Space space) {

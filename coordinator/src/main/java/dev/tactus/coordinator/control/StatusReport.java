@@ -26,7 +26,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
-/** Describes the cluster as its leader sees it. */
+/** Describes the cluster as its leader sees it. A caller is shown only the spaces that it may read. */
 public record StatusReport(
         ReplicatedState state,
         List<Peer> coordinators,

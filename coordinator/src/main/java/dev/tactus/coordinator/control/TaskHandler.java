@@ -33,10 +33,10 @@ import java.util.TreeSet;
 
 /** Admits, lists and removes hard tasks. */
 public record TaskHandler(Catalog catalog, HardScheduler scheduler) {
-    private static final int TASKS = 256;
-    private static final int PREFIXES = 64;
-    private static final int PREFIX_BYTES = 16 << 10;
-    private static final long LEAST_PERIOD = Duration.ofMillis(1).toNanos();
+    private static final int MAX_TASKS = 256;
+    private static final int MAX_PREFIXES = 64;
+    private static final int MAX_PREFIX_BYTES = 16 << 10;
+    private static final long MIN_PERIOD = Duration.ofMillis(1).toNanos();
 
     public CatalogChange remove(RemoveTaskRequest request, Rights rights) throws Refusal {
         RequestCheck.known(request);
@@ -78,8 +78,8 @@ public record TaskHandler(Catalog catalog, HardScheduler scheduler) {
                     "space " + Failures.quote(space.getName())
                             + " is soft, and a task needs a hard one; create one with TIMING_HARD");
         }
-        if (catalog.tasks().size() >= TASKS) {
-            throw new Refusal(Reason.REASON_LIMIT_EXCEEDED, "a cluster holds at most " + TASKS + " tasks");
+        if (catalog.tasks().size() >= MAX_TASKS) {
+            throw new Refusal(Reason.REASON_LIMIT_EXCEEDED, "a cluster holds at most " + MAX_TASKS + " tasks");
         }
         SchedulabilityCheck.check(task, catalog.tasks(), space);
         return new CatalogChange(Decision.newBuilder().setTask(task), () -> {
@@ -102,17 +102,18 @@ public record TaskHandler(Catalog catalog, HardScheduler scheduler) {
             throw malformed("give the task a space, which must be a hard one");
         }
         long longest = Limits.UPDATE_TIMEOUT.toNanos();
-        checkDuration(request.getPeriod(), LEAST_PERIOD, longest, "period must be from 1 ms to 10 min");
+        checkDuration(request.getPeriod(), MIN_PERIOD, longest, "period must be from 1 ms to 10 min");
         checkDuration(request.getBudget(), 1, longest, "budget must be above zero, and at most 10 min");
         com.google.protobuf.Duration deadline = request.hasDeadline() ? request.getDeadline() : request.getPeriod();
         checkDuration(
                 deadline, 1, Times.nanos(request.getPeriod()), "deadline must be above zero, and at most the period");
-        if (request.getReadsCount() > PREFIXES
-                || request.getWritesCount() > PREFIXES
-                || request.getSerializedSize() > PREFIX_BYTES) {
+        if (request.getReadsCount() > MAX_PREFIXES
+                || request.getWritesCount() > MAX_PREFIXES
+                || request.getSerializedSize() > MAX_PREFIX_BYTES) {
             throw new Refusal(
                     Reason.REASON_LIMIT_EXCEEDED,
-                    "a task may declare " + PREFIXES + " prefixes to read and as many to write, with 16 KiB in all");
+                    "a task may declare " + MAX_PREFIXES
+                            + " prefixes to read and as many to write, with 16 KiB in all");
         }
         return Task.newBuilder()
                 .setName(request.getName())

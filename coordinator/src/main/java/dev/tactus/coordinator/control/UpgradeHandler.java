@@ -19,7 +19,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 
-/** Says when the cluster's feature level may rise: as the cluster forms, and when an operator finalizes an upgrade. */
+/** Raises the cluster's feature level: as a new cluster forms, and when an operator finalizes an upgrade. */
 public record UpgradeHandler(Catalog catalog, List<Peer> coordinators, Predicate<String> reachable) {
     /**
      * The level at which a new cluster starts, if these members complete it: the highest that all of them know. A
@@ -56,7 +56,7 @@ public record UpgradeHandler(Catalog catalog, List<Peer> coordinators, Predicate
                         .setFinalizeUpgrade(FinalizeUpgradeResponse.newBuilder().setFeatureLevel(FeatureLevel.LATEST)));
     }
 
-    /** A node that is away may have been put back to an older release since it was last heard. */
+    /** An unreachable node is an obstacle, since it may have been downgraded since it was last heard. */
     private List<String> obstacles() {
         List<String> obstacles = new ArrayList<>();
         for (Peer peer : coordinators) {

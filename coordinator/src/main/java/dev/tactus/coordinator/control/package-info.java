@@ -1,4 +1,4 @@
-/** The leader's care of the cluster: members, spaces, placement, status, clean-up horizons and log purging. */
+/** The leader's handlers of administrative calls: spaces, tasks, nodes, upgrades, backups, restores and status. */
 @NullMarked
 package dev.tactus.coordinator.control;
 

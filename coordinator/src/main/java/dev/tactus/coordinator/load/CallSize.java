@@ -6,9 +6,9 @@ import dev.tactus.v1.Child;
 import dev.tactus.v1.Step;
 import java.util.List;
 
-/** Estimates the heap that a call takes once it is parsed. An empty step is two bytes on the wire, and far more in memory. */
+/** Estimates the heap that a parsed call takes. An empty step is two bytes on the wire, and far more in memory. */
 public final class CallSize {
-    /** A call this light is let in however much the others weigh. It may be the commit that they wait for. */
+    /** A call this small is admitted even over the memory limit: it may be the commit that the others wait for. */
     public static final long SMALL_BYTES = 2 << 10;
 
     private static final int STEP_BYTES = 120;

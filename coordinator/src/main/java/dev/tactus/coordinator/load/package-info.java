@@ -1,4 +1,4 @@
-/** What keeps a node within its heap, and quick to refuse, when it is asked for more than it can do. */
+/** Estimates and bounds of memory that the leader and the gateway both use to refuse work under overload. */
 @NullMarked
 package dev.tactus.coordinator.load;
 

@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
-/** How many segments each node that may take some has, or will have once the moves under way have ended. */
+/** How many segments each candidate node will hold once the moves under way have ended. */
 final class NodeLoads {
     private final Predicate<String> reachable;
     private final Map<String, Integer> total = new TreeMap<>();
@@ -38,7 +38,7 @@ final class NodeLoads {
                 .toList();
     }
 
-    /** The node to give a segment next, other than these: a reachable one if there is any, and then the one with least. */
+    /** The node that should get the next replica: the least loaded, preferring reachable nodes. */
     Optional<String> leastLoaded(int space, List<String> except) {
         return total.keySet().stream()
                 .filter(node -> !except.contains(node))

@@ -17,17 +17,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
- * Decides where segments should be. A move is two decisions: a new replica is added and copies the segment, and the
- * old one is taken away only when all that stay are ready. So no step leaves fewer copies than there were to be.
+ * Decides which nodes hold the replicas of each segment. A move is two decisions: a new replica is added and copies the
+ * segment, and the old one is removed only when all that stay are durable. So no move loses redundancy.
  */
 public final class ReplicaPlacer {
-    /** A node that is silent for this long is taken to be lost, and its segments are copied elsewhere. */
+    /** A node that is silent for this long counts as lost, and its segments are copied elsewhere. */
     private static final long LOST_NANOS = Duration.ofMinutes(5).toNanos();
-    /** For the sake of balance alone. Repairs and drains are paced by each node's copying one page at a time. */
+    /** Limits only moves for balance. Repairs and drains are paced by each node copying one page at a time. */
     private static final int MOVES_AT_ONCE = 8;
 
     private final Clock clock;
@@ -66,18 +64,17 @@ public final class ReplicaPlacer {
         return segments;
     }
 
-    /** The next steps towards each segment having its replicas, on nodes that are to stay, spread evenly. */
+    /** The next decisions that give each segment its replicas, on nodes that are staying, evenly spread. */
     public List<Decision.Builder> nextMoves() {
         NodeLoads loads = loads();
         List<Decision.Builder> steps = new ArrayList<>();
-        int moves = (int) segments()
-                .filter(segment -> !record(segment).getLeaving().isEmpty())
-                .count();
+        int moves = 0;
         List<SegmentId> settled = new ArrayList<>();
-        for (SegmentId segment : segments().toList()) {
-            SegmentRecord record = record(segment);
+        for (SegmentId segment : catalog.segments()) {
+            SegmentRecord record = catalog.segment(segment);
+            moves += record.getLeaving().isEmpty() ? 0 : 1;
             List<String> staying = loads.staying(record);
-            int wanted = catalog.space(segment.space()).getSettings().getReplicas();
+            int wanted = wanted(segment);
             fill(loads, segment.space(), staying, wanted).forEach(node -> steps.add(placement(segment, node, "")));
             if (staying.size() < wanted || !staying.stream().allMatch(node -> durable.test(node, segment))) {
                 continue;
@@ -88,15 +85,13 @@ public final class ReplicaPlacer {
                 surplus.add(loads.mostLoaded(segment.space(), staying));
                 loads.change(segment.space(), surplus.get(0), -1);
             }
-            surplus.forEach(node -> steps.add(Decision.newBuilder()
-                    .setDisplacement(
-                            Displacement.newBuilder().setSegment(segment.ref()).setNode(node))));
+            surplus.forEach(node -> steps.add(removal(segment, node)));
             if (surplus.isEmpty()) {
                 settled.add(segment);
             }
         }
         for (SegmentId segment : settled) {
-            List<String> replicas = record(segment).getReplicasList();
+            List<String> replicas = catalog.segment(segment).getReplicasList();
             String from = loads.mostLoaded(segment.space(), replicas);
             Optional<String> to = loads.leastLoaded(segment.space(), replicas);
             if (moves < MOVES_AT_ONCE && to.isPresent() && loads.improvesBalance(segment.space(), from, to.get())) {
@@ -111,9 +106,7 @@ public final class ReplicaPlacer {
 
     /** Whether some segment has more replicas than it is to keep, or there are steps to take. */
     public boolean rebalancing() {
-        return segments()
-                        .anyMatch(segment -> record(segment).getReplicasCount()
-                                > catalog.space(segment.space()).getSettings().getReplicas())
+        return catalog.segments().stream().anyMatch(id -> catalog.segment(id).getReplicasCount() > wanted(id))
                 || !nextMoves().isEmpty();
     }
 
@@ -128,7 +121,7 @@ public final class ReplicaPlacer {
         return new NodeLoads(catalog.spaces(), candidates(), reachable);
     }
 
-    /** The nodes to add to a segment's replicas, as far as there are any, to reach the number wanted. */
+    /** The nodes to add to a segment's replicas to reach the number wanted, or as many as there are. */
     private static List<String> fill(NodeLoads loads, int space, List<String> replicas, int wanted) {
         List<String> all = new ArrayList<>(replicas);
         while (all.size() < Math.min(wanted, loads.nodes())) {
@@ -139,21 +132,17 @@ public final class ReplicaPlacer {
         return all.subList(replicas.size(), all.size());
     }
 
-    private Stream<SegmentId> segments() {
-        return catalog.spaces().stream()
-                .flatMap(space -> IntStream.range(0, space.getSegmentsCount())
-                        .mapToObj(index -> new SegmentId(space.getId(), index)));
-    }
-
-    private SegmentRecord record(SegmentId segment) {
-        return catalog.space(segment.space()).getSegments(segment.index());
+    private int wanted(SegmentId segment) {
+        return catalog.space(segment.space()).getSettings().getReplicas();
     }
 
     private static Decision.Builder placement(SegmentId segment, String node, String replaces) {
-        return Decision.newBuilder()
-                .setPlacement(Placement.newBuilder()
-                        .setSegment(segment.ref())
-                        .setNode(node)
-                        .setReplaces(replaces));
+        Placement.Builder placement = Placement.newBuilder().setSegment(segment.ref());
+        return Decision.newBuilder().setPlacement(placement.setNode(node).setReplaces(replaces));
+    }
+
+    private static Decision.Builder removal(SegmentId segment, String node) {
+        Displacement.Builder removal = Displacement.newBuilder().setSegment(segment.ref());
+        return Decision.newBuilder().setDisplacement(removal.setNode(node));
     }
 }

@@ -3,13 +3,13 @@ package dev.tactus.coordinator.placement;
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.keyspace.SegmentId;
-import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
 import dev.tactus.multicast.delivery.ParticipantFeed;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -28,7 +28,7 @@ public final class SegmentAvailability {
     /** Two seconds, since a live replica's report of what it holds may be on its way. */
     private static final int LOST_BEATS = 8;
 
-    /** For how many beats no replica has been ready, and for how many of the last all were live nonetheless. */
+    /** Counts of beats: since a replica was last ready, and of those, the latest with every replica connected. */
     private record Outage(int unready, int lost) {
         static final Outage NONE = new Outage(0, 0);
 
@@ -69,7 +69,7 @@ public final class SegmentAvailability {
         }
     }
 
-    /** Why a segment cannot be served, unless it can be or may well be in a moment. */
+    /** Why a segment cannot be served. Empty if it can be, or if its outage is still short. */
     public Optional<Failure> failure(SegmentId segment) {
         return outages.getOrDefault(segment, Outage.NONE)
                 .reason()
@@ -81,28 +81,21 @@ public final class SegmentAvailability {
         reviewDue = false;
         Map<SegmentId, Outage> before = outages;
         outages = new TreeMap<>();
-        for (SpaceRecord space : catalog.spaces()) {
-            for (int index = 0; index < space.getSegmentsCount(); index++) {
-                SegmentId segment = new SegmentId(space.getId(), index);
-                if (count(segment, feed -> feed.serves(segment)) == 0) {
-                    boolean allLive = count(segment, ParticipantFeed::live)
-                            == replicas(segment).size();
-                    outages.put(
-                            segment, before.getOrDefault(segment, Outage.NONE).next(allLive));
+        List<Failure> news = new ArrayList<>();
+        for (SegmentId segment : catalog.segments()) {
+            if (count(segment, feed -> feed.serves(segment)) == 0) {
+                Outage previous = before.getOrDefault(segment, Outage.NONE);
+                Outage now = previous.next(count(segment, ParticipantFeed::live)
+                        == replicas(segment).size());
+                outages.put(segment, now);
+                if (!now.reason().equals(previous.reason())) {
+                    failure(segment).ifPresent(news::add);
                 }
             }
         }
-        List<Failure> news = outages.entrySet().stream()
-                .filter(now -> !now.getValue()
-                        .reason()
-                        .equals(before.getOrDefault(now.getKey(), Outage.NONE).reason()))
-                .flatMap(now -> failure(now.getKey()).stream())
-                .toList();
         if (!news.isEmpty()) {
-            LOG.warn(
-                    "{} of the segments cannot be served. For one, {}",
-                    news.size(),
-                    news.get(0).getMessage());
+            String first = news.get(0).getMessage();
+            LOG.warn("{} of the segments cannot be served. For one, {}", news.size(), first);
             worsened.run();
         }
         if (!outages.isEmpty()) {
@@ -120,7 +113,7 @@ public final class SegmentAvailability {
     }
 
     private List<String> replicas(SegmentId segment) {
-        return catalog.space(segment.space()).getSegments(segment.index()).getReplicasList();
+        return catalog.segment(segment).getReplicasList();
     }
 
     private String describe(SegmentId segment, Reason reason) {

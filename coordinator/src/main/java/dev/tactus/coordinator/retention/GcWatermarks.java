@@ -16,14 +16,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.ToLongFunction;
 
-/** Raises each space's horizon as its retention passes, but never above an open snapshot. */
+/**
+ * Logs each space's horizon, the watermark below which replicas may collect old versions. It trails by the space's
+ * retention, and stays below every open snapshot. The trim time does the same for a limit on the number of versions.
+ */
 public final class GcWatermarks {
     private static final long REVIEW_NANOS = Duration.ofMillis(200).toNanos();
-    /** Each rise makes replicas sweep, so the horizon moves in steps of this part of the retention. */
+    /** Each rise makes replicas sweep their stores, so the horizon moves this many times in one retention period. */
     private static final int STEPS = 5;
-    /** How long a snapshot may take to become known here, after it began or after a change of leader. */
+    /** How long an open snapshot may take to be reported here, after it began or after a change of leader. */
     private static final long NOTICE_NANOS = Duration.ofSeconds(2).toNanos();
-    /** How long a silent node's snapshots hold, for their clients to renew them elsewhere. */
+    /** How long a silent node's snapshots are still protected, so that their clients can renew them elsewhere. */
     private static final long SILENCE_NANOS = Duration.ofSeconds(10).toNanos();
 
     private record OpenSnapshotReport(List<SafeTime> holds, long uptimeNanos) {}
@@ -36,7 +39,7 @@ public final class GcWatermarks {
     private final Map<String, OpenSnapshotReport> reports = new HashMap<>();
     private long reviewedUptime;
 
-    /** @param oldestSnapshot for a space, the lowest time that a transaction of the leader's reads or may yet read at */
+    /** @param oldestSnapshot for a space, the lowest time at which the leader's transactions read it, or still could */
     public GcWatermarks(
             Catalog catalog, StampHistory stamps, Sequencer sequencer, ToLongFunction<SpaceRecord> oldestSnapshot) {
         this.catalog = catalog;
@@ -51,7 +54,7 @@ public final class GcWatermarks {
         reports.put(node, new OpenSnapshotReport(holds, stamps.uptimeNanos()));
     }
 
-    /** No clean-up that has been decided, or is about to be, takes a version that a read at or above this needs. */
+    /** The lowest time that can still be read, counting a horizon that is on its way into the log. */
     public long retainedFrom(SpaceRecord space) {
         return deciding.getOrDefault(space.getId(), Math.max(space.getHorizon(), space.getTrimTime()));
     }
@@ -91,7 +94,7 @@ public final class GcWatermarks {
         }
     }
 
-    /** No series of snapshots holds clean-up back for longer than one may stay open. */
+    /** The oldest reported snapshot. Even a series of snapshots delays collection by no more than one's lifetime. */
     private long held(SpaceRecord space, long age) {
         long earliest =
                 Math.max(space.getHorizon(), stamps.timeAgo(age + age / STEPS + Limits.READ_ONLY_TIMEOUT.toNanos()));

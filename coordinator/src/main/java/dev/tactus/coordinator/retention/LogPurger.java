@@ -13,17 +13,16 @@ import dev.tactus.multicast.delivery.Fanout;
 import dev.tactus.multicast.delivery.ParticipantFeed;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 
 /**
- * Keeps the log short: it logs a checkpoint, has the replicas flush, and then logs that the log up to
- * there can go. A replica that has not flushed must afterwards copy its segments, so one that is away
- * gets another checkpoint's worth of log in which to come back.
+ * Keeps the log short: it logs a checkpoint, has the replicas flush, and then logs a purge up to the checkpoint. A
+ * replica that misses a purge must copy its segments, so the purge waits for it through one more checkpoint's worth of
+ * log. After that a majority of each segment's replicas is enough.
  */
 public final class LogPurger {
     private static final int CHECKPOINTS_WHEN_FULL = 16;
-    private static final long LEAST_FULL_BYTES = 32 << 20;
+    private static final long MIN_FULL_BYTES = 32 << 20;
 
     private final Catalog catalog;
     private final LogState log;
@@ -43,7 +42,7 @@ public final class LogPurger {
 
     /** Whether the log has grown so far without a purge that writes must be refused. */
     public boolean logFull() {
-        return log.bytesSincePurge() > Math.max(CHECKPOINTS_WHEN_FULL * checkpointBytes, LEAST_FULL_BYTES);
+        return log.bytesSincePurge() > Math.max(CHECKPOINTS_WHEN_FULL * checkpointBytes, MIN_FULL_BYTES);
     }
 
     /** Whether a replica serves a segment, and could recover it after a crash without the log that may be purged. */
@@ -77,30 +76,22 @@ public final class LogPurger {
             }
         }
         boolean majorityWillDo = due || logFull();
-        if (catalog.spaces().stream().allMatch(space -> flushed(space, checkpoint, majorityWillDo))) {
+        if (catalog.segments().stream().allMatch(segment -> flushed(segment, checkpoint, majorityWillDo))) {
             decide(Decision.newBuilder().setPurge(checkpoint));
         }
     }
 
-    private boolean flushed(SpaceRecord space, long checkpoint, boolean majorityWillDo) {
-        if (space.getCreatedPosition() > checkpoint) {
-            return true;
-        }
-        for (int index = 0; index < space.getSegmentsCount(); index++) {
-            SegmentId segment = new SegmentId(space.getId(), index);
-            List<String> replicas = space.getSegments(index).getReplicasList();
-            long flushed = replicas.stream()
-                    .map(fanout::feed)
-                    .filter(Objects::nonNull)
-                    .filter(feed -> feed.hasFlushed(segment, checkpoint))
-                    .count();
-            // A segment that is being moved has a replica more, which cannot flush it before its copy is whole.
-            int counted = Math.min(replicas.size(), space.getSettings().getReplicas());
-            if (flushed < (majorityWillDo ? counted / 2 + 1 : replicas.size())) {
-                return false;
-            }
-        }
-        return true;
+    private boolean flushed(SegmentId segment, long checkpoint, boolean majorityWillDo) {
+        SpaceRecord space = catalog.space(segment.space());
+        List<String> replicas = catalog.segment(segment).getReplicasList();
+        long flushed = replicas.stream()
+                .map(fanout::feed)
+                .filter(feed -> feed != null && feed.hasFlushed(segment, checkpoint))
+                .count();
+        // A segment that is being moved has an extra replica, which cannot flush until its copy is complete.
+        int counted = Math.min(replicas.size(), space.getSettings().getReplicas());
+        return space.getCreatedPosition() > checkpoint
+                || flushed >= (majorityWillDo ? counted / 2 + 1 : replicas.size());
     }
 
     private void decide(Decision.Builder decision) {

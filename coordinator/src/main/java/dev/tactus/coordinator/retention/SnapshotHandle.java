@@ -9,12 +9,12 @@ import java.nio.ByteBuffer;
 import java.util.Base64;
 
 /**
- * The handle of an open snapshot. It says all that there is to know, so any node can go on with it. It grants
- * nothing that a read at the same time would not.
+ * The handle of an open snapshot. It holds the snapshot's whole state, so any node can continue it. It is not a secret:
+ * it grants nothing that a read at the same time would not.
  *
  * @param deadline in cluster time
  * @param depth above zero for a child
- * @param nonce tells one snapshot's hold on clean-up from another's
+ * @param nonce tells apart the leases of two snapshots at the same time
  */
 public record SnapshotHandle(int space, long time, long deadline, long leaseNanos, int depth, long nonce) {
     private static final String PREFIX = "g1.v";

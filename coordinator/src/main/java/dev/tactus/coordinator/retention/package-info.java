@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** When old data may go: the purging of the log, and the garbage collection of versions below open snapshots. */
 @NullMarked
 package dev.tactus.coordinator.retention;
 

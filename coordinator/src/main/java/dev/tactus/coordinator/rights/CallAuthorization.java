@@ -4,7 +4,7 @@ import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
 import java.util.List;
 
-/** What each call to the leader needs of its caller, and how much of a listing that caller sees. */
+/** The right that each call to the leader requires of its caller. */
 public final class CallAuthorization {
     private CallAuthorization() {}
 
@@ -12,8 +12,7 @@ public final class CallAuthorization {
     public static void check(Call call) throws Refusal {
         Rights rights = Rights.of(call);
         switch (call.getRequestCase()) {
-            // The need of these hangs on the transaction, outcome or task that they name, and is checked where that is
-            // found.
+            // The right depends on the transaction, outcome or task named, so it is checked where that is found.
             case RUN, GET_OUTCOME, RENEW, REMOVE_TASK -> {}
             // Any token may ask, and is shown its own spaces.
             case GET_STATUS -> {}
@@ -38,7 +37,7 @@ public final class CallAuthorization {
         }
     }
 
-    /** To read another space changes that one too: it may join a hierarchy, and must keep versions for its reader. */
+    /** Reading another space needs admin on it too: it may join a hierarchy, and must keep versions for its reader. */
     private static void administer(Rights rights, String space, List<String> reads) throws Refusal {
         rights.require(RequiredRight.admin(space));
         for (String other : reads) {

@@ -45,14 +45,14 @@ public record Rights(@Nullable Grant grant) {
         }
     }
 
-    /** What to tell a caller whose rights do not meet a need. */
+    /** The error for a caller that lacks a right. */
     public Failure denial(RequiredRight required) {
         return denial(
                 required.right(),
                 required.space().equals(EVERY_SPACE) ? "all spaces" : "space " + Failures.quote(required.space()));
     }
 
-    /** The call, as made by this caller. */
+    /** Adds this caller's grant to a call, for the leader to check. */
     public Call attachTo(Call call) {
         return grant == null ? call : call.toBuilder().setGrant(grant).build();
     }

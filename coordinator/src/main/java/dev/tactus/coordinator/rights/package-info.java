@@ -1,4 +1,4 @@
-/** What a caller's token allows, and what each call needs of it. Tokens themselves never get this far. */
+/** Authorization: what a caller's token allows, and what each call requires. The node has checked the token. */
 @NullMarked
 package dev.tactus.coordinator.rights;
 

@@ -5,16 +5,15 @@ import java.util.BitSet;
 import java.util.List;
 
 /**
- * How long the runs of one space's tasks can take from release to delivery.
+ * Bounds the response time, from release to delivery, of each task of one space.
  *
- * <p>A run holds its keys for at most its budget and the commit allowance. It waits only for conflicting runs
- * that were released before it, and those in turn for theirs. No deadline is above its period, so a task has
- * one run in such a chain at most. A task's bound is therefore the heaviest path that leads from it through
- * the graph of conflicts without repeating a task. Where the search for that is too long, the weight of all
- * the tasks that it can reach stands in.
+ * <p>A run holds its keys for at most its budget plus the commit allowance. It waits only for conflicting runs that
+ * were released before it, and those in turn for theirs. No deadline is above its period, so a task has at most one run
+ * in such a chain. A task's bound is therefore the heaviest simple path from it in the graph of conflicts. If the
+ * search for that takes too long, the bound is the weight of all the tasks that it can reach.
  */
 final class BlockingChains {
-    private static final int SEARCH_STEPS = 5_000;
+    private static final int MAX_SEARCH_STEPS = 5_000;
 
     /** @param tasks the first is the one that waits for the rest */
     record Chain(List<TaskDeclaration> tasks, long nanos) {}
@@ -42,7 +41,7 @@ final class BlockingChains {
         return conflicts[task];
     }
 
-    /** The task, and all that it is linked to by conflicts. */
+    /** The task's connected component in the graph of conflicts. */
     BitSet group(int task) {
         BitSet group = new BitSet();
         group.set(task);
@@ -77,11 +76,11 @@ final class BlockingChains {
             this.groupSize = groupSize;
         }
 
-        /** Returns false if the answer is the whole group: some path takes it all in, or the steps ran out. */
+        /** Returns false if the bound is the whole group's weight: one path visits all of it, or the steps ran out. */
         boolean visit(int task, long before) {
             long nanos = before + weight(task);
             path.set(task);
-            if (++steps > SEARCH_STEPS || path.cardinality() == groupSize) {
+            if (++steps > MAX_SEARCH_STEPS || path.cardinality() == groupSize) {
                 return false;
             }
             if (nanos > heaviestNanos) {

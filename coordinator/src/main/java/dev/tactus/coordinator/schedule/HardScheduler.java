@@ -9,6 +9,7 @@ import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.Space;
 import dev.tactus.v1.Task;
 import dev.tactus.v1.TaskStatus;
 import java.util.LinkedHashSet;
@@ -20,8 +21,8 @@ import java.util.TreeMap;
 import java.util.function.ObjLongConsumer;
 
 /**
- * Releases and starts the runs of one term. Released runs form one line, and each starts once no conflicting
- * run is ahead of it. So conflicting runs never overlap, and a hard commit has nothing to validate.
+ * Releases and starts the hard runs of one term. Released runs form one queue, and each starts once no conflicting run
+ * is ahead of it. So conflicting runs never overlap, and a hard commit has nothing to validate.
  */
 public final class HardScheduler {
     private static final int RUNS_PER_TASK = 64;
@@ -37,8 +38,8 @@ public final class HardScheduler {
         this.loop = loop.urgent();
         this.catalog = catalog;
         this.sequencer = sequencer;
-        catalog.tasks().forEach(task -> tasks.put(task.getName(), new ScheduledTask(new TaskDeclaration(task))));
-        catalog.tasks().stream().map(Task::getSpace).distinct().forEach(this::analyse);
+        catalog.tasks().forEach(task -> tasks.put(task.getName(), new ScheduledTask(task)));
+        catalog.tasks().stream().map(Task::getSpace).distinct().forEach(this::computeConflicts);
     }
 
     /** Whether some run has started, and has yet to ask to commit. */
@@ -46,11 +47,11 @@ public final class HardScheduler {
         return running > 0;
     }
 
-    /** Whether a task's period ends within this time, or has so lately that its run may be on its way. */
+    /** Whether a task's period ends within this time, or ended so recently that its run may be about to arrive. */
     public boolean releaseWithin(long nanos) {
         long now = now();
-        for (ScheduledTask scheduled : tasks.values()) {
-            long until = scheduled.lastRelease + scheduled.declaration.period() - now;
+        for (ScheduledTask task : tasks.values()) {
+            long until = task.lastRelease + task.declaration.period() - now;
             if (until < nanos && until > -nanos / 2) {
                 return true;
             }
@@ -59,73 +60,64 @@ public final class HardScheduler {
     }
 
     public void countHeld(ObjLongConsumer<String> held) {
-        held.accept(
-                "runs in the schedule",
-                tasks.values().stream()
-                        .mapToInt(scheduled -> scheduled.runs.size())
-                        .sum());
+        int runs = tasks.values().stream().mapToInt(task -> task.runs.size()).sum();
+        held.accept("runs in the schedule", runs);
         held.accept("released runs", releasedRuns.size());
         held.accept("runs at work", running);
     }
 
     /** The catalog has gained a task. */
     public void admitted(Task task) {
-        tasks.put(task.getName(), new ScheduledTask(new TaskDeclaration(task)));
-        analyse(task.getSpace());
+        tasks.put(task.getName(), new ScheduledTask(task));
+        computeConflicts(task.getSpace());
     }
 
     /** The catalog has lost a task. */
     public void removed(Task task) {
-        ScheduledTask scheduled = Objects.requireNonNull(tasks.remove(task.getName()));
-        analyse(task.getSpace());
-        Failure gone = Failures.of(
-                Reason.REASON_TASK_UNKNOWN, scheduled.declaration + " was removed, so its run had no effect");
-        List.copyOf(scheduled.runs).forEach(run -> run.abort(gone));
+        ScheduledTask old = Objects.requireNonNull(tasks.remove(task.getName()));
+        computeConflicts(task.getSpace());
+        Failure gone =
+                Failures.of(Reason.REASON_TASK_UNKNOWN, old.declaration + " was removed, so its run had no effect");
+        List.copyOf(old.runs).forEach(run -> run.abort(gone));
     }
 
     public TaskStatus status(String task) {
         return Objects.requireNonNull(tasks.get(task)).status();
     }
 
-    /** Of one space's tasks, or with an empty name of all. */
+    /** The statuses of one space's tasks, or of all tasks if the name is empty. */
     public List<TaskStatus> statuses(String space) {
-        return tasks.values().stream()
-                .filter(scheduled -> space.isEmpty()
-                        || scheduled.declaration.task().getSpace().equals(space))
-                .map(ScheduledTask::status)
-                .toList();
+        return tasksOf(space).stream().map(ScheduledTask::status).toList();
     }
 
     /** Gives a run of an admitted task its release and its deadline. */
     public TaskRun plan(RunRequest request, long arrival) throws Refusal {
-        ScheduledTask scheduled = Objects.requireNonNull(tasks.get(request.getTask()));
-        long release = scheduled.nextRelease(arrival, request.hasRelease() ? Times.nanos(request.getRelease()) : 0);
-        if (scheduled.runs.size() >= RUNS_PER_TASK
-                || release - arrival > RUNS_PER_TASK * scheduled.declaration.period()) {
+        ScheduledTask task = Objects.requireNonNull(tasks.get(request.getTask()));
+        long release = task.nextRelease(arrival, request.hasRelease() ? Times.nanos(request.getRelease()) : 0);
+        if (task.runs.size() >= RUNS_PER_TASK || release - arrival > RUNS_PER_TASK * task.declaration.period()) {
             throw new Refusal(
                     Reason.REASON_OVERLOADED,
-                    "a run of " + scheduled.declaration + " may wait for at most " + RUNS_PER_TASK
-                            + " periods; send one every " + Times.millis(scheduled.declaration.period()));
+                    "a run of " + task.declaration + " may wait for at most " + RUNS_PER_TASK
+                            + " periods; send one every " + Times.millis(task.declaration.period()));
         }
         long timeout = request.hasTimeout() ? arrival + Times.nanos(request.getTimeout()) : Long.MAX_VALUE;
         if (timeout <= release) {
-            scheduled.statistics.aborted(Reason.REASON_DEADLINE_PASSED);
+            task.statistics.aborted(Reason.REASON_DEADLINE_PASSED);
             throw new Refusal(
                     Reason.REASON_DEADLINE_PASSED,
-                    "the next release of " + scheduled.declaration + " is in " + Times.millis(release - arrival)
+                    "the next release of " + task.declaration + " is in " + Times.millis(release - arrival)
                             + ", after this request's timeout, so it had no effect");
         }
-        scheduled.lastRelease = release;
-        return new TaskRun(
-                this, scheduled, arrival, release, Math.min(timeout, release + scheduled.declaration.deadline()));
+        task.lastRelease = release;
+        return new TaskRun(this, task, arrival, release, Math.min(timeout, release + task.declaration.deadline()));
     }
 
     long now() {
         return sequencer.clock().now();
     }
 
-    Loop.Timer at(long time, Runnable task) {
-        return loop.schedule(time - now(), task);
+    Loop.Timer at(long time, Runnable action) {
+        return loop.schedule(time - now(), action);
     }
 
     boolean isReleased(TaskRun run) {
@@ -142,7 +134,7 @@ public final class HardScheduler {
             return;
         }
         for (TaskRun other : List.copyOf(releasedRuns)) {
-            if (other.scheduled.equals(run.scheduled)) {
+            if (other.task.equals(run.task)) {
                 other.chargePredecessorDelay();
             }
             if (!other.hasStarted() && blocks(run, other)) {
@@ -165,18 +157,21 @@ public final class HardScheduler {
     }
 
     private static boolean blocks(TaskRun ahead, TaskRun behind) {
-        return ahead.scheduled.equals(behind.scheduled) || ahead.scheduled.conflicts.contains(behind.scheduled);
+        return ahead.task.equals(behind.task) || ahead.task.conflicts.contains(behind.task);
     }
 
-    private void analyse(String space) {
-        List<ScheduledTask> members = tasks.values().stream()
-                .filter(scheduled -> scheduled.declaration.task().getSpace().equals(space))
+    private List<ScheduledTask> tasksOf(String space) {
+        return tasks.values().stream()
+                .filter(task ->
+                        space.isEmpty() || task.declaration.task().getSpace().equals(space))
                 .toList();
+    }
+
+    private void computeConflicts(String space) {
+        List<ScheduledTask> members = tasksOf(space);
+        Space settings = Objects.requireNonNull(catalog.space(space)).getSettings();
         BlockingChains chains = new BlockingChains(
-                members.stream().map(scheduled -> scheduled.declaration).toList(),
-                Times.nanos(Objects.requireNonNull(catalog.space(space))
-                        .getSettings()
-                        .getCommitAllowance()));
+                members.stream().map(task -> task.declaration).toList(), Times.nanos(settings.getCommitAllowance()));
         for (int index = 0; index < members.size(); index++) {
             members.get(index).conflicts =
                     chains.conflicts(index).stream().mapToObj(members::get).toList();

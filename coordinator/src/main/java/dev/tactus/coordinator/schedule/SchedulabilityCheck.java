@@ -12,11 +12,13 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/** The schedulability test: every task's longest chain of conflicts fits its deadline, and the leader has time for all runs. */
+/**
+ * Admission control for hard tasks. Every task's longest {@link BlockingChains blocking chain} must fit its deadline,
+ * and all tasks together must not release more runs than the leader has time for.
+ */
 public final class SchedulabilityCheck {
-    /** At half a millisecond of the leader's time each, that leaves half of it for soft work. */
+    /** A run takes about half a millisecond of the leader's thread, so this leaves half of it for soft work. */
     private static final int RUNS_PER_SECOND = 1_000;
 
     private static final int NAMES_SHOWN = 8;
@@ -24,15 +26,13 @@ public final class SchedulabilityCheck {
 
     private SchedulabilityCheck() {}
 
-    /** Refuses a task with which some task could miss, saying what would fit. */
+    /** Refuses a candidate that could make any task miss its deadline, and says what would fit. */
     public static void check(Task candidate, Collection<Task> admitted, Space space) throws Refusal {
         TaskDeclaration added = new TaskDeclaration(candidate);
-        List<TaskDeclaration> tasks = Stream.concat(
-                        Stream.of(added),
-                        admitted.stream()
-                                .filter(task -> task.getSpace().equals(space.getName()))
-                                .map(TaskDeclaration::new))
-                .toList();
+        List<TaskDeclaration> tasks = new ArrayList<>(List.of(added));
+        admitted.stream()
+                .filter(task -> task.getSpace().equals(space.getName()))
+                .forEach(task -> tasks.add(new TaskDeclaration(task)));
         long allowance = Times.nanos(space.getCommitAllowance());
         BlockingChains chains = new BlockingChains(tasks, allowance);
         List<BlockingChains.Chain> late = chains.group(0).stream()
@@ -65,23 +65,19 @@ public final class SchedulabilityCheck {
 
     private static String explain(BlockingChains.Chain chain, long allowance) {
         TaskDeclaration victim = chain.tasks().get(0);
+        String problem = "a run of " + victim + " could take " + Times.millis(chain.nanos()) + ", and its deadline is "
+                + Times.millis(victim.deadline());
+        if (chain.tasks().size() == 1) {
+            return problem + ". That is its budget of " + Times.millis(victim.budget()) + ", and "
+                    + Times.millis(allowance) + " for its commit";
+        }
         String budgets = chain.tasks().stream()
                 .limit(NAMES_SHOWN)
-                .map(task -> Times.millis(task.budget()) + " for "
-                        + Failures.quote(task.task().getName()))
-                .collect(Collectors.joining(
-                        ", ",
-                        "",
-                        chain.tasks().size() > NAMES_SHOWN
-                                ? " and " + (chain.tasks().size() - NAMES_SHOWN) + " more"
-                                : ""));
-        return "a run of " + victim + " could take " + Times.millis(chain.nanos()) + ", and its deadline is "
-                + Times.millis(victim.deadline())
-                + (chain.tasks().size() == 1
-                        ? ". That is its budget of " + Times.millis(victim.budget()) + ", and "
-                                + Times.millis(allowance) + " for its commit"
-                        : ". Conflicting runs take turns, each with " + Times.millis(allowance)
-                                + " for its commit beside its budget: " + budgets);
+                .map(task -> Times.millis(task.budget()) + " for " + Failures.quote(task.name()))
+                .collect(Collectors.joining(", "));
+        int hidden = chain.tasks().size() - NAMES_SHOWN;
+        return problem + ". Conflicting runs take turns, each with " + Times.millis(allowance)
+                + " for its commit beside its budget: " + budgets + (hidden > 0 ? " and " + hidden + " more" : "");
     }
 
     /** All chains fitted before, so every one that is too long passes through the new task. */

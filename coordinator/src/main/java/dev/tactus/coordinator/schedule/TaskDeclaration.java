@@ -7,13 +7,13 @@ import dev.tactus.internal.keyspace.KeyRange;
 import dev.tactus.internal.keyspace.KeyRangeSet;
 import dev.tactus.v1.Task;
 
-/** A task's settings, in the form that the schedule works with. */
+/** A task's declared timing, in nanoseconds, and the key ranges that it may read and write. */
 public final class TaskDeclaration {
     private final Task task;
     private final KeyRangeSet readable = new KeyRangeSet();
     private final KeyRangeSet writable = new KeyRangeSet();
 
-    public TaskDeclaration(Task task) {
+    TaskDeclaration(Task task) {
         this.task = task;
         task.getReadsList().forEach(prefix -> readable.add(KeyRange.prefix(ByteKey.of(prefix))));
         for (String prefix : task.getWritesList()) {
@@ -40,6 +40,10 @@ public final class TaskDeclaration {
         return "task " + Failures.quote(task.getName());
     }
 
+    String name() {
+        return task.getName();
+    }
+
     long period() {
         return Times.nanos(task.getPeriod());
     }
@@ -52,7 +56,7 @@ public final class TaskDeclaration {
         return Times.nanos(task.getDeadline());
     }
 
-    /** Whether one of the two may write what the other may touch. */
+    /** Whether either task may write a key that the other may read or write. */
     boolean conflicts(TaskDeclaration other) {
         return task.getSpace().equals(other.task.getSpace())
                 && (writable.overlaps(other.readable) || readable.overlaps(other.writable));

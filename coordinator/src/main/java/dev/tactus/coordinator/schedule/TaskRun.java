@@ -17,29 +17,29 @@ public final class TaskRun {
         ENDED
     }
 
-    final ScheduledTask scheduled;
+    final ScheduledTask task;
     private final HardScheduler scheduler;
     private final long arrival;
     private final long release;
     private final long deadline;
-    private RunState stage = RunState.WAITING;
+    private RunState state = RunState.WAITING;
     private Consumer<Failure> abort = failure -> {};
     private Runnable started = () -> {};
     private Loop.Timer timer = () -> {};
     private long budget;
     private long budgetEnd;
 
-    TaskRun(HardScheduler scheduler, ScheduledTask scheduled, long arrival, long release, long deadline) {
+    TaskRun(HardScheduler scheduler, ScheduledTask task, long arrival, long release, long deadline) {
         this.scheduler = scheduler;
-        this.scheduled = scheduled;
+        this.task = task;
         this.arrival = arrival;
         this.release = release;
         this.deadline = deadline;
-        this.budget = scheduled.declaration.budget();
+        this.budget = task.declaration.budget();
     }
 
     public TaskDeclaration declaration() {
-        return scheduled.declaration;
+        return task.declaration;
     }
 
     public long arrival() {
@@ -55,18 +55,18 @@ public final class TaskRun {
     }
 
     /**
-     * Enters the schedule, which it leaves by {@link #delivered} or {@link #aborted}.
+     * Enters the schedule. The run leaves it by {@link #delivered} or {@link #aborted}.
      *
-     * @param abortRoot aborts its transaction, unless that is decided
-     * @param whenStarted hears that it {@link #hasStarted}
+     * @param abortRoot aborts the run's transaction, unless that is decided
+     * @param whenStarted is called when the run may begin its work
      */
     public void enter(Consumer<Failure> abortRoot, Runnable whenStarted) {
         abort = abortRoot;
         started = whenStarted;
-        scheduled.runs.add(this);
-        // Timers that are due may not have run yet, and one task's runs must join the line in order.
+        task.runs.add(this);
+        // Timers that are due may not have fired yet, and one task's runs must be released in order.
         if (release <= scheduler.now()
-                && scheduled.runs.stream().allMatch(run -> run.equals(this) || scheduler.isReleased(run))) {
+                && task.runs.stream().allMatch(run -> run.equals(this) || scheduler.isReleased(run))) {
             scheduler.released(this);
         } else {
             timer = scheduler.at(release, () -> scheduler.released(this));
@@ -74,38 +74,36 @@ public final class TaskRun {
     }
 
     public boolean hasStarted() {
-        return stage != RunState.WAITING;
+        return state != RunState.WAITING;
     }
 
-    /** Aborts it if it has overrun its budget, ahead of the timer. */
+    /** Aborts the run if it has overrun its budget, without waiting for the timer. */
     public void enforceBudget() {
-        if (stage == RunState.RUNNING && scheduler.now() > budgetEnd) {
+        if (state == RunState.RUNNING && scheduler.now() > budgetEnd) {
             overrun();
         }
     }
 
-    /** It has asked to commit, so its budget binds it no longer. */
+    /** The run has asked to commit, so its budget no longer applies. */
     public void committing() {
         moveTo(RunState.COMMITTING);
     }
 
-    /** Its commit has been delivered, or it had nothing to write. */
+    /** The run's commit has been delivered, or it had nothing to write. */
     public void delivered() {
-        scheduled.statistics.committed(scheduler.now() - release, deadline - scheduler.now());
+        task.statistics.committed(scheduler.now() - release, deadline - scheduler.now());
         end();
     }
 
-    /** It has ended with no effect. */
     public void aborted(Reason reason) {
-        scheduled.statistics.aborted(reason);
+        task.statistics.aborted(reason);
         end();
     }
 
-    /** What its caller is told if its deadline passes. */
     public Failure deadlineFailure() {
         return Failures.of(
                 Reason.REASON_DEADLINE_PASSED,
-                "the run of " + scheduled.declaration + " did not commit within "
+                "the run of " + task.declaration + " did not commit within "
                         + Times.millis(Math.max(0, deadline - release)) + " of its release, and had no effect");
     }
 
@@ -116,9 +114,9 @@ public final class TaskRun {
         started.run();
     }
 
-    /** Its predecessor held the keys past this run's release. Other tasks were promised no more than one budget. */
+    /** Shortens the budget by how long the task's previous run outlasted this release: other tasks allow for one. */
     void chargePredecessorDelay() {
-        budget = Math.min(budget, scheduled.declaration.budget() - (scheduler.now() - release));
+        budget = Math.min(budget, task.declaration.budget() - (scheduler.now() - release));
     }
 
     void abort(Failure failure) {
@@ -128,19 +126,19 @@ public final class TaskRun {
     private void overrun() {
         abort(Failures.of(
                 Reason.REASON_BUDGET_OVERRUN,
-                "the run of " + scheduled.declaration + " did not ask to commit within its budget of "
-                        + Times.millis(scheduled.declaration.budget()) + ", and had no effect"));
+                "the run of " + task.declaration + " did not ask to commit within its budget of "
+                        + Times.millis(task.declaration.budget()) + ", and had no effect"));
     }
 
     private void end() {
         moveTo(RunState.ENDED);
-        scheduled.runs.remove(this);
+        task.runs.remove(this);
         scheduler.ended(this);
     }
 
     private void moveTo(RunState next) {
         timer.cancel();
-        scheduler.countRunning((next == RunState.RUNNING ? 1 : 0) - (stage == RunState.RUNNING ? 1 : 0));
-        stage = next;
+        scheduler.countRunning((next == RunState.RUNNING ? 1 : 0) - (state == RunState.RUNNING ? 1 : 0));
+        state = next;
     }
 }

@@ -5,7 +5,7 @@ import dev.tactus.v1.Reason;
 import dev.tactus.v1.TaskStatus;
 import org.HdrHistogram.Histogram;
 
-/** How the runs of one task have fared in this term. */
+/** The outcomes and latencies of one task's runs in this term. */
 final class TaskStatistics {
     private static final long NANOS_PER_MICRO = 1_000;
 

@@ -1,4 +1,4 @@
-/** The hard schedule: which tasks fit, when their runs are released and started, and how they fare. */
+/** The scheduling of hard tasks: admission control, the release and start of runs, and their statistics. */
 @NullMarked
 package dev.tactus.coordinator.schedule;
 

@@ -27,12 +27,12 @@ import java.util.TreeMap;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** The leader's ends of the links to the gateways, for one term. */
+/** The leader's links to the gateways in one lane, hard or soft, for one term. It bounds the memory of their calls. */
 public final class GatewaySessions {
     private static final int MAX_SESSIONS = 1_024;
     private static final long RECONNECT_NANOS = Duration.ofSeconds(1).toNanos();
     /** For the calls of all gateways together.  */
-    private static final long CALL_BYTES = 64 << 20;
+    private static final long MAX_CALL_BYTES = 64 << 20;
 
     /** Takes what gateways send. */
     public interface Listener {
@@ -65,8 +65,8 @@ public final class GatewaySessions {
     }
 
     /**
-     * Opens a link to a node, or probes the one that is open. The node rejects a link that it no longer
-     * has, and knocks again; so a late knock, or a second process under one id, breaks no working link.
+     * Opens a link to a node, or sends a frame on the one that is open. The node rejects a link that it no longer has,
+     * and asks again. So neither a late request nor a second process with the same id breaks a working link.
      */
     public void connect(Peer peer) {
         Session session = sessions.get(peer.id());
@@ -177,7 +177,7 @@ public final class GatewaySessions {
 
         private void take(Call call) {
             long bytes = CallSize.heapBytes(call);
-            boolean full = callBytes > CALL_BYTES && bytes > CallSize.SMALL_BYTES;
+            boolean full = callBytes > MAX_CALL_BYTES && bytes > CallSize.SMALL_BYTES;
             PendingCall pending = new PendingCall(call.getTag(), bytes);
             callBytes += bytes;
             unanswered.put(call.getTag(), pending);

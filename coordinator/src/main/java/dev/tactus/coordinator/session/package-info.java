@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The leader's ends of its links to the gateways, over which calls arrive and replies return. */
 @NullMarked
 package dev.tactus.coordinator.session;
 

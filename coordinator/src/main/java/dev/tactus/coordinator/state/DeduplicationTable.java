@@ -18,7 +18,15 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** The remembered outcomes of requests. They age by the cluster's uptime, so no jump of a clock expires one. */
+/**
+ * Where request ids are remembered, each with its request's outcome, so that a repeated request takes effect once.
+ *
+ * <p>Every coordinator builds this table from the log: {@link ReplicatedState#apply} records the outcome that a commit
+ * or a fence carries. On the leader, {@code CommitDeduplicator} looks each request up here before it runs.
+ *
+ * <p>A named id expires after an hour. An id that counts a client's requests goes once that client confirms it by
+ * raising its floor. Age is measured in the cluster's uptime, so no jump of a wall clock expires an id.
+ */
 public final class DeduplicationTable {
     /** An hour, and a tenth more for a monotonic clock that runs fast. */
     private static final long LIFETIME_NANOS = Duration.ofMinutes(66).toNanos();
@@ -46,7 +54,7 @@ public final class DeduplicationTable {
         private long uptimeNanos;
     }
 
-    /** Both are in order of age. */
+    /** This map and the next are both in order of age. */
     private final Map<String, StoredOutcome> named = new LinkedHashMap<>();
 
     private final Map<ByteString, ClientOutcomes> clients = new LinkedHashMap<>();
@@ -63,7 +71,7 @@ public final class DeduplicationTable {
         return stored == null ? null : parse(stored.outcome());
     }
 
-    /** Whether its client has confirmed this request, whose outcome may therefore be forgotten. */
+    /** Whether the request is below its client's floor, so that its outcome may have been forgotten. */
     public boolean isConfirmed(RequestId id) {
         if (id instanceof RequestId.Counted counted) {
             ClientOutcomes client = clients.get(counted.client());
@@ -83,7 +91,7 @@ public final class DeduplicationTable {
         return bytes;
     }
 
-    /** Records the outcome of a commit or a fence. A leader at the first feature level left the point out of it. */
+    /** Remembers the id and outcome of a commit or a fence. Adds the point, which the first feature level omits. */
     void record(Decision decision, long uptimeNanos) {
         Outcome outcome = decision.hasCommit() ? decision.getCommit().getOutcome() : decision.getFence();
         RunResponse response = outcome.getResponse();
@@ -140,7 +148,7 @@ public final class DeduplicationTable {
         }
     }
 
-    /** What {@link #record} must be given, in order, to rebuild this table. Cheap now; parsed when it is walked. */
+    /** The entries that rebuild this table when recorded in order. Any thread may read them. */
     List<StoredOutcome> capture() {
         List<StoredOutcome> all = new ArrayList<>(named.values());
         clients.forEach((name, client) -> {

@@ -4,7 +4,9 @@ import com.google.protobuf.ByteString;
 import dev.tactus.internal.v1.Outcome;
 import dev.tactus.v1.ClientRequest;
 
-/** What makes two copies the same request. */
+/**
+ * The id by which {@link DeduplicationTable} knows a repeated request: a caller's name for it, or a client's counter.
+ */
 public sealed interface RequestId {
     /** The id of an outcome that has one. */
     static RequestId of(Outcome outcome) {

@@ -5,14 +5,14 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * Tells what the cluster time was a while ago, where "a while" is measured in uptime.
+ * Maps an age, measured in the cluster's uptime, to the cluster time of that moment.
  *
- * <p>Within a term the two advance together. Between terms cluster time may leap, by the time spent
- * without a leader or because the new leader's wall clock is ahead, and that must age no version.
+ * <p>Within a term the two clocks advance together. Between terms cluster time may jump, by the time spent without a
+ * leader or because the new leader's wall clock is ahead, and such a jump must not age any version.
  */
 public final class StampHistory {
-    /** Forgetting an old term only makes answers about it earlier, which keeps more. */
-    private static final int TERMS = 1_000;
+    /** Forgetting an old term only makes answers about it earlier, so that more versions are kept. */
+    private static final int MAX_TERMS = 1_000;
 
     private final List<TimeMark> termStarts = new ArrayList<>();
     private long term;
@@ -29,7 +29,7 @@ public final class StampHistory {
         return uptimeNanos;
     }
 
-    /** Zero if the cluster is younger than that. */
+    /** The cluster time that much uptime ago, or zero if the cluster is younger. */
     public long timeAgo(long ageNanos) {
         long then = uptimeNanos - ageNanos;
         long termEnd = stamp;
@@ -49,7 +49,7 @@ public final class StampHistory {
         if (batchTerm != term) {
             term = batchTerm;
             termStarts.add(now());
-            if (termStarts.size() > TERMS) {
+            if (termStarts.size() > MAX_TERMS) {
                 termStarts.remove(0);
             }
         }

@@ -1,4 +1,4 @@
-/** The state that every coordinator derives from the log alone: the catalog, request outcomes and checkpoints. */
+/** The replicated state machine, and the state of one log: position, stamps, request ids and checkpoints. */
 @NullMarked
 package dev.tactus.coordinator.state;
 

@@ -32,7 +32,7 @@ public final class ClusterView {
     private ClusterHistory history = ClusterHistory.getDefaultInstance();
     private long time;
 
-    /** The leader has yet to log its id, so the history is an earlier one, which may have ended before the leader's times. */
+    /** The leader has yet to log its id, so {@link #history} is an older one that its times may not belong to. */
     private boolean outdated;
 
     public ClusterView(Host host, ClockSync sync, FreshnessTracker freshness, BooleanSupplier hasLeader) {
@@ -70,7 +70,7 @@ public final class ClusterView {
                 "this node does not know the space of the snapshot");
     }
 
-    /** It is the same object until it changes. */
+    /** The same object until the history changes. */
     public ClusterHistory history() {
         return history;
     }
@@ -84,7 +84,7 @@ public final class ClusterView {
         return time;
     }
 
-    /** Takes a probe's answer, which comes behind the assignment on the same link. */
+    /** Takes the answer to a probe, which follows the assignment on the same link. */
     public void probeAnswered(TimeProbe probe) {
         if (!outdated) {
             time = Math.max(time, probe.getLastCommit());
@@ -92,7 +92,7 @@ public final class ClusterView {
         freshness.probeAnswered(probe);
     }
 
-    /** Takes the position of each reply. One of the hard lane may have overtaken the assignment that explains it. */
+    /** Learns from each reply's position, unless it is of a leadership whose assignment has not arrived yet. */
     public Consumer<Reply> trackingPosition(Consumer<Reply> done) {
         return reply -> {
             Position reached = reply.getPosition();
@@ -104,7 +104,7 @@ public final class ClusterView {
         };
     }
 
-    /** Whether this node already knows that it belongs to another cluster. A leader of release 0.1.0 would not check. */
+    /** Whether the position is known to be another cluster's. A leader of release 0.1.0 would not check that. */
     public boolean isOfAnotherCluster(Position position) {
         return !history.getCluster().isEmpty() && !history.getCluster().equals(position.getCluster());
     }
@@ -132,8 +132,8 @@ public final class ClusterView {
     }
 
     /**
-     * Runs a task if the history includes a position, and otherwise gives the refusal. Only a leader can say that a
-     * later leadership is lost. Without one, the task runs, since a node that is cut off still serves what it has.
+     * Runs a task if this cluster's history includes a caller's position, and otherwise refuses. Only a leader can say
+     * that a later leadership was lost, so without one the task runs: a node that is cut off serves what it has.
      */
     public void checkPosition(Position position, Runnable included, Consumer<Failure> refused) {
         if (Positions.match(position, history, time) == Positions.Match.INCLUDED) {

@@ -11,15 +11,15 @@ import java.util.OptionalLong;
 import java.util.function.BooleanSupplier;
 
 /**
- * Tells how late a snapshot must be to hold every commit that was acknowledged a given while ago.
+ * Tells how recent a snapshot must be to include every commit that was acknowledged before a given moment.
  *
- * <p>A leader under its lease answers each of the gateway's probes with its last commit. That covers all that was
- * acknowledged before the probe was sent. Only this node's monotonic clock is involved, so no jump of any
- * time of day, and no change of leader, can make a snapshot look fresher than it is.
+ * <p>A leader that holds its lease answers each probe with its last commit, which covers all that was acknowledged
+ * before the probe was sent. Only this node's monotonic clock is involved, so no jump of a wall clock, and no change of
+ * leader, can make a snapshot look fresher than it is.
  */
 public final class FreshnessTracker {
-    private static final int MARKS = 256;
-    private static final long PATIENCE_NANOS = Duration.ofMillis(250).toNanos();
+    private static final int MAX_RESULTS = 256;
+    private static final long TIMEOUT_NANOS = Duration.ofMillis(250).toNanos();
 
     private record ProbeResult(long sentAt, long lastCommit) {}
 
@@ -41,7 +41,7 @@ public final class FreshnessTracker {
     public void probeAnswered(TimeProbe answer) {
         if (answer.getLastCommit() != 0) {
             results.addFirst(new ProbeResult(answer.getSentAt(), answer.getLastCommit()));
-            if (results.size() > MARKS) {
+            if (results.size() > MAX_RESULTS) {
                 results.removeLast();
             }
         }
@@ -54,11 +54,11 @@ public final class FreshnessTracker {
         if (waiters.isEmpty() && !probe.getAsBoolean()) {
             task.run();
         } else {
-            waiters.add(new RefreshWaiter(now, task, host.loop().schedule(PATIENCE_NANOS, () -> release(now))));
+            waiters.add(new RefreshWaiter(now, task, host.loop().schedule(TIMEOUT_NANOS, () -> release(now))));
         }
     }
 
-    /** The least time of a snapshot that holds all that was acknowledged before a moment of this node's clock, if that is known. */
+    /** The lowest snapshot time that includes every commit acknowledged before a monotonic moment, if known. */
     public OptionalLong covering(long moment) {
         OptionalLong least = OptionalLong.empty();
         for (ProbeResult result : results) {
@@ -70,7 +70,7 @@ public final class FreshnessTracker {
         return least;
     }
 
-    /** How stale a snapshot at this time is at most, even by a clock that runs slow, if that is known. */
+    /** An upper bound on the staleness of a snapshot at this time, even if this clock runs slow, if known. */
     public OptionalLong staleness(long time) {
         return results.stream()
                 .filter(result -> result.lastCommit() <= time)
@@ -78,7 +78,7 @@ public final class FreshnessTracker {
                 .findFirst();
     }
 
-    /** Those who came after this probe was sent need another. */
+    /** Runs the waiters that began before a probe was sent. Later ones need another probe. */
     private void release(long sentAt) {
         List<RefreshWaiter> served = new ArrayList<>();
         while (!waiters.isEmpty() && sentAt - waiters.element().since() >= 0) {

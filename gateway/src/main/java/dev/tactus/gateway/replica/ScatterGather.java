@@ -17,22 +17,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
-/** Gets one answer for each of some segments from whichever replicas can give it, or else fails once. */
+/** Reads some segments of a space in parallel, trying other replicas of any that is refused. It ends once. */
 public final class ScatterGather {
-    private static final long PATIENCE_NANOS = Duration.ofMillis(200).toNanos();
+    private static final long TIMEOUT_NANOS = Duration.ofMillis(200).toNanos();
     /** Longer than a replica holds back its answer to a watch. */
-    private static final long WATCH_PATIENCE_NANOS = Duration.ofMillis(700).toNanos();
+    private static final long WATCH_TIMEOUT_NANOS = Duration.ofMillis(700).toNanos();
     /** Long enough for a delivery that is on its way, and for the tick of an idle leader. */
     private static final long CATCH_UP_NANOS = Duration.ofMillis(300).toNanos();
 
-    /** A named time may be the point of an update that has just ended at another node. Replicas hear of that end within about this long. */
+    /** A time given by a caller may be the point of an update that has just ended. Replicas learn that this soon. */
     private static final long ENDING_NANOS = Duration.ofMillis(40).toNanos();
 
     private static final long GIVE_UP_NANOS = Duration.ofSeconds(3).toNanos();
     private static final long PAUSE_NANOS = Duration.ofMillis(3).toNanos();
-    private static final int MOST_DOUBLINGS = 4;
+    private static final int MAX_DOUBLINGS = 4;
 
     /** One replica's answer for some of the segments. */
     public record PartialAnswer(List<Integer> segments, SnapshotAnswer answer) {}
@@ -42,24 +43,24 @@ public final class ScatterGather {
     private final Function<List<Integer>, SnapshotRead.Builder> readOf;
     private final Consumer<List<PartialAnswer>> answered;
     private final Consumer<Failure> failed;
-    private final boolean choosing;
+    private final boolean settling;
     private final long began;
     private final long acknowledged;
     private final List<PartialAnswer> parts = new ArrayList<>(1);
     private int missing;
     private boolean over;
 
-    /** @param choosing whether a snapshot's time is being settled, so that the caller can do without one that fresh */
+    /** @param settling whether this read chooses a snapshot's time, and so should fail early if replicas lag */
     public ScatterGather(
             ReplicaClient replicas,
             SpaceRecord space,
-            boolean choosing,
+            boolean settling,
             Function<List<Integer>, SnapshotRead.Builder> readOf,
             Consumer<List<PartialAnswer>> answered,
             Consumer<Failure> failed) {
         this.replicas = replicas;
         this.space = space;
-        this.choosing = choosing;
+        this.settling = settling;
         this.readOf = readOf;
         this.answered = answered;
         this.failed = failed;
@@ -81,16 +82,14 @@ public final class ScatterGather {
         ask(segments, Map.of(), 0);
     }
 
-    /** @param refusals what the replicas that were asked for these segments in this round have said */
+    /** @param refusals by node, the verdicts on these segments so far in this round */
     private void ask(List<Integer> segments, Map<String, Verdict> refusals, int round) {
         boolean lagging =
                 refusals.containsValue(Verdict.VERDICT_BEHIND) || refusals.containsValue(Verdict.VERDICT_HELD);
-        Map<String, List<Integer>> shares = ScanPages.divide(
-                segments,
-                index -> replicas.choose(
-                        space,
-                        index,
-                        node -> !refusals.containsKey(node) && !(lagging && choosing && replicas.isSuspect(node))));
+        Predicate<String> eligible =
+                node -> !refusals.containsKey(node) && !(lagging && settling && replicas.isSuspect(node));
+        Map<String, List<Integer>> shares =
+                ScanPages.divide(segments, index -> replicas.choose(space, index, eligible));
         if (shares == null) {
             exhausted(segments, refusals, lagging, round);
             return;
@@ -99,9 +98,8 @@ public final class ScatterGather {
             SnapshotRead.Builder read =
                     readOf.apply(share).setSpace(space.getId()).addAllSegments(share);
             read.setAcknowledged(read.getTime() == 0 ? 0 : acknowledged);
-            long patience =
-                    (read.hasChanges() ? WATCH_PATIENCE_NANOS : PATIENCE_NANOS) << Math.min(round, MOST_DOUBLINGS);
-            replicas.ask(node, read, patience, answer -> {
+            long timeout = (read.hasChanges() ? WATCH_TIMEOUT_NANOS : TIMEOUT_NANOS) << Math.min(round, MAX_DOUBLINGS);
+            replicas.ask(node, read, timeout, answer -> {
                 if (over) {
                     return;
                 }
@@ -132,9 +130,9 @@ public final class ScatterGather {
         boolean held = refusals.containsValue(Verdict.VERDICT_HELD);
         boolean mayHaveEnded =
                 held && spent < ENDING_NANOS && readOf.apply(segments).getTime() != 0;
-        if (lagging && choosing && mayHaveEnded) {
+        if (lagging && settling && mayHaveEnded) {
             askLater(segments, 0);
-        } else if (lagging && choosing && (held || !replicas.view.hasLeader() || spent > CATCH_UP_NANOS)) {
+        } else if (lagging && settling && (held || !replicas.view.hasLeader() || spent > CATCH_UP_NANOS)) {
             fail(
                     Reason.REASON_TOO_STALE,
                     "no replica of space " + name() + " has a snapshot that fresh"
@@ -153,7 +151,7 @@ public final class ScatterGather {
     }
 
     private void askLater(List<Integer> segments, int round) {
-        replicas.view.host.loop().schedule(PAUSE_NANOS << Math.min(round, MOST_DOUBLINGS), () -> {
+        replicas.view.host.loop().schedule(PAUSE_NANOS << Math.min(round, MAX_DOUBLINGS), () -> {
             if (!over) {
                 ask(segments, Map.of(), round + 1);
             }

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** How a gateway reads from replicas without the leader: its view of the cluster, timeouts and retries. */
 @NullMarked
 package dev.tactus.gateway.replica;
 

@@ -30,7 +30,7 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.function.Consumer;
 
-/** Reads one page of a backup. Unlike a scan, it goes on past the keys and through the items of every queue. */
+/** Reads one page of a backup. Unlike a scan, it continues past the keys into the items of every queue. */
 public record ExportRequest(
         ReplicaClient replicas,
         OpenSnapshots openSnapshots,
@@ -100,13 +100,9 @@ public record ExportRequest(
                 .setSpan(range.span())
                 .setLimit(PAGE_RECORDS)
                 .build();
-        new ScatterGather(
-                        replicas,
-                        space,
-                        false,
-                        share -> SnapshotRead.newBuilder().setScan(span).setTime(time),
-                        this::answer,
-                        this::failed)
+        SnapshotRead read =
+                SnapshotRead.newBuilder().setScan(span).setTime(time).build();
+        new ScatterGather(replicas, space, false, share -> read.toBuilder(), this::answer, this::failed)
                 .begin(ScatterGather.allSegments(space));
     }
 

@@ -8,14 +8,15 @@ import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.SafeTime;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RenewResponse;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** The snapshots that this node has heard from within their leases. The leader keeps clean-up below them. */
+/** The leases of the snapshots that are open at this node. The leader keeps garbage collection below them. */
 public final class OpenSnapshots {
-    private static final int OPEN = 20_000;
+    private static final int MAX_OPEN = 20_000;
 
     private record SnapshotLease(SnapshotHandle snapshot, long until) {}
 
@@ -40,7 +41,7 @@ public final class OpenSnapshots {
     }
 
     boolean full() {
-        return leases.size() >= OPEN;
+        return leases.size() >= MAX_OPEN;
     }
 
     void renew(SnapshotHandle snapshot, long leaseNanos) {
@@ -85,19 +86,17 @@ public final class OpenSnapshots {
         leases.remove(SnapshotId.of(snapshot));
     }
 
-    /** For each space, the time of the oldest. */
+    /** For each known space, the time of its oldest open snapshot. */
     public List<SafeTime> oldest() {
         leases.values().removeIf(lease -> view.host.nanos() - lease.until() > 0);
         Map<Integer, Long> oldest = new TreeMap<>();
         for (SnapshotLease lease : leases.values()) {
             oldest.merge(lease.snapshot().space(), lease.snapshot().time(), Math::min);
         }
-        return oldest.entrySet().stream()
-                .filter(entry -> view.catalog().hasSpace(entry.getKey()))
-                .map(entry -> SafeTime.newBuilder()
-                        .setSpace(entry.getKey())
-                        .setTime(entry.getValue())
-                        .build())
-                .toList();
+        oldest.keySet().removeIf(space -> !view.catalog().hasSpace(space));
+        List<SafeTime> holds = new ArrayList<>();
+        oldest.forEach((space, time) ->
+                holds.add(SafeTime.newBuilder().setSpace(space).setTime(time).build()));
+        return holds;
     }
 }

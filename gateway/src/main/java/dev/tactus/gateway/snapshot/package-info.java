@@ -1,4 +1,4 @@
-/** A gateway's side of snapshot reads and watches: it goes straight to replicas, and needs no leader. */
+/** Snapshot reads of one space, the leases of open snapshots, and the export of a backup's pages. */
 @NullMarked
 package dev.tactus.gateway.snapshot;
 

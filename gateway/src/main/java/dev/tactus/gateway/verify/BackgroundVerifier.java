@@ -15,7 +15,7 @@ import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Compares all replicas again and again while this node leads, at one page a beat. */
+/** Compares all replicas in repeated passes while this node leads, at one page a beat. */
 public final class BackgroundVerifier {
     private static final Logger LOG = LoggerFactory.getLogger(BackgroundVerifier.class);
 
@@ -64,7 +64,7 @@ public final class BackgroundVerifier {
 
     private void beat() {
         if (!leads.getAsBoolean()) {
-            // Another node reports from now on, and what this one has found would never be corrected.
+            // The new leader reports from now on, and this node's findings would never be corrected.
             differing.clear();
             uncompared = 0;
             restartPass();
@@ -111,7 +111,7 @@ public final class BackgroundVerifier {
         if (resumeFrom.isEmpty()) {
             passes++;
             uncompared = uncomparedInPass.size();
-            // A difference does not end because the odd replica is out of reach.
+            // A difference stays on record while the replica that differs is unreachable.
             differing.removeIf(known -> !differingInPass.contains(known) && !uncomparedInPass.contains(known));
             restartPass();
         }

@@ -16,14 +16,15 @@ import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.v1.ReplicaDifference;
-import dev.tactus.v1.Value;
 import dev.tactus.v1.VerifyReplicasResponse;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
@@ -32,12 +33,12 @@ import java.util.zip.CRC32C;
 /**
  * Compares one page of a segment on all its replicas, as of one safe time.
  *
- * <p>It compares what a read would see, and never rows: each replica folds counters and sweeps old versions at its own
- * pace. The time is a recent one, chosen anew for each page, so a comparison need not hold clean-up back.
+ * <p>It compares what a read would see, not stored rows, since each replica compacts counters and collects old versions
+ * at its own pace. Each page gets a new, recent time, so a comparison never delays garbage collection.
  */
 final class PageComparison {
     private static final int PAGE_KEYS = 2_000;
-    private static final long PATIENCE_NANOS = Duration.ofSeconds(2).toNanos();
+    private static final long TIMEOUT_NANOS = Duration.ofSeconds(2).toNanos();
 
     /** A replica that trails by more is left out, since the others may no longer retain the state at its safe time. */
     private static final long LAG_NANOS = Duration.ofMillis(500).toNanos();
@@ -50,7 +51,7 @@ final class PageComparison {
     private final int segment;
     private final BiConsumer<VerifyReplicasResponse.Builder, Optional<ByteKey>> done;
 
-    /** The cause, by node. */
+    /** For each replica that is left out, why. */
     private final Map<String, String> uncompared = new TreeMap<>();
 
     private KeyRange range;
@@ -108,7 +109,7 @@ final class PageComparison {
             range = range.through(last, false);
             rest = Optional.of(last.next());
         });
-        // Deleted keys count towards a page until they are swept, so equal replicas may end theirs at different keys.
+        // Tombstones count towards a page until they are collected, so equal replicas may end at different keys.
         if (pages.values().stream().map(SpanPage::getThrough).distinct().count() > 1) {
             scan(digests);
             return;
@@ -135,7 +136,7 @@ final class PageComparison {
         }
         read.setSpace(space.getId()).addSegments(segment);
         for (String node : asked) {
-            replicas.ask(node, read, PATIENCE_NANOS, answer -> {
+            replicas.ask(node, read, TIMEOUT_NANOS, answer -> {
                 if (answer.getVerdict() == Verdict.VERDICT_SERVED) {
                     served.put(node, answer);
                 } else {
@@ -165,41 +166,30 @@ final class PageComparison {
 
     /** The pages cover the same keys, and are not all equal. */
     private static ReplicaDifference firstDifference(Map<String, SpanPage> pages) {
-        int index = 0;
-        while (entriesAt(pages.values(), index).size() == 1) {
-            index++;
-        }
-        ByteKey key = entriesAt(pages.values(), index).stream()
-                .flatMap(Optional::stream)
-                .map(entry -> ByteKey.of(entry.getKey()))
-                .min(Comparator.naturalOrder())
-                .orElseThrow();
+        NavigableMap<ByteKey, Map<String, KeyValue>> byKey = new TreeMap<>();
+        pages.forEach((node, page) -> {
+            for (KeyValue entry : page.getEntriesList()) {
+                byKey.computeIfAbsent(ByteKey.of(entry.getKey()), none -> new HashMap<>())
+                        .put(node, entry);
+            }
+        });
+        byKey.values()
+                .removeIf(byNode -> byNode.size() == pages.size()
+                        && Set.copyOf(byNode.values()).size() == 1);
+        ByteKey key = byKey.firstKey();
+        Map<String, KeyValue> versions = byKey.firstEntry().getValue();
         ReplicaDifference.Builder difference =
                 ReplicaDifference.newBuilder().setKey(key.name()).setQueue(key.inQueue());
-        pages.forEach((node, page) -> difference.putVersions(
-                node,
-                page.getEntriesList().stream()
-                        .filter(entry -> entry.getKey().equals(key.bytes()))
-                        .findFirst()
-                        .map(PageComparison::describe)
-                        .orElse("nothing")));
+        pages.keySet().forEach(node -> difference.putVersions(node, "nothing"));
+        versions.forEach((node, version) -> difference.putVersions(node, describe(version)));
         return difference.build();
     }
 
-    private static List<Optional<KeyValue>> entriesAt(Collection<SpanPage> pages, int index) {
-        return pages.stream()
-                .map(page -> index < page.getEntriesCount()
-                        ? Optional.of(page.getEntries(index))
-                        : Optional.<KeyValue>empty())
-                .distinct()
-                .toList();
-    }
-
-    /** It has no text or data of the user's, since it also goes into the node's log. */
+    /** Reveals no user data, since the description also goes into the node's log. */
     private static String describe(KeyValue version) {
-        Value value = version.getValue();
+
         CRC32C checksum = new CRC32C();
-        checksum.update(value.toByteArray());
+        checksum.update(version.getValue().toByteArray());
         return "a value with checksum %08x from %s".formatted(checksum.getValue(), Times.describe(version.getPoint()));
     }
 

@@ -13,7 +13,7 @@ import dev.tactus.v1.Reason;
 import dev.tactus.v1.VerifyReplicasRequest;
 import java.util.function.Consumer;
 
-/** Answers requests to compare replicas. It keeps nothing between pages, so any node can go on with the next one. */
+/** Answers requests to compare replicas. It keeps no state between pages, so any node can serve the next one. */
 public final class ReplicaVerifier {
     private static final int AT_ONCE = 4;
 

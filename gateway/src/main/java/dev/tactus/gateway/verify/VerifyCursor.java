@@ -11,7 +11,7 @@ import dev.tactus.v1.Reason;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 
-/** Where a comparison of replicas goes on: at the first key of a segment that is at or above {@code from}. */
+/** Where a comparison of replicas resumes: at a segment's first key at or above {@code from}. */
 record VerifyCursor(SegmentId segment, ByteKey from) {
     private static final byte FORMAT = 1;
     private static final int HEAD_BYTES = 1 + 2 * Integer.BYTES;

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** The comparison of a segment's replicas, for {@code tactus verify} and in the background. */
 @NullMarked
 package dev.tactus.gateway.verify;
 

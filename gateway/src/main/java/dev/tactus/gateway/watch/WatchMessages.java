@@ -10,7 +10,7 @@ import dev.tactus.v1.ChangeSet;
 import dev.tactus.v1.WatchResponse;
 import java.util.List;
 
-/** Puts a watch's changes into a message that a client can receive. What does not fit is left for the next. */
+/** Packs a watch's changes into a message that a client can receive. What does not fit is left for the next. */
 final class WatchMessages {
     /** Only a single change set takes a message past this, which is below the 4 MiB that gRPC accepts by default. */
     private static final int SHARED_BYTES = 3 << 20;

@@ -34,13 +34,13 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * Makes the next message of a watch (real-time paper, 11.2.3). All that a watch has to remember is in its token,
- * so any node can make the one after, and a watcher that stops reading is simply not asked for.
+ * Produces the next message of a watch (real-time paper, 11.2.3). A watch's whole state is in its token, so any node
+ * can continue it, and a watcher that stops reading costs nothing.
  */
 public final class WatchPoll {
     /** A replica that lacks commits this old is passed over for another. */
     private static final long LAG_NANOS = Duration.ofSeconds(2).toNanos();
-    /** With several replicas none can hold back its answer, so the gateway asks again and again. */
+    /** Only a replica that has every segment can wait for a change. With several, the gateway polls. */
     private static final long POLL_NANOS = Duration.ofMillis(20).toNanos();
 
     private static final long QUIET_NANOS = Duration.ofMillis(400).toNanos();
@@ -51,7 +51,7 @@ public final class WatchPoll {
     private final Rights rights;
     private final Consumer<Reply.Builder> reply;
 
-    private final long asked;
+    private final long arrival;
 
     public WatchPoll(ReplicaClient replicas, WatchRequest request, Rights rights, Consumer<Reply.Builder> reply) {
         this.replicas = replicas;
@@ -60,7 +60,7 @@ public final class WatchPoll {
         this.rights = rights;
         this.reply = reply;
 
-        this.asked = view.host.nanos();
+        this.arrival = view.host.nanos();
     }
 
     /**
@@ -76,7 +76,7 @@ public final class WatchPoll {
             if (request.getToken().isEmpty()) {
                 begin(refreshed);
             } else {
-                // The history comes first, since another one may lack the space, or have another of that name.
+                // Check the history first: another history may lack the space, or have a different one of that name.
                 WatchToken token = WatchToken.parse(request.getToken()).orElseThrow(this::foreignToken);
                 requireHistory(token, () -> resume(token, refreshed));
             }
@@ -92,7 +92,7 @@ public final class WatchPoll {
         } else if (request.hasAfter()) {
             poll(space, firstToken(space, Times.nanos(request.getAfter())));
         } else {
-            beginNow(space, view.freshness.covering(asked).orElse(0));
+            beginNow(space, view.freshness.covering(arrival).orElse(0));
         }
     }
 
@@ -135,7 +135,7 @@ public final class WatchPoll {
         };
     }
 
-    /** While an open update holds the safe time back, the watch must begin there, and so sees some earlier commits too. */
+    /** If an open update holds the safe time back, the watch begins there, and so also sees some earlier commits. */
     private void beginNow(SpaceRecord space, long least) {
         SnapshotFetch.Listener listener = new SnapshotFetch.Listener() {
             @Override
@@ -187,7 +187,7 @@ public final class WatchPoll {
         }
     }
 
-    /** What one replica has beyond the others is asked for again, since it may be only part of a transaction. */
+    /** Delivers only as far as every replica has answered, since anything beyond may be part of a transaction. */
     private void merge(SpaceRecord space, WatchToken from, List<SnapshotAnswer> answers) {
         WatchToken least = answers.stream()
                 .map(answer -> from.at(answer.getTime(), answer.getThroughKey()))
@@ -201,7 +201,10 @@ public final class WatchPoll {
                 .sorted(Comparator.comparingLong(KeyValue::getPoint)
                         .thenComparing(KeyValue::getKey, ByteString.unsignedLexicographicalComparator()))
                 .toList();
-        if (changes.isEmpty() && answers.size() > 1 && !request.hasAfter() && view.host.nanos() - asked < QUIET_NANOS) {
+        if (changes.isEmpty()
+                && answers.size() > 1
+                && !request.hasAfter()
+                && view.host.nanos() - arrival < QUIET_NANOS) {
             view.host.loop().schedule(POLL_NANOS, () -> poll(space, through));
         } else {
             answer(through, changes);

@@ -8,8 +8,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Where a watch goes on. The format {@code w1} has only the cluster, the space and the time, and is used whenever that
- * says it all, so that a node of release 0.1.0 can take it. The format {@code w2} adds the rest.
+ * Where a watch resumes. The format {@code w1} has only the cluster, the space and the time, and is used whenever those
+ * are enough, so that a node of release 0.1.0 can read it. The format {@code w2} adds the rest.
  *
  * @param time every change up to this time has been sent
  * @param key unless it is empty, the changes at {@code time + 1} have been sent up to this key
@@ -22,7 +22,7 @@ record WatchToken(int space, long time, ByteString key, Position seen) {
     private static final Pattern SECOND =
             Pattern.compile("w2" + START + "\\.([0-9a-f]{1,16})\\." + TIME + "(?:\\.([A-Za-z0-9_-]{2,5462}))?");
 
-    /** Empty if no node gave this text. */
+    /** Empty if the text is malformed. */
     static Optional<WatchToken> parse(String text) {
         boolean second = text.startsWith("w2");
         Matcher parts = (second ? SECOND : FIRST).matcher(text);

@@ -1,4 +1,4 @@
-/** TODO: say what belongs here. */
+/** Watches: streams of the changes under a prefix, as whole transactions in serial order. */
 @NullMarked
 package dev.tactus.gateway.watch;
 
