@@ -156,16 +156,6 @@ public final class Gateway {
         return whyNoLeader().or(commits::whyStalled);
     }
 
-    /** Says why, if this node does not serve, or for some seconds no transaction has been able to commit. */
-    public Optional<String> whyNoCommits() {
-        return whyNotServing().or(commits::whyRefusing);
-    }
-
-    /** Says why, if this node does not serve, does not vote though it should, or is found wanting by the leader. */
-    public Optional<String> whyNotReady() {
-        return whyNotServing().or(whyNotVoting).or(commits::leadersProblem);
-    }
-
     public NodeHealth health() {
         Optional<String> notServing = whyNotServing();
         return new NodeHealth(

@@ -61,7 +61,8 @@ public record StatusReport(
                         .filter(readable)
                         .toList();
                 status.addSpaces(space.getSettings().toBuilder().clearReads().addAllReads(reads));
-                status.addCounters(transactions.statistics(space.getId()).report().setSpace(name));
+                status.addCounters(
+                        transactions.statistics(space.getId()).report().setSpace(name));
                 for (int index = 0; index < space.getSegmentsCount(); index++) {
                     status.addSegments(segment(space, index));
                 }

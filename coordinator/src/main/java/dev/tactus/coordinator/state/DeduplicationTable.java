@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Every coordinator builds this table from the log: {@link ReplicatedState#apply} records the outcome that a commit
  * or a fence carries. On the leader, {@code CommitDeduplicator} looks each request up here before it runs.
  *
- * <p>A named id expires after an hour. An id that counts a client's requests goes once that client confirms it by
+ * <p>A named id expires in about an hour. An id that counts a client's requests goes once that client confirms it by
  * raising its floor. Age is measured in the cluster's uptime, so no jump of a wall clock expires an id.
  */
 public final class DeduplicationTable {

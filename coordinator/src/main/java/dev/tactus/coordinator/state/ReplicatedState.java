@@ -69,8 +69,4 @@ public final class ReplicatedState {
     public LogState log() {
         return log;
     }
-
-    public StampHistory stamps() {
-        return log.stamps();
-    }
 }

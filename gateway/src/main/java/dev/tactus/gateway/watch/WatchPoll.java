@@ -59,7 +59,6 @@ public final class WatchPoll {
         this.request = request;
         this.rights = rights;
         this.reply = reply;
-
         this.arrival = view.host.nanos();
     }
 
