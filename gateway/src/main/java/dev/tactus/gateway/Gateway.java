@@ -24,7 +24,9 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Link;
 import dev.tactus.multicast.link.Peer;
 import dev.tactus.v1.ClusterHistory;
+import dev.tactus.v1.Failure;
 import dev.tactus.v1.Position;
+import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.RenewRequest;
 import dev.tactus.v1.RenewResponse;
@@ -179,13 +181,12 @@ public final class Gateway {
     public Runnable submit(Call call, Consumer<Reply> caller) {
         Consumer<Reply> done = view.trackingPosition(caller);
         if (call.hasPosition() && view.isOfAnotherCluster(call.getPosition())) {
-            done.accept(Replies.failure(
-                            Positions.refusal(call.getPosition(), history().getCluster()))
-                    .build());
+            Failure refusal = Positions.refusal(call.getPosition(), history().getCluster());
+            done.accept(Replies.failure(refusal).build());
         } else if (ReplicaCalls.handles(call)) {
-            boolean timed = call.getRun().getReadOnly().hasAt()
-                    || call.getRun().getReadOnly().hasNotBefore()
-                    || call.getWatch().hasAfter();
+            ReadOnly mode = call.getRun().getReadOnly();
+            boolean timed =
+                    mode.hasAt() || mode.hasNotBefore() || call.getWatch().hasAfter();
             replicaCalls.submit(call, timed ? reply -> done.accept(explainWrongClock(reply)) : done);
         } else if (call.hasRenew()) {
             renew(call, done);
@@ -208,12 +209,11 @@ public final class Gateway {
         if (reason != Reason.REASON_NOT_RETAINED && reason != Reason.REASON_TOO_STALE) {
             return reply;
         }
+        Optional<String> note =
+                prober.offset().describe("the clock of node " + host.self().id());
         Reply.Builder explained = reply.toBuilder();
-        prober.offset()
-                .describe("the clock of node " + host.self().id())
-                .ifPresent(note -> explained
-                        .getFailureBuilder()
-                        .setMessage(reply.getFailure().getMessage() + ". Note that " + note));
+        Failure.Builder failure = explained.getFailureBuilder();
+        note.ifPresent(text -> failure.setMessage(failure.getMessage() + ". Note that " + text));
         return explained.build();
     }
 
@@ -246,14 +246,13 @@ public final class Gateway {
         RenewRequest rest = request.getTransactionsCount() > Limits.RENEWALS
                 ? request
                 : openSnapshots.renew(request, Rights.of(call), here);
+        Reply local = Reply.newBuilder().setRenew(here).build();
         if (rest.getTransactionsCount() + rest.getBegunByCount() == 0) {
-            done.accept(Reply.newBuilder().setRenew(here).build());
+            done.accept(local);
         } else {
             soft.submit(call.toBuilder().setRenew(rest).build(), reply -> {
                 done.accept(
-                        reply.hasRenew()
-                                ? reply.toBuilder().mergeRenew(here.build()).build()
-                                : reply);
+                        reply.hasRenew() ? reply.toBuilder().mergeFrom(local).build() : reply);
             });
         }
     }

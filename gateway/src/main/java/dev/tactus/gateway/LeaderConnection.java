@@ -1,7 +1,7 @@
 package dev.tactus.gateway;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.coordinator.load.CallSize;
+import dev.tactus.coordinator.session.CallSize;
 import dev.tactus.coordinator.session.Replies;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.Call;

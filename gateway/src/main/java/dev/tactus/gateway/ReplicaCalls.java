@@ -1,8 +1,8 @@
 package dev.tactus.gateway;
 
-import dev.tactus.coordinator.load.CallSize;
 import dev.tactus.coordinator.retention.SnapshotHandle;
 import dev.tactus.coordinator.rights.Rights;
+import dev.tactus.coordinator.session.CallSize;
 import dev.tactus.coordinator.session.Replies;
 import dev.tactus.coordinator.step.AccessSummary;
 import dev.tactus.gateway.replica.ReplicaClient;

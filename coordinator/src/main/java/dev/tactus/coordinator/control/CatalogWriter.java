@@ -144,9 +144,7 @@ public final class CatalogWriter {
         return changes;
     }
 
-    /**
-     * The first of these that is due: the cluster's id, new members (and a starting feature level), the default space.
-     */
+    /** The first that is due of: the cluster's id, new members and a starting feature level, the default space. */
     private List<Decision.Builder> bootstrapDecisions() {
         if (catalog.cluster().isEmpty()) {
             return List.of(Decision.newBuilder().setCluster(HexFormat.of().toHexDigits(random.nextLong())));

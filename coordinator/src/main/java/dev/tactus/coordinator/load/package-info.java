@@ -1,4 +1,4 @@
-/** Estimates and bounds of memory that the leader and the gateway both use to refuse work under overload. */
+/** The bound on the memory of values being read, which the leader and each gateway enforce under overload. */
 @NullMarked
 package dev.tactus.coordinator.load;
 

@@ -1,7 +1,6 @@
 package dev.tactus.coordinator.session;
 
 import dev.tactus.clock.ClusterClock;
-import dev.tactus.coordinator.load.CallSize;
 import dev.tactus.coordinator.request.Requester;
 import dev.tactus.internal.v1.Assignment;
 import dev.tactus.internal.v1.Call;

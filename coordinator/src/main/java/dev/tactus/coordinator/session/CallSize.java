@@ -1,4 +1,4 @@
-package dev.tactus.coordinator.load;
+package dev.tactus.coordinator.session;
 
 import dev.tactus.coordinator.step.StepDefinition;
 import dev.tactus.internal.v1.Call;
