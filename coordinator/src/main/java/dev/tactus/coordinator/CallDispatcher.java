@@ -107,7 +107,7 @@ record CallDispatcher(Host host, Catalog catalog, LogLeader log, ClusterLeader c
             case FINALIZE_UPGRADE -> writer.submit(() -> cluster.upgrades.finish(call.getFinalizeUpgrade()), reply);
             case GET_STATUS -> reply.accept(cluster.status.build(host.self().id(), rights));
             case WATCH, EXPORT_RECORDS, VERIFY_REPLICAS, REQUEST_NOT_SET ->
-                throw new Refusal(Reason.REASON_MALFORMED, "the leader runs a release that lacks this call");
+                throw Refusal.malformed("the leader runs a release that lacks this call");
         }
     }
 }

@@ -12,7 +12,6 @@ import dev.tactus.coordinator.control.UpgradeHandler;
 import dev.tactus.coordinator.placement.ReplicaPlacer;
 import dev.tactus.coordinator.session.GatewaySessions;
 import dev.tactus.coordinator.state.ReplicatedState;
-import dev.tactus.internal.v1.Member;
 import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import java.util.List;
@@ -48,14 +47,5 @@ final class ClusterLeader {
         catalogWriter = new CatalogWriter(catalog, log.sequencer, random, spaces, upgrades);
         status = new StatusReport(
                 state, coordinators, log.sequencer, log.fanout, engine.router, sessions, engine.transactions, placer);
-    }
-
-    /** Adds or updates a member, and returns false if the node is not allowed to join. */
-    boolean join(String node, Member member) {
-        boolean accepted = joinRules.accepts(node, member);
-        if (accepted) {
-            catalogWriter.register(member);
-        }
-        return accepted;
     }
 }

@@ -81,9 +81,6 @@ public final class Coordinator {
     /** Refuses writes with this reason while disks are too full. Null accepts them again. */
     public void diskShortage(@Nullable String why) {
         diskShortage = why;
-        if (leader != null) {
-            leader.diskShortage(why);
-        }
     }
 
     private void lead(long term, long electedAt, OptionalLong timeOfDay) {
@@ -104,8 +101,7 @@ public final class Coordinator {
                 electedAt,
                 settings.coordinators().size() == 1,
                 level);
-        leader = new Leader(host, log, state, random, settings, start);
-        leader.diskShortage(diskShortage);
+        leader = new Leader(host, log, state, random, settings, start, () -> diskShortage);
     }
 
     /** Counts what the leader holds for calls and transactions. With none under way, every count is zero. */

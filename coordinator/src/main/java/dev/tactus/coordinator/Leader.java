@@ -17,6 +17,7 @@ import dev.tactus.multicast.link.Host;
 import dev.tactus.multicast.link.Peer;
 import java.util.List;
 import java.util.function.ObjLongConsumer;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -39,9 +40,18 @@ final class Leader implements GatewaySessions.Listener {
             ReplicatedState state,
             RandomGenerator random,
             Coordinator.CoordinatorSettings settings,
-            Sequencer.TermStart start) {
+            Sequencer.TermStart start,
+            Supplier<@Nullable String> diskShortage) {
         catalog = state.catalog();
-        log = new LogLeader(host, orderedLog, state, random, settings.checkpointBytes(), start, this::requireNoRestore);
+        log = new LogLeader(
+                host,
+                orderedLog,
+                state,
+                random,
+                settings.checkpointBytes(),
+                start,
+                diskShortage,
+                this::requireNoRestore);
         softSessions = new GatewaySessions(host, start.term(), log.sequencer.clock(), this);
         hardSessions = new GatewaySessions(host.hard(), start.term(), log.sequencer.clock(), this);
         cluster = new ClusterLeader(host, state, random, settings.coordinators(), log, softSessions);
@@ -88,10 +98,6 @@ final class Leader implements GatewaySessions.Listener {
         hardSessions.connectMissing(catalog.members());
     }
 
-    void diskShortage(@Nullable String why) {
-        log.diskShortage = why;
-    }
-
     void countHeld(ObjLongConsumer<String> held) {
         log.engine.countHeld(held);
         softSessions.countHeld(held);
@@ -106,7 +112,11 @@ final class Leader implements GatewaySessions.Listener {
 
     @Override
     public boolean hello(String node, Member member) {
-        return cluster.join(node, member);
+        boolean accepted = cluster.joinRules.accepts(node, member);
+        if (accepted) {
+            cluster.catalogWriter.register(member);
+        }
+        return accepted;
     }
 
     @Override

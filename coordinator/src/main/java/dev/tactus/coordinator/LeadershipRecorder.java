@@ -10,7 +10,6 @@ import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.v1.ClusterHistory;
-import dev.tactus.v1.Position;
 import java.util.random.RandomGenerator;
 
 /**
@@ -59,10 +58,7 @@ final class LeadershipRecorder {
 
     /** Adds the log's position to the reply, which covers every commit that the reply reflects. */
     Requester withPosition(Requester caller) {
-        return caller.replyingTo(reply -> caller.accept(reply.setPosition(position())));
-    }
-
-    private Position position() {
-        return Positions.at(catalog.history(), sequencer.deliveredStamp());
+        return caller.replyingTo(
+                reply -> caller.accept(reply.setPosition(Positions.at(catalog.history(), sequencer.deliveredStamp()))));
     }
 }

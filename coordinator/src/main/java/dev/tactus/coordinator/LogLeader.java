@@ -10,6 +10,7 @@ import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.Sequencer;
 import dev.tactus.multicast.delivery.Fanout;
 import dev.tactus.multicast.link.Host;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -27,9 +28,7 @@ final class LogLeader implements Sequencer.LeaderLoad {
     final BackupHandler backups;
     final LogPurger purger;
     private final Catalog catalog;
-
-    @Nullable
-    String diskShortage;
+    private final Supplier<@Nullable String> diskShortage;
 
     LogLeader(
             Host host,
@@ -38,7 +37,9 @@ final class LogLeader implements Sequencer.LeaderLoad {
             RandomGenerator random,
             long checkpointBytes,
             Sequencer.TermStart start,
+            Supplier<@Nullable String> diskShortage,
             TransactionAdmission.Gate gate) {
+        this.diskShortage = diskShortage;
         catalog = state.catalog();
         sequencer = new Sequencer(host, log, start, state.log().position(), this);
         fanout = new Fanout(host, log, start.term(), state.log().position());
@@ -67,7 +68,8 @@ final class LogLeader implements Sequencer.LeaderLoad {
     /** Why writes must be refused, or null if there is room for them. */
     @Nullable
     String storageShortage() {
-        return diskShortage != null ? diskShortage : purger.logFull() ? LOG_FULL : null;
+        String disk = diskShortage.get();
+        return disk != null ? disk : purger.logFull() ? LOG_FULL : null;
     }
 
     void stop() {

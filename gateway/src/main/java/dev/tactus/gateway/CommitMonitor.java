@@ -4,6 +4,7 @@ import dev.tactus.clock.Beat;
 import dev.tactus.internal.v1.TimeProbe;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -55,14 +56,14 @@ final class CommitMonitor {
         return beatsSinceCommit > STALLED_BEATS ? Optional.of("commits have stopped: " + stall()) : Optional.empty();
     }
 
-    /** Present if for some seconds the leader has reported that no transaction can commit, though its log moves. */
-    Optional<String> whyRefusing() {
-        return refusing && beatsRefusing > STALLED_BEATS ? leadersProblem() : Optional.empty();
-    }
-
-    /** What the leader last said is wrong with the cluster or with this node. */
-    Optional<String> leadersProblem() {
-        return Optional.of(leadersProblem).filter(problem -> !problem.isEmpty());
+    /** Adds the leader's last report to what this node knows by itself. */
+    NodeHealth health(Optional<String> notServing, Supplier<Optional<String>> notVoting) {
+        Optional<String> problem = Optional.of(leadersProblem).filter(text -> !text.isEmpty());
+        Optional<String> noCommits = problem.filter(any -> refusing && beatsRefusing > STALLED_BEATS);
+        return new NodeHealth(
+                notServing,
+                notServing.or(() -> noCommits),
+                notServing.or(notVoting).or(() -> problem));
     }
 
     private String stall() {

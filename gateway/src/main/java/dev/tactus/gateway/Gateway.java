@@ -98,8 +98,8 @@ public final class Gateway {
 
     public void start() {
         prober.start();
-        soft.start();
-        hard.start();
+        soft.requestLink();
+        hard.requestLink();
         verifier.start();
         host.atBeat(this::beat);
     }
@@ -159,11 +159,7 @@ public final class Gateway {
     }
 
     public NodeHealth health() {
-        Optional<String> notServing = whyNotServing();
-        return new NodeHealth(
-                notServing,
-                notServing.or(commits::whyRefusing),
-                notServing.or(whyNotVoting).or(commits::leadersProblem));
+        return commits.health(whyNotServing(), whyNotVoting);
     }
 
     private Optional<String> whyNoLeader() {

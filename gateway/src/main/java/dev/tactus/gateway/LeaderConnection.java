@@ -69,10 +69,6 @@ final class LeaderConnection {
         this.links = new LinkAcceptor(host, this::opened);
     }
 
-    void start() {
-        requestLink();
-    }
-
     void receive(Envelope envelope) {
         if (envelope.hasFrame()) {
             links.receive(envelope);
@@ -148,7 +144,8 @@ final class LeaderConnection {
         to.send(LinkMessage.newBuilder().setCall(call.toBuilder().setTag(tag).setWaitedNanos(waitedNanos)));
     }
 
-    private void requestLink() {
+    /** Asks every coordinator for a link, and repeats that until the leader has opened one. */
+    void requestLink() {
         connecting = link == null;
         if (connecting) {
             coordinators.forEach(peer ->

@@ -95,7 +95,7 @@ final class ReplicaCalls {
 
     private void start(Call call, Rights rights, Consumer<Reply.Builder> reply) {
         if (call.hasWatch()) {
-            new WatchPoll(replicas, call.getWatch(), rights, reply).start(false);
+            new WatchPoll(replicas, call.getWatch(), rights, reply, replicas.view.host.nanos()).start(false);
         } else if (call.hasExportRecords()) {
             new ExportRequest(replicas, openSnapshots, call.getExportRecords(), rights, reply).start(false);
         } else {

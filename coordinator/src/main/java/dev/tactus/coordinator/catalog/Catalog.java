@@ -21,6 +21,7 @@ import dev.tactus.v1.Reason;
 import dev.tactus.v1.Restoration;
 import dev.tactus.v1.Task;
 import dev.tactus.v1.Timing;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -266,9 +267,8 @@ public final class Catalog {
     }
 
     private static SegmentRecord.Builder without(SegmentRecord.Builder segment, String node) {
-        List<String> others = segment.getReplicasList().stream()
-                .filter(replica -> !replica.equals(node))
-                .toList();
+        List<String> others = new ArrayList<>(segment.getReplicasList());
+        others.removeIf(node::equals);
         return segment.clearReplicas()
                 .addAllReplicas(others)
                 .setLeaving(segment.getLeaving().equals(node) ? "" : segment.getLeaving());

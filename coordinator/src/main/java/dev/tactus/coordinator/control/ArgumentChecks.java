@@ -4,7 +4,6 @@ import dev.tactus.coordinator.step.RequestCheck;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
-import dev.tactus.v1.Reason;
 import java.util.regex.Pattern;
 
 /** Checks of the names and durations in administrative requests. */
@@ -16,13 +15,9 @@ final class ArgumentChecks {
     /** @param kind what is being named, such as "space" */
     static void checkName(String kind, String name) throws Refusal {
         if (!NAME.matcher(name).matches()) {
-            throw malformed("the " + kind + " name " + Failures.quote(name)
+            throw Refusal.malformed("the " + kind + " name " + Failures.quote(name)
                     + " must be 1 to 64 ASCII letters, digits, '.', '_' or '-', starting with a letter or digit");
         }
-    }
-
-    static Refusal malformed(String message) {
-        return new Refusal(Reason.REASON_MALFORMED, message);
     }
 
     /** @param rule the error message for a duration that is out of range */
@@ -30,7 +25,7 @@ final class ArgumentChecks {
             throws Refusal {
         RequestCheck.known(duration);
         if (Times.nanos(duration) < least || Times.nanos(duration) > most) {
-            throw malformed(rule);
+            throw Refusal.malformed(rule);
         }
     }
 }

@@ -77,7 +77,7 @@ public final class BackupHandler {
         ArgumentChecks.checkDuration(
                 timeout, 1, Limits.UPDATE_TIMEOUT.toNanos(), "timeout must be above zero, and at most 10 min");
         if (pending.size() >= AT_ONCE) {
-            throw new Refusal(Reason.REASON_OVERLOADED, "too many backups are waiting to begin; back off");
+            throw Refusal.overloaded("too many backups are waiting to begin; back off");
         }
         // Later commits do not count, or a busy space would never catch up.
         long lastCommit = timeWalls.lastCommit();
@@ -100,8 +100,7 @@ public final class BackupHandler {
         Map<Integer, Long> times = consistentCut();
         Optional<SpaceRecord> behind = catalog.spaces().stream()
                 .filter(space -> time(times, space) < Math.max(lastCommit, watermarks.retainedFrom(space)))
-                // Blame the space with the lowest safe time: its open update holds back the wall of its whole
-                // hierarchy.
+                // Blame the lowest safe time: that space's open update holds back its whole hierarchy's wall.
                 .min(Comparator.comparingLong(sequencer::safeTime));
         if (behind.isEmpty()) {
             replyOnceLogged(times, reply);

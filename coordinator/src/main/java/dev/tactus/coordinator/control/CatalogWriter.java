@@ -7,7 +7,6 @@ import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.multicast.Sequencer;
-import dev.tactus.v1.Reason;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -77,7 +76,7 @@ public final class CatalogWriter {
 
     public void submit(Planner planner, Consumer<Reply.Builder> reply) throws Refusal {
         if (queue.size() >= MAX_QUEUED_CHANGES) {
-            throw new Refusal(Reason.REASON_OVERLOADED, "too many changes to spaces and tasks are waiting; back off");
+            throw Refusal.overloaded("too many changes to spaces and tasks are waiting; back off");
         }
         queue.add(new QueuedChange(planner, reply));
         proceed();

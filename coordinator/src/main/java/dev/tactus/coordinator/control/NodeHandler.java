@@ -23,7 +23,7 @@ public record NodeHandler(Catalog catalog, ReplicaPlacer placer, Predicate<Strin
         RequestCheck.known(request);
         Member member = member(request.getId());
         if (!member.getParticipant()) {
-            throw ArgumentChecks.malformed(
+            throw Refusal.malformed(
                     "node " + Failures.quote(member.getId()) + " is not a participant, so it holds no segments");
         }
         if (!request.getCancel() && !member.getDraining()) {

@@ -67,9 +67,7 @@ public final class RestoreHandler {
         if (records.isEmpty()
                 || records.size() > MAX_IMPORT_RECORDS
                 || records.stream().mapToLong(BackupRecord::getSerializedSize).sum() > MAX_IMPORT_BYTES) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED,
-                    "records come 1 to " + MAX_IMPORT_RECORDS + " at a time, with at most 4 MiB");
+            throw Refusal.overLimit("records come 1 to " + MAX_IMPORT_RECORDS + " at a time, with at most 4 MiB");
         }
         List<Step> steps = new ArrayList<>();
         for (BackupRecord record : records) {
@@ -131,11 +129,9 @@ public final class RestoreHandler {
         }
         closing = true;
         transactions.abortAll(CLOSED);
-        return Decision.newBuilder()
-                .setRestore(RestoreRecord.newBuilder()
-                        .setUnderWay(true)
-                        .setRestoration(
-                                Restoration.newBuilder().setId(request.getId()).setBackup(request.getBackup())));
+        RestoreRecord.Builder restore = RestoreRecord.newBuilder().setUnderWay(true);
+        restore.getRestorationBuilder().setId(request.getId()).setBackup(request.getBackup());
+        return Decision.newBuilder().setRestore(restore);
     }
 
     private Decision.@Nullable Builder commit(ImportRecordsRequest request) throws Refusal {
@@ -158,11 +154,8 @@ public final class RestoreHandler {
         if (full != null) {
             throw new Refusal(Reason.REASON_STORAGE_FULL, full);
         }
-        return Decision.newBuilder()
-                .setCommit(Commit.newBuilder()
-                        .setSpace(space.getId())
-                        .setImported(request.getRecordsCount())
-                        .addAllWrites(writes(request.getRecordsList())));
+        Commit.Builder commit = Commit.newBuilder().setSpace(space.getId()).setImported(request.getRecordsCount());
+        return Decision.newBuilder().setCommit(commit.addAllWrites(writes(request.getRecordsList())));
     }
 
     /** Queue items get new ids from this cluster's clock, so that later items sort behind them. */

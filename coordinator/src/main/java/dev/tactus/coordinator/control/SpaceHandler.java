@@ -2,7 +2,6 @@ package dev.tactus.coordinator.control;
 
 import static dev.tactus.coordinator.control.ArgumentChecks.checkDuration;
 import static dev.tactus.coordinator.control.ArgumentChecks.checkName;
-import static dev.tactus.coordinator.control.ArgumentChecks.malformed;
 
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.hierarchy.ReadGraph;
@@ -58,27 +57,21 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
                     "replicas is " + space.getReplicas() + ", but the cluster has " + participants
                             + (participants == 1 ? " participant" : " participants") + "; ask for fewer, or add nodes");
         }
-        int segments = catalog.spaces().stream()
-                .mapToInt(SpaceRecord::getSegmentsCount)
-                .sum();
+        int segments = catalog.segments().size();
         if (catalog.spaces().size() >= MAX_SPACES || segments + space.getSegments() > MAX_CLUSTER_SEGMENTS) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED,
-                    "a cluster holds at most " + MAX_SPACES + " spaces and " + MAX_CLUSTER_SEGMENTS
-                            + " segments; this one has " + catalog.spaces().size() + " and " + segments);
+            throw Refusal.overLimit("a cluster holds at most " + MAX_SPACES + " spaces and " + MAX_CLUSTER_SEGMENTS
+                    + " segments; this one has " + catalog.spaces().size() + " and " + segments);
         }
         checkReads(space);
-        return new CatalogChange(
-                creation(space),
-                () -> Reply.newBuilder()
-                        .setCreateSpace(CreateSpaceResponse.newBuilder().setSpace(space)));
+        CreateSpaceResponse.Builder response = CreateSpaceResponse.newBuilder().setSpace(space);
+        return new CatalogChange(creation(space), () -> Reply.newBuilder().setCreateSpace(response));
     }
 
     public CatalogChange update(UpdateSpaceRequest request) throws Refusal {
         RequestCheck.known(request);
         checkRetention(request.getRetention());
         if (request.getClearReads() && request.getReadsCount() > 0) {
-            throw malformed("set reads or clear_reads, but not both");
+            throw Refusal.malformed("set reads or clear_reads, but not both");
         }
         Space.Builder space = catalog.requireSpace(request.getName()).getSettings().toBuilder();
         if (request.getClearReads() || request.getReadsCount() > 0) {
@@ -90,10 +83,10 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
             space.getRetentionBuilder().setVersions(request.getRetention().getVersions());
         }
         checkReads(space.build());
+        UpdateSpaceResponse.Builder response = UpdateSpaceResponse.newBuilder().setSpace(space);
         return new CatalogChange(
                 Decision.newBuilder().setSettings(space),
-                () -> Reply.newBuilder()
-                        .setUpdateSpace(UpdateSpaceResponse.newBuilder().setSpace(space)));
+                () -> Reply.newBuilder().setUpdateSpace(response));
     }
 
     /** The decision that creates the default space, once a new cluster has a participant to hold it. */
@@ -107,11 +100,8 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
 
     private Decision.Builder creation(Space settings) {
         int id = catalog.spaces().size() + 1;
-        return Decision.newBuilder()
-                .setSpace(SpaceRecord.newBuilder()
-                        .setId(id)
-                        .setSettings(settings)
-                        .addAllSegments(placer.place(id, settings)));
+        SpaceRecord.Builder space = SpaceRecord.newBuilder().setId(id).setSettings(settings);
+        return Decision.newBuilder().setSpace(space.addAllSegments(placer.place(id, settings)));
     }
 
     private static Space withDefaults(CreateSpaceRequest request) {
@@ -139,21 +129,21 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
         RequestCheck.known(request);
         checkName("space", request.getName());
         if (request.getAlgorithm() == Algorithm.UNRECOGNIZED) {
-            throw malformed("algorithm " + request.getAlgorithmValue() + " is not one that this release has");
+            throw Refusal.malformed("algorithm " + request.getAlgorithmValue() + " is not one that this release has");
         }
         if (request.getTiming() == Timing.UNRECOGNIZED) {
-            throw malformed("timing " + request.getTimingValue() + " is not one that this release has");
+            throw Refusal.malformed("timing " + request.getTimingValue() + " is not one that this release has");
         }
         if (request.getSegments() < 0 || request.getSegments() > MAX_SEGMENTS) {
-            throw malformed("segments is " + request.getSegments() + ", and must be from 1 to " + MAX_SEGMENTS);
+            throw Refusal.malformed("segments is " + request.getSegments() + ", and must be from 1 to " + MAX_SEGMENTS);
         }
         if (request.getReplicas() < 0) {
-            throw malformed("replicas is " + request.getReplicas() + ", and must be at least 1");
+            throw Refusal.malformed("replicas is " + request.getReplicas() + ", and must be at least 1");
         }
         checkRetention(request.getRetention());
         if (request.hasCommitAllowance()) {
             if (request.getTiming() != Timing.TIMING_HARD) {
-                throw malformed("only a hard space has a commit_allowance");
+                throw Refusal.malformed("only a hard space has a commit_allowance");
             }
             String rule = "commit_allowance must be from 100 us to 10 s";
             checkDuration(request.getCommitAllowance(), MIN_ALLOWANCE, MAX_ALLOWANCE, rule);
@@ -163,7 +153,7 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
     private static void checkRetention(Retention retention) throws Refusal {
         RequestCheck.known(retention);
         if (retention.getVersions() < 0) {
-            throw malformed(
+            throw Refusal.malformed(
                     "retention.versions is " + retention.getVersions() + ", and must be at least 1, or 0 for no limit");
         }
         if (retention.hasAge()) {
@@ -174,11 +164,11 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
 
     private void checkReads(Space space) throws Refusal {
         if (space.getReadsCount() > MAX_READS) {
-            throw new Refusal(Reason.REASON_LIMIT_EXCEEDED, "a space may read at most " + MAX_READS + " others");
+            throw Refusal.overLimit("a space may read at most " + MAX_READS + " others");
         }
         for (String name : space.getReadsList()) {
             if (name.equals(space.getName())) {
-                throw malformed("a space always reads itself; leave " + Failures.quote(name) + " out of reads");
+                throw Refusal.malformed("a space always reads itself; leave " + Failures.quote(name) + " out of reads");
             }
             Space other = catalog.requireSpace(name).getSettings();
             if (other.getTiming() == space.getTiming() && !(mayJoinHierarchy(space) && mayJoinHierarchy(other))) {

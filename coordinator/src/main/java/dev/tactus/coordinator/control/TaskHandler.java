@@ -2,7 +2,6 @@ package dev.tactus.coordinator.control;
 
 import static dev.tactus.coordinator.control.ArgumentChecks.checkDuration;
 import static dev.tactus.coordinator.control.ArgumentChecks.checkName;
-import static dev.tactus.coordinator.control.ArgumentChecks.malformed;
 
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.rights.RequiredRight;
@@ -79,7 +78,7 @@ public record TaskHandler(Catalog catalog, HardScheduler scheduler) {
                             + " is soft, and a task needs a hard one; create one with TIMING_HARD");
         }
         if (catalog.tasks().size() >= MAX_TASKS) {
-            throw new Refusal(Reason.REASON_LIMIT_EXCEEDED, "a cluster holds at most " + MAX_TASKS + " tasks");
+            throw Refusal.overLimit("a cluster holds at most " + MAX_TASKS + " tasks");
         }
         SchedulabilityCheck.check(task, catalog.tasks(), space);
         return new CatalogChange(Decision.newBuilder().setTask(task), () -> {
@@ -99,7 +98,7 @@ public record TaskHandler(Catalog catalog, HardScheduler scheduler) {
         RequestCheck.known(request);
         checkName("task", request.getName());
         if (request.getSpace().isEmpty()) {
-            throw malformed("give the task a space, which must be a hard one");
+            throw Refusal.malformed("give the task a space, which must be a hard one");
         }
         long longest = Limits.UPDATE_TIMEOUT.toNanos();
         checkDuration(request.getPeriod(), MIN_PERIOD, longest, "period must be from 1 ms to 10 min");
@@ -110,10 +109,8 @@ public record TaskHandler(Catalog catalog, HardScheduler scheduler) {
         if (request.getReadsCount() > MAX_PREFIXES
                 || request.getWritesCount() > MAX_PREFIXES
                 || request.getSerializedSize() > MAX_PREFIX_BYTES) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED,
-                    "a task may declare " + MAX_PREFIXES
-                            + " prefixes to read and as many to write, with 16 KiB in all");
+            throw Refusal.overLimit("a task may declare " + MAX_PREFIXES
+                    + " prefixes to read and as many to write, with 16 KiB in all");
         }
         return Task.newBuilder()
                 .setName(request.getName())

@@ -54,30 +54,25 @@ final class BlockingChains {
 
     Chain longest(int task) {
         BitSet group = group(task);
-        Search search = new Search(group.cardinality());
-        BitSet members = search.visit(task, 0) ? search.heaviest : group;
+        Search search = new Search();
+        BitSet members = search.visit(task, 0, group.cardinality()) ? search.heaviest : group;
         List<TaskDeclaration> chain = new ArrayList<>(List.of(tasks.get(task)));
         members.stream().filter(member -> member != task).mapToObj(tasks::get).forEach(chain::add);
         return new Chain(chain, members.stream().mapToLong(this::weight).sum());
     }
 
     private long weight(int task) {
-        return tasks.get(task).budget() + allowance;
+        return tasks.get(task).budget + allowance;
     }
 
     private final class Search {
-        private final int groupSize;
         private final BitSet path = new BitSet();
         private BitSet heaviest = new BitSet();
         private long heaviestNanos;
         private int steps;
 
-        Search(int groupSize) {
-            this.groupSize = groupSize;
-        }
-
         /** Returns false if the bound is the whole group's weight: one path visits all of it, or the steps ran out. */
-        boolean visit(int task, long before) {
+        boolean visit(int task, long before, int groupSize) {
             long nanos = before + weight(task);
             path.set(task);
             if (++steps > MAX_SEARCH_STEPS || path.cardinality() == groupSize) {
@@ -88,7 +83,7 @@ final class BlockingChains {
                 heaviest = (BitSet) path.clone();
             }
             for (int next = conflicts[task].nextSetBit(0); next >= 0; next = conflicts[task].nextSetBit(next + 1)) {
-                if (!path.get(next) && !visit(next, nanos)) {
+                if (!path.get(next) && !visit(next, nanos, groupSize)) {
                     return false;
                 }
             }

@@ -51,7 +51,7 @@ public final class HardScheduler {
     public boolean releaseWithin(long nanos) {
         long now = now();
         for (ScheduledTask task : tasks.values()) {
-            long until = task.lastRelease + task.declaration.period() - now;
+            long until = task.lastRelease + task.declaration.period - now;
             if (until < nanos && until > -nanos / 2) {
                 return true;
             }
@@ -78,7 +78,7 @@ public final class HardScheduler {
         computeConflicts(task.getSpace());
         Failure gone =
                 Failures.of(Reason.REASON_TASK_UNKNOWN, old.declaration + " was removed, so its run had no effect");
-        List.copyOf(old.runs).forEach(run -> run.abort(gone));
+        List.copyOf(old.runs).forEach(run -> run.abort.accept(gone));
     }
 
     public TaskStatus status(String task) {
@@ -94,22 +94,20 @@ public final class HardScheduler {
     public TaskRun plan(RunRequest request, long arrival) throws Refusal {
         ScheduledTask task = Objects.requireNonNull(tasks.get(request.getTask()));
         long release = task.nextRelease(arrival, request.hasRelease() ? Times.nanos(request.getRelease()) : 0);
-        if (task.runs.size() >= RUNS_PER_TASK || release - arrival > RUNS_PER_TASK * task.declaration.period()) {
-            throw new Refusal(
-                    Reason.REASON_OVERLOADED,
-                    "a run of " + task.declaration + " may wait for at most " + RUNS_PER_TASK
-                            + " periods; send one every " + Times.millis(task.declaration.period()));
+        if (task.runs.size() >= RUNS_PER_TASK || release - arrival > RUNS_PER_TASK * task.declaration.period) {
+            throw Refusal.overloaded("a run of " + task.declaration + " may wait for at most " + RUNS_PER_TASK
+                    + " periods; send one every " + Times.millis(task.declaration.period));
         }
         long timeout = request.hasTimeout() ? arrival + Times.nanos(request.getTimeout()) : Long.MAX_VALUE;
         if (timeout <= release) {
-            task.statistics.aborted(Reason.REASON_DEADLINE_PASSED);
+            task.aborted(Reason.REASON_DEADLINE_PASSED);
             throw new Refusal(
                     Reason.REASON_DEADLINE_PASSED,
                     "the next release of " + task.declaration + " is in " + Times.millis(release - arrival)
                             + ", after this request's timeout, so it had no effect");
         }
         task.lastRelease = release;
-        return new TaskRun(this, task, arrival, release, Math.min(timeout, release + task.declaration.deadline()));
+        return new TaskRun(this, task, arrival, release, Math.min(timeout, release + task.declaration.deadline));
     }
 
     long now() {

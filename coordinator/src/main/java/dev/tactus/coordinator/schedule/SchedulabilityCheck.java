@@ -48,7 +48,7 @@ public final class SchedulabilityCheck {
                         .mapToDouble(task -> NANOS_PER_SECOND / Times.nanos(task.getPeriod()))
                         .sum();
         // The margin is for rounding, so that periods which fill the leader exactly are let in.
-        if (NANOS_PER_SECOND / added.period() > free + 1e-6) {
+        if (NANOS_PER_SECOND / added.period > free + 1e-6) {
             throw refusal(
                     added,
                     "all tasks together may be released " + RUNS_PER_SECOND + " times a second, and the others take "
@@ -60,20 +60,20 @@ public final class SchedulabilityCheck {
     }
 
     private static long excess(BlockingChains.Chain chain) {
-        return chain.nanos() - chain.tasks().get(0).deadline();
+        return chain.nanos() - chain.tasks().get(0).deadline;
     }
 
     private static String explain(BlockingChains.Chain chain, long allowance) {
         TaskDeclaration victim = chain.tasks().get(0);
         String problem = "a run of " + victim + " could take " + Times.millis(chain.nanos()) + ", and its deadline is "
-                + Times.millis(victim.deadline());
+                + Times.millis(victim.deadline);
         if (chain.tasks().size() == 1) {
-            return problem + ". That is its budget of " + Times.millis(victim.budget()) + ", and "
+            return problem + ". That is its budget of " + Times.millis(victim.budget) + ", and "
                     + Times.millis(allowance) + " for its commit";
         }
         String budgets = chain.tasks().stream()
                 .limit(NAMES_SHOWN)
-                .map(task -> Times.millis(task.budget()) + " for " + Failures.quote(task.name()))
+                .map(task -> Times.millis(task.budget) + " for " + Failures.quote(task.name()))
                 .collect(Collectors.joining(", "));
         int hidden = chain.tasks().size() - NAMES_SHOWN;
         return problem + ". Conflicting runs take turns, each with " + Times.millis(allowance)
@@ -83,11 +83,11 @@ public final class SchedulabilityCheck {
     /** All chains fitted before, so every one that is too long passes through the new task. */
     private static String remedies(TaskDeclaration added, BlockingChains.Chain worst, int lateTasks) {
         List<String> remedies = new ArrayList<>();
-        if (added.budget() > excess(worst)) {
-            remedies.add("a budget of " + Times.millis(added.budget() - excess(worst)) + " or less");
+        if (added.budget > excess(worst)) {
+            remedies.add("a budget of " + Times.millis(added.budget - excess(worst)) + " or less");
         }
         if (lateTasks == 1 && worst.tasks().get(0).equals(added)) {
-            remedies.add((worst.nanos() > added.period() ? "a period and deadline" : "a deadline") + " of "
+            remedies.add((worst.nanos() > added.period ? "a period and deadline" : "a deadline") + " of "
                     + Times.millis(worst.nanos()) + " or more");
         }
         if (worst.tasks().size() > 1) {

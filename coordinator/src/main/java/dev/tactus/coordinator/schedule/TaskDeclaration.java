@@ -9,12 +9,18 @@ import dev.tactus.v1.Task;
 
 /** A task's declared timing, in nanoseconds, and the key ranges that it may read and write. */
 public final class TaskDeclaration {
+    final long period;
+    final long budget;
+    final long deadline;
     private final Task task;
     private final KeyRangeSet readable = new KeyRangeSet();
     private final KeyRangeSet writable = new KeyRangeSet();
 
     TaskDeclaration(Task task) {
         this.task = task;
+        this.period = Times.nanos(task.getPeriod());
+        this.budget = Times.nanos(task.getBudget());
+        this.deadline = Times.nanos(task.getDeadline());
         task.getReadsList().forEach(prefix -> readable.add(KeyRange.prefix(ByteKey.of(prefix))));
         for (String prefix : task.getWritesList()) {
             readable.add(KeyRange.prefix(ByteKey.of(prefix)));
@@ -42,18 +48,6 @@ public final class TaskDeclaration {
 
     String name() {
         return task.getName();
-    }
-
-    long period() {
-        return Times.nanos(task.getPeriod());
-    }
-
-    long budget() {
-        return Times.nanos(task.getBudget());
-    }
-
-    long deadline() {
-        return Times.nanos(task.getDeadline());
     }
 
     /** Whether either task may write a key that the other may read or write. */

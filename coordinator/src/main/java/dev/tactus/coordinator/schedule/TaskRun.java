@@ -23,7 +23,7 @@ public final class TaskRun {
     private final long release;
     private final long deadline;
     private RunState state = RunState.WAITING;
-    private Consumer<Failure> abort = failure -> {};
+    Consumer<Failure> abort = failure -> {};
     private Runnable started = () -> {};
     private Loop.Timer timer = () -> {};
     private long budget;
@@ -35,7 +35,7 @@ public final class TaskRun {
         this.arrival = arrival;
         this.release = release;
         this.deadline = deadline;
-        this.budget = task.declaration.budget();
+        this.budget = task.declaration.budget;
     }
 
     public TaskDeclaration declaration() {
@@ -91,12 +91,12 @@ public final class TaskRun {
 
     /** The run's commit has been delivered, or it had nothing to write. */
     public void delivered() {
-        task.statistics.committed(scheduler.now() - release, deadline - scheduler.now());
+        task.committed(scheduler.now() - release, deadline - scheduler.now());
         end();
     }
 
     public void aborted(Reason reason) {
-        task.statistics.aborted(reason);
+        task.aborted(reason);
         end();
     }
 
@@ -116,18 +116,14 @@ public final class TaskRun {
 
     /** Shortens the budget by how long the task's previous run outlasted this release: other tasks allow for one. */
     void chargePredecessorDelay() {
-        budget = Math.min(budget, task.declaration.budget() - (scheduler.now() - release));
-    }
-
-    void abort(Failure failure) {
-        abort.accept(failure);
+        budget = Math.min(budget, task.declaration.budget - (scheduler.now() - release));
     }
 
     private void overrun() {
-        abort(Failures.of(
+        abort.accept(Failures.of(
                 Reason.REASON_BUDGET_OVERRUN,
                 "the run of " + task.declaration + " did not ask to commit within its budget of "
-                        + Times.millis(task.declaration.budget()) + ", and had no effect"));
+                        + Times.millis(task.declaration.budget) + ", and had no effect"));
     }
 
     private void end() {

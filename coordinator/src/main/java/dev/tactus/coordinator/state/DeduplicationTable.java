@@ -141,10 +141,8 @@ public final class DeduplicationTable {
             if (client.uptimeNanos >= before) {
                 break;
             }
-            bytes -= 2 * ENTRY_BYTES
-                    + client.outcomes.values().stream()
-                            .mapToLong(StoredOutcome::bytes)
-                            .sum();
+            bytes -= 2 * ENTRY_BYTES;
+            client.outcomes.values().forEach(stored -> bytes -= stored.bytes());
         }
     }
 

@@ -12,7 +12,6 @@ import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
-import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.Reply;
 import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
@@ -71,7 +70,7 @@ public record ExportRequest(
         if (request.getSnapshotsCount() == 0
                 || request.getSnapshotsCount() > Limits.RENEWALS
                 || !request.getSnapshotsList().stream().allMatch(SnapshotHandle::is)) {
-            throw new Refusal(Reason.REASON_MALFORMED, "snapshots must be some of those that BeginBackup gave");
+            throw Refusal.malformed("snapshots must be some of those that BeginBackup gave");
         }
         List<SnapshotHandle> snapshots = new ArrayList<>();
         for (String handle : request.getSnapshotsList()) {
@@ -90,19 +89,15 @@ public record ExportRequest(
         }
         ByteKey after = ByteKey.of(request.getAfter());
         if (after.size() > 2 * Limits.KEY_BYTES || !after.isStorable()) {
-            throw new Refusal(Reason.REASON_MALFORMED, "after must be the resume_after of the previous page");
+            throw Refusal.malformed("after must be the resume_after of the previous page");
         }
         return EVERYTHING.after(after, false);
     }
 
     private void read(SpaceRecord space, long time, KeyRange range) {
-        ReadSpan span = ReadSpan.newBuilder()
-                .setSpan(range.span())
-                .setLimit(PAGE_RECORDS)
-                .build();
-        SnapshotRead read =
-                SnapshotRead.newBuilder().setScan(span).setTime(time).build();
-        new ScatterGather(replicas, space, false, share -> read.toBuilder(), this::answer, this::failed)
+        SnapshotRead.Builder read = SnapshotRead.newBuilder().setTime(time);
+        read.getScanBuilder().setSpan(range.span()).setLimit(PAGE_RECORDS);
+        new ScatterGather(replicas, space, false, share -> read.clone(), this::answer, this::failed)
                 .begin(ScatterGather.allSegments(space));
     }
 

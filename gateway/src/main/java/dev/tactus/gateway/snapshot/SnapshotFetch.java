@@ -149,7 +149,7 @@ public final class SnapshotFetch implements AccessVisitor {
     }
 
     /** One round of keys. */
-    private final class Keys implements ScatterGather.Query {
+    private final class Keys {
         private final List<ByteKey> keys = keysLeft.stream().limit(KEYS_AT_ONCE).toList();
         private final boolean everywhere =
                 !settled && (when.lasting() || keys.isEmpty() || keys.size() < keysLeft.size() || !pagesLeft.isEmpty());
@@ -158,11 +158,11 @@ public final class SnapshotFetch implements AccessVisitor {
                 : keys.stream().map(this::segment).distinct().toList();
 
         void begin() {
-            new ScatterGather(replicas, space, !settled, this).begin(segments);
+            new ScatterGather(replicas, space, !settled, this::readOf, this::answered, SnapshotFetch.this::fail)
+                    .begin(segments);
         }
 
-        @Override
-        public SnapshotRead.Builder of(List<Integer> share) {
+        private SnapshotRead.Builder readOf(List<Integer> share) {
             ReadKeys.Builder read = ReadKeys.newBuilder().setRecent(time == 0 && share.size() < segments.size());
             in(share).forEach(key -> read.addKeys(key.bytes()));
             return SnapshotRead.newBuilder()
@@ -171,8 +171,7 @@ public final class SnapshotFetch implements AccessVisitor {
                     .setKeys(read);
         }
 
-        @Override
-        public void answered(List<ScatterGather.PartialAnswer> parts) {
+        private void answered(List<ScatterGather.PartialAnswer> parts) {
             settled = true;
             time = parts.stream()
                     .mapToLong(part -> part.answer().getTime())
@@ -190,11 +189,6 @@ public final class SnapshotFetch implements AccessVisitor {
                 }
             }
             charged(bytes, () -> {});
-        }
-
-        @Override
-        public void failed(Failure failure) {
-            fail(failure);
         }
 
         private int pick(ByteKey key, Versions recent) {

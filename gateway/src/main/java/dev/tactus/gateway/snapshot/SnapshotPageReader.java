@@ -132,7 +132,8 @@ final class SnapshotPageReader {
     }
 
     private void ask(List<Integer> segments, SnapshotRead.Builder read, Consumer<List<SnapshotAnswer>> reader) {
-        ScatterGather.Query query = ScatterGather.Query.of(share -> read.clone().setTime(time), reader, failed);
-        new ScatterGather(replicas, space, false, query).begin(segments);
+        Consumer<List<ScatterGather.PartialAnswer>> answered = parts -> reader.accept(ScatterGather.answers(parts));
+        new ScatterGather(replicas, space, false, share -> read.clone().setTime(time), answered, failed)
+                .begin(segments);
     }
 }

@@ -11,7 +11,8 @@ import dev.tactus.coordinator.step.StepDefinition;
 import dev.tactus.coordinator.step.StepInterpreter;
 import dev.tactus.coordinator.step.StepsOutcome;
 import dev.tactus.coordinator.transaction.LeaseTable;
-import dev.tactus.gateway.ReplicaCalls;
+import dev.tactus.gateway.replica.ClusterView;
+import dev.tactus.gateway.replica.ReplicaClient;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
@@ -39,7 +40,9 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
     /** Clean-up may be close behind a snapshot that starts out this old, so the leader hears of it at once. */
     private static final long OLD_NANOS = Duration.ofMillis(400).toNanos();
 
-    private final ReplicaCalls.ReadServices services;
+    private final ReplicaClient replicas;
+    private final ClusterView view;
+    private final OpenSnapshots openSnapshots;
     private final RunRequest request;
     private final Rights rights;
     private final Consumer<Reply.Builder> reply;
@@ -49,13 +52,19 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
     private int space;
 
     public SnapshotRequest(
-            ReplicaCalls.ReadServices services, RunRequest request, Rights rights, Consumer<Reply.Builder> reply) {
-        this.services = services;
+            ReplicaClient replicas,
+            OpenSnapshots openSnapshots,
+            RunRequest request,
+            Rights rights,
+            Consumer<Reply.Builder> reply) {
+        this.replicas = replicas;
+        this.view = replicas.view;
+        this.openSnapshots = openSnapshots;
         this.request = request;
         this.rights = rights;
         this.reply = reply;
-        this.asked = services.replicas().host.nanos();
-        this.arrival = services.sync().now();
+        this.asked = view.host.nanos();
+        this.arrival = view.sync.now();
     }
 
     /** Starts it. It is {@code refreshed} if the leader has just been asked for what this node did not know. */
@@ -64,7 +73,7 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
             boolean begins =
                     request.getTransaction().isEmpty() && request.getParent().isEmpty();
             if (!(begins ? begin(refreshed) : resume(refreshed))) {
-                services.freshness().refresh(() -> start(true));
+                view.freshness.refresh(() -> start(true));
             }
         } catch (Refusal refusal) {
             failed(refusal.failure());
@@ -81,7 +90,7 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
                         Math.max(arrival, fetch.time()) + RequestCheck.timeoutNanos(request),
                         lease(LeaseTable.DEFAULT_NANOS),
                         0,
-                        services.nonces().getAsLong());
+                        openSnapshots.nextNonce());
         boolean named = request.getKeepOpen() || request.getStepsList().stream().anyMatch(Step::hasShare);
         SnapshotContext context = new SnapshotContext(fetch, named ? snapshot.encode() : "", snapshot.depth());
         StepInterpreter.run(request, context, snapshot.depth(), outcome -> answer(snapshot, context.share(), outcome));
@@ -91,12 +100,12 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
         boolean ran = outcome instanceof StepsOutcome.Ran;
         boolean open = ran && request.getKeepOpen();
         if (open) {
-            services.open().renew(snapshot, lease(snapshot.leaseNanos()));
+            openSnapshots.renew(snapshot, lease(snapshot.leaseNanos()));
             if (resumed == null && arrival - snapshot.time() > OLD_NANOS) {
-                services.freshness().refresh(() -> {});
+                view.freshness.refresh(() -> {});
             }
         } else if (snapshot.depth() == 0) {
-            services.open().close(snapshot);
+            openSnapshots.close(snapshot);
         }
         if (outcome instanceof StepsOutcome.Failed failed) {
             failed(failed.failure().toBuilder().setDepth(snapshot.depth()).build());
@@ -127,27 +136,27 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
         ReadOnly mode = request.getReadOnly();
 
         OptionalLong fresh = mode.hasMaxStaleness()
-                ? services.freshness().covering(asked - TimeWalls.allowedStaleness(mode))
+                ? view.freshness.covering(asked - TimeWalls.allowedStaleness(mode))
                 : OptionalLong.of(0);
         long named = Times.nanos(mode.hasAt() ? mode.getAt() : mode.getNotBefore());
-        boolean future = named > services.sync().now() + FUTURE_NANOS;
-        SpaceRecord found = services.space(request.getSpace(), refreshed);
+        boolean future = named > view.sync.now() + FUTURE_NANOS;
+        SpaceRecord found = view.space(request.getSpace(), refreshed);
         if (found == null || (!refreshed && (fresh.isEmpty() || future))) {
             return false;
         }
         if (fresh.isEmpty()) {
             throw new Refusal(
                     Reason.REASON_TOO_STALE,
-                    "node " + services.replicas().host.self().id()
+                    "node " + view.host.self().id()
                             + " has not heard from a leader within the max_staleness, so no snapshot is known to be that fresh");
         }
         if (future) {
             throw new Refusal(
                     Reason.REASON_TOO_STALE,
                     Times.describe(named) + " is in the future: cluster time is about "
-                            + Times.describe(services.sync().now()));
+                            + Times.describe(view.sync.now()));
         }
-        if (request.getKeepOpen() && services.open().full()) {
+        if (request.getKeepOpen() && openSnapshots.full()) {
             throw new Refusal(Reason.REASON_OVERLOADED, "too many snapshots are open; back off");
         }
         long least = Math.max(found.getHorizon(), Math.max(named, fresh.getAsLong()));
@@ -168,21 +177,21 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
             throw new Refusal(
                     Reason.REASON_LIMIT_EXCEEDED, "children may be nested to a depth of at most " + Limits.DEPTH);
         }
-        if (!services.replicas().catalog().hasSpace(snapshot.space())) {
+        if (!view.catalog().hasSpace(snapshot.space())) {
             if (refreshed) {
-                throw services.unknownSnapshot();
+                throw view.unknownSnapshot();
             }
             return false;
         }
-        SpaceRecord record = services.replicas().catalog().space(snapshot.space());
+        SpaceRecord record = view.catalog().space(snapshot.space());
         rights.require(RequiredRight.read(record.getSettings().getName()));
-        if (services.sync().now() > snapshot.deadline()) {
+        if (view.sync.now() > snapshot.deadline()) {
             throw new Refusal(
                     Reason.REASON_DEADLINE_PASSED,
                     "the snapshot's timeout has passed; begin another, with a timeout of up to 1 h");
         }
         resumed = snapshot;
-        services.open().renew(snapshot, lease(snapshot.leaseNanos()));
+        openSnapshots.renew(snapshot, lease(snapshot.leaseNanos()));
         fetch(record, new SnapshotFetch.When(snapshot.time(), 0, false, true));
         return true;
     }
@@ -197,7 +206,7 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
                             + " alone; to read several, begin with across_spaces and without at");
         }
         space = record.getId();
-        SnapshotFetch fetch = new SnapshotFetch(services.replicas(), record, when, this);
+        SnapshotFetch fetch = new SnapshotFetch(replicas, record, when, this);
         StepDefinition.declareAll(request.getStepsList(), fetch);
         fetch.proceed();
     }

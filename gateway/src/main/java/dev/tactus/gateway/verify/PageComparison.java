@@ -9,7 +9,6 @@ import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.ReadKeys;
-import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SnapshotAnswer;
 import dev.tactus.internal.v1.SnapshotAnswer.Verdict;
 import dev.tactus.internal.v1.SnapshotRead;
@@ -93,10 +92,8 @@ final class PageComparison {
     }
 
     private void scan(boolean digests) {
-        SnapshotRead.Builder read = SnapshotRead.newBuilder()
-                .setTime(time)
-                .setDigest(digests)
-                .setScan(ReadSpan.newBuilder().setSpan(range.span()).setLimit(PAGE_KEYS));
+        SnapshotRead.Builder read = SnapshotRead.newBuilder().setTime(time).setDigest(digests);
+        read.getScanBuilder().setSpan(range.span()).setLimit(PAGE_KEYS);
         askAll(read, answers -> {
             Map<String, SpanPage> pages = new TreeMap<>();
             answers.forEach((node, answer) -> pages.put(node, answer.getPage()));

@@ -29,8 +29,7 @@ public final class ReplicaVerifier {
             rights.require(RequiredRight.ADMIN_OF_ALL);
             RequestCheck.known(request);
             if (underWay == AT_ONCE) {
-                throw new Refusal(
-                        Reason.REASON_OVERLOADED, "this node is already comparing " + AT_ONCE + " pages; back off");
+                throw Refusal.overloaded("this node is already comparing " + AT_ONCE + " pages; back off");
             }
             underWay++;
             // After a round trip to the leader, this node knows every space and replica that the caller can know of.

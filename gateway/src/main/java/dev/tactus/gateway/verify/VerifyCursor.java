@@ -7,7 +7,6 @@ import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.SegmentId;
 import dev.tactus.internal.v1.SpaceRecord;
-import dev.tactus.v1.Reason;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 
@@ -35,7 +34,7 @@ record VerifyCursor(SegmentId segment, ByteKey from) {
     }
 
     static Refusal malformed() {
-        return new Refusal(Reason.REASON_MALFORMED, "resume_from must be that of the previous response");
+        return Refusal.malformed("resume_from must be that of the previous response");
     }
 
     /** The start of the next segment, which may be in a later space only if {@code allSpaces} is set. */

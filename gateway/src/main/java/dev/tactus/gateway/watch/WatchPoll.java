@@ -6,7 +6,6 @@ import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.coordinator.rights.Rights;
 import dev.tactus.coordinator.session.Replies;
 import dev.tactus.coordinator.step.RequestCheck;
-import dev.tactus.gateway.replica.ClusterView;
 import dev.tactus.gateway.replica.ReplicaClient;
 import dev.tactus.gateway.replica.ScatterGather;
 import dev.tactus.gateway.snapshot.SnapshotFetch;
@@ -36,31 +35,17 @@ import java.util.function.Function;
 /**
  * Produces the next message of a watch (real-time paper, 11.2.3). A watch's whole state is in its token, so any node
  * can continue it, and a watcher that stops reading costs nothing.
+ *
+ * @param arrival by this node's monotonic clock
  */
-public final class WatchPoll {
+public record WatchPoll(
+        ReplicaClient replicas, WatchRequest request, Rights rights, Consumer<Reply.Builder> reply, long arrival) {
     /** A replica that lacks commits this old is passed over for another. */
     private static final long LAG_NANOS = Duration.ofSeconds(2).toNanos();
     /** Only a replica that has every segment can wait for a change. With several, the gateway polls. */
     private static final long POLL_NANOS = Duration.ofMillis(20).toNanos();
 
     private static final long QUIET_NANOS = Duration.ofMillis(400).toNanos();
-
-    private final ReplicaClient replicas;
-    private final ClusterView view;
-    private final WatchRequest request;
-    private final Rights rights;
-    private final Consumer<Reply.Builder> reply;
-
-    private final long arrival;
-
-    public WatchPoll(ReplicaClient replicas, WatchRequest request, Rights rights, Consumer<Reply.Builder> reply) {
-        this.replicas = replicas;
-        this.view = replicas.view;
-        this.request = request;
-        this.rights = rights;
-        this.reply = reply;
-        this.arrival = view.host.nanos();
-    }
 
     /**
      * Answers exactly once.
@@ -85,21 +70,21 @@ public final class WatchPoll {
     }
 
     private void begin(boolean refreshed) throws Refusal {
-        SpaceRecord space = view.space(request.getSpace(), refreshed);
+        SpaceRecord space = replicas.view.space(request.getSpace(), refreshed);
         if (space == null || (!request.hasAfter() && !refreshed)) {
-            view.freshness.refresh(() -> start(true));
+            replicas.view.freshness.refresh(() -> start(true));
         } else if (request.hasAfter()) {
             poll(space, firstToken(space, Times.nanos(request.getAfter())));
         } else {
-            beginNow(space, view.freshness.covering(arrival).orElse(0));
+            beginNow(space, replicas.view.freshness.covering(arrival).orElse(0));
         }
     }
 
     private void resume(WatchToken token, boolean refreshed) {
         try {
-            SpaceRecord space = view.space(request.getSpace(), refreshed);
+            SpaceRecord space = replicas.view.space(request.getSpace(), refreshed);
             if (space == null) {
-                view.freshness.refresh(() -> start(true));
+                replicas.view.freshness.refresh(() -> start(true));
             } else if (space.getId() == token.space()) {
                 poll(space, token);
             } else {
@@ -111,7 +96,7 @@ public final class WatchPoll {
     }
 
     private void requireHistory(WatchToken token, Runnable included) {
-        view.checkPosition(token.seen(), included, refusal -> fail(forWatcher(refusal, token)));
+        replicas.view.checkPosition(token.seen(), included, refusal -> fail(forWatcher(refusal, token)));
     }
 
     /** Uses the reasons that clients of release 0.1.0 handle correctly: they give up, or read a new snapshot. */
@@ -121,7 +106,7 @@ public final class WatchPoll {
                 Failures.of(
                         Reason.REASON_MALFORMED,
                         foreignToken().failure().getMessage() + ", which is "
-                                + view.history().getCluster() + ", but from cluster "
+                                + replicas.view.history().getCluster() + ", but from cluster "
                                 + token.seen().getCluster()
                                 + "; check the address or, after a restore or a recovery, start again from a snapshot");
             case REASON_HISTORY_LOST ->
@@ -156,7 +141,10 @@ public final class WatchPoll {
 
     private void poll(SpaceRecord space, WatchToken from) {
         Span span = KeyRange.prefix(ByteKey.of(request.getPrefix())).span();
-        long least = view.freshness.covering(view.host.nanos() - LAG_NANOS).orElse(0);
+        long least = replicas.view
+                .freshness
+                .covering(replicas.view.host.nanos() - LAG_NANOS)
+                .orElse(0);
         Function<List<Integer>, SnapshotRead.Builder> read = share -> SnapshotRead.newBuilder()
                 .setLeast(least)
                 .setChanges(ReadChanges.newBuilder()
@@ -203,8 +191,8 @@ public final class WatchPoll {
         if (changes.isEmpty()
                 && answers.size() > 1
                 && !request.hasAfter()
-                && view.host.nanos() - arrival < QUIET_NANOS) {
-            view.host.loop().schedule(POLL_NANOS, () -> poll(space, through));
+                && replicas.view.host.nanos() - arrival < QUIET_NANOS) {
+            replicas.view.host.loop().schedule(POLL_NANOS, () -> poll(space, through));
         } else {
             answer(through, changes);
         }
@@ -223,23 +211,23 @@ public final class WatchPoll {
                             + " or watch a longer prefix, or start after that time"));
             return;
         }
-        view.freshness
+        replicas.view
+                .freshness
                 .staleness(Times.nanos(response.getProgress()))
                 .ifPresent(nanos -> response.setStaleness(Times.duration(nanos)));
         reply.accept(Reply.newBuilder().setWatch(response));
     }
 
     private WatchToken firstToken(SpaceRecord space, long time) {
-        Position seen =
-                view.position().toBuilder().setCluster(view.catalog().cluster()).build();
+        Position seen = replicas.view.position().toBuilder()
+                .setCluster(replicas.view.catalog().cluster())
+                .build();
         return new WatchToken(space.getId(), time, ByteString.EMPTY, seen);
     }
 
     private Refusal foreignToken() {
-        return new Refusal(
-                Reason.REASON_MALFORMED,
-                "the token " + Failures.quote(request.getToken()) + " is not from a watch of space "
-                        + Failures.quote(Catalog.spaceName(request.getSpace())) + " in this cluster");
+        return Refusal.malformed("the token " + Failures.quote(request.getToken()) + " is not from a watch of space "
+                + Failures.quote(Catalog.spaceName(request.getSpace())) + " in this cluster");
     }
 
     private void fail(Failure failure) {

@@ -68,7 +68,7 @@ class HealthTest {
         assertThat(gateway.whyNotServing()).isEmpty();
         assertThat(gateway.health().whyNotReady()).contains("commits have stopped: no participant is serving");
         driver.pass(Duration.ofSeconds(3));
-        assertThat(gateway.health().whyNoCommits()).isEqualTo(gateway.whyNotReady());
+        assertThat(gateway.health().whyNoCommits()).isEqualTo(gateway.health().whyNotReady());
 
         driver.cluster.start();
         driver.pass(Duration.ofSeconds(3));
