@@ -18,7 +18,9 @@ public interface LeaderRule {
 
     ReadMode readMode();
 
-    /** Whether conflicts are found at commit. Otherwise each write is claimed at its owner by the end of its request. */
+    /**
+     * Whether conflicts are found at commit. Otherwise a root that has concurrent roots claims each write at its owner.
+     */
     boolean validates();
 
     /**

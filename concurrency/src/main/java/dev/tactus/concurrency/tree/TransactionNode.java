@@ -71,7 +71,7 @@ public final class TransactionNode {
         this.writeSet = new WriteSet(tree.size());
         this.readSet = new ReadSet(tree.size(), depth);
         this.holds = new OwnerHolds(tree.transaction());
-        this.pendingRequests = tree.newErrands();
+        this.pendingRequests = tree.newPendingRequests();
     }
 
     public TransactionTree tree() {

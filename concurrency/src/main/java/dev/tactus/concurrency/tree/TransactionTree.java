@@ -139,7 +139,7 @@ public final class TransactionTree {
         return readOnly;
     }
 
-    PendingRequests newErrands() {
+    PendingRequests newPendingRequests() {
         return new PendingRequests(services.requests());
     }
 

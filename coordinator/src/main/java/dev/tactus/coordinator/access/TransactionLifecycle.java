@@ -7,7 +7,8 @@ import java.util.function.Supplier;
 
 /**
  * One root's {@link TransactionState}, and all that the root holds outside its tree. Each resource is acquired here,
- * together with the task that releases it. That task runs exactly once, however the root ends.
+ * together with the task that releases it. That task runs exactly once however the root ends, unless the term ends
+ * first.
  */
 public final class TransactionLifecycle {
     /** How long a resource is held. */

@@ -9,7 +9,7 @@ package dev.tactus.coordinator.access;
  *    +------------+------------+--&gt; ABORTING --&gt; ABORTED
  * </pre>
  *
- * <p>A root skips VALIDATING unless its algorithm validates. If it has written nothing, it skips QUEUED too.
+ * <p>A root skips VALIDATING unless its algorithm validates. One that has written nothing skips QUEUED as well.
  */
 public enum TransactionState {
     /** It takes requests, and runs their steps. */
@@ -18,7 +18,10 @@ public enum TransactionState {
     VALIDATING,
     /** Its commit waits for a place in the log. It will soon free its keys, so no other root aborts it any more. */
     QUEUED,
-    /** It has its stamp, and nothing can abort it. Its owners keep its locks until the commit is delivered. */
+    /**
+     * Nothing can abort it any more. If it has writes it has its stamp, and keeps its locks until the commit is
+     * delivered.
+     */
     COMMITTING,
     COMMITTED,
     /** It will not commit. Its children and its running requests are being ended. */

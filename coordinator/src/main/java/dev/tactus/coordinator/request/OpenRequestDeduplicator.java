@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Makes a request that leaves its root open take effect once, the commit of a child included. Its ids are kept in
- * requests only, since a new leader has no open transactions.
+ * memory only, since a new leader has no open transactions.
  */
 final class OpenRequestDeduplicator {
     /** The room for the answers that a root keeps, besides the latest of each session. */

@@ -126,8 +126,7 @@ final class RequestExecution implements CommitProposal.Listener {
             return;
         }
         // A root that wrote nothing is serialized at its read time, whatever has changed since. Its point stays at or
-        // below
-        // the last delivered stamp, because another commit could still be placed below any later time.
+        // below the last delivered stamp, because another commit could still be placed below any later time.
         Sequencer sequencer = transaction.services.sequencer();
         long time = Math.min(transaction.timestamp.time(), sequencer.clock().now());
         long point = Math.min(time, sequencer.deliveredStamp());

@@ -4,7 +4,7 @@ import dev.tactus.internal.format.Refusal;
 import dev.tactus.v1.History;
 import dev.tactus.v1.Scan;
 
-/** Is told what each step of a request reads and writes. A {@code space} is empty for the transaction's own. */
+/** Is told what each step of a request reads and writes. An empty {@code space} stands for the transaction's own. */
 public interface AccessVisitor {
     void readsKey(String space, String key, boolean forUpdate) throws Refusal;
 

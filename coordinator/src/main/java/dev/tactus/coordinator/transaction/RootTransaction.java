@@ -44,7 +44,7 @@ import java.util.function.IntFunction;
 
 /**
  * One attempt at a root transaction, at the leader. It owns the root's tree of children and its means of reaching the
- * data, and makes every change of its {@link TransactionState}.
+ * data, and it alone decides whether the root commits or aborts. {@link TransactionState} shows its life.
  *
  * <p>The deadline is enforced here, by {@link #abortIfLate}. A timer does that, as do the start and the end of each
  * request. What guarantees that no commit is late is the last check, in {@link #acceptStamp}.
@@ -194,7 +194,9 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
         lifecycle.committed(0);
     }
 
-    /** Decides to commit at a stamp, unless that is past the deadline or it has been aborted meanwhile. Returns which. */
+    /**
+     * Returns whether it will commit at this stamp. It will not if that is past its deadline, or it has been aborted.
+     */
     boolean acceptStamp(long stamp) {
         abortIfLate(stamp);
         boolean accepted = !state().isDecided();
@@ -255,7 +257,7 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
         rememberedBytes = bytes;
     }
 
-    /** Those of its tree's dequeues that wait for an item do so at the leader. This is the queue of one, if it does. */
+    /** The queue on which a transaction of its tree is waiting for an item, if there is one. */
     public Optional<ByteKey> awaitedQueue(TransactionNode node) {
         return Optional.ofNullable(dequeues.get(node)).map(QueueWaiters.Waiter::queue);
     }

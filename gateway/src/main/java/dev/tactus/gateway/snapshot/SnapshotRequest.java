@@ -99,12 +99,15 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
     private void answer(SnapshotHandle snapshot, String handle, StepsOutcome outcome) {
         boolean ran = outcome instanceof StepsOutcome.Ran;
         boolean open = ran && request.getKeepOpen();
+        // After results that were too large, the caller may go on with smaller requests.
+        boolean tooLarge = outcome instanceof StepsOutcome.Failed failed
+                && failed.failure().getReason() == Reason.REASON_LIMIT_EXCEEDED;
         if (open) {
             openSnapshots.renew(snapshot, lease(snapshot.leaseNanos()));
             if (resumed == null && arrival - snapshot.time() > OLD_NANOS) {
                 view.freshness.refresh(() -> {});
             }
-        } else if (snapshot.depth() == 0) {
+        } else if (snapshot.depth() == 0 && !tooLarge) {
             openSnapshots.close(snapshot);
         }
         if (outcome instanceof StepsOutcome.Failed failed) {

@@ -29,6 +29,7 @@ import dev.tactus.v1.Step;
 import dev.tactus.v1.UpdateSpaceRequest;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -159,6 +160,31 @@ class RetentionTest {
         Timestamp time = driver.run(steps().setTransaction(handle)).committed().getCommitTime();
         driver.pass(CLEAN_UP);
         assertThat(driver.run(at(time, scan(""))).reason()).isEqualTo(Reason.REASON_NOT_RETAINED);
+    }
+
+    @Test
+    void aSnapshotStillHoldsCleanUpBackAfterARequestWhoseResultsWereTooLarge() {
+        use(retaining(Duration.ofSeconds(1)));
+        driver.run(put("large", Steps.text("x".repeat(1 << 20)))).committed();
+        String snapshot = driver.run(stale(Duration.ZERO)
+                        .setKeepOpen(true)
+                        .setTimeout(timeout(Duration.ofMinutes(1)))
+                        .setLease(timeout(Duration.ofMinutes(1))))
+                .response()
+                .getTransaction();
+        RunRequest.Builder next = steps().setTransaction(snapshot).setKeepOpen(true);
+
+        assertThat(driver.run(next.clone().addAllSteps(Collections.nCopies(9, get("large"))))
+                        .reason())
+                .isEqualTo(Reason.REASON_LIMIT_EXCEEDED);
+        driver.pass(CLEAN_UP);
+
+        assertThat(driver.run(next.addSteps(get("large")))
+                        .response()
+                        .getResults(0)
+                        .getGet()
+                        .hasValue())
+                .isTrue();
     }
 
     @Test

@@ -291,6 +291,23 @@ class SnapshotTest {
     }
 
     @Test
+    void childrenEndAsTheyDoAtTheLeader() {
+        ClusterDriver driver = new ClusterDriver(Shape.of(1));
+        driver.run(put("x", 1)).committed();
+        Step[] steps = {
+            Steps.optional(get("x"), Steps.child(Steps.check("x", 2))),
+            Steps.parallel(Steps.optional(Steps.abort()), Steps.child(get("x"), scan("x"))),
+            Steps.parallel(Steps.child(Steps.abort()), Steps.child(Steps.check("x", 2)))
+        };
+
+        RunResponse snapshot = driver.run(stale(Duration.ZERO, steps)).response();
+
+        assertThat(snapshot.getResultsList())
+                .hasSize(3)
+                .isEqualTo(driver.run(steps).response().getResultsList());
+    }
+
+    @Test
     void largeValuesComeInSeveralRoundsUpToTheLimitOfResults() {
         ClusterDriver driver = new ClusterDriver(Shape.of(1));
         Step[] gets = IntStream.range(0, 9).mapToObj(i -> get("k" + i)).toArray(Step[]::new);
