@@ -1,9 +1,7 @@
 package dev.tactus.cli.admin;
 
 import dev.tactus.cli.client.ClientCommand;
-import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.CommandFailure;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.DrainNodeRequest;
 import dev.tactus.v1.DrainNodeResponse;
@@ -35,7 +33,7 @@ public final class MemberCommand {
         WaitFlags waiting;
 
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             require(!cancel || !waiting.enabled, "--cancel has nothing to wait for; use: tactus status --wait");
             DrainNodeResponse response = cluster.call(
                     AdminServiceGrpc.getDrainNodeMethod(),
@@ -45,7 +43,7 @@ public final class MemberCommand {
                 waiting.until(cluster, timeout, terminal, this::pending);
                 outcome = "is drained";
             }
-            terminal.line(json ? Terminal.json(response) : "Node " + id + " " + outcome);
+            print(response, "Node " + id + " " + outcome);
         }
 
         /** A node that someone has removed meanwhile was drained first. */
@@ -69,11 +67,11 @@ public final class MemberCommand {
         String id;
 
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             RemoveNodeResponse response = cluster.call(
                     AdminServiceGrpc.getRemoveNodeMethod(),
                     RemoveNodeRequest.newBuilder().setId(id).build());
-            terminal.line(json ? Terminal.json(response) : "Removed node " + id);
+            print(response, "Removed node " + id);
         }
     }
 }

@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
 import dev.tactus.cli.client.ClientCommand;
-import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.AlgorithmNames;
 import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.format.Failures;
@@ -112,7 +111,7 @@ public final class SpaceCommand {
         Duration commitAllowance;
 
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             boolean hard = timing.equalsIgnoreCase("hard");
             require(
                     hard || timing.equalsIgnoreCase("soft"),
@@ -133,7 +132,7 @@ public final class SpaceCommand {
             }
             Space space = cluster.call(AdminServiceGrpc.getCreateSpaceMethod(), request.build())
                     .getSpace();
-            terminal.line(json ? Terminal.json(space) : "Created space " + space.getName());
+            print(space, "Created space " + space.getName());
         }
 
         /** Refuses 0, which on the wire would mean the default. */
@@ -163,7 +162,7 @@ public final class SpaceCommand {
         RetentionFlags retention = new RetentionFlags();
 
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             require(
                     !reads.isEmpty() || clearReads || retention.given(),
                     "give --reads, --clear-reads, --retention or --retain-versions");
@@ -175,14 +174,14 @@ public final class SpaceCommand {
                     .setRetention(retention.toProto(this));
             Space space = cluster.call(AdminServiceGrpc.getUpdateSpaceMethod(), request.build())
                     .getSpace();
-            terminal.line(json ? Terminal.json(space) : "Updated space " + space.getName());
+            print(space, "Updated space " + space.getName());
         }
     }
 
     @Command(name = "list", description = "List the spaces.")
     static final class ListSpaces extends ClientCommand {
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             GetStatusResponse status = cluster.status();
             if (json) {
                 terminal.line(status.getSpacesList().stream()

@@ -6,8 +6,6 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.protobuf.util.Timestamps;
 import dev.tactus.cli.client.ClientCommand;
-import dev.tactus.cli.client.ClusterConnection;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.cluster.ClockOffset;
 import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.format.Times;
@@ -35,12 +33,12 @@ public final class StatusCommand extends ClientCommand {
     WaitFlags waiting;
 
     @Override
-    protected void run(ClusterConnection cluster, Terminal terminal) {
+    protected void runConnected() {
         GetStatusResponse status = waiting.enabled
                 ? waiting.until(cluster, timeout, terminal, new SettledCheck()::pending)
                 : cluster.status();
         if (json) {
-            terminal.line(Terminal.json(status));
+            terminal.printJson(status);
             return;
         }
         terminal.line("Leader " + status.getLeader() + ", term " + status.getTerm() + ", position "
@@ -58,7 +56,7 @@ public final class StatusCommand extends ClientCommand {
                     + " records in. If it was interrupted, run tactus restore again.");
         }
         terminal.line("");
-        printNodes(status, terminal);
+        printNodes(status);
         terminal.line("");
         SpaceCommand.printSpaces(status, terminal);
         terminal.line("");
@@ -76,7 +74,7 @@ public final class StatusCommand extends ClientCommand {
                         .toList());
     }
 
-    private static void printNodes(GetStatusResponse status, Terminal terminal) {
+    private void printNodes(GetStatusResponse status) {
         Map<String, Long> owned =
                 status.getSegmentsList().stream().collect(groupingBy(SegmentStatus::getOwner, counting()));
         String header = "NODE, ADDRESS, ROLES, STATE, VOTES, APPLIED, SEGMENTS, OWNS, CLOCK";

@@ -1,9 +1,7 @@
 package dev.tactus.cli.admin;
 
 import dev.tactus.cli.client.ClientCommand;
-import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.Quantities;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.AdmitTaskRequest;
@@ -72,7 +70,7 @@ public final class TaskCommand {
         List<String> writes = new ArrayList<>();
 
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             AdmitTaskRequest.Builder request = AdmitTaskRequest.newBuilder()
                     .setName(name)
                     .setSpace(space)
@@ -84,11 +82,10 @@ public final class TaskCommand {
                 request.setDeadline(Times.duration(deadline));
             }
             AdmitTaskResponse admitted = cluster.call(AdminServiceGrpc.getAdmitTaskMethod(), request.build());
-            terminal.line(
-                    json
-                            ? Terminal.json(admitted)
-                            : "Admitted task " + name + ", with a response bound of "
-                                    + Quantities.format(admitted.getResponseBound()));
+            print(
+                    admitted,
+                    "Admitted task " + name + ", with a response bound of "
+                            + Quantities.format(admitted.getResponseBound()));
         }
     }
 
@@ -98,12 +95,12 @@ public final class TaskCommand {
         String space = "";
 
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             ListTasksResponse tasks = cluster.call(
                     AdminServiceGrpc.getListTasksMethod(),
                     ListTasksRequest.newBuilder().setSpace(space).build());
             if (json) {
-                terminal.line(Terminal.json(tasks));
+                terminal.printJson(tasks);
                 return;
             }
             String header =
@@ -143,11 +140,11 @@ public final class TaskCommand {
         String name;
 
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             RemoveTaskResponse removed = cluster.call(
                     AdminServiceGrpc.getRemoveTaskMethod(),
                     RemoveTaskRequest.newBuilder().setName(name).build());
-            terminal.line(json ? Terminal.json(removed) : "Removed task " + name);
+            print(removed, "Removed task " + name);
         }
     }
 }

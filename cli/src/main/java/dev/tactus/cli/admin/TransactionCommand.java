@@ -2,8 +2,6 @@ package dev.tactus.cli.admin;
 
 import com.google.protobuf.Duration;
 import dev.tactus.cli.client.ClientCommand;
-import dev.tactus.cli.client.ClusterConnection;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.AbortTransactionRequest;
 import dev.tactus.v1.AbortTransactionResponse;
@@ -33,7 +31,7 @@ public final class TransactionCommand {
         int limit = 50;
 
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             require(limit >= 1 && limit <= 500, "--limit must be from 1 to 500");
             ListTransactionsResponse open = cluster.call(
                     AdminServiceGrpc.getListTransactionsMethod(),
@@ -42,7 +40,7 @@ public final class TransactionCommand {
                             .setLimit(limit)
                             .build());
             if (json) {
-                terminal.line(Terminal.json(open));
+                terminal.printJson(open);
                 return;
             }
             List<List<String>> rows = new ArrayList<>();
@@ -88,11 +86,11 @@ public final class TransactionCommand {
         String id;
 
         @Override
-        protected void run(ClusterConnection cluster, Terminal terminal) {
+        protected void runConnected() {
             AbortTransactionResponse aborted = cluster.call(
                     AdminServiceGrpc.getAbortTransactionMethod(),
                     AbortTransactionRequest.newBuilder().setId(id).build());
-            terminal.line(json ? Terminal.json(aborted) : "Aborted transaction " + id);
+            print(aborted, "Aborted transaction " + id);
         }
     }
 }

@@ -1,9 +1,7 @@
 package dev.tactus.cli.admin;
 
 import dev.tactus.cli.client.ClientCommand;
-import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.CommandFailure;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.FinalizeUpgradeRequest;
@@ -27,7 +25,7 @@ public final class UpgradeCommand extends ClientCommand {
     boolean finalizes;
 
     @Override
-    protected void run(ClusterConnection cluster, Terminal terminal) {
+    protected void runConnected() {
         GetStatusResponse status = cluster.status();
         if (finalizes) {
             requireKnownCall(status);
@@ -35,11 +33,11 @@ public final class UpgradeCommand extends ClientCommand {
             status = cluster.status();
         }
         if (json) {
-            terminal.line(Terminal.json(status.toBuilder()
+            terminal.printJson(status.toBuilder()
                     .clearSpaces()
                     .clearSegments()
                     .clearCounters()
-                    .build()));
+                    .build());
             return;
         }
         String leader = status.getLeader();

@@ -4,9 +4,7 @@ import com.google.protobuf.ListValue;
 import com.google.protobuf.Struct;
 import com.google.protobuf.util.Values;
 import dev.tactus.cli.client.ClientCommand;
-import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.CommandFailure;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.node.verify.ReplicaVerification;
 import dev.tactus.v1.AdminServiceGrpc;
 import java.util.List;
@@ -26,18 +24,18 @@ public final class VerifyCommand extends ClientCommand {
     String space = "";
 
     @Override
-    protected void run(ClusterConnection cluster, Terminal terminal) {
+    protected void runConnected() {
         ReplicaVerification result = ReplicaVerification.run(
                 request -> cluster.call(AdminServiceGrpc.getVerifyReplicasMethod(), request), space, timeout);
         if (json) {
-            terminal.line(Terminal.json(Struct.newBuilder()
+            terminal.printJson(Struct.newBuilder()
                     .putFields("passed", Values.of(result.passed()))
                     .putFields("segments", Values.of(result.segments()))
                     .putFields("keys", Values.of((double) result.keys()))
                     .putFields("differences", Values.of(list(result.differences())))
                     .putFields("uncompared", Values.of(list(result.uncompared())))
                     .putFields("notes", Values.of(list(result.notes())))
-                    .build()));
+                    .build());
         } else {
             result.problems().forEach(terminal::line);
             result.notes().forEach(terminal::line);

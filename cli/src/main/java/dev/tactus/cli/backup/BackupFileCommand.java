@@ -1,11 +1,8 @@
 package dev.tactus.cli.backup;
 
 import dev.tactus.cli.client.ClientCommand;
-import dev.tactus.cli.client.ClusterCaller;
-import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.ErrorReporter;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.v1.BackupTotals;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -21,18 +18,18 @@ public abstract class BackupFileCommand extends ClientCommand {
     Path file;
 
     /** Returns what the backup holds. */
-    abstract BackupTotals transfer(ClusterCaller cluster, ProgressReporter progress) throws IOException;
+    abstract BackupTotals transfer(ProgressReporter progress) throws IOException;
 
     /** What it did, as in "Restored". */
     abstract String verb();
 
     @Override
-    protected final void run(ClusterConnection cluster, Terminal terminal) {
+    protected final void runConnected() {
         try {
-            BackupTotals totals = transfer(cluster, new ProgressReporter(terminal::progress, Duration.ofSeconds(1)));
+            BackupTotals totals = transfer(new ProgressReporter(terminal::progress, Duration.ofSeconds(1)));
             String contents = count(totals.getSpaces(), "space") + ", " + count(totals.getTasks(), "task") + ", "
                     + count(totals.getKeys(), "key") + ", " + count(totals.getItems(), "queue item");
-            terminal.line(json ? Terminal.json(totals) : verb() + " " + file + ": " + contents + ".");
+            print(totals, verb() + " " + file + ": " + contents + ".");
         } catch (IOException failure) {
             throw new CommandFailure(ErrorReporter.describe(failure));
         }
@@ -45,7 +42,7 @@ public abstract class BackupFileCommand extends ClientCommand {
     @Command(name = "backup", description = "Copy one consistent state of a serving cluster into a new file.")
     public static final class BackupCommand extends BackupFileCommand {
         @Override
-        BackupTotals transfer(ClusterCaller cluster, ProgressReporter progress) throws IOException {
+        BackupTotals transfer(ProgressReporter progress) throws IOException {
             return Backup.take(cluster, file, timeout, progress);
         }
 
@@ -61,7 +58,7 @@ public abstract class BackupFileCommand extends ClientCommand {
         boolean verify;
 
         @Override
-        BackupTotals transfer(ClusterCaller cluster, ProgressReporter progress) throws IOException {
+        BackupTotals transfer(ProgressReporter progress) throws IOException {
             try (BackupFile backup = BackupFile.verify(file, progress)) {
                 if (!verify) {
                     new Restore(cluster, backup, timeout, progress).run();

@@ -18,7 +18,7 @@ import picocli.CommandLine.Option;
 /** The cluster that a benchmark loads: a running one, or three nodes that it starts. */
 final class BenchCluster {
     interface ClusterTask {
-        void of(Supplier<Tactus> clients) throws IOException, InterruptedException;
+        void run(Supplier<Tactus> clients) throws IOException, InterruptedException;
     }
 
     @Option(
@@ -34,15 +34,15 @@ final class BenchCluster {
 
     void run(Terminal terminal, ClusterTask task) throws IOException, InterruptedException {
         if (addresses == null) {
-            terminal.err().println("Starting three nodes.");
+            terminal.progress("Starting three nodes.");
             try (LocalCluster cluster = tuned().start()) {
-                task.of(() -> Tactus.connect(cluster.addresses().split(",", -1)));
+                task.run(() -> Tactus.connect(cluster.addresses().split(",", -1)));
                 cluster.requireNoCrashes();
             }
         } else {
             try (ClusterConnection cluster = new ClusterConnection(addresses, credentials, Duration.ofSeconds(10))) {
                 cluster.status();
-                task.of(cluster::client);
+                task.run(cluster::client);
             }
         }
     }

@@ -1,6 +1,5 @@
 package dev.tactus.cli.bench;
 
-import static java.util.Objects.requireNonNullElse;
 
 import dev.tactus.Tactus;
 import dev.tactus.bench.AccountDistribution;
@@ -11,7 +10,6 @@ import dev.tactus.bench.ThroughputReport;
 import dev.tactus.cli.command.AlgorithmNames;
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.v1.Algorithm;
 import java.io.IOException;
 import java.time.Duration;
@@ -33,14 +31,14 @@ import picocli.CommandLine.Option;
             BenchCommand.CounterBench.class,
             BenchCommand.QueueBench.class,
             BenchCommand.ChildrenBench.class,
-            LimitsCommands.OverloadCommand.class,
-            LimitsCommands.CapacityCommand.class,
-            FootprintCommands.StartupCommand.class,
-            FootprintCommands.IdleCommand.class,
+            NodeBenchCommands.OverloadCommand.class,
+            NodeBenchCommands.CapacityCommand.class,
+            NodeBenchCommands.StartupCommand.class,
+            NodeBenchCommands.IdleCommand.class,
             DeadlinesCommand.class,
-            FiguresCommand.SnapshotBench.class,
-            FiguresCommand.ViewBench.class,
-            FiguresCommand.RetailBench.class,
+            ResultTableCommand.SnapshotBench.class,
+            ResultTableCommand.ViewBench.class,
+            ResultTableCommand.RetailBench.class,
             OverwriteCommand.class
         })
 public final class BenchCommand {
@@ -90,11 +88,8 @@ public final class BenchCommand {
     }
 
     abstract static class AccountsBench extends WorkloadBench {
-        private static final int ACCOUNTS = 10_000;
-
         @Option(names = "--accounts", paramLabel = "N", description = "Fewer mean more conflicts. Default: 10000.")
-        @Nullable
-        Integer count;
+        int count = 10_000;
 
         @Option(
                 names = "--skew",
@@ -111,7 +106,7 @@ public final class BenchCommand {
 
         @Override
         AccountDistribution accounts() {
-            return new AccountDistribution(requireNonNullElse(count, ACCOUNTS), skew);
+            return new AccountDistribution(count, skew);
         }
 
         @Override
@@ -121,11 +116,6 @@ public final class BenchCommand {
     }
 
     abstract static class WorkloadBench extends Subcommand {
-        /** On two cores, four JVMs take about this long to compile what they run. */
-        private static final Duration WARM_UP = Duration.ofSeconds(60);
-
-        private static final Duration MEASURED = Duration.ofSeconds(20);
-
         @Mixin
         BenchCluster cluster = new BenchCluster();
 
@@ -134,34 +124,29 @@ public final class BenchCommand {
                 split = ",",
                 paramLabel = "NAME",
                 description = "One or more of " + AlgorithmNames.NAMES + "; or all. Default: optimistic.")
-        @Nullable
-        List<String> algorithms;
+        List<String> algorithms = List.of("optimistic");
 
         @Option(
                 names = "--clients",
                 paramLabel = "N",
                 description = "Transactions at a time. Default: 64; for queue 16, and for children 1.")
-        @Nullable
-        Integer clients;
+        int clients;
 
+        // On two cores, four JVMs take about this long to compile what they run.
         @Option(names = "--warm-up", paramLabel = "DURATION", description = "Time before measuring. Default: 60s.")
-        @Nullable
-        Duration warmUp;
+        Duration warmUp = Duration.ofSeconds(60);
 
         @Option(
                 names = "--duration",
                 paramLabel = "DURATION",
                 description = "Time to measure each algorithm. Default: 20s.")
-        @Nullable
-        Duration duration;
+        Duration duration = Duration.ofSeconds(20);
 
         @Option(names = "--json", fallbackValue = "true", description = "Print one line of JSON for each algorithm.")
         boolean json;
 
-        private final int defaultClients;
-
         WorkloadBench(int defaultClients) {
-            this.defaultClients = defaultClients;
+            clients = defaultClients;
         }
 
         abstract BenchWorkload workload();
@@ -172,21 +157,15 @@ public final class BenchCommand {
         }
 
         @Override
-        protected void run(Terminal terminal) throws IOException, InterruptedException {
-            BenchSettings settings = checked(() -> new BenchSettings(
-                    requireNonNullElse(clients, defaultClients),
-                    requireNonNullElse(warmUp, WARM_UP),
-                    requireNonNullElse(duration, MEASURED)));
+        protected void run() throws IOException, InterruptedException {
+            BenchSettings settings = checked(() -> new BenchSettings(clients, warmUp, duration));
             ThroughputBenchmark benchmark =
                     checked(() -> new ThroughputBenchmark(workload(), chosenAlgorithms(), settings, terminal.err()));
             BenchOutput output = new BenchOutput(spec.name(), settings, accounts());
-            cluster.run(terminal, clients -> measure(clients, benchmark, output, terminal));
+            cluster.run(terminal, connect -> measure(connect, benchmark, output));
         }
 
         private List<Algorithm> chosenAlgorithms() {
-            if (algorithms == null) {
-                return List.of(Algorithm.ALGORITHM_OPTIMISTIC);
-            }
             return algorithms.stream()
                     .flatMap(name -> name.equalsIgnoreCase("all")
                             ? AlgorithmNames.ALL.stream()
@@ -195,14 +174,13 @@ public final class BenchCommand {
                     .toList();
         }
 
-        private void measure(
-                Supplier<Tactus> clients, ThroughputBenchmark benchmark, BenchOutput output, Terminal terminal) {
+        private void measure(Supplier<Tactus> connect, ThroughputBenchmark benchmark, BenchOutput output) {
             List<ThroughputReport> reports;
-            try (Tactus tactus = clients.get()) {
+            try (Tactus tactus = connect.get()) {
                 reports = benchmark.run(tactus);
             }
             if (json) {
-                reports.forEach(report -> terminal.line(Terminal.json(output.fields(report))));
+                reports.forEach(report -> terminal.printJson(output.fields(report)));
             } else {
                 output.print(reports, terminal);
             }

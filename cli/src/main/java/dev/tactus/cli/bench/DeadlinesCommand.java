@@ -9,7 +9,6 @@ import dev.tactus.bench.DeadlineReport;
 import dev.tactus.bench.LatencyChart;
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -51,7 +50,7 @@ final class DeadlinesCommand extends Subcommand {
     boolean json;
 
     @Override
-    protected void run(Terminal terminal) throws IOException, InterruptedException {
+    protected void run() throws IOException, InterruptedException {
         DeadlineBenchmark benchmark = checked(
                 () -> new DeadlineBenchmark(tasks, new BenchSettings(clients, warmUp, duration), terminal.err()));
         Path chart = svg;
@@ -68,9 +67,9 @@ final class DeadlinesCommand extends Subcommand {
                 report = benchmark.run(loading, periodic);
             }
             if (json) {
-                terminal.line(Terminal.json(fields(report)));
+                terminal.printJson(fields(report));
             } else {
-                print(report, terminal);
+                print(report);
             }
             if (chart != null) {
                 Files.writeString(chart, LatencyChart.svg(report));
@@ -85,7 +84,7 @@ final class DeadlinesCommand extends Subcommand {
         });
     }
 
-    private void print(DeadlineReport report, Terminal terminal) {
+    private void print(DeadlineReport report) {
         terminal.line("deadlines: %d tasks every %d ms, %,d soft clients; times in ms from the planned release"
                 .formatted(tasks, DeadlineBenchmark.PERIOD.toMillis(), clients));
         List<List<String>> rows = new ArrayList<>();

@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.tactus.Tactus;
 import dev.tactus.bench.OverwriteBenchmark;
 import dev.tactus.cli.command.CommandFailure;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.localcluster.LocalCluster;
 import dev.tactus.localcluster.LocalNode;
 import java.io.File;
@@ -24,7 +23,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "overwrite",
         description = "Overwrite the same keys for minutes, and check that disk and heap level off.")
-final class OverwriteCommand extends FiguresCommand {
+final class OverwriteCommand extends ResultTableCommand {
     private static final Path JCMD = Path.of(System.getProperty("java.home"), "bin", "jcmd");
     private static final Pattern LIVE_BYTES = Pattern.compile("(?m)^Total +\\d+ +(\\d+)");
 
@@ -35,18 +34,18 @@ final class OverwriteCommand extends FiguresCommand {
     Duration duration = Duration.ofMinutes(4);
 
     @Override
-    protected void run(Terminal terminal) throws IOException {
+    protected void run() throws IOException {
         OverwriteBenchmark benchmark = checked(() -> new OverwriteBenchmark(rate, duration, terminal.err()));
         if (!Files.isExecutable(JCMD)) {
             throw new CommandFailure("measuring a heap takes " + JCMD + "; run this with a JDK");
         }
-        terminal.err().println("Starting three nodes.");
+        terminal.progress("Starting three nodes.");
         try (LocalCluster cluster = LocalCluster.builder()
                         .flags("--checkpoint-size=4MiB")
                         .jvmFlags("-XX:TieredStopAtLevel=1")
                         .start();
                 Tactus tactus = Tactus.connect(cluster.addresses().split(",", -1))) {
-            report(benchmark.run(tactus, () -> footprint(cluster)), terminal);
+            report(benchmark.run(tactus, () -> footprint(cluster)));
         }
     }
 

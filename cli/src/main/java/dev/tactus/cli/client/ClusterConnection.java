@@ -51,9 +51,7 @@ import org.jspecify.annotations.Nullable;
 public final class ClusterConnection implements ClusterCaller, AutoCloseable {
     private static final Duration RETRY_PAUSE = Duration.ofMillis(200);
 
-    /**
-     * Added to the timeout, so that the cluster's definite answer about a deadline arrives before this side gives up.
-     */
+    /** Added to the timeout, so that the cluster's definite answer about a deadline can arrive first. */
     private static final Duration GRACE = Duration.ofSeconds(2);
 
     private static final int RESPONSE_BYTES = 64 << 20;
@@ -243,7 +241,7 @@ public final class ClusterConnection implements ClusterCaller, AutoCloseable {
         return channel;
     }
 
-    /** Waits for a host that neither accepts nor refuses for only its share of the timeout. */
+    /** A host that neither accepts nor refuses is given only its share of the timeout. */
     private boolean connects(ManagedChannel candidate) {
         Duration limit = timeout.dividedBy(endpoints.size()).plus(GRACE);
         ConnectivityState state = candidate.getState(true);

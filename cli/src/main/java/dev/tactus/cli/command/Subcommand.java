@@ -7,7 +7,7 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** A command that runs, as opposed to one that only groups subcommands. */
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
+@SuppressWarnings("NullAway.Init") // The fields are set before the command runs.
 public abstract class Subcommand implements Callable<Integer> {
     /** The top-level command, which has the terminal that its subcommands write to. */
     public interface RootCommand {
@@ -17,13 +17,16 @@ public abstract class Subcommand implements Callable<Integer> {
     @Spec
     protected CommandSpec spec;
 
+    /** Set before {@link #run}. */
+    protected Terminal terminal;
+
     /** Throws {@link CommandFailure} or IOException to fail with one line. */
-    protected abstract void run(Terminal terminal) throws Exception;
+    protected abstract void run() throws Exception;
 
     @Override
     public final Integer call() throws Exception {
-        Terminal terminal = ((RootCommand) spec.root().userObject()).terminal();
-        run(terminal);
+        terminal = ((RootCommand) spec.root().userObject()).terminal();
+        run();
         if (terminal.out().checkError()) {
             throw new CommandFailure("cannot write to standard output");
         }

@@ -24,6 +24,10 @@ public record Terminal(PrintStream out, PrintStream err) {
         out.println(escapeInvisible(text));
     }
 
+    public void printJson(Message message) {
+        line(json(message));
+    }
+
     /** Writes part of a line. */
     public void text(String text) {
         out.print(escapeInvisible(text));

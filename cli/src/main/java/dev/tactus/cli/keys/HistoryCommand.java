@@ -1,15 +1,13 @@
 package dev.tactus.cli.keys;
 
 import com.google.protobuf.util.Timestamps;
-import dev.tactus.cli.client.ClusterConnection;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.History;
 import dev.tactus.v1.HistoryResult;
-import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.ReadOnly;
+import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.Step;
-import dev.tactus.v1.TransactionServiceGrpc;
 import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
@@ -35,20 +33,18 @@ public final class HistoryCommand extends KeyCommand {
     SnapshotFlags snapshot = new SnapshotFlags();
 
     @Override
-    protected void run(ClusterConnection cluster, Terminal terminal) {
+    protected void runConnected() {
         require(limit > 0 && limit <= Limits.HISTORY_VERSIONS, "--limit must be from 1 to " + Limits.HISTORY_VERSIONS);
         History.Builder step = History.newBuilder().setKey(key).setLimit(limit);
         if (before != null) {
             step.setBefore(Times.timestamp(before));
         }
-        RunRequest request = begin().setReadOnly(snapshot.mode(this).orElse(SnapshotFlags.within(Duration.ZERO)))
-                .addSteps(Step.newBuilder().setHistory(step))
-                .build();
-        HistoryResult result = cluster.call(TransactionServiceGrpc.getRunMethod(), request)
-                .getResults(0)
-                .getHistory();
+        ReadOnly mode = snapshot.mode(this).orElse(SnapshotFlags.within(Duration.ZERO));
+        RunResponse response =
+                send(begin().setReadOnly(mode).addSteps(Step.newBuilder().setHistory(step)));
+        HistoryResult result = response.getResults(0).getHistory();
         if (json) {
-            terminal.line(Terminal.json(result));
+            terminal.printJson(result);
             return;
         }
         terminal.table(

@@ -3,6 +3,8 @@ package dev.tactus.cli.keys;
 import dev.tactus.cli.client.ClientCommand;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.RunResponse;
+import dev.tactus.v1.TransactionServiceGrpc;
 import picocli.CommandLine.Option;
 
 /** A command that runs a transaction on the keys of one space. */
@@ -12,5 +14,9 @@ abstract class KeyCommand extends ClientCommand {
 
     final RunRequest.Builder begin() {
         return RunRequest.newBuilder().setSpace(space).setTimeout(Times.duration(timeout));
+    }
+
+    final RunResponse send(RunRequest.Builder request) {
+        return cluster.call(TransactionServiceGrpc.getRunMethod(), request.build());
     }
 }

@@ -1,13 +1,9 @@
 package dev.tactus.cli.keys;
 
 import com.google.protobuf.util.Timestamps;
-import dev.tactus.cli.client.ClusterConnection;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.v1.Put;
-import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.Step;
-import dev.tactus.v1.TransactionServiceGrpc;
 import java.util.UUID;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -26,12 +22,11 @@ public final class PutCommand extends KeyCommand {
     ValueFormat.ValueType type = ValueFormat.ValueType.TEXT;
 
     @Override
-    protected void run(ClusterConnection cluster, Terminal terminal) {
-        RunRequest request = begin().setRequestId(UUID.randomUUID().toString())
-                .addSteps(Step.newBuilder()
-                        .setPut(Put.newBuilder().setKey(key).setValue(checked(() -> ValueFormat.parse(type, value)))))
-                .build();
-        RunResponse response = cluster.call(TransactionServiceGrpc.getRunMethod(), request);
-        terminal.line(json ? Terminal.json(response) : "Committed at " + Timestamps.toString(response.getCommitTime()));
+    protected void runConnected() {
+        Put.Builder put = Put.newBuilder().setKey(key).setValue(checked(() -> ValueFormat.parse(type, value)));
+        String id = UUID.randomUUID().toString();
+        RunResponse response =
+                send(begin().setRequestId(id).addSteps(Step.newBuilder().setPut(put)));
+        print(response, "Committed at " + Timestamps.toString(response.getCommitTime()));
     }
 }

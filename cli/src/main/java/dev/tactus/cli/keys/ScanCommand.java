@@ -1,7 +1,6 @@
 package dev.tactus.cli.keys;
 
 import com.google.protobuf.StringValue;
-import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
@@ -12,7 +11,6 @@ import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.Scan;
 import dev.tactus.v1.ScanResult;
 import dev.tactus.v1.Step;
-import dev.tactus.v1.TransactionServiceGrpc;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,7 +47,7 @@ public final class ScanCommand extends KeyCommand {
     SnapshotFlags snapshot = new SnapshotFlags();
 
     @Override
-    protected void run(ClusterConnection cluster, Terminal terminal) {
+    protected void runConnected() {
         require(limit > 0, "--limit must be at least 1");
 
         // An open snapshot blocks no writer, so --timeout applies to each page and not to the whole scan.
@@ -63,19 +61,19 @@ public final class ScanCommand extends KeyCommand {
         boolean first = true;
         do {
             request.setKeepOpen(true).addSteps(page(resumeAfter, limit - listed));
-            RunResponse response = cluster.call(TransactionServiceGrpc.getRunMethod(), request.build());
+            RunResponse response = send(request);
             ScanResult page = response.getResults(0).getScan();
             if (json) {
-                printJson(terminal, page, first, listed > 0);
+                printJson(page, first, listed > 0);
             } else {
-                printTable(terminal, page, first);
+                printTable(page, first);
             }
             first = false;
             listed += page.getEntriesCount();
             resumeAfter = page.getResumeAfter();
             request = RunRequest.newBuilder().setTransaction(response.getTransaction());
         } while (!resumeAfter.isEmpty() && listed < limit && !terminal.out().checkError());
-        cluster.call(TransactionServiceGrpc.getRunMethod(), request.build());
+        send(request);
 
         String resume = Terminal.json(StringValue.of(resumeAfter));
         if (json) {
@@ -97,14 +95,14 @@ public final class ScanCommand extends KeyCommand {
                 .build();
     }
 
-    private static void printJson(Terminal terminal, ScanResult page, boolean first, boolean followsEntries) {
+    private void printJson(ScanResult page, boolean first, boolean followsEntries) {
         List<String> entries =
                 page.getEntriesList().stream().map(Terminal::json).toList();
         String lead = followsEntries && !entries.isEmpty() ? "," : "";
         terminal.text((first ? "{\"entries\":[" : lead) + String.join(",", entries));
     }
 
-    private static void printTable(Terminal terminal, ScanResult page, boolean first) {
+    private void printTable(ScanResult page, boolean first) {
         List<List<String>> rows = new ArrayList<>();
         if (first) {
             rows.add(List.of("KEY", "TYPE", "VALUE"));

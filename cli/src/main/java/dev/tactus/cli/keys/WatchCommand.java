@@ -5,10 +5,8 @@ import dev.tactus.Tactus;
 import dev.tactus.Watch;
 import dev.tactus.WatchSpec;
 import dev.tactus.WatchUpdate;
-import dev.tactus.cli.client.ClusterConnection;
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Quantities;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Change;
 import dev.tactus.v1.ChangeSet;
@@ -45,15 +43,15 @@ public final class WatchCommand extends KeyCommand {
     private boolean behind;
 
     @Override
-    protected void run(ClusterConnection cluster, Terminal terminal) {
+    protected void runConnected() {
         WatchSpec from = checked(() -> token.isEmpty()
                 ? WatchSpec.prefix(prefix)
                 : WatchSpec.prefix(prefix).resume(token));
         try (Tactus tactus = cluster.client();
-                Watch watch = checked(() -> tactus.space(space)).watch(from, update -> print(update, terminal))) {
+                Watch watch = checked(() -> tactus.space(space)).watch(from, update -> printUpdate(update))) {
             Thread hook = new Thread(
                     () -> {
-                        stop(watch, terminal);
+                        stop(watch);
                         // The exit code would otherwise be that of the signal, even after a clean stop.
                         Runtime.getRuntime().halt(ExitCode.OK);
                     },
@@ -62,7 +60,7 @@ public final class WatchCommand extends KeyCommand {
             try {
                 watch.ended().get();
             } catch (InterruptedException e) {
-                stop(watch, terminal);
+                stop(watch);
             } catch (ExecutionException e) {
                 throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
             } finally {
@@ -79,7 +77,7 @@ public final class WatchCommand extends KeyCommand {
         }
     }
 
-    private void stop(Watch watch, Terminal terminal) {
+    private void stop(Watch watch) {
         watch.close();
         watch.ended()
                 .exceptionally(failure -> null)
@@ -90,15 +88,15 @@ public final class WatchCommand extends KeyCommand {
         }
     }
 
-    private void print(WatchUpdate update, Terminal terminal) {
+    private void printUpdate(WatchUpdate update) {
         WatchResponse message = toProto(update);
         if (json) {
-            terminal.line(Terminal.json(message));
+            terminal.printJson(message);
         } else {
             if (printed == null && token.isEmpty()) {
                 terminal.warn("watching from " + Timestamps.toString(message.getProgress()) + "; Ctrl-C stops");
             }
-            message.getTransactionsList().forEach(transaction -> print(transaction, terminal));
+            message.getTransactionsList().forEach(this::printChanges);
             boolean late = update.staleness()
                     .filter(age -> age.compareTo(WARN_STALENESS) > 0)
                     .isPresent();
@@ -113,7 +111,7 @@ public final class WatchCommand extends KeyCommand {
         printed = update.token();
     }
 
-    private static void print(ChangeSet transaction, Terminal terminal) {
+    private void printChanges(ChangeSet transaction) {
         String time = Timestamps.toString(transaction.getTime());
         terminal.table(transaction.getChangesList().stream()
                 .map(change -> ValueFormat.row(change.getValue(), time, change.getKey()))

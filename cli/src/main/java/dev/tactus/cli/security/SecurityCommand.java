@@ -1,7 +1,6 @@
 package dev.tactus.cli.security;
 
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.node.config.Address;
 import dev.tactus.node.config.NodeSettings;
 import java.io.IOException;
@@ -35,13 +34,13 @@ public final class SecurityCommand {
                 description = "Where the certificates and tokens are kept. Default: tactus-security.")
         Path root = Path.of("tactus-security");
 
-        abstract void run(SecurityDirectory directory, Terminal terminal) throws IOException, GeneralSecurityException;
+        abstract void run(SecurityDirectory directory) throws IOException, GeneralSecurityException;
 
         @Override
-        protected final void run(Terminal terminal) throws IOException, GeneralSecurityException {
+        protected final void run() throws IOException, GeneralSecurityException {
             require(!root.toString().isEmpty(), "--dir is empty; name a directory");
             try {
-                run(new SecurityDirectory(root), terminal);
+                run(new SecurityDirectory(root));
             } catch (IllegalArgumentException mistake) {
                 throw new ParameterException(spec.commandLine(), mistake.getMessage());
             }
@@ -73,7 +72,7 @@ public final class SecurityCommand {
     @Command(name = "init", description = "Make a CA, certificates for the first nodes, and a token with every right.")
     static final class Init extends CertificateCommand {
         @Override
-        void run(SecurityDirectory directory, Terminal terminal) throws IOException, GeneralSecurityException {
+        void run(SecurityDirectory directory) throws IOException, GeneralSecurityException {
             directory.create(nodes(), hosts());
             terminal.line("Start each node with: --security " + directory.nodes());
             terminal.line("Give clients: --ca " + directory.authority() + " --token-file "
@@ -84,7 +83,7 @@ public final class SecurityCommand {
     @Command(name = "add-node", description = "Make certificates for more nodes.")
     static final class AddNode extends CertificateCommand {
         @Override
-        void run(SecurityDirectory directory, Terminal terminal) throws IOException, GeneralSecurityException {
+        void run(SecurityDirectory directory) throws IOException, GeneralSecurityException {
             directory.addNodes(nodes(), hosts());
             terminal.line("Start " + String.join(", ", nodes()) + " with: --security " + directory.nodes());
         }
@@ -104,7 +103,7 @@ public final class SecurityCommand {
         List<String> rights;
 
         @Override
-        void run(SecurityDirectory directory, Terminal terminal) throws IOException {
+        void run(SecurityDirectory directory) throws IOException {
             directory.addToken(name, rights);
             terminal.line("The token is in " + directory.token(name));
             terminal.line(reminder(directory));
@@ -117,7 +116,7 @@ public final class SecurityCommand {
         String name;
 
         @Override
-        void run(SecurityDirectory directory, Terminal terminal) throws IOException {
+        void run(SecurityDirectory directory) throws IOException {
             directory.revokeToken(name);
             terminal.line("Revoked " + name);
             terminal.line(reminder(directory));
@@ -127,7 +126,7 @@ public final class SecurityCommand {
     @Command(name = "list-tokens", description = "List the names and rights of the tokens.")
     static final class ListTokens extends DirectoryCommand {
         @Override
-        void run(SecurityDirectory directory, Terminal terminal) throws IOException {
+        void run(SecurityDirectory directory) throws IOException {
             terminal.table(
                     "NAME, RIGHTS",
                     directory.tokens().entrySet(),

@@ -30,9 +30,9 @@ import java.util.Set;
  * An operator's directory of certificates and tokens. Nodes get only its subdirectory {@link #nodes}. An IOException's
  * message is for the operator, and an IllegalArgumentException reports a mistake in the arguments.
  */
-public record SecurityDirectory(Path root) {
+record SecurityDirectory(Path root) {
     /** The token that {@link #create} makes, with every right. */
-    public static final String FIRST_TOKEN = "admin";
+    static final String FIRST_TOKEN = "admin";
 
     private static final int TOKEN_BYTES = 32;
     private static final String PREAMBLE = TokenTable.HEADER + "\n"
@@ -40,22 +40,22 @@ public record SecurityDirectory(Path root) {
             + "# A right is read:SPACE, write:SPACE or admin:SPACE, with * for every space. Nodes follow this file.\n";
 
     /** What nodes are given with --security. */
-    public Path nodes() {
+    Path nodes() {
         return root.resolve("nodes");
     }
 
     /** What clients are given with --ca. */
-    public Path authority() {
+    Path authority() {
         return root.resolve("ca.pem");
     }
 
     /** Where a token is written when it is made. */
-    public Path token(String name) {
+    Path token(String name) {
         return root.resolve(name + ".token");
     }
 
     /** Makes the authority, the certificates of the first nodes, and the first token. */
-    public void create(Set<String> nodes, List<String> hosts) throws IOException, GeneralSecurityException {
+    void create(Set<String> nodes, List<String> hosts) throws IOException, GeneralSecurityException {
         for (Path file : List.of(authorityKey(), authority(), nodes(), token(FIRST_TOKEN))) {
             NewFiles.requireAbsent(file);
         }
@@ -71,7 +71,7 @@ public record SecurityDirectory(Path root) {
     }
 
     /** Each certificate also names its node's id and the hosts, which must all be well formed. */
-    public void addNodes(Set<String> nodes, List<String> hosts) throws IOException, GeneralSecurityException {
+    void addNodes(Set<String> nodes, List<String> hosts) throws IOException, GeneralSecurityException {
         X509Certificate certificate = PemFiles.certificates(authority()).get(0);
         CertificateAuthority authority =
                 new CertificateAuthority(certificate, PemFiles.key(authorityKey(), certificate));
@@ -94,7 +94,7 @@ public record SecurityDirectory(Path root) {
     }
 
     /** Makes a token, writes it to {@link #token}, and gives nodes its hash. */
-    public void addToken(String name, List<String> rights) throws IOException {
+    void addToken(String name, List<String> rights) throws IOException {
         Grant grant = TokenTable.grant(name, rights);
         byte[] secret = new byte[TOKEN_BYTES];
         new SecureRandom().nextBytes(secret);
@@ -114,7 +114,7 @@ public record SecurityDirectory(Path root) {
     }
 
     /** Removes every line with that name. It works even if the file has invalid lines, since revoking may be urgent. */
-    public void revokeToken(String name) throws IOException {
+    void revokeToken(String name) throws IOException {
         editTokens(text -> {
             List<String> kept = text.lines().filter(line -> !names(line, name)).toList();
             if (kept.size() == text.lines().count()) {
@@ -125,7 +125,7 @@ public record SecurityDirectory(Path root) {
     }
 
     /** The rights of each token, by its name. */
-    public Map<String, List<String>> tokens() throws IOException {
+    Map<String, List<String>> tokens() throws IOException {
         return parseStrictly(TextFiles.read(files().tokens()));
     }
 

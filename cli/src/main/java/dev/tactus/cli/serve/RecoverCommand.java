@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.joining;
 
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.node.config.Address;
 import dev.tactus.node.config.CoordinatorAddress;
 import dev.tactus.node.recovery.ClusterRecovery;
@@ -38,7 +37,7 @@ public final class RecoverCommand extends Subcommand {
     boolean yes;
 
     @Override
-    protected void run(Terminal terminal) throws IOException {
+    protected void run() throws IOException {
         require(!data.toString().isEmpty(), "--data is empty; name a directory");
         require(
                 peers.stream().map(CoordinatorAddress::id).distinct().count() == peers.size(),

@@ -4,7 +4,6 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.tactus.cli.command.ErrorReporter;
 import dev.tactus.cli.command.Quantities;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.node.Node;
 import dev.tactus.node.config.NodeSettings;
 import java.io.IOException;
@@ -44,7 +43,7 @@ abstract class ServingCommand extends Subcommand {
     abstract NodeSettings.Builder settings();
 
     @Override
-    protected final void run(Terminal terminal) throws IOException {
+    protected final void run() throws IOException {
         NodeSettings settings =
                 checked(() -> settings().checkpointBytes(checkpointBytes).build());
         Logging.set(verbosity);
@@ -52,14 +51,14 @@ abstract class ServingCommand extends Subcommand {
             daemon("tactus-tether", ServingCommand::haltAtEndOfInput);
         }
         Node node = Node.start(settings);
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(node, terminal), "tactus-stop"));
-        daemon("tactus-announce", () -> announce(node, settings, terminal));
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(node), "tactus-stop"));
+        daemon("tactus-announce", () -> announce(node, settings));
         ErrorReporter.report(terminal, node.failure().join());
         // What the node acknowledged is durable, and a node that has failed cannot be trusted to close.
         Runtime.getRuntime().halt(ExitCode.SOFTWARE);
     }
 
-    private static void announce(Node node, NodeSettings settings, Terminal terminal) {
+    private void announce(Node node, NodeSettings settings) {
         boolean prompt = node.serving()
                 .thenApply(serving -> true)
                 .completeOnTimeout(false, WARN_AFTER.toSeconds(), TimeUnit.SECONDS)
@@ -73,7 +72,7 @@ abstract class ServingCommand extends Subcommand {
     }
 
     /** Halts, since the JVM's exit code would otherwise be that of the signal, even after a clean stop. */
-    private static void stop(Node node, Terminal terminal) {
+    private void stop(Node node) {
         Thread closer = daemon("tactus-close", node::close);
         Uninterruptibles.joinUninterruptibly(closer, CLOSE_TIMEOUT);
         boolean stuck = closer.isAlive();

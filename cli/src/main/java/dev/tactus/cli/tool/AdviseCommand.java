@@ -7,7 +7,6 @@ import dev.tactus.advice.Prediction;
 import dev.tactus.advice.ReaderWorkload;
 import dev.tactus.cli.command.Quantities;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -73,7 +72,7 @@ public final class AdviseCommand extends Subcommand {
     boolean json;
 
     @Override
-    protected void run(Terminal terminal) {
+    protected void run() {
         ReaderWorkload workload =
                 checked(() -> new ReaderWorkload(updateInterval, commitTime, readTime, keys, deadline));
         long advised = workload.versionsToRetain();
@@ -84,11 +83,11 @@ public final class AdviseCommand extends Subcommand {
             terminal.line("{\"retainVersions\":" + advised + ",\"feasible\":" + workload.feasible()
                     + predictions.stream().map(AdviseCommand::json).collect(joining(",", ",\"predictions\":[", "]}")));
         } else {
-            print(workload, predictions, terminal);
+            print(workload, predictions);
         }
     }
 
-    private void print(ReaderWorkload workload, List<Prediction> predictions, Terminal terminal) {
+    private void print(ReaderWorkload workload, List<Prediction> predictions) {
         if (!workload.feasible()) {
             terminal.line("No reader can meet the deadline of %s: the reads alone take %s."
                     .formatted(Quantities.format(deadline), Quantities.format(workload.readingTime())));

@@ -2,7 +2,6 @@ package dev.tactus.cli.tool;
 
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.history.DamagedHistoryException;
 import dev.tactus.history.HistoryChecker;
 import dev.tactus.history.HistoryReport;
@@ -41,7 +40,7 @@ public final class CheckCommand extends Subcommand {
     boolean json;
 
     @Override
-    protected void run(Terminal terminal) {
+    protected void run() {
         HistoryReport report;
         try {
             report = HistoryChecker.check(file);

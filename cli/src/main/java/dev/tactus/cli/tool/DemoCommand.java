@@ -3,7 +3,6 @@ package dev.tactus.cli.tool;
 import dev.tactus.Tactus;
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.examples.control.ControlDemo;
 import dev.tactus.examples.orders.OrderDemo;
 import dev.tactus.examples.retail.RetailDemo;
@@ -21,7 +20,7 @@ import picocli.CommandLine.Command;
         })
 public final class DemoCommand extends Subcommand {
     @Override
-    protected void run(Terminal terminal) throws IOException {
+    protected void run() throws IOException {
         terminal.line("Starting three nodes.");
         // The run is too short for the optimizing compiler to earn back its time.
         try (LocalCluster cluster = LocalCluster.builder()
@@ -29,7 +28,7 @@ public final class DemoCommand extends Subcommand {
                         .start();
                 Tactus tactus = Tactus.connect(cluster.addresses())) {
             terminal.line(cluster.leader().id() + " leads the cluster at " + cluster.addresses() + ".");
-            if (!OrderDemo.run(tactus, terminal.out(), () -> killLeader(cluster, terminal))) {
+            if (!OrderDemo.run(tactus, terminal.out(), () -> killLeader(cluster))) {
                 throw new CommandFailure("what is stored does not match the orders that were acknowledged");
             }
             cluster.requireNoCrashes();
@@ -44,7 +43,7 @@ public final class DemoCommand extends Subcommand {
                 .start();
     }
 
-    private static void killLeader(LocalCluster cluster, Terminal terminal) {
+    private void killLeader(LocalCluster cluster) {
         LocalNode leader = cluster.leader();
         long start = System.nanoTime();
         leader.kill();
@@ -58,7 +57,7 @@ public final class DemoCommand extends Subcommand {
             description = "Run sensors and a control loop as hard tasks beside soft analytics, and verify.")
     static final class ControlCommand extends Subcommand {
         @Override
-        protected void run(Terminal terminal) throws IOException {
+        protected void run() throws IOException {
             terminal.line("Starting a node.");
             try (LocalCluster cluster = startOneNode();
                     Tactus tactus = Tactus.connect(cluster.addresses())) {
@@ -74,7 +73,7 @@ public final class DemoCommand extends Subcommand {
     @Command(name = "retail", description = "Run sales, inventory and reordering as a hierarchy of spaces, and verify.")
     static final class RetailCommand extends Subcommand {
         @Override
-        protected void run(Terminal terminal) throws IOException {
+        protected void run() throws IOException {
             terminal.line("Starting a node.");
             try (LocalCluster cluster = startOneNode();
                     Tactus tactus = Tactus.connect(cluster.addresses())) {
@@ -94,7 +93,7 @@ public final class DemoCommand extends Subcommand {
                     "Book a trip across services in separate processes, replace a hotel that times out, and verify.")
     static final class TripCommand extends Subcommand {
         @Override
-        protected void run(Terminal terminal) throws IOException {
+        protected void run() throws IOException {
             terminal.line("Starting a node.");
             try (LocalCluster cluster = startOneNode()) {
                 if (!TripDemo.run(cluster.addresses(), terminal.out())) {

@@ -6,7 +6,6 @@ import static java.util.stream.Collectors.toCollection;
 
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.faults.DamageKind;
 import dev.tactus.faults.FaultKind;
 import dev.tactus.faults.FaultRun;
@@ -96,7 +95,7 @@ public final class FaultsCommand extends Subcommand {
     boolean strict;
 
     @Override
-    protected void run(Terminal terminal) throws IOException {
+    protected void run() throws IOException {
         require(duration.compareTo(LONGEST) <= 0, "--duration must be at most 1h");
         require(keep == null || !keep.toString().isEmpty(), "--keep is empty; name a directory");
         require(

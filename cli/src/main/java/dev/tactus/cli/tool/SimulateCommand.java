@@ -2,7 +2,6 @@ package dev.tactus.cli.tool;
 
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.simulator.Simulation;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -50,31 +49,31 @@ public final class SimulateCommand extends Subcommand {
     Path history;
 
     @Override
-    protected void run(Terminal terminal) throws IOException {
+    protected void run() throws IOException {
         int count = seeds != null ? seeds : seed != null ? 1 : 100;
         long first = seed != null ? seed : 1;
         require(count >= 1, "--seeds must be at least 1");
         require(first <= Long.MAX_VALUE - count, "--seed is too large");
         require(count == 1 || (!trace && history == null), "--trace and --history need a single --seed");
         if (count == 1) {
-            runOne(terminal, first);
+            runOne(first);
         } else {
-            runMany(terminal, first, count);
+            runMany(first, count);
         }
     }
 
-    private void runOne(Terminal terminal, long only) throws IOException {
+    private void runOne(long only) throws IOException {
         Simulation.Result result = Simulation.run(only, trace ? terminal::line : null);
         if (history != null) {
             Files.writeString(history, result.history());
         }
-        describe(terminal, result);
+        describe(result);
         if (!result.problems().isEmpty()) {
             throw new CommandFailure("seed " + only + " failed");
         }
     }
 
-    private static void runMany(Terminal terminal, long first, int count) {
+    private void runMany(long first, int count) {
         AtomicLong commits = new AtomicLong();
         long failed = 0;
         long start = System.nanoTime();
@@ -86,7 +85,7 @@ public final class SimulateCommand extends Subcommand {
                     .peek(result -> commits.addAndGet(result.commits()))
                     .filter(result -> !result.problems().isEmpty())
                     .toList();
-            failures.stream().limit(FAILURES_SHOWN - failed).forEach(result -> describe(terminal, result));
+            failures.stream().limit(FAILURES_SHOWN - failed).forEach(result -> describe(result));
             failed += failures.size();
             done = next;
             terminal.line("%,d seeds, %,d failed, %,d commits, %.0f s"
@@ -97,7 +96,7 @@ public final class SimulateCommand extends Subcommand {
         }
     }
 
-    private static void describe(Terminal terminal, Simulation.Result result) {
+    private void describe(Simulation.Result result) {
         terminal.line("Seed %d %s: %d commits, digest %016x"
                 .formatted(
                         result.seed(),

@@ -25,7 +25,7 @@ import java.util.Set;
 
 /** Coordinators n1 and up, in this process, with TLS and tokens. */
 public final class SecuredCluster implements AutoCloseable {
-    public final SecurityDirectory files;
+    final SecurityDirectory files;
     public final List<CoordinatorAddress> peers = new ArrayList<>();
 
     private final List<Node> nodes = new ArrayList<>();

@@ -22,9 +22,7 @@ public final class FreePorts {
 
     private FreePorts() {}
 
-    /**
-     * An address that nothing listens on now. Its default HTTP port is free too, and is never returned by this class.
-     */
+    /** An address that nothing listens on now. Its default HTTP port is free too, and is never handed out. */
     public static Address address() throws IOException {
         for (int tried = 0; tried < COUNT; tried++) {
             Address address = new Address(HOST, FIRST + Math.floorMod(NEXT.getAndIncrement(), COUNT));

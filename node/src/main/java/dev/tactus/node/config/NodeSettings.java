@@ -1,5 +1,6 @@
 package dev.tactus.node.config;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import static dev.tactus.internal.format.Failures.quote;
 
 import dev.tactus.internal.network.HostResolver;
@@ -40,7 +41,7 @@ public record NodeSettings(
     }
 
     public static Address defaultHttpListen(Address grpc) {
-        require(
+        checkArgument(
                 grpc.port() + HTTP_OFFSET <= 65_535,
                 "port " + grpc.port() + " leaves no room for HTTP on port + " + HTTP_OFFSET
                         + "; choose a lower port, or set the HTTP port apart");
@@ -49,7 +50,7 @@ public record NodeSettings(
 
     /** Returns a node's id, or throws IllegalArgumentException if it cannot be one. */
     public static String checkId(String id) {
-        require(
+        checkArgument(
                 ID.matcher(id).matches(),
                 quote(id) + " is not a node id: use 1 to 64 ASCII letters, digits, '.', '_' and '-',"
                         + " starting with a letter or digit");
@@ -57,20 +58,14 @@ public record NodeSettings(
     }
 
     private static void checkPeers(List<CoordinatorAddress> peers) {
-        require(!peers.isEmpty(), "--peers is empty; name every coordinator");
+        checkArgument(!peers.isEmpty(), "--peers is empty; name every coordinator");
         Set<String> ids = new HashSet<>();
         Set<Address> addresses = new HashSet<>();
         for (CoordinatorAddress peer : peers) {
-            require(ids.add(peer.id()), "--peers names " + peer.id() + " twice");
+            checkArgument(ids.add(peer.id()), "--peers names " + peer.id() + " twice");
             for (Address address : List.of(peer.grpc(), peer.raft())) {
-                require(addresses.add(address), "--peers uses " + address + " twice, counting the Raft ports");
+                checkArgument(addresses.add(address), "--peers uses " + address + " twice, counting the Raft ports");
             }
-        }
-    }
-
-    private static void require(boolean condition, String problem) {
-        if (!condition) {
-            throw new IllegalArgumentException(problem);
         }
     }
 
@@ -136,31 +131,31 @@ public record NodeSettings(
         public NodeSettings build() {
             checkId(id);
             checkPeers(peers);
-            require(security == null || !insecure, "--security and --insecure contradict each other; drop one");
-            require(security == null || !security.toString().isEmpty(), "--security is empty; name a directory");
-            require(!data.toString().isEmpty(), "--data is empty; name a directory");
-            require(!roles.isEmpty(), "--roles is empty; name coordinator, participant or both");
-            require(checkpointBytes >= MIN_CHECKPOINT_BYTES, "--checkpoint-size must be at least 64KiB");
+            checkArgument(security == null || !insecure, "--security and --insecure contradict each other; drop one");
+            checkArgument(security == null || !security.toString().isEmpty(), "--security is empty; name a directory");
+            checkArgument(!data.toString().isEmpty(), "--data is empty; name a directory");
+            checkArgument(!roles.isEmpty(), "--roles is empty; name coordinator, participant or both");
+            checkArgument(checkpointBytes >= MIN_CHECKPOINT_BYTES, "--checkpoint-size must be at least 64KiB");
             Optional<CoordinatorAddress> own =
                     peers.stream().filter(peer -> peer.id().equals(id)).findAny();
             if (roles.contains(NodeRole.COORDINATOR)) {
-                require(
+                checkArgument(
                         own.isPresent(),
                         "coordinator " + id + " is missing from --peers; add it there, or pass --roles participant");
                 return buildCoordinator(own.get());
             }
-            require(own.isEmpty(), id + " is only a participant, so it must not be in --peers");
+            checkArgument(own.isEmpty(), id + " is only a participant, so it must not be in --peers");
             return buildParticipant();
         }
 
         private NodeSettings buildCoordinator(CoordinatorAddress own) {
             for (CoordinatorAddress peer : peers) {
-                require(
+                checkArgument(
                         peers.size() == 1 || HostResolver.fitsUri(peer.grpc().host()),
                         "Raft cannot dial " + quote(peer.grpc().host())
                                 + " in --peers; give the coordinators IP addresses, or names with no '_' whose last part starts with a letter");
             }
-            require(
+            checkArgument(
                     advertise == null || advertise.equals(own.grpc()),
                     "--advertise differs from " + own.grpc() + ", the address of " + id + " in --peers");
             // Behind port mapping, as in a container, the Raft port in --peers says nothing about the local one.
@@ -168,17 +163,17 @@ public record NodeSettings(
             Address raft = raftListen != null
                     ? raftListen
                     : listen.withPort(mapped ? CoordinatorAddress.defaultRaftPort(listen) : own.raftPort());
-            require(raft.port() != listen.port(), "gRPC and Raft cannot share port " + listen.port());
+            checkArgument(raft.port() != listen.port(), "gRPC and Raft cannot share port " + listen.port());
             return buildWith(own.grpc(), Optional.of(raft));
         }
 
         private NodeSettings buildParticipant() {
-            require(raftListen == null, id + " is only a participant, so it takes no --raft-listen");
+            checkArgument(raftListen == null, id + " is only a participant, so it takes no --raft-listen");
             Address own = advertise == null ? listen : advertise;
-            require(
+            checkArgument(
                     !own.isWildcard(),
                     "other nodes cannot reach " + id + " at " + own + "; name an interface with --advertise");
-            require(
+            checkArgument(
                     peers.stream().noneMatch(peer -> own.equals(peer.grpc()) || own.equals(peer.raft())),
                     own + " is a coordinator's address in --peers; give " + id + " its own");
             return buildWith(own, Optional.empty());
@@ -186,8 +181,8 @@ public record NodeSettings(
 
         private NodeSettings buildWith(Address advertised, Optional<Address> raft) {
             Address http = httpListen == null ? defaultHttpListen(listen) : httpListen;
-            require(http.port() != listen.port(), "gRPC and HTTP cannot share port " + listen.port());
-            require(
+            checkArgument(http.port() != listen.port(), "gRPC and HTTP cannot share port " + listen.port());
+            checkArgument(
                     raft.isEmpty() || raft.get().port() != http.port(),
                     "Raft and HTTP cannot share port " + http.port() + "; set one of them apart");
             Optional<Path> files = Optional.ofNullable(security);

@@ -89,9 +89,7 @@ public final class DiskFullReporter implements AutoCloseable {
                 .toList();
     }
 
-    /**
-     * Sets the listener that gets the reason to refuse writes, or null if there is none. Call before {@link #start}.
-     */
+    /** The listener gets the reason to refuse writes, or null if there is none. Set it before {@link #start}. */
     public void onRefusal(Consumer<@Nullable String> coordinator) {
         refusalListener = coordinator;
     }

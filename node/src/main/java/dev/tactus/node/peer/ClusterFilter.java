@@ -45,9 +45,7 @@ public final class ClusterFilter {
         return cluster;
     }
 
-    /**
-     * A coordinator in --peers is accepted even from another cluster, so that this node learns it has the wrong data.
-     */
+    /** A coordinator in --peers is accepted even from another cluster, so this node learns its data is wrong. */
     boolean accepts(SendRequest request, Envelope envelope) {
         String sendersCluster = request.getCluster();
         String own = cluster;

@@ -67,9 +67,7 @@ public final class PeerNetwork implements Network, AutoCloseable {
         outbox.add(envelope);
     }
 
-    /**
-     * Closes the channels. Call it from another thread while the loop still runs, since gRPC needs the loop for that.
-     */
+    /** Call it from another thread while the loop still runs, since gRPC needs the loop to close channels. */
     @Override
     public void close() {
         channels.close();

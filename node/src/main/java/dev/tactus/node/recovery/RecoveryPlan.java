@@ -121,9 +121,7 @@ final class RecoveryPlan {
         return store.position() > log.end();
     }
 
-    /**
-     * Whether the store lacks segments and the log was never purged, so that the store is best rebuilt from the log.
-     */
+    /** Whether the store lacks segments and the log was never purged, so the store is rebuilt from the log. */
     boolean rebuildsStore() {
         return rebuild;
     }

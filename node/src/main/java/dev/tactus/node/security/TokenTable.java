@@ -1,5 +1,6 @@
 package dev.tactus.node.security;
 
+import static com.google.common.base.Preconditions.checkArgument;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.CharMatcher;
@@ -55,10 +56,10 @@ public record TokenTable(Map<HashCode, Grant> grants, List<String> problems) {
             }
             try {
                 Matcher hash = HASH.matcher(words.size() < 2 ? "" : words.get(1));
-                require(hash.matches(), "write NAME sha256:HASH RIGHT..., with 64 hex digits in the hash");
+                checkArgument(hash.matches(), "write NAME sha256:HASH RIGHT..., with 64 hex digits in the hash");
                 Grant grant = grant(words.get(0), words.subList(2, words.size()));
-                require(names.add(grant.getName()), "an earlier line has the same name");
-                require(
+                checkArgument(names.add(grant.getName()), "an earlier line has the same name");
+                checkArgument(
                         grants.putIfAbsent(HashCode.fromString(hash.group(1).toLowerCase(Locale.ROOT)), grant) == null,
                         "an earlier line has the same hash");
             } catch (IllegalArgumentException invalid) {
@@ -88,14 +89,14 @@ public record TokenTable(Map<HashCode, Grant> grants, List<String> problems) {
     }
 
     public static Grant grant(String name, List<String> rights) {
-        require(
+        checkArgument(
                 name.matches(NAME),
                 "a token's name has 1 to 64 ASCII letters, digits, '.', '_' and '-', starting with a letter or digit");
-        require(!rights.isEmpty() && rights.size() <= MAX_RIGHTS, "a token has 1 to " + MAX_RIGHTS + " rights");
+        checkArgument(!rights.isEmpty() && rights.size() <= MAX_RIGHTS, "a token has 1 to " + MAX_RIGHTS + " rights");
         Grant.Builder grant = Grant.newBuilder().setName(name);
         for (int index = 0; index < rights.size(); index++) {
             Matcher right = RIGHT.matcher(rights.get(index));
-            require(
+            checkArgument(
                     right.matches(),
                     "right " + (index + 1)
                             + " is not read:SPACE, write:SPACE or admin:SPACE, where SPACE is a name or *");
@@ -114,11 +115,5 @@ public record TokenTable(Map<HashCode, Grant> grants, List<String> problems) {
         grant.getWriteList().forEach(space -> rights.add("write:" + space));
         grant.getReadList().forEach(space -> rights.add("read:" + space));
         return rights;
-    }
-
-    private static void require(boolean condition, String problem) {
-        if (!condition) {
-            throw new IllegalArgumentException(problem);
-        }
     }
 }

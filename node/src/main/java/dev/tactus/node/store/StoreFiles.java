@@ -68,9 +68,7 @@ public final class StoreFiles implements AutoCloseable {
         return diverged.isPresent() ? diverged : note(RocksRowStore.DAMAGE_NOTE).map(StoreFault::damaged);
     }
 
-    /**
-     * Opens the store for writing and passes it to {@code maker}. RocksDB then deletes any table that it does not list.
-     */
+    /** Opens the store for writing, which makes RocksDB delete unlisted tables, and passes it to {@code maker}. */
     public <T> T open(Function<RowStore, T> maker) throws IOException {
         try {
             RocksRowStore opened = RocksRowStore.open(path);

@@ -32,7 +32,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** A port with room for one client and two strangers. */
+/** A port with room for one client and two unclassified connections. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ConnectionLimiterTest {
     private static final MethodDescriptor<Empty, Empty> CLIENTS = method("tactus.v1.Service");

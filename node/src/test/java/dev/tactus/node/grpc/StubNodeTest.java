@@ -16,7 +16,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Timeout;
 
-/** Gives each test a port and a channel to it, and fails a test that stops the node. */
+/** Gives each test a stub node and a channel to it, and fails a test that stops the node. */
 @Timeout(120)
 abstract class StubNodeTest {
     StubNode port;

@@ -34,7 +34,7 @@ class WatchEndpointTest extends StubNodeTest {
 
     private int made;
 
-    /** Scenario 11. The node always has another message, so all that it has made and the listener has not had is held somewhere. */
+    /** The node always has another message, so whatever it has sent and the listener has not seen is buffered. */
     @Test
     void aListenerThatBlocksStopsTheStreamWithinABoundAndNoOtherCall() throws InterruptedException {
         List<String> tokens = new CopyOnWriteArrayList<>();

@@ -2,9 +2,10 @@ package dev.tactus.cli.bench;
 
 import dev.tactus.bench.footprint.IdleBenchmark;
 import dev.tactus.bench.footprint.StartupBenchmark;
+import dev.tactus.bench.limits.CapacityBenchmark;
+import dev.tactus.bench.limits.OverloadBenchmark;
 import dev.tactus.cli.command.Quantities;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import dev.tactus.localcluster.LocalCluster;
 import java.io.IOException;
 import java.net.URISyntaxException;
@@ -18,9 +19,9 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** The benchmarks of what a node costs apart from its load. They start nodes of their own. */
-final class FootprintCommands {
-    private FootprintCommands() {}
+/** The benchmarks of start-up, idle CPU, overload and capacity. They measure nodes that they start themselves. */
+final class NodeBenchCommands {
+    private NodeBenchCommands() {}
 
     @Command(name = "startup", description = "Time 'tactus dev' from its launch to its first committed write.")
     static final class StartupCommand extends Subcommand {
@@ -37,7 +38,7 @@ final class FootprintCommands {
         Path launcher;
 
         @Override
-        protected void run(Terminal terminal) throws IOException, InterruptedException, URISyntaxException {
+        protected void run() throws IOException, InterruptedException, URISyntaxException {
             require(runs >= 1 && runs <= MAX_RUNS, "--runs must be from 1 to " + MAX_RUNS);
             Path command = launcher == null ? ownLauncher() : launcher.toAbsolutePath();
             require(Files.isRegularFile(command) && Files.isExecutable(command), command + " is not a program");
@@ -75,7 +76,7 @@ final class FootprintCommands {
         Duration duration = Duration.ofSeconds(30);
 
         @Override
-        protected void run(Terminal terminal) throws IOException, InterruptedException {
+        protected void run() throws IOException, InterruptedException {
             // The system counts CPU time in ticks of 10 ms.
             require(duration.toSeconds() >= 1, "--duration must be at least 1s");
             terminal.progress("Starting three nodes.");
@@ -94,6 +95,33 @@ final class FootprintCommands {
 
         private static String percent(double share) {
             return "%.1f%%".formatted(100 * share);
+        }
+    }
+
+    @Command(
+            name = "overload",
+            description = "Offer three nodes ten times what they sustain, and floods of large requests.")
+    static final class OverloadCommand extends Subcommand {
+        @Option(names = "--warm-up", paramLabel = "DURATION", description = "Time before measuring. Default: 30s.")
+        Duration warmUp = Duration.ofSeconds(30);
+
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            try (LocalCluster cluster = BenchCluster.tuned().start()) {
+                new OverloadBenchmark(cluster, terminal::line).run(warmUp);
+            }
+        }
+    }
+
+    @Command(name = "capacity", description = "Fill one node with four times its heap of 512 MB, and time a restart.")
+    static final class CapacityCommand extends Subcommand {
+        private static final long BYTES = 2L << 30;
+
+        @Override
+        protected void run() throws IOException, InterruptedException {
+            try (LocalCluster cluster = BenchCluster.tuned().coordinators(1).start()) {
+                CapacityBenchmark.run(cluster, BYTES, terminal::line);
+            }
         }
     }
 }

@@ -11,7 +11,6 @@ import dev.tactus.bench.SnapshotReadBenchmark;
 import dev.tactus.bench.ViewReadBenchmark;
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Subcommand;
-import dev.tactus.cli.command.Terminal;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -24,40 +23,40 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A benchmark whose result is {@link ResultTable}. */
-abstract class FiguresCommand extends Subcommand {
+abstract class ResultTableCommand extends Subcommand {
     @Option(names = "--json", fallbackValue = "true", description = "Print one line of JSON for each row.")
     boolean json;
 
-    /** Prints them, and fails if their check does not hold. */
-    final void report(ResultTable figures, Terminal terminal) {
+    /** Prints the results, and fails if their check does not hold. */
+    final void report(ResultTable results) {
         if (json) {
-            figures.rows().forEach(row -> terminal.line(Terminal.json(fields(row, figures))));
+            results.rows().forEach(row -> terminal.printJson(fields(row, results)));
         } else {
             List<List<String>> table = new ArrayList<>();
-            table.add(Stream.concat(Stream.of(spec.name()), figures.rows().get(0).values().keySet().stream())
-                    .map(FiguresCommand::heading)
+            table.add(Stream.concat(Stream.of(spec.name()), results.rows().get(0).values().keySet().stream())
+                    .map(ResultTableCommand::heading)
                     .toList());
-            for (ResultTable.Row row : figures.rows()) {
+            for (ResultTable.Row row : results.rows()) {
                 table.add(Stream.concat(
                                 Stream.of(row.name()),
-                                row.values().values().stream().map(FiguresCommand::cell))
+                                row.values().values().stream().map(ResultTableCommand::cell))
                         .toList());
             }
             terminal.table(table);
-            terminal.line(figures.check().summary());
+            terminal.line(results.check().summary());
         }
-        if (!figures.check().holds()) {
-            throw new CommandFailure("the result is wrong: " + figures.check().summary());
+        if (!results.check().holds()) {
+            throw new CommandFailure("the result is wrong: " + results.check().summary());
         }
     }
 
-    private Struct fields(ResultTable.Row row, ResultTable figures) {
+    private Struct fields(ResultTable.Row row, ResultTable results) {
         Struct.Builder fields = Struct.newBuilder()
                 .putFields("workload", Values.of(spec.name()))
                 .putFields("row", Values.of(row.name()));
         row.values().forEach((name, value) -> fields.putFields(name, Values.of(value)));
-        return fields.putFields("totalHolds", Values.of(figures.check().holds()))
-                .putFields("check", Values.of(figures.check().summary()))
+        return fields.putFields("totalHolds", Values.of(results.check().holds()))
+                .putFields("check", Values.of(results.check().summary()))
                 .build();
     }
 
@@ -69,8 +68,8 @@ abstract class FiguresCommand extends Subcommand {
         return value >= 100 || value == Math.rint(value) ? "%,.0f".formatted(value) : "%.2f".formatted(value);
     }
 
-    /** One that warms a cluster up, and then measures it. */
-    abstract static class TimedBench extends FiguresCommand {
+    /** A benchmark that warms a cluster up, and then measures it. */
+    abstract static class TimedBench extends ResultTableCommand {
         @Mixin
         BenchCluster cluster = new BenchCluster();
 
@@ -81,14 +80,14 @@ abstract class FiguresCommand extends Subcommand {
         Duration duration = Duration.ofSeconds(20);
 
         /** Throws IllegalArgumentException for a bad setting. */
-        abstract Function<Tactus, ResultTable> benchmark(Terminal terminal);
+        abstract Function<Tactus, ResultTable> benchmark();
 
         @Override
-        protected final void run(Terminal terminal) throws IOException, InterruptedException {
-            Function<Tactus, ResultTable> benchmark = checked(() -> benchmark(terminal));
+        protected final void run() throws IOException, InterruptedException {
+            Function<Tactus, ResultTable> benchmark = checked(() -> benchmark());
             cluster.run(terminal, clients -> {
                 try (Tactus tactus = clients.get()) {
-                    report(benchmark.apply(tactus), terminal);
+                    report(benchmark.apply(tactus));
                 }
             });
         }
@@ -106,7 +105,7 @@ abstract class FiguresCommand extends Subcommand {
         int rate = 50;
 
         @Override
-        Function<Tactus, ResultTable> benchmark(Terminal terminal) {
+        Function<Tactus, ResultTable> benchmark() {
             return new SnapshotReadBenchmark(
                     new AccountDistribution(accounts, 0),
                     rate,
@@ -124,7 +123,7 @@ abstract class FiguresCommand extends Subcommand {
         int rate = 200;
 
         @Override
-        Function<Tactus, ResultTable> benchmark(Terminal terminal) {
+        Function<Tactus, ResultTable> benchmark() {
             return new ViewReadBenchmark(
                             new AccountDistribution(accounts, 0),
                             rate,
@@ -139,7 +138,7 @@ abstract class FiguresCommand extends Subcommand {
         int clients = 64;
 
         @Override
-        Function<Tactus, ResultTable> benchmark(Terminal terminal) {
+        Function<Tactus, ResultTable> benchmark() {
             return new RetailBenchmark(new BenchSettings(clients, warmUp, duration), terminal.err())::run;
         }
     }
