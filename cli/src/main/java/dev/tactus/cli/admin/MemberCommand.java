@@ -21,7 +21,6 @@ import picocli.CommandLine.Parameters;
         subcommands = {MemberCommand.DrainNode.class, MemberCommand.RemoveNode.class})
 public final class MemberCommand {
     @Command(name = "drain", description = "Have a participant's segments moved away, until it holds none.")
-    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
     static final class DrainNode extends ClientCommand {
         @Parameters(paramLabel = "ID", description = "The node, which may be running or lost.")
         String id;
@@ -61,7 +60,6 @@ public final class MemberCommand {
     }
 
     @Command(name = "remove", description = "Forget a participant that has been drained and has stopped.")
-    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
     static final class RemoveNode extends ClientCommand {
         @Parameters(paramLabel = "ID", description = "The node.")
         String id;

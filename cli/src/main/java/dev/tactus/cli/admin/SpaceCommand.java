@@ -64,7 +64,6 @@ public final class SpaceCommand {
     }
 
     @Command(name = "create", description = "Create a space.")
-    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
     static final class CreateSpace extends ClientCommand {
         @Parameters(paramLabel = "NAME", description = "Up to 64 ASCII letters, digits, '.', '_' and '-'.")
         String name;
@@ -143,7 +142,6 @@ public final class SpaceCommand {
     }
 
     @Command(name = "update", description = "Change what a space reads, or its retention.")
-    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
     static final class UpdateSpace extends ClientCommand {
         @Parameters(paramLabel = "NAME", description = "The space.")
         String name;

@@ -27,7 +27,6 @@ import picocli.CommandLine.Mixin;
             "Show the leader, the nodes, and the spaces with their counters.",
             "A cluster is settled when every coordinator votes, every replica is ready and nothing moves."
         })
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public final class StatusCommand extends ClientCommand {
     @Mixin
     WaitFlags waiting;

@@ -28,7 +28,6 @@ import picocli.CommandLine.Parameters;
 public final class TaskCommand {
 
     @Command(name = "admit", description = "Admit a task, if it and all others would meet their deadlines.")
-    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
     static final class AdmitTask extends ClientCommand {
         @Parameters(paramLabel = "NAME", description = "Up to 64 ASCII letters, digits, '.', '_' and '-'.")
         String name;
@@ -134,7 +133,6 @@ public final class TaskCommand {
     }
 
     @Command(name = "remove", description = "Remove a task, and abort its runs that are not decided.")
-    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
     static final class RemoveTask extends ClientCommand {
         @Parameters(paramLabel = "NAME", description = "The task.")
         String name;

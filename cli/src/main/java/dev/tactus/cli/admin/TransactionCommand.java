@@ -33,12 +33,8 @@ public final class TransactionCommand {
         @Override
         protected void runConnected() {
             require(limit >= 1 && limit <= 500, "--limit must be from 1 to 500");
-            ListTransactionsResponse open = cluster.call(
-                    AdminServiceGrpc.getListTransactionsMethod(),
-                    ListTransactionsRequest.newBuilder()
-                            .setSpace(space)
-                            .setLimit(limit)
-                            .build());
+            var request = ListTransactionsRequest.newBuilder().setSpace(space).setLimit(limit);
+            ListTransactionsResponse open = cluster.call(AdminServiceGrpc.getListTransactionsMethod(), request.build());
             if (json) {
                 terminal.printJson(open);
                 return;
@@ -53,12 +49,13 @@ public final class TransactionCommand {
         }
 
         private static List<String> row(OpenTransaction root, OpenPart part) {
+            String task = root.getTask().isEmpty() ? "-" : root.getTask();
             List<String> row = new ArrayList<>(
                     part.getDepth() == 0
                             ? List.of(
                                     root.getId(),
                                     root.getSpace(),
-                                    root.getTask().isEmpty() ? "-" : root.getTask(),
+                                    task,
                                     seconds(root.getAge()),
                                     seconds(root.getRemaining()))
                             : List.of("  ".repeat(part.getDepth()) + "child", "", "", "", ""));
@@ -80,7 +77,6 @@ public final class TransactionCommand {
     }
 
     @Command(name = "abort", description = "Abort an open transaction, with all of its children.")
-    @SuppressWarnings("NullAway.Init") // Picocli sets the fields.
     static final class AbortTransaction extends ClientCommand {
         @Parameters(paramLabel = "ID", description = "The transaction, as 'tactus transaction list' shows it.")
         String id;

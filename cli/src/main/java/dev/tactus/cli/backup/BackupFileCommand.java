@@ -12,7 +12,6 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** A command that moves a backup between a file and a cluster. Its timeout is for each call. */
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public abstract class BackupFileCommand extends ClientCommand {
     @Parameters(paramLabel = "FILE", description = "The backup.")
     Path file;

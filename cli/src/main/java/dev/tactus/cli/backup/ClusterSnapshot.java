@@ -26,13 +26,8 @@ record ClusterSnapshot(ClusterCaller cluster, BeginBackupResponse state) {
     /** @param timeout how long to wait for open updates */
     static ClusterSnapshot of(ClusterCaller cluster, Duration timeout) {
         long nanos = Math.min(timeout.toNanos(), Limits.UPDATE_TIMEOUT.toNanos());
-        return new ClusterSnapshot(
-                cluster,
-                cluster.call(
-                        BackupServiceGrpc.getBeginBackupMethod(),
-                        BeginBackupRequest.newBuilder()
-                                .setTimeout(Times.duration(nanos))
-                                .build()));
+        var request = BeginBackupRequest.newBuilder().setTimeout(Times.duration(nanos));
+        return new ClusterSnapshot(cluster, cluster.call(BackupServiceGrpc.getBeginBackupMethod(), request.build()));
     }
 
     List<Space> spaces() {

@@ -65,12 +65,9 @@ final class Restore {
                 .setId(UUID.randomUUID().toString())
                 .setBackup(file.head().getId())
                 .build();
-        cluster.call(
-                BackupServiceGrpc.getBeginRestoreMethod(),
-                BeginRestoreRequest.newBuilder()
-                        .setId(restoration.getId())
-                        .setBackup(restoration.getBackup())
-                        .build());
+        var request =
+                BeginRestoreRequest.newBuilder().setId(restoration.getId()).setBackup(restoration.getBackup());
+        cluster.call(BackupServiceGrpc.getBeginRestoreMethod(), request.build());
         return restoration;
     }
 

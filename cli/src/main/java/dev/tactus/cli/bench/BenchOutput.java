@@ -9,7 +9,6 @@ import dev.tactus.bench.driver.CommitMeter;
 import dev.tactus.cli.command.AlgorithmNames;
 import dev.tactus.cli.command.Quantities;
 import dev.tactus.cli.command.Terminal;
-import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -20,35 +19,24 @@ record BenchOutput(
         String keys = accounts == null ? "" : ", %,d accounts, skew %s".formatted(accounts.count(), accounts.skew());
         terminal.line("%s: %,d clients%s, %s; times in ms"
                 .formatted(workload, settings.clients(), keys, Quantities.format(settings.duration())));
-        List<List<String>> rows = new ArrayList<>();
-        rows.add(List.of(
-                "ALGORITHM",
-                "COMMITS/S",
-                "P50",
-                "P99",
-                "P99.9",
-                "MAX",
-                "GAP",
-                "COMMITS",
-                "RETRIES",
-                "FAILURES",
-                "CHECK"));
-        for (ThroughputReport report : reports) {
-            CommitMeter.Reading reading = report.reading();
-            rows.add(List.of(
-                    AlgorithmNames.name(report.algorithm()),
-                    "%,.0f".formatted(reading.commitsPerSecond()),
-                    "%.2f".formatted(reading.millis(50)),
-                    "%.2f".formatted(reading.millis(99)),
-                    "%.2f".formatted(reading.millis(99.9)),
-                    "%.2f".formatted(reading.millis(100)),
-                    "%.2f".formatted(reading.gapNanos() / 1e6),
-                    "%,d".formatted(reading.commits()),
-                    "%,d".formatted(reading.retries()),
-                    "%,d".formatted(reading.failures()),
-                    report.check().holds() ? "holds" : "WRONG"));
-        }
-        terminal.table(rows);
+        String header = "ALGORITHM, COMMITS/S, P50, P99, P99.9, MAX, GAP, COMMITS, RETRIES, FAILURES, CHECK";
+        terminal.table(header, reports, BenchOutput::row);
+    }
+
+    private static List<String> row(ThroughputReport report) {
+        CommitMeter.Reading reading = report.reading();
+        return List.of(
+                AlgorithmNames.name(report.algorithm()),
+                "%,.0f".formatted(reading.commitsPerSecond()),
+                "%.2f".formatted(reading.millis(50)),
+                "%.2f".formatted(reading.millis(99)),
+                "%.2f".formatted(reading.millis(99.9)),
+                "%.2f".formatted(reading.millis(100)),
+                "%.2f".formatted(reading.gapNanos() / 1e6),
+                "%,d".formatted(reading.commits()),
+                "%,d".formatted(reading.retries()),
+                "%,d".formatted(reading.failures()),
+                report.check().holds() ? "holds" : "WRONG");
     }
 
     Struct fields(ThroughputReport report) {

@@ -14,7 +14,6 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** The flags for connecting to a secured cluster. */
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public final class CredentialFlags {
     @Spec(Spec.Target.MIXEE)
     CommandSpec spec;

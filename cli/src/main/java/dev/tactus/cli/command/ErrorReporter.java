@@ -31,11 +31,8 @@ public record ErrorReporter(Terminal terminal, EnvironmentDefaults environment)
             return ExitCode.USAGE;
         }
         List<String> near = mistake instanceof UnmatchedArgumentException unmatched ? nearest(unmatched) : List.of();
-        String hint = near.isEmpty()
-                ? environment
-                        .sourceOf(mistake)
-                        .orElse("see '" + command.getCommandSpec().qualifiedName() + " --help'")
-                : "did you mean " + near.get(0) + "?";
+        String help = "see '" + command.getCommandSpec().qualifiedName() + " --help'";
+        String hint = near.isEmpty() ? environment.sourceOf(mistake).orElse(help) : "did you mean " + near.get(0) + "?";
         terminal.warn(message + " (" + hint + ")");
         return ExitCode.USAGE;
     }

@@ -13,7 +13,6 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "get", description = "Print the value of a key.")
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public final class GetCommand extends KeyCommand {
     @Parameters(paramLabel = "KEY", description = "The key to read.")
     String key;

@@ -17,7 +17,6 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "history", description = "List the retained versions of a key, the newest first.")
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public final class HistoryCommand extends KeyCommand {
     @Parameters(paramLabel = "KEY", description = "The key.")
     String key;

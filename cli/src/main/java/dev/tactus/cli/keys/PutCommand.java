@@ -10,7 +10,6 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "put", description = "Set a key.")
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public final class PutCommand extends KeyCommand {
     @Parameters(index = "0", paramLabel = "KEY", description = "The key to set.")
     String key;

@@ -63,21 +63,15 @@ record CertificateAuthority(X509Certificate certificate, PrivateKey key) {
                 .map(host -> new GeneralName(
                         InetAddresses.isInetAddress(host) ? GeneralName.iPAddress : GeneralName.dNSName, host))
                 .toArray(GeneralName[]::new);
-        X509v3CertificateBuilder unsigned = unsigned(
-                        certificate.getSubjectX500Principal(),
-                        new X500Principal("CN=" + node),
-                        pair.getPublic(),
-                        certificate.getNotAfter())
+        X500Principal issuer = certificate.getSubjectX500Principal();
+        KeyPurposeId[] purposes = {KeyPurposeId.id_kp_serverAuth, KeyPurposeId.id_kp_clientAuth};
+        var issuerKeyId = new JcaX509ExtensionUtils().createAuthorityKeyIdentifier(certificate.getPublicKey());
+        var unsigned = unsigned(issuer, new X500Principal("CN=" + node), pair.getPublic(), certificate.getNotAfter())
                 .addExtension(Extension.basicConstraints, true, new BasicConstraints(false))
                 .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.digitalSignature))
-                .addExtension(Extension.extendedKeyUsage, false, new ExtendedKeyUsage(new KeyPurposeId[] {
-                    KeyPurposeId.id_kp_serverAuth, KeyPurposeId.id_kp_clientAuth
-                }))
+                .addExtension(Extension.extendedKeyUsage, false, new ExtendedKeyUsage(purposes))
                 .addExtension(Extension.subjectAlternativeName, false, new GeneralNames(names))
-                .addExtension(
-                        Extension.authorityKeyIdentifier,
-                        false,
-                        new JcaX509ExtensionUtils().createAuthorityKeyIdentifier(certificate.getPublicKey()));
+                .addExtension(Extension.authorityKeyIdentifier, false, issuerKeyId);
         return new NodeCertificate(sign(unsigned, key), pair.getPrivate());
     }
 
@@ -90,17 +84,10 @@ record CertificateAuthority(X509Certificate certificate, PrivateKey key) {
     private static X509v3CertificateBuilder unsigned(
             X500Principal issuer, X500Principal subject, PublicKey key, Date end)
             throws GeneralSecurityException, IOException {
-        return new JcaX509v3CertificateBuilder(
-                        issuer,
-                        new BigInteger(127, RANDOM),
-                        Date.from(Instant.now().minus(BACKDATING)),
-                        end,
-                        subject,
-                        key)
-                .addExtension(
-                        Extension.subjectKeyIdentifier,
-                        false,
-                        new JcaX509ExtensionUtils().createSubjectKeyIdentifier(key));
+        Date start = Date.from(Instant.now().minus(BACKDATING));
+        var keyId = new JcaX509ExtensionUtils().createSubjectKeyIdentifier(key);
+        return new JcaX509v3CertificateBuilder(issuer, new BigInteger(127, RANDOM), start, end, subject, key)
+                .addExtension(Extension.subjectKeyIdentifier, false, keyId);
     }
 
     private static X509Certificate sign(X509v3CertificateBuilder unsigned, PrivateKey key)

@@ -25,7 +25,6 @@ import picocli.CommandLine.Parameters;
             SecurityCommand.RevokeToken.class,
             SecurityCommand.ListTokens.class
         })
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public final class SecurityCommand {
     abstract static class DirectoryCommand extends Subcommand {
         @Option(

@@ -12,7 +12,6 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(name = "node", description = "Run one node of a cluster.")
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public final class NodeCommand extends ServingCommand {
     @Option(names = "--id", required = true, paramLabel = "ID", description = "This node's name, for good.")
     String id;

@@ -19,7 +19,6 @@ import picocli.CommandLine.Option;
         name = "recover",
         description = "Form a new cluster from the data directory of a stopped node, when most coordinators are gone"
                 + " for good. It says what may be lost, and asks.")
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 public final class RecoverCommand extends Subcommand {
     @Option(names = "--data", required = true, paramLabel = "DIR", description = "The survivor's data directory.")
     Path data;

@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 @Command(
         name = "advise",
         description = "Say how many versions to retain, and whether snapshot or waiting reads will abort less.")

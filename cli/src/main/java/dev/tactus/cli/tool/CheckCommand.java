@@ -20,7 +20,6 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 
 /** Exit code 1 means that the history is incorrect, so trouble with a file counts as a mistake in the arguments. */
-@SuppressWarnings("NullAway.Init") // Picocli sets the fields.
 @Command(
         name = "check",
         description = "Decide whether a recorded history is correct. Exits with 0 if so, 1 if not, and 2 on bad input.")

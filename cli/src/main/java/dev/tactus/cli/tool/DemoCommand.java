@@ -16,16 +16,12 @@ import picocli.CommandLine.Command;
 @Command(
         name = "demo",
         description = "Start three nodes, place orders, kill the leader midway, and verify.",
-        subcommands = {DemoCommand.TripCommand.class, DemoCommand.ControlCommand.class, DemoCommand.RetailCommand.class
-        })
+        subcommands = {DemoCommand.RunTrip.class, DemoCommand.RunControl.class, DemoCommand.RunRetail.class})
 public final class DemoCommand extends Subcommand {
     @Override
     protected void run() throws IOException {
         terminal.line("Starting three nodes.");
-        // The run is too short for the optimizing compiler to earn back its time.
-        try (LocalCluster cluster = LocalCluster.builder()
-                        .jvmFlags("-XX:TieredStopAtLevel=1")
-                        .start();
+        try (LocalCluster cluster = start(3);
                 Tactus tactus = Tactus.connect(cluster.addresses())) {
             terminal.line(cluster.leader().id() + " leads the cluster at " + cluster.addresses() + ".");
             if (!OrderDemo.run(tactus, terminal.out(), () -> killLeader(cluster))) {
@@ -36,11 +32,10 @@ public final class DemoCommand extends Subcommand {
         terminal.line("Stopped the nodes and deleted their data.");
     }
 
-    private static LocalCluster startOneNode() throws IOException {
-        return LocalCluster.builder()
-                .coordinators(1)
-                .jvmFlags("-XX:TieredStopAtLevel=1")
-                .start();
+    /** The run is too short for the optimizing compiler to earn back its time. */
+    private static LocalCluster start(int nodes) throws IOException {
+        var plan = LocalCluster.builder().coordinators(nodes);
+        return plan.jvmFlags("-XX:TieredStopAtLevel=1").start();
     }
 
     private void killLeader(LocalCluster cluster) {
@@ -55,11 +50,11 @@ public final class DemoCommand extends Subcommand {
     @Command(
             name = "control",
             description = "Run sensors and a control loop as hard tasks beside soft analytics, and verify.")
-    static final class ControlCommand extends Subcommand {
+    static final class RunControl extends Subcommand {
         @Override
         protected void run() throws IOException {
             terminal.line("Starting a node.");
-            try (LocalCluster cluster = startOneNode();
+            try (LocalCluster cluster = start(1);
                     Tactus tactus = Tactus.connect(cluster.addresses())) {
                 if (!ControlDemo.run(tactus, terminal.out())) {
                     throw new CommandFailure("the plant or its analytics did not do as they should");
@@ -71,11 +66,11 @@ public final class DemoCommand extends Subcommand {
     }
 
     @Command(name = "retail", description = "Run sales, inventory and reordering as a hierarchy of spaces, and verify.")
-    static final class RetailCommand extends Subcommand {
+    static final class RunRetail extends Subcommand {
         @Override
         protected void run() throws IOException {
             terminal.line("Starting a node.");
-            try (LocalCluster cluster = startOneNode();
+            try (LocalCluster cluster = start(1);
                     Tactus tactus = Tactus.connect(cluster.addresses())) {
                 List<String> faults = RetailDemo.run(tactus, terminal.out());
                 if (!faults.isEmpty()) {
@@ -91,11 +86,11 @@ public final class DemoCommand extends Subcommand {
             name = "trip",
             description =
                     "Book a trip across services in separate processes, replace a hotel that times out, and verify.")
-    static final class TripCommand extends Subcommand {
+    static final class RunTrip extends Subcommand {
         @Override
         protected void run() throws IOException {
             terminal.line("Starting a node.");
-            try (LocalCluster cluster = startOneNode()) {
+            try (LocalCluster cluster = start(1)) {
                 if (!TripDemo.run(cluster.addresses(), terminal.out())) {
                     throw new CommandFailure("what is stored does not match the trip that was booked");
                 }

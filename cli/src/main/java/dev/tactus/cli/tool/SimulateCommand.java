@@ -97,12 +97,9 @@ public final class SimulateCommand extends Subcommand {
     }
 
     private void describe(Simulation.Result result) {
+        String verdict = result.problems().isEmpty() ? "passed" : "FAILED";
         terminal.line("Seed %d %s: %d commits, digest %016x"
-                .formatted(
-                        result.seed(),
-                        result.problems().isEmpty() ? "passed" : "FAILED",
-                        result.commits(),
-                        result.digest()));
+                .formatted(result.seed(), verdict, result.commits(), result.digest()));
         terminal.line("  " + result.plan());
         result.problems().stream().limit(3).flatMap(String::lines).forEach(line -> terminal.line("  " + line));
     }

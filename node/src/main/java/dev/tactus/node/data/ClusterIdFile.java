@@ -20,14 +20,12 @@ public final class ClusterIdFile {
     private static final String NEW = "new";
     private static final Logger LOG = LoggerFactory.getLogger(ClusterIdFile.class);
 
-    private final Path root;
+    private final Path file;
     private String content;
 
     ClusterIdFile(Path root) throws IOException {
-        this.root = root;
-        content = Files.exists(root.resolve(NAME))
-                ? Files.readString(root.resolve(NAME), ISO_8859_1).strip()
-                : "";
+        file = root.resolve(NAME);
+        content = Files.exists(file) ? Files.readString(file, ISO_8859_1).strip() : "";
     }
 
     /** Whether the directory has never belonged to a cluster. */
@@ -51,7 +49,7 @@ public final class ClusterIdFile {
                 write(RecoveredClusterIds.isId(cluster) ? cluster : "");
             }
         } catch (IOException failed) {
-            LOG.warn("Cannot record this node's cluster in {}: {}", root.resolve(NAME), failed.toString());
+            LOG.warn("Cannot record this node's cluster in {}: {}", file, failed.toString());
         }
     }
 
@@ -60,10 +58,10 @@ public final class ClusterIdFile {
             return;
         }
         if (changed.isEmpty()) {
-            Files.deleteIfExists(root.resolve(NAME));
-            DurableFiles.sync(root);
+            Files.deleteIfExists(file);
+            DurableFiles.sync(file.resolveSibling("."));
         } else {
-            DurableFiles.replace(root.resolve(NAME), (changed + "\n").getBytes(ISO_8859_1));
+            DurableFiles.replace(file, (changed + "\n").getBytes(ISO_8859_1));
         }
         content = changed;
     }

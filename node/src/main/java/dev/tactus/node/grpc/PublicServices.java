@@ -12,6 +12,7 @@ import dev.tactus.node.grpc.UnaryEndpoint.CallMapping;
 import dev.tactus.node.loop.NettyLoop;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.BackupServiceGrpc;
+import dev.tactus.v1.Position;
 import dev.tactus.v1.TransactionServiceGrpc;
 import io.grpc.MethodDescriptor;
 import io.grpc.MethodDescriptor.PrototypeMarshaller;
@@ -78,10 +79,10 @@ final class PublicServices {
                 unary(TransactionServiceGrpc.getRunMethod(), Call.Builder::setRun, Reply::getRun),
                 ServerMethodDefinition.create(
                         unparsed(TransactionServiceGrpc.getRunStreamMethod(), Limits.MESSAGE_BYTES),
-                        (call, headers) -> new StreamEndpoint(call, callerBackend(), loop, budget)),
+                        (call, headers) -> new StreamEndpoint(call, endpointContext())),
                 ServerMethodDefinition.create(
                         unparsed(TransactionServiceGrpc.getWatchMethod(), Limits.REQUEST_BYTES),
-                        (call, headers) -> new WatchEndpoint(call, callerBackend(), loop, budget)),
+                        (call, headers) -> new WatchEndpoint(call, endpointContext())),
                 unary(TransactionServiceGrpc.getGetOutcomeMethod(), Call.Builder::setGetOutcome, Reply::getGetOutcome),
                 unary(TransactionServiceGrpc.getRenewMethod(), Call.Builder::setRenew, Reply::getRenew));
     }
@@ -149,12 +150,12 @@ final class PublicServices {
         var mapping = new CallMapping<>(parser, request, response);
         return ServerMethodDefinition.create(
                 unparsed(method, Limits.REQUEST_BYTES),
-                (call, headers) -> new UnaryEndpoint<>(call, mapping, callerBackend(), loop, budget));
+                (call, headers) -> new UnaryEndpoint<>(call, mapping, endpointContext()));
     }
 
-    /** Endpoints must submit through this, since the bare backend attaches no rights. */
-    private CallerBackend callerBackend() {
-        return new CallerBackend(backend, AuthInterceptor.caller(), PositionInterceptor.callerPosition());
+    private EndpointContext endpointContext() {
+        Position position = PositionInterceptor.callerPosition();
+        return new EndpointContext(backend, AuthInterceptor.caller(), position, loop, budget.new Account());
     }
 
     private static <R> MethodDescriptor<UnparsedMessage, R> unparsed(

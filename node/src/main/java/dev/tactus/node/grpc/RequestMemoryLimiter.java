@@ -29,6 +29,8 @@ final class RequestMemoryLimiter extends ServerStreamTracer.Factory implements S
     private static final Context.Key<CallUsage> ACCOUNT = Context.key("tactus.intake");
     private static final Failure FULL =
             Failures.of(Reason.REASON_OVERLOADED, "too many large requests are arriving at once; back off");
+    private static final Failure FULL_MID_STREAM = Failures.of(
+            Reason.REASON_OUTCOME_UNKNOWN, FULL.getMessage() + ", and repeat the calls that are unanswered");
 
     private final NettyLoop loop;
     private long nodeHeld;
@@ -142,13 +144,7 @@ final class RequestMemoryLimiter extends ServerStreamTracer.Factory implements S
 
         /** Earlier calls of a stream may yet commit, so its status must not say that nothing was done. */
         void refuse() {
-            GrpcStatuses.close(
-                    this,
-                    getMethodDescriptor().getType().clientSendsOneMessage()
-                            ? FULL
-                            : Failures.of(
-                                    Reason.REASON_OUTCOME_UNKNOWN,
-                                    FULL.getMessage() + ", and repeat the calls that are unanswered"));
+            GrpcStatuses.close(this, getMethodDescriptor().getType().clientSendsOneMessage() ? FULL : FULL_MID_STREAM);
         }
     }
 }

@@ -52,8 +52,8 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
     private static final long HISTORY_POLL_NANOS = MILLISECONDS.toNanos(25);
 
     private final ServerCall<UnparsedMessage, RunStreamResponse> stream;
-    private final CallerBackend backend;
-    private final Backend node;
+    private final EndpointContext context;
+    private final Backend backend;
     private final NettyLoop loop;
     private final ReplyBudget.Account account;
     private final Queue<StreamCall> waiting = new ArrayDeque<>();
@@ -69,16 +69,12 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
     private boolean halfClosed;
     private boolean ended;
 
-    StreamEndpoint(
-            ServerCall<UnparsedMessage, RunStreamResponse> stream,
-            CallerBackend backend,
-            NettyLoop loop,
-            ReplyBudget budget) {
+    StreamEndpoint(ServerCall<UnparsedMessage, RunStreamResponse> stream, EndpointContext context) {
         this.stream = stream;
-        this.backend = backend;
-        this.node = backend.unchecked();
-        this.loop = loop;
-        this.account = budget.new Account();
+        this.context = context;
+        this.backend = context.backend();
+        this.loop = context.loop();
+        this.account = context.account();
         this.heartbeat = loop.schedule(HEARTBEAT_NANOS, this::sendHeartbeat);
         stream.sendHeaders(new Metadata());
         loop.runNow(this::sendBatch);
@@ -131,7 +127,7 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
             clientPosition = call.hasPosition() ? call.getPosition() : clientPosition;
             Call.Builder run = Call.newBuilder().setRun(call.getRequest());
             pending.abandon =
-                    backend.submit((clientPosition == null ? run : run.setPosition(clientPosition)).build(), reply -> {
+                    context.submit((clientPosition == null ? run : run.setPosition(clientPosition)).build(), reply -> {
                         pendingCalls.remove(pending);
                         answer(tag, reply);
                     });
@@ -199,11 +195,11 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
 
     private void sendBatch() {
         RunStreamResponse.Builder batch = RunStreamResponse.newBuilder()
-                .setLeader(node.leads())
-                .setTime(node.position().getTime())
-                .setUnavailable(node.whyNotServing().orElse(""));
-        if (!node.history().equals(sentHistory)) {
-            sentHistory = node.history();
+                .setLeader(backend.leads())
+                .setTime(backend.position().getTime())
+                .setUnavailable(backend.whyNotServing().orElse(""));
+        if (!backend.history().equals(sentHistory)) {
+            sentHistory = backend.history();
             batch.setHistory(sentHistory);
         }
         long bytes = 0;
@@ -222,16 +218,16 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
         if (ended) {
             return;
         }
-        if (node.history().getCluster().isEmpty()) {
+        if (backend.history().getCluster().isEmpty()) {
             loop.schedule(HISTORY_POLL_NANOS, this::awaitHistory);
-        } else if (!node.history().equals(sentHistory) && stream.isReady()) {
+        } else if (!backend.history().equals(sentHistory) && stream.isReady()) {
             sendBatch();
         }
     }
 
     private void sendHeartbeat() {
         try {
-            backend.caller().rights();
+            context.caller().rights();
         } catch (Refusal revoked) {
             // Submitted calls are answered first, so the error status covers only calls that had no effect.
             if (unanswered == 0) {

@@ -7,7 +7,6 @@ import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
 import dev.tactus.internal.v1.Reply;
-import dev.tactus.node.loop.NettyLoop;
 import dev.tactus.v1.Reason;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
@@ -27,25 +26,16 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Unpa
 
     private final ServerCall<UnparsedMessage, R> call;
     private final CallMapping<Q, R> mapping;
-    private final CallerBackend backend;
-    private final NettyLoop loop;
-    private final ReplyBudget.Account account;
+    private final EndpointContext context;
     private @Nullable UnparsedMessage message;
     private int messages;
     private boolean cancelled;
     private Runnable abandon = () -> {};
 
-    UnaryEndpoint(
-            ServerCall<UnparsedMessage, R> call,
-            CallMapping<Q, R> mapping,
-            CallerBackend backend,
-            NettyLoop loop,
-            ReplyBudget budget) {
+    UnaryEndpoint(ServerCall<UnparsedMessage, R> call, CallMapping<Q, R> mapping, EndpointContext context) {
         this.call = call;
         this.mapping = mapping;
-        this.backend = backend;
-        this.loop = loop;
-        this.account = budget.new Account();
+        this.context = context;
         call.request(1);
     }
 
@@ -68,7 +58,7 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Unpa
             Call request = mapping.request()
                     .apply(Call.newBuilder(), received.parse(mapping.parser()))
                     .build();
-            loop.runNow(() -> abandon = backend.submit(request, this::answer));
+            context.loop().runNow(() -> abandon = context.submit(request, this::answer));
         } catch (Refusal refusal) {
             GrpcStatuses.close(call, refusal.failure());
         }
@@ -80,7 +70,7 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Unpa
         }
         if (reply.hasFailure()) {
             GrpcStatuses.close(call, reply.getFailure());
-        } else if (!account.take(reply.getSerializedSize(), Lane.of(reply.getRun()))) {
+        } else if (!context.account().take(reply.getSerializedSize(), Lane.of(reply.getRun()))) {
             GrpcStatuses.close(call, ReplyBudget.DROPPED);
         } else {
             call.sendHeaders(new Metadata());
@@ -92,12 +82,12 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Unpa
     @Override
     public void onCancel() {
         cancelled = true;
-        loop.execute(() -> abandon.run());
-        account.releaseAll();
+        context.loop().execute(() -> abandon.run());
+        context.account().releaseAll();
     }
 
     @Override
     public void onComplete() {
-        account.releaseAll();
+        context.account().releaseAll();
     }
 }

@@ -4,7 +4,6 @@ import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
-import dev.tactus.node.loop.NettyLoop;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.WatchRequest;
@@ -16,24 +15,16 @@ import org.jspecify.annotations.Nullable;
 /** Serves one Watch. It polls for a response only once the last is written, so at most one is buffered. */
 final class WatchEndpoint extends ServerCall.Listener<UnparsedMessage> {
     private final ServerCall<UnparsedMessage, WatchResponse> call;
-    private final CallerBackend backend;
-    private final NettyLoop loop;
-    private final ReplyBudget.Account account;
+    private final EndpointContext context;
     /** The next poll. Null before the request arrives, while a poll is under way, and after the call ends. */
     private @Nullable WatchRequest next;
 
     private boolean begun;
     private boolean ended;
 
-    WatchEndpoint(
-            ServerCall<UnparsedMessage, WatchResponse> call,
-            CallerBackend backend,
-            NettyLoop loop,
-            ReplyBudget budget) {
+    WatchEndpoint(ServerCall<UnparsedMessage, WatchResponse> call, EndpointContext context) {
         this.call = call;
-        this.backend = backend;
-        this.loop = loop;
-        this.account = budget.new Account();
+        this.context = context;
         call.request(1);
     }
 
@@ -58,7 +49,7 @@ final class WatchEndpoint extends ServerCall.Listener<UnparsedMessage> {
 
     @Override
     public void onReady() {
-        loop.execute(this::poll);
+        context.loop().execute(this::poll);
     }
 
     @Override
@@ -69,7 +60,7 @@ final class WatchEndpoint extends ServerCall.Listener<UnparsedMessage> {
     @Override
     public void onComplete() {
         ended = true;
-        account.releaseAll();
+        context.account().releaseAll();
     }
 
     private void poll() {
@@ -78,8 +69,8 @@ final class WatchEndpoint extends ServerCall.Listener<UnparsedMessage> {
             return;
         }
         next = null;
-        account.releaseAll();
-        backend.submit(Call.newBuilder().setWatch(request).build(), reply -> {
+        context.account().releaseAll();
+        context.submit(Call.newBuilder().setWatch(request).build(), reply -> {
             if (reply.hasFailure()) {
                 fail(reply.getFailure());
             } else if (!ended) {
@@ -89,7 +80,7 @@ final class WatchEndpoint extends ServerCall.Listener<UnparsedMessage> {
     }
 
     private void send(WatchRequest request, WatchResponse response) {
-        if (!account.take(response.getSerializedSize(), Lane.SOFT)) {
+        if (!context.account().take(response.getSerializedSize(), Lane.SOFT)) {
             fail(Failures.of(
                     Reason.REASON_OVERLOADED,
                     "clients have left too many replies unread; resume the watch from its last token"));

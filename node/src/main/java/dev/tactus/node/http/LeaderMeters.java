@@ -4,11 +4,13 @@ import com.google.protobuf.Duration;
 import dev.tactus.internal.cluster.ClockOffset;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Times;
+import dev.tactus.v1.ClockStatus;
 import dev.tactus.v1.GetStatusResponse;
 import dev.tactus.v1.NodeStatus;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.SegmentStatus;
 import dev.tactus.v1.SpaceCounters;
+import dev.tactus.v1.Task;
 import dev.tactus.v1.TaskStatus;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
@@ -65,16 +67,9 @@ record LeaderMeters(MeterRegistry registry) {
             gauge("replica.lag.batches", "Log positions that the node has yet to apply.", node, (double) lag);
         }
         if (status.getReachable() && status.hasClock()) {
-            seconds(
-                    "clock.bound",
-                    "How far the node's cluster time may be off.",
-                    node,
-                    status.getClock().getBound());
-            seconds(
-                    "clock.offset",
-                    "How far cluster time is ahead of the node's wall clock.",
-                    node,
-                    status.getClock().getOffset());
+            ClockStatus clock = status.getClock();
+            seconds("clock.bound", "How far the node's cluster time may be off.", node, clock.getBound());
+            seconds("clock.offset", "How far cluster time is ahead of the node's wall clock.", node, clock.getOffset());
         }
     }
 
@@ -95,8 +90,8 @@ record LeaderMeters(MeterRegistry registry) {
     }
 
     private void task(TaskStatus status) {
-        Tags task = Tags.of(
-                "space", status.getTask().getSpace(), "task", status.getTask().getName());
+        Task settings = status.getTask();
+        Tags task = Tags.of("space", settings.getSpace(), "task", settings.getName());
         Map.of(
                         "on_time", status.getCommitted() - status.getDeliveredLate(),
                         "late", status.getDeliveredLate(),
@@ -105,11 +100,7 @@ record LeaderMeters(MeterRegistry registry) {
                         "failed", status.getFailed())
                 .forEach((outcome, runs) ->
                         count("task.runs", "Runs by how they ended.", task.and("outcome", outcome), runs));
-        seconds(
-                "task.deadline",
-                "Time from a release to its deadline.",
-                task,
-                status.getTask().getDeadline());
+        seconds("task.deadline", "Time from a release to its deadline.", task, settings.getDeadline());
         seconds("task.response.bound", "The latency that admission allows for.", task, status.getResponseBound());
         if (status.hasLatency()) {
             Map.of(

@@ -8,6 +8,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
@@ -23,17 +24,18 @@ public final class WorkerThread implements Executor, AutoCloseable {
     @SuppressWarnings("ThreadPriorityCheck") // Only latency depends on it.
     private WorkerThread(String name, FailStop failStop, int priority) {
         this.failStop = failStop;
+        ThreadFactory factory = task -> {
+            Thread made = new Thread(task, name);
+            made.setPriority(priority);
+            return made;
+        };
         this.thread = new ThreadPoolExecutor(
                 1,
                 1,
                 0,
                 TimeUnit.SECONDS,
                 new LinkedBlockingQueue<>(),
-                task -> {
-                    Thread made = new Thread(task, name);
-                    made.setPriority(priority);
-                    return made;
-                },
+                factory,
                 new ThreadPoolExecutor.DiscardPolicy());
     }
 

@@ -8,6 +8,7 @@ import dev.tactus.internal.v1.Role;
 import dev.tactus.internal.v1.SendRequest;
 import dev.tactus.multicast.link.Peer;
 import java.util.List;
+import java.util.function.Supplier;
 
 /**
  * Drops messages from the nodes of another cluster, which arrive if such a node is misconfigured or an address has been
@@ -53,13 +54,12 @@ public final class ClusterFilter {
             // After a recovery, old nodes may have the ids and addresses of new ones, and may send no cluster id.
             boolean fits = sendersCluster.equals(own) || request.getNewcomer() || (own.isEmpty() && newcomer);
             if (!fits) {
-                foreign.log(() -> "Dropping messages from node %s at %s: %s data directory is not of cluster %s, which"
-                                .formatted(
-                                        quote(envelope.getFrom()),
-                                        quote(envelope.getFromAddress()),
-                                        RecoveredClusterIds.isId(own) ? "its" : "this node's",
-                                        quote(RecoveredClusterIds.isId(own) ? own : sendersCluster))
-                        + " tactus recover has formed; only a node on an empty directory can join that");
+                boolean recoveredHere = RecoveredClusterIds.isId(own);
+                warn(
+                        envelope,
+                        () -> (recoveredHere ? "its" : "this node's") + " data directory is not of cluster "
+                                + quote(recoveredHere ? own : sendersCluster)
+                                + ", which tactus recover has formed; only a node on an empty directory can join that");
             }
             return fits;
         }
@@ -70,12 +70,12 @@ public final class ClusterFilter {
                         && coordinators.contains(envelope.getFromAddress()))) {
             return true;
         }
-        foreign.log(() -> "Dropping messages from node %s at %s: it belongs to cluster %s, and this node to %s"
-                .formatted(
-                        quote(envelope.getFrom()),
-                        quote(envelope.getFromAddress()),
-                        quote(sendersCluster),
-                        quote(own)));
+        warn(envelope, () -> "it belongs to cluster " + quote(sendersCluster) + ", and this node to " + quote(own));
         return false;
+    }
+
+    private void warn(Envelope dropped, Supplier<String> why) {
+        foreign.log(() -> "Dropping messages from node " + quote(dropped.getFrom()) + " at "
+                + quote(dropped.getFromAddress()) + ": " + why.get());
     }
 }

@@ -52,14 +52,9 @@ public final class Mailboxes {
     Mailbox find(Envelope envelope) {
         Mailbox mailbox = isLocal(envelope) ? byRole.get(envelope.getToRole()) : null;
         if (mailbox == null) {
-            misaddressed.log(() -> "Dropping messages that node %s sends to %s of node %s: this is node %s with %s. %s"
-                    .formatted(
-                            quote(envelope.getFrom()),
-                            envelope.getToRole(),
-                            quote(envelope.getTo()),
-                            quote(self),
-                            byRole.keySet(),
-                            "Check --peers and --advertise."));
+            misaddressed.log(() -> "Dropping messages that node " + quote(envelope.getFrom()) + " sends to "
+                    + envelope.getToRole() + " of node " + quote(envelope.getTo()) + ": this is node " + quote(self)
+                    + " with " + byRole.keySet() + ". Check --peers and --advertise.");
         }
         return mailbox;
     }

@@ -1,8 +1,6 @@
 package dev.tactus.node.recovery;
 
 import static dev.tactus.internal.format.Failures.quote;
-import static java.util.stream.Collectors.groupingBy;
-import static java.util.stream.Collectors.joining;
 
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.state.ReplicatedState;
@@ -33,11 +31,11 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Works out the new cluster that one surviving node's log and store can form, and what data that cluster loses. */
@@ -181,16 +179,11 @@ final class RecoveryPlan {
             lines.add("The name and the settings of space number " + space.getId() + " are lost. It becomes the"
                     + " optimistic space " + quote(space.getSettings().getName()) + ".");
         }
-        lost.stream()
-                .collect(groupingBy(SegmentId::space, TreeMap::new, Collectors.toList()))
-                .forEach((id, segments) -> lines.add("It has no replica of these segments of space "
-                        + quote(space(id).getSettings().getName()) + ", which has "
-                        + space(id).getSegmentsCount()
-                        + ": "
-                        + segments.stream()
-                                .map(segment -> Integer.toString(segment.index()))
-                                .collect(joining(", "))
-                        + ". Their keys will be lost."));
+        Map<Integer, String> lostBySpace = new TreeMap<>();
+        lost.forEach(segment -> lostBySpace.merge(segment.space(), "" + segment.index(), (a, b) -> a + ", " + b));
+        lostBySpace.forEach((id, indexes) -> lines.add("It has no replica of these segments of space "
+                + quote(space(id).getSettings().getName()) + ", which has "
+                + space(id).getSegmentsCount() + ": " + indexes + ". Their keys will be lost."));
         List<String> others = otherMembers();
         if (!others.isEmpty()) {
             lines.add("These nodes will be removed, and their data directories can never rejoin: "

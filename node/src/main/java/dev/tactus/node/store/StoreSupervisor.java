@@ -149,13 +149,10 @@ public final class StoreSupervisor implements AutoCloseable {
                 files.close();
                 StoreRepair.Action action = awaitRepair(fault, status);
                 if (action != StoreRepair.Action.OPEN) {
-                    LOG.warn(
-                            "Recovering from {}: {}{}",
-                            action == StoreRepair.Action.REBUILD_FROM_LOG ? "the log" : "other replicas",
-                            describe(fault),
-                            files.setAside()
-                                    .map(aside -> ". What is left of it is in " + aside)
-                                    .orElse(""));
+                    Optional<Path> aside = files.setAside();
+                    String source = action == StoreRepair.Action.REBUILD_FROM_LOG ? "the log" : "other replicas";
+                    String remains = aside.isPresent() ? ". What is left of it is in " + aside.get() : "";
+                    LOG.warn("Recovering from {}: {}{}", source, describe(fault), remains);
                 }
                 host().loop().execute(openParticipant());
             }
