@@ -249,12 +249,9 @@ public final class Node implements AutoCloseable {
                 thread.loop().urgent(),
                 failStop::fail));
         gateway.reportVoting(log::votes, log::whyNotVoting);
-        Coordinator coordinator = new Coordinator(
-                host(thread, Role.ROLE_COORDINATOR),
-                log,
-                new SecureRandom(),
-                sync,
-                new Coordinator.CoordinatorSettings(coordinators, settings.checkpointBytes()));
+        Host host = host(thread, Role.ROLE_COORDINATOR);
+        var coordinatorSettings = new Coordinator.CoordinatorSettings(coordinators, settings.checkpointBytes());
+        Coordinator coordinator = new Coordinator(host, log, new SecureRandom(), sync, coordinatorSettings);
         addRole(thread, Role.ROLE_COORDINATOR, coordinator::start, coordinator::receive);
         return coordinator;
     }

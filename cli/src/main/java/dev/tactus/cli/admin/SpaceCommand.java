@@ -5,12 +5,15 @@ import static java.util.stream.Collectors.joining;
 
 import dev.tactus.cli.client.ClientCommand;
 import dev.tactus.cli.command.AlgorithmNames;
+import dev.tactus.cli.command.Quantities;
+import dev.tactus.cli.command.Subcommand;
 import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.AdminServiceGrpc;
 import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.GetStatusResponse;
+import dev.tactus.v1.Retention;
 import dev.tactus.v1.SegmentStatus;
 import dev.tactus.v1.Space;
 import dev.tactus.v1.Timing;
@@ -72,19 +75,16 @@ public final class SpaceCommand {
                 names = "--algorithm",
                 paramLabel = "NAME",
                 description = "How conflicts are settled: " + AlgorithmNames.NAMES + ". Default: optimistic.")
-        @Nullable
-        String algorithm;
+        private @Nullable String algorithm;
 
         @Option(names = "--segments", paramLabel = "N", description = "Hash partitions, at most 256. Default: 8.")
-        @Nullable
-        Integer segments;
+        private @Nullable Integer segments;
 
         @Option(
                 names = "--replicas",
                 paramLabel = "N",
                 description = "Copies of each segment. Default: 3, as far as there are participants.")
-        @Nullable
-        Integer replicas;
+        private @Nullable Integer replicas;
 
         @Mixin
         RetentionFlags retention = new RetentionFlags();
@@ -106,8 +106,7 @@ public final class SpaceCommand {
                 names = "--commit-allowance",
                 paramLabel = "DURATION",
                 description = "For a hard space: the time that admission sets aside for each commit. Default: 10ms.")
-        @Nullable
-        Duration commitAllowance;
+        private @Nullable Duration commitAllowance;
 
         @Override
         protected void runConnected() {
@@ -188,6 +187,43 @@ public final class SpaceCommand {
             } else {
                 printSpaces(status, terminal);
             }
+        }
+    }
+
+    /** The flags that say which old versions a space keeps. */
+    static final class RetentionFlags {
+        @Option(
+                names = "--retention",
+                paramLabel = "DURATION",
+                description = "How long overwritten versions are kept, from 1s to 30d. A new space has 5m.")
+        private @Nullable Duration age;
+
+        @Option(
+                names = "--retain-versions",
+                paramLabel = "N",
+                description = "Also keep only this many versions of each key. A new space has 0, for no such limit.")
+        private @Nullable Integer versions;
+
+        boolean given() {
+            return age != null || versions != null;
+        }
+
+        /** A flag that was not given leaves its field unset. */
+        Retention toProto(Subcommand command) {
+            Retention.Builder retention = Retention.newBuilder();
+            if (age != null) {
+                retention.setAge(Times.duration(age));
+            }
+            if (versions != null) {
+                command.require(versions >= 0, "--retain-versions cannot be negative");
+                retention.setVersions(versions);
+            }
+            return retention.build();
+        }
+
+        static String describe(Retention retention) {
+            String age = Quantities.format(retention.getAge());
+            return retention.getVersions() == 0 ? age : age + ", newest " + retention.getVersions();
         }
     }
 }

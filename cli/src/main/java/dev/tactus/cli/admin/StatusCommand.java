@@ -113,11 +113,8 @@ public final class StatusCommand extends ClientCommand {
     }
 
     private static String clock(ClockStatus clock) {
-        return String.format(
-                Locale.ROOT,
-                "±%.3f ms%s",
-                Times.nanos(clock.getBound()) / 1e6,
-                clock.getReliable() ? "" : ", too wide to use");
+        String bound = String.format(Locale.ROOT, "±%.3f ms", Times.nanos(clock.getBound()) / 1e6);
+        return clock.getReliable() ? bound : bound + ", too wide to use";
     }
 
     private static String roles(NodeStatus node) {

@@ -53,8 +53,7 @@ public final class TaskCommand {
                 names = "--deadline",
                 paramLabel = "DURATION",
                 description = "The time from a release to its deadline. Default: the period.")
-        @Nullable
-        Duration deadline;
+        private @Nullable Duration deadline;
 
         @Option(
                 names = "--reads",

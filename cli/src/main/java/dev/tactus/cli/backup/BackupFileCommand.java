@@ -19,7 +19,7 @@ public abstract class BackupFileCommand extends ClientCommand {
     /** Returns what the backup holds. */
     abstract BackupTotals transfer(ProgressReporter progress) throws IOException;
 
-    /** What it did, as in "Restored". */
+    /** The first word of the result, such as "Restored". */
     abstract String verb();
 
     @Override

@@ -26,8 +26,7 @@ final class BenchCluster {
             split = ",",
             paramLabel = "HOST:PORT",
             description = "Nodes of a running cluster. Default: start three, with 512 MB heaps.")
-    @Nullable
-    List<Address> addresses;
+    private @Nullable List<Address> addresses;
 
     @Mixin
     CredentialFlags credentials = new CredentialFlags();

@@ -43,8 +43,7 @@ final class DeadlinesCommand extends Subcommand {
     Duration duration = Duration.ofSeconds(190);
 
     @Option(names = "--svg", paramLabel = "FILE", description = "Draw the three latency distributions in this file.")
-    @Nullable
-    Path svg;
+    private @Nullable Path svg;
 
     @Option(names = "--json", fallbackValue = "true", description = "Print one line of JSON.")
     boolean json;

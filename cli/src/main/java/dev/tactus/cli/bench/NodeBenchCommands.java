@@ -34,8 +34,7 @@ final class NodeBenchCommands {
                 names = "--launcher",
                 paramLabel = "FILE",
                 description = "The tactus command to time. Default: this build's bin/tactus.")
-        @Nullable
-        Path launcher;
+        private @Nullable Path launcher;
 
         @Override
         protected void run() throws IOException, InterruptedException, URISyntaxException {
@@ -51,11 +50,8 @@ final class NodeBenchCommands {
         }
 
         private static Path ownLauncher() throws URISyntaxException {
-            Path jar = Path.of(StartupCommand.class
-                    .getProtectionDomain()
-                    .getCodeSource()
-                    .getLocation()
-                    .toURI());
+            var source = StartupCommand.class.getProtectionDomain().getCodeSource();
+            Path jar = Path.of(source.getLocation().toURI());
             return jar.resolveSibling("../bin/tactus").normalize();
         }
 

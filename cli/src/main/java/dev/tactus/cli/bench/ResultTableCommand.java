@@ -106,11 +106,9 @@ abstract class ResultTableCommand extends Subcommand {
 
         @Override
         Function<Tactus, ResultTable> benchmark() {
-            return new SnapshotReadBenchmark(
-                    new AccountDistribution(accounts, 0),
-                    rate,
-                    new BenchSettings(clients, warmUp, duration),
-                    terminal.err())::run;
+            AccountDistribution keys = new AccountDistribution(accounts, 0);
+            return new SnapshotReadBenchmark(keys, rate, new BenchSettings(clients, warmUp, duration), terminal.err())
+                    ::run;
         }
     }
 
@@ -124,11 +122,8 @@ abstract class ResultTableCommand extends Subcommand {
 
         @Override
         Function<Tactus, ResultTable> benchmark() {
-            return new ViewReadBenchmark(
-                            new AccountDistribution(accounts, 0),
-                            rate,
-                            new BenchSettings(1, warmUp, duration),
-                            terminal.err())::run;
+            AccountDistribution keys = new AccountDistribution(accounts, 0);
+            return new ViewReadBenchmark(keys, rate, new BenchSettings(1, warmUp, duration), terminal.err())::run;
         }
     }
 

@@ -150,11 +150,8 @@ public final class ClusterConnection implements ClusterCaller, AutoCloseable {
      */
     private void learnPosition(ManagedChannel from) {
         try {
-            exchange(
-                    from,
-                    TransactionServiceGrpc.getRenewMethod(),
-                    CallOptions.DEFAULT.withDeadlineAfter(GRACE),
-                    RenewRequest.getDefaultInstance());
+            CallOptions options = CallOptions.DEFAULT.withDeadlineAfter(GRACE);
+            exchange(from, TransactionServiceGrpc.getRenewMethod(), options, RenewRequest.getDefaultInstance());
         } catch (StatusRuntimeException failed) {
             // The real call will fail in the same way, and report it.
         }

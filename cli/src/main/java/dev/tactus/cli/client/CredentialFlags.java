@@ -23,20 +23,17 @@ public final class CredentialFlags {
             paramLabel = "FILE",
             order = 30,
             description = "Connect by TLS, trusting the cluster's ca.pem.")
-    @Nullable
-    Path ca;
+    private @Nullable Path ca;
 
     @Option(names = "--token-file", paramLabel = "FILE", order = 31, description = "A file that holds the token.")
-    @Nullable
-    Path tokenFile;
+    private @Nullable Path tokenFile;
 
     @Option(
             names = "--token",
             paramLabel = "TOKEN",
             order = 32,
             description = "The token itself. Prefer TACTUS_TOKEN, since other users can see a flag.")
-    @Nullable
-    String token;
+    private @Nullable String token;
 
     /** Reports credentials that cannot be used with these addresses as a mistake in the arguments. */
     ClientSecurity security(List<Address> addresses) {

@@ -76,7 +76,6 @@ public final class Quantities {
                 + String.join(", ", units.stream().map(Unit::name).toList()));
     }
 
-    /** For flags that take a size. */
     public static final class SizeConverter implements ITypeConverter<Long> {
         @Override
         public Long convert(String text) {

@@ -28,7 +28,7 @@ public record Terminal(PrintStream out, PrintStream err) {
         line(json(message));
     }
 
-    /** Writes part of a line. */
+    /** Writes text without ending the line. */
     public void text(String text) {
         out.print(escapeInvisible(text));
     }

@@ -25,8 +25,7 @@ public final class HistoryCommand extends KeyCommand {
     int limit = Limits.DEFAULT_HISTORY_VERSIONS;
 
     @Option(names = "--before", paramLabel = "TIME", description = "List only versions older than this.")
-    @Nullable
-    Instant before;
+    private @Nullable Instant before;
 
     @Mixin
     SnapshotFlags snapshot = new SnapshotFlags();

@@ -16,16 +16,14 @@ final class SnapshotFlags {
             paramLabel = "DURATION",
             order = 11,
             description = "Read a snapshot that is at most this old, such as 5s. It needs no leader.")
-    @Nullable
-    Duration maxStaleness;
+    private @Nullable Duration maxStaleness;
 
     @Option(
             names = "--at",
             paramLabel = "TIME",
             order = 12,
             description = "Read the state at a past time, such as 2030-01-31T12:00:00Z.")
-    @Nullable
-    Instant at;
+    private @Nullable Instant at;
 
     /** Empty if neither is given. */
     Optional<ReadOnly> mode(Subcommand command) {

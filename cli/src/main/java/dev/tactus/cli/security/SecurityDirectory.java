@@ -1,5 +1,6 @@
 package dev.tactus.cli.security;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.util.stream.Collectors.joining;
 
@@ -11,11 +12,15 @@ import dev.tactus.node.security.NodeSecurityFiles;
 import dev.tactus.node.security.PemFiles;
 import dev.tactus.node.security.TokenTable;
 import java.io.IOException;
+import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.security.GeneralSecurityException;
 import java.security.SecureRandom;
 import java.security.cert.X509Certificate;
@@ -49,7 +54,6 @@ record SecurityDirectory(Path root) {
         return root.resolve("ca.pem");
     }
 
-    /** Where a token is written when it is made. */
     Path token(String name) {
         return root.resolve(name + ".token");
     }
@@ -57,15 +61,15 @@ record SecurityDirectory(Path root) {
     /** Makes the authority, the certificates of the first nodes, and the first token. */
     void create(Set<String> nodes, List<String> hosts) throws IOException, GeneralSecurityException {
         for (Path file : List.of(authorityKey(), authority(), nodes(), token(FIRST_TOKEN))) {
-            NewFiles.requireAbsent(file);
+            requireAbsent(file);
         }
         CertificateAuthority authority = CertificateAuthority.create();
         String certificate = pem("CERTIFICATE", authority.certificate().getEncoded());
         Files.createDirectories(nodes());
-        NewFiles.createSecret(authorityKey(), pem("PRIVATE KEY", authority.key().getEncoded()));
-        NewFiles.create(authority(), certificate);
-        NewFiles.create(files().authority(), certificate);
-        NewFiles.create(files().tokens(), PREAMBLE);
+        createSecret(authorityKey(), pem("PRIVATE KEY", authority.key().getEncoded()));
+        createFile(authority(), certificate);
+        createFile(files().authority(), certificate);
+        createFile(files().tokens(), PREAMBLE);
         addNodes(nodes, hosts);
         addToken(FIRST_TOKEN, List.of("admin:*"));
     }
@@ -76,8 +80,8 @@ record SecurityDirectory(Path root) {
         CertificateAuthority authority =
                 new CertificateAuthority(certificate, PemFiles.key(authorityKey(), certificate));
         for (String node : nodes) {
-            NewFiles.requireAbsent(files().key(node));
-            NewFiles.requireAbsent(files().certificate(node));
+            requireAbsent(files().key(node));
+            requireAbsent(files().certificate(node));
         }
         for (String node : nodes) {
             List<String> names = new ArrayList<>(hosts);
@@ -85,9 +89,8 @@ record SecurityDirectory(Path root) {
                 names.add(node);
             }
             CertificateAuthority.NodeCertificate issued = authority.issue(node, names);
-            NewFiles.createSecret(
-                    files().key(node), pem("PRIVATE KEY", issued.key().getEncoded()));
-            NewFiles.create(
+            createSecret(files().key(node), pem("PRIVATE KEY", issued.key().getEncoded()));
+            createFile(
                     files().certificate(node),
                     pem("CERTIFICATE", issued.certificate().getEncoded()));
         }
@@ -107,8 +110,8 @@ record SecurityDirectory(Path root) {
             if (Utf8.encodedLength(longer) > TextFiles.MAX_BYTES) {
                 throw new IOException(files().tokens() + " would pass its limit of 1 MiB; revoke some tokens");
             }
-            NewFiles.requireAbsent(token(name));
-            NewFiles.createSecret(token(name), token + "\n");
+            requireAbsent(token(name));
+            createSecret(token(name), token + "\n");
             return longer;
         });
     }
@@ -180,5 +183,29 @@ record SecurityDirectory(Path root) {
 
     private NodeSecurityFiles files() {
         return new NodeSecurityFiles(nodes());
+    }
+
+    private static void requireAbsent(Path file) throws IOException {
+        if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+            throw new IOException(file + " exists, and is never overwritten; move it away first");
+        }
+    }
+
+    /** No one but its owner can read the file at any moment. */
+    private static void createSecret(Path file, String text) throws IOException {
+        if (file.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+            createFile(file, text, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+        } else {
+            createFile(file, text);
+        }
+    }
+
+    /** Never overwrites a file. */
+    private static void createFile(Path file, String text, FileAttribute<?>... attributes) throws IOException {
+        try (FileChannel channel =
+                FileChannel.open(file, Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE), attributes)) {
+            Channels.newOutputStream(channel).write(text.getBytes(UTF_8));
+            channel.force(true);
+        }
     }
 }

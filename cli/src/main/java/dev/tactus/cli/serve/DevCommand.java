@@ -17,15 +17,13 @@ public final class DevCommand extends ServingCommand {
     int port = 7400;
 
     @Option(names = "--raft-port", paramLabel = "PORT", description = "The Raft port. Default: --port + 100.")
-    @Nullable
-    Integer raftPort;
+    private @Nullable Integer raftPort;
 
     @Option(
             names = "--http-port",
             paramLabel = "PORT",
             description = "The port of the console, /health and /metrics. Default: --port + 200.")
-    @Nullable
-    Integer httpPort;
+    private @Nullable Integer httpPort;
 
     @Option(names = "--data", paramLabel = "DIR", description = "The data directory. Default: tactus-data.")
     Path data = Path.of("tactus-data");

@@ -43,30 +43,26 @@ public final class NodeCommand extends ServingCommand {
             names = "--advertise",
             paramLabel = "HOST:PORT",
             description = "Where other nodes reach this one. Default: its entry in --peers, or else --listen.")
-    @Nullable
-    Address advertise;
+    private @Nullable Address advertise;
 
     @Option(
             names = "--raft-listen",
             paramLabel = "HOST:PORT",
             description = "Where a coordinator serves Raft. Default: the host of --listen, and its Raft port.")
-    @Nullable
-    Address raftListen;
+    private @Nullable Address raftListen;
 
     @Option(
             names = "--http-listen",
             paramLabel = "HOST:PORT",
             description =
                     "Where to serve the console, /health and /metrics. Default: --listen, with 200 added to its port.")
-    @Nullable
-    Address httpListen;
+    private @Nullable Address httpListen;
 
     @Option(
             names = "--security",
             paramLabel = "DIR",
             description = "Serve TLS and require tokens, with the files that 'tactus security' makes for nodes.")
-    @Nullable
-    Path security;
+    private @Nullable Path security;
 
     @Option(
             names = "--insecure",

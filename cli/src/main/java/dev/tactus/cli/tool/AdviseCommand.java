@@ -64,8 +64,7 @@ public final class AdviseCommand extends Subcommand {
             paramLabel = "N",
             order = 6,
             description = "Predict for this many versions per key. Default: the advised number, and one fewer.")
-    @Nullable
-    Long versions;
+    private @Nullable Long versions;
 
     @Option(names = "--json", fallbackValue = "true", order = 7, description = "Print one line of JSON.")
     boolean json;
@@ -126,13 +125,9 @@ public final class AdviseCommand extends Subcommand {
 
     /** Not a protobuf Struct, which would write a count as 3.0, and no flag takes that back. */
     private static String json(Prediction prediction) {
-        return String.format(
-                Locale.ROOT,
-                "{\"versions\":%d,\"abortsLess\":\"%s\",\"snapshot\":%s,\"waiting\":%s}",
-                prediction.versions(),
-                prediction.abortsLess().name().toLowerCase(Locale.ROOT),
-                json(prediction.snapshot()),
-                json(prediction.waiting()));
+        String better = prediction.abortsLess().name().toLowerCase(Locale.ROOT);
+        return "{\"versions\":" + prediction.versions() + ",\"abortsLess\":\"" + better + "\",\"snapshot\":"
+                + json(prediction.snapshot()) + ",\"waiting\":" + json(prediction.waiting()) + "}";
     }
 
     private static String json(AbortRates aborts) {

@@ -28,12 +28,10 @@ public final class CheckCommand extends Subcommand {
     Path file;
 
     @Option(names = "--dot", paramLabel = "FILE", description = "Draw the anomalies here, for Graphviz.")
-    @Nullable
-    Path dot;
+    private @Nullable Path dot;
 
     @Option(names = "--edn", paramLabel = "FILE", description = "Export a list-append history here, for Elle.")
-    @Nullable
-    Path edn;
+    private @Nullable Path edn;
 
     @Option(names = "--json", fallbackValue = "true", description = "Print the report as JSON.")
     boolean json;

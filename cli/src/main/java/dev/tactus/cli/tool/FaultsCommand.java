@@ -41,16 +41,14 @@ public final class FaultsCommand extends Subcommand {
             paramLabel = "S",
             order = 2,
             description = "Draws the faults' order and victims. Default: a random one.")
-    @Nullable
-    Long seed;
+    private @Nullable Long seed;
 
     @Option(
             names = "--keep",
             paramLabel = "DIR",
             order = 3,
             description = "Work in this new or empty directory, and leave the history and logs there.")
-    @Nullable
-    Path keep;
+    private @Nullable Path keep;
 
     @Option(
             names = "--kinds",
@@ -58,8 +56,7 @@ public final class FaultsCommand extends Subcommand {
             paramLabel = "KIND",
             order = 4,
             description = "Only these kinds of fault, such as kill,torn-log. Default: all.")
-    @Nullable
-    List<String> kinds;
+    private @Nullable List<String> kinds;
 
     @Option(
             names = "--files",
@@ -67,8 +64,7 @@ public final class FaultsCommand extends Subcommand {
             paramLabel = "FILE",
             order = 5,
             description = "Damage only these kinds of file, such as raft-meta,store-table, in every way in each round.")
-    @Nullable
-    List<String> files;
+    private @Nullable List<String> files;
 
     @Option(
             names = "--damage",
@@ -76,16 +72,14 @@ public final class FaultsCommand extends Subcommand {
             paramLabel = "WAY",
             order = 6,
             description = "Damage files only in these ways, such as deleted,older-copy, and every file in each round.")
-    @Nullable
-    List<String> damage;
+    private @Nullable List<String> damage;
 
     @Option(
             names = "--max-gap",
             paramLabel = "TIME",
             order = 7,
             description = "Fail if commits stop for longer than this. Default: 5s to 30s, by the kind of fault.")
-    @Nullable
-    Duration maxGap;
+    private @Nullable Duration maxGap;
 
     @Option(
             names = "--strict",

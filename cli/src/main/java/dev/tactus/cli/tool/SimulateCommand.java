@@ -22,16 +22,14 @@ public final class SimulateCommand extends Subcommand {
             paramLabel = "N",
             order = 1,
             description = "How many seeds to run. Default: 100, or 1 with --seed.")
-    @Nullable
-    Integer seeds;
+    private @Nullable Integer seeds;
 
     @Option(
             names = "--seed",
             paramLabel = "S",
             order = 2,
             description = "The seed to run, or the first of several. Default: 1.")
-    @Nullable
-    Long seed;
+    private @Nullable Long seed;
 
     @Option(
             names = "--trace",
@@ -45,8 +43,7 @@ public final class SimulateCommand extends Subcommand {
             paramLabel = "FILE",
             order = 4,
             description = "Write what the clients of one seed recorded.")
-    @Nullable
-    Path history;
+    private @Nullable Path history;
 
     @Override
     protected void run() throws IOException {

@@ -28,7 +28,7 @@ public final class ClusterIdFile {
         content = Files.exists(file) ? Files.readString(file, ISO_8859_1).strip() : "";
     }
 
-    /** Whether the directory has never belonged to a cluster. */
+    /** Whether the directory has never joined a cluster. */
     public boolean isNew() {
         return content.equals(NEW);
     }

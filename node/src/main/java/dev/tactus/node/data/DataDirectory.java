@@ -129,7 +129,6 @@ public final class DataDirectory implements AutoCloseable {
         return root.resolve(GROUPS).resolve(Manifest.GROUP);
     }
 
-    /** Where a participant keeps its segments. */
     public Path store() {
         return root.resolve(STORE);
     }

@@ -51,11 +51,8 @@ public final class DiskSpaceMonitor implements AutoCloseable {
         boolean now = isNearlyFull(usable, directory.getTotalSpace(), nearlyFull);
         if (now != nearlyFull) {
             nearlyFull = now;
-            LOG.warn(
-                    "The disk of {} {}: {} MiB free",
-                    directory,
-                    now ? "is nearly full" : "has room again",
-                    usable >> 20);
+            String state = now ? "is nearly full" : "has room again";
+            LOG.warn("The disk of {} {}: {} MiB free", directory, state, usable >> 20);
         }
     }
 }

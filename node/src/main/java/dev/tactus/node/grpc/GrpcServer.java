@@ -56,11 +56,11 @@ public final class GrpcServer implements AutoCloseable {
                     .intercept(new AuthInterceptor(security.tokens()));
         }
         RequestMemoryLimiter memoryLimiter = new RequestMemoryLimiter(loop);
+        PositionInterceptor positions = new PositionInterceptor(backend::position);
+        services.definitions()
+                .forEach(
+                        service -> builder.addService(ServerInterceptors.intercept(service, positions, memoryLimiter)));
         server = builder.addStreamTracerFactory(memoryLimiter)
-                .addServices(services.definitions().stream()
-                        .map(service -> ServerInterceptors.intercept(
-                                service, new PositionInterceptor(backend::position), memoryLimiter))
-                        .toList())
                 .addService(PeerEndpoint.service(mailboxes))
                 .addServices(List.of(internal))
                 .maxInboundMessageSize(PeerEndpoint.MESSAGE_BYTES)

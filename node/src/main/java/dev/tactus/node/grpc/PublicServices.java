@@ -1,5 +1,7 @@
 package dev.tactus.node.grpc;
 
+import static com.google.common.base.CaseFormat.LOWER_UNDERSCORE;
+import static com.google.common.base.CaseFormat.UPPER_CAMEL;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.google.protobuf.Message;
@@ -66,8 +68,8 @@ final class PublicServices {
     List<ServerServiceDefinition> definitions() {
         return List.of(
                 transactions(),
-                admin(),
-                backup(),
+                unaryService(AdminServiceGrpc.getServiceDescriptor()),
+                unaryService(BackupServiceGrpc.getServiceDescriptor()),
                 health.getHealthService().bindService(),
                 ProtoReflectionServiceV1.newInstance().bindService(),
                 ProtoReflectionService.newInstance().bindService());
@@ -87,49 +89,18 @@ final class PublicServices {
                 unary(TransactionServiceGrpc.getRenewMethod(), Call.Builder::setRenew, Reply::getRenew));
     }
 
-    private ServerServiceDefinition admin() {
-        return service(
-                AdminServiceGrpc.getServiceDescriptor(),
-                unary(AdminServiceGrpc.getCreateSpaceMethod(), Call.Builder::setCreateSpace, Reply::getCreateSpace),
-                unary(AdminServiceGrpc.getUpdateSpaceMethod(), Call.Builder::setUpdateSpace, Reply::getUpdateSpace),
-                unary(AdminServiceGrpc.getAdmitTaskMethod(), Call.Builder::setAdmitTask, Reply::getAdmitTask),
-                unary(AdminServiceGrpc.getListTasksMethod(), Call.Builder::setListTasks, Reply::getListTasks),
-                unary(AdminServiceGrpc.getRemoveTaskMethod(), Call.Builder::setRemoveTask, Reply::getRemoveTask),
-                unary(AdminServiceGrpc.getDrainNodeMethod(), Call.Builder::setDrainNode, Reply::getDrainNode),
-                unary(AdminServiceGrpc.getRemoveNodeMethod(), Call.Builder::setRemoveNode, Reply::getRemoveNode),
-                unary(
-                        AdminServiceGrpc.getListTransactionsMethod(),
-                        Call.Builder::setListTransactions,
-                        Reply::getListTransactions),
-                unary(
-                        AdminServiceGrpc.getAbortTransactionMethod(),
-                        Call.Builder::setAbortTransaction,
-                        Reply::getAbortTransaction),
-                unary(
-                        AdminServiceGrpc.getFinalizeUpgradeMethod(),
-                        Call.Builder::setFinalizeUpgrade,
-                        Reply::getFinalizeUpgrade),
-                unary(
-                        AdminServiceGrpc.getVerifyReplicasMethod(),
-                        Call.Builder::setVerifyReplicas,
-                        Reply::getVerifyReplicas),
-                unary(AdminServiceGrpc.getGetStatusMethod(), Call.Builder::setGetStatus, Reply::getGetStatus));
+    /** A service of unary methods, each of which has a field of its own name in {@code Call} and in {@code Reply}. */
+    @SuppressWarnings("unchecked") // Generated methods take and return messages.
+    private ServerServiceDefinition unaryService(ServiceDescriptor generated) {
+        var methods = generated.getMethods().stream().map(method -> unary((MethodDescriptor<Message, Message>) method));
+        return service(generated, methods.toArray(ServerMethodDefinition<?, ?>[]::new));
     }
 
-    private ServerServiceDefinition backup() {
-        return service(
-                BackupServiceGrpc.getServiceDescriptor(),
-                unary(BackupServiceGrpc.getBeginBackupMethod(), Call.Builder::setBeginBackup, Reply::getBeginBackup),
-                unary(
-                        BackupServiceGrpc.getExportRecordsMethod(),
-                        Call.Builder::setExportRecords,
-                        Reply::getExportRecords),
-                unary(BackupServiceGrpc.getBeginRestoreMethod(), Call.Builder::setBeginRestore, Reply::getBeginRestore),
-                unary(
-                        BackupServiceGrpc.getImportRecordsMethod(),
-                        Call.Builder::setImportRecords,
-                        Reply::getImportRecords),
-                unary(BackupServiceGrpc.getEndRestoreMethod(), Call.Builder::setEndRestore, Reply::getEndRestore));
+    private ServerMethodDefinition<?, ?> unary(MethodDescriptor<Message, Message> method) {
+        String name = UPPER_CAMEL.to(LOWER_UNDERSCORE, Objects.requireNonNull(method.getBareMethodName()));
+        var in = Objects.requireNonNull(Call.getDescriptor().findFieldByName(name), name);
+        var out = Objects.requireNonNull(Reply.getDescriptor().findFieldByName(name), name);
+        return unary(method, (call, request) -> call.setField(in, request), reply -> (Message) reply.getField(out));
     }
 
     private ServerServiceDefinition service(ServiceDescriptor generated, ServerMethodDefinition<?, ?>... methods) {

@@ -29,9 +29,10 @@ record LeaderMeters(MeterRegistry registry) {
         GetStatusResponse status = listings.status().getGetStatus();
         gauge("term", "The number of this leadership.", Tags.empty(), (double) status.getTerm());
         gauge("feature.level", "The cluster's feature level.", Tags.empty(), status.getFeatureLevel());
+        String offsetHelp = "How far cluster time is ahead of the median of the coordinators' wall clocks.";
         gauge(
                 "cluster.time.offset.seconds",
-                "How far cluster time is ahead of the median of the coordinators' wall clocks.",
+                offsetHelp,
                 Tags.empty(),
                 ClockOffset.of(status).nanos() / 1e9);
         status.getCountersList().forEach(this::space);

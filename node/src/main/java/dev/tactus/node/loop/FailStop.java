@@ -27,7 +27,6 @@ public final class FailStop {
         cause.complete(thrown);
     }
 
-    /** Completes with the first failure. */
     public CompletionStage<Throwable> failure() {
         return cause;
     }

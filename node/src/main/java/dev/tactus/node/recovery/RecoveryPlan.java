@@ -180,7 +180,8 @@ final class RecoveryPlan {
                     + " optimistic space " + quote(space.getSettings().getName()) + ".");
         }
         Map<Integer, String> lostBySpace = new TreeMap<>();
-        lost.forEach(segment -> lostBySpace.merge(segment.space(), "" + segment.index(), (a, b) -> a + ", " + b));
+        lost.forEach(
+                segment -> lostBySpace.merge(segment.space(), String.valueOf(segment.index()), (a, b) -> a + ", " + b));
         lostBySpace.forEach((id, indexes) -> lines.add("It has no replica of these segments of space "
                 + quote(space(id).getSettings().getName()) + ", which has "
                 + space(id).getSegmentsCount() + ": " + indexes + ". Their keys will be lost."));

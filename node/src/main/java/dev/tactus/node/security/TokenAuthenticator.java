@@ -106,11 +106,8 @@ public final class TokenAuthenticator implements AutoCloseable {
     private TokenTable read() {
         try {
             TokenTable parsed = TokenTable.parse(TextFiles.read(file));
-            return new TokenTable(
-                    parsed.grants(),
-                    parsed.problems().stream()
-                            .map(problem -> file + ": " + problem)
-                            .toList());
+            var problems = parsed.problems().stream().map(problem -> file + ": " + problem);
+            return new TokenTable(parsed.grants(), problems.toList());
         } catch (IOException unreadable) {
             return new TokenTable(Map.of(), List.of(String.valueOf(unreadable.getMessage())));
         }

@@ -136,6 +136,8 @@ class StreamEndpointTest extends StubNodeTest {
         int calls = 100;
         send(Collections.nCopies(calls, request()));
         answer(calls, reply("x".repeat(1 << 20)));
+        // The flush that fills the stream is queued behind the answers, and must run before the next call arrives.
+        port.onLoop(() -> {});
         send(List.of(request(get("held back"))));
         assertThat(port.submitted.poll(300, MILLISECONDS)).isNull();
 

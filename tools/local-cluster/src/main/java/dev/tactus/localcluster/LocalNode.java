@@ -36,7 +36,6 @@ public final class LocalNode {
     private static final int REPORTED_LINES = 20;
     private static final int HTTP_TIMEOUT_MILLIS = 5_000;
 
-    /** The answer of a health check. */
     public record Readiness(boolean ready, String cause) {}
 
     private final String id;
@@ -85,7 +84,6 @@ public final class LocalNode {
         return process().filter(Process::isAlive).isPresent();
     }
 
-    /** Whether it ended without being told to. */
     public boolean hasCrashed() {
         return process().filter(started -> !started.isAlive()).isPresent();
     }
@@ -134,7 +132,6 @@ public final class LocalNode {
         return victim.exitValue();
     }
 
-    /** Kills it and starts it again. */
     public synchronized void restart() {
         kill();
         start();
