@@ -145,6 +145,11 @@ class ClientCommandsTest {
     }
 
     @Test
+    void theReplicasOfASingleNodeAgree() {
+        assertThat(tactus("verify", "--only-space", "default").output()).startsWith("The replicas agree: 8 segments");
+    }
+
+    @Test
     void anAbsentKeyAndAMisspeltSpaceAreTold() {
         tactus("get", "absent").assertRefused(1).contains("has no key \"absent\"");
         assertThat(tactus("get", "absent", "--json").output()).isEqualTo("{}\n");
