@@ -8,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
  * overlap, and run in the order of the calls.
  */
 public sealed interface AsyncReadTransaction extends AsyncSpaceReader
-        permits AsyncTransaction, AsyncReadOnlyTransaction, FutureReader.Scoped {
+        permits AsyncTransaction, AsyncReadOnlyTransaction {
     /** As {@link ReadTransaction#space}. */
     AsyncSpaceReader space(String name);
 

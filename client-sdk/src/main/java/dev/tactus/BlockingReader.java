@@ -2,7 +2,6 @@ package dev.tactus;
 
 import dev.tactus.internal.boundary.Utf8;
 import dev.tactus.internal.step.Query;
-import dev.tactus.internal.transaction.BlockingRunner;
 import dev.tactus.internal.transaction.Scope;
 import java.time.Duration;
 import java.time.Instant;
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * The blocking reads of one scope in one space. It is here rather than with the machinery because Java keeps the
  * implementations of a sealed interface in that interface's package.
  */
-sealed class BlockingReader implements SpaceReader permits BlockingReader.Scoped {
+sealed class BlockingReader implements SpaceReader permits BlockingTransaction, BlockingReader.ReadOnlyForm {
     final Scope scope;
 
     /** Empty for the transaction's own. */
@@ -45,37 +44,27 @@ sealed class BlockingReader implements SpaceReader permits BlockingReader.Scoped
         return query.decoder().apply(scope.await(scope.read(query.steps())));
     }
 
-    /** What update and read-only transactions have in common. */
-    abstract static sealed class Scoped extends BlockingReader implements ReadTransaction
-            permits BlockingTransaction, ReadOnlyForm {
-        Scoped(Scope scope) {
-            super(scope, "");
-        }
+    // The transactions that extend this class inherit these methods of ReadTransaction.
 
-        @Override
-        public SpaceReader space(String name) {
-            return new BlockingReader(scope, Utf8.space(name));
-        }
-
-        @Override
-        public TransactionHandle handle() {
-            return new TransactionHandle(scope.await(scope.share()));
-        }
-
-        @Override
-        public Duration remaining() {
-            return scope.remaining();
-        }
-
-        @Override
-        public void onCancel(Runnable action) {
-            scope.onCancel(action);
-        }
+    public SpaceReader space(String name) {
+        return new BlockingReader(scope, Utf8.space(name));
     }
 
-    static final class ReadOnlyForm extends Scoped implements ReadOnlyTransaction {
+    public TransactionHandle handle() {
+        return new TransactionHandle(scope.await(scope.share()));
+    }
+
+    public Duration remaining() {
+        return scope.remaining();
+    }
+
+    public void onCancel(Runnable action) {
+        scope.onCancel(action);
+    }
+
+    static final class ReadOnlyForm extends BlockingReader implements ReadOnlyTransaction {
         private ReadOnlyForm(Scope scope) {
-            super(scope);
+            super(scope, "");
         }
 
         static <T extends @Nullable Object> Function<Scope, T> adapt(
@@ -90,13 +79,13 @@ sealed class BlockingReader implements SpaceReader permits BlockingReader.Scoped
 
         @Override
         public <T extends @Nullable Object> Fork<T> fork(Function<? super ReadOnlyTransaction, ? extends T> function) {
-            return new Fork<T>(BlockingRunner.<T>fork(scope, null, adapt(function)));
+            return new Fork<T>(scope, null, adapt(function));
         }
 
         @Override
         public <T extends @Nullable Object> Fork<T> fork(
                 Options options, Function<? super ReadOnlyTransaction, ? extends T> function) {
-            return new Fork<T>(BlockingRunner.<T>fork(scope, Options.ofChild(options), adapt(function)));
+            return new Fork<T>(scope, options, adapt(function));
         }
     }
 }

@@ -11,9 +11,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The implementation of {@link Transaction}, as a view of one scope. */
-final class BlockingTransaction extends BlockingReader.Scoped implements Transaction, ScopedWrites {
+final class BlockingTransaction extends BlockingReader implements Transaction, ScopedWrites {
     private BlockingTransaction(Scope scope) {
-        super(scope);
+        super(scope, "");
     }
 
     static <T extends @Nullable Object> Function<Scope, T> adapt(Function<? super Transaction, ? extends T> function) {
@@ -64,13 +64,13 @@ final class BlockingTransaction extends BlockingReader.Scoped implements Transac
 
     @Override
     public <T extends @Nullable Object> Fork<T> fork(Function<? super Transaction, ? extends T> function) {
-        return new Fork<T>(BlockingRunner.<T>fork(scope, null, adapt(function)));
+        return new Fork<T>(scope, null, adapt(function));
     }
 
     @Override
     public <T extends @Nullable Object> Fork<T> fork(
             Options options, Function<? super Transaction, ? extends T> function) {
-        return new Fork<T>(BlockingRunner.<T>fork(scope, Options.ofChild(options), adapt(function)));
+        return new Fork<T>(scope, options, adapt(function));
     }
 
     @Override

@@ -1,14 +1,20 @@
 package dev.tactus;
 
+import dev.tactus.internal.transaction.BlockingRunner;
+import dev.tactus.internal.transaction.Scope;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A child that runs beside its parent. Join it before the parent's function returns, or it may be left an orphan. */
 public final class Fork<T extends @Nullable Object> {
-    private final Supplier<T> outcome;
+    private final Scope parent;
+    private final CompletableFuture<Supplier<T>> outcome;
 
-    Fork(Supplier<T> outcome) {
-        this.outcome = outcome;
+    Fork(Scope parent, @Nullable Options options, Function<Scope, T> function) {
+        this.parent = parent;
+        this.outcome = BlockingRunner.<T>fork(parent, Options.ofChild(options), function);
     }
 
     /**
@@ -18,6 +24,6 @@ public final class Fork<T extends @Nullable Object> {
      * @throws TactusException with {@code REASON_ORPHANED} if the parent ended first, and so without this child's work
      */
     public T join() {
-        return outcome.get();
+        return parent.await(outcome).get();
     }
 }

@@ -16,7 +16,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** As {@link BlockingReader}, for the async interfaces. It completes the application's futures off the loop. */
-sealed class FutureReader implements AsyncSpaceReader permits FutureReader.Scoped {
+sealed class FutureReader implements AsyncSpaceReader permits FutureTransaction, FutureReader.ReadOnlyForm {
     final Scope scope;
 
     /** Empty for the transaction's own. */
@@ -50,7 +50,7 @@ sealed class FutureReader implements AsyncSpaceReader permits FutureReader.Scope
     }
 
     <T> CompletableFuture<T> read(Query<T> query) {
-        return Futures.handOver(scope.lane().environment(), scope.read(query.steps()), query.decoder());
+        return Futures.handOver(scope.lane.environment, scope.read(query.steps()), query.decoder());
     }
 
     /** Composing one stage for each page would instead hold a chain of them as long as the scan. */
@@ -67,37 +67,27 @@ sealed class FutureReader implements AsyncSpaceReader permits FutureReader.Scope
         });
     }
 
-    /** What update and read-only transactions have in common. */
-    abstract static sealed class Scoped extends FutureReader implements AsyncReadTransaction
-            permits FutureTransaction, ReadOnlyForm {
-        Scoped(Scope scope) {
-            super(scope, "");
-        }
+    // The transactions that extend this class inherit these methods of AsyncReadTransaction.
 
-        @Override
-        public AsyncSpaceReader space(String name) {
-            return new FutureReader(scope, Utf8.space(name));
-        }
-
-        @Override
-        public CompletableFuture<TransactionHandle> handle() {
-            return Futures.handOver(scope.lane().environment(), scope.share(), TransactionHandle::new);
-        }
-
-        @Override
-        public Duration remaining() {
-            return scope.remaining();
-        }
-
-        @Override
-        public void onCancel(Runnable action) {
-            scope.onCancel(action);
-        }
+    public AsyncSpaceReader space(String name) {
+        return new FutureReader(scope, Utf8.space(name));
     }
 
-    static final class ReadOnlyForm extends Scoped implements AsyncReadOnlyTransaction {
+    public CompletableFuture<TransactionHandle> handle() {
+        return Futures.handOver(scope.lane.environment, scope.share(), TransactionHandle::new);
+    }
+
+    public Duration remaining() {
+        return scope.remaining();
+    }
+
+    public void onCancel(Runnable action) {
+        scope.onCancel(action);
+    }
+
+    static final class ReadOnlyForm extends FutureReader implements AsyncReadOnlyTransaction {
         private ReadOnlyForm(Scope scope) {
-            super(scope);
+            super(scope, "");
         }
 
         static <T extends @Nullable Object> Function<Scope, CompletionStage<T>> adapt(
@@ -107,7 +97,7 @@ sealed class FutureReader implements AsyncSpaceReader permits FutureReader.Scope
 
         @Override
         public CompletableFuture<Instant> snapshotTime() {
-            return Futures.handOver(scope.lane().environment(), scope.snapshotTime(), time -> time);
+            return Futures.handOver(scope.lane.environment, scope.snapshotTime(), time -> time);
         }
 
         @Override

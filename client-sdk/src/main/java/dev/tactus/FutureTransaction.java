@@ -11,9 +11,9 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The implementation of {@link AsyncTransaction}, as a view of one scope. */
-final class FutureTransaction extends FutureReader.Scoped implements AsyncTransaction, ScopedWrites {
+final class FutureTransaction extends FutureReader implements AsyncTransaction, ScopedWrites {
     private FutureTransaction(Scope scope) {
-        super(scope);
+        super(scope, "");
     }
 
     static <T extends @Nullable Object> Function<Scope, CompletionStage<T>> adapt(

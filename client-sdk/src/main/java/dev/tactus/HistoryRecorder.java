@@ -51,10 +51,8 @@ public final class HistoryRecorder implements AutoCloseable {
      */
     public HistoryRecorder declareHierarchy(String space, String... others) {
         for (String other : others) {
-            history.append(new JsonLine()
-                    .text("event", "hierarchy")
-                    .text("space", space)
-                    .text("with", other));
+            JsonLine event = new JsonLine().text("event", "hierarchy");
+            history.append(event.text("space", space).text("with", other));
         }
         return this;
     }

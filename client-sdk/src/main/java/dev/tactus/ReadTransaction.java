@@ -3,8 +3,7 @@ package dev.tactus;
 import java.time.Duration;
 
 /** Reads one consistent state of a space. Any thread may use it until the function that was given it returns. */
-public sealed interface ReadTransaction extends SpaceReader
-        permits Transaction, ReadOnlyTransaction, BlockingReader.Scoped {
+public sealed interface ReadTransaction extends SpaceReader permits Transaction, ReadOnlyTransaction {
     /**
      * Reads another space, which this one must list under {@code reads}. A root and all its children see one state of
      * that space, which may be a little old. Such reads wait for no transaction, and abort none.

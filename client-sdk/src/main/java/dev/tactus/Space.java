@@ -279,7 +279,7 @@ public final class Space {
     /** As {@link #watch}, with the next update held back until the listener's stage completes. */
     public Watch watchAsync(WatchSpec spec, Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
         WatchRequest request = spec.wire.toBuilder().setSpace(name).build();
-        return new Watch(lane.environment(), ResumableWatch.start(lane.dispatcher(), request, null, listener));
+        return new Watch(lane.environment, new ResumableWatch(lane.dispatcher, request, null, listener));
     }
 
     /** As {@link #view(String, long)}, with a limit of 64 MiB. */
@@ -295,8 +295,8 @@ public final class Space {
      */
     public View view(String prefix, long maxBytes) {
         PublishedView view = load(prefix, maxBytes);
-        Futures.await(view.loaded(), () -> view.end(new CancellationException("the caller was interrupted")));
-        return new View(lane.environment(), view);
+        Futures.await(view.loaded, () -> view.end(new CancellationException("the caller was interrupted")));
+        return new View(lane.environment, view);
     }
 
     /** As {@link #viewAsync(String, long)}, with a limit of 64 MiB. */
@@ -307,9 +307,9 @@ public final class Space {
     /** As {@link #view(String, long)}. Cancelling the future closes the view. */
     public CompletableFuture<View> viewAsync(String prefix, long maxBytes) {
         PublishedView view = load(prefix, maxBytes);
-        Environment environment = lane.environment();
+        Environment environment = lane.environment;
         CompletableFuture<View> loaded =
-                Futures.handOver(environment, view.loaded(), done -> new View(environment, view));
+                Futures.handOver(environment, view.loaded, done -> new View(environment, view));
         Futures.whenDone(loaded, (unused, failure) -> {
             if (failure != null) {
                 view.end(null);
@@ -320,7 +320,7 @@ public final class Space {
 
     private PublishedView load(String prefix, long maxBytes) {
         BiFunction<Options, Scan, Cursor> openCursor = (options, scan) -> new Cursor(lane, name, options, scan, false);
-        return new ViewLoader(lane.dispatcher(), name, prefix, maxBytes, new ViewState(prefix), openCursor).start();
+        return new ViewLoader(lane.dispatcher, name, prefix, maxBytes, new ViewState(prefix), openCursor).start();
     }
 
     private Execution execution(Options options, Kind kind) {

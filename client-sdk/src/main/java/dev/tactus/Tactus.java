@@ -75,7 +75,7 @@ public final class Tactus implements AutoCloseable {
 
     /** Names a space. Whether it exists shows when a transaction runs in it. */
     public Space space(String name) {
-        return new Space(lanes.soft(), Utf8.space(name));
+        return newSpace(Utf8.space(name));
     }
 
     /** As {@link #join(TransactionHandle, Options, Function)}, with all the time that the handle has. */
@@ -154,8 +154,7 @@ public final class Tactus implements AutoCloseable {
 
     /** As {@link #createSpace(SpaceSpec)}, for settings that are at hand as a message of the gRPC API. */
     public Space createSpace(CreateSpaceRequest settings) {
-        return admin.createSpace(settings, name -> new Space(lanes.soft(), name))
-                .await();
+        return admin.createSpace(settings, this::newSpace).await();
     }
 
     /** The async form of {@link #createSpace(SpaceSpec)}. */
@@ -165,8 +164,7 @@ public final class Tactus implements AutoCloseable {
 
     /** The async form of {@link #createSpace(CreateSpaceRequest)}. */
     public CompletableFuture<Space> createSpaceAsync(CreateSpaceRequest settings) {
-        return admin.createSpace(settings, name -> new Space(lanes.soft(), name))
-                .future();
+        return admin.createSpace(settings, this::newSpace).future();
     }
 
     /** Changes what a space reads, or its retention, and returns its settings as they now are. */
@@ -274,11 +272,11 @@ public final class Tactus implements AutoCloseable {
 
     /** The async form of {@link #close}. */
     public CompletableFuture<Void> closeAsync() {
-        return Futures.handOver(dispatcher.environment(), lanes.close(), unused -> null);
+        return Futures.handOver(dispatcher.environment, lanes.close(), unused -> null);
     }
 
     KnownAborts knownAborts() {
-        return lanes.soft().knownAborts();
+        return lanes.soft.knownAborts;
     }
 
     private Execution joining(TransactionHandle handle, Options options, boolean writes) {
@@ -287,6 +285,10 @@ public final class Tactus implements AutoCloseable {
             throw new IllegalArgumentException("this is the handle of a read-only transaction; use joinRead");
         }
         return Execution.join(lane, handle.target, options.values);
+    }
+
+    private Space newSpace(String name) {
+        return new Space(lanes.soft, name);
     }
 
     private Task newTask(dev.tactus.v1.Task settings) {

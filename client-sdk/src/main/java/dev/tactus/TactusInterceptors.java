@@ -107,7 +107,7 @@ public final class TactusInterceptors {
         @Override
         public <Q, R> ClientCall<Q, R> interceptCall(MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
             TransactionHandle handle = handles.get();
-            KnownAborts aborts = scope.lane().knownAborts();
+            KnownAborts aborts = scope.lane.knownAborts;
             Deadline ours = Deadline.after(scope.remaining().toNanos(), TimeUnit.NANOSECONDS);
             Deadline theirs = options.getDeadline();
             CallOptions bounded = options.withDeadline(theirs == null ? ours : ours.minimum(theirs));

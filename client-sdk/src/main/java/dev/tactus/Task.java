@@ -85,13 +85,12 @@ public final class Task {
      */
     public Repetition repeat(Consumer<? super Transaction> function, RunListener listener) {
         ClientLane lane = lanes.hard();
-        return new Repetition(PeriodicRunner.start(this, lane, listener, run -> {
+        return new Repetition(new PeriodicRunner(this, lane, listener, run -> {
             CompletableFuture<Boolean> done = new CompletableFuture<>();
-            lane.environment()
-                    .runCallback(() -> Futures.guard(done, () -> {
-                        BlockingTransaction.update(run, function);
-                        done.complete(true);
-                    }));
+            lane.environment.runCallback(() -> Futures.guard(done, () -> {
+                BlockingTransaction.update(run, function);
+                done.complete(true);
+            }));
             return done;
         }));
     }
@@ -100,12 +99,11 @@ public final class Task {
     public <T extends @Nullable Object> Repetition repeatAsync(
             Function<? super AsyncTransaction, ? extends CompletionStage<T>> function, RunListener listener) {
         Function<Scope, CompletionStage<T>> body = FutureTransaction.<T>adapt(function);
-        return new Repetition(
-                PeriodicRunner.start(this, lanes.hard(), listener, run -> FutureRunner.<T>root(run, body)));
+        return new Repetition(new PeriodicRunner(this, lanes.hard(), listener, run -> FutureRunner.<T>root(run, body)));
     }
 
     private Execution once() {
         ClientLane lane = lanes.hard();
-        return Execution.hardRun(lane, RunTiming.once(this, lane.environment().nanoTime()));
+        return Execution.hardRun(lane, RunTiming.once(this, lane.environment.nanoTime()));
     }
 }

@@ -73,20 +73,13 @@ public final class TransactionHandle {
     public String encode() {
         HexFormat hex = HexFormat.of();
         TransactionTrace.Mark mark = target.mark();
-        return String.join(
-                ".",
-                VERSION,
-                Integer.toString(target.depth()),
-                target.readOnly() ? "r" : "u",
-                Long.toString(target.remaining().toMillis()),
-                target.lineage().stream()
-                        .map(digest -> hex.toHexDigits(digest.longValue()))
-                        .collect(Collectors.joining()),
-                mark == null ? "" : hex.toHexDigits(mark.origin()) + hex.toHexDigits(mark.time()) + mark.id(),
-                Base64.getUrlEncoder()
-                        .withoutPadding()
-                        .encodeToString(target.secret().getBytes(UTF_8)),
-                "");
+        String lineage = target.lineage().stream().map(hex::toHexDigits).collect(Collectors.joining());
+        String traced = mark == null ? "" : hex.toHexDigits(mark.origin()) + hex.toHexDigits(mark.time()) + mark.id();
+        byte[] secret = target.secret().getBytes(UTF_8);
+        String base64 = Base64.getUrlEncoder().withoutPadding().encodeToString(secret);
+        String mode = target.readOnly() ? "r" : "u";
+        String millis = Long.toString(target.remaining().toMillis());
+        return String.join(".", VERSION, Integer.toString(target.depth()), mode, millis, lineage, traced, base64, "");
     }
 
     /** Whether only {@code joinRead} can join it. */

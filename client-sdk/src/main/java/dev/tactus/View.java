@@ -81,7 +81,7 @@ public final class View implements AutoCloseable {
 
     /** Completes when this or its client is closed, and fails if the view does. */
     public CompletableFuture<Void> ended() {
-        return Futures.handOver(environment, published.ended(), unused -> null);
+        return Futures.handOver(environment, published.ended, unused -> null);
     }
 
     /** Stops following the space. States that it has given out stay readable. */

@@ -8,6 +8,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -84,16 +85,10 @@ public final class ViewState implements SpaceReader {
         }
         int limit = wire.getLimit() == 0 ? Limits.DEFAULT_SCAN_ENTRIES : wire.getLimit();
         List<Entry> entries = new ArrayList<>();
-        boolean all = KeyTree.visit(
-                tree,
-                key -> place(key, wire),
-                wire.getReverse(),
-                node -> entries.size() < limit && entries.add(new Entry(node.key(), node.value())));
-        return new Page(
-                entries,
-                all
-                        ? Optional.empty()
-                        : Optional.of(scan.after(entries.get(limit - 1).key())));
+        Predicate<KeyTree> add = node -> entries.size() < limit && entries.add(new Entry(node.key(), node.value()));
+        boolean all = KeyTree.visit(tree, key -> place(key, wire), wire.getReverse(), add);
+        Scan next = all ? null : scan.after(entries.get(limit - 1).key());
+        return new Page(entries, Optional.ofNullable(next));
     }
 
     /** The state after some changes, which shares all else with this one. */

@@ -22,7 +22,7 @@ public final class Watch implements AutoCloseable {
      * watch ends first, this fails.
      */
     public CompletableFuture<Instant> started() {
-        return Futures.handOver(environment, watch.started(), time -> time);
+        return Futures.handOver(environment, watch.started, time -> time);
     }
 
     /**
@@ -32,7 +32,7 @@ public final class Watch implements AutoCloseable {
      * the cluster has been rewound or replaced, and with whatever the listener throws.
      */
     public CompletableFuture<Void> ended() {
-        return Futures.handOver(environment, watch.ended(), unused -> null);
+        return Futures.handOver(environment, watch.ended, unused -> null);
     }
 
     /** Why its last try to get an update failed, until one succeeds. It goes on trying. */

@@ -13,6 +13,7 @@ import dev.tactus.v1.Failure;
 import dev.tactus.v1.Reason;
 import java.time.Instant;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,6 +54,14 @@ public abstract class ApiAccess {
     public abstract dev.tactus.v1.Scan wire(Scan scan);
 
     public abstract ViewState apply(ViewState state, Iterable<Change> changes, Instant time);
+
+    public static TactusException limitExceeded(String message) {
+        return api().exception(Reason.REASON_LIMIT_EXCEEDED, message);
+    }
+
+    public static Optional<Value> valueIf(boolean present, dev.tactus.v1.Value wire) {
+        return present ? Optional.of(api().value(wire)) : Optional.empty();
+    }
 
     /** The event is what came before the cluster's history was lost, as in "this watch began". */
     public final TactusException historyLost(String event) {

@@ -36,11 +36,11 @@ public record AdminClient(Dispatcher dispatcher) {
     public record Started<R, T extends @Nullable Object>(
             Dispatcher dispatcher, UnaryCall<?, R> call, Function<R, T> convert) {
         public T await() {
-            return convert.apply(Futures.await(call.answer(), () -> dispatcher.interrupt(call)));
+            return convert.apply(Futures.await(call.answer, () -> dispatcher.interrupt(call)));
         }
 
         public CompletableFuture<T> future() {
-            return Futures.handOver(dispatcher.environment(), call.answer(), convert);
+            return Futures.handOver(dispatcher.environment, call.answer, convert);
         }
     }
 
@@ -105,7 +105,7 @@ public record AdminClient(Dispatcher dispatcher) {
     /** @param cluster unless it is empty, the only one that can answer */
     private <Q, R, T extends @Nullable Object> Started<R, T> start(
             MethodDescriptor<Q, R> method, Q request, String cluster, Function<R, T> convert) {
-        long deadline = dispatcher.environment().nanoTime() + Limits.DEFAULT_TIMEOUT.toNanos();
+        long deadline = dispatcher.environment.nanoTime() + Limits.DEFAULT_TIMEOUT.toNanos();
         UnaryCall<Q, R> call = new UnaryCall<>(Purpose.QUERY, method, request, deadline);
         call.cluster = cluster;
         dispatcher.submitLater(call);

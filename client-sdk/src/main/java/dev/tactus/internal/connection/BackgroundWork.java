@@ -1,9 +1,8 @@
 package dev.tactus.internal.connection;
 
-import static dev.tactus.internal.boundary.ApiAccess.api;
+import static dev.tactus.internal.boundary.ApiAccess.limitExceeded;
 
 import dev.tactus.TactusException;
-import dev.tactus.v1.Reason;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -21,10 +20,8 @@ public final class BackgroundWork {
     private final Set<Runnable> watches = new HashSet<>();
 
     public static TactusException tooManyWatches() {
-        return api().exception(
-                        Reason.REASON_LIMIT_EXCEEDED,
-                        "this client has " + MAX_WATCHES + " watches and views, which is its limit;"
-                                + " close some, watch a shorter prefix that covers several, or use another client");
+        return limitExceeded("this client has " + MAX_WATCHES + " watches and views, which is its limit;"
+                + " close some, watch a shorter prefix that covers several, or use another client");
     }
 
     /** Adds a watch or view of the application's, unless the client has reached its limit. */

@@ -62,7 +62,7 @@ final class ClusterAffinity {
     /** @param changed called when some link has become usable */
     ClusterAffinity(Dispatcher dispatcher, ObservedHistory observed, NodeAddresses addresses, Runnable changed) {
         this.dispatcher = dispatcher;
-        this.environment = dispatcher.environment();
+        this.environment = dispatcher.environment;
         this.observed = observed;
         this.addresses = addresses;
         this.changed = changed;
@@ -158,17 +158,13 @@ final class ClusterAffinity {
                 undecided++;
             }
         }
-        int most = votes.values().stream().max(Integer::compare).orElse(0);
+        int most = mostOf(votes);
         boolean firstInLine = addresses.unresolved() == 0;
         for (NodeLink link : addresses.links()) {
             NodeReport report = usableReport(link);
             if (report != null && votes.getOrDefault(report.cluster(), 0) == most) {
-                int runnerUp = undecided
-                        + votes.entrySet().stream()
-                                .filter(vote -> !vote.getKey().equals(report.cluster()))
-                                .mapToInt(Map.Entry::getValue)
-                                .max()
-                                .orElse(0);
+                votes.remove(report.cluster());
+                int runnerUp = undecided + mostOf(votes);
                 if (choiceOverdue || undecided == 0 || most > runnerUp || (most == runnerUp && firstInLine)) {
                     observed.choose(report.historyOrNone(), report.time());
                 } else {
@@ -178,6 +174,10 @@ final class ClusterAffinity {
             }
             firstInLine &= report == null && link.hasFailed();
         }
+    }
+
+    private static int mostOf(Map<String, Integer> votes) {
+        return votes.values().stream().max(Integer::compare).orElse(0);
     }
 
     /** Adopts what either lane has observed. Returns whether some link has become usable. */

@@ -41,10 +41,13 @@ public final class Dispatcher {
     /** The dispatcher of the soft lane, unless that is this one. */
     private final @Nullable Dispatcher primary;
 
-    private final Environment environment;
+    public final Environment environment;
     private final ObservedHistory history;
-    private final Router router;
-    private final BackgroundWork background = new BackgroundWork();
+
+    /** For watches, which choose their own links and do their own retries. */
+    public final Router router;
+
+    public final BackgroundWork background = new BackgroundWork();
     private final List<String> addresses;
     private final long resolutionNanos;
     private final int maxPending;
@@ -68,7 +71,7 @@ public final class Dispatcher {
         this.environment = environment;
         this.resolutionNanos = resolutionTimeout.toNanos();
         this.maxPending = maxPending;
-        this.router = new Router(environment, addresses, history, this);
+        this.router = new Router(this, addresses, history);
         this.ids = new RequestIds(environment);
     }
 
@@ -82,22 +85,8 @@ public final class Dispatcher {
     }
 
     /** From any thread. */
-    public Environment environment() {
-        return environment;
-    }
-
-    /** From any thread. */
     public ObservedHistory.State observed() {
         return history.state();
-    }
-
-    /** For watches, which choose their own links and do their own retries. */
-    public Router router() {
-        return router;
-    }
-
-    public BackgroundWork background() {
-        return background;
     }
 
     boolean isPrimary() {
@@ -151,10 +140,9 @@ public final class Dispatcher {
         } else if (remaining <= 0) {
             call.fail(api().deadlineException("the deadline passed"));
         } else if (pending.size() >= maxPending && !release && call.purpose != Purpose.RENEW) {
-            call.fail(api().unavailable(
-                            Reason.REASON_OVERLOADED,
-                            "this client has " + maxPending
-                                    + " requests pending; wait for some, or raise maxPendingRequests"));
+            String message =
+                    "this client has " + maxPending + " requests pending; wait for some, or raise maxPendingRequests";
+            call.fail(api().unavailable(Reason.REASON_OVERLOADED, message));
         } else {
             pending.add(call);
             if (call instanceof RunCall run) {
@@ -322,10 +310,8 @@ public final class Dispatcher {
             call.expiry = environment.schedule(
                     ((RunCall) call).longestWaitForRelease(environment.nanoTime()), () -> expire(call));
         } else {
-            stop(
-                    call,
-                    () -> missedDeadline(call),
-                    call.purpose == Purpose.COMMIT_JOINED ? GRACE_NANOS : resolutionNanos);
+            long waitNanos = call.purpose == Purpose.COMMIT_JOINED ? GRACE_NANOS : resolutionNanos;
+            stop(call, () -> missedDeadline(call), waitNanos);
         }
     }
 

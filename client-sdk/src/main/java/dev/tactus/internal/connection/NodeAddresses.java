@@ -5,7 +5,6 @@ import dev.tactus.internal.environment.Environment.Timer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.BiFunction;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -23,9 +22,10 @@ final class NodeAddresses {
 
     private static final int HOSTS_PER_NAME = 32;
 
+    private final Dispatcher dispatcher;
     private final Environment environment;
     private final List<Name> names;
-    private final BiFunction<String, String, NodeLink> newLink;
+
     private final Runnable changed;
 
     /** In the order of the addresses. It is replaced rather than changed, so callers may walk it while links change. */
@@ -34,18 +34,12 @@ final class NodeAddresses {
     private @Nullable Timer refresh;
     private boolean closed;
 
-    /**
-     * @param newLink makes the link to an address at one of its hosts, or by its name if the host is empty
-     * @param changed called, in a task of its own, when the links have changed
-     */
-    NodeAddresses(
-            Environment environment,
-            List<String> addresses,
-            BiFunction<String, String, NodeLink> newLink,
-            Runnable changed) {
-        this.environment = environment;
+    /** @param changed called, in a task of its own, when the links have changed */
+    NodeAddresses(Dispatcher dispatcher, List<String> addresses, Runnable changed) {
+        this.dispatcher = dispatcher;
+        this.environment = dispatcher.environment;
         this.names = addresses.stream().map(Name::new).toList();
-        this.newLink = newLink;
+
         this.changed = changed;
     }
 
@@ -139,7 +133,7 @@ final class NodeAddresses {
             }
             for (String host : hosts) {
                 if (links.size() < HOSTS_PER_NAME && links.stream().noneMatch(link -> link.host.equals(host))) {
-                    links.add(newLink.apply(address, host));
+                    links.add(new NodeLink(dispatcher, address, host));
                 }
             }
             if (!links.equals(before)) {

@@ -78,12 +78,12 @@ public final class NodeLink {
 
     private long foreignSince;
 
-    NodeLink(Environment environment, String address, String host, Dispatcher dispatcher, Router router) {
+    NodeLink(Dispatcher dispatcher, String address, String host) {
         this.host = host;
-        this.environment = environment;
+        this.environment = dispatcher.environment;
         this.address = address;
         this.dispatcher = dispatcher;
-        this.router = router;
+        this.router = dispatcher.router;
     }
 
     boolean isLive() {

@@ -28,7 +28,7 @@ public abstract class PendingCall<R> {
         RELEASE
     }
 
-    final Purpose purpose;
+    public final Purpose purpose;
     protected final long deadline;
 
     /** Whether it reads a snapshot, and so needs no leader. */
@@ -89,10 +89,6 @@ public abstract class PendingCall<R> {
         this.purpose = purpose;
         this.deadline = deadline;
         this.anyNode = anyNode;
-    }
-
-    public Purpose purpose() {
-        return purpose;
     }
 
     public int generation() {

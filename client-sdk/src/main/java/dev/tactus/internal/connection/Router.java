@@ -3,7 +3,6 @@ package dev.tactus.internal.connection;
 import static dev.tactus.internal.boundary.ApiAccess.api;
 
 import dev.tactus.UnavailableException;
-import dev.tactus.internal.environment.Environment;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.Position;
 import dev.tactus.v1.Reason;
@@ -18,7 +17,6 @@ public final class Router {
     private final NodeAddresses addresses;
     private final Set<PendingCall<?>> waiting = new LinkedHashSet<>();
 
-    private final Environment environment;
     private final Dispatcher dispatcher;
 
     private final ClusterAffinity affinity;
@@ -28,15 +26,10 @@ public final class Router {
      */
     private @Nullable NodeLink snapshotCursor;
 
-    Router(Environment environment, List<String> addresses, ObservedHistory history, Dispatcher dispatcher) {
-        this.environment = environment;
+    Router(Dispatcher dispatcher, List<String> names, ObservedHistory history) {
         this.dispatcher = dispatcher;
-        this.addresses = new NodeAddresses(
-                environment,
-                addresses,
-                (address, host) -> new NodeLink(environment, address, host, dispatcher, this),
-                this::onLinkChanged);
-        this.affinity = new ClusterAffinity(dispatcher, history, this.addresses, this::onLinkChanged);
+        this.addresses = new NodeAddresses(dispatcher, names, this::onLinkChanged);
+        this.affinity = new ClusterAffinity(dispatcher, history, addresses, this::onLinkChanged);
     }
 
     /** The generation of the history that the links in use serve. */
@@ -76,7 +69,7 @@ public final class Router {
         } else if (link == null) {
             waiting.add(call);
             // A silent address may take half of the first call's time at most.
-            affinity.chooseWithin((call.deadline - environment.nanoTime()) / 2);
+            affinity.chooseWithin((call.deadline - dispatcher.environment.nanoTime()) / 2);
         } else if (dispatcher.checkHistory(call)) {
             call.link = link;
             link.enqueue(call);
@@ -154,11 +147,7 @@ public final class Router {
             snapshotCursor = any();
         }
         NodeLink link = after(snapshotCursor);
-        for (int skipped = 0;
-                link != null
-                        && call.tried.contains(link)
-                        && skipped < addresses.links().size();
-                skipped++) {
+        for (int left = addresses.links().size(); left > 0 && link != null && call.tried.contains(link); left--) {
             link = nextLive(link);
         }
         return link;
@@ -167,7 +156,7 @@ public final class Router {
     private @Nullable NodeLink any() {
         open();
         List<NodeLink> links = addresses.links();
-        return links.isEmpty() ? null : links.get(Math.floorMod(environment.randomLong(), links.size()));
+        return links.isEmpty() ? null : links.get(Math.floorMod(dispatcher.environment.randomLong(), links.size()));
     }
 
     private @Nullable NodeLink after(@Nullable NodeLink previous) {

@@ -8,17 +8,14 @@ import java.util.concurrent.CompletableFuture;
 public final class UnaryCall<Q, R> extends PendingCall<R> {
     final MethodDescriptor<Q, R> method;
     final Q request;
-    private final CompletableFuture<R> answer = new CompletableFuture<>();
+
+    /** Completed on the loop, so never hand it to the application. */
+    public final CompletableFuture<R> answer = new CompletableFuture<>();
 
     public UnaryCall(Purpose purpose, MethodDescriptor<Q, R> method, Q request, long deadline) {
         super(purpose, deadline, false);
         this.method = method;
         this.request = request;
-    }
-
-    /** Completed on the loop, so never hand it to the application. */
-    public CompletableFuture<R> answer() {
-        return answer;
     }
 
     @Override

@@ -92,7 +92,7 @@ public final class HistoryWriter {
     }
 
     /** As {@link #flush}, if the backlog is large. */
-    void flushIfLarge() {
+    public void flushIfLarge() {
         synchronized (lock) {
             if (backlog.length() < LARGE_BACKLOG) {
                 return;

@@ -36,14 +36,10 @@ public final class JsonLine {
         return switch (value.getKindCase()) {
             case TEXT -> text(name, value.getText());
             case NUMBER -> number(name, value.getNumber());
-            case DATA ->
-                object(
-                        name,
-                        new JsonLine()
-                                .text(
-                                        "data",
-                                        Base64.getEncoder()
-                                                .encodeToString(value.getData().toByteArray())));
+            case DATA -> {
+                String data = Base64.getEncoder().encodeToString(value.getData().toByteArray());
+                yield object(name, new JsonLine().text("data", data));
+            }
             case KIND_NOT_SET -> {
                 name(name).append("null");
                 yield this;

@@ -81,7 +81,7 @@ public final class TransactionTrace {
 
     private static final StepResult NO_RESULT = StepResult.getDefaultInstance();
 
-    private final HistoryWriter writer;
+    public final HistoryWriter writer;
     private final Lines lines;
     private final String id;
     private final boolean root;
@@ -154,16 +154,6 @@ public final class TransactionTrace {
             JsonLine add = describe(step, time, NO_RESULT);
             lines.append(add.number("min", step.getAdd().getMin()).flag("held", held));
         }
-    }
-
-    /** As {@link HistoryWriter#flush}. */
-    public void flush() {
-        writer.flush();
-    }
-
-    /** As {@link HistoryWriter#flushIfLarge}. */
-    public void flushIfLarge() {
-        writer.flushIfLarge();
     }
 
     /** For a root it blocks until the line is in the file, so the caller must not hold the attempt's monitor. */

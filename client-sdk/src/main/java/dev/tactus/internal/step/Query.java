@@ -1,6 +1,7 @@
 package dev.tactus.internal.step;
 
 import static dev.tactus.internal.boundary.ApiAccess.api;
+import static dev.tactus.internal.boundary.ApiAccess.valueIf;
 
 import dev.tactus.Entry;
 import dev.tactus.HistorySpec;
@@ -57,40 +58,32 @@ public record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) 
         Dequeue.Builder dequeue = Dequeue.newBuilder().setQueue(Utf8.queue(queue));
         return new Query<>(List.of(Step.newBuilder().setDequeue(dequeue).build()), results -> {
             DequeueResult result = results.get(0).getDequeue();
-            return result.hasValue() ? Optional.of(api().value(result.getValue())) : Optional.empty();
+            return valueIf(result.hasValue(), result.getValue());
         });
     }
 
     public static Query<Page> page(String space, Scan scan) {
-        Step.Builder step =
-                Step.newBuilder().setScan(api().wire(scan).toBuilder().setSpace(space));
-        return new Query<>(List.of(step.build()), results -> {
+        var wire = api().wire(scan).toBuilder().setSpace(space);
+        return new Query<>(List.of(Step.newBuilder().setScan(wire).build()), results -> {
             ScanResult result = results.get(0).getScan();
-            return new Page(
-                    result.getEntriesList().stream()
-                            .map(entry -> new Entry(entry.getKey(), api().value(entry.getValue())))
-                            .toList(),
-                    Optional.of(result.getResumeAfter())
-                            .filter(key -> !key.isEmpty())
-                            .map(scan::after));
+            List<Entry> entries = result.getEntriesList().stream()
+                    .map(entry -> new Entry(entry.getKey(), api().value(entry.getValue())))
+                    .toList();
+            String last = result.getResumeAfter();
+            return new Page(entries, last.isEmpty() ? Optional.empty() : Optional.of(scan.after(last)));
         });
     }
 
     public static Query<KeyHistory> history(History wire, HistorySpec versions) {
         return new Query<>(List.of(Step.newBuilder().setHistory(wire).build()), results -> {
             HistoryResult result = results.get(0).getHistory();
-            return new KeyHistory(
-                    result.getVersionsList().stream()
-                            .map(version -> new Version(
-                                    Times.instant(version.getTime()),
-                                    version.hasValue()
-                                            ? Optional.of(api().value(version.getValue()))
-                                            : Optional.empty()))
-                            .toList(),
-                    result.hasResumeBefore()
-                            ? Optional.of(versions.before(Times.instant(result.getResumeBefore())))
-                            : Optional.empty(),
-                    result.getTruncated());
+            List<Version> found = result.getVersionsList().stream()
+                    .map(kept -> new Version(Times.instant(kept.getTime()), valueIf(kept.hasValue(), kept.getValue())))
+                    .toList();
+            Optional<HistorySpec> next = result.hasResumeBefore()
+                    ? Optional.of(versions.before(Times.instant(result.getResumeBefore())))
+                    : Optional.empty();
+            return new KeyHistory(found, next, result.getTruncated());
         });
     }
 
@@ -107,12 +100,8 @@ public record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) 
             String space, boolean forUpdate, List<K> keys, Function<K, String> name, BiFunction<K, Value, T> decode) {
         List<Step> steps = new ArrayList<>(keys.size());
         for (K key : keys) {
-            steps.add(Step.newBuilder()
-                    .setGet(Get.newBuilder()
-                            .setKey(name.apply(key))
-                            .setSpace(space)
-                            .setForUpdate(forUpdate))
-                    .build());
+            Get.Builder get = Get.newBuilder().setKey(name.apply(key)).setSpace(space);
+            steps.add(Step.newBuilder().setGet(get.setForUpdate(forUpdate)).build());
         }
         return new Query<>(steps, results -> {
             List<Optional<T>> values = new ArrayList<>(keys.size());

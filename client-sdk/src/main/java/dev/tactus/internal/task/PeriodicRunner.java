@@ -54,26 +54,20 @@ public final class PeriodicRunner {
     /** The first run has time to connect, and its release starts the schedule. */
     private boolean first = true;
 
-    private PeriodicRunner(
+    /** Starts repeating. The body must start a run's function off the calling thread. */
+    public PeriodicRunner(
             Task task, ClientLane lane, RunListener listener, Function<Execution, CompletableFuture<?>> body) {
         this.task = task;
         this.lane = lane;
-        this.dispatcher = lane.dispatcher();
-        this.environment = dispatcher.environment();
+        this.dispatcher = lane.dispatcher;
+        this.environment = dispatcher.environment;
         this.listener = Objects.requireNonNull(listener, "listener");
         this.body = body;
         this.deadline = task.deadline().toNanos();
         this.schedule = new ReleaseSchedule(task.period().toNanos(), deadline, environment.nanoTime());
-    }
-
-    /** Starts repeating. The body must start a run's function off the calling thread. */
-    public static PeriodicRunner start(
-            Task task, ClientLane lane, RunListener listener, Function<Execution, CompletableFuture<?>> body) {
-        PeriodicRunner runner = new PeriodicRunner(task, lane, listener, body);
-        if (!runner.dispatcher.onLoop(runner::register)) {
+        if (!dispatcher.onLoop(this::register)) {
             throw Dispatcher.closed();
         }
-        return runner;
     }
 
     public CompletableFuture<Void> ended() {
@@ -94,7 +88,7 @@ public final class PeriodicRunner {
     }
 
     private void register() {
-        dispatcher.background().add(stopper);
+        dispatcher.background.add(stopper);
         if (dispatcher.isClosing()) {
             stop(null);
         }
@@ -106,7 +100,7 @@ public final class PeriodicRunner {
         Timer.cancelIfSet(timer);
         timer = null;
         if (stopped) {
-            dispatcher.background().remove(stopper);
+            dispatcher.background.remove(stopper);
             return;
         }
         long now = environment.nanoTime();

@@ -1,6 +1,7 @@
 package dev.tactus.internal.transaction;
 
 import static dev.tactus.internal.boundary.ApiAccess.api;
+import static dev.tactus.internal.boundary.ApiAccess.limitExceeded;
 
 import dev.tactus.internal.connection.Dispatcher;
 import dev.tactus.internal.connection.RunCall;
@@ -25,9 +26,9 @@ final class Attempt {
     /** Lets a request that runs out of time fail before the deadline's timer fires, since it can say why. */
     private static final long TIMER_LAG_NANOS = 1_000_000;
 
-    private final Execution execution;
+    final Execution execution;
     private final Dispatcher dispatcher;
-    private final Scope root;
+    final Scope root;
     private int children;
     private boolean timerSet;
     private @Nullable Instant snapshotTime;
@@ -35,27 +36,29 @@ final class Attempt {
 
     Attempt(Execution execution, @Nullable TransactionTrace trace) {
         this.execution = execution;
-        this.dispatcher = execution.lane().dispatcher();
-        this.root = new Scope(this, execution, trace);
-    }
-
-    Scope root() {
-        return root;
+        this.dispatcher = execution.lane.dispatcher;
+        this.root = new Scope(this, trace);
     }
 
     /** Fails the attempt at its deadline. Requests have their own timers, so only other waits need this. */
     synchronized void enforceDeadline() {
         if (!timerSet) {
             timerSet = true;
-            dispatcher.runAt(
-                    execution.deadline() + TIMER_LAG_NANOS,
-                    root.ended(),
-                    () -> fail(execution.explain(api().deadlineException("the deadline passed"))));
+            Runnable expire = () -> fail(execution.explain(api().deadlineException("the deadline passed")));
+            dispatcher.runAt(execution.deadline() + TIMER_LAG_NANOS, root.pipeline.ended, expire);
         }
     }
 
     /** Null until the cluster has said that this is a snapshot of one space, which any node can continue. */
     synchronized @Nullable Instant snapshotTime() {
+        return snapshotTime;
+    }
+
+    synchronized Instant requireSnapshotTime() {
+        if (snapshotTime == null) {
+            throw new IllegalStateException(
+                    "only a snapshot of one space has a time; read with maxStaleness, afterOwnCommits, notBefore or at");
+        }
         return snapshotTime;
     }
 
@@ -79,9 +82,7 @@ final class Attempt {
     /** Call it under the monitor. */
     void countChild() {
         if (children == Limits.CHILDREN) {
-            throw api().exception(
-                            Reason.REASON_LIMIT_EXCEEDED,
-                            "a transaction may have at most " + Limits.CHILDREN + " children");
+            throw limitExceeded("a transaction may have at most " + Limits.CHILDREN + " children");
         }
         children++;
     }
@@ -105,7 +106,7 @@ final class Attempt {
 
     /** Stops as soon as that is safe: a commit that is in flight has a moment more to get its answer. */
     synchronized void interrupt() {
-        RunCall commit = root.commitInFlight();
+        RunCall commit = root.pipeline.commitInFlight();
         if (commit != null) {
             dispatcher.interrupt(commit);
         } else {
@@ -119,7 +120,7 @@ final class Attempt {
 
     /** Fails the whole attempt and has the cluster free what it holds, unless the commit is in flight. */
     synchronized void fail(RuntimeException cause) {
-        if (root.commitInFlight() == null) {
+        if (root.pipeline.commitInFlight() == null) {
             root.failAndRecord(cause);
         }
     }

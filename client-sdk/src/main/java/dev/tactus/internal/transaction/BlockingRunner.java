@@ -16,7 +16,7 @@ public final class BlockingRunner {
         Attempt attempt = execution.beginAttempt();
         while (true) {
             try {
-                return runScope(attempt.root(), function);
+                return runScope(attempt.root, function);
             } catch (RuntimeException failure) {
                 attempt = execution.nextAttempt(attempt);
                 if (attempt == null) {
@@ -30,30 +30,31 @@ public final class BlockingRunner {
 
     public static <T extends @Nullable Object> T child(
             Scope parent, @Nullable RunOptions options, Function<Scope, T> function) {
-        return runChild(parent.beginChild(false, options), function);
+        return runChild(parent.children.begin(false, options), function);
     }
 
     /**
-     * Starts a fork on a thread of its own or, if the lane has none to spare, runs it on this one. The result waits for
-     * the fork, and then returns or throws what it did.
+     * Starts a fork on a thread of its own or, if the lane has none to spare, runs it on this one. The result is a supplier
+     * that returns or throws what the fork did, because awaiting a failed future would replace the stack trace of the
+     * application's exception.
      */
-    public static <T extends @Nullable Object> Supplier<T> fork(
+    public static <T extends @Nullable Object> CompletableFuture<Supplier<T>> fork(
             Scope parent, @Nullable RunOptions options, Function<Scope, T> function) {
-        ChildExecution child = parent.beginChild(true, options);
-        // It holds a supplier because awaiting a failed future replaces the stack trace of the application's exception.
+        ChildExecution child = parent.children.begin(true, options);
+
         CompletableFuture<Supplier<T>> outcome = new CompletableFuture<>();
-        Futures.whenDone(child.abandoned(), (never, failure) -> outcome.completeExceptionally(failure));
-        ClientLane lane = parent.lane();
-        if (lane.forkThreads().tryAcquire()) {
-            lane.environment().runCallback(() -> {
+        Futures.whenDone(child.abandoned, (never, failure) -> outcome.completeExceptionally(failure));
+        ClientLane lane = parent.lane;
+        if (lane.forkThreads.tryAcquire()) {
+            lane.environment.runCallback(() -> {
                 Supplier<T> result = outcomeOf(child, function);
-                lane.forkThreads().release();
+                lane.forkThreads.release();
                 outcome.complete(result);
             });
         } else {
             outcome.complete(outcomeOf(child, function));
         }
-        return () -> parent.await(outcome).get();
+        return outcome;
     }
 
     /** Runs up to {@code count} children in turn until one commits. {@code alternatives} gives each one's function. */
@@ -62,7 +63,7 @@ public final class BlockingRunner {
         Alternatives search = new Alternatives(parent, count);
         for (int index = 0; ; index++) {
             Function<Scope, T> alternative = alternatives.apply(index);
-            ChildExecution next = parent.beginChild(false, null);
+            ChildExecution next = parent.children.begin(false, null);
             try {
                 return runChild(next, alternative);
             } catch (RuntimeException failure) {
@@ -109,7 +110,7 @@ public final class BlockingRunner {
             throw thrown;
         }
         if (Thread.currentThread().isInterrupted()) {
-            scope.cancelAttempt();
+            scope.attempt.cancel();
         }
         scope.await(scope.afterFunction(false));
         scope.await(scope.commit());

@@ -14,31 +14,31 @@ final class ChildExecution {
     /** A turn ends after this long even if its try has not, since the try may be waiting to join a later sibling. */
     private static final long TURN_NANOS = Duration.ofSeconds(1).toNanos();
 
-    private final CompletableFuture<Void> abandoned = new CompletableFuture<>();
-    private final CompletableFuture<Void> overdue = new CompletableFuture<>();
+    /** Fails once the child is an orphan, is out of time or has a failed ancestor, though its function may still run. */
+    final CompletableFuture<Void> abandoned = new CompletableFuture<>();
+
+    /** Fails when the child's own deadline passes, if it has one. */
+    final CompletableFuture<Void> overdue = new CompletableFuture<>();
+
     private final CompletableFuture<Boolean> finished = new CompletableFuture<>();
     private final Attempt attempt;
-    private final ClientLane lane;
     private final Scope parent;
-    private final OpenChildren siblings;
     private final boolean fork;
     private final TimeLimits limits;
     private volatile Scope scope;
     private @Nullable CompletableFuture<Boolean> turn;
 
-    ChildExecution(Attempt attempt, Scope parent, OpenChildren siblings, boolean fork, TimeLimits limits) {
-        this.attempt = attempt;
-        this.lane = parent.lane();
+    ChildExecution(Scope parent, boolean fork, TimeLimits limits) {
+        this.attempt = parent.attempt;
         this.parent = parent;
-        this.siblings = siblings;
         this.fork = fork;
         this.limits = limits;
-        this.scope = parent.spawn(fork, limits);
+        this.scope = parent.children.spawn(fork, limits);
     }
 
     void enforceDeadline() {
         if (limits.ownDeadline()) {
-            lane.dispatcher().runAt(limits.deadline(), finished, this::expire);
+            parent.lane.dispatcher.runAt(limits.deadline(), finished, this::expire);
         }
         if (fork) {
             attempt.enforceDeadline();
@@ -48,16 +48,6 @@ final class ChildExecution {
     /** The latest try. */
     Scope scope() {
         return scope;
-    }
-
-    /** Fails once the child is an orphan, is out of time or has a failed ancestor, though its function may still run. */
-    CompletableFuture<?> abandoned() {
-        return abandoned;
-    }
-
-    /** Fails when the child's own deadline passes, if it has one. */
-    CompletableFuture<?> overdue() {
-        return overdue;
     }
 
     void abandon(RuntimeException cause) {
@@ -77,7 +67,7 @@ final class ChildExecution {
             turn = mine;
             CompletableFuture<Scope> next = new CompletableFuture<>();
             Futures.whenDone(
-                    CompletableFuture.anyOf(abandoned, overdue, siblings.queueTurn(mine)),
+                    CompletableFuture.anyOf(abandoned, overdue, parent.children.queueTurn(mine)),
                     (unused, failure) -> Futures.guard(next, () -> next.complete(beginTurn(mine))));
             return next;
         }
@@ -86,7 +76,7 @@ final class ChildExecution {
     /** Call this once, before the application gets the outcome. */
     void finish() {
         synchronized (attempt) {
-            siblings.remove(this);
+            parent.children.remove(this);
             finished.complete(true);
             endTurn();
         }
@@ -94,12 +84,12 @@ final class ChildExecution {
 
     private Scope beginTurn(CompletableFuture<Boolean> mine) {
         synchronized (attempt) {
-            long now = lane.now();
+            long now = parent.lane.now();
             if ((overdue.isDone() || limits.hasExpired(now)) && parent.failure() == null) {
                 throw TimeLimits.missed();
             }
-            scope = parent.spawn(fork, limits);
-            lane.dispatcher().runAt(now + TURN_NANOS, mine, () -> mine.complete(true));
+            scope = parent.children.spawn(fork, limits);
+            parent.lane.dispatcher.runAt(now + TURN_NANOS, mine, () -> mine.complete(true));
             return scope;
         }
     }

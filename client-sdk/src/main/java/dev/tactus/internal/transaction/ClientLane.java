@@ -15,48 +15,29 @@ public final class ClientLane {
     /** How many blocking forks may have a thread of their own at a time. */
     private static final int FORK_THREADS = 1_024;
 
-    private final Dispatcher dispatcher;
-    private final KnownAborts knownAborts;
-    private final TransactionTrace.@Nullable Client recording;
-    private final LeaseRenewer leases;
-    private final Semaphore forkThreads = new Semaphore(FORK_THREADS);
+    public final Dispatcher dispatcher;
+    public final Environment environment;
+    public final KnownAborts knownAborts;
+
+    /** Null unless the client records its history. */
+    final TransactionTrace.@Nullable Client recording;
+
+    /** For the loop only. */
+    final LeaseRenewer leases;
+
+    final Semaphore forkThreads = new Semaphore(FORK_THREADS);
     private final Set<Attempt> open = new LinkedHashSet<>();
 
     ClientLane(Dispatcher dispatcher, KnownAborts knownAborts, TransactionTrace.@Nullable Client recording) {
         this.dispatcher = dispatcher;
+        this.environment = dispatcher.environment;
         this.knownAborts = knownAborts;
         this.recording = recording;
         this.leases = new LeaseRenewer(dispatcher);
     }
 
-    public Dispatcher dispatcher() {
-        return dispatcher;
-    }
-
-    public Environment environment() {
-        return dispatcher.environment();
-    }
-
-    public KnownAborts knownAborts() {
-        return knownAborts;
-    }
-
-    /** Null unless the client records its history. */
-    TransactionTrace.@Nullable Client recording() {
-        return recording;
-    }
-
-    Semaphore forkThreads() {
-        return forkThreads;
-    }
-
-    /** For the loop only. */
-    LeaseRenewer leases() {
-        return leases;
-    }
-
     long now() {
-        return environment().nanoTime();
+        return environment.nanoTime();
     }
 
     /** Notes whether the cluster may hold an attempt open, so that {@link #close} can abort it. For the loop only. */

@@ -12,16 +12,12 @@ import org.jspecify.annotations.Nullable;
  * is created on first use. For any thread.
  */
 public final class ClientLanes {
-    private final ClientLane soft;
+    public final ClientLane soft;
     private @Nullable ClientLane hard;
     private boolean closed;
 
     public ClientLanes(Dispatcher dispatcher, TransactionTrace.@Nullable Client recording) {
         this.soft = new ClientLane(dispatcher, new KnownAborts(), recording);
-    }
-
-    public ClientLane soft() {
-        return soft;
     }
 
     public synchronized ClientLane hard() {
@@ -30,7 +26,7 @@ public final class ClientLanes {
                 // The soft lane refuses every call by now.
                 return soft;
             }
-            hard = new ClientLane(soft.dispatcher().forHardLane(), soft.knownAborts(), soft.recording());
+            hard = new ClientLane(soft.dispatcher.forHardLane(), soft.knownAborts, soft.recording);
         }
         return hard;
     }
@@ -45,7 +41,7 @@ public final class ClientLanes {
         if (hard == null) {
             return soft.close(true);
         }
-        if (hard.environment().equals(soft.environment())) {
+        if (hard.environment.equals(soft.environment)) {
             // The lanes share a loop, which must run until both have closed.
             return hard.close(false).thenCompose(unused -> soft.close(true));
         }

@@ -33,9 +33,9 @@ public final class Execution {
         static final Retries NONE = new Retries(0, "");
     }
 
-    private final ClientLane lane;
+    final ClientLane lane;
     private final Kind kind;
-    private final TimeLimits limits;
+    final TimeLimits limits;
     private String space = "";
     private int priority;
 
@@ -68,7 +68,7 @@ public final class Execution {
         Execution root = new Execution(lane, kind, new TimeLimits(deadline, true, options.lease()));
         root.space = space;
         root.priority = options.priority();
-        root.readMode = readOnly ? ReadMode.of(options, lane.dispatcher()) : null;
+        root.readMode = readOnly ? ReadMode.of(options, lane.dispatcher) : null;
         return root;
     }
 
@@ -96,14 +96,6 @@ public final class Execution {
     /** Its place in the serial order, known with {@link #commitTime}. */
     public Instant point() {
         return Objects.requireNonNull(point);
-    }
-
-    ClientLane lane() {
-        return lane;
-    }
-
-    TimeLimits limits() {
-        return limits;
     }
 
     @Nullable
@@ -139,14 +131,14 @@ public final class Execution {
     }
 
     Attempt beginAttempt() {
-        TransactionTrace.Client recording = lane.recording();
+        TransactionTrace.Client recording = lane.recording;
         TransactionTrace trace = null;
         if (recording != null) {
             trace = joined == null ? recording.beginRoot(space, isReadOnly()) : recording.beginJoined(joined.mark());
         }
         Attempt attempt = new Attempt(this, trace);
         if (joined != null) {
-            lane.knownAborts().watch(attempt, joined.lineage());
+            lane.knownAborts.watch(attempt, joined.lineage());
         }
         return attempt;
     }
@@ -188,7 +180,7 @@ public final class Execution {
 
     /** Writes out the recorded history, if there is one. It may block, so never call it on the loop. */
     void flushHistory() {
-        TransactionTrace.Client recording = lane.recording();
+        TransactionTrace.Client recording = lane.recording;
         if (recording != null) {
             recording.writer().flush();
         }
@@ -204,13 +196,13 @@ public final class Execution {
         }
         RunRequest.Builder request =
                 RunRequest.newBuilder().setSpace(space).setPriority(priority).setRetry(retryToken);
-        return readMode == null ? request : request.setReadOnly(readMode.current(lane.dispatcher()));
+        return readMode == null ? request : request.setReadOnly(readMode.current(lane.dispatcher));
     }
 
     /** Brings the fields of {@link #firstRequest} up to date, just before a copy of a request is sent. */
     void refresh(RunRequest.Builder request, boolean inDoubt, long now) {
         if (readMode != null && request.hasReadOnly()) {
-            request.setReadOnly(readMode.current(lane.dispatcher()));
+            request.setReadOnly(readMode.current(lane.dispatcher));
         }
         if (timing != null && !request.getTask().isEmpty()) {
             timing.sending(request, inDoubt, now);

@@ -19,7 +19,7 @@ import java.util.Objects;
  *
  * @param base the root or fork whose pipeline sent the batch
  */
-record FailureHandler(Execution execution, Attempt attempt, Scope base, RequestPipeline pipeline, StepBatch batch) {
+record FailureHandler(Attempt attempt, Scope base, StepBatch batch) {
     /** Whether the transaction that such a failure names may succeed on another try. */
     static boolean callsForRetry(Reason reason) {
         return reason == Reason.REASON_CONFLICT || reason == Reason.REASON_LEASE_EXPIRED;
@@ -35,12 +35,12 @@ record FailureHandler(Execution execution, Attempt attempt, Scope base, RequestP
 
     void onRequestFailed(RunCall call, RuntimeException error) {
         Failure failure = call.finalFailure();
-        Scope parent = base.parent();
-        if (base.depth() == 0) {
+        Scope parent = base.parent;
+        if (base.depth == 0) {
             batch.recordFailure(error);
-            attempt.fail(execution.explain(error));
+            attempt.fail(attempt.execution.explain(error));
         } else if (failure == null) {
-            attempt.fail(execution.explain(error));
+            attempt.fail(attempt.execution.explain(error));
         } else if (parent == null) {
             onJoinedFailed(call, failure, error);
         } else {
@@ -58,13 +58,13 @@ record FailureHandler(Execution execution, Attempt attempt, Scope base, RequestP
         boolean recoverable = conflict
                 || named.failure() != null
                 || ((late || isStepFailure(failure.getReason())) && !named.hasReturned());
-        if (named.depth() <= base.depth() || !recoverable) {
+        if (named.depth <= base.depth || !recoverable) {
             attempt.fail(cause);
             return;
         }
         Scope outermost = named;
         while (outermost.hasReturned()) {
-            outermost = Objects.requireNonNull(outermost.parent());
+            outermost = Objects.requireNonNull(outermost.parent);
         }
         if (!conflict && index < batch.size()) {
             batch.get(index).recordFailure(cause);
@@ -80,8 +80,8 @@ record FailureHandler(Execution execution, Attempt attempt, Scope base, RequestP
             // The request that would have ended the base is among those dropped.
             base.loseConflict(cause);
         }
-        if (!pipeline.ended().isDone()) {
-            pipeline.resumeAfter(named, outermost, cause);
+        if (!base.pipeline.ended.isDone()) {
+            base.pipeline.resumeAfter(named, outermost, cause);
             batch.drop(index, cause);
         }
     }
@@ -101,7 +101,7 @@ record FailureHandler(Execution execution, Attempt attempt, Scope base, RequestP
 
     private void onJoinedFailed(RunCall call, Failure failure, RuntimeException error) {
         Reason reason = failure.getReason();
-        boolean own = failure.getDepth() >= base.depth();
+        boolean own = failure.getDepth() >= base.depth;
         // Any other failure may only mean that the root has ended, and forgotten an earlier copy that committed.
         boolean conclusive = own
                 && (isStepFailure(reason)
@@ -116,14 +116,14 @@ record FailureHandler(Execution execution, Attempt attempt, Scope base, RequestP
                 || (!own && (isStepFailure(reason) || callsForRetry(reason)))) {
             orphanJoined(failure);
         } else {
-            attempt.fail(execution.explain(error));
+            attempt.fail(attempt.execution.explain(error));
         }
     }
 
     private void onForkFailed(RunCall call, Failure failure, RuntimeException error, Scope parent) {
         Reason reason = failure.getReason();
-        boolean own = failure.getDepth() >= base.depth();
-        int rootDepth = base.ancestorAt(0).depth();
+        boolean own = failure.getDepth() >= base.depth;
+        int rootDepth = base.ancestorAt(0).depth;
         if (callsForRetry(reason) && failure.getDepth() < rootDepth) {
             orphanJoined(failure);
         } else if (reason == Reason.REASON_DEADLINE_PASSED && failure.getDepth() > rootDepth) {
@@ -138,21 +138,21 @@ record FailureHandler(Execution execution, Attempt attempt, Scope base, RequestP
                 || reason == Reason.REASON_ORPHANED
                 || reason == Reason.REASON_TRANSACTION_UNKNOWN) {
             // An ancestor has ended. Only its own pipeline can learn why, and so whether its parent goes on.
-            pipeline.pauseUntil(parent.probe(), () -> {
+            base.pipeline.pauseUntil(parent.pipeline.probe(), () -> {
                 if (base.failure() == null) {
                     attempt.fail(api().exception(Failures.of(Reason.REASON_ORPHANED, failure.getMessage())));
                 }
             });
         } else {
-            attempt.fail(execution.explain(error));
+            attempt.fail(attempt.execution.explain(error));
         }
     }
 
     private void orphanJoined(Failure failure) {
         attempt.orphan(failure.getMessage());
         if (callsForRetry(failure.getReason())) {
-            JoinTarget parent = Objects.requireNonNull(execution.joined());
-            execution.lane().knownAborts().add(KnownAborts.digest(parent.secret()));
+            JoinTarget parent = Objects.requireNonNull(attempt.execution.joined());
+            attempt.execution.lane.knownAborts.add(KnownAborts.digest(parent.secret()));
         }
     }
 

@@ -5,7 +5,6 @@ import dev.tactus.internal.environment.Environment;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
@@ -17,26 +16,41 @@ public final class FutureRunner<T extends @Nullable Object> {
     private final Function<Scope, CompletionStage<T>> function;
     private final CompletableFuture<T> result = new CompletableFuture<>();
 
+    /** A root's latest attempt, which cancelling the result ends. */
+    private volatile @Nullable Attempt attempt;
+
     private FutureRunner(ClientLane lane, Function<Scope, CompletionStage<T>> function) {
-        this.environment = lane.environment();
+        this.environment = lane.environment;
         this.function = function;
     }
 
     public static <T extends @Nullable Object> CompletableFuture<T> root(
             Execution execution, Function<Scope, CompletionStage<T>> function) {
-        return new FutureRunner<T>(execution.lane(), function).asRoot(execution);
+        FutureRunner<T> runner = new FutureRunner<T>(execution.lane, function);
+        runner.attempt = execution.beginAttempt();
+        Futures.whenDone(runner.result, (value, failure) -> {
+            if (failure != null) {
+                Objects.requireNonNull(runner.attempt).cancel();
+            }
+        });
+        runner.environment.runCallback(runner::tryRoot);
+        return runner.result;
     }
 
     public static <T extends @Nullable Object> CompletableFuture<T> child(
             Scope parent, @Nullable RunOptions options, Function<Scope, CompletionStage<T>> function) {
-        FutureRunner<T> runner = new FutureRunner<T>(parent.lane(), function);
-        runner.tryChild(parent.beginChild(false, options));
+        FutureRunner<T> runner = new FutureRunner<T>(parent.lane, function);
+        runner.tryChild(parent.children.begin(false, options));
         return runner.result;
     }
 
     public static <T extends @Nullable Object> CompletableFuture<T> fork(
             Scope parent, @Nullable RunOptions options, Function<Scope, CompletionStage<T>> function) {
-        return new FutureRunner<T>(parent.lane(), function).asFork(parent.beginChild(true, options));
+        FutureRunner<T> runner = new FutureRunner<T>(parent.lane, function);
+        ChildExecution child = parent.children.begin(true, options);
+        runner.failWith(child.abandoned, runner.result);
+        runner.environment.runCallback(() -> runner.tryChild(child));
+        return runner.result;
     }
 
     /** As {@link BlockingRunner#firstOf}. */
@@ -59,45 +73,26 @@ public final class FutureRunner<T extends @Nullable Object> {
         });
     }
 
-    private CompletableFuture<T> asRoot(Execution execution) {
-        AtomicReference<Attempt> current = new AtomicReference<>(execution.beginAttempt());
-        Futures.whenDone(result, (value, failure) -> {
-            if (failure != null) {
-                Objects.requireNonNull(current.get()).cancel();
-            }
-        });
-        environment.runCallback(() -> tryRoot(execution, current));
-        return result;
-    }
-
-    private CompletableFuture<T> asFork(ChildExecution child) {
-        Futures.whenDone(
-                child.abandoned(),
-                (never, cause) -> environment.runCallback(() -> result.completeExceptionally(cause)));
-        environment.runCallback(() -> tryChild(child));
-        return result;
-    }
-
-    private void tryRoot(Execution execution, AtomicReference<Attempt> current) {
-        Attempt attempt = Objects.requireNonNull(current.get());
+    private void tryRoot() {
+        Attempt current = Objects.requireNonNull(attempt);
         if (result.isDone()) {
-            attempt.cancel();
+            current.cancel();
             return;
         }
-        runScope(attempt.root(), null, (value, failure) -> {
-            execution.flushHistory();
-            Attempt next = failure == null || failure instanceof Error ? null : execution.nextAttempt(attempt);
+        runScope(current.root, null, (value, failure) -> {
+            current.execution.flushHistory();
+            Attempt next = failure == null || failure instanceof Error ? null : current.execution.nextAttempt(current);
             if (next == null) {
                 Futures.settle(result, value, failure);
             } else {
-                current.set(next);
-                tryRoot(execution, current);
+                attempt = next;
+                tryRoot();
             }
         });
     }
 
     private void tryChild(ChildExecution child) {
-        runScope(child.scope(), child.overdue(), (value, failure) -> {
+        runScope(child.scope(), child.overdue, (value, failure) -> {
             CompletableFuture<Scope> next = failure == null || failure instanceof Error ? null : child.nextTry();
             if (next == null) {
                 child.finish();
@@ -127,7 +122,7 @@ public final class FutureRunner<T extends @Nullable Object> {
         } catch (Throwable thrown) {
             body = CompletableFuture.failedFuture(thrown);
         }
-        if (overdue != null && scope.limits().ownDeadline()) {
+        if (overdue != null && scope.limits.ownDeadline()) {
             body = unlessOverdue(body, overdue);
         }
         Futures.whenDone(body, (value, thrown) -> {
@@ -150,8 +145,13 @@ public final class FutureRunner<T extends @Nullable Object> {
     private CompletionStage<T> unlessOverdue(CompletionStage<T> body, CompletableFuture<?> overdue) {
         CompletableFuture<T> first = new CompletableFuture<>();
         Futures.whenDone(body, (value, thrown) -> Futures.settle(first, value, thrown));
-        Futures.whenDone(overdue, (never, late) -> environment.runCallback(() -> first.completeExceptionally(late)));
+        failWith(overdue, first);
         return first;
+    }
+
+    /** Passes on a failure, off the loop. */
+    private void failWith(CompletableFuture<?> source, CompletableFuture<?> target) {
+        Futures.whenDone(source, (never, cause) -> environment.runCallback(() -> target.completeExceptionally(cause)));
     }
 
     private static @Nullable Throwable finalFailure(@Nullable Throwable earlier, @Nullable Throwable thrown) {

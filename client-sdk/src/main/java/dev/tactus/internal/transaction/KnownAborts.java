@@ -63,7 +63,7 @@ public final class KnownAborts {
             lineage.forEach(digest -> watchers.computeIfAbsent(digest, first -> new LinkedHashSet<>())
                     .add(joined));
         }
-        Futures.whenDone(joined.root().ended(), (unused, either) -> unwatch(joined, lineage));
+        Futures.whenDone(joined.root.pipeline.ended, (unused, either) -> unwatch(joined, lineage));
         if (orphan) {
             joined.orphan(WHY);
         }

@@ -55,7 +55,7 @@ final class LeaseRenewer {
 
     /** @param begunBy names the transaction until its first request has been answered with a handle */
     void hold(RequestPipeline holder, @Nullable Duration length, ClientRequest begunBy) {
-        long now = dispatcher.environment().nanoTime();
+        long now = dispatcher.environment.nanoTime();
         long period = Objects.requireNonNullElse(length, DEFAULT_LEASE).toNanos() / RENEWALS_PER_LEASE;
         held.put(holder, new Lease(holder, begunBy, period, now));
         wakeBy(now + period, now);
@@ -74,13 +74,13 @@ final class LeaseRenewer {
         if (timer == null || due - timerDue < 0) {
             Timer.cancelIfSet(timer);
             timerDue = due;
-            timer = dispatcher.environment().schedule(Math.max(0, due - now), this::tick);
+            timer = dispatcher.environment.schedule(Math.max(0, due - now), this::tick);
         }
     }
 
     private void tick() {
         timer = null;
-        long now = dispatcher.environment().nanoTime();
+        long now = dispatcher.environment.nanoTime();
         held.keySet().removeIf(holder -> !holder.needsLease(now));
         List<Lease> all = List.copyOf(held.values());
         if (all.stream().anyMatch(lease -> now - lease.due >= 0)) {
@@ -111,7 +111,7 @@ final class LeaseRenewer {
         var call = new UnaryCall<>(Purpose.RENEW, TransactionServiceGrpc.getRenewMethod(), request.build(), deadline);
         call.avoidNodeOf(earlier);
         unanswered = call;
-        Futures.whenDone(call.answer(), (response, failure) -> {
+        Futures.whenDone(call.answer, (response, failure) -> {
             if (failure == null) {
                 if (call.equals(unanswered)) {
                     unanswered = null;

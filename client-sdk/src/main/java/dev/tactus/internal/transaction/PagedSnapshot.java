@@ -20,7 +20,7 @@ public final class PagedSnapshot {
     public PagedSnapshot(ClientLane lane, String space, RunOptions options) {
         execution = Execution.root(lane, space, options, Execution.Kind.CURSOR);
         attempt = execution.beginAttempt();
-        root = attempt.root();
+        root = attempt.root;
         attempt.enforceDeadline();
     }
 
@@ -30,7 +30,7 @@ public final class PagedSnapshot {
     }
 
     public <T> CompletableFuture<T> readAsync(Query<T> page) {
-        return Futures.handOver(root.lane().environment(), send(page), page.decoder());
+        return Futures.handOver(root.lane.environment, send(page), page.decoder());
     }
 
     /** Lets the next page be read. */

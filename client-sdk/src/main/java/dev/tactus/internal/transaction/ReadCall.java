@@ -32,14 +32,14 @@ public final class ReadCall extends StreamedCall {
 
     private ReadCall(ClientLane lane, long deadline, ReadMode mode, RunRequest.Builder request) {
         super(Purpose.QUERY, deadline, ReadMode.beginsSnapshot(request));
-        this.dispatcher = lane.dispatcher();
+        this.dispatcher = lane.dispatcher;
         this.mode = mode;
         this.request = request;
-        TransactionTrace.Client recording = lane.recording();
+        TransactionTrace.Client recording = lane.recording;
         this.trace = recording == null ? null : recording.beginRoot(request.getSpace(), true);
         if (trace != null) {
             trace.began(ReadMode.mayBeStale(request));
-            trace.flushIfLarge();
+            trace.writer.flushIfLarge();
         }
         this.issuedAt = recording == null ? 0 : recording.writer().now();
     }
@@ -52,12 +52,12 @@ public final class ReadCall extends StreamedCall {
     public static <T> CompletableFuture<T> start(ClientLane lane, String space, RunOptions options, Query<T> query) {
         ReadCall call = send(lane, space, options, query.steps());
         Function<List<StepResult>, T> decoder = query.decoder();
-        return Futures.handOver(lane.environment(), call.answer, results -> decoder.apply(call.record(results)));
+        return Futures.handOver(lane.environment, call.answer, results -> decoder.apply(call.record(results)));
     }
 
     private static ReadCall send(ClientLane lane, String space, RunOptions options, List<Step> steps) {
         long deadline = lane.now() + options.rootTimeoutNanos(true);
-        ReadMode mode = ReadMode.of(options, lane.dispatcher());
+        ReadMode mode = ReadMode.of(options, lane.dispatcher);
         RunRequest.Builder request = RunRequest.newBuilder()
                 .setSpace(space)
                 .setPriority(options.priority())
@@ -65,7 +65,7 @@ public final class ReadCall extends StreamedCall {
                 .addAllSteps(steps);
         StepBatch.requireRoom(0, steps);
         ReadCall call = new ReadCall(lane, deadline, mode, request);
-        lane.dispatcher().submitLater(call);
+        lane.dispatcher.submitLater(call);
         return call;
     }
 
@@ -104,7 +104,7 @@ public final class ReadCall extends StreamedCall {
             }
             trace.requestCommit();
             trace.end(true);
-            trace.flush();
+            trace.writer.flush();
         }
         return results;
     }

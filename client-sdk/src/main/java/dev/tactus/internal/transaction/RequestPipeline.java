@@ -5,7 +5,6 @@ import dev.tactus.internal.connection.Dispatcher;
 import dev.tactus.internal.connection.PendingCall.Purpose;
 import dev.tactus.internal.connection.RunCall;
 import dev.tactus.internal.format.Times;
-import dev.tactus.internal.history.TransactionTrace;
 import dev.tactus.internal.step.Steps;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.RunRequest;
@@ -31,7 +30,10 @@ final class RequestPipeline implements RunCall.Sender {
     private final ClientLane lane;
     private final Dispatcher dispatcher;
     private final Scope base;
-    private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
+    /** Completes when the base has ended as it asked to, and fails if anything else became of it. */
+    final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
     private StepBatch unsent = new StepBatch();
     private @Nullable StepBatch sent;
 
@@ -52,19 +54,14 @@ final class RequestPipeline implements RunCall.Sender {
     private boolean paused;
     private boolean released;
 
-    RequestPipeline(Attempt attempt, Execution execution, Scope base) {
+    RequestPipeline(Attempt attempt, Scope base) {
         this.attempt = attempt;
-        this.execution = execution;
-        this.lane = execution.lane();
-        this.dispatcher = lane.dispatcher();
+        this.execution = attempt.execution;
+        this.lane = execution.lane;
+        this.dispatcher = lane.dispatcher;
         this.base = base;
         this.innermostQueued = base;
         this.innermostAnswered = base;
-    }
-
-    /** Completes when the base has ended as it asked to, and fails if anything else became of it. */
-    CompletableFuture<?> ended() {
-        return ended;
     }
 
     @Nullable
@@ -153,16 +150,16 @@ final class RequestPipeline implements RunCall.Sender {
 
     /** Rolls back a sequential child that has failed, and whatever is open in it, unless the cluster has. */
     CompletableFuture<?> unwind(Scope child) {
-        if (!child.equals(innermostQueued.ancestorAt(child.depth()))) {
+        if (!child.equals(innermostQueued.ancestorAt(child.depth))) {
             return Futures.DONE;
         }
-        rollBackTo(child.depth());
+        rollBackTo(child.depth);
         return send(child, List.of(Steps.ROLL_BACK_CHILD));
     }
 
     /** @param checking whether some condition is unanswered */
     CompletableFuture<?> commit(boolean wrote, boolean checking) {
-        if (base.parent() != null) {
+        if (base.parent != null) {
             // Even a fork that only read waits: it may yet lose a conflict with a sibling.
             if (begun || !unsent.isEmpty()) {
                 return finish(Purpose.QUERY);
@@ -170,7 +167,7 @@ final class RequestPipeline implements RunCall.Sender {
             markEnded(true);
             return ended;
         }
-        if (base.depth() > 0) {
+        if (base.depth > 0) {
             return finish(Purpose.COMMIT_JOINED);
         }
         if (wrote || checking || execution.needsCommitAnswer() || handle.isEmpty() || inFlight != null || due != null) {
@@ -184,7 +181,7 @@ final class RequestPipeline implements RunCall.Sender {
     CompletableFuture<?> abort(boolean checking) {
         if (!checking) {
             var cause = new CancellationException("the transaction was rolled back because its function failed");
-            if (base.depth() == 0) {
+            if (base.depth == 0) {
                 attempt.fail(cause);
                 return Futures.DONE;
             }
@@ -213,9 +210,9 @@ final class RequestPipeline implements RunCall.Sender {
     /** Goes on after the cluster has ended a sequential child, by also rolling back those up to {@code outermost}. */
     void resumeAfter(Scope endedChild, Scope outermost, RuntimeException cause) {
         dropUnsent(cause);
-        innermostQueued = Objects.requireNonNull(endedChild.parent());
+        innermostQueued = Objects.requireNonNull(endedChild.parent);
         innermostAnswered = innermostQueued;
-        rollBackTo(outermost.depth() - 1);
+        rollBackTo(outermost.depth - 1);
     }
 
     @Override
@@ -226,8 +223,8 @@ final class RequestPipeline implements RunCall.Sender {
     @Override
     public void beforeCopy(RunRequest.Builder request, boolean inDoubt, long now) {
         execution.refresh(request, inDoubt, now);
-        if (request.getTransaction().isEmpty() && base.limits().ownDeadline()) {
-            request.setTimeout(base.limits().timeout(now));
+        if (request.getTransaction().isEmpty() && base.limits.ownDeadline()) {
+            request.setTimeout(base.limits.timeout(now));
         }
     }
 
@@ -251,7 +248,7 @@ final class RequestPipeline implements RunCall.Sender {
                 results = onResponse(call, batch, response);
             } else if (error != null && !ended.isDone()) {
                 handle = FailureHandler.endsTransaction(error) ? "" : handle;
-                failureHandler(batch).onRequestFailed(call, error);
+                new FailureHandler(attempt, base, batch).onRequestFailed(call, error);
             }
             if (handle.isEmpty() || released) {
                 dropLease();
@@ -270,7 +267,7 @@ final class RequestPipeline implements RunCall.Sender {
     /** Returns the results of the steps that succeeded, having dealt with any that did not. */
     private List<StepResult> onResponse(RunCall call, StepBatch batch, RunResponse response) {
         handle = response.getState() == State.STATE_OPEN ? response.getTransaction() : "";
-        if (base.parent() == null) {
+        if (base.parent == null) {
             attempt.onRootResponse(response, call.generation());
         }
         List<StepResult> results = response.getResultsList();
@@ -289,23 +286,20 @@ final class RequestPipeline implements RunCall.Sender {
             return List.of();
         }
         if (done < results.size() && results.get(done).hasFailure()) {
-            failureHandler(batch).onStepFailed(done, results.get(done).getFailure(), innermostAnswered);
+            new FailureHandler(attempt, base, batch)
+                    .onStepFailed(done, results.get(done).getFailure(), innermostAnswered);
         } else if (response.getState() != call.expectedState() || done < batch.size()) {
-            failureHandler(batch).onUnexpectedResponse(call, response);
+            new FailureHandler(attempt, base, batch).onUnexpectedResponse(call, response);
         }
-        if (call.purpose() != Purpose.CONTINUE && !ended.isDone()) {
+        if (call.purpose != Purpose.CONTINUE && !ended.isDone()) {
             markEnded(response.getState() == State.STATE_COMMITTED);
         }
         sent = null;
         return results.subList(0, done);
     }
 
-    private FailureHandler failureHandler(StepBatch batch) {
-        return new FailureHandler(execution, attempt, base, this, batch);
-    }
-
     private void rollBackTo(int depth) {
-        while (innermostQueued.depth() > depth) {
+        while (innermostQueued.depth > depth) {
             innermostQueued.queueEnd(Steps.ROLL_BACK_CHILD);
         }
     }
@@ -320,9 +314,8 @@ final class RequestPipeline implements RunCall.Sender {
     }
 
     private void markEnded(boolean committed) {
-        TransactionTrace trace = base.trace();
-        if (trace != null) {
-            trace.end(committed);
+        if (base.trace != null) {
+            base.trace.end(committed);
         }
         ended.complete(true);
     }
@@ -370,9 +363,8 @@ final class RequestPipeline implements RunCall.Sender {
             for (int index = 0; index < unsent.size(); index++) {
                 request.addSteps(unsent.get(index).toSend(lane));
             }
-            TransactionTrace trace = base.trace();
-            if (!begun && base.depth() == 0 && trace != null) {
-                trace.began(ReadMode.mayBeStale(request));
+            if (!begun && base.depth == 0 && base.trace != null) {
+                base.trace.began(ReadMode.mayBeStale(request));
             }
             call = newCall(due, request);
             inFlight = call;
@@ -381,12 +373,12 @@ final class RequestPipeline implements RunCall.Sender {
             sent = unsent;
             unsent = new StepBatch();
         }
-        boolean keepsOpen = call.purpose() == Purpose.CONTINUE;
+        boolean keepsOpen = call.purpose == Purpose.CONTINUE;
         setOpen(keepsOpen);
         // Backing off before the first request is as good as before the function, and needs no timer of its own.
-        dispatcher.submit(call, call.begins() && base.parent() == null ? execution.earlierAttempts() : 0);
+        dispatcher.submit(call, call.begins() && base.parent == null ? execution.earlierAttempts() : 0);
         if (call.begins() && keepsOpen && !ended.isDone()) {
-            lane.leases().hold(this, base.limits().lease(), call.id());
+            lane.leases.hold(this, base.limits.lease(), call.id());
         }
     }
 
@@ -394,11 +386,11 @@ final class RequestPipeline implements RunCall.Sender {
         if (!handle.isEmpty()) {
             return RunRequest.newBuilder().setTransaction(handle);
         }
-        Scope parent = base.parent();
+        Scope parent = base.parent;
         RunRequest.Builder first = parent == null
                 ? execution.firstRequest()
-                : RunRequest.newBuilder().setParent(parent.secret());
-        Duration lease = base.limits().lease();
+                : RunRequest.newBuilder().setParent(parent.children.secret());
+        Duration lease = base.limits.lease();
         return lease == null ? first : first.setLease(Times.duration(lease.toNanos()));
     }
 
@@ -406,8 +398,8 @@ final class RequestPipeline implements RunCall.Sender {
         // An id keeps steps from running twice, and a second copy from opening a transaction that nobody would end.
         boolean needsId = switch (purpose) {
             case COMMIT, COMMIT_JOINED -> true;
-            case CONTINUE -> !execution.isReadOnly() || handle.isEmpty() || base.depth() > 0;
-            case QUERY -> base.depth() > 0;
+            case CONTINUE -> !execution.isReadOnly() || handle.isEmpty() || base.depth > 0;
+            case QUERY -> base.depth > 0;
             case RELEASE, RENEW -> false;
         };
         boolean anyNode =
@@ -418,12 +410,12 @@ final class RequestPipeline implements RunCall.Sender {
     }
 
     private void dropLease() {
-        lane.leases().drop(this);
+        lane.leases.drop(this);
         setOpen(false);
     }
 
     private void setOpen(boolean open) {
-        if (base.parent() == null) {
+        if (base.parent == null) {
             lane.setOpen(attempt, open);
         }
     }

@@ -1,14 +1,11 @@
 package dev.tactus.internal.transaction;
 
-import static dev.tactus.internal.boundary.ApiAccess.api;
 
 import dev.tactus.AbortedException;
 import dev.tactus.DeadlineException;
 import dev.tactus.OutcomeUnknownException;
 import dev.tactus.TactusException;
 import dev.tactus.internal.boundary.Futures;
-import dev.tactus.internal.connection.RunCall;
-import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.history.TransactionTrace;
 import dev.tactus.internal.step.StepEffect;
 import dev.tactus.internal.step.Steps;
@@ -17,7 +14,6 @@ import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CancellationException;
@@ -28,35 +24,30 @@ import org.jspecify.annotations.Nullable;
 /**
  * The root of an attempt, or one try at a child in it. It knows whether the application may still use it, and why not,
  * and it passes the application's steps to a {@link RequestPipeline}. The root and each fork have a pipeline of their
- * own, and a sequential child uses its parent's. The attempt's monitor guards all of its state.
+ * own, and a sequential child uses its parent's. {@link Children} begins and tracks its children. The attempt's monitor
+ * guards all of its state.
  *
  * <p>A sequential child keeps its parent waiting if a condition is unanswered, or if it could conflict or time out. So
  * when it fails, every later step in its pipeline belongs to it or its descendants, and is dropped with it.
  */
 public final class Scope {
-    private final Attempt attempt;
-    private final Execution execution;
-    private final ClientLane lane;
-    private final RequestPipeline pipeline;
-    private final @Nullable TransactionTrace trace;
-    private final @Nullable Scope parent;
-    private final int depth;
-    private final TimeLimits limits;
-    private final OpenChildren children = new OpenChildren();
+    final Attempt attempt;
+    public final ClientLane lane;
+    final RequestPipeline pipeline;
+    final @Nullable TransactionTrace trace;
+    final @Nullable Scope parent;
+
+    /** Counted from the root of the whole transaction, which for a joined child is in another process. */
+    final int depth;
+
+    final TimeLimits limits;
+    final Children children = new Children(this);
 
     /** Whether this is a sequential child that may have a sibling, or has a deadline of its own. */
     private final boolean contested;
 
     /** Completes when this scope is known not to commit, unless by its own choice. */
     private final CompletableFuture<Boolean> cancelled = new CompletableFuture<>();
-
-    /** What forks and other processes name as their parent. Empty until the cluster has given it. */
-    private String secret = "";
-
-    private boolean secretRequested;
-
-    /** Whether the application has asked for a handle, so that there may be children in other processes. */
-    private boolean shared;
 
     private int unansweredConditions;
     private boolean wrote;
@@ -70,29 +61,28 @@ public final class Scope {
     private @Nullable AbortedException aborted;
     private @Nullable RuntimeException failure;
 
-    Scope(Attempt attempt, Execution execution, @Nullable TransactionTrace trace) {
-        JoinTarget joined = execution.joined();
+    Scope(Attempt attempt, @Nullable TransactionTrace trace) {
+        JoinTarget joined = attempt.execution.joined();
         this.attempt = attempt;
-        this.execution = execution;
-        this.lane = execution.lane();
+        this.lane = attempt.execution.lane;
         this.trace = trace;
         this.parent = null;
         this.depth = joined == null ? 0 : joined.depth() + 1;
-        this.limits = execution.limits();
+        this.limits = attempt.execution.limits;
         this.contested = false;
-        this.pipeline = new RequestPipeline(attempt, execution, this);
+        this.pipeline = new RequestPipeline(attempt, this);
     }
 
-    private Scope(Scope parent, boolean fork, TimeLimits limits) {
+    Scope(Scope parent, boolean fork, TimeLimits limits) {
         this.attempt = parent.attempt;
-        this.execution = parent.execution;
+
         this.lane = parent.lane;
         this.trace = parent.trace == null ? null : parent.trace.beginChild();
         this.parent = parent;
         this.depth = parent.depth + 1;
         this.limits = limits;
-        this.contested = !fork && (parent.children.hasFork() || parent.shared || limits.ownDeadline());
-        this.pipeline = fork ? new RequestPipeline(attempt, execution, this) : parent.pipeline;
+        this.contested = !fork && (parent.children.mayRunInParallel() || limits.ownDeadline());
+        this.pipeline = fork ? new RequestPipeline(attempt, this) : parent.pipeline;
     }
 
     // What the application does. These methods take the monitor.
@@ -146,13 +136,9 @@ public final class Scope {
                 return CompletableFuture.failedFuture(cause);
             }
             // This client will not hear whether a joined child writes.
-            wrote |= !execution.isReadOnly();
-            shared = true;
-            secretRequested = true;
+            wrote |= !attempt.execution.isReadOnly();
             TransactionTrace.Mark mark = trace == null ? null : trace.mark();
-            return afterUnlessFailed(
-                    !secret.isEmpty() && pipeline.isIdle() ? Futures.DONE : pipeline.send(this, List.of(Steps.SHARE)),
-                    () -> new JoinTarget(secret, depth, execution.isReadOnly(), remaining(), lineage(), mark));
+            return afterUnlessFailed(children.share(), () -> children.joinTarget(mark));
         }
     }
 
@@ -160,28 +146,22 @@ public final class Scope {
     public CompletableFuture<Instant> snapshotTime() {
         synchronized (attempt) {
             requireUsable();
-            return afterUnlessFailed(attempt.snapshotTime() != null ? Futures.DONE : pipeline.probe(), () -> {
-                Instant time = attempt.snapshotTime();
-                if (time == null) {
-                    throw new IllegalStateException(
-                            "only a snapshot of one space has a time; read with maxStaleness, afterOwnCommits, notBefore or at");
-                }
-                return time;
-            });
+            CompletableFuture<?> begun = attempt.snapshotTime() != null ? Futures.DONE : pipeline.probe();
+            return afterUnlessFailed(begun, attempt::requireSnapshotTime);
         }
     }
 
     public Duration remaining() {
         long now = lane.now();
-        return Duration.ofNanos(Math.max(0, Math.min(limits.deadline() - now, execution.remaining(now))));
+        return Duration.ofNanos(Math.max(0, Math.min(limits.deadline() - now, attempt.execution.remaining(now))));
     }
 
     public void onCancel(Runnable action) {
         Objects.requireNonNull(action, "action");
         synchronized (attempt) {
-            Futures.whenDone(cancelled, (unused, never) -> lane.environment().runCallback(action));
+            Futures.whenDone(cancelled, (unused, never) -> lane.environment.runCallback(action));
             attempt.enforceDeadline();
-            if (execution.joined() != null && !functionEnded && failureOrAbort() == null) {
+            if (attempt.execution.joined() != null && !functionEnded && failureOrAbort() == null) {
                 pipeline.begin();
             }
         }
@@ -192,32 +172,12 @@ public final class Scope {
         return Futures.await(future, attempt::interrupt);
     }
 
-    public ClientLane lane() {
-        return lane;
-    }
-
     // What the runners do around the application's function. These methods take the monitor too.
 
     /** Keeps the function of a joined child from running at all if it is known to be an orphan. */
     void beforeFunction() {
         if (parent == null && depth > 0) {
             requireUsable();
-        }
-    }
-
-    /** Without options, the child has its parent's deadline and lease. */
-    ChildExecution beginChild(boolean fork, @Nullable RunOptions options) {
-        synchronized (attempt) {
-            requireUsable();
-            if (depth >= Limits.DEPTH) {
-                throw api().exception(
-                                Reason.REASON_LIMIT_EXCEEDED,
-                                "children may be nested at most " + Limits.DEPTH + " deep");
-            }
-            var child = new ChildExecution(attempt, this, children, fork, limits.forChild(options, lane.now()));
-            child.enforceDeadline();
-            children.add(child, fork);
-            return child;
         }
     }
 
@@ -246,7 +206,7 @@ public final class Scope {
         boolean clusterDecides;
         synchronized (attempt) {
             abort = aborted;
-            clusterDecides = failureOrAbort() == null && (ownsPipeline() || contested || shared);
+            clusterDecides = failureOrAbort() == null && (ownsPipeline() || contested || children.isShared());
         }
         if (abort != null) {
             return rollBack().thenCompose(unused -> CompletableFuture.failedFuture(abort));
@@ -262,10 +222,6 @@ public final class Scope {
         return end(false);
     }
 
-    void cancelAttempt() {
-        attempt.cancel();
-    }
-
     /** Whether nothing more can be done in this scope, however its children fare. */
     boolean isFinished() {
         synchronized (attempt) {
@@ -274,53 +230,6 @@ public final class Scope {
     }
 
     // What its children, its pipeline and the failure handler use. They hold the monitor.
-
-    /** Begins one try at a child. */
-    Scope spawn(boolean fork, TimeLimits childLimits) {
-        requireAlive();
-        if (functionEnded) {
-            throw OpenChildren.orphaned();
-        }
-        attempt.countChild();
-        if (!fork) {
-            pipeline.reserve(List.of(Steps.BEGIN_CHILD));
-            Scope child = new Scope(this, false, childLimits);
-            pipeline.queue(child, Steps.BEGIN_CHILD);
-            return child;
-        }
-        if (!secretRequested) {
-            secretRequested = true;
-            pipeline.queue(this, Steps.SHARE);
-        }
-        CompletableFuture<?> earlierSteps = pipeline.drain();
-        requireAlive();
-        Scope child = new Scope(this, true, childLimits);
-        child.pipeline.pauseUntil(earlierSteps, () -> {});
-        return child;
-    }
-
-    @Nullable
-    Scope parent() {
-        return parent;
-    }
-
-    /** Counted from the root of the whole transaction, which for a joined child is in another process. */
-    int depth() {
-        return depth;
-    }
-
-    TimeLimits limits() {
-        return limits;
-    }
-
-    @Nullable
-    TransactionTrace trace() {
-        return trace;
-    }
-
-    String secret() {
-        return secret;
-    }
 
     boolean hasFunctionEnded() {
         return functionEnded;
@@ -339,21 +248,6 @@ public final class Scope {
         return lostConflict;
     }
 
-    /** For a root or a fork: completes when it has ended as it asked to, and fails if anything else became of it. */
-    CompletableFuture<?> ended() {
-        return pipeline.ended();
-    }
-
-    @Nullable
-    RunCall commitInFlight() {
-        return pipeline.commitInFlight();
-    }
-
-    /** Makes a request, and so learns whether the cluster has ended this scope. */
-    CompletableFuture<?> probe() {
-        return pipeline.probe();
-    }
-
     /** The scope at this depth on the way to the root, or this one if it is no deeper. */
     Scope ancestorAt(int level) {
         return parent == null || depth <= level ? this : parent.ancestorAt(level);
@@ -369,7 +263,7 @@ public final class Scope {
         if (StepEffect.of(step).isCondition()) {
             unansweredConditions--;
         } else if (step.hasShare()) {
-            secret = result.getShare().getParent();
+            children.setSecret(result.getShare().getParent());
         }
     }
 
@@ -389,7 +283,7 @@ public final class Scope {
     /** This scope has missed its deadline. */
     void expire(RuntimeException cause) {
         if (parent == null) {
-            attempt.fail(execution.explain(cause));
+            attempt.fail(attempt.execution.explain(cause));
         } else {
             failAndRecord(cause);
         }
@@ -411,7 +305,7 @@ public final class Scope {
 
     /** Fails this scope and its descendants, and returns true, unless its outcome is already known. */
     boolean fail(RuntimeException cause) {
-        if (failure() != null || ended().isDone()) {
+        if (failure() != null || pipeline.ended.isDone()) {
             return false;
         }
         failure = cause;
@@ -427,7 +321,7 @@ public final class Scope {
             pipeline.stop(cause);
         }
         if (!(cause instanceof OutcomeUnknownException)) {
-            publishAbort();
+            children.publishAbort();
             if (parent != null || !(cause instanceof CancellationException && askedToEnd)) {
                 cancelled.complete(true);
             }
@@ -457,7 +351,7 @@ public final class Scope {
             askedToEnd = true;
             boolean checking = unansweredConditions > 0;
             if (!commit) {
-                publishAbort();
+                children.publishAbort();
             }
             if (parent != null) {
                 parent.wrote |= commit && wrote;
@@ -466,7 +360,7 @@ public final class Scope {
                 return commit ? pipeline.commit(wrote, checking) : pipeline.abort(checking);
             }
             Step step = commit ? Steps.COMMIT_CHILD : Steps.ROLL_BACK_CHILD;
-            if (checking || contested || shared) {
+            if (checking || contested || children.isShared()) {
                 return pipeline.send(this, List.of(step));
             }
             queueEnd(step);
@@ -507,42 +401,24 @@ public final class Scope {
         });
     }
 
-    /** Lets children in other processes learn that this scope will never commit. */
-    private void publishAbort() {
-        if (shared && !secret.isEmpty()) {
-            lane.knownAborts().add(KnownAborts.digest(secret));
-        }
-    }
-
-    private List<Long> lineage() {
-        JoinTarget joined = execution.joined();
-        List<Long> digests = new ArrayList<>(joined == null ? List.of() : joined.lineage());
-        for (Scope above = this; above != null; above = above.parent) {
-            if (above.shared && !above.secret.isEmpty()) {
-                digests.add(KnownAborts.digest(above.secret));
-            }
-        }
-        return digests;
-    }
-
     private boolean ownsPipeline() {
         return parent == null || !pipeline.equals(parent.pipeline);
     }
 
     private void flushLargeHistory() {
         if (trace != null) {
-            trace.flushIfLarge();
+            trace.writer.flushIfLarge();
         }
     }
 
-    private void requireUsable() {
+    void requireUsable() {
         synchronized (attempt) {
             requireOpen();
             requireAlive();
         }
     }
 
-    private void requireAlive() {
+    void requireAlive() {
         RuntimeException cause = failureOrAbort();
         if (cause != null) {
             throw cause;

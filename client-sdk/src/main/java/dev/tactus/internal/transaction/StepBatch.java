@@ -1,15 +1,13 @@
 package dev.tactus.internal.transaction;
 
-import static dev.tactus.internal.boundary.ApiAccess.api;
+import static dev.tactus.internal.boundary.ApiAccess.limitExceeded;
 
 import com.google.protobuf.CodedOutputStream;
 import dev.tactus.BoundFailedException;
 import dev.tactus.CheckFailedException;
 import dev.tactus.internal.format.Limits;
-import dev.tactus.internal.history.TransactionTrace;
 import dev.tactus.internal.step.StepEffect;
 import dev.tactus.internal.step.Steps;
-import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
@@ -31,30 +29,29 @@ final class StepBatch {
     record QueuedStep(Scope scope, Step step, @Nullable Waiter waiter, long issuedAt) {
         /** A child begins at the cluster only when its step is sent, so it gets the time that it has left by then. */
         Step toSend(ClientLane lane) {
-            TimeLimits limits = scope.limits();
+            TimeLimits limits = scope.limits;
             return step.hasBeginChild() && limits.ownDeadline() ? Steps.beginChild(limits.timeout(lane.now())) : step;
         }
 
         /** The innermost open scope after this step, given the one before it. */
         Scope innermostAfter(Scope before) {
             if (step.hasEndChild()) {
-                return Objects.requireNonNull(scope.parent());
+                return Objects.requireNonNull(scope.parent);
             }
             return step.hasBeginChild() ? scope : before;
         }
 
         void onResult(StepResult result) {
-            TransactionTrace trace = scope.trace();
-            if (trace != null) {
-                trace.answered(step, issuedAt, result);
+            if (scope.trace != null) {
+                scope.trace.answered(step, issuedAt, result);
             }
             scope.onResult(step, result);
         }
 
         void recordFailure(RuntimeException cause) {
-            TransactionTrace trace = scope.trace();
-            if (trace != null && (cause instanceof CheckFailedException || cause instanceof BoundFailedException)) {
-                trace.tested(step, issuedAt, false);
+            if (scope.trace != null
+                    && (cause instanceof CheckFailedException || cause instanceof BoundFailedException)) {
+                scope.trace.tested(step, issuedAt, false);
             }
         }
     }
@@ -70,10 +67,8 @@ final class StepBatch {
             total += CodedOutputStream.computeMessageSize(RunRequest.STEPS_FIELD_NUMBER, step);
         }
         if (total > MAX_STEP_BYTES) {
-            throw api().exception(
-                            Reason.REASON_LIMIT_EXCEEDED,
-                            "the steps since the last read pass the limit of " + (Limits.REQUEST_BYTES >> 20)
-                                    + " MiB for one request; split the transaction");
+            throw limitExceeded("the steps since the last read pass the limit of " + (Limits.REQUEST_BYTES >> 20)
+                    + " MiB for one request; split the transaction");
         }
         return total;
     }
@@ -83,8 +78,7 @@ final class StepBatch {
     }
 
     QueuedStep add(Scope scope, Step step, @Nullable Waiter waiter) {
-        TransactionTrace trace = scope.trace();
-        QueuedStep queued = new QueuedStep(scope, step, waiter, trace == null ? 0 : trace.issued(step));
+        QueuedStep queued = new QueuedStep(scope, step, waiter, scope.trace == null ? 0 : scope.trace.issued(step));
         steps.add(queued);
         return queued;
     }

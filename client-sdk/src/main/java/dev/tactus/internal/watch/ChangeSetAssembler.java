@@ -1,13 +1,13 @@
 package dev.tactus.internal.watch;
 
-import static dev.tactus.internal.boundary.ApiAccess.api;
+import static dev.tactus.internal.boundary.ApiAccess.limitExceeded;
+import static dev.tactus.internal.boundary.ApiAccess.valueIf;
 
 import dev.tactus.Change;
 import dev.tactus.ChangeSet;
 import dev.tactus.TactusException;
 import dev.tactus.WatchUpdate;
 import dev.tactus.internal.format.Times;
-import dev.tactus.v1.Reason;
 import dev.tactus.v1.WatchResponse;
 import java.time.Duration;
 import java.util.List;
@@ -38,10 +38,9 @@ final class ChangeSetAssembler {
         }
         bytes += part.getSerializedSize();
         if (bytes > MAX_BYTES) {
-            throw api().exception(
-                            Reason.REASON_LIMIT_EXCEEDED,
-                            "the changes at %s come to more than %s MiB, which is a watch's limit; watch a longer prefix, or start after that time"
-                                    .formatted(Times.describe(Times.nanos(part.getTime())), MAX_BYTES >> 20));
+            throw limitExceeded(
+                    "the changes at %s come to more than %s MiB, which is a watch's limit; watch a longer prefix, or start after that time"
+                            .formatted(Times.describe(Times.nanos(part.getTime())), MAX_BYTES >> 20));
         }
         dev.tactus.v1.ChangeSet.Builder joined =
                 begun == null ? part.toBuilder() : begun.addAllChanges(part.getChangesList());
@@ -69,9 +68,7 @@ final class ChangeSetAssembler {
 
     private static ChangeSet decode(dev.tactus.v1.ChangeSet sent) {
         List<Change> changes = sent.getChangesList().stream()
-                .map(change -> new Change(
-                        change.getKey(),
-                        change.hasValue() ? Optional.of(api().value(change.getValue())) : Optional.empty()))
+                .map(change -> new Change(change.getKey(), valueIf(change.hasValue(), change.getValue())))
                 .toList();
         return new ChangeSet(Times.instant(sent.getTime()), changes, sent.getToken());
     }

@@ -26,8 +26,12 @@ public final class PublishedView {
 
     private record Waiter(Instant time, CompletableFuture<ViewState> state) {}
 
-    private final CompletableFuture<Boolean> loaded = new CompletableFuture<>();
-    private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+    /** Completes with the first state. Never hand it to the application. */
+    public final CompletableFuture<Boolean> loaded = new CompletableFuture<>();
+
+    /** Never hand it to the application. */
+    public final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
     private final RetryWarnings retries;
     private final Dispatcher dispatcher;
     private final Set<Waiter> waiters = new LinkedHashSet<>();
@@ -43,16 +47,6 @@ public final class PublishedView {
         this.retries = retries;
     }
 
-    /** Completes with the first state. Never hand it to the application. */
-    public CompletableFuture<?> loaded() {
-        return loaded;
-    }
-
-    /** Never hand it to the application. */
-    public CompletableFuture<?> ended() {
-        return ended;
-    }
-
     public ViewState state() {
         RuntimeException cause = endCause != null ? endCause : missing;
         if (cause != null) {
@@ -63,7 +57,7 @@ public final class PublishedView {
 
     public Optional<Duration> staleness() {
         return Optional.ofNullable(current.freshAt())
-                .map(moment -> Duration.ofNanos(dispatcher.environment().nanoTime() - moment));
+                .map(moment -> Duration.ofNanos(dispatcher.environment.nanoTime() - moment));
     }
 
     public Optional<TactusException> lastFailure() {
@@ -113,11 +107,7 @@ public final class PublishedView {
         }
         left.forEach(waiter -> waiter.completeExceptionally(cause));
         loaded.completeExceptionally(cause);
-        if (failure == null) {
-            ended.complete(true);
-        } else {
-            ended.completeExceptionally(failure);
-        }
+        Futures.settle(ended, true, failure);
     }
 
     /** Completes with the first state that has reached this time. */
@@ -144,18 +134,12 @@ public final class PublishedView {
                 waiters.remove(new Waiter(time, waiter));
             }
         });
-        dispatcher.runAt(
-                dispatcher.environment().nanoTime() + timeout.toNanos(),
-                waiter,
-                () -> waiter.completeExceptionally(api().deadlineException(
-                                "after %s the view is at %s, and not yet at %s%s"
-                                        .formatted(
-                                                Times.millis(timeout.toNanos()),
-                                                time(),
-                                                time,
-                                                lastFailure()
-                                                        .map(cause -> ": " + cause.getMessage())
-                                                        .orElse("")))));
+        dispatcher.runAt(dispatcher.environment.nanoTime() + timeout.toNanos(), waiter, () -> {
+            String why = lastFailure().map(cause -> ": " + cause.getMessage()).orElse("");
+            String message = "after %s the view is at %s, and not yet at %s%s"
+                    .formatted(Times.millis(timeout.toNanos()), time(), time, why);
+            waiter.completeExceptionally(api().deadlineException(message));
+        });
         return waiter;
     }
 }

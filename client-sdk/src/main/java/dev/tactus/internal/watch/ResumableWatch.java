@@ -14,7 +14,6 @@ import dev.tactus.internal.connection.Router;
 import dev.tactus.internal.environment.Connection;
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.environment.Environment.Timer;
-import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
 import dev.tactus.v1.Failure;
@@ -45,8 +44,13 @@ public final class ResumableWatch {
     private static final long FRESH_NANOS = Duration.ofSeconds(1).toNanos();
 
     private final Environment environment;
-    private final CompletableFuture<Instant> started = new CompletableFuture<>();
-    private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
+    /** Completed on the loop, so never hand it to the application. */
+    public final CompletableFuture<Instant> started = new CompletableFuture<>();
+
+    /** Likewise completed on the loop. */
+    public final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
     private final RetryWarnings retries;
     private final Dispatcher dispatcher;
     private final Router router;
@@ -78,48 +82,26 @@ public final class ResumableWatch {
     /** The listener's work on the last message. For any thread. */
     private volatile CompletableFuture<Boolean> delivered = CompletableFuture.completedFuture(true);
 
-    private ResumableWatch(
-            Dispatcher dispatcher,
-            WatchRequest request,
-            RetryWarnings retries,
-            Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
-        this.retries = retries;
-        this.dispatcher = dispatcher;
-        this.environment = dispatcher.environment();
-        this.router = dispatcher.router();
-        this.next = request;
-        this.listener = Objects.requireNonNull(listener, "listener");
-        this.startBy = environment.nanoTime() + Limits.DEFAULT_TIMEOUT.toNanos();
-    }
-
     /**
-     * From any thread.
+     * Starts a watch, from any thread.
      *
      * @param ofView where the view that it belongs to keeps its failures, or null for a watch of the application's
      */
-    public static ResumableWatch start(
+    public ResumableWatch(
             Dispatcher dispatcher,
             WatchRequest request,
             @Nullable RetryWarnings ofView,
             Function<? super WatchUpdate, ? extends CompletionStage<?>> listener) {
-        RetryWarnings retries = ofView != null
-                ? ofView
-                : new RetryWarnings(dispatcher, "The watch of prefix " + Failures.quote(request.getPrefix()));
-        ResumableWatch watch = new ResumableWatch(dispatcher, request, retries, listener);
-        if (!dispatcher.onLoop(() -> watch.begin(ofView != null))) {
-            watch.end(Dispatcher.closed());
+        this.retries = ofView != null ? ofView : new RetryWarnings(dispatcher, "watch", request.getPrefix());
+        this.dispatcher = dispatcher;
+        this.environment = dispatcher.environment;
+        this.router = dispatcher.router;
+        this.next = request;
+        this.listener = Objects.requireNonNull(listener, "listener");
+        this.startBy = environment.nanoTime() + Limits.DEFAULT_TIMEOUT.toNanos();
+        if (!dispatcher.onLoop(() -> begin(ofView != null))) {
+            end(Dispatcher.closed());
         }
-        return watch;
-    }
-
-    /** Completed on the loop, so never hand it to the application. */
-    public CompletableFuture<Instant> started() {
-        return started;
-    }
-
-    /** Completed on the loop, so never hand it to the application. */
-    public CompletableFuture<?> ended() {
-        return ended;
     }
 
     /** From any thread. */
@@ -138,9 +120,9 @@ public final class ResumableWatch {
             end(Dispatcher.closed());
         } else if (forView) {
             // The view counts towards the limit instead, so that it keeps its place while it reloads.
-            dispatcher.background().add(stopper);
+            dispatcher.background.add(stopper);
             open();
-        } else if (dispatcher.background().admitWatch(stopper)) {
+        } else if (dispatcher.background.admitWatch(stopper)) {
             open();
         } else {
             end(BackgroundWork.tooManyWatches());
@@ -241,18 +223,14 @@ public final class ResumableWatch {
         closed = true;
         failure = failure == null ? cause : failure;
         closeStream();
-        dispatcher.background().remove(stopper);
+        dispatcher.background.remove(stopper);
         Futures.whenDone(delivered, (unused, never) -> end(failure));
     }
 
     private void end(@Nullable Throwable cause) {
-        if (cause == null) {
-            started.completeExceptionally(new CancellationException("the watch was closed before it started"));
-            ended.complete(true);
-        } else {
-            started.completeExceptionally(cause);
-            ended.completeExceptionally(cause);
-        }
+        started.completeExceptionally(
+                cause != null ? cause : new CancellationException("the watch was closed before it started"));
+        Futures.settle(ended, true, cause);
     }
 
     /** The watch's stream from one node. Its events count only while it is the current one. */
@@ -305,8 +283,7 @@ public final class ResumableWatch {
                 requestNext();
                 return;
             }
-            // Another node sends an unfinished change set from its start, so this token is one that every release
-            // accepts.
+            // Another node sends an unfinished change set from its start, so every release accepts this token.
             next = next.toBuilder().setToken(message.getToken()).build();
             wantsParts &= message.getTransactionsCount() == 0;
             deliver(message);

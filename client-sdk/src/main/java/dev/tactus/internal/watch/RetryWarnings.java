@@ -2,6 +2,7 @@ package dev.tactus.internal.watch;
 
 import dev.tactus.TactusException;
 import dev.tactus.internal.connection.Dispatcher;
+import dev.tactus.internal.format.Failures;
 import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -17,10 +18,10 @@ public final class RetryWarnings {
     private long since;
     private long warnAt;
 
-    /** @param subject names the watch or view at the start of a sentence */
-    RetryWarnings(Dispatcher dispatcher, String subject) {
+    /** @param kind "watch" or "view" */
+    RetryWarnings(Dispatcher dispatcher, String kind, String prefix) {
         this.dispatcher = dispatcher;
-        this.subject = subject;
+        this.subject = "The " + kind + " of prefix " + Failures.quote(prefix);
     }
 
     synchronized Optional<TactusException> lastFailure() {
@@ -32,7 +33,7 @@ public final class RetryWarnings {
     }
 
     synchronized void failed(TactusException cause) {
-        long now = dispatcher.environment().nanoTime();
+        long now = dispatcher.environment.nanoTime();
         if (last == null) {
             since = now;
             warnAt = now + FIRST_WARNING_NANOS;

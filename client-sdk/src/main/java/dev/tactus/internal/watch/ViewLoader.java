@@ -1,6 +1,7 @@
 package dev.tactus.internal.watch;
 
 import static dev.tactus.internal.boundary.ApiAccess.api;
+import static dev.tactus.internal.boundary.ApiAccess.limitExceeded;
 
 import dev.tactus.Change;
 import dev.tactus.Cursor;
@@ -73,13 +74,13 @@ public final class ViewLoader {
             throw new IllegalArgumentException("a view's maxBytes must be above zero, not " + maxBytes);
         }
         this.dispatcher = dispatcher;
-        this.environment = dispatcher.environment();
+        this.environment = dispatcher.environment;
         this.space = space;
         this.prefix = Utf8.prefix(prefix);
         this.maxBytes = maxBytes;
         this.empty = empty;
         this.openCursor = openCursor;
-        this.retries = new RetryWarnings(dispatcher, "The view of prefix " + Failures.quote(prefix));
+        this.retries = new RetryWarnings(dispatcher, "view", prefix);
         this.view = new PublishedView(dispatcher, empty, retries);
         this.state = empty;
         this.loadBy = environment.nanoTime() + Limits.DEFAULT_TIMEOUT.toNanos();
@@ -100,12 +101,12 @@ public final class ViewLoader {
             return;
         }
         Runnable stopper = () -> view.end(null);
-        if (!dispatcher.background().admitWatch(stopper)) {
+        if (!dispatcher.background.admitWatch(stopper)) {
             view.end(BackgroundWork.tooManyWatches());
             return;
         }
-        Futures.whenDone(view.ended(), (unused, either) -> {
-            dispatcher.onLoop(() -> dispatcher.background().remove(stopper));
+        Futures.whenDone(view.ended, (unused, either) -> {
+            dispatcher.onLoop(() -> dispatcher.background.remove(stopper));
             environment.runCallback(this::closeSources);
         });
         environment.runCallback(this::load);
@@ -148,9 +149,9 @@ public final class ViewLoader {
                 .setPrefix(prefix)
                 .setAfter(Times.timestamp(pages.snapshotTime()))
                 .build();
-        ResumableWatch started = ResumableWatch.start(dispatcher, request, retries, update -> apply(update, pages));
+        ResumableWatch started = new ResumableWatch(dispatcher, request, retries, update -> apply(update, pages));
         watch = started;
-        Futures.whenDone(started.ended(), (unused, failure) -> {
+        Futures.whenDone(started.ended, (unused, failure) -> {
             if (failure != null) {
                 environment.runCallback(() -> step(() -> onFailure(failure)));
             }
@@ -179,10 +180,9 @@ public final class ViewLoader {
     private void grow(List<Change> changes, Instant time) {
         ViewState next = api().apply(state, changes, time);
         if (next.bytes() > maxBytes) {
-            throw api().exception(
-                            Reason.REASON_LIMIT_EXCEEDED,
-                            "the view of prefix %s has passed its limit of %s bytes, with %s keys; narrow the prefix, or raise maxBytes"
-                                    .formatted(Failures.quote(prefix), maxBytes, next.size()));
+            throw limitExceeded(
+                    "the view of prefix %s has passed its limit of %s bytes, with %s keys; narrow the prefix, or raise maxBytes"
+                            .formatted(Failures.quote(prefix), maxBytes, next.size()));
         }
         state = next;
     }
@@ -191,7 +191,7 @@ public final class ViewLoader {
         Reason reason = failure instanceof TactusException known ? known.reason() : Reason.REASON_UNSPECIFIED;
         // The space may be created again, or restored, in the history that has taken the place of the view's.
         boolean spaceLost = (reason == Reason.REASON_SPACE_UNKNOWN || reason == Reason.REASON_TRANSACTION_UNKNOWN)
-                && view.loaded().isDone()
+                && view.loaded.isDone()
                 && !view.isOfPresentHistory();
         boolean temporary = spaceLost
                 || FailureKind.isOfAnotherHistory(reason)
@@ -199,7 +199,7 @@ public final class ViewLoader {
                 || failure instanceof TooStaleException
                 || failure instanceof UnavailableException
                 || failure instanceof DeadlineException;
-        if (!temporary || (!view.loaded().isDone() && environment.nanoTime() - loadBy >= 0)) {
+        if (!temporary || (!view.loaded.isDone() && environment.nanoTime() - loadBy >= 0)) {
             view.end(
                     failure instanceof RuntimeException cause
                             ? cause
@@ -217,20 +217,20 @@ public final class ViewLoader {
         int earlier = failures++;
         dispatcher.onLoop(() -> dispatcher.runAt(
                 environment.nanoTime() + Backoff.RECONNECT.nanos(earlier, environment),
-                view.ended(),
+                view.ended,
                 () -> environment.runCallback(this::load)));
     }
 
     /** Takes a step unless the view has ended. The view can end at any moment, so this checks again afterwards. */
     private void step(Runnable step) {
         try {
-            if (!view.ended().isDone()) {
+            if (!view.ended.isDone()) {
                 step.run();
             }
         } catch (RuntimeException failure) {
             view.end(failure);
         }
-        if (view.ended().isDone()) {
+        if (view.ended.isDone()) {
             closeSources();
         }
     }
