@@ -101,9 +101,7 @@ public final class Options {
         return with(values.readMode().toBuilder().setAcrossSpaces(true), values.afterOwnCommits());
     }
 
-    /**
-     * The options of a cursor or a history, which read a snapshot: by default, one that holds the client's own commits.
-     */
+    /** For a cursor or a history, which read a snapshot: by default, one that holds the client's own commits. */
     RunOptions snapshot() {
         if (values.readMode().getAcrossSpaces()) {
             throw new IllegalArgumentException("a cursor or a history is of one space, so leave out acrossSpaces");

@@ -1,6 +1,6 @@
 package dev.tactus;
 
-import dev.tactus.internal.task.PeriodicRunner;
+import dev.tactus.internal.transaction.PeriodicRunner;
 import java.util.concurrent.CompletableFuture;
 
 /** A task that is being run every period. */

@@ -324,6 +324,6 @@ public final class Space {
     }
 
     private Execution execution(Options options, Kind kind) {
-        return Execution.root(lane, name, options.values, kind);
+        return new Execution(lane, name, options.values, kind);
     }
 }

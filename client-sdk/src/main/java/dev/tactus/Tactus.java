@@ -284,7 +284,7 @@ public final class Tactus implements AutoCloseable {
         if (writes && handle.isReadOnly()) {
             throw new IllegalArgumentException("this is the handle of a read-only transaction; use joinRead");
         }
-        return Execution.join(lane, handle.target, options.values);
+        return new Execution(lane, handle.target, options.values);
     }
 
     private Space newSpace(String name) {
@@ -297,9 +297,7 @@ public final class Tactus implements AutoCloseable {
 
     /** The settings of a client. */
     public static final class Builder {
-        /**
-         * Added to the longest deadline, this keeps every repeat well within the hour for which request ids are kept.
-         */
+        /** Even after the longest deadline, every repeat falls within the hour for which request ids are kept. */
         private static final Duration LONGEST_RESOLUTION = Duration.ofMinutes(30);
 
         private final List<String> addresses;

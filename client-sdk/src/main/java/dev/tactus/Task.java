@@ -2,12 +2,12 @@ package dev.tactus;
 
 import dev.tactus.internal.boundary.Futures;
 import dev.tactus.internal.format.Times;
-import dev.tactus.internal.task.PeriodicRunner;
 import dev.tactus.internal.transaction.BlockingRunner;
 import dev.tactus.internal.transaction.ClientLane;
 import dev.tactus.internal.transaction.ClientLanes;
 import dev.tactus.internal.transaction.Execution;
 import dev.tactus.internal.transaction.FutureRunner;
+import dev.tactus.internal.transaction.PeriodicRunner;
 import dev.tactus.internal.transaction.RunTiming;
 import dev.tactus.internal.transaction.Scope;
 import java.time.Duration;
@@ -104,6 +104,6 @@ public final class Task {
 
     private Execution once() {
         ClientLane lane = lanes.hard();
-        return Execution.hardRun(lane, RunTiming.once(this, lane.environment.nanoTime()));
+        return new Execution(lane, RunTiming.once(this, lane.environment.nanoTime()));
     }
 }

@@ -12,7 +12,7 @@ public final class Utf8 {
     private Utf8() {}
 
     public static String space(String name) {
-        return name("space", name);
+        return required("space name", name, NAME_BYTES, "a space's name cannot be empty");
     }
 
     public static List<String> spaces(String... names) {
@@ -20,14 +20,7 @@ public final class Utf8 {
     }
 
     public static String task(String name) {
-        return name("task", name);
-    }
-
-    private static String name(String of, String name) {
-        if (name.isEmpty()) {
-            throw new IllegalArgumentException("a " + of + "'s name cannot be empty");
-        }
-        return check(of + " name", name, NAME_BYTES);
+        return required("task name", name, NAME_BYTES, "a task's name cannot be empty");
     }
 
     public static String prefix(String prefix) {
@@ -35,17 +28,18 @@ public final class Utf8 {
     }
 
     public static String key(String key) {
-        if (key.isEmpty()) {
-            throw new IllegalArgumentException("a key cannot be empty");
-        }
-        return check("key", key, Limits.KEY_BYTES);
+        return required("key", key, Limits.KEY_BYTES, "a key cannot be empty");
     }
 
     public static String queue(String name) {
-        if (name.isEmpty()) {
-            throw new IllegalArgumentException("a queue's name cannot be empty");
+        return required("queue name", name, Limits.KEY_BYTES, "a queue's name cannot be empty");
+    }
+
+    private static String required(String what, String text, int maxBytes, String ifEmpty) {
+        if (text.isEmpty()) {
+            throw new IllegalArgumentException(ifEmpty);
         }
-        return check("queue name", name, Limits.KEY_BYTES);
+        return check(what, text, maxBytes);
     }
 
     /** Makes text safe to log. Whatever listens at a node's address may have chosen it. */

@@ -69,13 +69,8 @@ final class ClusterAffinity {
         this.state = observed.state();
     }
 
-    int generation() {
-        return state.generation();
-    }
-
-    @Nullable
-    Position position() {
-        return state.position();
+    ObservedHistory.State state() {
+        return state;
     }
 
     /** Makes the first choice after this long at the latest, if some node has answered by then. */
@@ -217,9 +212,7 @@ final class ClusterAffinity {
         return link.markOwn();
     }
 
-    /**
-     * Why a node does not serve the client's history, or null if it may. Leaderships are logged from feature level 2.
-     */
+    /** Why a node is foreign, or null if it may be the client's own. Leaderships are logged from feature level 2. */
     private @Nullable String whyForeign(NodeLink link, NodeReport report, ClusterHistory own) {
         ClusterHistory theirs = report.history();
         Position position = state.position();
@@ -258,9 +251,7 @@ final class ClusterAffinity {
         }
     }
 
-    /**
-     * Only the soft lane decides, since it has known the addresses for longer. Returns whether the client has switched.
-     */
+    /** Returns whether the client has switched. Only the soft lane decides: it has known the addresses longer. */
     private boolean considerSuccessor(NodeLink link, NodeReport report) {
         if (!dispatcher.isPrimary()) {
             dispatcher.connectPrimary();
@@ -275,13 +266,11 @@ final class ClusterAffinity {
                 || !(link.servedOwn || (displacement() != null && !otherClusters.contains(theirs.getCluster())))) {
             return false;
         }
-        dispatcher.warn(
-                theirs.getCluster().equals(own)
-                        ? "Cluster " + own + " was rewound to an earlier state, so acknowledged commits may be lost."
-                                + " The client goes on with it; views reload, and watches end."
-                        : "Cluster " + own + " was replaced by cluster " + Failures.quote(theirs.getCluster())
-                                + ", by a restore or a recovery. The client goes on with that; views reload, and"
-                                + " watches end.");
+        String event = theirs.getCluster().equals(own)
+                ? "rewound to an earlier state, so acknowledged commits may be lost. The client goes on with it"
+                : "replaced by cluster " + Failures.quote(theirs.getCluster())
+                        + ", by a restore or a recovery. The client goes on with that";
+        dispatcher.warn("Cluster " + own + " was " + event + "; views reload, and watches end.");
         observed.replace(theirs, report.time());
         return catchUp();
     }

@@ -207,12 +207,12 @@ public final class Dispatcher {
             seekFresher(call, failure);
             return;
         }
-        if (call.tooStale != null && kind != FailureKind.FINAL) {
-            seekFresher(call, call.tooStale);
-            return;
-        }
         if (kind == FailureKind.FINAL) {
             onFinalFailure(call, failure);
+            return;
+        }
+        if (call.tooStale != null) {
+            seekFresher(call, call.tooStale);
             return;
         }
         call.transientFailure = failure;

@@ -25,7 +25,6 @@ final class NodeAddresses {
     private final Dispatcher dispatcher;
     private final Environment environment;
     private final List<Name> names;
-
     private final Runnable changed;
 
     /** In the order of the addresses. It is replaced rather than changed, so callers may walk it while links change. */
@@ -39,7 +38,6 @@ final class NodeAddresses {
         this.dispatcher = dispatcher;
         this.environment = dispatcher.environment;
         this.names = addresses.stream().map(Name::new).toList();
-
         this.changed = changed;
     }
 
@@ -114,9 +112,7 @@ final class NodeAddresses {
             }
         }
 
-        /**
-         * Keeps a host that the name no longer lists while its link is live, and keeps all if the lookup found none.
-         */
+        /** Keeps a host that is no longer listed while its link is live, and keeps all if the lookup found none. */
         private void resolved(List<String> found) {
             lookingUp = false;
             if (closed || (found.isEmpty() && !links.isEmpty())) {

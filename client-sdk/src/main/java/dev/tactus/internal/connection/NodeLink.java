@@ -45,9 +45,7 @@ public final class NodeLink {
     /** Empty if the address is dialled as it is. */
     final String host;
 
-    /**
-     * Whether the node here has served the client's present history, and no other cluster is known to have replaced it.
-     */
+    /** Whether this node has served the client's present history, and no other cluster is known to have its place. */
     boolean servedOwn;
 
     /** Whether its address resolved to its host at the last lookup. */
@@ -318,15 +316,12 @@ public final class NodeLink {
     private <Q, R> void sendUnary(Connection connection, UnaryCall<Q, R> call) {
         long tag = call.tag;
         setPosition(connection);
-        connection.call(
-                call.method,
-                call.request,
-                response -> {
-                    if (take(tag) != null) {
-                        dispatcher.onResponse(call, response);
-                    }
-                },
-                failure -> onFailure(tag, failure));
+        Consumer<R> onResponse = response -> {
+            if (take(tag) != null) {
+                dispatcher.onResponse(call, response);
+            }
+        };
+        connection.call(call.method, call.request, onResponse, failure -> onFailure(tag, failure));
     }
 
     private void onReply(StreamReply reply) {

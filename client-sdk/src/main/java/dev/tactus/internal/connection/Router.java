@@ -16,14 +16,11 @@ import org.jspecify.annotations.Nullable;
 public final class Router {
     private final NodeAddresses addresses;
     private final Set<PendingCall<?>> waiting = new LinkedHashSet<>();
-
     private final Dispatcher dispatcher;
 
     private final ClusterAffinity affinity;
 
-    /**
-     * Snapshot reads go to the next live link after this one. It starts at random, to spread clients over the nodes.
-     */
+    /** Snapshot reads go to the next live link after this. It starts at random, to spread clients over nodes. */
     private @Nullable NodeLink snapshotCursor;
 
     Router(Dispatcher dispatcher, List<String> names, ObservedHistory history) {
@@ -34,13 +31,13 @@ public final class Router {
 
     /** The generation of the history that the links in use serve. */
     public int generation() {
-        return affinity.generation();
+        return affinity.state().generation();
     }
 
     /** The position that calls carry, or null while no cluster is known. */
     @Nullable
     Position position() {
-        return affinity.position();
+        return affinity.state().position();
     }
 
     /** Why no node will serve a watch, however long it waits; or null if one may. */

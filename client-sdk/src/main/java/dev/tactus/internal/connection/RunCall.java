@@ -3,45 +3,27 @@ package dev.tactus.internal.connection;
 import dev.tactus.internal.connection.PendingCall.Purpose;
 import dev.tactus.v1.ClientRequest;
 import dev.tactus.v1.RunRequest;
-import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.State;
-import org.jspecify.annotations.Nullable;
 
 /** A request that begins, continues or ends a transaction. */
-public final class RunCall extends StreamedCall {
-    /** All that the dispatcher knows of the transaction. It is called on the loop. */
-    public interface Sender {
-        long transactionDeadline();
-
-        /**
-         * Brings the request's times up to date. Past its deadline a copy has a timeout of 1 ns, so that the cluster
-         * reports the outcome of an earlier copy, or fences it.
-         */
-        void beforeCopy(RunRequest.Builder request, boolean inDoubt, long now);
-
-        /** Is given either the response or the error. */
-        void onAnswer(RunCall call, @Nullable RunResponse response, @Nullable RuntimeException error);
-    }
+public abstract class RunCall extends StreamedCall {
 
     private final RunRequest.Builder request;
     private final boolean needsId;
     private final int snapshotGeneration;
-    private final Sender sender;
 
     /** The snapshot generation is that of the history in which its snapshot was taken, or -1 if it has none. */
-    public RunCall(
+    protected RunCall(
             Purpose purpose,
             RunRequest.Builder request,
             long deadline,
             boolean needsId,
             boolean anyNode,
-            int snapshotGeneration,
-            Sender sender) {
+            int snapshotGeneration) {
         super(purpose, deadline, anyNode);
         this.request = request;
         this.needsId = needsId;
         this.snapshotGeneration = snapshotGeneration;
-        this.sender = sender;
     }
 
     public boolean begins() {
@@ -73,30 +55,13 @@ public final class RunCall extends StreamedCall {
         return !request.getTask().isEmpty();
     }
 
-    long longestWaitForRelease(long now) {
-        return Math.max(0, sender.transactionDeadline() - now);
-    }
+    /** How much longer a node may hold a hard run's first request. */
+    protected abstract long longestWaitForRelease(long now);
 
     /** Only a root's commit holds the floor back: the cluster keeps the other ids with their open transaction. */
     void assignId(RequestIds ids) {
         if (needsId) {
             request.setClientRequest(ids.next(purpose == Purpose.COMMIT));
         }
-    }
-
-    @Override
-    protected RunRequest copy(long now) {
-        sender.beforeCopy(request, inDoubt, now);
-        return request.build();
-    }
-
-    @Override
-    protected void succeed(RunResponse response) {
-        sender.onAnswer(this, response, null);
-    }
-
-    @Override
-    protected void fail(RuntimeException error) {
-        sender.onAnswer(this, null, error);
     }
 }

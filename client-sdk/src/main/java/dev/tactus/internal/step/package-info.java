@@ -1,6 +1,4 @@
-/**
- * The steps that read and the decoding of their results, the steps that shape a tree, and what each kind of step does.
- */
+/** The steps that read, the decoding of their results, and what each kind of step does. */
 @NullMarked
 package dev.tactus.internal.step;
 

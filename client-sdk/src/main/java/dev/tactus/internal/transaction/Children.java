@@ -7,7 +7,6 @@ import dev.tactus.TactusException;
 import dev.tactus.internal.boundary.Futures;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.history.TransactionTrace;
-import dev.tactus.internal.step.Steps;
 import dev.tactus.v1.Reason;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -91,7 +90,7 @@ final class Children {
 
     JoinTarget joinTarget(TransactionTrace.@Nullable Mark mark) {
         Execution execution = parent.attempt.execution;
-        JoinTarget joined = execution.joined();
+        JoinTarget joined = execution.joined;
         List<Long> lineage = new ArrayList<>(joined == null ? List.of() : joined.lineage());
         for (Scope above = parent; above != null; above = above.parent) {
             if (above.children.shared && !above.children.secret.isEmpty()) {

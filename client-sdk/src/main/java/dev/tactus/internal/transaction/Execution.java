@@ -36,56 +36,62 @@ public final class Execution {
     final ClientLane lane;
     private final Kind kind;
     final TimeLimits limits;
-    private String space = "";
-    private int priority;
+    private final String space;
+    private final int priority;
 
     /** Set for a read-only root. */
-    private @Nullable ReadMode readMode;
+    private final @Nullable ReadMode readMode;
 
     /** Set for a {@code join}: the parent in another process. */
-    private @Nullable JoinTarget joined;
+    final @Nullable JoinTarget joined;
 
     /** Set for the run of a hard task. */
-    private @Nullable RunTiming timing;
+    private final @Nullable RunTiming timing;
 
     private volatile Retries retries = Retries.NONE;
     private volatile String retryToken = "";
     private volatile @Nullable Instant commitTime;
     private volatile @Nullable Instant point;
 
-    private Execution(ClientLane lane, Kind kind, TimeLimits limits) {
+    /** A root in a space. */
+    public Execution(ClientLane lane, String space, RunOptions options, Kind kind) {
         this.lane = lane;
         this.kind = kind;
-        this.limits = limits;
-    }
-
-    public static Execution root(ClientLane lane, String space, RunOptions options, Kind kind) {
-        boolean readOnly = kind == Kind.READ_ONLY || kind == Kind.CURSOR;
-        if (!readOnly) {
+        if (!isReadOnly()) {
             options.requireLatest("an update");
         }
-        long deadline = lane.now() + options.rootTimeoutNanos(readOnly);
-        Execution root = new Execution(lane, kind, new TimeLimits(deadline, true, options.lease()));
-        root.space = space;
-        root.priority = options.priority();
-        root.readMode = readOnly ? ReadMode.of(options, lane.dispatcher) : null;
-        return root;
+        this.limits = new TimeLimits(lane.now() + options.rootTimeoutNanos(isReadOnly()), true, options.lease());
+        this.space = space;
+        this.priority = options.priority();
+        this.readMode = isReadOnly() ? ReadMode.of(options, lane.dispatcher) : null;
+        this.joined = null;
+        this.timing = null;
     }
 
-    public static Execution join(ClientLane lane, JoinTarget parent, RunOptions options) {
+    /** A child of a transaction in another process. */
+    public Execution(ClientLane lane, JoinTarget parent, RunOptions options) {
         options.requireLatest("a child");
         Duration timeout = options.timeout().compareTo(parent.remaining()) < 0 ? options.timeout() : parent.remaining();
-        TimeLimits limits = new TimeLimits(lane.now() + timeout.toNanos(), true, options.lease());
-        Execution child = new Execution(lane, parent.readOnly() ? Kind.READ_ONLY : Kind.UPDATE, limits);
-        child.joined = parent;
-        return child;
+        this.lane = lane;
+        this.kind = parent.readOnly() ? Kind.READ_ONLY : Kind.UPDATE;
+        this.limits = new TimeLimits(lane.now() + timeout.toNanos(), true, options.lease());
+        this.space = "";
+        this.priority = 0;
+        this.readMode = null;
+        this.joined = parent;
+        this.timing = null;
     }
 
-    public static Execution hardRun(ClientLane lane, RunTiming timing) {
-        Execution run = new Execution(lane, Kind.UPDATE, new TimeLimits(timing.cutOff(), false, null));
-        run.space = timing.space();
-        run.timing = timing;
-        return run;
+    /** A run of a hard task. */
+    public Execution(ClientLane lane, RunTiming timing) {
+        this.lane = lane;
+        this.kind = Kind.UPDATE;
+        this.limits = new TimeLimits(timing.cutOff(), false, null);
+        this.space = timing.space();
+        this.priority = 0;
+        this.readMode = null;
+        this.joined = null;
+        this.timing = timing;
     }
 
     /** Known once a {@link Kind#TIMED_UPDATE} has committed. */
@@ -96,11 +102,6 @@ public final class Execution {
     /** Its place in the serial order, known with {@link #commitTime}. */
     public Instant point() {
         return Objects.requireNonNull(point);
-    }
-
-    @Nullable
-    JoinTarget joined() {
-        return joined;
     }
 
     boolean isReadOnly() {

@@ -151,7 +151,7 @@ record FailureHandler(Attempt attempt, Scope base, StepBatch batch) {
     private void orphanJoined(Failure failure) {
         attempt.orphan(failure.getMessage());
         if (callsForRetry(failure.getReason())) {
-            JoinTarget parent = Objects.requireNonNull(attempt.execution.joined());
+            JoinTarget parent = Objects.requireNonNull(attempt.execution.joined);
             attempt.execution.lane.knownAborts.add(KnownAborts.digest(parent.secret()));
         }
     }

@@ -1,6 +1,6 @@
 package dev.tactus.internal.transaction;
 
-import dev.tactus.internal.history.TransactionTrace;
+import dev.tactus.internal.history.TransactionTrace.Mark;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +19,7 @@ public record JoinTarget(
         boolean readOnly,
         Duration remaining,
         List<Long> lineage,
-        TransactionTrace.@Nullable Mark mark) {
+        @Nullable Mark mark) {
     public JoinTarget {
         remaining = Duration.ofMillis(Math.max(1, remaining.plusNanos(999_999).toMillis()));
         lineage = List.copyOf(lineage);

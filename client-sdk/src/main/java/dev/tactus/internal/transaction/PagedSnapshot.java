@@ -11,26 +11,22 @@ import org.jspecify.annotations.Nullable;
 
 /** The read-only transaction behind a cursor. It stays open between pages, and has no function to run again. */
 public final class PagedSnapshot {
-    private final Execution execution;
     private final Attempt attempt;
-    private final Scope root;
     private final AtomicBoolean closed = new AtomicBoolean();
     private final AtomicBoolean reading = new AtomicBoolean();
 
     public PagedSnapshot(ClientLane lane, String space, RunOptions options) {
-        execution = Execution.root(lane, space, options, Execution.Kind.CURSOR);
-        attempt = execution.beginAttempt();
-        root = attempt.root;
+        attempt = new Execution(lane, space, options, Execution.Kind.CURSOR).beginAttempt();
         attempt.enforceDeadline();
     }
 
     /** Waits for a page. Its decoder must call {@link #onPageRead}. */
     public <T> T read(Query<T> page) {
-        return page.decoder().apply(root.await(send(page)));
+        return page.decoder().apply(attempt.root.await(send(page)));
     }
 
     public <T> CompletableFuture<T> readAsync(Query<T> page) {
-        return Futures.handOver(root.lane.environment, send(page), page.decoder());
+        return Futures.handOver(attempt.root.lane.environment, send(page), page.decoder());
     }
 
     /** Lets the next page be read. */
@@ -51,10 +47,10 @@ public final class PagedSnapshot {
         if (reading.get() || time() == null) {
             attempt.cancel();
         } else {
-            root.afterFunction(false);
-            root.commit();
+            attempt.root.afterFunction(false);
+            attempt.root.commit();
         }
-        execution.flushHistory();
+        attempt.execution.flushHistory();
     }
 
     private CompletableFuture<List<StepResult>> send(Query<?> page) {
@@ -68,6 +64,6 @@ public final class PagedSnapshot {
         if (reading.getAndSet(true)) {
             throw new IllegalStateException("a cursor reads one page at a time");
         }
-        return root.read(page.steps());
+        return attempt.root.read(page.steps());
     }
 }

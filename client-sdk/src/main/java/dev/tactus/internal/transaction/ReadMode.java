@@ -3,7 +3,6 @@ package dev.tactus.internal.transaction;
 import dev.tactus.internal.connection.Dispatcher;
 import dev.tactus.internal.connection.ObservedHistory;
 import dev.tactus.internal.format.Times;
-import dev.tactus.internal.step.Steps;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.RunRequestOrBuilder;
 import dev.tactus.v1.Step;

@@ -5,7 +5,6 @@ import dev.tactus.internal.connection.Dispatcher;
 import dev.tactus.internal.connection.PendingCall.Purpose;
 import dev.tactus.internal.connection.RunCall;
 import dev.tactus.internal.format.Times;
-import dev.tactus.internal.step.Steps;
 import dev.tactus.v1.Failure;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunResponse;
@@ -24,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * gathers steps until somebody needs an answer, and keeps one request in flight at a time. Callers hold the attempt's
  * monitor, except for the dispatcher and the lease renewer, which call on the loop.
  */
-final class RequestPipeline implements RunCall.Sender {
+final class RequestPipeline {
     private final Attempt attempt;
     private final Execution execution;
     private final ClientLane lane;
@@ -124,12 +123,12 @@ final class RequestPipeline implements RunCall.Sender {
         if (!unsent.isEmpty()) {
             return probe();
         }
-        return sent == null ? Futures.DONE : sent.finished();
+        return sent == null ? Futures.DONE : sent.finished;
     }
 
     /** As {@link #drain}, but makes a request even with no steps, and so learns of any failure. */
     CompletableFuture<?> probe() {
-        CompletableFuture<?> finished = unsent.finished();
+        CompletableFuture<?> finished = unsent.finished;
         schedule(Purpose.CONTINUE);
         return finished;
     }
@@ -215,21 +214,7 @@ final class RequestPipeline implements RunCall.Sender {
         rollBackTo(outermost.depth - 1);
     }
 
-    @Override
-    public long transactionDeadline() {
-        return execution.deadline();
-    }
-
-    @Override
-    public void beforeCopy(RunRequest.Builder request, boolean inDoubt, long now) {
-        execution.refresh(request, inDoubt, now);
-        if (request.getTransaction().isEmpty() && base.limits.ownDeadline()) {
-            request.setTimeout(base.limits.timeout(now));
-        }
-    }
-
-    @Override
-    public void onAnswer(RunCall call, @Nullable RunResponse response, @Nullable RuntimeException error) {
+    private void onAnswer(RunCall call, @Nullable RunResponse response, @Nullable RuntimeException error) {
         if (!call.equals(inFlight)) {
             // Nobody waits for the abort that release() sends.
             return;
@@ -405,8 +390,33 @@ final class RequestPipeline implements RunCall.Sender {
         boolean anyNode =
                 execution.isReadOnly() && (attempt.snapshotTime() != null || ReadMode.beginsSnapshot(request));
         // The deadline is the root's: even past its own, a fork must learn what became of its request.
-        return new RunCall(
-                purpose, request, execution.deadlineOf(request), needsId, anyNode, attempt.snapshotGeneration(), this);
+        long deadline = execution.deadlineOf(request);
+        return new RunCall(purpose, request, deadline, needsId, anyNode, attempt.snapshotGeneration()) {
+            /** Past its deadline a copy has a timeout of 1 ns, so that the cluster answers for an earlier one or fences it. */
+            @Override
+            protected RunRequest copy(long now) {
+                execution.refresh(request, isInDoubt(), now);
+                if (begins() && base.limits.ownDeadline()) {
+                    request.setTimeout(base.limits.timeout(now));
+                }
+                return request.build();
+            }
+
+            @Override
+            protected long longestWaitForRelease(long now) {
+                return Math.max(0, execution.deadline() - now);
+            }
+
+            @Override
+            protected void succeed(RunResponse response) {
+                onAnswer(this, response, null);
+            }
+
+            @Override
+            protected void fail(RuntimeException error) {
+                onAnswer(this, null, error);
+            }
+        };
     }
 
     private void dropLease() {

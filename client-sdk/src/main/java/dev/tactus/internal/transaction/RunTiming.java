@@ -16,9 +16,9 @@ public final class RunTiming {
     private static final int LONGEST_HOLD_PERIODS = 65;
 
     /** The first answer. The release, the arrival and the deadline are cluster times. */
-    public record Answer(long sent, long received, long release, long arrival, long deadline) {
+    record Answer(long sent, long received, long release, long arrival, long deadline) {
         /** Cluster time minus the client's time. It is too large by the time that the request took to arrive. */
-        public long offset() {
+        long offset() {
             return arrival - sent;
         }
     }
@@ -47,7 +47,7 @@ public final class RunTiming {
     }
 
     /** For a run of a repetition. {@code clusterTime} is the same moment as {@code release}, or zero if unknown. */
-    public static RunTiming planned(Task task, long release, long clusterTime) {
+    static RunTiming planned(Task task, long release, long clusterTime) {
         return new RunTiming(task, release + task.deadline().toNanos(), true, clusterTime);
     }
 
@@ -88,21 +88,18 @@ public final class RunTiming {
         if (answer != null || !response.hasRelease()) {
             return false;
         }
-        answer = new Answer(
-                sent,
-                now,
-                Times.nanos(response.getRelease()),
-                Times.nanos(response.getArrival()),
-                Times.nanos(response.getDeadline()));
+        long release = Times.nanos(response.getRelease());
+        long arrival = Times.nanos(response.getArrival());
+        answer = new Answer(sent, now, release, arrival, Times.nanos(response.getDeadline()));
         return true;
     }
 
-    public synchronized @Nullable Answer answer() {
+    synchronized @Nullable Answer answer() {
         return answer;
     }
 
     /** In cluster time. */
-    public synchronized long commitTime() {
+    synchronized long commitTime() {
         return commitTime;
     }
 

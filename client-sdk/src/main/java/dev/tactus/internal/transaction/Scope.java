@@ -1,6 +1,5 @@
 package dev.tactus.internal.transaction;
 
-
 import dev.tactus.AbortedException;
 import dev.tactus.DeadlineException;
 import dev.tactus.OutcomeUnknownException;
@@ -8,7 +7,6 @@ import dev.tactus.TactusException;
 import dev.tactus.internal.boundary.Futures;
 import dev.tactus.internal.history.TransactionTrace;
 import dev.tactus.internal.step.StepEffect;
-import dev.tactus.internal.step.Steps;
 import dev.tactus.v1.Reason;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
@@ -62,7 +60,7 @@ public final class Scope {
     private @Nullable RuntimeException failure;
 
     Scope(Attempt attempt, @Nullable TransactionTrace trace) {
-        JoinTarget joined = attempt.execution.joined();
+        JoinTarget joined = attempt.execution.joined;
         this.attempt = attempt;
         this.lane = attempt.execution.lane;
         this.trace = trace;
@@ -75,7 +73,6 @@ public final class Scope {
 
     Scope(Scope parent, boolean fork, TimeLimits limits) {
         this.attempt = parent.attempt;
-
         this.lane = parent.lane;
         this.trace = parent.trace == null ? null : parent.trace.beginChild();
         this.parent = parent;
@@ -161,7 +158,7 @@ public final class Scope {
         synchronized (attempt) {
             Futures.whenDone(cancelled, (unused, never) -> lane.environment.runCallback(action));
             attempt.enforceDeadline();
-            if (attempt.execution.joined() != null && !functionEnded && failureOrAbort() == null) {
+            if (attempt.execution.joined != null && !functionEnded && failureOrAbort() == null) {
                 pipeline.begin();
             }
         }
@@ -230,6 +227,20 @@ public final class Scope {
     }
 
     // What its children, its pipeline and the failure handler use. They hold the monitor.
+
+    void requireUsable() {
+        synchronized (attempt) {
+            requireOpen();
+            requireAlive();
+        }
+    }
+
+    void requireAlive() {
+        RuntimeException cause = failureOrAbort();
+        if (cause != null) {
+            throw cause;
+        }
+    }
 
     boolean hasFunctionEnded() {
         return functionEnded;
@@ -408,20 +419,6 @@ public final class Scope {
     private void flushLargeHistory() {
         if (trace != null) {
             trace.writer.flushIfLarge();
-        }
-    }
-
-    void requireUsable() {
-        synchronized (attempt) {
-            requireOpen();
-            requireAlive();
-        }
-    }
-
-    void requireAlive() {
-        RuntimeException cause = failureOrAbort();
-        if (cause != null) {
-            throw cause;
         }
     }
 

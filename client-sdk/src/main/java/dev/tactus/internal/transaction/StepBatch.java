@@ -7,7 +7,6 @@ import dev.tactus.BoundFailedException;
 import dev.tactus.CheckFailedException;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.step.StepEffect;
-import dev.tactus.internal.step.Steps;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.StepResult;
@@ -57,7 +56,10 @@ final class StepBatch {
     }
 
     private final List<QueuedStep> steps = new ArrayList<>();
-    private final CompletableFuture<Boolean> finished = new CompletableFuture<>();
+
+    /** Completes, always normally, once every step has been answered or dropped. */
+    final CompletableFuture<Boolean> finished = new CompletableFuture<>();
+
     private long bytes;
 
     /** Returns the size of a request's steps once it has these too, or throws if that is past the limit. */
@@ -93,11 +95,6 @@ final class StepBatch {
 
     boolean isEmpty() {
         return steps.isEmpty();
-    }
-
-    /** Completes, always normally, once every step has been answered or dropped. */
-    CompletableFuture<?> finished() {
-        return finished;
     }
 
     /** Hands the results of the first steps to their waiters. */

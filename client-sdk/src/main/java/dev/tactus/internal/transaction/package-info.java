@@ -9,7 +9,8 @@
  *   <li>{@code RequestPipeline} batches steps into requests for the dispatcher, and hands the results back.
  * </ol>
  *
- * When a request fails, {@code FailureHandler} decides which scope fails with it.
+ * {@code Children} begins and tracks a scope's children. {@code FailureHandler} decides which scope a failure ends.
+ * {@code PeriodicRunner} begins an execution of a hard task once every period.
  */
 @NullMarked
 package dev.tactus.internal.transaction;

@@ -6,6 +6,7 @@ import dev.tactus.internal.environment.Environment.Timer;
 import dev.tactus.internal.network.HostNames;
 import dev.tactus.internal.network.HostResolver;
 import dev.tactus.internal.security.ClientSecurity;
+import dev.tactus.v1.Failure;
 import io.grpc.ManagedChannel;
 import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.shaded.io.netty.channel.EventLoop;
@@ -23,6 +24,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** The production environment. The loop also does the I/O, so a round trip changes threads only twice. */
 public final class GrpcEnvironment implements Environment {
@@ -110,12 +112,8 @@ public final class GrpcEnvironment implements Environment {
                 .disableServiceConfigLookUp()
                 .maxInboundMessageSize(INBOUND_BYTES)
                 .build();
-        return new GrpcConnection(
-                channel,
-                loop,
-                listener,
-                () -> CompletableFuture.supplyAsync(
-                        () -> Optional.ofNullable(security.diagnose(host, node.port())), callbacks));
+        Supplier<Optional<Failure>> diagnosis = () -> Optional.ofNullable(security.diagnose(host, node.port()));
+        return new GrpcConnection(channel, loop, listener, () -> CompletableFuture.supplyAsync(diagnosis, callbacks));
     }
 
     @Override

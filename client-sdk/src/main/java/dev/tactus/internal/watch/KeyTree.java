@@ -107,12 +107,7 @@ public record KeyTree(
     }
 
     private KeyTree between(@Nullable KeyTree lower, @Nullable KeyTree higher) {
-        return new KeyTree(
-                key,
-                value,
-                lower,
-                higher,
-                1 + Math.max(heightOf(lower), heightOf(higher)),
-                1 + sizeOf(lower) + sizeOf(higher));
+        int joinedHeight = 1 + Math.max(heightOf(lower), heightOf(higher));
+        return new KeyTree(key, value, lower, higher, joinedHeight, 1 + sizeOf(lower) + sizeOf(higher));
     }
 }

@@ -79,9 +79,7 @@ public final class PublishedView {
         served.forEach(waiter -> waiter.complete(state));
     }
 
-    /**
-     * Whether its state is from the history that the client follows now. Times of different histories do not compare.
-     */
+    /** Whether its state is from the client's present history. Times of different histories do not compare. */
     boolean isOfPresentHistory() {
         return current.generation() == dispatcher.observed().generation();
     }

@@ -71,9 +71,7 @@ public final class ResumableWatch {
     private int repeats;
     private int silences;
 
-    /**
-     * Set when a node refuses a change set as too large, until it has come. A node of release 0.1.0 refuses the field.
-     */
+    /** Set from the refusal of a change set as too large until it has come. Release 0.1.0 refuses the field. */
     private boolean wantsParts;
 
     /** The generation of the client's history when the watch first reached a node, or -1 until then. */
@@ -191,11 +189,8 @@ public final class ResumableWatch {
         environment.runCallback(() -> {
             CompletionStage<?> work;
             try {
-                work = closed
-                        ? Futures.DONE
-                        : Objects.requireNonNull(
-                                listener.apply(ChangeSetAssembler.decode(message)),
-                                "the listener returned null rather than a stage");
+                work = closed ? Futures.DONE : listener.apply(ChangeSetAssembler.decode(message));
+                Objects.requireNonNull(work, "the listener returned null rather than a stage");
             } catch (Throwable thrown) {
                 work = CompletableFuture.failedFuture(thrown);
             }

@@ -6,6 +6,7 @@ import static dev.tactus.internal.boundary.ApiAccess.limitExceeded;
 import dev.tactus.Change;
 import dev.tactus.Cursor;
 import dev.tactus.DeadlineException;
+import dev.tactus.Entry;
 import dev.tactus.NotRetainedException;
 import dev.tactus.Options;
 import dev.tactus.Scan;
@@ -126,21 +127,19 @@ public final class ViewLoader {
     private void loadPage(Cursor pages) {
         Futures.whenDone(
                 pages.nextPageAsync(),
-                (entries, failure) -> step(() -> {
-                    if (failure != null) {
-                        onFailure(failure);
-                        return;
-                    }
-                    List<Change> changes = entries.stream()
-                            .map(entry -> new Change(entry.key(), Optional.of(entry.value())))
-                            .toList();
-                    grow(changes, pages.snapshotTime());
-                    if (pages.hasNextPage()) {
-                        loadPage(pages);
-                    } else {
-                        follow(pages);
-                    }
-                }));
+                (entries, failure) -> step(failure == null ? () -> onPage(entries, pages) : () -> onFailure(failure)));
+    }
+
+    private void onPage(List<Entry> entries, Cursor pages) {
+        List<Change> changes = entries.stream()
+                .map(entry -> new Change(entry.key(), Optional.of(entry.value())))
+                .toList();
+        grow(changes, pages.snapshotTime());
+        if (pages.hasNextPage()) {
+            loadPage(pages);
+        } else {
+            follow(pages);
+        }
     }
 
     private void follow(Cursor pages) {
@@ -200,10 +199,7 @@ public final class ViewLoader {
                 || failure instanceof UnavailableException
                 || failure instanceof DeadlineException;
         if (!temporary || (!view.loaded.isDone() && environment.nanoTime() - loadBy >= 0)) {
-            view.end(
-                    failure instanceof RuntimeException cause
-                            ? cause
-                            : new IllegalStateException("the view failed", failure));
+            view.end(failure instanceof RuntimeException e ? e : new IllegalStateException("the view failed", failure));
             return;
         }
         retries.failed((TactusException) failure);

@@ -1,4 +1,4 @@
-package dev.tactus.internal.task;
+package dev.tactus.internal.transaction;
 
 import static dev.tactus.internal.boundary.ApiAccess.api;
 
@@ -12,9 +12,6 @@ import dev.tactus.internal.boundary.Futures;
 import dev.tactus.internal.connection.Dispatcher;
 import dev.tactus.internal.environment.Environment;
 import dev.tactus.internal.environment.Environment.Timer;
-import dev.tactus.internal.transaction.ClientLane;
-import dev.tactus.internal.transaction.Execution;
-import dev.tactus.internal.transaction.RunTiming;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
@@ -147,7 +144,7 @@ public final class PeriodicRunner {
         schedule.pass(1);
         running = true;
         Futures.whenDone(
-                body.apply(Execution.hardRun(lane, timing)),
+                body.apply(new Execution(lane, timing)),
                 (unused, error) -> onEnd(slot, timing, environment.nanoTime(), error));
     }
 

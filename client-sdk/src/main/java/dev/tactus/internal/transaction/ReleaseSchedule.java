@@ -1,6 +1,5 @@
-package dev.tactus.internal.task;
+package dev.tactus.internal.transaction;
 
-import dev.tactus.internal.transaction.RunTiming;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;

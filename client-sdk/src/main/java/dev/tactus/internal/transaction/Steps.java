@@ -1,4 +1,4 @@
-package dev.tactus.internal.step;
+package dev.tactus.internal.transaction;
 
 import dev.tactus.v1.Abort;
 import dev.tactus.v1.BeginChild;
@@ -7,25 +7,25 @@ import dev.tactus.v1.Share;
 import dev.tactus.v1.Step;
 
 /** The steps that shape a transaction's tree, and the space that any step names. */
-public final class Steps {
-    public static final Step ABORT =
+final class Steps {
+    static final Step ABORT =
             Step.newBuilder().setAbort(Abort.getDefaultInstance()).build();
-    public static final Step SHARE =
+    static final Step SHARE =
             Step.newBuilder().setShare(Share.getDefaultInstance()).build();
-    public static final Step BEGIN_CHILD =
+    static final Step BEGIN_CHILD =
             Step.newBuilder().setBeginChild(BeginChild.getDefaultInstance()).build();
-    public static final Step COMMIT_CHILD = endChild(false);
-    public static final Step ROLL_BACK_CHILD = endChild(true);
+    static final Step COMMIT_CHILD = endChild(false);
+    static final Step ROLL_BACK_CHILD = endChild(true);
 
     private Steps() {}
 
-    public static Step beginChild(com.google.protobuf.Duration timeout) {
+    static Step beginChild(com.google.protobuf.Duration timeout) {
         BeginChild.Builder begin = BeginChild.newBuilder().setTimeout(timeout);
         return Step.newBuilder().setBeginChild(begin).build();
     }
 
     /** The space that a step names. It is empty if the step works in the transaction's own. */
-    public static String space(Step step) {
+    static String space(Step step) {
         return switch (step.getKindCase()) {
             case GET -> step.getGet().getSpace();
             case SCAN -> step.getScan().getSpace();
