@@ -53,13 +53,10 @@ final class BarChart {
         double length = LONGEST_BAR * rate / fastest;
         String label =
                 row.workload().scales() ? row.workload().name() : row.system().toString();
-        String figures = "%,.0f<tspan dx='10' fill='#666'>%.2f ms</tspan>";
+        double median = row.reading().millis(50);
+        String figures = String.format(Locale.ROOT, "%,.0f<tspan dx='10' fill='#666'>%.2f ms</tspan>", rate, median);
         svg.text(LEFT - 8, y + 12, SvgChart.END, label);
         svg.bar(LEFT, y, length, THICKNESS, row.system() == ComparedSystem.TACTUS ? "#0072b2" : "#999");
-        svg.text(
-                LEFT + length + 6,
-                y + 12,
-                "",
-                String.format(Locale.ROOT, figures, rate, row.reading().millis(50)));
+        svg.text(LEFT + length + 6, y + 12, "", figures);
     }
 }

@@ -54,7 +54,7 @@ public final class CompareCommand extends BenchmarkCommand {
     private final List<ComparisonRow> rows = new ArrayList<>();
 
     public static void main(String[] arguments) {
-        System.exit(CommandParsers.parser(new CompareCommand()).execute(arguments));
+        System.exit(parser(new CompareCommand()).execute(arguments));
     }
 
     @Override
@@ -65,7 +65,7 @@ public final class CompareCommand extends BenchmarkCommand {
             workloads = ComparedWorkload.named(names);
             phases = new PhaseDurations(warmUp, duration);
         } catch (IllegalArgumentException invalid) {
-            throw mistake(CommandParsers.describe(invalid));
+            throw mistake(describe(invalid));
         }
         List<ComparedSystem> running = systems.stream()
                 .distinct()
@@ -106,8 +106,8 @@ public final class CompareCommand extends BenchmarkCommand {
             });
             return true;
         } catch (Exception failure) {
-            CommandParsers.pauseIfExiting();
-            System.err.println(spec.name() + ": " + system + ": " + CommandParsers.describe(failure));
+            pauseIfExiting();
+            System.err.println(spec.name() + ": " + system + ": " + describe(failure));
             return false;
         }
     }

@@ -21,18 +21,13 @@ final class CpuTimes {
         Map<String, Double> micros = new LinkedHashMap<>();
         servers.forEach((role, server) -> micros.put(role, micros(family(server)) / commits));
         micros.put("generator", micros(Stream.of(ProcessHandle.current())) / commits);
-        micros.put(
-                "total",
-                micros.values().stream().mapToDouble(Double::doubleValue).sum());
+        micros.put("total", micros.values().stream().reduce(0.0, Double::sum));
         return micros;
     }
 
     private double micros(Stream<ProcessHandle> processes) {
-        return processes
-                        .map(process -> total(process).minus(before.getOrDefault(process, Duration.ZERO)))
-                        .mapToLong(used -> Math.max(0, used.toNanos()))
-                        .sum()
-                / 1e3;
+        Stream<Duration> used = processes.map(each -> total(each).minus(before.getOrDefault(each, Duration.ZERO)));
+        return used.mapToLong(time -> Math.max(0, time.toNanos())).sum() / 1e3;
     }
 
     private static Stream<ProcessHandle> family(ProcessHandle process) {

@@ -3,7 +3,6 @@ package dev.tactus.ycsb;
 import dev.tactus.Tactus;
 import dev.tactus.TactusException;
 import dev.tactus.compare.BenchmarkCommand;
-import dev.tactus.compare.CommandParsers;
 import dev.tactus.compare.systems.JvmLauncher;
 import dev.tactus.localcluster.LocalCluster;
 import dev.tactus.node.config.Address;
@@ -52,7 +51,7 @@ public final class YcsbCommand extends BenchmarkCommand {
     Duration duration = Duration.ofSeconds(18);
 
     public static void main(String[] arguments) {
-        System.exit(CommandParsers.parser(new YcsbCommand())
+        System.exit(parser(new YcsbCommand())
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .execute(arguments));
     }

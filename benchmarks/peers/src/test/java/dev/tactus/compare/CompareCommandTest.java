@@ -13,7 +13,7 @@ class CompareCommandTest {
     void helpListsItselfAfterTheCommandsOwnFlags() {
         StringWriter help = new StringWriter();
 
-        int exitCode = CommandParsers.parser(new CompareCommand())
+        int exitCode = BenchmarkCommand.parser(new CompareCommand())
                 .setOut(new PrintWriter(help, true))
                 .execute("--help");
 
@@ -33,7 +33,7 @@ class CompareCommandTest {
     void aMistakeIsNamedBeforeAnythingStarts(String arguments, String message) {
         StringWriter errors = new StringWriter();
 
-        int exitCode = CommandParsers.parser(new CompareCommand())
+        int exitCode = BenchmarkCommand.parser(new CompareCommand())
                 .setErr(new PrintWriter(errors, true))
                 .execute(arguments.split(" ", -1));
 

@@ -2,6 +2,7 @@ package dev.tactus.bench;
 
 import dev.tactus.Space;
 import dev.tactus.Tactus;
+import dev.tactus.bench.DeadlineReport.Runs;
 import dev.tactus.bench.driver.LoadDriver;
 import dev.tactus.v1.Algorithm;
 import java.io.PrintStream;
@@ -41,30 +42,26 @@ public record DeadlineBenchmark(int tasks, BenchSettings settings, PrintStream p
         Space space = BenchSpaces.of(loading, Algorithm.ALGORITHM_OPTIMISTIC);
         try (BankLoad bank = new BankLoad(space, ACCOUNTS, BankLoad::transfer)) {
             bank.open();
-            PeriodicTasks periodicTasks = new PeriodicTasks(periodic, space.name(), bank, tasks, progress);
-            Loaded loaded = underLoad(bank, periodicTasks);
-            progress.println("  hard tasks on the idle cluster");
-            DeadlineReport.Runs idle = periodicTasks.runHard(shortPhase(), time -> Thread.sleep(time.toMillis()));
-            ResultCheck check = bank.check(settings.clients()).and(periodicTasks.check());
-            return new DeadlineReport(idle, loaded.hard, loaded.twin, loaded.alone, loaded.beside, check);
+            return run(bank, new PeriodicTasks(periodic, space.name(), bank, tasks, progress));
         } catch (CompletionException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : e;
         }
     }
 
-    private record Loaded(DeadlineReport.Runs hard, DeadlineReport.Runs twin, double alone, double beside) {}
-
     /** The load runs alone both before and after, and the faster counts, so that a slow spell cannot flatter the tasks. */
-    private Loaded underLoad(BankLoad bank, PeriodicTasks periodicTasks) throws InterruptedException {
+    private DeadlineReport run(BankLoad bank, PeriodicTasks periodic) throws InterruptedException {
         try (LoadDriver load = new LoadDriver().startAsync(settings.clients(), bank::transferAsync)) {
-            periodicTasks.runHard(settings.warmUp(), time -> rate(load, "warming up", time));
+            periodic.runHard(settings.warmUp(), time -> rate(load, "warming up", time));
             double before = rate(load, "alone", shortPhase().dividedBy(2));
             double[] beside = new double[1];
-            DeadlineReport.Runs hard =
-                    periodicTasks.runHard(settings.duration(), time -> beside[0] = rate(load, "with hard", time));
+            Runs hard = periodic.runHard(settings.duration(), time -> beside[0] = rate(load, "with hard", time));
             double after = rate(load, "alone", shortPhase().dividedBy(2));
-            DeadlineReport.Runs twin = periodicTasks.runSoft(shortPhase(), time -> rate(load, "with soft", time));
-            return new Loaded(hard, twin, Math.max(before, after), beside[0]);
+            Runs soft = periodic.runSoft(shortPhase(), time -> rate(load, "with soft", time));
+            load.close();
+            progress.println("  hard tasks on the idle cluster");
+            Runs idle = periodic.runHard(shortPhase(), time -> Thread.sleep(time.toMillis()));
+            ResultCheck check = bank.check(settings.clients()).and(periodic.check());
+            return new DeadlineReport(idle, hard, soft, Math.max(before, after), beside[0], check);
         }
     }
 

@@ -9,7 +9,7 @@ import org.HdrHistogram.Histogram;
  *
  * @param idle hard tasks, with nothing else
  * @param loaded the same beside the soft load
- * @param twin their work as soft transactions, beside that load
+ * @param twin the same work as soft transactions, beside that load
  * @param softAlone the load's commits a second, with no task
  * @param softBeside the same beside the hard tasks
  */

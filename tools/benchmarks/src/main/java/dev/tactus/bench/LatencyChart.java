@@ -54,11 +54,8 @@ public final class LatencyChart {
         for (int decade = lowest; decade <= highest; decade++) {
             double y = y(Math.pow(10, decade));
             svg.line(LEFT, y, "H" + RIGHT, GRID);
-            svg.text(
-                    LEFT - 6,
-                    y + 4,
-                    END,
-                    BigDecimal.ONE.scaleByPowerOfTen(decade).toPlainString() + " ms");
+            BigDecimal millis = BigDecimal.ONE.scaleByPowerOfTen(decade);
+            svg.text(LEFT - 6, y + 4, END, millis.toPlainString() + " ms");
         }
         for (int decade = 0; decade <= nines; decade++) {
             BigDecimal percent = BigDecimal.valueOf(100).subtract(BigDecimal.ONE.scaleByPowerOfTen(2 - decade));

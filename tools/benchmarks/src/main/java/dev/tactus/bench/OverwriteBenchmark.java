@@ -1,5 +1,6 @@
 package dev.tactus.bench;
 
+import dev.tactus.Scan;
 import dev.tactus.Space;
 import dev.tactus.Tactus;
 import dev.tactus.bench.driver.LoadDriver;
@@ -10,11 +11,13 @@ import java.io.PrintStream;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
 
 /**
- * Runs {@link OverwriteLoad} for long, and tells whether the nodes' disk and heap level off.
+ * Overwrites the same keys for long, and tells whether the nodes' disk and heap level off. It deletes nothing.
  *
  * @param rate transactions a second
  */
@@ -22,6 +25,9 @@ public record OverwriteBenchmark(int rate, Duration duration, PrintStream progre
     private static final Duration RETENTION = Duration.ofSeconds(5);
     private static final Duration SHORTEST = Duration.ofMinutes(1);
     private static final Duration LONGEST = Duration.ofDays(1);
+    private static final int KEYS = 10_000;
+    private static final int KEYS_PER_TRANSACTION = 10;
+    private static final int VALUE_BYTES = 1 << 10;
     private static final int SAMPLES = 24;
     private static final double MIB = 1 << 20;
 
@@ -44,29 +50,43 @@ public record OverwriteBenchmark(int rate, Duration duration, PrintStream progre
                 .setName(BenchSpaces.NAME)
                 .setRetention(Retention.newBuilder().setAge(Times.duration(RETENTION.toNanos())))
                 .build());
-        OverwriteLoad load = new OverwriteLoad(space);
-        load.open();
+        AtomicLong written = new AtomicLong();
+        while (written.get() < KEYS) {
+            write(space, written, KEYS / 10);
+        }
         List<ResourceUse> samples = new ArrayList<>();
         List<ResultTable.Row> rows = new ArrayList<>();
         long start = System.nanoTime();
-        try (LoadDriver writers = LoadDriver.atRate(rate, client -> load.overwrite())) {
+        try (LoadDriver writers = LoadDriver.atRate(rate, client -> write(space, written, KEYS_PER_TRANSACTION))) {
             for (int sample = 1; sample <= SAMPLES; sample++) {
                 Duration due = duration.multipliedBy(sample).dividedBy(SAMPLES);
                 writers.measure("writing", due.minusNanos(System.nanoTime() - start), progress);
                 ResourceUse now = gauge.get();
                 samples.add(now);
-                rows.add(new ResultTable.Row(
-                                Duration.ofNanos(System.nanoTime() - start).toSeconds() + " s")
-                        .with("writtenMib", load.bytes() / MIB)
+                long seconds = Duration.ofNanos(System.nanoTime() - start).toSeconds();
+                rows.add(new ResultTable.Row(seconds + " s")
+                        .with("writtenMib", written.get() * VALUE_BYTES / MIB)
                         .with("diskMib", now.disk() / MIB)
                         .with("heapMib", now.heap() / MIB));
             }
-            return new ResultTable(
-                    rows,
-                    levelsOff("disk", samples, ResourceUse::disk)
-                            .and(levelsOff("heap", samples, ResourceUse::heap))
-                            .and(load.check()));
+            ResultCheck disk = levelsOff("disk", samples, ResourceUse::disk);
+            ResultCheck heap = levelsOff("heap", samples, ResourceUse::heap);
+            long keys = space.cursor(Scan.all()).stream().count();
+            return new ResultTable(rows, disk.and(heap).and(ResultCheck.of("keys", KEYS, keys)));
         }
+    }
+
+    /** Writes the next keys in turn, with bytes that do not compress. */
+    private static boolean write(Space space, AtomicLong written, int count) {
+        long first = written.getAndAdd(count);
+        return space.run(tx -> {
+            for (long key = first; key < first + count; key++) {
+                byte[] value = new byte[VALUE_BYTES];
+                ThreadLocalRandom.current().nextBytes(value);
+                tx.put("key/" + key % KEYS, value);
+            }
+            return true;
+        });
     }
 
     /** Compares peaks, since clean-up comes in waves. */

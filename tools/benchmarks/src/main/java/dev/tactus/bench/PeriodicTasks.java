@@ -8,14 +8,12 @@ import dev.tactus.Miss;
 import dev.tactus.Repetition;
 import dev.tactus.RunListener;
 import dev.tactus.Space;
+import dev.tactus.SpaceSpec;
 import dev.tactus.Tactus;
 import dev.tactus.TactusException;
 import dev.tactus.Task;
 import dev.tactus.TaskSpec;
-import dev.tactus.Transaction;
-import dev.tactus.v1.CreateSpaceRequest;
 import dev.tactus.v1.Reason;
-import dev.tactus.v1.Timing;
 import java.io.PrintStream;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -69,11 +67,7 @@ final class PeriodicTasks {
         this.count = count;
         this.progress = progress;
         try {
-            tactus.createSpace(CreateSpaceRequest.newBuilder()
-                    .setName(HARD_SPACE)
-                    .setTiming(Timing.TIMING_HARD)
-                    .addReads(softSpace)
-                    .build());
+            tactus.createSpace(SpaceSpec.of(HARD_SPACE).hard().reads(softSpace));
         } catch (TactusException e) {
             if (e.reason() != Reason.REASON_SPACE_EXISTS) {
                 throw e;
@@ -133,7 +127,7 @@ final class PeriodicTasks {
             threads.shutdownNow();
         }
         DeadlineReport.Runs runs = periods.close(System.nanoTime());
-        audit(periods, soft, task -> soft.update(tx -> erase(tx, task)));
+        audit(periods, soft, task -> soft.update(tx -> keys(task).forEach(tx::delete)));
         return runs;
     }
 
@@ -179,11 +173,9 @@ final class PeriodicTasks {
 
             @Override
             public void onCommit(Completion run) {
-                periods.committed(
-                        task,
-                        run.plannedNanos(),
-                        run.plannedNanos() + run.latency().toNanos(),
-                        run.commitTime().isAfter(run.release().plus(DeadlineBenchmark.PERIOD)));
+                boolean pastDeadline = run.commitTime().isAfter(run.release().plus(DeadlineBenchmark.PERIOD));
+                long planned = run.plannedNanos();
+                periods.committed(task, planned, planned + run.latency().toNanos(), pastDeadline);
             }
         };
     }
@@ -212,7 +204,7 @@ final class PeriodicTasks {
     private void eraseHard(Task task, int index) {
         for (int tries = 1; ; tries++) {
             try {
-                task.update(run -> erase(run, index));
+                task.update(run -> keys(index).forEach(run::delete));
                 return;
             } catch (TactusException missed) {
                 if (tries == 20) {
@@ -220,10 +212,6 @@ final class PeriodicTasks {
                 }
             }
         }
-    }
-
-    private void erase(Transaction tx, int task) {
-        keys(task).forEach(tx::delete);
     }
 
     private List<Key<Long>> keys(int task) {

@@ -159,7 +159,7 @@ record ConnectionFaults(Injection injection, Testbed bed) {
 
     private Port port(RelayedConnection connection) {
         String peerAddress = bed.cluster.node(connection.calledNode()).address();
-        return connection.target().toString().equals(peerAddress) ? Port.PEER : Port.RAFT;
+        return connection.target.toString().equals(peerAddress) ? Port.PEER : Port.RAFT;
     }
 
     /** Leaves out those that are idle. */

@@ -15,7 +15,6 @@ import java.util.random.RandomGenerator;
  * the file does not exist yet.
  */
 final class Corruption {
-    /** One of the methods here. */
     interface Harm {
         boolean apply(Path data, RandomGenerator random) throws IOException;
     }

@@ -67,10 +67,10 @@ record DamageFaults(Injection injection, Testbed bed) {
     private void prepare(LocalNode node, FileDamage damage) throws IOException {
         bed.await(node.id() + " to have a file for " + damage.label(), () -> {
             bed.copies(node).take(node.data(), damage.file());
-            if (damage.possible(node.data(), bed.copies(node))) {
+            if (!damage.candidates(node.data(), bed.copies(node)).isEmpty()) {
                 return true;
             }
-            switch (damage.file().rewrite()) {
+            switch (damage.file().rewrite) {
                 case ELECTION -> {
                     ShellGuard paused = bed.pause(bed.cluster.leader());
                     injection.requireCommit();

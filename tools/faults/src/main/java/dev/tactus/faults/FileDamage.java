@@ -24,18 +24,12 @@ public record FileDamage(FileKind file, DamageKind kind) {
         return files.stream()
                 .sorted()
                 .flatMap(file -> kinds.stream().sorted().map(kind -> new FileDamage(file, kind)))
-                .filter(damage ->
-                        damage.kind != DamageKind.OLDER_COPY || damage.file.rewrite() != FileKind.Rewrite.NEVER)
+                .filter(damage -> damage.kind != DamageKind.OLDER_COPY || damage.file.rewrite != FileKind.Rewrite.NEVER)
                 .toList();
     }
 
     String label() {
         return file.label() + " " + kind.label();
-    }
-
-    /** Whether a node, which may be running, has the file and any older copy that this damage needs. */
-    boolean possible(Path data, OlderCopies copies) throws IOException {
-        return !candidates(data, copies).isEmpty();
     }
 
     /**
@@ -60,7 +54,8 @@ public record FileDamage(FileKind file, DamageKind kind) {
                 path, bytes, StandardOpenOption.CREATE, StandardOpenOption.TRUNCATE_EXISTING, StandardOpenOption.SYNC);
     }
 
-    private List<Path> candidates(Path data, OlderCopies copies) throws IOException {
+    /** The files that this damage can be done to. The node may be running. */
+    List<Path> candidates(Path data, OlderCopies copies) throws IOException {
         List<Path> paths = new ArrayList<>();
         for (Path path : file.find(data)) {
             if (kind != DamageKind.OLDER_COPY || copies.of(file, path).isPresent()) {

@@ -4,6 +4,7 @@ import java.io.File;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.List;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -39,15 +40,11 @@ public enum FileKind implements Labelled {
     private static final Pattern NUMBER = Pattern.compile("(\\d{1,18})\\D*$");
 
     private final Pattern path;
-    private final Rewrite rewrite;
+    final Rewrite rewrite;
 
     FileKind(String path, Rewrite rewrite) {
         this.path = Pattern.compile(path);
         this.rewrite = rewrite;
-    }
-
-    Rewrite rewrite() {
-        return rewrite;
     }
 
     /** Whether a node has to report damage to it. It can do without the others, or with an older version of them. */
@@ -90,11 +87,8 @@ public enum FileKind implements Labelled {
     }
 
     private static long lastNumber(Path file) {
-        return NUMBER.matcher(file.getFileName().toString())
-                .results()
-                .mapToLong(number -> Long.parseLong(number.group(1)))
-                .findFirst()
-                .orElse(0);
+        Matcher number = NUMBER.matcher(file.getFileName().toString());
+        return number.find() ? Long.parseLong(number.group(1)) : 0;
     }
 
     /** Unlike {@code Files.walk}, this does not fail if the node deletes a file meanwhile. */

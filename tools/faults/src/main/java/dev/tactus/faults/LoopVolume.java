@@ -11,6 +11,7 @@ import java.nio.file.Path;
 final class LoopVolume implements AutoCloseable {
     private static final long BYTES = 160 << 20;
     private static final int BLOCK_BYTES = 4 << 10;
+    private static final String FILLER = "filler";
 
     private final Path directory;
     private final Path image;
@@ -37,7 +38,8 @@ final class LoopVolume implements AutoCloseable {
     synchronized void fill(long leftBytes) throws IOException {
         requireMounted();
         byte[] zeros = new byte[1 << 20];
-        try (FileOutputStream filler = new FileOutputStream(filler().toFile(), true)) {
+        try (FileOutputStream filler =
+                new FileOutputStream(directory.resolve(FILLER).toFile(), true)) {
             for (long written = 0; written < BYTES && usable() > leftBytes; ) {
                 int next = (int) Math.max(BLOCK_BYTES, Math.min(zeros.length, usable() - leftBytes));
                 filler.write(zeros, 0, next);
@@ -51,7 +53,7 @@ final class LoopVolume implements AutoCloseable {
     }
 
     void free() throws IOException {
-        Files.delete(filler());
+        Files.delete(directory.resolve(FILLER));
         sync();
     }
 
@@ -96,9 +98,5 @@ final class LoopVolume implements AutoCloseable {
 
     private long usable() {
         return directory.toFile().getUsableSpace();
-    }
-
-    private Path filler() {
-        return directory.resolve("filler");
     }
 }

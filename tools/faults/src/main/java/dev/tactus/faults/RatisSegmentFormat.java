@@ -1,12 +1,12 @@
 package dev.tactus.faults;
 
+import com.google.common.primitives.Ints;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.UnknownFieldSet;
 import com.google.protobuf.UnknownFieldSet.Field;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.zip.CRC32C;
@@ -46,6 +46,8 @@ final class RatisSegmentFormat {
     static byte[] successor(byte[] segment, Span record, byte[] data) throws IOException {
         UnknownFieldSet previous = UnknownFieldSet.parseFrom(
                 ByteString.copyFrom(segment, record.entry(), record.end() - Integer.BYTES - record.entry()));
+        long index =
+                previous.getField(INDEX).getVarintList().stream().findFirst().orElse(0L);
         ByteString body = UnknownFieldSet.newBuilder()
                 .addField(DATA, bytes(ByteString.copyFrom(data)))
                 .build()
@@ -53,20 +55,14 @@ final class RatisSegmentFormat {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         UnknownFieldSet.newBuilder()
                 .addField(TERM, previous.getField(TERM))
-                .mergeVarintField(INDEX, Math.toIntExact(index(previous) + 1))
+                .mergeVarintField(INDEX, Math.toIntExact(index + 1))
                 .addField(BODY, bytes(body))
                 .build()
                 .writeDelimitedTo(out);
         CRC32C checksum = new CRC32C();
         checksum.update(out.toByteArray());
-        out.write(ByteBuffer.allocate(Integer.BYTES)
-                .putInt((int) checksum.getValue())
-                .array());
+        out.write(Ints.toByteArray((int) checksum.getValue()));
         return out.toByteArray();
-    }
-
-    private static long index(UnknownFieldSet entry) {
-        return entry.getField(INDEX).getVarintList().stream().findFirst().orElse(0L);
     }
 
     private static Field bytes(ByteString value) {

@@ -25,7 +25,9 @@ final class RelayedConnection {
     private final Socket caller;
     private final Socket callee = new Socket();
     private final String calledNode;
-    private final Address target;
+    /** The address that the called node listens on. */
+    final Address target;
+
     private final Stream requests;
     private final Stream replies;
     private final AtomicLong forwardedBytes = new AtomicLong();
@@ -59,11 +61,6 @@ final class RelayedConnection {
 
     String calledNode() {
         return calledNode;
-    }
-
-    /** The address that the called node listens on. */
-    Address target() {
-        return target;
     }
 
     /** Empty if that node has gone. It is looked up only when a fault needs it, since that takes milliseconds. */
@@ -125,7 +122,7 @@ final class RelayedConnection {
         Relays.closeQuietly(callee);
     }
 
-    /** One direction. */
+    /** One direction of the connection. */
     private final class Stream {
         private final Socket from;
         private final Socket to;

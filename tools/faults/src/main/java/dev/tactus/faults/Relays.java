@@ -44,7 +44,6 @@ final class Relays implements AutoCloseable {
         return address;
     }
 
-    /** Those that are open now. */
     List<RelayedConnection> connections() {
         return List.copyOf(connections);
     }

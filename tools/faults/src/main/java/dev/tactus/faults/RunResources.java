@@ -17,7 +17,6 @@ import org.jspecify.annotations.Nullable;
  * on a signal.
  */
 final class RunResources implements AutoCloseable {
-    /** Sets something up. */
     interface Opener<T> {
         T open() throws IOException;
     }

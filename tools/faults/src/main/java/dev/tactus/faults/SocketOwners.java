@@ -1,8 +1,7 @@
 package dev.tactus.faults;
 
+import java.io.File;
 import java.io.IOException;
-import java.nio.file.DirectoryIteratorException;
-import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -41,16 +40,8 @@ final class SocketOwners {
     }
 
     static boolean holds(long pid, String socket) {
-        try (DirectoryStream<Path> descriptors = Files.newDirectoryStream(Path.of("/proc", Long.toString(pid), "fd"))) {
-            for (Path descriptor : descriptors) {
-                if (pointsTo(descriptor, socket)) {
-                    return true;
-                }
-            }
-            return false;
-        } catch (IOException | DirectoryIteratorException ended) {
-            return false;
-        }
+        File[] descriptors = new File("/proc/" + pid + "/fd").listFiles();
+        return descriptors != null && Stream.of(descriptors).anyMatch(each -> pointsTo(each.toPath(), socket));
     }
 
     private static boolean pointsTo(Path descriptor, String socket) {

@@ -26,12 +26,10 @@ final class Testbed {
     private static final Duration PATIENCE = Duration.ofMinutes(2);
     private static final Duration POLL = Duration.ofMillis(50);
 
-    /** Something to wait for. */
     interface Condition {
         boolean holds() throws IOException;
     }
 
-    /** What still stands in the way of something. */
     interface Obstacles {
         List<String> remaining() throws IOException;
     }
@@ -57,8 +55,7 @@ final class Testbed {
                 .route(relays::to)
                 .jvmFlags("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
                 .jvmFlags(preparedFlags())
-                // The smallest size, so that even a light load causes snapshots, purges, flushes and copies every few
-                // seconds.
+                // The least, so that even a light load causes snapshots, purges, flushes and copies every few seconds.
                 .flags("--checkpoint-size=64KiB", "--log-level=info")
                 .build());
         try {

@@ -98,12 +98,12 @@ class FileDamageTest {
         FileDamage damage = new FileDamage(FileKind.STORE_CURRENT, DamageKind.OLDER_COPY);
         Path file = write("store/CURRENT", "old");
         copies.take(data, FileKind.STORE_CURRENT);
-        assertThat(damage.possible(data, copies)).isFalse();
+        assertThat(damage.candidates(data, copies)).isEmpty();
         assertThat(damage.apply(data, copies, random)).isEmpty();
 
         write("store/CURRENT", "new");
         copies.take(data, FileKind.STORE_CURRENT);
-        assertThat(damage.possible(data, copies)).isTrue();
+        assertThat(damage.candidates(data, copies)).isNotEmpty();
         assertThat(damage.apply(data, copies, random)).hasSize(1);
         assertThat(file).hasContent("old");
     }

@@ -1,5 +1,6 @@
 package dev.tactus.history;
 
+import dev.tactus.history.CounterSums.Contribution;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -113,7 +114,7 @@ final class CounterChecker {
     }
 
     private void sumAdds() {
-        Map<RecordedTransaction, Map<Group, CounterSums.Contribution>> shares = new HashMap<>();
+        Map<RecordedTransaction, Map<Group, Contribution>> shares = new HashMap<>();
         for (ItemAccess add : item.accesses) {
             if (add != setter && (add.addition == null || !add.addition.held())) {
                 continue;
@@ -124,12 +125,9 @@ final class CounterChecker {
                     break;
                 }
                 unknown = unknown == null && !member.committed() ? member : unknown;
+                Contribution contribution = new Contribution(member, add, delta(add), unknown == null);
                 shares.computeIfAbsent(member.level(), unused -> new LinkedHashMap<>())
-                        .merge(
-                                new Group(member, unknown),
-                                new CounterSums.Contribution(member, add, delta(add), unknown == null),
-                                (one, other) -> new CounterSums.Contribution(
-                                        one.member(), one.add(), one.delta() + other.delta(), one.sure()));
+                        .merge(new Group(member, unknown), contribution, Contribution::plus);
             }
         }
         shares.forEach((level, groups) -> sumsByLevel.put(level, new CounterSums(groups.values())));
@@ -159,7 +157,7 @@ final class CounterChecker {
         long least = 0;
         long most = 0;
         boolean crowded = false;
-        List<CounterSums.Contribution> open = new ArrayList<>();
+        List<Contribution> open = new ArrayList<>();
         for (TreeNode member = read; member.parent != null; member = member.level()) {
             CounterSums sums = sumsByLevel.get(member.level());
             if (sums != null) {
@@ -168,9 +166,9 @@ final class CounterChecker {
                 settled += sums.endedBefore(from);
                 least += sums.least(from, to);
                 most += sums.most(from, to);
-                List<CounterSums.Contribution> overlapping = sums.timeline.overlapping(from, to, MOST_OVERLAPPING + 1);
+                List<Contribution> overlapping = sums.timeline.overlapping(from, to, MOST_OVERLAPPING + 1);
                 crowded |= overlapping.size() > MOST_OVERLAPPING + 1;
-                for (CounterSums.Contribution contribution : overlapping) {
+                for (Contribution contribution : overlapping) {
                     if (contribution.member() != member && contribution.delta() != 0) {
                         open.add(contribution);
                     }
@@ -187,7 +185,7 @@ final class CounterChecker {
         return !crowded && open.size() <= MOST_OVERLAPPING && tryEverySet(read, range, settled, open);
     }
 
-    private boolean tryEverySet(ItemAccess read, Range range, long settled, List<CounterSums.Contribution> open) {
+    private boolean tryEverySet(ItemAccess read, Range range, long settled, List<Contribution> open) {
         long[] sums = new long[1 << open.size()];
         sums[0] = settled;
         int inAll = -1;
@@ -247,10 +245,8 @@ final class CounterChecker {
                 most += delta(givers.get(given++));
             }
             most += delta(taker);
-            bound = Math.min(
-                    bound,
-                    Objects.requireNonNull(
-                            Objects.requireNonNull(taker.addition).min()));
+            ItemAccess.Addition addition = Objects.requireNonNull(taker.addition);
+            bound = Math.min(bound, Objects.requireNonNull(addition.min()));
             if (most < bound) {
                 String summary =
                         taker.describe() + ", but with the adds acknowledged by then at most " + most + " is left";

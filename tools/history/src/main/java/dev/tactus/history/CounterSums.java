@@ -12,6 +12,10 @@ final class CounterSums {
      * time.
      */
     record Contribution(TreeNode member, ItemAccess add, long delta, boolean sure) implements IntervalIndex.Interval {
+        Contribution plus(Contribution other) {
+            return new Contribution(member, add, delta + other.delta, sure);
+        }
+
         @Override
         public long begin() {
             return member.begin;

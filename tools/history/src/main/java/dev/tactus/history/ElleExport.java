@@ -43,12 +43,10 @@ final class ElleExport {
             lines.add(new Line(root.begin, false, fields.formatted("invoke", export.asked)));
             // A commit that only a later read revealed has no time of its own, so Elle must not order by it.
             boolean answered = root.committed() && root.end != TreeNode.NEVER;
-            lines.add(new Line(
-                    root.end == TreeNode.NEVER ? root.lastEventTime : root.end,
-                    true,
-                    answered
-                            ? fields.formatted(type, export.answered)
-                            : fields.formatted(root.committed() ? "info" : type, export.asked)));
+            String result = answered
+                    ? fields.formatted(type, export.answered)
+                    : fields.formatted(root.committed() ? "info" : type, export.asked);
+            lines.add(new Line(root.end == TreeNode.NEVER ? root.lastEventTime : root.end, true, result));
         }
         lines.sort(Comparator.comparingLong(Line::time).thenComparing(Line::completes));
         StringBuilder edn = new StringBuilder();

@@ -4,19 +4,17 @@ import java.util.List;
 
 /** One reason why a history is incorrect: a sentence, and the cycle if there is one. */
 record Finding(String anomaly, String summary, List<CycleStep> cycle) {
-    record CycleStep(String from, String to, String because) {}
+    record CycleStep(String from, String to, String because) {
+        CycleStep(DependencyEdge edge) {
+            this(String.valueOf(edge.from()), String.valueOf(edge.to()), edge.because());
+        }
+    }
 
     Finding(String anomaly, String summary) {
         this(anomaly, summary, List.of());
     }
 
     static Finding ofCycle(String anomaly, String summary, List<DependencyEdge> edges) {
-        return new Finding(
-                anomaly,
-                summary,
-                edges.stream()
-                        .map(edge ->
-                                new CycleStep(String.valueOf(edge.from()), String.valueOf(edge.to()), edge.because()))
-                        .toList());
+        return new Finding(anomaly, summary, edges.stream().map(CycleStep::new).toList());
     }
 }

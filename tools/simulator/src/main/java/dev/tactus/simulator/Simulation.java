@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -81,7 +82,9 @@ public final class Simulation {
         try {
             simulation.play();
         } catch (RuntimeException broken) {
-            simulation.problems.add(describe(broken));
+            Stream<String> frames =
+                    Arrays.stream(broken.getStackTrace()).limit(10).map(frame -> "\n    at " + frame);
+            simulation.problems.add(broken + frames.collect(Collectors.joining()));
         }
         simulation.check();
         return new Result(
@@ -142,11 +145,10 @@ public final class Simulation {
             }
         }
         for (SimulationPlan.Job job : plan.jobs()) {
+            String space = job.space().getName();
             clients.await(
                     "the last read",
-                    (tactus, actor) -> job.workload()
-                            .finish(tactus.space(job.space().getName()), actor)
-                            .thenApply(done -> true));
+                    actor -> job.workload().finish(actor.client().space(space), actor));
         }
         require("a wire stayed slow", () -> !cluster.network().delaying());
         awaitHealthy(0);
@@ -180,10 +182,9 @@ public final class Simulation {
         cluster.start();
         awaitHealthy(0);
         for (SimulationPlan.Job job : plan.jobs()) {
-            var space = clients.await("creating a space", (tactus, actor) -> tactus.createSpaceAsync(job.space()));
-            clients.await(
-                    "setting up",
-                    (tactus, actor) -> job.workload().setUp(space, actor).thenApply(done -> true));
+            var space =
+                    clients.await("creating a space", actor -> actor.client().createSpaceAsync(job.space()));
+            clients.await("setting up", actor -> job.workload().setUp(space, actor));
         }
     }
 
@@ -211,12 +212,11 @@ public final class Simulation {
     }
 
     private boolean isHealthy(GetStatusResponse status) {
+        List<NodeStatus> reachable =
+                status.getNodesList().stream().filter(NodeStatus::getReachable).toList();
         return status.getSegmentsCount() > 0
                 && !status.getRebalancing()
-                && status.getNodesList().stream()
-                                .filter(NodeStatus::getReachable)
-                                .count()
-                        == cluster.nodes().size()
+                && reachable.size() == cluster.nodes().size()
                 && status.getSegmentsList().stream()
                         .allMatch(segment -> !segment.getOwner().isEmpty()
                                 && segment.getReadyReplicasCount() == segment.getReplicasCount());
@@ -229,20 +229,12 @@ public final class Simulation {
     }
 
     private void check() {
-        problems.addAll(clients.violations());
+        problems.addAll(clients.violations);
         problems.addAll(readers.problems());
         recorder.close();
         HistoryReport report = HistoryChecker.check(new StringReader(history.toString()));
         if (!report.correct()) {
             problems.add(report.describe());
         }
-    }
-
-    private static String describe(RuntimeException broken) {
-        return broken
-                + Arrays.stream(broken.getStackTrace())
-                        .limit(10)
-                        .map(frame -> "\n    at " + frame)
-                        .collect(Collectors.joining());
     }
 }

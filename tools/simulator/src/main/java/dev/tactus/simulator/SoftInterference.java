@@ -81,16 +81,13 @@ final class SoftInterference {
     private void holdAllKeys() {
         SimulatedClient host = new SimulatedClient(cluster, "squatter" + ++keyHolders);
         Options options = Options.defaults().priority(Integer.MAX_VALUE).lease(Duration.ofMillis(150));
-        var unused = host.sdkOfSomeNodes()
-                .record(recorder)
-                .connect()
-                .space(watched)
-                .runAsync(
-                        options,
-                        tx -> tx.scan(Scan.all()).thenCompose(page -> {
-                            page.entries().forEach(entry -> tx.put(entry.key(), "never committed"));
-                            return tx.getForUpdate("squatter").thenCompose(sent -> new CompletableFuture<Boolean>());
-                        }));
+        Space space = host.sdkOfSomeNodes().record(recorder).connect().space(watched);
+        var unused = space.runAsync(
+                options,
+                tx -> tx.scan(Scan.all()).thenCompose(page -> {
+                    page.entries().forEach(entry -> tx.put(entry.key(), "never committed"));
+                    return tx.getForUpdate("squatter").thenCompose(sent -> new CompletableFuture<Boolean>());
+                }));
         world.after(world.between(Duration.ZERO, Duration.ofMillis(200)), host.process()::kill);
     }
 }

@@ -54,7 +54,7 @@ final class TaskClient implements RunListener {
 
     private final SimulatedClient host;
     private final World world;
-    private final Tactus client;
+    final Tactus client;
     private final Profile profile;
     private final Bounds bounds;
     private final Consumer<String> problem;
@@ -76,10 +76,6 @@ final class TaskClient implements RunListener {
         this.problem = problem;
         this.roundTrips = (int) world.between(1, ROUND_TRIPS);
         this.thinkNanos = world.chance(0.5) ? 0 : world.between(Duration.ZERO, Duration.ofMillis(15));
-    }
-
-    Tactus client() {
-        return client;
     }
 
     boolean behaves() {

@@ -71,7 +71,7 @@ final class TightTaskSet {
      * suffices.
      */
     void admit() {
-        Tactus admin = clients.get(0).client();
+        Tactus admin = clients.get(0).client;
         CreateSpaceRequest.Builder space = CreateSpaceRequest.newBuilder()
                 .setName(SPACE)
                 .setTiming(Timing.TIMING_HARD)
@@ -119,7 +119,7 @@ final class TightTaskSet {
 
     /** In the order of the clients, which is that of their tasks' names. */
     private List<TaskStatus> statuses() {
-        return await(clients.get(0).client().tasksAsync());
+        return await(clients.get(0).client.tasksAsync());
     }
 
     private <T> T await(CompletableFuture<T> future) {

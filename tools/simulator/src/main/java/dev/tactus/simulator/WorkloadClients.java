@@ -2,6 +2,7 @@ package dev.tactus.simulator;
 
 import dev.tactus.HistoryRecorder;
 import dev.tactus.Options;
+import dev.tactus.Space;
 import dev.tactus.Tactus;
 import dev.tactus.simulator.cluster.SimulatedClient;
 import dev.tactus.simulator.cluster.SimulatedCluster;
@@ -15,7 +16,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.random.RandomGenerator;
 
@@ -27,7 +27,7 @@ final class WorkloadClients {
     private final HistoryRecorder recorder;
     private final CheckedReads readers;
     private final List<WorkloadClient> living = new ArrayList<>();
-    private final List<String> violations = new ArrayList<>();
+    final List<String> violations = new ArrayList<>();
     private int started;
     private long unique;
     private long commits;
@@ -49,10 +49,6 @@ final class WorkloadClients {
 
     List<SimulatedProcess> processes() {
         return living.stream().map(client -> client.host.process()).toList();
-    }
-
-    List<String> violations() {
-        return violations;
     }
 
     long commits() {
@@ -110,9 +106,8 @@ final class WorkloadClients {
     }
 
     /** Runs something on the first client, and waits for it. */
-    <T> T await(String what, BiFunction<Tactus, Actor, CompletableFuture<T>> action) {
-        WorkloadClient client = living.get(0);
-        return world.await(what, action.apply(client.tactus, client));
+    <T> T await(String what, Function<Actor, CompletableFuture<T>> action) {
+        return world.await(what, action.apply(living.get(0)));
     }
 
     private final class WorkloadClient implements Actor {
@@ -200,11 +195,10 @@ final class WorkloadClients {
             boolean mayBeLate = faultPhase;
             boolean extra = !onlyPast && !plan.readers().isEmpty() && world.chance(0.4);
             SimulationPlan.Job job = world.pick(plan.jobs());
+            Space space = tactus.space(job.space().getName());
             CompletableFuture<?> work = onlyPast || extra
                     ? readers.next(onlyPast ? CheckedReads.Kind.PAST : world.pick(plan.readers()), this, host)
-                    : job.workload()
-                            .next(tactus.space(job.space().getName()), this)
-                            .thenRun(() -> commits++);
+                    : job.workload().next(space, this).thenRun(() -> commits++);
             var unused = work.whenComplete((result, failure) -> {
                 tactus.lastCommitTime().ifPresent(readers::acknowledged);
                 if (failure != null) {

@@ -63,11 +63,9 @@ final class PostgresCluster implements RunningSystem {
         Path secret = Files.writeString(sandbox.directory().resolve("password"), password);
         Files.setOwner(secret, Files.getOwner(sandbox.directory()));
         run("initdb", "-D", "primary", "-U", USER, "--auth=scram-sha-256", "--pwfile=" + secret, "--no-locale", "-N");
-        Files.writeString(
-                sandbox.directory().resolve("primary/postgresql.conf"),
-                SETTINGS + "default_transaction_isolation = '" + (serializable ? "serializable" : "read committed")
-                        + "'\n",
-                APPEND);
+        String isolation =
+                "default_transaction_isolation = '%s'\n".formatted(serializable ? "serializable" : "read committed");
+        Files.writeString(sandbox.directory().resolve("primary/postgresql.conf"), SETTINGS + isolation, APPEND);
 
         int port = serve("primary");
         url = "jdbc:postgresql://127.0.0.1:" + port + "/postgres?prepareThreshold=1&sslmode=disable&socketTimeout="
@@ -106,9 +104,8 @@ final class PostgresCluster implements RunningSystem {
     @Override
     public Map<String, ProcessHandle> processes() throws IOException, SQLException {
         sandbox.requireNoDeaths();
-        long standbys = admin.query(
-                        "SELECT count(*) FROM pg_stat_replication WHERE state = 'streaming' AND sync_state = 'quorum'")[
-                0];
+        String count = "SELECT count(*) FROM pg_stat_replication WHERE state = 'streaming' AND sync_state = 'quorum'";
+        long standbys = admin.query(count)[0];
         if (standbys != STANDBYS.size()) {
             throw new IOException(standbys + " of " + STANDBYS.size() + " standbys follow the primary");
         }

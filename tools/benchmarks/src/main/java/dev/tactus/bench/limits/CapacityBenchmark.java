@@ -5,6 +5,7 @@ import dev.tactus.localcluster.LocalCluster;
 import dev.tactus.localcluster.LocalClusterException;
 import dev.tactus.localcluster.LocalNode;
 import dev.tactus.v1.RunRequest;
+import dev.tactus.v1.RunResponse;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -44,11 +45,8 @@ public final class CapacityBenchmark {
     }
 
     private static void verify(RawClient client, int value) throws InterruptedException {
-        ByteString found = client.runWithRetries(RunRequest.newBuilder().addSteps(RawClient.get(key(value))))
-                .getResults(0)
-                .getGet()
-                .getValue()
-                .getData();
+        RunResponse response = client.runWithRetries(RunRequest.newBuilder().addSteps(RawClient.get(key(value))));
+        ByteString found = response.getResults(0).getGet().getValue().getData();
         if (!found.equals(ByteString.copyFrom(RawClient.randomBytes(value, VALUE_BYTES)))) {
             throw new LocalClusterException(key(value) + " does not hold what was written");
         }

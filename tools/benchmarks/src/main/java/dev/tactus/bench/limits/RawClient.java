@@ -3,12 +3,10 @@ package dev.tactus.bench.limits;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.v1.Get;
-import dev.tactus.v1.Put;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunResponse;
 import dev.tactus.v1.Step;
 import dev.tactus.v1.TransactionServiceGrpc;
-import dev.tactus.v1.Value;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.ManagedChannel;
@@ -26,7 +24,7 @@ import java.util.concurrent.TimeUnit;
 final class RawClient implements AutoCloseable {
     private static final long PATIENCE_SECONDS = 60;
 
-    private final ManagedChannel channel;
+    final ManagedChannel channel;
 
     RawClient(String address) {
         this.channel = NettyChannelBuilder.forTarget(address)
@@ -42,11 +40,9 @@ final class RawClient implements AutoCloseable {
     }
 
     static Step put(String key, byte[] data) {
-        return Step.newBuilder()
-                .setPut(Put.newBuilder()
-                        .setKey(key)
-                        .setValue(Value.newBuilder().setData(UnsafeByteOperations.unsafeWrap(data))))
-                .build();
+        Step.Builder step = Step.newBuilder();
+        step.getPutBuilder().setKey(key).getValueBuilder().setData(UnsafeByteOperations.unsafeWrap(data));
+        return step.build();
     }
 
     /** Bytes that do not compress, and are the same for the same seed. */
@@ -54,10 +50,6 @@ final class RawClient implements AutoCloseable {
         byte[] bytes = new byte[length];
         new SplittableRandom(seed).nextBytes(bytes);
         return bytes;
-    }
-
-    ManagedChannel channel() {
-        return channel;
     }
 
     /** Repeats a request that is refused for now, for up to a minute. It must be safe to repeat. */

@@ -50,7 +50,7 @@ final class StreamLoad implements StreamObserver<RunStreamResponse> {
             }
             requests.add(steps.build());
         }
-        this.stream = TransactionServiceGrpc.newStub(client.channel()).runStream(this);
+        this.stream = TransactionServiceGrpc.newStub(client.channel).runStream(this);
     }
 
     Result keep(int atOnce, Duration length) {

@@ -239,11 +239,8 @@ final class SimulatedConnection implements Connection {
 
     private void answer(long tag, Reply reply) {
         StreamReply.Builder answer = StreamReply.newBuilder().setTag(tag);
-        tell(RunStreamResponse.newBuilder()
-                .addReplies(
-                        reply.hasFailure()
-                                ? answer.setFailure(reply.getFailure())
-                                : answer.setResponse(reply.getRun())));
+        answer = reply.hasFailure() ? answer.setFailure(reply.getFailure()) : answer.setResponse(reply.getRun());
+        tell(RunStreamResponse.newBuilder().addReplies(answer));
     }
 
     private void heartbeat() {

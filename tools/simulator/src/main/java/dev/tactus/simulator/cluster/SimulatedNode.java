@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -92,7 +93,7 @@ public final class SimulatedNode {
         }
     }
 
-    /** Does nothing if it is up. */
+    /** Starts the node, unless it is up. */
     public void start() {
         if (running != null) {
             return;
@@ -117,14 +118,10 @@ public final class SimulatedNode {
             process.execute(coordinator::start);
         }
         if (member.getParticipant()) {
-            Participant participant = new Participant(
-                    host(process, Role.ROLE_PARTICIPANT),
-                    new StoreResources(
-                            rows,
-                            new DiskThread(process).writing(rows),
-                            new DiskThread(process),
-                            new DiskThread(process),
-                            cluster.shape().cacheBytes()));
+            Executor writer = new DiskThread(process).writing(rows);
+            long cacheBytes = cluster.shape().cacheBytes();
+            var store = new StoreResources(rows, writer, new DiskThread(process), new DiskThread(process), cacheBytes);
+            Participant participant = new Participant(host(process, Role.ROLE_PARTICIPANT), store);
             roles.put(Role.ROLE_PARTICIPANT, participant::receive);
             holders.add(participant::countHeld);
             process.execute(participant::start);

@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -278,9 +279,6 @@ final class SimulatedLog implements OrderedLog {
     }
 
     private Listener listener() {
-        if (listener == null) {
-            throw new IllegalStateException("the log has not been started");
-        }
-        return listener;
+        return Objects.requireNonNull(listener, "the log has not been started");
     }
 }

@@ -88,12 +88,10 @@ public final class SimulatedRaftGroup {
 
     SimulatedTerm elect(List<LogReplica> voters) {
         // A voter's copy counts even if no majority has it yet: one may still form, with nodes that did not vote.
-        int surely = Math.max(
-                SimulatedTerm.heldBy(majority(), current.accepted),
-                voters.stream()
-                        .mapToInt(voter -> current.accepted.getOrDefault(voter, 0))
-                        .max()
-                        .orElse(0));
+        int surely = SimulatedTerm.heldBy(majority(), current.accepted);
+        for (LogReplica voter : voters) {
+            surely = Math.max(surely, current.accepted.getOrDefault(voter, 0));
+        }
         commit(current, (int) world.between(surely, SimulatedTerm.heldBy(1, current.accepted)));
         current = new SimulatedTerm(current.term + 1, committed.size());
         voters.forEach(voter -> voter.promisedTerm = current.term);

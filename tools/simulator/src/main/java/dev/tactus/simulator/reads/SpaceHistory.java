@@ -1,5 +1,6 @@
 package dev.tactus.simulator.reads;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import dev.tactus.Change;
 import dev.tactus.Version;
@@ -129,15 +130,16 @@ public final class SpaceHistory {
                 .toList();
     }
 
-    /** What each transaction changed under a prefix, by point. */
-    NavigableMap<Long, List<Change>> changes(String prefix) {
+    /** What each transaction changed under a prefix, with its point, in a range of points. */
+    List<Map.Entry<Long, List<Change>>> changes(String prefix, long after, long through) {
         NavigableMap<Long, List<Change>> changes = new TreeMap<>();
-        keys().stream()
-                .filter(key -> key.startsWith(prefix))
-                .forEach(key -> versions(key)
-                        .forEach((point, value) -> changes.computeIfAbsent(point, none -> new ArrayList<>())
-                                .add(new Change(key, value))));
-        return changes;
+        for (String key : Iterables.filter(keys(), each -> each.startsWith(prefix))) {
+            versions(key)
+                    .forEach((point, value) -> changes.computeIfAbsent(point, none -> new ArrayList<>())
+                            .add(new Change(key, value)));
+        }
+        return List.copyOf(
+                changes.subMap(after, false, Math.max(after, through), true).entrySet());
     }
 
     private static NavigableMap<Long, Optional<Value>> resolve(NavigableMap<Long, Write> writes) {
@@ -145,10 +147,9 @@ public final class SpaceHistory {
         Optional<Value> value = Optional.empty();
         for (Map.Entry<Long, Write> entry : writes.entrySet()) {
             Write write = entry.getValue();
+            long sum = value.map(Value::getNumber).orElse(0L) + write.getDelta();
             value = write.hasDelta()
-                    ? Optional.of(Value.newBuilder()
-                            .setNumber(value.map(Value::getNumber).orElse(0L) + write.getDelta())
-                            .build())
+                    ? Optional.of(Value.newBuilder().setNumber(sum).build())
                     : Optional.of(write.getValue()).filter(put -> write.hasValue());
             values.put(entry.getKey(), value);
         }

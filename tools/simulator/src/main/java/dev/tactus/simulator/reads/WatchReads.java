@@ -3,6 +3,7 @@ package dev.tactus.simulator.reads;
 import static dev.tactus.simulator.reads.DeferredChecks.instant;
 import static dev.tactus.simulator.reads.DeferredChecks.nanos;
 
+import com.google.common.collect.Lists;
 import dev.tactus.ChangeSet;
 import dev.tactus.NotRetainedException;
 import dev.tactus.Scan;
@@ -120,15 +121,11 @@ final class WatchReads {
             long after = reached == 0 ? nanos(update.progress()) : reached;
             long through = nanos(update.progress());
             reach(through);
+            var seen = Lists.transform(update.transactions(), set -> Map.entry(nanos(set.time()), set.changes()));
             checks.expectEqual(
                     what + " from " + after + " to " + through,
-                    update.transactions().stream()
-                            .map(set -> Map.entry(nanos(set.time()), set.changes()))
-                            .toList(),
-                    () -> List.copyOf(target.log()
-                            .changes(prefix)
-                            .subMap(after, false, Math.max(after, through), true)
-                            .entrySet()));
+                    seen,
+                    () -> target.log().changes(prefix, after, through));
             if (!update.transactions().isEmpty() && world.chance(0.15)) {
                 ChangeSet last = world.pick(update.transactions());
                 Objects.requireNonNull(watch).close();

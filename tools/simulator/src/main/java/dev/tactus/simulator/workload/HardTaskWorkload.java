@@ -40,9 +40,11 @@ final class HardTaskWorkload implements CheckedWorkload {
             Reason.REASON_FAILOVER,
             Reason.REASON_TRANSACTION_UNKNOWN);
 
+    private interface Body extends Function<AsyncTransaction, CompletableFuture<Boolean>> {}
+
     private record Handle(Tactus client, HardTaskRole role) {}
 
-    private final AppendOnlyLists lists = new AppendOnlyLists();
+    private final ListAppendWorkload lists = new ListAppendWorkload();
     private final RunOverlapCheck overlaps = new RunOverlapCheck();
     private final Map<Handle, Task> handles = new ConcurrentHashMap<>();
 
@@ -77,11 +79,8 @@ final class HardTaskWorkload implements CheckedWorkload {
         if (role == HardTaskRole.GUEST && actor.random().nextInt(3) == 0) {
             return allowMisses(role, actor.client().removeTaskAsync(role.task(hard(soft))));
         }
-        return run(
-                soft,
-                role,
-                actor,
-                tx -> actor.repeat(1 + actor.random().nextInt(2), () -> step(tx, soft, role, actor)));
+        Body body = tx -> actor.repeat(1 + actor.random().nextInt(2), () -> step(tx, soft, role, actor));
+        return run(soft, role, actor, body);
     }
 
     /** Every task must be able to commit again. */
@@ -155,25 +154,17 @@ final class HardTaskWorkload implements CheckedWorkload {
     }
 
     private CompletableFuture<?> writeUndeclaredKey(Space soft, HardTaskRole role, Actor actor) {
-        CompletableFuture<Boolean> run = run(
-                soft,
-                role,
-                actor,
-                tx -> work(tx, role, actor).thenApply(done -> {
-                    tx.put("undeclared", actor.unique());
-                    return true;
-                }));
+        Body body = tx -> work(tx, role, actor).thenApply(done -> {
+            tx.put("undeclared", actor.unique());
+            return true;
+        });
         return ExpectedFailure.when(
                 failure -> reason(failure) == Reason.REASON_ACCESS_UNDECLARED,
-                run.thenRun(() -> actor.violation("a run of " + role + " wrote an undeclared key")));
+                run(soft, role, actor, body)
+                        .thenRun(() -> actor.violation("a run of " + role + " wrote an undeclared key")));
     }
 
-    private CompletableFuture<Boolean> runWithRetries(
-            Space soft,
-            HardTaskRole role,
-            Actor actor,
-            Function<AsyncTransaction, CompletableFuture<Boolean>> body,
-            int tries) {
+    private CompletableFuture<Void> runWithRetries(Space soft, HardTaskRole role, Actor actor, Body body, int tries) {
         return run(soft, role, actor, body)
                 .exceptionallyCompose(failure -> tries > 1 && CheckedWorkload.cause(failure) instanceof ExpectedFailure
                         ? runWithRetries(soft, role, actor, body, tries - 1)
@@ -181,8 +172,7 @@ final class HardTaskWorkload implements CheckedWorkload {
     }
 
     /** Each run begins with a read, whose answer shows that it has its turn. */
-    private CompletableFuture<Boolean> run(
-            Space soft, HardTaskRole role, Actor actor, Function<AsyncTransaction, CompletableFuture<Boolean>> body) {
+    private CompletableFuture<Void> run(Space soft, HardTaskRole role, Actor actor, Body body) {
         Function<AsyncTransaction, CompletableFuture<RunOverlapCheck.RunSpan>> timed =
                 tx -> tx.get(role.privateKey()).thenCompose(last -> {
                     long answered = actor.unique();
@@ -190,14 +180,8 @@ final class HardTaskWorkload implements CheckedWorkload {
                     return body.apply(tx)
                             .thenApply(done -> new RunOverlapCheck.RunSpan(role, answered, actor.unique()));
                 });
-        return allowMisses(
-                role,
-                task(soft, role, actor)
-                        .thenCompose(task -> task.runAsync(timed))
-                        .thenApply(span -> {
-                            overlaps.committed(span, actor);
-                            return true;
-                        }));
+        var span = task(soft, role, actor).thenCompose(task -> task.runAsync(timed));
+        return allowMisses(role, span.thenAccept(committed -> overlaps.committed(committed, actor)));
     }
 
     /** Admitting a task again changes nothing, unless it has been removed. */

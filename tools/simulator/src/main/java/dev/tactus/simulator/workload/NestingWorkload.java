@@ -9,7 +9,7 @@ import java.util.function.Function;
 final class NestingWorkload implements CheckedWorkload {
     private static final int DEPTH = 3;
 
-    private final AppendOnlyLists lists = new AppendOnlyLists();
+    private final ListAppendWorkload lists = new ListAppendWorkload();
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {

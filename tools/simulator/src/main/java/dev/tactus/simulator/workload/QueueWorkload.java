@@ -6,7 +6,7 @@ import java.util.concurrent.CompletableFuture;
 
 /** Queues that are often nearly empty. Some consumers work in parallel, and some hand their job back. */
 final class QueueWorkload implements CheckedWorkload {
-    private final AppendOnlyLists lists = new AppendOnlyLists();
+    private final ListAppendWorkload lists = new ListAppendWorkload();
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {

@@ -13,7 +13,7 @@ import java.util.concurrent.CompletableFuture;
  * whole transaction, and the orphans that it leaves go on reading lists for as long as they are let.
  */
 final class RemoteChildWorkload implements CheckedWorkload {
-    private final AppendOnlyLists lists = new AppendOnlyLists();
+    private final ListAppendWorkload lists = new ListAppendWorkload();
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -112,10 +113,7 @@ public final class MemoryRows implements RowStore {
         public void close() {}
 
         private Map.Entry<byte[], byte[]> row() {
-            if (row == null) {
-                throw new IllegalStateException("the cursor is on no row");
-            }
-            return row;
+            return Objects.requireNonNull(row, "the cursor is on no row");
         }
     }
 }
