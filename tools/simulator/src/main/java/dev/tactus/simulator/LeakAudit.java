@@ -29,7 +29,7 @@ final class LeakAudit {
     static List<String> problems(SimulatedCluster cluster, AbandoningCallers callers) {
         World world = cluster.world();
         long giveUp = world.now() + GRACE.toNanos();
-        for (; !held(cluster).isEmpty(); world.runFor(POLL)) {
+        for (; callers.aboutToCall() || !held(cluster).isEmpty(); world.runFor(POLL)) {
             if (world.now() > giveUp) {
                 return List.of("long after the clients stopped, nodes still count " + held(cluster));
             }
