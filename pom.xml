@@ -169,7 +169,17 @@
         <artifactId>tactus-integration-tests</artifactId>
         <version>${project.version}</version>
       </dependency>
-      <!-- These two must be the versions that gRPC asks for. -->
+      <!-- These four are the versions that gRPC asks for. Protobuf's utilities ask for older ones. -->
+      <dependency>
+        <groupId>com.google.code.gson</groupId>
+        <artifactId>gson</artifactId>
+        <version>2.14.0</version>
+      </dependency>
+      <dependency>
+        <groupId>com.google.errorprone</groupId>
+        <artifactId>error_prone_annotations</artifactId>
+        <version>2.50.0</version>
+      </dependency>
       <dependency>
         <groupId>com.google.guava</groupId>
         <artifactId>guava</artifactId>
@@ -507,6 +517,8 @@
                   <ignoreUnusedRuntime>true</ignoreUnusedRuntime>
                   <!-- Each test framework is declared by the one artifact that gathers its parts. -->
                   <ignoredDependencies>org.junit.jupiter,net.jqwik</ignoredDependencies>
+                  <!-- This jar holds a copy of JSpecify, so every use of that seems to be a use of it. -->
+                  <ignoredUsedUndeclaredDependencies>org.apache.ratis:ratis-thirdparty-misc</ignoredUsedUndeclaredDependencies>
                   <!-- Every module inherits the first two, and a logger is found at run time. -->
                   <ignoredUnusedDeclaredDependencies>org.jspecify,org.assertj,ch.qos.logback</ignoredUnusedDeclaredDependencies>
                 </configuration>

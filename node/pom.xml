@@ -38,22 +38,6 @@
       <artifactId>tactus-gateway</artifactId>
     </dependency>
     <dependency>
-      <groupId>com.google.api.grpc</groupId>
-      <artifactId>proto-google-common-protos</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>com.google.guava</groupId>
-      <artifactId>guava</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>com.google.protobuf</groupId>
-      <artifactId>protobuf-java</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>com.google.protobuf</groupId>
-      <artifactId>protobuf-java-util</artifactId>
-    </dependency>
-    <dependency>
       <groupId>io.grpc</groupId>
       <artifactId>grpc-api</artifactId>
     </dependency>
@@ -74,20 +58,28 @@
       <artifactId>grpc-stub</artifactId>
     </dependency>
     <dependency>
+      <groupId>com.google.api.grpc</groupId>
+      <artifactId>proto-google-common-protos</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.guava</groupId>
+      <artifactId>guava</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java-util</artifactId>
+    </dependency>
+    <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-core</artifactId>
     </dependency>
     <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-registry-prometheus</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.bouncycastle</groupId>
-      <artifactId>bcpkix-jdk18on</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.bouncycastle</groupId>
-      <artifactId>bcprov-jdk18on</artifactId>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -106,6 +98,15 @@
   </dependencies>
 
   <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <!-- Every build writes the schema. It is copied only if it has changed, so later modules are not recompiled. -->
+      <resource>
+        <directory>${project.build.directory}/schema</directory>
+      </resource>
+    </resources>
     <plugins>
       <!-- Generated classes drop the proto comments, so reflection serves this descriptor set instead. -->
       <plugin>
@@ -130,7 +131,7 @@
           </importDependencies>
           <javaEnabled>false</javaEnabled>
           <embedSourcesInClassOutputs>false</embedSourcesInClassOutputs>
-          <outputDescriptorFile>${project.build.outputDirectory}/dev/tactus/node/grpc/schema.binpb</outputDescriptorFile>
+          <outputDescriptorFile>${project.build.directory}/schema/dev/tactus/node/grpc/schema.binpb</outputDescriptorFile>
           <outputDescriptorIncludeSourceInfo>true</outputDescriptorIncludeSourceInfo>
         </configuration>
         <executions>

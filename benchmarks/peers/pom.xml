@@ -41,15 +41,15 @@
     </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
+      <artifactId>tactus-examples</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
       <artifactId>tactus-local-cluster</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-benchmarks</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>dev.tactus</groupId>
-      <artifactId>tactus-examples</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>

@@ -32,15 +32,15 @@
     </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
-      <artifactId>tactus-benchmarks</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>dev.tactus</groupId>
       <artifactId>tactus-simulator</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.tactus</groupId>
       <artifactId>tactus-local-cluster</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.tactus</groupId>
+      <artifactId>tactus-benchmarks</artifactId>
     </dependency>
     <dependency>
       <groupId>com.google.guava</groupId>
