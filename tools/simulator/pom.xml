@@ -97,8 +97,15 @@
       <id>mutation</id>
       <properties>
         <mutation.classes>dev.tactus.concurrency.*</mutation.classes>
-        <mutation.tests>dev.tactus.concurrency.*,dev.tactus.simulator.*OptimisticTest,dev.tactus.simulator.*LockingTest,dev.tactus.simulator.*TimestampTest,dev.tactus.simulator.*IntervalTest,dev.tactus.simulator.*EveryAlgorithmTest,dev.tactus.simulator.*NestingTest</mutation.tests>
+        <mutation.tests>dev.tactus.concurrency.*,dev.tactus.simulator.OptimisticTest,dev.tactus.simulator.LockingTest,dev.tactus.simulator.TimestampTest,dev.tactus.simulator.IntervalTest,dev.tactus.simulator.EveryAlgorithmTest,dev.tactus.simulator.NestingTest,dev.tactus.simulator.DequeueWaitTest,dev.tactus.simulator.OrphanTest</mutation.tests>
       </properties>
+      <!-- PIT mutates only direct dependencies. -->
+      <dependencies>
+        <dependency>
+          <groupId>dev.tactus</groupId>
+          <artifactId>tactus-concurrency</artifactId>
+        </dependency>
+      </dependencies>
       <build>
         <plugins>
           <plugin>
