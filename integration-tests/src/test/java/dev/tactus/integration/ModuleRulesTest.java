@@ -7,7 +7,6 @@ import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyP
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
-import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -19,7 +18,10 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.lang.ArchRule;
+import java.io.IOException;
 import java.lang.reflect.Modifier;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -123,13 +125,17 @@ class ModuleRulesTest {
                 .check(TACTUS);
     }
 
+    /** The peers' module is outside the default build, so its names come from its source files. */
     @Test
-    void noTwoClassesShareASimpleName() {
-        assertThat(topLevel(TACTUS)
-                        .collect(groupingBy(JavaClass::getSimpleName))
-                        .values())
-                .filteredOn(namesakes -> namesakes.size() > 1)
-                .isEmpty();
+    void noTwoClassesShareASimpleName() throws IOException {
+        try (Stream<Path> files = Files.walk(Path.of("../benchmarks/peers/src/main/java"))) {
+            Stream<String> ofPeers = files.filter(Files::isRegularFile)
+                    .map(file -> file.getFileName().toString().replace(".java", ""))
+                    .filter(name -> !name.equals("package-info"));
+
+            assertThat(Stream.concat(topLevel(TACTUS).map(JavaClass::getSimpleName), ofPeers))
+                    .doesNotHaveDuplicates();
+        }
     }
 
     /** Names in the SDK's API have been released, and cannot change. */
