@@ -6,7 +6,5 @@
  */
 // The few classes here that are not public must be here: they implement sealed interfaces, or lend package-private
 // members to the machinery. To follow a transaction, start at the package dev.tactus.internal.transaction.
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus;
-
-import org.jspecify.annotations.NullMarked;

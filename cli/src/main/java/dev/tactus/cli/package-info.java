@@ -1,5 +1,3 @@
 /** The entry points of the {@code tactus} command. The subpackages hold its subcommands. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli;
-
-import org.jspecify.annotations.NullMarked;

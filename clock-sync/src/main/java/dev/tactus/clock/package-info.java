@@ -1,5 +1,3 @@
 /** Time: the clock and the loop that a role is handed, and the cluster time built on them. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.clock;
-
-import org.jspecify.annotations.NullMarked;

@@ -4,7 +4,5 @@
  * <p>{@code optimistic}, {@code locking}, {@code timestamp} and {@code interval} hold one algorithm each. The other
  * packages hold the interfaces that they implement, and the data structures that they share.
  */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.concurrency;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Where a client's call enters a node: it is forwarded to the leader, read from replicas, or shed. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.gateway;
-
-import org.jspecify.annotations.NullMarked;

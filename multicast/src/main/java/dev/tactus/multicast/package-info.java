@@ -1,5 +1,3 @@
 /** The ordered log of decisions, and what the leader needs to write to it: stamps, batches and the lease. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.multicast;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The participant role: it applies the multicast to its segments, serves reads, and votes as an owner. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.participant;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** A real node inside an application's tests. Start with {@link dev.tactus.junit.TactusExtension}. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.junit;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The method of the comparison: warming up, picking a mode, measuring and reporting. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.compare;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The YCSB binding, and the command that runs the core workloads with it. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.ycsb;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Commands that inspect and manage a running cluster: status, members, spaces, tasks and upgrades. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli.admin;
-
-import org.jspecify.annotations.NullMarked;

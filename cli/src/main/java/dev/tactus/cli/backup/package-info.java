@@ -1,5 +1,3 @@
 /** The commands backup and restore, and the format of a backup file. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli.backup;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The subcommands of {@code tactus bench}. The benchmarks themselves are in {@code tools/benchmarks}. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli.bench;
-
-import org.jspecify.annotations.NullMarked;

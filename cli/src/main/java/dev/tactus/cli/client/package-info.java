@@ -1,5 +1,3 @@
 /** How a command connects to a running cluster, and retries its calls. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli.client;
-
-import org.jspecify.annotations.NullMarked;

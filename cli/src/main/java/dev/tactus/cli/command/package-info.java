@@ -1,5 +1,3 @@
 /** What all commands share: output, error reports, environment variables and units. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli.command;
-
-import org.jspecify.annotations.NullMarked;

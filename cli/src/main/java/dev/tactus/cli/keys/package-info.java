@@ -1,5 +1,3 @@
 /** Commands that read, write and watch keys. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli.keys;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Creates the certificate authority, node certificates and tokens, for {@code tactus security}. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli.security;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Commands that run a node, or that recover a stopped node's data directory. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli.serve;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Commands that start a tool or a demo. The logic is in {@code tools/} and {@code examples/}. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.cli.tool;
-
-import org.jspecify.annotations.NullMarked;

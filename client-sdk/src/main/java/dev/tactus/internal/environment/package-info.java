@@ -1,5 +1,3 @@
 /** Not public API. What a client is handed in place of threads, clocks and sockets, so that a simulator can run it. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.environment;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Records what a client's transactions did, in the format that {@code tactus check} reads. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.history;
-
-import org.jspecify.annotations.NullMarked;

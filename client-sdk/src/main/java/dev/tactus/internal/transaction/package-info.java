@@ -12,7 +12,5 @@
  * {@code Children} begins and tracks a scope's children. {@code FailureHandler} decides which scope a failure ends.
  * {@code PeriodicRunner} begins an execution of a hard task once every period.
  */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.transaction;
-
-import org.jspecify.annotations.NullMarked;

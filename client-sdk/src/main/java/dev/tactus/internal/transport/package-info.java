@@ -1,5 +1,3 @@
 /** The production environment: gRPC over Netty, real threads and the system clock. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.transport;
-
-import org.jspecify.annotations.NullMarked;

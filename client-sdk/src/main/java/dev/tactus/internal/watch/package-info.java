@@ -1,5 +1,3 @@
 /** Watches, which resume at another node after a failure, and the in-memory views that they keep up to date. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.watch;
-
-import org.jspecify.annotations.NullMarked;

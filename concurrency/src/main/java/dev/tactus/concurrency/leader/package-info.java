@@ -1,5 +1,3 @@
 /** The leader's side of an algorithm: the interface of its rule, and the requests that it has sent to owners. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.concurrency.leader;
-
-import org.jspecify.annotations.NullMarked;

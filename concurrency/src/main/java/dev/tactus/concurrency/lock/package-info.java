@@ -1,5 +1,3 @@
 /** The lock table of an owner, with wound-wait deadlock prevention. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.concurrency.lock;
-
-import org.jspecify.annotations.NullMarked;

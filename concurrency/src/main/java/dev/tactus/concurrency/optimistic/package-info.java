@@ -2,7 +2,5 @@
  * Optimistic concurrency control with backward validation (OCC-BV; real-time paper, 8.5). A transaction reads a
  * snapshot, and commits at its stamp if nothing that it read has changed since. {@code Validation} decides that.
  */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.concurrency.optimistic;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The owner's side of an algorithm: the interface of its rule, and what several of those rules share. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.concurrency.owner;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** An owner's cache of the oldest items of each queue, from which it serves dequeues. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.concurrency.queue;
-
-import org.jspecify.annotations.NullMarked;

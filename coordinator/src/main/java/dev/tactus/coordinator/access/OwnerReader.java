@@ -5,7 +5,6 @@ import dev.tactus.concurrency.leader.LeaderRule.ReadMode;
 import dev.tactus.concurrency.leader.PendingRequests;
 import dev.tactus.concurrency.tree.OwnerHolds;
 import dev.tactus.concurrency.tree.TransactionNode;
-import dev.tactus.coordinator.load.ResultMemoryPool;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.v1.KeyValue;
 import dev.tactus.internal.v1.OwnerReply;

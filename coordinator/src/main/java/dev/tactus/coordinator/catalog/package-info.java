@@ -1,5 +1,3 @@
 /** The replicated state of the cluster as a whole: members, spaces, tasks, placement and the feature level. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.catalog;
-
-import org.jspecify.annotations.NullMarked;

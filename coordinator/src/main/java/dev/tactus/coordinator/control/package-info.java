@@ -1,5 +1,3 @@
 /** The leader's handlers of administrative calls: spaces, tasks, nodes, upgrades, backups, restores and status. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.control;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Hsu's hierarchy of timestamp spaces: which graphs are legal, activity links, and time walls. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.hierarchy;
-
-import org.jspecify.annotations.NullMarked;

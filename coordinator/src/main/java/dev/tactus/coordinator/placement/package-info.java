@@ -1,5 +1,3 @@
 /** Which participants hold which segments: first placement, repair, drains and rebalancing. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.placement;
-
-import org.jspecify.annotations.NullMarked;

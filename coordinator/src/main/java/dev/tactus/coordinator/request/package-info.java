@@ -1,5 +1,3 @@
 /** The leader's handling of calls about transactions: authorization, request ids, admission and execution. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.request;
-
-import org.jspecify.annotations.NullMarked;

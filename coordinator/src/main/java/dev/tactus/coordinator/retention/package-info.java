@@ -1,5 +1,3 @@
 /** When old data may go: the purging of the log, and the garbage collection of versions below open snapshots. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.retention;
-
-import org.jspecify.annotations.NullMarked;

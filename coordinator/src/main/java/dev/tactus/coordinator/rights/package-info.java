@@ -1,5 +1,3 @@
 /** Authorization: what a caller's token allows, and what each call requires. The node has checked the token. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.rights;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The choice of an owner for each segment, and the routing of transactions' requests to owners and replicas. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.routing;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The scheduling of hard tasks: admission control, the release and start of runs, and their statistics. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.schedule;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The leader's ends of its links to the gateways, over which calls arrive and replies return. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.session;
-
-import org.jspecify.annotations.NullMarked;

@@ -21,11 +21,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Where request ids are remembered, each with its request's outcome, so that a repeated request takes effect once.
  *
- * <p>Every coordinator builds this table from the log: {@link ReplicatedState#apply} records the outcome that a commit
- * or a fence carries. On the leader, {@code CommitDeduplicator} looks each request up here before it runs.
+ * <p>Every coordinator builds this table from the log, which has the outcome of each commit and of each final failure.
+ * On the leader, {@code CommitDeduplicator} looks each request up here before it runs.
  *
- * <p>A named id expires in about an hour. An id that counts a client's requests goes once that client confirms it by
- * raising its floor. Age is measured in the cluster's uptime, so no jump of a wall clock expires an id.
+ * <p>A text id lasts about an hour. A numbered id lasts until its client confirms it, or logs nothing for that long.
+ * Age is measured in the cluster's uptime, so no jump of a wall clock expires an id.
  */
 public final class DeduplicationTable {
     /** An hour, and a tenth more for a monotonic clock that runs fast. */

@@ -1,5 +1,3 @@
 /** The replicated state machine, and the state of one log: position, stamps, request ids and checkpoints. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.coordinator.state;
-
-import org.jspecify.annotations.NullMarked;

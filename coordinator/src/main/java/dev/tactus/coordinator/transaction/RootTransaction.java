@@ -12,6 +12,7 @@ import dev.tactus.coordinator.access.OwnerReader;
 import dev.tactus.coordinator.access.QueueItemClaims;
 import dev.tactus.coordinator.access.ReadSource;
 import dev.tactus.coordinator.access.ReadTimestamp;
+import dev.tactus.coordinator.access.ResultMemoryPool;
 import dev.tactus.coordinator.access.RetryState;
 import dev.tactus.coordinator.access.RootContext;
 import dev.tactus.coordinator.access.SpaceStatistics;
@@ -20,7 +21,6 @@ import dev.tactus.coordinator.access.TransactionOptions;
 import dev.tactus.coordinator.access.TransactionParticipants;
 import dev.tactus.coordinator.access.TransactionState;
 import dev.tactus.coordinator.access.WriteClaims;
-import dev.tactus.coordinator.load.ResultMemoryPool;
 import dev.tactus.coordinator.rights.RequiredRight;
 import dev.tactus.internal.format.Lane;
 import dev.tactus.internal.format.Refusal;
@@ -46,8 +46,9 @@ import java.util.function.IntFunction;
  * One attempt at a root transaction, at the leader. It owns the root's tree of children and its means of reaching the
  * data, and it alone decides whether the root commits or aborts. {@link TransactionState} shows its life.
  *
- * <p>The deadline is enforced here, by {@link #abortIfLate}. A timer does that, as do the start and the end of each
- * request. What guarantees that no commit is late is the last check, in {@link #acceptStamp}.
+ * <p>The deadline is enforced here. A timer aborts the root at its deadline, and {@link #abortIfLate} also checks at
+ * the start and the end of each request. What guarantees that no commit is late is the last check, in {@link
+ * #acceptStamp}.
  */
 public abstract sealed class RootTransaction permits SoftTransaction, HardTransaction {
     public final TransactionServices services;

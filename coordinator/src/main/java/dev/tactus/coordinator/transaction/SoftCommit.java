@@ -23,8 +23,8 @@ import java.util.Set;
  *
  * <pre>
  * leader --validate--&gt; owners     they lock the keys, check the reads, and vote
- * leader                          the votes leave a point: it waits for a gap between hard runs
- * leader                          no epoch has ended, and the deadline holds: it takes a stamp
+ * leader                          picks a point from the votes, and queues the commit
+ * leader                          takes a stamp in a gap between hard runs, unless the deadline has passed
  * leader --decision--&gt; log        the decision carries the writes
  * leader --delivery, release--&gt; replicas and owners, and the outcome to the caller
  * </pre>

@@ -2,10 +2,10 @@ package dev.tactus.coordinator.transaction;
 
 import dev.tactus.clock.Loop;
 import dev.tactus.concurrency.interval.PointAllocator;
+import dev.tactus.coordinator.access.ResultMemoryPool;
 import dev.tactus.coordinator.access.SpaceStatistics;
 import dev.tactus.coordinator.access.TransactionLifecycle;
 import dev.tactus.coordinator.access.TransactionState;
-import dev.tactus.coordinator.load.ResultMemoryPool;
 import dev.tactus.coordinator.routing.SegmentRouter;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Lane;

@@ -1,5 +1,3 @@
 /** The rules of the bank workload, which the benchmarks, the simulator and the fault run share. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.examples.bank;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** A shop that takes orders. Read {@link dev.tactus.examples.orders.Shop} first; the rest drives and audits it. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.examples.orders;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** A shop's sales, inventory and reordering as a hierarchy of spaces, after Hsu's example. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.examples.retail;
-
-import org.jspecify.annotations.NullMarked;

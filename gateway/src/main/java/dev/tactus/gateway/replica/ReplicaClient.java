@@ -1,7 +1,7 @@
 package dev.tactus.gateway.replica;
 
 import dev.tactus.clock.Loop;
-import dev.tactus.coordinator.load.ResultMemoryPool;
+import dev.tactus.coordinator.access.ResultMemoryPool;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.Member;
 import dev.tactus.internal.v1.Role;

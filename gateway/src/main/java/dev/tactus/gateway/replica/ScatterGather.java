@@ -1,7 +1,7 @@
 package dev.tactus.gateway.replica;
 
+import dev.tactus.coordinator.access.ResultMemoryPool;
 import dev.tactus.coordinator.access.ScanPages;
-import dev.tactus.coordinator.load.ResultMemoryPool;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.v1.SnapshotAnswer;

@@ -1,5 +1,3 @@
 /** How a gateway reads from replicas without the leader: its view of the cluster, timeouts and retries. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.gateway.replica;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,7 @@
 package dev.tactus.gateway.snapshot;
 
 import com.google.protobuf.Message;
-import dev.tactus.coordinator.load.ResultMemoryPool;
+import dev.tactus.coordinator.access.ResultMemoryPool;
 import dev.tactus.coordinator.step.AccessVisitor;
 import dev.tactus.coordinator.step.ResultBudget;
 import dev.tactus.gateway.replica.ReplicaClient;

@@ -160,7 +160,7 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
                             + Times.describe(view.sync.now()));
         }
         if (request.getKeepOpen() && openSnapshots.full()) {
-            throw new Refusal(Reason.REASON_OVERLOADED, "too many snapshots are open; back off");
+            throw Refusal.overloaded("too many snapshots are open; back off");
         }
         long least = Math.max(found.getHorizon(), Math.max(named, fresh.getAsLong()));
         fetch(found, new SnapshotFetch.When(mode.hasAt() ? Math.max(1, named) : 0, least, true, request.getKeepOpen()));
@@ -170,15 +170,14 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
     /** As {@link #begin}. */
     private boolean resume(boolean refreshed) throws Refusal {
         if (!request.getTransaction().isEmpty() && !request.getParent().isEmpty()) {
-            throw new Refusal(Reason.REASON_MALFORMED, "set transaction or parent, but not both");
+            throw Refusal.malformed("set transaction or parent, but not both");
         }
         SnapshotHandle snapshot = request.getParent().isEmpty()
                 ? SnapshotHandle.parse(request.getTransaction())
                 : SnapshotHandle.parse(request.getParent()).child();
         RequestCheck.check(request, true, snapshot.depth(), childrenLeftOpen());
         if (snapshot.depth() > Limits.DEPTH) {
-            throw new Refusal(
-                    Reason.REASON_LIMIT_EXCEEDED, "children may be nested to a depth of at most " + Limits.DEPTH);
+            throw Refusal.overLimit("children may be nested to a depth of at most " + Limits.DEPTH);
         }
         if (!view.catalog().hasSpace(snapshot.space())) {
             if (refreshed) {
@@ -203,10 +202,8 @@ public final class SnapshotRequest implements SnapshotFetch.Listener {
         String name = record.getSettings().getName();
         if (Stream.concat(Stream.of(request.getSpace()), AccessSummary.of(request).namedSpaces().stream())
                 .anyMatch(named -> !named.isEmpty() && !named.equals(name))) {
-            throw new Refusal(
-                    Reason.REASON_ACCESS_UNDECLARED,
-                    "this snapshot is of space " + Failures.quote(name)
-                            + " alone; to read several, begin with across_spaces and without at");
+            throw Refusal.undeclared("this snapshot is of space " + Failures.quote(name)
+                    + " alone; to read several, begin with across_spaces and without at");
         }
         space = record.getId();
         SnapshotFetch fetch = new SnapshotFetch(replicas, record, when, this);

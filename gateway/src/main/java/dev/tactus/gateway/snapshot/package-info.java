@@ -1,5 +1,3 @@
 /** Snapshot reads of one space, the leases of open snapshots, and the export of a backup's pages. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.gateway.snapshot;
-
-import org.jspecify.annotations.NullMarked;

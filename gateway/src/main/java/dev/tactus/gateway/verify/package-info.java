@@ -1,5 +1,3 @@
 /** The comparison of a segment's replicas, for {@code tactus verify} and in the background. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.gateway.verify;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Watches: streams of the changes under a prefix, as whole transactions in serial order. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.gateway.watch;
-
-import org.jspecify.annotations.NullMarked;

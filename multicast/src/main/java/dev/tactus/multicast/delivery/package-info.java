@@ -1,5 +1,3 @@
 /** The leader's ordered stream to each participant: decided batches, filtered to its segments, and requests. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.multicast.delivery;
-
-import org.jspecify.annotations.NullMarked;

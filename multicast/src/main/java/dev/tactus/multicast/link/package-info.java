@@ -1,5 +1,3 @@
 /** Messages between roles: a network that may lose them, and links that notice when it does. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.multicast.link;
-
-import org.jspecify.annotations.NullMarked;

@@ -2,7 +2,5 @@
  * The ordered log on Apache Ratis. Only this package and its subpackages see Ratis. Each subpackage uses only those
  * before it: {@code config}, {@code storage}, {@code server}, {@code membership}, {@code transport}.
  */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.multicast.ratis;
-
-import org.jspecify.annotations.NullMarked;

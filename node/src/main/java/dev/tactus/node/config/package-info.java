@@ -1,5 +1,3 @@
 /** A node's settings, and the addresses and ports that it listens on. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.node.config;
-
-import org.jspecify.annotations.NullMarked;

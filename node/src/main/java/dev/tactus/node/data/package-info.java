@@ -1,5 +1,3 @@
 /** The data directory: its lock, its manifest, and durable writes of small files. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.node.data;
-
-import org.jspecify.annotations.NullMarked;

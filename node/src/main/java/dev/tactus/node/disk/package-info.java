@@ -1,5 +1,3 @@
 /** Measures free disk space, and decides when the lack of it must stop writes. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.node.disk;
-
-import org.jspecify.annotations.NullMarked;

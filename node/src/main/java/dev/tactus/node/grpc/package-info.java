@@ -1,5 +1,3 @@
 /** A node's gRPC port: the public services, authentication, and the limits on connections and memory. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.node.grpc;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The real threads and clocks that the roles run on. The simulator has its own. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.node.loop;
-
-import org.jspecify.annotations.NullMarked;

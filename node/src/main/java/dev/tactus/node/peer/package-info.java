@@ -1,5 +1,3 @@
 /** The real network between nodes, over PeerService. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.node.peer;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Forms a new cluster from the data directory of one stopped node, for {@code tactus recover}. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.node.recovery;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The files of a participant's store: how damage is detected, and how the store is repaired. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.node.store;
-
-import org.jspecify.annotations.NullMarked;

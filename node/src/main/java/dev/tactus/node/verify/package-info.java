@@ -1,5 +1,3 @@
 /** Compares the replicas of a running cluster, as a client. The command line and the fault runs use it. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.node.verify;
-
-import org.jspecify.annotations.NullMarked;

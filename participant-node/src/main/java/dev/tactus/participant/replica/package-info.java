@@ -1,5 +1,3 @@
 /** Keeping segments whole: applying deliveries, copying from other replicas, and cleaning up old versions. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.participant.replica;
-
-import org.jspecify.annotations.NullMarked;

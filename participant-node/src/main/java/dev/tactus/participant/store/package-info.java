@@ -1,5 +1,3 @@
 /** Version histories: their layout in rows, the store beneath, and the cache above. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.participant.store;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Not public API. What nodes and clients agree on about a cluster: ids, positions, feature levels and checks. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.cluster;
-
-import org.jspecify.annotations.NullMarked;

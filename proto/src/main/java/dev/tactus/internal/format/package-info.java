@@ -1,5 +1,3 @@
 /** Not public API. Helpers for the messages of the gRPC API: limits, failures, values, times and lanes. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.format;
-
-import org.jspecify.annotations.NullMarked;

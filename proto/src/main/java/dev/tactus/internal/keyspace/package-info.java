@@ -1,5 +1,3 @@
 /** Not public API. Keys as nodes store them, ranges of keys, the segments that hold them, and escrow sums. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.keyspace;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Not public API. Resolves host names, for the SDK and for nodes. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.network;
-
-import org.jspecify.annotations.NullMarked;

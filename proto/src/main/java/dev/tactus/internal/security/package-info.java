@@ -1,5 +1,3 @@
 /** Not public API. Certificates and tokens as clients use them, and the files that they come from. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.internal.security;
-
-import org.jspecify.annotations.NullMarked;

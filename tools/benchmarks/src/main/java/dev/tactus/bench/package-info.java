@@ -1,5 +1,3 @@
 /** Workloads that measure a running cluster through the SDK, and check what they leave behind. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.bench;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The fault run: real processes under load, with real faults, checked by what the clients saw. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.faults;
-
-import org.jspecify.annotations.NullMarked;

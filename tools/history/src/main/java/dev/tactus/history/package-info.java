@@ -4,7 +4,5 @@
  * <p>The rule throughout is that an edge is drawn only if every serial execution that explains the history obeys it.
  * Whatever is ambiguous, or past a limit on work, is counted as undecided and never held against the history.
  */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.history;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** A cluster of real processes on this machine, for the demo, benchmarks and tests. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.localcluster;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** One seeded run: a random cluster, workloads and faults, and the checks that it must pass. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.simulator;
-
-import org.jspecify.annotations.NullMarked;

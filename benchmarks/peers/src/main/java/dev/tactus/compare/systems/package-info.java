@@ -1,5 +1,3 @@
 /** Starts each system on loopback, and writes the transactions as its users would. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.compare.systems;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The transactions that every system is given, and the checks of what they leave. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.compare.workload;
-
-import org.jspecify.annotations.NullMarked;

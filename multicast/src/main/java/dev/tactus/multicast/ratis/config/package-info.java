@@ -1,5 +1,3 @@
 /** The settings of the log, of Ratis, and of the JVM that runs them. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.multicast.ratis.config;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** When a node may vote: forming a cluster, rejoining after data loss, and replacing a coordinator. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.multicast.ratis.membership;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Driving the local Ratis server: submitting, syncing, applying, reading and purging batches. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.multicast.ratis.server;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The log's files and snapshots on disk: checking them at start-up, repairing them, and reading them offline. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.multicast.ratis.storage;
-
-import org.jspecify.annotations.NullMarked;

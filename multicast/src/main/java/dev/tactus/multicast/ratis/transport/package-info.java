@@ -1,5 +1,3 @@
 /** Raft traffic between coordinators: the port, the appenders, and the detection of stalls. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.multicast.ratis.transport;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** The load driver that the benchmarks and the fault run share: it runs clients, paces them and times their commits. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.bench.driver;
-
-import org.jspecify.annotations.NullMarked;

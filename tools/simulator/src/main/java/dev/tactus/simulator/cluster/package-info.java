@@ -1,5 +1,3 @@
 /** Production roles and SDK clients, assembled on simulated machines. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.simulator.cluster;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,3 @@
 /** Work for SDK clients whose histories the checker can decide. It runs in the simulator and on real processes alike. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.simulator.workload;
-
-import org.jspecify.annotations.NullMarked;

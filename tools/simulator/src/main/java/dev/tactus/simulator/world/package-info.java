@@ -1,5 +1,3 @@
 /** Simulated time, machines, networks and disks, all driven by one seeded queue of events. */
-@NullMarked
+@org.jspecify.annotations.NullMarked
 package dev.tactus.simulator.world;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,4 @@
-package dev.tactus.coordinator.load;
+package dev.tactus.coordinator.access;
 
 import dev.tactus.internal.format.Failures;
 import dev.tactus.v1.Failure;
