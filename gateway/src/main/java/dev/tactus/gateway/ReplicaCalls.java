@@ -44,13 +44,11 @@ final class ReplicaCalls {
         }
         ReadOnly mode = request.getReadOnly();
         boolean bounded = mode.hasMaxStaleness() || mode.hasNotBefore();
-        return call.hasWatch()
-                || call.hasExportRecords()
-                || call.hasVerifyReplicas()
-                || mode.hasAt()
+        boolean snapshot = mode.hasAt()
                 || (bounded
                         && !mode.getAcrossSpaces()
                         && AccessSummary.otherSpaces(request).isEmpty());
+        return snapshot || call.hasWatch() || call.hasExportRecords() || call.hasVerifyReplicas();
     }
 
     /** Answers a call that it {@link #handles} exactly once, perhaps within this call. */

@@ -18,9 +18,7 @@ public interface LeaderRule {
 
     ReadMode readMode();
 
-    /**
-     * Whether conflicts are found at commit. Otherwise a root that has concurrent roots claims each write at its owner.
-     */
+    /** Whether conflicts are found at commit. Otherwise each write is claimed at its owner, if roots can overlap. */
     boolean validates();
 
     /**

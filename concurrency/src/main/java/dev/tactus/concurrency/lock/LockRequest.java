@@ -57,9 +57,7 @@ public final class LockRequest {
         return this;
     }
 
-    /**
-     * Whether a conflicting request must yield to it. While it is patient, only a higher priority counts, and not age.
-     */
+    /** Whether a conflicting request must yield to it. While it is patient, priority counts but age does not. */
     boolean outranks(LockRequest other) {
         return patient ? seniority.priority() > other.seniority.priority() : seniority.compareTo(other.seniority) < 0;
     }

@@ -148,10 +148,7 @@ public final class LockTable {
         }
     }
 
-    /**
-     * Patient requests are retried after all the commits of a batch are released, so that the oldest of them goes
-     * first.
-     */
+    /** Patient requests are retried once a batch's commits are all released, so that the oldest goes first. */
     private void wake(LockRequest waiter) {
         if (!waiter.patient) {
             toRetry.add(waiter);

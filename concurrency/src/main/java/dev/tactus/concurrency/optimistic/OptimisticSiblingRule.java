@@ -30,11 +30,9 @@ public final class OptimisticSiblingRule implements SiblingRule {
             return Long.MAX_VALUE;
         }
         WriteSet committed = child.parent().writeSet();
-        return LongStream.concat(
-                        child.readSet().reads().mapToLong(read -> committed.firstAbove(read, child.beginOrder())),
-                        child.readSet().adds().stream()
-                                .mapToLong(key -> committed.firstSetAbove(key, child.beginOrder())))
-                .min()
-                .orElse(Long.MAX_VALUE);
+        long began = child.beginOrder();
+        LongStream ofReads = child.readSet().reads().mapToLong(read -> committed.firstAbove(read, began));
+        LongStream ofAdds = child.readSet().adds().stream().mapToLong(key -> committed.firstSetAbove(key, began));
+        return LongStream.concat(ofReads, ofAdds).min().orElse(Long.MAX_VALUE);
     }
 }

@@ -64,10 +64,7 @@ public final class OwnerCall {
         return patient;
     }
 
-    /**
-     * Whether it asks for a queue's item and must be answered at once. Only a leader at feature level 1 lets those
-     * wait.
-     */
+    /** Whether it is a dequeue that must be answered at once. Only a leader at feature level 1 lets those wait. */
     public boolean noWait() {
         return noWait;
     }

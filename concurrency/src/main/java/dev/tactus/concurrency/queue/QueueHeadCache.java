@@ -53,12 +53,8 @@ public final class QueueHeadCache {
         QueueHead head = head(queue);
         Optional<ByteKey> item = first(head.items().tailMap(after, false), time, test);
         // If a whole page of items is too new, the rest almost surely is too. The leader's own scan will settle that.
-        boolean tooNew = item.isEmpty()
-                && head.items().descendingMap().values().stream()
-                                .limit(PAGE_ITEMS)
-                                .filter(point -> point > time)
-                                .count()
-                        == PAGE_ITEMS;
+        Stream<Long> newest = head.items().descendingMap().values().stream().limit(PAGE_ITEMS);
+        boolean tooNew = item.isEmpty() && newest.filter(point -> point > time).count() == PAGE_ITEMS;
         if (item.isPresent() || head.unknown().isEmpty() || tooNew) {
             found.accept(item.or(() -> first(head.items().headMap(after, true), time, test)));
         } else if (head.awaitPage(() -> find(queue, after, time, test, found))) {
@@ -77,10 +73,7 @@ public final class QueueHeadCache {
                 .map(Map.Entry::getKey);
     }
 
-    /**
-     * Cuts deleted items off the start of a queue's range. A read at that time, or a search for later changes, finds
-     * the same.
-     */
+    /** Cuts from the start of a queue's range the items that were deleted by a time, so that reads skip them. */
     public KeyRange narrow(KeyRange range, long time) {
         QueueHead head = range.start().inQueue() ? heads.get(range.start().queue()) : null;
         return head == null ? range : head.narrow(range, time);

@@ -63,9 +63,7 @@ final class EscrowGrants {
         return counters.getOrDefault(key, List.of()).stream().anyMatch(grant -> grant.time > time);
     }
 
-    /**
-     * Counts adds at a time against the later grants, if all of those have room for them. Returns whether they have.
-     */
+    /** Counts adds at a time against the later grants and returns true, if all of those have room for them. */
     boolean admit(ByteKey key, long time, EscrowTally tally) {
         List<Grant> later = counters.getOrDefault(key, List.of()).stream()
                 .filter(grant -> grant.time > time)

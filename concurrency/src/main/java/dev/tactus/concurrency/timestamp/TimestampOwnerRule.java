@@ -1,5 +1,6 @@
 package dev.tactus.concurrency.timestamp;
 
+import dev.tactus.concurrency.lock.Seniority;
 import dev.tactus.concurrency.owner.CommittedData;
 import dev.tactus.concurrency.owner.OwnerCall;
 import dev.tactus.concurrency.owner.OwnerRule;
@@ -11,6 +12,7 @@ import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.ReadSpan;
 import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * Timestamp ordering at an owner. A root's time is its start, and the leader orders its children within that.
@@ -52,10 +54,7 @@ public final class TimestampOwnerRule implements OwnerRule {
         }
     }
 
-    /**
-     * The adds must stay within their bounds whichever earlier adds commit, and must leave room for those granted
-     * later.
-     */
+    /** The adds must fit whichever earlier adds commit, and must leave room for those granted at later times. */
     @Override
     public void escrow(OwnerCall call, ByteKey key, EscrowTally tally) {
         if (intents.await(call, KeyRange.only(key), false, () -> escrow(call, key, tally))) {
@@ -77,19 +76,14 @@ public final class TimestampOwnerRule implements OwnerRule {
         });
     }
 
-    /**
-     * If others are taking every item, the answer names the earlier of them, which a scan of the queue would wait for.
-     */
+    /** If others are taking every item, the answer names the earlier of them, for whom a scan would wait. */
     @Override
     public void pick(OwnerCall call, ByteKey queue, ByteKey after) {
         Predicate<ByteKey> free = item -> !intents.hasIntent(item) && pins.of(item) <= call.time();
         data.queues().find(queue, after, call.time(), free, found -> {
             if (found.isEmpty() && call.noWait()) {
-                data.noItem(
-                        call,
-                        queue,
-                        intents.earlierWriters(call, KeyRange.prefix(queue)),
-                        item -> !intents.hasIntent(item));
+                Stream<Seniority> blockers = intents.earlierWriters(call, KeyRange.prefix(queue));
+                data.noItem(call, queue, blockers, item -> !intents.hasIntent(item));
             } else if (found.isEmpty()) {
                 CommittedData.picked(call, queue, null);
             } else if (call.isActive()) {

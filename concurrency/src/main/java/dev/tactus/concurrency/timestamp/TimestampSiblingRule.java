@@ -25,11 +25,8 @@ public final class TimestampSiblingRule implements SiblingRule {
                 .anyMatch(other -> other.senior() && other.branch().depth() > source && other.writes(access))) {
             return false;
         }
-        SiblingPinning.pin(
-                node,
-                access,
-                source,
-                access.kind() == SiblingAccess.Kind.ADD ? TransactionNode::addPins : TransactionNode::readPins);
+        boolean adds = access.kind() == SiblingAccess.Kind.ADD;
+        SiblingPinning.pin(node, access, source, adds ? TransactionNode::addPins : TransactionNode::readPins);
         return true;
     }
 
@@ -38,9 +35,7 @@ public final class TimestampSiblingRule implements SiblingRule {
         return OptionalLong.of(child.beginOrder());
     }
 
-    /**
-     * Aborts the outermost ancestor that is ordered before a read of the key, since a retry within it would fail again.
-     */
+    /** Aborts the outermost ancestor that is ordered before a read of the key. A retry within it would fail. */
     private static boolean mayWrite(TransactionNode node, SiblingAccess access) {
         TransactionNode late = null;
         for (TransactionNode own = node; own.depth() > 0; own = own.parent()) {

@@ -14,9 +14,7 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The uncommitted writes that transactions have announced, each at its transaction's time. Later readers wait for them.
- */
+/** The writes that transactions have announced, each at its transaction's time. Later readers wait for them. */
 final class WriteIntents {
     /** One transaction's intent to write one key. */
     static final class Intent {
@@ -36,9 +34,7 @@ final class WriteIntents {
 
     private final NavigableMap<ByteKey, List<Intent>> intents = new TreeMap<>();
 
-    /**
-     * Records an intent until the call is released. No two transactions have the same time, so the time identifies one.
-     */
+    /** Records an intent until the call is released. Its time identifies its transaction, since times are unique. */
     void add(OwnerCall call, ByteKey key, @Nullable EscrowTally tally) {
         Intent intent = new Intent(call.seniority(), call.time(), tally);
         call.hold(() -> intents.computeIfAbsent(key, none -> new ArrayList<>(2)).add(intent), point -> {

@@ -14,9 +14,7 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The locks and write intents that owners hold for one transaction of a tree, and the writes that it has yet to claim.
- */
+/** The locks and write intents that owners hold for one transaction of a tree, and its unclaimed writes. */
 public final class OwnerHolds {
     /** What becomes of a hold when its transaction rolls back. */
     public enum Kind {

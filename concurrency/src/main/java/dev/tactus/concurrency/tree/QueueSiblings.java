@@ -38,10 +38,7 @@ public final class QueueSiblings {
                 .orElse(null);
     }
 
-    /**
-     * Aborts this child or an ancestor if it began too early to see an item that a new attempt would. Returns whether
-     * it did.
-     */
+    /** Aborts this child or an ancestor, and returns true, if it began too early to see an enqueued item. */
     public static boolean abortIfItemIsHidden(TransactionNode node, ByteKey queue) {
         for (TransactionNode own = node; own.depth() > 0; own = own.parent()) {
             if (own.tree().hidesKeysFrom(own, KeyRange.prefix(queue))) {

@@ -6,9 +6,7 @@ import java.util.function.Function;
 public final class SiblingPinning {
     private SiblingPinning() {}
 
-    /**
-     * An ancestor with no other open child needs no pin, since a child that begins later is ordered above it anyway.
-     */
+    /** An ancestor with no other open child needs no pin, since its later children are ordered above the access. */
     public static void pin(
             TransactionNode node, SiblingAccess access, int source, Function<TransactionNode, SiblingReadTimes> pins) {
         if (!node.openChildren().isEmpty()) {

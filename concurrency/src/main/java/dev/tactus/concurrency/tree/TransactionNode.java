@@ -92,10 +92,7 @@ public final class TransactionNode {
         return deadline;
     }
 
-    /**
-     * Aborts the outermost of this child and its ancestors that is past its own deadline, without waiting for the
-     * timer.
-     */
+    /** Aborts the outermost of this child and its ancestors that is past its deadline, ahead of the timer. */
     public void abortIfLate() {
         if (parent != null) {
             parent.abortIfLate();

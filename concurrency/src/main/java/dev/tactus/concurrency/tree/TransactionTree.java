@@ -18,9 +18,7 @@ import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
 
-/**
- * A root and its descendants, with what they share: the rule for siblings, the limits, and their waits for one another.
- */
+/** A root and its descendants, which share a rule for siblings, the limits, and their waits for one another. */
 public final class TransactionTree {
     public static final Failure ORPHANED = Failures.of(
             Reason.REASON_ORPHANED, "an ancestor ended while this child was still open, so it has no effect");
@@ -93,9 +91,7 @@ public final class TransactionTree {
         afterChild = task;
     }
 
-    /**
-     * Counts a step. Every so many, it queues the task and returns true, so that a long request lets other work run.
-     */
+    /** Counts a step. Now and then it queues the task and returns true, so that other work gets the thread. */
     public boolean yieldsLoop(Runnable task) {
         boolean pause = ++steps % STEPS_PER_TURN == 0;
         if (pause) {

@@ -130,12 +130,8 @@ public final class EscrowCounters {
             counter.nearBound |= counter.requests == MAX_REQUESTS;
             tree.wake();
         };
-        participants.ask(
-                pendingRequests,
-                byOwner.owner(key),
-                OwnerRequest.newBuilder().setEscrow(tally.escrow(key)),
-                answered,
-                () -> {});
+        OwnerRequest.Builder request = OwnerRequest.newBuilder().setEscrow(tally.escrow(key));
+        participants.ask(pendingRequests, byOwner.owner(key), request, answered, () -> {});
     }
 
     private static void settle(Counter counter, EscrowTally tally, boolean granted) {

@@ -81,9 +81,7 @@ public final class OwnerReader implements ReadSource {
         scan(node, scan, pages.segments(), pages);
     }
 
-    /**
-     * Reads a counter for the whole tree, to see whether its adds would fit. The read is not recorded in any read set.
-     */
+    /** Reads a counter for the whole tree, to see whether its adds would fit. No read set records this. */
     void peek(PendingRequests pendingRequests, ByteKey key, Consumer<KeyValue> reader) {
         ReadMode mode = root.rule().readMode();
         Runnable again = () -> peek(pendingRequests, key, reader);
@@ -105,13 +103,9 @@ public final class OwnerReader implements ReadSource {
             return;
         }
         shares.forEach((feed, share) -> {
+            Runnable again = () -> scan(node, scan, share, pages);
             long tag = send(
-                    node.pendingRequests(),
-                    feed,
-                    mode,
-                    OwnerRequest.newBuilder().setScan(scan.toBuilder().addAllSegments(share)),
-                    reply -> pages.add(share, reply.getScan()),
-                    () -> scan(node, scan, share, pages));
+                    node.pendingRequests(), feed, mode, ScanPages.request(scan, share), pages.reader(share), again);
             if (mode == ReadMode.HELD) {
                 node.holds().add(feed, tag, OwnerHolds.Kind.READ);
             }
@@ -149,13 +143,10 @@ public final class OwnerReader implements ReadSource {
                 answered.accept(reply);
             }
         };
-        return mode == ReadMode.UNTRACED
-                ? pendingRequests.ask(
-                        feed,
-                        request.setSpace(root.space().getId())
-                                .setTime(participants.timestamp().time()),
-                        reader,
-                        lost)
-                : participants.ask(pendingRequests, feed, request, reader, lost);
+        if (mode != ReadMode.UNTRACED) {
+            return participants.ask(pendingRequests, feed, request, reader, lost);
+        }
+        request.setSpace(root.space().getId()).setTime(participants.timestamp().time());
+        return pendingRequests.ask(feed, request, reader, lost);
     }
 }

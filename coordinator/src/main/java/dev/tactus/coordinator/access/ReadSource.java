@@ -8,10 +8,7 @@ import dev.tactus.internal.v1.SpanPage;
 import java.util.List;
 import java.util.function.Consumer;
 
-/**
- * The committed data of one space, as one root reads it. It never answers within the call, nor after the reader has
- * ended.
- */
+/** One root's view of a space's committed data. It never answers within the call, nor after the reader has ended. */
 public interface ReadSource {
     void read(TransactionNode node, ByteKey key, boolean forUpdate, Consumer<KeyValue> reader);
 

@@ -19,13 +19,8 @@ public record Reservation(int space, Set<ByteKey> reads, List<KeyRange> ranges, 
 
     /** Roughly the heap that it takes. */
     public long bytes() {
-        return 100L * size()
-                + Stream.concat(reads.stream(), writes.stream())
-                        .mapToLong(ByteKey::size)
-                        .sum()
-                + ranges.stream()
-                        .mapToLong(range ->
-                                (long) range.start().size() + range.end().size())
-                        .sum();
+        Stream<ByteKey> bounds = ranges.stream().flatMap(range -> Stream.of(range.start(), range.end()));
+        Stream<ByteKey> keys = Stream.concat(bounds, Stream.concat(reads.stream(), writes.stream()));
+        return 100L * size() + keys.mapToLong(ByteKey::size).sum();
     }
 }

@@ -2,6 +2,8 @@ package dev.tactus.coordinator.access;
 
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
+import dev.tactus.internal.v1.OwnerReply;
+import dev.tactus.internal.v1.OwnerRequest;
 import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.internal.v1.SpanPage;
@@ -69,7 +71,20 @@ public final class ScanPages {
         return segments;
     }
 
-    public void add(List<Integer> covered, SpanPage page) {
+    public static ReadSpan span(KeyRange range, int limit, boolean reverse) {
+        ReadSpan.Builder span = ReadSpan.newBuilder().setSpan(range.span());
+        return span.setLimit(limit).setReverse(reverse).build();
+    }
+
+    public static OwnerRequest.Builder request(ReadSpan scan, List<Integer> segments) {
+        return OwnerRequest.newBuilder().setScan(scan.toBuilder().addAllSegments(segments));
+    }
+
+    public Consumer<OwnerReply> reader(List<Integer> covered) {
+        return reply -> add(covered, reply.getScan());
+    }
+
+    private void add(List<Integer> covered, SpanPage page) {
         pages.add(page);
         missing -= covered.size();
         if (missing == 0) {

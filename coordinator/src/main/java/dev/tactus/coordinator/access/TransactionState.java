@@ -18,10 +18,7 @@ public enum TransactionState {
     VALIDATING,
     /** Its commit waits for a place in the log. It will soon free its keys, so no other root aborts it any more. */
     QUEUED,
-    /**
-     * Nothing can abort it any more. If it has writes it has its stamp, and keeps its locks until the commit is
-     * delivered.
-     */
+    /** Nothing can abort it. If it has writes it has its stamp, and keeps its locks until they are delivered. */
     COMMITTING,
     COMMITTED,
     /** It will not commit. Its children and its running requests are being ended. */

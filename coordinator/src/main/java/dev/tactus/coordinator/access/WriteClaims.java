@@ -7,6 +7,7 @@ import dev.tactus.concurrency.tree.TransactionNode;
 import dev.tactus.concurrency.tree.TransactionTree;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.keyspace.KeyRange;
 import dev.tactus.internal.keyspace.KeyRangeSet;
 import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.OwnerRequest;
@@ -72,15 +73,7 @@ public final class WriteClaims {
         if (reserved || reservation == null) {
             return true;
         }
-        reserving = reserving
-                || take(
-                        tree.root(),
-                        KeysByOwner.of(
-                                participants,
-                                reservation.reads(),
-                                reservation.ranges(),
-                                reservation.writes(),
-                                List.of()));
+        reserving = reserving || take(tree.root(), reservation.reads(), reservation.ranges(), reservation.writes());
         reserved = reserving && tree.root().holds().allClaimed();
         if (!reserved) {
             tree.await(retry);
@@ -98,8 +91,7 @@ public final class WriteClaims {
         boolean claimed = true;
         for (TransactionNode node = from; ; node = node.parent()) {
             Set<ByteKey> unclaimed = node.holds().unclaimed();
-            if (!unclaimed.isEmpty()
-                    && take(node, KeysByOwner.of(participants, List.of(), List.of(), unclaimed, List.of()))) {
+            if (!unclaimed.isEmpty() && take(node, Set.of(), List.of(), unclaimed)) {
                 unclaimed.clear();
             }
             claimed &= node.holds().allClaimed();
@@ -150,7 +142,8 @@ public final class WriteClaims {
         return new Reservation(participants.root().space().getId(), reads, ranges.list(), writes, itemStamp);
     }
 
-    private boolean take(TransactionNode node, @Nullable KeysByOwner byOwner) {
+    private boolean take(TransactionNode node, Set<ByteKey> reads, List<KeyRange> ranges, Set<ByteKey> writes) {
+        KeysByOwner byOwner = KeysByOwner.of(participants, reads, ranges, writes, List.of());
         if (byOwner == null) {
             park();
             return false;
@@ -164,12 +157,8 @@ public final class WriteClaims {
                 waited |= reply.getWaited();
                 tree.wake();
             };
-            long tag = participants.ask(
-                    node.pendingRequests(),
-                    owner,
-                    OwnerRequest.newBuilder().setTake(keys).setPatient(patient),
-                    granted,
-                    () -> {});
+            OwnerRequest.Builder take = OwnerRequest.newBuilder().setTake(keys);
+            long tag = participants.ask(node.pendingRequests(), owner, take.setPatient(patient), granted, () -> {});
             node.holds().add(owner, tag, OwnerHolds.Kind.WRITE);
         });
         return true;

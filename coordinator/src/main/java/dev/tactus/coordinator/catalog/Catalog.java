@@ -32,6 +32,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -148,11 +149,10 @@ public final class Catalog {
     }
 
     /** Every segment of every space, in order. */
-    public List<SegmentId> segments() {
+    public Stream<SegmentId> segments() {
         return spaces.values().stream()
                 .flatMap(space -> IntStream.range(0, space.getSegmentsCount())
-                        .mapToObj(index -> new SegmentId(space.getId(), index)))
-                .toList();
+                        .mapToObj(index -> new SegmentId(space.getId(), index)));
     }
 
     public SegmentRecord segment(SegmentId id) {

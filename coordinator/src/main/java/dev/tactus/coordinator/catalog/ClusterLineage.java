@@ -6,9 +6,7 @@ import dev.tactus.internal.v1.RestoreRecord;
 import dev.tactus.v1.ClusterHistory;
 import dev.tactus.v1.Leadership;
 
-/**
- * Identifies the cluster's history: its latest leaderships, and the clusters that it was restored or recovered from.
- */
+/** Identifies the cluster's history: its latest leaderships, and the clusters that its data came from. */
 final class ClusterLineage {
     private static final int MAX_SOURCES = 8;
 

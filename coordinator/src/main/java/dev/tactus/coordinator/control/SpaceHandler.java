@@ -57,7 +57,7 @@ public record SpaceHandler(Catalog catalog, ReplicaPlacer placer) {
                     "replicas is " + space.getReplicas() + ", but the cluster has " + participants
                             + (participants == 1 ? " participant" : " participants") + "; ask for fewer, or add nodes");
         }
-        int segments = catalog.segments().size();
+        int segments = (int) catalog.segments().count();
         if (catalog.spaces().size() >= MAX_SPACES || segments + space.getSegments() > MAX_CLUSTER_SEGMENTS) {
             throw Refusal.overLimit("a cluster holds at most " + MAX_SPACES + " spaces and " + MAX_CLUSTER_SEGMENTS
                     + " segments; this one has " + catalog.spaces().size() + " and " + segments);

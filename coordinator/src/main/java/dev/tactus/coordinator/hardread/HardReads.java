@@ -5,6 +5,7 @@ import dev.tactus.coordinator.access.ReadSource;
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.routing.SegmentRouter;
 import dev.tactus.internal.keyspace.SegmentId;
+import dev.tactus.internal.v1.Commit;
 import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.Envelope;
 import dev.tactus.internal.v1.OwnerReply;
@@ -30,6 +31,7 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** Sends the reads of hard runs to replicas on the hard lane, and chooses the times at which they read soft spaces. */
@@ -64,12 +66,9 @@ public final class HardReads {
     /** Call it before any run hears of the batch. */
     public void delivered(OrderedLog.Entry entry) {
         for (Decision decision : entry.batch().getDecisionsList()) {
-            if (decision.hasCommit()
-                    && catalog.space(decision.getCommit().getSpace())
-                                    .getSettings()
-                                    .getTiming()
-                            == Timing.TIMING_HARD) {
-                recent.add(entry.position(), decision.getCommit());
+            Commit commit = decision.getCommit();
+            if (decision.hasCommit() && isHard(catalog.space(commit.getSpace()))) {
+                recent.add(entry.position(), commit);
             }
         }
         fanout.feeds().stream()
@@ -96,12 +95,8 @@ public final class HardReads {
     public long transferTime(SpaceRecord space) {
         long least = Long.MAX_VALUE;
         for (int index = 0; index < space.getSegmentsCount(); index++) {
-            least = Math.min(
-                    least,
-                    replicas(space, index).stream()
-                            .mapToLong(feed -> storedSafeTime(space, feed))
-                            .max()
-                            .orElse(0));
+            LongStream stored = replicas(space, index).stream().mapToLong(feed -> storedSafeTime(space, feed));
+            least = Math.min(least, stored.max().orElse(0));
         }
         // Only a space that is newer than what replicas have reported has its horizon above that.
         return transferTimes.merge(space.getId(), least < space.getHorizon() ? 0 : least, Math::max);
@@ -168,6 +163,10 @@ public final class HardReads {
                 .setPosition(replica.stored())
                 .setRequest(request.setTag(tag));
         host.send(replica.peer(), Role.ROLE_PARTICIPANT, Envelope.newBuilder().setStoredRead(read));
+    }
+
+    private static boolean isHard(SpaceRecord space) {
+        return space.getSettings().getTiming() == Timing.TIMING_HARD;
     }
 
     private SpaceRecord space(String name) {

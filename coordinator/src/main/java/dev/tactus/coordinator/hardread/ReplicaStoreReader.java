@@ -19,8 +19,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads one space from replicas' stores, for a hard run. A read that fails goes to the next replica, until the run
- * ends.
+ * Reads one space from replicas' stores, for a hard run. A failed read goes to the next replica, until the run ends.
  */
 abstract class ReplicaStoreReader implements ReadSource {
     private static final long PAUSE_NANOS = Duration.ofMillis(1).toNanos();
@@ -56,10 +55,11 @@ abstract class ReplicaStoreReader implements ReadSource {
         if (replica == null) {
             retry(node, again);
         } else {
+            ReadKey.Builder read = ReadKey.newBuilder().setKey(key.bytes());
             ask(
                     node,
                     replica,
-                    OwnerRequest.newBuilder().setRead(ReadKey.newBuilder().setKey(key.bytes())),
+                    OwnerRequest.newBuilder().setRead(read),
                     failures,
                     reply -> reader.accept(reply.getRead()),
                     again);
@@ -72,13 +72,10 @@ abstract class ReplicaStoreReader implements ReadSource {
             retry(node, () -> scan(node, scan, segments, failures, pages));
             return;
         }
-        shares.forEach((replica, share) -> ask(
-                node,
-                replica,
-                OwnerRequest.newBuilder().setScan(scan.toBuilder().addAllSegments(share)),
-                failures,
-                reply -> pages.add(share, reply.getScan()),
-                () -> scan(node, scan, share, failures + 1, pages)));
+        shares.forEach((replica, share) -> {
+            Runnable again = () -> scan(node, scan, share, failures + 1, pages);
+            ask(node, replica, ScanPages.request(scan, share), failures, pages.reader(share), again);
+        });
     }
 
     private void ask(

@@ -3,9 +3,7 @@ package dev.tactus.coordinator.hardread;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.multicast.delivery.ParticipantFeed;
 
-/**
- * Reads a soft space for one hard run, at a safe time that replicas have already stored (real-time paper, 7, TR-Read).
- */
+/** Reads a soft space for one hard run, at a safe time that replicas have stored (real-time paper, 7, TR-Read). */
 final class TransferReader extends ReplicaStoreReader {
     private long time;
 

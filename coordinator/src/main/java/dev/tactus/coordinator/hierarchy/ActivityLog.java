@@ -55,10 +55,7 @@ final class ActivityLog {
         return active.isEmpty() ? Long.MAX_VALUE : active.firstKey();
     }
 
-    /**
-     * Forgets the updates that ended before a time. It waits until they are half of all, to keep the cost per update
-     * constant.
-     */
+    /** Forgets the updates that ended before a time, once they are half of all. That keeps the cost constant. */
     void forgetBefore(long time) {
         int spent = countWhile(span -> span.end() < time);
         if (2 * spent >= ended.size()) {

@@ -64,12 +64,10 @@ public final class Hierarchies {
         ReadGraph graph = ReadGraph.of(
                 catalog.spaces().stream().map(SpaceRecord::getSettings).toList());
         Map<Integer, Map<Integer, List<Integer>>> groups = new TreeMap<>();
-        graph.spaces()
-                .forEach(name -> groups.put(
-                        id(name),
-                        new TreeMap<>(Map.of(
-                                id(name),
-                                graph.parents(name).stream().map(this::id).toList()))));
+        for (String name : graph.spaces()) {
+            List<Integer> parents = graph.parents(name).stream().map(this::id).toList();
+            groups.put(id(name), new TreeMap<>(Map.of(id(name), parents)));
+        }
         for (String name : graph.spaces()) {
             graph.reads(name).forEach(read -> join(groups, id(name), id(read)));
         }

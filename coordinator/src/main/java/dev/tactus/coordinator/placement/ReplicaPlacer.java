@@ -70,7 +70,7 @@ public final class ReplicaPlacer {
         List<Decision.Builder> steps = new ArrayList<>();
         int moves = 0;
         List<SegmentId> settled = new ArrayList<>();
-        for (SegmentId segment : catalog.segments()) {
+        for (SegmentId segment : catalog.segments().toList()) {
             SegmentRecord record = catalog.segment(segment);
             moves += record.getLeaving().isEmpty() ? 0 : 1;
             List<String> staying = loads.staying(record);
@@ -106,7 +106,7 @@ public final class ReplicaPlacer {
 
     /** Whether some segment has more replicas than it is to keep, or there are steps to take. */
     public boolean rebalancing() {
-        return catalog.segments().stream().anyMatch(id -> catalog.segment(id).getReplicasCount() > wanted(id))
+        return catalog.segments().anyMatch(id -> catalog.segment(id).getReplicasCount() > wanted(id))
                 || !nextMoves().isEmpty();
     }
 

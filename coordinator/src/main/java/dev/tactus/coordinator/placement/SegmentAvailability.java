@@ -82,7 +82,7 @@ public final class SegmentAvailability {
         Map<SegmentId, Outage> before = outages;
         outages = new TreeMap<>();
         List<Failure> news = new ArrayList<>();
-        for (SegmentId segment : catalog.segments()) {
+        for (SegmentId segment : catalog.segments().toList()) {
             if (count(segment, feed -> feed.serves(segment)) == 0) {
                 Outage previous = before.getOrDefault(segment, Outage.NONE);
                 Outage now = previous.next(count(segment, ParticipantFeed::live)

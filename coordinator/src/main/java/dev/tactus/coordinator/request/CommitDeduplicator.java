@@ -200,11 +200,8 @@ final class CommitDeduplicator {
                 return;
             }
             Outcome.Builder fence = duplicates.id().toBuilder();
-            Decision.Builder decision = Decision.newBuilder()
-                    .setFence(
-                            reply.hasFailure()
-                                    ? fence.setFailure(reply.getFailure())
-                                    : fence.setResponse(reply.getRun()));
+            fence = reply.hasFailure() ? fence.setFailure(reply.getFailure()) : fence.setResponse(reply.getRun());
+            Decision.Builder decision = Decision.newBuilder().setFence(fence);
             if (fitsHardLane(reply.getRun())) {
                 sequencer.proposeHard(decision.build(), Proposal.unconditional(() -> finish(reply)));
             } else {

@@ -1,5 +1,6 @@
 package dev.tactus.coordinator.request;
 
+import dev.tactus.coordinator.access.KeyRead;
 import dev.tactus.coordinator.access.TransactionOptions;
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.hierarchy.TimeWalls;
@@ -20,7 +21,9 @@ import dev.tactus.v1.Reason;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.Task;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Decides whether the leader has room for a request, and begins its root. A refusal leaves an open transaction as it was. */
@@ -88,11 +91,8 @@ public record TransactionAdmission(
                 : Map.of();
         TransactionOptions options = new TransactionOptions(
                 space, request.hasReadOnly(), request.getPriority(), arrival, arrival + timeout, wall);
-        return SoftTransaction.begin(
-                services,
-                options,
-                request.getRetry(),
-                limit -> StepDefinition.leadingReads(request.getStepsList(), limit));
+        IntFunction<List<KeyRead>> leadingReads = limit -> StepDefinition.leadingReads(request.getStepsList(), limit);
+        return SoftTransaction.begin(services, options, request.getRetry(), leadingReads);
     }
 
     private RootTransaction beginHard(RunRequest request, boolean writes, long arrival) throws Refusal {

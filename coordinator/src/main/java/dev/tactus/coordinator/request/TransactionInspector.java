@@ -26,6 +26,7 @@ import dev.tactus.v1.OpenTransaction;
 import dev.tactus.v1.Reason;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Serves {@code ListTransactions} and {@code AbortTransaction}. */
@@ -64,12 +65,10 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
                         || request.getSpace().equals(root.options().spaceName()))
                 .toList();
         Listing listing = new Listing(open);
-        return ListTransactionsResponse.newBuilder()
-                .setOpen(open.size())
-                .addAllTransactions(open.stream()
-                        .limit(request.getLimit() == 0 ? DEFAULT_ROOTS : request.getLimit())
-                        .map(listing::describe)
-                        .toList());
+        int limit = request.getLimit() == 0 ? DEFAULT_ROOTS : request.getLimit();
+        List<OpenTransaction> listed =
+                open.stream().limit(limit).map(listing::describe).toList();
+        return ListTransactionsResponse.newBuilder().setOpen(open.size()).addAllTransactions(listed);
     }
 
     public void abort(AbortTransactionRequest request) throws Refusal {
@@ -119,15 +118,13 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
     /** Under an algorithm that validates, a root holds its keys only once it has asked to commit. */
     private static boolean holds(RootTransaction root, RequestedKeys keys) {
         boolean holding = !root.rule().validates() || root.state() != TransactionState.RUNNING;
-        return holding
-                && root.tree.nodes().stream()
-                        .anyMatch(node -> node.holds()
-                                        .claimed()
-                                        .contains(keys.range().start())
-                                || (node.holds().allClaimed() && node.writeSet().writes(SiblingAccess.of(keys.range())))
-                                || (keys.exclusive()
-                                        && root.rule().usesLocks()
-                                        && node.readSet().hasRead(keys.range().start())));
+        ByteKey first = keys.range().start();
+        Predicate<TransactionNode> conflicts = node -> node.holds().claimed().contains(first)
+                || (node.holds().allClaimed() && node.writeSet().writes(SiblingAccess.of(keys.range())))
+                || (keys.exclusive()
+                        && root.rule().usesLocks()
+                        && node.readSet().hasRead(first));
+        return holding && root.tree.nodes().stream().anyMatch(conflicts);
     }
 
     private final class Listing {
@@ -143,6 +140,7 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
             long now = sequencer.clock().now();
             OpenTransaction.Builder listed = OpenTransaction.newBuilder();
             root.describe(listed);
+            subtree(root.tree.root()).limit(NODES).forEach(node -> listed.addParts(describe(root, node)));
             return listed.setId(id(root))
                     .setSpace(root.options().spaceName())
                     .setReadOnly(options.readOnly())
@@ -150,10 +148,6 @@ public record TransactionInspector(TransactionTable transactions, Catalog catalo
                     .setAge(Times.duration(now - options.arrival()))
                     .setRemaining(Times.duration(options.deadline() - now))
                     .setOpenChildren(root.tree.openChildren())
-                    .addAllParts(subtree(root.tree.root())
-                            .limit(NODES)
-                            .map(node -> describe(root, node))
-                            .toList())
                     .build();
         }
 

@@ -227,11 +227,8 @@ public final class TransactionRequestHandler {
         RootTransaction transaction = session.transaction();
         if (!session.busy()) {
             int depth = session.base().depth();
-            boolean writes = RequestCheck.check(
-                    request,
-                    transaction.options().readOnly(),
-                    depth,
-                    session.current().depth() - depth);
+            int openChildren = session.current().depth() - depth;
+            boolean writes = RequestCheck.check(request, transaction.options().readOnly(), depth, openChildren);
             if (!onlyAborts(request)) {
                 admission.admitFurther(request, writes, transaction, session.isRoot());
             }

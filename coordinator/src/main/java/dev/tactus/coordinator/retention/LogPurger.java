@@ -76,7 +76,7 @@ public final class LogPurger {
             }
         }
         boolean majorityWillDo = due || logFull();
-        if (catalog.segments().stream().allMatch(segment -> flushed(segment, checkpoint, majorityWillDo))) {
+        if (catalog.segments().allMatch(segment -> flushed(segment, checkpoint, majorityWillDo))) {
             decide(Decision.newBuilder().setPurge(checkpoint));
         }
     }

@@ -2,6 +2,8 @@ package dev.tactus.coordinator.rights;
 
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.v1.Call;
+import dev.tactus.v1.CreateSpaceRequest;
+import dev.tactus.v1.UpdateSpaceRequest;
 import java.util.List;
 
 /** The right that each call to the leader requires of its caller. */
@@ -21,16 +23,14 @@ public final class CallAuthorization {
                     rights.require(RequiredRight.read(call.getListTasks().getSpace()));
                 }
             }
-            case CREATE_SPACE ->
-                administer(
-                        rights,
-                        call.getCreateSpace().getName(),
-                        call.getCreateSpace().getReadsList());
-            case UPDATE_SPACE ->
-                administer(
-                        rights,
-                        call.getUpdateSpace().getName(),
-                        call.getUpdateSpace().getReadsList());
+            case CREATE_SPACE -> {
+                CreateSpaceRequest create = call.getCreateSpace();
+                administer(rights, create.getName(), create.getReadsList());
+            }
+            case UPDATE_SPACE -> {
+                UpdateSpaceRequest update = call.getUpdateSpace();
+                administer(rights, update.getName(), update.getReadsList());
+            }
             case ADMIT_TASK ->
                 rights.require(RequiredRight.admin(call.getAdmitTask().getSpace()));
             default -> rights.require(RequiredRight.ADMIN_OF_ALL);

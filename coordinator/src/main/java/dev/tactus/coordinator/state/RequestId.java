@@ -4,9 +4,7 @@ import com.google.protobuf.ByteString;
 import dev.tactus.internal.v1.Outcome;
 import dev.tactus.v1.ClientRequest;
 
-/**
- * The id by which {@link DeduplicationTable} knows a repeated request: a caller's name for it, or a client's counter.
- */
+/** The id by which {@link DeduplicationTable} knows a repeated request: a text id, or a client's numbered one. */
 public sealed interface RequestId {
     /** The id of an outcome that has one. */
     static RequestId of(Outcome outcome) {

@@ -57,9 +57,7 @@ final class DequeueOperation implements Operation {
                 return null;
             }
             if (scanner.entries().isEmpty()) {
-                return StepResult.newBuilder()
-                        .setDequeue(DequeueResult.getDefaultInstance())
-                        .build();
+                return result(DequeueResult.newBuilder());
             }
             item = scanner.entries().get(0);
         }
@@ -187,10 +185,10 @@ final class DequeueOperation implements Operation {
         }
         boolean taken = context.node().read(key, true, seen.source(), context.resumer())
                 && context.write(key, WriteEffect.DELETED);
-        return taken
-                ? StepResult.newBuilder()
-                        .setDequeue(DequeueResult.newBuilder().setValue(value))
-                        .build()
-                : null;
+        return taken ? result(DequeueResult.newBuilder().setValue(value)) : null;
+    }
+
+    private static StepResult result(DequeueResult.Builder dequeued) {
+        return StepResult.newBuilder().setDequeue(dequeued).build();
     }
 }

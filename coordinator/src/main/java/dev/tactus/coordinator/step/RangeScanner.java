@@ -6,7 +6,6 @@ import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.keyspace.ByteKey;
 import dev.tactus.internal.keyspace.KeyRange;
-import dev.tactus.internal.v1.ReadSpan;
 import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.v1.Entry;
 import dev.tactus.v1.Scan;
@@ -26,9 +25,7 @@ final class RangeScanner {
 
     private final LeaderContext context;
     private final ReadSource source;
-    /**
-     * Whether it scans the root's own space. In another, the tree has no writes, and its reads conflict with nothing.
-     */
+    /** Whether it scans the root's own space. In another, the tree has no writes, and its reads cannot conflict. */
     private final boolean own;
 
     private final int limit;
@@ -73,12 +70,7 @@ final class RangeScanner {
             asking = true;
             // A page falls short where the tree has deleted its keys, so each asks for more than the last.
             pageSize = Math.min(Limits.SCAN_ENTRIES, Math.max(limit - entries.size(), 4 * pageSize));
-            ReadSpan page = ReadSpan.newBuilder()
-                    .setSpan(rest.span())
-                    .setLimit(pageSize)
-                    .setReverse(reverse)
-                    .build();
-            source.scan(context.node(), page, read -> {
+            source.scan(context.node(), ScanPages.span(rest, pageSize, reverse), read -> {
                 asking = false;
                 pages = read;
                 context.resumer().run();

@@ -4,10 +4,7 @@ import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Limits the bytes of a request's results. A child has its own count, so that it can be refunded if the child runs
- * again.
- */
+/** Limits the bytes of a request's results. A child has its own count, which is refunded if it runs again. */
 public final class ResultBudget {
     /** The most that a result adds to the encoding around it, beyond its own. */
     private static final int FRAMING_BYTES = 4;

@@ -28,10 +28,7 @@ import org.jspecify.annotations.Nullable;
  * senior, so each cycle has a dequeue that waits for a junior, and that dequeue then wounds the junior.
  */
 public final class QueueWaiters {
-    /**
-     * How often waiters ask again without being woken. That finds deadlocks, and the end of a blocker that only held a
-     * reservation.
-     */
+    /** How often waiters ask again unprompted, to find deadlocks and the end of blockers' reservations. */
     private static final long RECHECK_NANOS = Duration.ofMillis(200).toNanos();
 
     /** A request that an owner has left unanswered for this long is taken to be waiting for a lock. */
@@ -104,10 +101,7 @@ public final class QueueWaiters {
             }
         }
 
-        /**
-         * Its root must run again to see an item. The other waiters are not woken until some item is taken, or for a
-         * short while.
-         */
+        /** Its root must run again to see an item. No other waiter is woken until an item is taken, or for a while. */
         public void keepTurn() {
             WaitList waitList = waitLists.get(name);
             if (waitList != null && waitList.turn == null) {
@@ -155,10 +149,7 @@ public final class QueueWaiters {
         }
     }
 
-    /**
-     * Adds a waiter. It is woken once straight away, since the queue may have changed while the owner's answer was on
-     * its way.
-     */
+    /** Adds a waiter, and wakes it once, since the queue may have changed while the owner's answer travelled. */
     public Waiter join(RootTransaction transaction, TransactionNode node, ByteKey queue, Runnable resume) {
         Waiter waiter = new Waiter(transaction, node, queue, resume);
         WaitList waitList = waitLists.computeIfAbsent(waiter.name, none -> new WaitList());

@@ -173,14 +173,11 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
         if (conflict) {
             services.table().hotKeys.lostConflict(this, now());
         }
-        boolean retryable = conflict || failure.getReason() == Reason.REASON_FAILOVER;
-        tree.root()
-                .abort(
-                        retryable
-                                ? failure.toBuilder()
-                                        .setRetry(services.table().retryTokens.issue(this, conflict))
-                                        .build()
-                                : failure);
+        Failure.Builder reported = failure.toBuilder();
+        if (conflict || failure.getReason() == Reason.REASON_FAILOVER) {
+            reported.setRetry(services.table().retryTokens.issue(this, conflict));
+        }
+        tree.root().abort(reported.build());
         lifecycle.aborted(failure.getReason());
     }
 
@@ -195,9 +192,7 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
         lifecycle.committed(0);
     }
 
-    /**
-     * Returns whether it will commit at this stamp. It will not if that is past its deadline, or it has been aborted.
-     */
+    /** Returns whether it will commit at this stamp: only if it is still open, and its deadline is not earlier. */
     boolean acceptStamp(long stamp) {
         abortIfLate(stamp);
         boolean accepted = !state().isDecided();

@@ -42,19 +42,11 @@ public final class SoftTransaction extends RootTransaction {
             IntFunction<List<KeyRead>> leadingReads)
             throws Refusal {
         RetryState state = services.table().retryTokens.redeem(retryToken, options);
-        Set<ByteKey> hot = state.reservation() == null
-                ? services.table()
-                        .hotKeys
-                        .among(
-                                leadingReads,
-                                options,
-                                services.sequencer().clock().now())
-                : Set.of();
-        SoftTransaction transaction = new SoftTransaction(
-                services,
-                options,
-                hot.isEmpty() ? state : state.reserving(options.space().getId(), hot),
-                hot);
+        long now = services.sequencer().clock().now();
+        Set<ByteKey> hot =
+                state.reservation() == null ? services.table().hotKeys.among(leadingReads, options, now) : Set.of();
+        state = hot.isEmpty() ? state : state.reserving(options.space().getId(), hot);
+        SoftTransaction transaction = new SoftTransaction(services, options, state, hot);
         transaction.start();
         return transaction;
     }

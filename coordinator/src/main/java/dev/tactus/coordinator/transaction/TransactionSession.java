@@ -33,11 +33,8 @@ public final class TransactionSession {
     public static TransactionSession beginChild(RootTransaction transaction, TransactionNode parent, long deadline)
             throws Refusal {
         if (!parent.acceptsChildren()) {
-            throw new Refusal(Objects.requireNonNullElse(
-                    parent.failure(),
-                    TransactionTree.ORPHANED.toBuilder()
-                            .setDepth(parent.depth() + 1)
-                            .build()));
+            Failure.Builder orphaned = TransactionTree.ORPHANED.toBuilder().setDepth(parent.depth() + 1);
+            throw new Refusal(Objects.requireNonNullElseGet(parent.failure(), orphaned::build));
         }
         return new TransactionSession(transaction, parent.beginChild(deadline));
     }

@@ -69,11 +69,7 @@ final class SnapshotPageReader {
                     .build());
             return;
         }
-        ReadSpan span = ReadSpan.newBuilder()
-                .setSpan(range.span())
-                .setLimit(limit)
-                .setReverse(reverse)
-                .build();
+        ReadSpan span = ScanPages.span(range, limit, reverse);
         ask(ScatterGather.allSegments(space), SnapshotRead.newBuilder().setScan(span), answers -> {
             List<SpanPage> pages = answers.stream().map(SnapshotAnswer::getPage).toList();
             Optional<ByteKey> through = ScanPages.through(pages, reverse);

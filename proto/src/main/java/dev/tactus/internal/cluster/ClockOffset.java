@@ -11,9 +11,7 @@ import java.util.Optional;
 public record ClockOffset(long nanos) {
     private static final long HARMLESS_NANOS = Duration.ofSeconds(5).toNanos();
 
-    /**
-     * Against the median of the coordinators' wall clocks, so that one wrong clock raises no alarm about the cluster.
-     */
+    /** Against the median of the coordinators' wall clocks, so that one wrong clock raises no general alarm. */
     public static ClockOffset of(GetStatusResponse status) {
         List<Long> offsets = status.getNodesList().stream()
                 .filter(node -> node.getCoordinator() && node.getClock().hasOffset())

@@ -2,9 +2,7 @@ package dev.tactus.internal.cluster;
 
 import java.util.HexFormat;
 
-/**
- * The ids of clusters that {@code tactus recover} has formed. Such an id tells nodes to refuse the old cluster's nodes.
- */
+/** The ids of clusters formed by {@code tactus recover}, which tell nodes to refuse the old cluster's nodes. */
 public final class RecoveredClusterIds {
     /** Positions and tokens need an id of 16 hexadecimal digits. One random id in 2^32 has this prefix by chance. */
     private static final String PREFIX = "ffffffff";

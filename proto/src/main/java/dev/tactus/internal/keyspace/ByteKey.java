@@ -88,10 +88,7 @@ public final class ByteKey implements Comparable<ByteKey> {
         return inQueue() ? new String(bytes, 1, queue().size() - 2, StandardCharsets.UTF_8) : text();
     }
 
-    /**
-     * The index of this key's segment. A queue's items share one. Stored data is laid out by this, so it can never
-     * change.
-     */
+    /** The index of this key's segment. A queue's items share one. Stored data depends on this never changing. */
     public int segment(int segments) {
         return Integer.remainderUnsigned(inQueue() ? queue().hash : hash, segments);
     }
