@@ -191,8 +191,9 @@ public final class Node implements AutoCloseable {
         }
         atStart(thread, disks::start);
         starts.forEach((loop, roles) -> loop.execute(() -> roles.forEach(Runnable::run)));
-        CompletionStage<Void> served = serve(thread.loop(), listen, gateway, disks);
-        serveHttp(thread.loop(), httpListen, gateway);
+        Backend backend = new GatewayBackend(gateway, meters, Optional.ofNullable(store));
+        CompletionStage<Void> served = serve(thread.loop(), listen, backend, disks);
+        serveHttp(thread.loop(), httpListen, backend);
         if (store != null) {
             closeLater(store.supervise(() -> status(thread.loop(), gateway)));
             served = served.runAfterBoth(store.accepted(), () -> {});
@@ -225,10 +226,6 @@ public final class Node implements AutoCloseable {
         return opened;
     }
 
-    private Backend backend(Gateway gateway) {
-        return new GatewayBackend(gateway, meters, Optional.ofNullable(store));
-    }
-
     private static CompletableFuture<Optional<GetStatusResponse>> status(NettyLoop loop, Gateway gateway) {
         CompletableFuture<Reply> reply = new CompletableFuture<>();
         Call call = Call.newBuilder()
@@ -257,18 +254,18 @@ public final class Node implements AutoCloseable {
     }
 
     private CompletionStage<Void> serve(
-            NettyLoop loop, InetSocketAddress listen, Gateway gateway, DiskFullReporter disks) throws IOException {
+            NettyLoop loop, InetSocketAddress listen, Backend backend, DiskFullReporter disks) throws IOException {
         try {
-            return closeLater(new GrpcServer(loop, listen, security, backend(gateway), mailboxes, disks.service()))
+            return closeLater(new GrpcServer(loop, listen, security, backend, mailboxes, disks.service()))
                     .serving();
         } catch (IOException failed) {
             throw ListenPorts.cannotListen(settings.listen(), "gRPC", Throwables.getRootCause(failed));
         }
     }
 
-    private void serveHttp(NettyLoop loop, InetSocketAddress listen, Gateway gateway) throws IOException {
+    private void serveHttp(NettyLoop loop, InetSocketAddress listen, Backend backend) throws IOException {
         try {
-            closeLater(new HttpRoutes(settings.id(), security, loop, backend(gateway), meters))
+            closeLater(new HttpRoutes(settings.id(), security, loop, backend, meters))
                     .listen(listen);
         } catch (IOException failed) {
             throw ListenPorts.cannotListen(settings.httpListen(), "HTTP", Throwables.getRootCause(failed));

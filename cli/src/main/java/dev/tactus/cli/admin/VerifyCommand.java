@@ -1,7 +1,7 @@
 package dev.tactus.cli.admin;
 
-import com.google.protobuf.ListValue;
 import com.google.protobuf.Struct;
+import com.google.protobuf.Value;
 import com.google.protobuf.util.Values;
 import dev.tactus.cli.client.ClientCommand;
 import dev.tactus.cli.command.CommandFailure;
@@ -32,9 +32,9 @@ public final class VerifyCommand extends ClientCommand {
                     .putFields("passed", Values.of(result.passed()))
                     .putFields("segments", Values.of(result.segments()))
                     .putFields("keys", Values.of((double) result.keys()))
-                    .putFields("differences", Values.of(list(result.differences())))
-                    .putFields("uncompared", Values.of(list(result.uncompared())))
-                    .putFields("notes", Values.of(list(result.notes())))
+                    .putFields("differences", list(result.differences()))
+                    .putFields("uncompared", list(result.uncompared()))
+                    .putFields("notes", list(result.notes()))
                     .build());
         } else {
             result.problems().forEach(terminal::line);
@@ -52,9 +52,7 @@ public final class VerifyCommand extends ClientCommand {
         }
     }
 
-    private static ListValue list(List<String> lines) {
-        return ListValue.newBuilder()
-                .addAllValues(lines.stream().map(Values::of).toList())
-                .build();
+    private static Value list(List<String> lines) {
+        return Values.of(lines.stream().map(Values::of).toList());
     }
 }

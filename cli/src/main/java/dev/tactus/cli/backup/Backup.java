@@ -5,7 +5,7 @@ import dev.tactus.internal.cluster.BackupIds;
 import dev.tactus.internal.format.Failures;
 import dev.tactus.internal.v1.BackupHead;
 import dev.tactus.internal.v1.BackupTotals;
-import dev.tactus.node.data.DurableFiles;
+import dev.tactus.multicast.ratis.storage.FileOps;
 import dev.tactus.v1.BackupRecord;
 import dev.tactus.v1.Space;
 import java.io.BufferedOutputStream;
@@ -50,7 +50,7 @@ final class Backup {
                 channel.force(true);
             }
             Files.move(partial, file);
-            DurableFiles.sync(directory);
+            FileOps.sync(directory);
             return totals;
         } catch (FileAlreadyExistsException meanwhile) {
             throw alreadyExists(file);

@@ -2,11 +2,11 @@ package dev.tactus.cli.backup;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import com.google.common.primitives.Ints;
 import com.google.protobuf.ByteString;
 import dev.tactus.internal.v1.BackupBlock;
 import dev.tactus.internal.v1.BackupTotals;
 import dev.tactus.v1.BackupRecord;
-import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.zip.CRC32C;
 
@@ -47,7 +47,6 @@ final class BackupFraming {
     }
 
     static ByteString number(int number) {
-        return ByteString.copyFrom(
-                ByteBuffer.allocate(Integer.BYTES).putInt(number).array());
+        return ByteString.copyFrom(Ints.toByteArray(number));
     }
 }

@@ -2,6 +2,7 @@ package dev.tactus.cli.command;
 
 import com.google.common.base.Throwables;
 import dev.tactus.TactusException;
+import dev.tactus.localcluster.ExitCleanup;
 import dev.tactus.localcluster.LocalClusterException;
 import dev.tactus.multicast.link.FatalException;
 import java.io.IOException;
@@ -57,12 +58,7 @@ public record ErrorReporter(Terminal terminal, EnvironmentDefaults environment)
 
     /** After Ctrl-C, shutdown hooks stop a command's nodes and delete its files. The failures that follow are noise. */
     private static boolean isExiting() {
-        try {
-            Runtime.getRuntime().removeShutdownHook(new Thread(() -> {}));
-            return false;
-        } catch (IllegalStateException exiting) {
-            return true;
-        }
+        return !ExitCleanup.removeHook(new Thread(() -> {}));
     }
 
     /** A FileSystemException's message may be only a path, so its class is included. */

@@ -4,7 +4,6 @@ import com.google.protobuf.StringValue;
 import dev.tactus.cli.command.Terminal;
 import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Times;
-import dev.tactus.v1.Entry;
 import dev.tactus.v1.ReadOnly;
 import dev.tactus.v1.RunRequest;
 import dev.tactus.v1.RunResponse;
@@ -107,9 +106,7 @@ public final class ScanCommand extends KeyCommand {
         if (first) {
             rows.add(List.of("KEY", "TYPE", "VALUE"));
         }
-        for (Entry entry : page.getEntriesList()) {
-            rows.add(ValueFormat.row(entry.getValue(), entry.getKey()));
-        }
+        page.getEntriesList().forEach(entry -> rows.add(ValueFormat.row(entry.getValue(), entry.getKey())));
         terminal.table(rows);
     }
 }

@@ -8,6 +8,7 @@ import dev.tactus.WatchUpdate;
 import dev.tactus.cli.command.CommandFailure;
 import dev.tactus.cli.command.Quantities;
 import dev.tactus.internal.format.Times;
+import dev.tactus.localcluster.ExitCleanup;
 import dev.tactus.v1.Change;
 import dev.tactus.v1.ChangeSet;
 import dev.tactus.v1.WatchResponse;
@@ -64,16 +65,8 @@ public final class WatchCommand extends KeyCommand {
             } catch (ExecutionException e) {
                 throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
             } finally {
-                removeHook(hook);
+                ExitCleanup.removeHook(hook);
             }
-        }
-    }
-
-    private static void removeHook(Thread hook) {
-        try {
-            Runtime.getRuntime().removeShutdownHook(hook);
-        } catch (IllegalStateException exiting) {
-            // The hook is running, and ends the process.
         }
     }
 

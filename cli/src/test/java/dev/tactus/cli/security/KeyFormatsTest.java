@@ -56,6 +56,19 @@ class KeyFormatsTest {
         assertRefused(pem(keys("EC", 384).getPrivate()), certificate, "is not the EC or RSA key of its certificate");
     }
 
+    @Test
+    void aBlockWithAnUnknownLabelIsRefusedAndOneOfAnotherKnownKindIsSkipped() throws Exception {
+        KeyPair pair = keys("EC", 256);
+        X509Certificate certificate = certify(pair);
+        String first = pem(certificate);
+
+        assertThat(PemFiles.certificates(write(first + pem(pair.getPublic())))).containsExactly(certificate);
+        Path mislabelled = write(first + first.replace(" CERTIFICATE-", " X.509 CERTIFICATE-"));
+        assertThatIOException()
+                .isThrownBy(() -> PemFiles.certificates(mislabelled))
+                .withMessage(mislabelled + " is not valid PEM");
+    }
+
     private void assertRefused(String key, X509Certificate certificate, String reason) {
         assertThatIOException()
                 .isThrownBy(() -> PemFiles.key(write(key), certificate))

@@ -84,16 +84,6 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         }
     }
 
-    /**
-     * Checks the log of a cluster of one for damage, and changes nothing. A node calls this before it opens its other
-     * files, so that a refusal leaves those as they were too.
-     *
-     * @throws IOException with a message that names the cause and the remedy in one line
-     */
-    public static void checkAlone(Path directory) throws IOException {
-        LogDirectory.checkAlone(directory);
-    }
-
     /** Whether the log in a directory belongs to this node, in a group of exactly these coordinators. */
     public static boolean belongsTo(Path directory, String node, Set<String> coordinators) throws IOException {
         try {

@@ -3,6 +3,7 @@ package dev.tactus.node.data;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.tactus.internal.cluster.RecoveredClusterIds;
+import dev.tactus.multicast.ratis.storage.FileOps;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -59,7 +60,7 @@ public final class ClusterIdFile {
         }
         if (changed.isEmpty()) {
             Files.deleteIfExists(file);
-            DurableFiles.sync(file.resolveSibling("."));
+            FileOps.sync(file.resolveSibling("."));
         } else {
             DurableFiles.replace(file, (changed + "\n").getBytes(ISO_8859_1));
         }

@@ -6,6 +6,8 @@ import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.tactus.multicast.ratis.RatisLog;
+import dev.tactus.multicast.ratis.storage.FileOps;
+import dev.tactus.multicast.ratis.storage.LogDirectory;
 import dev.tactus.node.config.NodeRole;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -17,7 +19,6 @@ import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -78,7 +79,7 @@ public final class DataDirectory implements AutoCloseable {
                 if (found != Contents.OWN) {
                     // With this file in it, an empty log directory always means that the log was lost.
                     Files.write(directory.log().resolve(LOG_LOCK), new byte[0]);
-                    DurableFiles.sync(directory.log());
+                    FileOps.sync(directory.log());
                     directory.write(manifest);
                 }
                 return directory;
@@ -147,7 +148,7 @@ public final class DataDirectory implements AutoCloseable {
                     "is damaged: " + log() + " has lost all its files; restore the data directory from a copy, or go on"
                             + " with what is left by running: tactus recover");
         }
-        RatisLog.checkAlone(log());
+        LogDirectory.checkAlone(log());
     }
 
     private static Contents inspect(Path path, Manifest manifest) throws IOException {
@@ -205,11 +206,8 @@ public final class DataDirectory implements AutoCloseable {
 
     private static Set<String> names(Path directory) throws IOException {
         Set<String> names = new HashSet<>();
-        if (Files.isDirectory(directory)) {
-            try (Stream<Path> entries = Files.list(directory)) {
-                entries.forEach(entry -> names.add(entry.getFileName().toString()));
-            }
-        }
+        FileOps.list(directory, "*")
+                .forEach(entry -> names.add(entry.getFileName().toString()));
         return names;
     }
 
@@ -240,7 +238,7 @@ public final class DataDirectory implements AutoCloseable {
         DurableFiles.replace(root.resolve(MANIFEST), manifest.text().getBytes(ISO_8859_1));
     }
 
-    private static IOException unusable(Path path, String problem) {
+    public static IOException unusable(Path path, String problem) {
         return new IOException("the data directory " + path + " " + problem);
     }
 }

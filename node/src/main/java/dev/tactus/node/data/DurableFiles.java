@@ -2,11 +2,10 @@ package dev.tactus.node.data;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
+import dev.tactus.multicast.ratis.storage.FileOps;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 
 /** File operations for a data directory. Those that write survive a power cut once they return. */
 public final class DurableFiles {
@@ -17,9 +16,8 @@ public final class DurableFiles {
     /** Replaces the content of a small file atomically. */
     public static void replace(Path file, byte[] content) throws IOException {
         Path temporary = Files.write(file.resolveSibling(file.getFileName() + TEMPORARY_SUFFIX), content);
-        sync(temporary);
-        Files.move(temporary, file, StandardCopyOption.ATOMIC_MOVE);
-        sync(file.resolveSibling("."));
+        FileOps.sync(temporary);
+        FileOps.publish(temporary, file);
     }
 
     /** Syncs each new directory's parent, since a synced file is lost if a directory above it is. */
@@ -28,23 +26,8 @@ public final class DurableFiles {
         if (parent != null && !Files.exists(directory)) {
             createDirectories(parent);
             Files.createDirectories(directory);
-            sync(parent);
+            FileOps.sync(parent);
         }
-    }
-
-    public static void sync(Path fileOrDirectory) throws IOException {
-        try (FileChannel channel = FileChannel.open(fileOrDirectory)) {
-            channel.force(true);
-        }
-    }
-
-    /** The first of PREFIX1, PREFIX2 and so on that does not exist beside a path. */
-    public static Path unusedSibling(Path path, String prefix) {
-        int number = 1;
-        while (Files.exists(path.resolveSibling(prefix + number))) {
-            number++;
-        }
-        return path.resolveSibling(prefix + number);
     }
 
     /** Deletes a directory and its contents, if it exists. It follows no link, and syncs nothing. */

@@ -126,7 +126,7 @@ final class PublicServices {
 
     private EndpointContext endpointContext() {
         Position position = PositionInterceptor.callerPosition();
-        return new EndpointContext(backend, AuthInterceptor.caller(), position, loop, budget.new Account());
+        return EndpointContext.of(backend, AuthInterceptor.caller(), position, loop, budget.new Account());
     }
 
     private static <R> MethodDescriptor<UnparsedMessage, R> unparsed(

@@ -53,7 +53,7 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
 
     private final ServerCall<UnparsedMessage, RunStreamResponse> stream;
     private final EndpointContext context;
-    private final Backend backend;
+    private final BackendState backend;
     private final NettyLoop loop;
     private final ReplyBudget.Account account;
     private final Queue<StreamCall> waiting = new ArrayDeque<>();
@@ -72,7 +72,7 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
     StreamEndpoint(ServerCall<UnparsedMessage, RunStreamResponse> stream, EndpointContext context) {
         this.stream = stream;
         this.context = context;
-        this.backend = context.backend();
+        this.backend = context.state();
         this.loop = context.loop();
         this.account = context.account();
         this.heartbeat = loop.schedule(HEARTBEAT_NANOS, this::sendHeartbeat);
@@ -126,11 +126,11 @@ final class StreamEndpoint extends ServerCall.Listener<UnparsedMessage> {
             pendingCalls.add(pending);
             clientPosition = call.hasPosition() ? call.getPosition() : clientPosition;
             Call.Builder run = Call.newBuilder().setRun(call.getRequest());
-            pending.abandon =
-                    context.submit((clientPosition == null ? run : run.setPosition(clientPosition)).build(), reply -> {
-                        pendingCalls.remove(pending);
-                        answer(tag, reply);
-                    });
+            Call positioned = (clientPosition == null ? run : run.setPosition(clientPosition)).build();
+            pending.abandon = context.authorized().apply(positioned, reply -> {
+                pendingCalls.remove(pending);
+                answer(tag, reply);
+            });
         }
         if (waiting.isEmpty() && unanswered < MAX_UNANSWERED_CALLS && !reading && !halfClosed) {
             reading = true;

@@ -58,7 +58,7 @@ final class UnaryEndpoint<Q, R extends Message> extends ServerCall.Listener<Unpa
             Call request = mapping.request()
                     .apply(Call.newBuilder(), received.parse(mapping.parser()))
                     .build();
-            context.loop().runNow(() -> abandon = context.submit(request, this::answer));
+            context.loop().runNow(() -> abandon = context.authorized().apply(request, this::answer));
         } catch (Refusal refusal) {
             GrpcStatuses.close(call, refusal.failure());
         }

@@ -70,13 +70,14 @@ final class WatchEndpoint extends ServerCall.Listener<UnparsedMessage> {
         }
         next = null;
         context.account().releaseAll();
-        context.submit(Call.newBuilder().setWatch(request).build(), reply -> {
-            if (reply.hasFailure()) {
-                fail(reply.getFailure());
-            } else if (!ended) {
-                send(request, reply.getWatch());
-            }
-        });
+        var unused = context.authorized()
+                .apply(Call.newBuilder().setWatch(request).build(), reply -> {
+                    if (reply.hasFailure()) {
+                        fail(reply.getFailure());
+                    } else if (!ended) {
+                        send(request, reply.getWatch());
+                    }
+                });
     }
 
     private void send(WatchRequest request, WatchResponse response) {

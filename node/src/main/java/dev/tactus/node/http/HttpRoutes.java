@@ -11,9 +11,11 @@ import io.grpc.netty.shaded.io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
@@ -25,7 +27,9 @@ public final class HttpRoutes implements AutoCloseable {
     private static final List<String> SCRIPTS =
             List.of("main", "dom", "traffic", "cluster", "transactions", "schedule", "hierarchy");
 
-    private final HttpServer server = new HttpServer();
+    private static final Duration CONNECTION_LIFE = Duration.ofSeconds(10);
+
+    private final HttpServer server = new HttpServer(CONNECTION_LIFE);
     private final @Nullable NodeSecurity security;
     private final Map<String, HttpPage> pages = new HashMap<>();
 
@@ -38,11 +42,9 @@ public final class HttpRoutes implements AutoCloseable {
     public HttpRoutes(String node, @Nullable NodeSecurity security, Executor loop, Backend backend, NodeMeters meters) {
         this.security = security;
         GatewayQueries queries = new GatewayQueries(loop, backend);
-        pages.put("/health", new HealthPage(queries, health -> health.checks().whyNoCommits()));
-        pages.put("/health/live", new HealthPage(queries, HealthSnapshot::whyNotLive));
-        pages.put(
-                "/health/ready",
-                new HealthPage(queries, health -> health.checks().whyNotReady()));
+        pages.put("/health", health(queries, state -> state.checks().whyNoCommits()));
+        pages.put("/health/live", health(queries, HealthSnapshot::whyNotLive));
+        pages.put("/health/ready", health(queries, state -> state.checks().whyNotReady()));
         pages.put("/metrics", authenticated(new MetricsPage(node, queries, meters, server.thread())::get));
         pages.put("/console/state", authenticated(new ConsoleStatePage(node, queries, meters, server.thread())::get));
     }
@@ -67,6 +69,15 @@ public final class HttpRoutes implements AutoCloseable {
                 Resources.toString(Resources.getResource(HttpRoutes.class, "console/" + name), StandardCharsets.UTF_8);
         PageResponse file = PageResponse.of(type, text);
         pages.put(path, authorization -> CompletableFuture.completedFuture(file));
+    }
+
+    /** A health check needs no token. It runs on the gateway's loop, so it also fails if that loop is stuck. */
+    static HttpPage health(GatewayQueries queries, Function<HealthSnapshot, Optional<String>> problem) {
+        return authorization -> queries.health()
+                .thenApply(problem)
+                .thenApply(cause -> PageResponse.line(
+                        cause.isPresent() ? HttpResponseStatus.SERVICE_UNAVAILABLE : HttpResponseStatus.OK,
+                        cause.orElse("ok")));
     }
 
     private HttpPage authenticated(Function<Rights, CompletionStage<PageResponse>> page) {

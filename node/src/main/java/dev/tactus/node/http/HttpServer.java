@@ -32,18 +32,12 @@ import org.jspecify.annotations.Nullable;
 final class HttpServer implements AutoCloseable {
     static final int MAX_CONNECTIONS = 64;
 
-    private static final Duration CONNECTION_LIFE = Duration.ofSeconds(10);
-
     private final EventLoop thread =
             new SingleThreadIoEventLoop(null, new DefaultThreadFactory("tactus-http"), NioIoHandler.newFactory());
     private final Duration connectionLife;
 
     /** Oldest first. Owned by the thread. */
     private final Map<Channel, HttpRequestHandler> connections = new LinkedHashMap<>();
-
-    HttpServer() {
-        this(CONNECTION_LIFE);
-    }
 
     HttpServer(Duration connectionLife) {
         this.connectionLife = connectionLife;

@@ -50,7 +50,6 @@ public final class NodeMeters implements AutoCloseable {
         };
     }
 
-    /** Reports the size of a participant's store. */
     public void countVersions(LongSupplier versions) {
         Gauge.builder("tactus.versions", versions::getAsLong)
                 .description("Versions in this node's store, as RocksDB estimates its rows.")

@@ -3,6 +3,7 @@ package dev.tactus.node.recovery;
 import dev.tactus.coordinator.state.ReplicatedState;
 import dev.tactus.internal.cluster.RecoveredClusterIds;
 import dev.tactus.multicast.link.FatalException;
+import dev.tactus.multicast.ratis.storage.FileOps;
 import dev.tactus.multicast.ratis.storage.OfflineLog;
 import dev.tactus.node.config.CoordinatorAddress;
 import dev.tactus.node.config.NodeRole;
@@ -17,7 +18,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +25,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 
 /**
  * Forms a new cluster from the data directory of one stopped node.
@@ -144,7 +143,7 @@ public final class ClusterRecovery implements AutoCloseable {
         DurableFiles.deleteTree(newLog);
         move(copiedLog, newLog);
         if (Files.exists(directory.log())) {
-            move(directory.log(), DurableFiles.unusedSibling(newLog, OLD_LOG));
+            move(directory.log(), FileOps.unusedSibling(newLog, OLD_LOG));
         }
         listener.stepDone();
         move(newLog, directory.log());
@@ -170,15 +169,13 @@ public final class ClusterRecovery implements AutoCloseable {
     private RecoveryPlan plan(ReplicatedState state) throws IOException {
         Path scratch = Files.createTempDirectory("tactus-recover-");
         try {
-            if (storeDamage.isEmpty() && Files.isDirectory(directory.store())) {
-                try (Stream<Path> files = Files.list(directory.store())) {
-                    for (Path file : files.toList()) {
-                        String name = file.getFileName().toString();
-                        if (name.endsWith(".sst")) {
-                            Files.createSymbolicLink(scratch.resolve(name), file);
-                        } else if (name.equals("CURRENT") || name.startsWith("MANIFEST-")) {
-                            Files.copy(file, scratch.resolve(name));
-                        }
+            if (storeDamage.isEmpty()) {
+                for (Path file : FileOps.list(directory.store(), "*")) {
+                    String name = file.getFileName().toString();
+                    if (name.endsWith(".sst")) {
+                        Files.createSymbolicLink(scratch.resolve(name), file);
+                    } else if (name.equals("CURRENT") || name.startsWith("MANIFEST-")) {
+                        Files.copy(file, scratch.resolve(name));
                     }
                 }
             }
@@ -204,14 +201,12 @@ public final class ClusterRecovery implements AutoCloseable {
     }
 
     private static void move(Path from, Path to) throws IOException {
-        Path parent = Objects.requireNonNull(to.getParent());
-        DurableFiles.createDirectories(parent);
-        Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
-        DurableFiles.sync(parent);
-        DurableFiles.sync(from.resolveSibling("."));
+        DurableFiles.createDirectories(Objects.requireNonNull(to.getParent()));
+        FileOps.publish(from, to);
+        FileOps.sync(from.resolveSibling("."));
     }
 
     private IOException unusable(String problem) {
-        return new IOException("the data directory " + directory.root() + " " + problem);
+        return DataDirectory.unusable(directory.root(), problem);
     }
 }

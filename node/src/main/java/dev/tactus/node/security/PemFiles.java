@@ -27,6 +27,11 @@ public final class PemFiles {
 
     private static final Pattern BLOCK = Pattern.compile("(?ms)^-----BEGIN ([^-]+)-----(.*?)(^-----END \\1|\\z)");
 
+    /** Any other label is refused, since skipping a mislabelled certificate would silently leave it untrusted. */
+    private static final Pattern KNOWN_LABEL = Pattern.compile("(X509 |TRUSTED |ATTRIBUTE )?CERTIFICATE"
+            + "|(NEW )?CERTIFICATE REQUEST|X509 CRL|PKCS7|CMS|EC PARAMETERS"
+            + "|(RSA )?PUBLIC KEY|(RSA |DSA |EC |ENCRYPTED )?PRIVATE KEY");
+
     private PemFiles() {}
 
     /** Returns at least one. */
@@ -79,7 +84,7 @@ public final class PemFiles {
         List<PemBlock> blocks = new ArrayList<>();
         for (Matcher block = BLOCK.matcher(TextFiles.read(file)); block.find(); ) {
             String body = block.group(2);
-            if (block.group(3).isEmpty()) {
+            if (block.group(3).isEmpty() || !KNOWN_LABEL.matcher(block.group(1)).matches()) {
                 throw new IOException(file + " is not valid PEM");
             }
             if (block.group(1).matches(label) && !body.contains("Proc-Type: 4,ENCRYPTED")) {

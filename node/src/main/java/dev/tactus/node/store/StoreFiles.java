@@ -3,7 +3,7 @@ package dev.tactus.node.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.tactus.multicast.link.FatalException;
-import dev.tactus.node.data.DurableFiles;
+import dev.tactus.multicast.ratis.storage.FileOps;
 import dev.tactus.participant.store.AsyncRowStore;
 import dev.tactus.participant.store.RocksRowStore;
 import dev.tactus.participant.store.RowStore;
@@ -83,19 +83,19 @@ public final class StoreFiles implements AutoCloseable {
     }
 
     void recordDivergence(String cause) throws IOException {
-        DurableFiles.sync(Files.writeString(path.resolve(DIVERGED_FILE), cause + "\n"));
-        DurableFiles.sync(path);
+        FileOps.sync(Files.writeString(path.resolve(DIVERGED_FILE), cause + "\n"));
+        FileOps.sync(path);
     }
 
     /** Moves the closed store to a new directory, and returns that; or empty if the store was missing. */
     public Optional<Path> setAside() throws IOException {
-        Path aside = DurableFiles.unusedSibling(path, "damaged-store-");
+        Path aside = FileOps.unusedSibling(path, "damaged-store-");
         boolean exists = Files.exists(path);
         if (exists) {
             Files.move(path, aside, StandardCopyOption.ATOMIC_MOVE);
         }
         Files.createDirectory(path);
-        DurableFiles.sync(path.resolveSibling("."));
+        FileOps.sync(path.resolveSibling("."));
         watermark.write(0);
         return exists ? Optional.of(aside) : Optional.empty();
     }

@@ -1,5 +1,6 @@
 package dev.tactus.node.store;
 
+import dev.tactus.multicast.ratis.storage.FileOps;
 import dev.tactus.node.data.DurableFiles;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -7,7 +8,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.OptionalLong;
-import java.util.zip.CRC32C;
 
 /**
  * A file beside the store with the log position up to which the store was flushed. A store that ends below it has lost
@@ -35,8 +35,6 @@ record StoreWatermark(Path path) {
 
     private static byte[] encode(long position) {
         ByteBuffer bytes = ByteBuffer.allocate(BYTES).putInt(FORMAT).putLong(position);
-        CRC32C checksum = new CRC32C();
-        checksum.update(bytes.array(), 0, bytes.position());
-        return bytes.putInt((int) checksum.getValue()).array();
+        return bytes.putInt(FileOps.crc32c(bytes.array(), 0, bytes.position())).array();
     }
 }

@@ -56,7 +56,7 @@ class HttpServerTest {
 
     @Test
     void healthNamesALoopThatDoesNotAnswer() {
-        PageResponse response = new HealthPage(new GatewayQueries(task -> {}, gateway), HealthSnapshot::whyNotLive)
+        PageResponse response = HttpRoutes.health(new GatewayQueries(task -> {}, gateway), HealthSnapshot::whyNotLive)
                 .get(null)
                 .toCompletableFuture()
                 .join();
@@ -98,7 +98,7 @@ class HttpServerTest {
                 null,
                 Map.of(
                         "/health",
-                        new HealthPage(
+                        HttpRoutes.health(
                                 new GatewayQueries(gateway.loop, gateway),
                                 health -> health.checks().whyNoCommits())));
     }

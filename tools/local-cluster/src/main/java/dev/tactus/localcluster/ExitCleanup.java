@@ -26,10 +26,16 @@ public final class ExitCleanup implements AutoCloseable {
     @Override
     public void close() {
         runOnce();
+        removeHook(hook);
+    }
+
+    /** Returns false if the JVM is already exiting, in which case a registered hook runs all the same. */
+    public static boolean removeHook(Thread hook) {
         try {
             Runtime.getRuntime().removeShutdownHook(hook);
+            return true;
         } catch (IllegalStateException exiting) {
-            // The hook has run or is running, and finds nothing left to do.
+            return false;
         }
     }
 

@@ -112,7 +112,7 @@ public final class LocalCluster implements AutoCloseable {
         throw new LocalClusterException("gave up waiting for " + what + "\n" + report());
     }
 
-    /** Throws ClusterException, with the ends of the logs, if a node has ended without being told to. */
+    /** Throws LocalClusterException, with the ends of the logs, if a node has ended without being told to. */
     public void requireNoCrashes() {
         if (nodes.stream().anyMatch(LocalNode::hasCrashed)) {
             throw new LocalClusterException("a node stopped by itself\n" + report());
@@ -164,7 +164,6 @@ public final class LocalCluster implements AutoCloseable {
         Address to(String node, Address listen) throws IOException;
     }
 
-    /** The shape of a cluster. */
     public static final class Builder {
         private int coordinators = 3;
         private int participants;

@@ -14,6 +14,7 @@ import java.util.Arrays;
 import java.util.zip.CRC32C;
 import java.util.zip.CheckedInputStream;
 import java.util.zip.CheckedOutputStream;
+import org.apache.ratis.thirdparty.com.google.common.primitives.Ints;
 
 /** A file whose corruption is detectable: a format number, the content, and a CRC-32C of both. */
 public final class ChecksummedFile {
@@ -59,9 +60,7 @@ public final class ChecksummedFile {
             for (long left = Files.size(file) - Integer.BYTES; left > 0; left -= buffer.length) {
                 in.readNBytes(buffer, 0, (int) Math.min(left, buffer.length));
             }
-            byte[] expected = ByteBuffer.allocate(Integer.BYTES)
-                    .putInt((int) in.getChecksum().getValue())
-                    .array();
+            byte[] expected = Ints.toByteArray((int) in.getChecksum().getValue());
             if (!Arrays.equals(expected, in.readAllBytes())) {
                 throw new CorruptionException(file, "fails its checksum");
             }

@@ -12,12 +12,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.zip.CRC32C;
 
-/** The file operations that the log's formats share. */
+/** The file operations that the log and the rest of a data directory share. */
 public final class FileOps {
     private FileOps() {}
 
     /** Empty if there is no such directory. */
-    static List<Path> list(Path directory, String glob) throws IOException {
+    public static List<Path> list(Path directory, String glob) throws IOException {
         List<Path> found = new ArrayList<>();
         if (Files.isDirectory(directory)) {
             try (DirectoryStream<Path> entries = Files.newDirectoryStream(directory, glob)) {
@@ -34,14 +34,23 @@ public final class FileOps {
         }
     }
 
-    static int crc32c(byte[] bytes, int from, int length) {
+    /** The first of PREFIX1, PREFIX2 and so on that does not exist beside a path. */
+    public static Path unusedSibling(Path path, String prefix) {
+        int number = 1;
+        while (Files.exists(path.resolveSibling(prefix + number))) {
+            number++;
+        }
+        return path.resolveSibling(prefix + number);
+    }
+
+    public static int crc32c(byte[] bytes, int from, int length) {
         CRC32C checksum = new CRC32C();
         checksum.update(bytes, from, length);
         return (int) checksum.getValue();
     }
 
     /** Renames atomically and durably. The draft must have been synced. */
-    static void publish(Path draft, Path target) throws IOException {
+    public static void publish(Path draft, Path target) throws IOException {
         Files.move(draft, target, StandardCopyOption.ATOMIC_MOVE);
         sync(target.resolveSibling("."));
     }

@@ -76,7 +76,10 @@ public final class LogDirectory implements AutoCloseable {
         }
     }
 
-    /** Checks the log of a cluster of one for damage, as {@link #open} would, but changes nothing. */
+    /**
+     * Checks the log of a cluster of one for damage, as {@link #open} would, but changes nothing. A node calls this
+     * before it opens its other files, so that a refusal leaves those as they were too.
+     */
     public static void checkAlone(Path root) throws IOException {
         try {
             RaftStanding stored = readStanding(root);
@@ -216,10 +219,7 @@ public final class LogDirectory implements AutoCloseable {
         }
         // In this order a crash cannot leave an empty directory that is trusted.
         save(standing.toBuilder().setState(State.STATE_LOST).build());
-        Path aside = root.resolve(SET_ASIDE + 1);
-        for (int n = 2; Files.exists(aside); n++) {
-            aside = root.resolve(SET_ASIDE + n);
-        }
+        Path aside = FileOps.unusedSibling(group(), SET_ASIDE);
         if (Files.exists(group())) {
             FileOps.publish(group(), aside);
         }

@@ -4,13 +4,13 @@ import com.google.protobuf.WireFormat;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.thirdparty.com.google.common.primitives.Ints;
 
 /**
  * What a scan found in one {@link LogFile}. After a header, each record is a varint length, an entry and a CRC-32C of
@@ -131,8 +131,7 @@ record LogFileScan(long entries, int length, long lastTerm, Tail tail) {
     }
 
     private static byte[] checksum(byte[] bytes, int from, int to) {
-        int checksum = FileOps.crc32c(bytes, from, to - from);
-        return ByteBuffer.allocate(Integer.BYTES).putInt(checksum).array();
+        return Ints.toByteArray(FileOps.crc32c(bytes, from, to - from));
     }
 
     /** Reads on past the end of the file as if zeros followed. */
