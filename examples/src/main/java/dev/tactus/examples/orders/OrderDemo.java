@@ -53,7 +53,7 @@ public final class OrderDemo {
     public static boolean run(Tactus tactus, PrintStream out, Runnable midway) {
         OrderDemo demo = new OrderDemo(tactus.createSpace(SPACE), out, midway);
         demo.stock();
-        demo.placeOrders();
+        haveClerksDo(SampleOrders.orders().stream().map(order -> () -> demo.place(order)));
         demo.shipOrders();
         return demo.verify();
     }
@@ -61,10 +61,6 @@ public final class OrderDemo {
     private void stock() {
         space.update(tx -> opening.forEach(tx::put));
         out.printf("Stocked two warehouses. Placing %,d orders from %d threads.%n", SampleOrders.ORDERS, CLERKS);
-    }
-
-    private void placeOrders() {
-        haveClerksDo(SampleOrders.orders().stream().map(order -> () -> place(order)));
     }
 
     private void shipOrders() {

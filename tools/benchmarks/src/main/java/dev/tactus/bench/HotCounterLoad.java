@@ -5,7 +5,7 @@ import static dev.tactus.Bound.atLeast;
 import dev.tactus.BoundFailedException;
 import dev.tactus.Key;
 import dev.tactus.Space;
-import dev.tactus.Transaction;
+import dev.tactus.Writes;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
@@ -54,16 +54,13 @@ final class HotCounterLoad implements BenchLoad {
         space.update(tx -> tx.delete(counter));
     }
 
-    private boolean take(Transaction tx) {
+    private boolean take(Writes tx) {
         tx.add(counter, -1, atLeast(0));
         return true;
     }
 
     private CompletableFuture<Boolean> tryToTake() {
-        return space.<Boolean>runAsync(BenchSpaces.PATIENT, tx -> {
-                    tx.add(counter, -1, atLeast(0));
-                    return CompletableFuture.completedFuture(true);
-                })
+        return space.runAsync(BenchSpaces.PATIENT, tx -> CompletableFuture.completedFuture(take(tx)))
                 .exceptionallyCompose(failure -> failure instanceof BoundFailedException
                         ? CompletableFuture.completedFuture(false)
                         : CompletableFuture.failedFuture(failure));

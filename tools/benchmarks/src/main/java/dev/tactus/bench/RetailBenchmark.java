@@ -78,10 +78,8 @@ public record RetailBenchmark(BenchSettings settings, PrintStream progress) {
     /** The counters of some spaces before and after a number of transactions. */
     private record Window(List<SpaceCounters> before, List<SpaceCounters> after, long transactions) {
         double perThousand(ToLongFunction<SpaceCounters> counter) {
-            return 1_000.0
-                    * (after.stream().mapToLong(counter).sum()
-                            - before.stream().mapToLong(counter).sum())
-                    / Math.max(1, transactions);
+            long earlier = before.stream().mapToLong(counter).sum();
+            return 1_000.0 * (after.stream().mapToLong(counter).sum() - earlier) / Math.max(1, transactions);
         }
     }
 }

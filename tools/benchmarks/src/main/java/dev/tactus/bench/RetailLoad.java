@@ -55,10 +55,9 @@ final class RetailLoad implements AutoCloseable {
 
     ResultCheck check() {
         items.forEach(retail::count);
-        return ResultCheck.of(
-                "stock",
-                stock.sum(),
-                items.stream().mapToLong(item -> retail.audit(item).level()).sum());
+        long levels =
+                items.stream().mapToLong(item -> retail.audit(item).level()).sum();
+        return ResultCheck.of("stock", stock.sum(), levels);
     }
 
     @Override

@@ -30,8 +30,8 @@ final class FaultDispatcher {
             case BLACK_HOLE -> connections.blackHole();
             case BLACK_HOLE_NODE_DOWN -> connections.blackHoleWithNodeDown();
             case TORN_LOG -> corruption.tearLog();
-            case CORRUPT_LOG -> corruption.harmLog(Corruption::corruptLog, "has a corrupt entry");
-            case CORRUPT_SNAPSHOT -> corruption.harmLog(Corruption::corruptSnapshot, "fails its checksum");
+            case CORRUPT_LOG -> corruption.harmLog(CorruptionFaults::corruptLog, "has a corrupt entry");
+            case CORRUPT_SNAPSHOT -> corruption.harmLog(CorruptionFaults::corruptSnapshot, "fails its checksum");
             case CORRUPT_STORE -> corruption.corruptStore();
             case DAMAGE -> damage.damage(Objects.requireNonNull(step.damage()));
             case DAMAGE_WITH_STALE_PEER -> damage.damageWithStalePeer(Objects.requireNonNull(step.damage()));

@@ -257,7 +257,7 @@ public final class FaultLoad implements AutoCloseable {
         }
 
         @Override
-        public CompletableFuture<?> think() {
+        public CompletableFuture<Boolean> think() {
             return random.nextBoolean()
                     ? CompletableFuture.completedFuture(true)
                     : new CompletableFuture<Boolean>().completeOnTimeout(true, random.nextInt(5), MILLISECONDS);

@@ -2,7 +2,6 @@ package dev.tactus.faults;
 
 import static com.google.common.util.concurrent.Uninterruptibles.sleepUninterruptibly;
 
-import dev.tactus.faults.Corruption.Harm;
 import dev.tactus.localcluster.LocalNode;
 import java.io.IOException;
 import java.time.Duration;
@@ -71,22 +70,6 @@ record Injection(Testbed bed, Duration maxGap, Consumer<String> output) {
     /** Marks the end of a time in which no commit could be expected. */
     void outageEnds() {
         bed.load.probeMeter().reset();
-    }
-
-    /** Kills a node, harms its files and starts it. Returns its log from then on. */
-    NodeLog harm(LocalNode node, Harm harm) throws IOException {
-        for (int tried = 0; tried < TRIES; tried++) {
-            node.kill();
-            boolean harmed = harm.apply(node.data(), bed.random);
-            NodeLog log = NodeLog.fromNow(node);
-            node.start();
-            if (harmed) {
-                return log;
-            }
-            new RecoveryCheck(bed).require();
-            linger();
-        }
-        throw new FaultRunFailure(node.id() + " never had the file that was to be damaged");
     }
 
     /** Requires that a node fails, and names a cause. */

@@ -13,8 +13,7 @@ record PartitionFaults(Injection injection, Testbed bed) {
         if (bed.random.nextInt(3) == 0) {
             String follower = bed.anyOther(leader).id();
             injection.announce("between leader " + leader.id() + " and " + follower + " only");
-            bed.relays.cut(Set.of(new Cut(leader.id(), follower), new Cut(follower, leader.id())));
-            requireCommitsThenHeal();
+            cutThenHeal(Set.of(new Cut(leader.id(), follower), new Cut(follower, leader.id())));
         } else {
             isolate(injection.victim(", cut off"), true, true);
         }
@@ -35,12 +34,12 @@ record PartitionFaults(Injection injection, Testbed bed) {
                 cuts.add(new Cut(other.id(), node.id()));
             }
         }
-        bed.relays.cut(cuts);
-        requireCommitsThenHeal();
+        cutThenHeal(cuts);
     }
 
     /** Heals the network once the cluster has noticed the cut, and has committed in spite of it. */
-    private void requireCommitsThenHeal() throws IOException {
+    private void cutThenHeal(Set<Cut> cuts) throws IOException {
+        bed.relays.cut(cuts);
         bed.cluster.await(
                 "the leader to lose touch with a node",
                 status -> status.getNodesList().stream().anyMatch(node -> !node.getReachable()));

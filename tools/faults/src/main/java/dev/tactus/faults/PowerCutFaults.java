@@ -28,7 +28,7 @@ record PowerCutFaults(Injection injection, Testbed bed) {
                 logs.add(NodeLog.fromNow(node));
             }
             for (LocalNode node : nodes) {
-                effective &= !midAppend || Corruption.leavePagesUnwritten(node.data(), bed.random);
+                effective &= !midAppend || CorruptionFaults.leavePagesUnwritten(node.data(), bed.random);
                 node.start();
             }
             if (nodes.size() > 1) {

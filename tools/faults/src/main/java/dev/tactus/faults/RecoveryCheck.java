@@ -34,16 +34,14 @@ record RecoveryCheck(Testbed bed) {
     }
 
     private List<String> unready() {
-        return bed.cluster.nodes().stream()
-                .flatMap(node -> whyUnready(node).stream())
-                .toList();
-    }
-
-    private static Optional<String> whyUnready(LocalNode node) {
-        Optional<Readiness> health = node.readiness();
-        return health.isPresent() && health.get().ready()
-                ? Optional.empty()
-                : Optional.of(node.id() + ": " + health.map(Readiness::cause).orElse("no answer"));
+        List<String> unready = new ArrayList<>();
+        for (LocalNode node : bed.cluster.nodes()) {
+            Optional<Readiness> health = node.readiness();
+            if (health.filter(Readiness::ready).isEmpty()) {
+                unready.add(node.id() + ": " + health.map(Readiness::cause).orElse("no answer"));
+            }
+        }
+        return unready;
     }
 
     /** Each page of a comparison waits for the leader, so the spaces are shared out among the nodes. */

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -28,10 +29,6 @@ final class Testbed {
 
     interface Condition {
         boolean holds() throws IOException;
-    }
-
-    interface Obstacles {
-        List<String> remaining() throws IOException;
     }
 
     final RunResources resources;
@@ -149,12 +146,12 @@ final class Testbed {
     }
 
     /** Waits until no obstacle is left, and fails at once if a node crashes. */
-    void awaitNone(String what, Obstacles obstacles) throws IOException {
+    void awaitNone(String what, Supplier<List<String>> obstacles) throws IOException {
         List<String> last = new ArrayList<>();
         boolean cleared = holdsWithin(PATIENCE, () -> {
             cluster.requireNoCrashes();
             last.clear();
-            return !last.addAll(obstacles.remaining());
+            return !last.addAll(obstacles.get());
         });
         if (!cleared) {
             throw new FaultRunFailure(

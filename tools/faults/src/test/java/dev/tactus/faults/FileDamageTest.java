@@ -130,7 +130,7 @@ class FileDamageTest {
         for (int draw = 0; draw < DRAWS; draw++) {
             Path file = write(CURRENT + "log_inprogress_7", before);
 
-            assertThat(Corruption.leavePagesUnwritten(data, random)).isTrue();
+            assertThat(CorruptionFaults.leavePagesUnwritten(data, random)).isTrue();
 
             byte[] after = Files.readAllBytes(file);
             assertThat(Arrays.mismatch(before, after)).isGreaterThanOrEqualTo(end);

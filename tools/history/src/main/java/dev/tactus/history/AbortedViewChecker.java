@@ -42,13 +42,9 @@ final class AbortedViewChecker {
 
     void check() {
         transaction.forEachRead(reads::add);
-        if (reads.isEmpty()) {
-            return;
-        }
-        for (TreeNode member = transaction; member.parent != null; member = member.level()) {
-            if (!checkAmongSiblings(member)) {
-                return;
-            }
+        TreeNode member = transaction;
+        while (!reads.isEmpty() && member.parent != null && checkAmongSiblings(member)) {
+            member = member.level();
         }
     }
 
@@ -131,7 +127,7 @@ final class AbortedViewChecker {
                 return;
             }
             if (sibling.counts() && sibling.end < member.begin) {
-                reach(new DependencyEdge(sibling, member, DependencyEdge.Kind.ORDER, null, null));
+                reach(DependencyEdge.order(sibling, member));
             }
         }
     }

@@ -22,6 +22,10 @@ record DependencyEdge(
         OVERWRITTEN
     }
 
+    static DependencyEdge order(@Nullable TreeNode from, @Nullable TreeNode to) {
+        return new DependencyEdge(from, to, Kind.ORDER, null, null);
+    }
+
     String because() {
         if (first == null || second == null) {
             return Objects.requireNonNull(from).actual() + " ended before "

@@ -39,7 +39,7 @@ final class DependencyGraph {
     int addJunctionChain(List<DependencyEdge> exits) {
         exits.forEach(exit -> node(Objects.requireNonNull(exit.to())));
         int first = nodes.size();
-        DependencyEdge onward = new DependencyEdge(null, null, DependencyEdge.Kind.ORDER, null, null);
+        DependencyEdge onward = DependencyEdge.order(null, null);
         for (DependencyEdge exit : exits) {
             int junction = newNode(null);
             link(junction, Objects.requireNonNull(exit.to()).node, exit);
@@ -53,14 +53,12 @@ final class DependencyGraph {
     /** Orders each member before all those whose intervals begin after its own has ended. */
     <T extends IntervalIndex.Interval> void addOrder(IntervalIndex<T> timeline, Function<T, TreeNode> member) {
         int chain = addJunctionChain(timeline.spans.stream()
-                .map(span -> new DependencyEdge(null, member.apply(span), DependencyEdge.Kind.ORDER, null, null))
+                .map(span -> DependencyEdge.order(null, member.apply(span)))
                 .toList());
         for (T span : timeline.spans) {
             int next = timeline.begunBy(span.end());
             if (next < timeline.spans.size()) {
-                addEntry(
-                        new DependencyEdge(member.apply(span), null, DependencyEdge.Kind.ORDER, null, null),
-                        chain + next);
+                addEntry(DependencyEdge.order(member.apply(span), null), chain + next);
             }
         }
     }

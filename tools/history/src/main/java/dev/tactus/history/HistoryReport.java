@@ -1,6 +1,7 @@
 package dev.tactus.history;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.tactus.history.RecordedTransaction.Outcome;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
@@ -35,9 +36,8 @@ public final class HistoryReport {
     public String describe() {
         StringJoiner text = new StringJoiner("\n");
         text.add((correct() ? "correct: " : "incorrect: ") + history.operations + " operations in "
-                + history.top.members.size() + " roots (" + roots(RecordedTransaction.Outcome.COMMITTED)
-                + " committed, "
-                + aborted() + " aborted, " + roots(RecordedTransaction.Outcome.UNKNOWN) + " unknown)");
+                + history.top.members.size() + " roots (" + roots(Outcome.COMMITTED) + " committed, "
+                + aborted() + " aborted, " + roots(Outcome.UNKNOWN) + " unknown)");
         for (Finding finding : history.findings) {
             text.add(finding.anomaly() + ": " + finding.summary());
             for (Finding.CycleStep step : finding.cycle()) {

@@ -1,5 +1,6 @@
 package dev.tactus.simulator;
 
+import dev.tactus.internal.v1.Call;
 import dev.tactus.simulator.cluster.SimulatedCluster;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.simulator.world.Machine;
@@ -57,6 +58,11 @@ final class FaultInjector {
         return world.chance(0.4) ? cluster.leader().orElse(any) : any;
     }
 
+    void crash(SimulatedNode node) {
+        node.crash();
+        later(node::start);
+    }
+
     /** One disk may be lost in a run, and only if others hold what it did. */
     boolean mayWipe(SimulatedNode node) {
         boolean may = !wiped
@@ -84,6 +90,11 @@ final class FaultInjector {
     Duration faultDuration() {
         Duration most = world.pick(List.of(Duration.ofMillis(20), Duration.ofSeconds(1), Duration.ofSeconds(4)));
         return Duration.ofNanos(world.between(Duration.ZERO, most));
+    }
+
+    /** Sends an operator's call through any node, and ignores the answer. */
+    void submit(Call.Builder call) {
+        cluster.submit(world.pick(cluster.nodes()), call.build(), reply -> {});
     }
 
     void later(Runnable repair) {

@@ -69,10 +69,8 @@ final class LogAudit {
 
     private void checkPlaces(SpaceHistory space, SegmentStatus segment, List<String> staying) {
         String name = segment.getSpace() + "/" + segment.getIndex();
-        if (!staying.containsAll(segment.getReplicasList())
-                || segment.getReplicasCount()
-                        != Math.min(
-                                staying.size(), space.created().getSettings().getReplicas())) {
+        int wanted = Math.min(staying.size(), space.created().getSettings().getReplicas());
+        if (!staying.containsAll(segment.getReplicasList()) || segment.getReplicasCount() != wanted) {
             problems.add("segment " + name + " ends on " + segment.getReplicasList() + ", while " + staying
                     + " could hold it");
         }
@@ -88,13 +86,9 @@ final class LogAudit {
 
     private boolean holdsRows(SimulatedNode node, SegmentId segment) {
         List<Integer> counts = new ArrayList<>();
-        open(node).exportRows(segment, ByteString.EMPTY, page -> counts.add(page.getRowsCount()));
+        new VersionStore(disk(node), 0).exportRows(segment, ByteString.EMPTY, page -> counts.add(page.getRowsCount()));
         cluster.world().runUntil(() -> !counts.isEmpty(), Duration.ofSeconds(1));
         return counts.get(0) > 0;
-    }
-
-    private static VersionStore open(SimulatedNode node) {
-        return new VersionStore(disk(node), 0);
     }
 
     private static AsyncRowStore disk(SimulatedNode node) {
@@ -116,12 +110,11 @@ final class LogAudit {
     }
 
     private void replay(Commit commit) {
-        long deadline = Times.nanos(commit.getOutcome().getResponse().getDeadline());
-        if (commit.hasOutcome() && stamp > deadline) {
+        RunResponse response = commit.getOutcome().getResponse();
+        if (commit.hasOutcome() && stamp > Times.nanos(response.getDeadline())) {
             problems.add("a commit at " + stamp + " is past its deadline");
         }
         long point = commit.getPoint() == 0 ? stamp : commit.getPoint();
-        RunResponse response = commit.getOutcome().getResponse();
         if (commit.hasOutcome() && Times.nanos(response.getSnapshotTime()) != point) {
             problems.add("a commit at " + stamp + " reports another snapshot time than its point");
         }
@@ -142,7 +135,7 @@ final class LogAudit {
     }
 
     private Map<ByteKey, Value> stored(SimulatedNode node, int space, int segment) {
-        VersionStore versionStore = open(node);
+        VersionStore versionStore = new VersionStore(disk(node), 0);
         Map<ByteKey, Value> stored = new TreeMap<>();
         for (KeyRange rest = new KeyRange(ByteKey.FIRST, ByteKey.of(ByteString.fromHex("f9"))); ; ) {
             ReadSpan scan = ReadSpan.newBuilder()

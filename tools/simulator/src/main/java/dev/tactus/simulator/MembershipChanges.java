@@ -1,7 +1,6 @@
 package dev.tactus.simulator;
 
 import dev.tactus.internal.v1.Call;
-import dev.tactus.simulator.cluster.SimulatedCluster;
 import dev.tactus.simulator.cluster.SimulatedNode;
 import dev.tactus.simulator.world.World;
 import dev.tactus.v1.DrainNodeRequest;
@@ -18,26 +17,25 @@ final class MembershipChanges {
     private static final Duration SETTLING = Duration.ofMillis(40);
 
     private final FaultInjector injector;
-    private final SimulatedCluster cluster;
+
     private final World world;
     private int joins;
 
     MembershipChanges(FaultInjector injector) {
         this.injector = injector;
-        this.cluster = injector.cluster;
-        this.world = cluster.world();
+        this.world = injector.cluster.world();
     }
 
     void join() {
         if (joins < MOST_JOINS) {
             joins++;
-            cluster.join();
+            injector.cluster.join();
         }
     }
 
     /** The leader may refuse, or not hear. */
     void drain(SimulatedNode node) {
-        if (cluster.shape().participants() + joins < ROOM_TO_DRAIN) {
+        if (injector.cluster.shape().participants() + joins < ROOM_TO_DRAIN) {
             join();
         }
         world.after(SETTLING.toNanos(), () -> {
@@ -66,10 +64,8 @@ final class MembershipChanges {
 
     private void ask(SimulatedNode node, boolean cancel) {
         if (!injector.healed()) {
-            Call call = Call.newBuilder()
-                    .setDrainNode(DrainNodeRequest.newBuilder().setId(node.id()).setCancel(cancel))
-                    .build();
-            cluster.submit(world.pick(cluster.nodes()), call, reply -> {});
+            var request = DrainNodeRequest.newBuilder().setId(node.id()).setCancel(cancel);
+            injector.submit(Call.newBuilder().setDrainNode(request));
         }
     }
 }

@@ -53,11 +53,9 @@ final class RollingUpgrade {
 
     private void askToFinalize() {
         if (!injector.healed()) {
-            Call call = Call.newBuilder()
-                    .setFinalizeUpgrade(FinalizeUpgradeRequest.getDefaultInstance())
-                    .build();
+
             injector.clients.staggeredBurst(Duration.ofMillis(5));
-            cluster.submit(world.pick(cluster.nodes()), call, reply -> {});
+            injector.submit(Call.newBuilder().setFinalizeUpgrade(FinalizeUpgradeRequest.getDefaultInstance()));
         }
     }
 }

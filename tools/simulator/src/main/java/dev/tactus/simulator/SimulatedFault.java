@@ -13,17 +13,9 @@ import java.util.function.BiConsumer;
 
 /** The faults that a simulation injects. Each ends by itself, or at the latest when the run heals all faults. */
 enum SimulatedFault {
-    CRASH((injector, cluster) -> {
-        SimulatedNode node = injector.victim();
-        node.crash();
-        injector.later(node::start);
-    }),
-    CRASH_ALL((injector, cluster) -> {
-        for (SimulatedNode node : cluster.nodes()) {
-            node.crash();
-            injector.later(node::start);
-        }
-    }),
+    CRASH((injector, cluster) -> injector.crash(injector.victim())),
+
+    CRASH_ALL((injector, cluster) -> cluster.nodes().forEach(injector::crash)),
     WIPE((injector, cluster) -> {
         SimulatedNode node = injector.victim();
         if (injector.mayWipe(node)) {
@@ -95,10 +87,8 @@ enum SimulatedFault {
             cluster.leader().ifPresent(cluster::isolate);
             injector.later(cluster.network()::heal);
         }
-        Machine candidate = cluster.nodes()
-                .get(cluster.world().random().nextInt(cluster.shape().coordinators()))
-                .machine();
-        cluster.log().campaign(candidate);
+        int candidate = cluster.world().random().nextInt(cluster.shape().coordinators());
+        cluster.log().campaign(cluster.nodes().get(candidate).machine());
     }),
     /**
      * The same while clients are idle, so that some then read from the old leader while others write at the new one.

@@ -12,6 +12,7 @@ import dev.tactus.Task;
 import dev.tactus.TaskSpec;
 import dev.tactus.internal.format.Times;
 import dev.tactus.simulator.cluster.SimulatedClient;
+import dev.tactus.simulator.workload.CheckedWorkload;
 import dev.tactus.simulator.world.World;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -90,11 +91,8 @@ final class TaskClient implements RunListener {
                 .writes(profile.writes());
     }
 
-    CompletableFuture<Boolean> admit(TaskSpec spec) {
-        return client.admitAsync(spec).thenApply(admitted -> {
-            task = admitted;
-            return true;
-        });
+    CompletableFuture<Task> admit(TaskSpec spec) {
+        return client.admitAsync(spec).whenComplete((admitted, failure) -> task = admitted);
     }
 
     void start() {
@@ -106,10 +104,7 @@ final class TaskClient implements RunListener {
     /** Completes once its last run has ended, or its process has. */
     CompletableFuture<?> stop() {
         repetitions.forEach(Repetition::close);
-        return CompletableFuture.anyOf(
-                died,
-                CompletableFuture.allOf(
-                        repetitions.stream().map(Repetition::ended).toArray(CompletableFuture[]::new)));
+        return CompletableFuture.anyOf(died, CheckedWorkload.inParallel(repetitions, Repetition::ended));
     }
 
     @Override

@@ -136,7 +136,7 @@ final class WorkloadClients {
         }
 
         @Override
-        public CompletableFuture<?> think() {
+        public CompletableFuture<Boolean> think() {
             if (world.now() < stallsBeginUntil && !equals(living.get(0)) && world.chance(0.4)) {
                 return host.sleep(wakeAt - world.now() - world.between(Duration.ZERO, Duration.ofMillis(200)));
             }
@@ -149,13 +149,12 @@ final class WorkloadClients {
 
         @Override
         public Options options() {
-            Duration timeout = !faultPhase
-                    ? Duration.ofSeconds(30)
-                    : world.chance(0.1)
-                            ? Duration.ofNanos(world.between(100_000, 8_000_000))
-                            : world.chance(0.06)
-                                    ? Duration.ofNanos(world.anyScale(Duration.ofSeconds(1)))
-                                    : Duration.ofSeconds(5);
+            Duration timeout = faultPhase ? Duration.ofSeconds(5) : Duration.ofSeconds(30);
+            if (faultPhase && world.chance(0.1)) {
+                timeout = Duration.ofNanos(world.between(100_000, 8_000_000));
+            } else if (faultPhase && world.chance(0.06)) {
+                timeout = Duration.ofNanos(world.anyScale(Duration.ofSeconds(1)));
+            }
             Options options = Options.within(timeout).priority(world.chance(0.2) ? 1 : 0);
             return faultPhase && world.chance(0.5)
                     ? options.lease(Duration.ofMillis(world.between(100, 1_000)))
@@ -201,19 +200,15 @@ final class WorkloadClients {
                     : job.workload().next(space, this).thenRun(() -> commits++);
             var unused = work.whenComplete((result, failure) -> {
                 tactus.lastCommitTime().ifPresent(readers::acknowledged);
-                if (failure != null) {
-                    failed(CheckedWorkload.cause(failure), mayBeLate);
+                if (failure != null
+                        && !(mayBeLate && CheckedWorkload.isTimeout(failure))
+                        && !CheckedWorkload.isOwnFailure(failure)) {
+                    violations.add("a transaction failed with " + CheckedWorkload.cause(failure));
                 }
                 if (extra || --due > 0) {
                     host.execute(this::next);
                 }
             });
-        }
-
-        private void failed(Throwable failure, boolean mayBeLate) {
-            if (CheckedWorkload.isTimeout(failure) ? !mayBeLate : !CheckedWorkload.isOwnFailure(failure)) {
-                violations.add("a transaction failed with " + failure);
-            }
         }
     }
 }

@@ -15,17 +15,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /** A process on a machine of its own that uses the SDK. Only the SDK's async methods work here. */
-public final class SimulatedClient implements Environment {
-    private final SimulatedCluster cluster;
-    private final SimulatedProcess process;
-
+public record SimulatedClient(SimulatedCluster cluster, SimulatedProcess process) implements Environment {
     public SimulatedClient(SimulatedCluster cluster, String name) {
-        this.cluster = cluster;
-        this.process = new SimulatedProcess(new Machine(cluster.world(), name));
-    }
-
-    public SimulatedProcess process() {
-        return process;
+        this(cluster, new SimulatedProcess(new Machine(cluster.world(), name)));
     }
 
     /** A builder for an SDK client of these nodes that runs in this process. */

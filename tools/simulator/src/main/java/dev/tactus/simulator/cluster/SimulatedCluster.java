@@ -1,5 +1,6 @@
 package dev.tactus.simulator.cluster;
 
+import com.google.common.base.Preconditions;
 import com.google.protobuf.TextFormat;
 import dev.tactus.internal.cluster.FeatureLevel;
 import dev.tactus.internal.format.Lane;
@@ -68,9 +69,7 @@ public final class SimulatedCluster {
 
     public SimulatedNode node(String id) {
         SimulatedNode node = nodes.get(id);
-        if (node == null) {
-            throw new IllegalArgumentException("there is no node " + id);
-        }
+        Preconditions.checkArgument(node != null, "there is no node %s", id);
         return node;
     }
 

@@ -137,7 +137,7 @@ final class SimulatedConnection implements Connection {
     private final SimulatedProcess client;
     private final SimulatedNode.Running node;
     private final Listener listener;
-    private final boolean firstRelease;
+
     private final Stream up;
     private final Stream down;
     /** For each call of the stream, what tells the gateway that its caller has gone. That does nothing once it is answered. */
@@ -159,7 +159,7 @@ final class SimulatedConnection implements Connection {
         this.client = client;
         this.node = node;
         this.listener = listener;
-        this.firstRelease = node.firstRelease();
+
         this.up = new Stream(client, node.process());
         this.down = new Stream(node.process(), client);
         up.send(0, this::heartbeat);
@@ -227,7 +227,7 @@ final class SimulatedConnection implements Connection {
     }
 
     private Call positioned(Call.Builder call, @Nullable Position seen) {
-        return (seen == null || firstRelease ? call : call.setPosition(seen)).build();
+        return (seen == null || node.firstRelease() ? call : call.setPosition(seen)).build();
     }
 
     private static <R> R response(MethodDescriptor<?, R> method, Reply reply) {
@@ -255,7 +255,7 @@ final class SimulatedConnection implements Connection {
     }
 
     private void tell(RunStreamResponse.Builder builder) {
-        if (!firstRelease) {
+        if (!node.firstRelease()) {
             builder.setTime(node.gateway().position().getTime())
                     .setUnavailable(node.gateway().whyNotServing().orElse(""));
             if (!node.gateway().history().equals(told)) {

@@ -41,9 +41,9 @@ final class DeferredChecks {
     void expectEqual(String what, Object seen, Supplier<?> logged) {
         atEnd(() -> {
             Object expected = logged.get();
-            if (!expected.equals(seen)) {
-                problems.add(what + " gave " + shown(seen) + ", but the log has " + shown(expected));
-            }
+            require(
+                    expected.equals(seen),
+                    () -> what + " gave " + shown(seen) + ", but the log has " + shown(expected));
         });
     }
 

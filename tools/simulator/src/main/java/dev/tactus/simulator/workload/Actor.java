@@ -24,7 +24,7 @@ public interface Actor {
     long unique();
 
     /** Sometimes lets a little time pass, as application code would. */
-    CompletableFuture<?> think();
+    CompletableFuture<Boolean> think();
 
     /** The deadline and priority of the next transaction. */
     Options options();
@@ -34,6 +34,11 @@ public interface Actor {
 
     /** Reports that a transaction saw what the workload's invariant rules out, whether or not it went on to commit. */
     void violation(String description);
+
+    /** A random number from 0 to just below a bound. */
+    default int draw(int bound) {
+        return random().nextInt(bound);
+    }
 
     /** Runs an update transaction with the next {@link #options}. */
     default <T> CompletableFuture<T> update(Space space, Function<AsyncTransaction, CompletableFuture<T>> body) {

@@ -9,6 +9,7 @@ import dev.tactus.Value;
 import dev.tactus.examples.bank.Bank;
 import dev.tactus.examples.bank.Posting;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -31,7 +32,7 @@ final class BankWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        return switch (actor.random().nextInt(6)) {
+        return switch (actor.draw(6)) {
             case 0 -> space.readAsync(actor.options(), tx -> audit(tx, actor));
             case 1 -> actor.update(space, tx -> audit(tx, actor).thenCompose(done -> transfer(tx, actor)));
             default -> actor.update(space, tx -> transfer(tx, actor));
@@ -50,9 +51,8 @@ final class BankWorkload implements CheckedWorkload {
 
     /** Audits in two reads, a page and the rest. A snapshot may be from before the accounts were opened. */
     static CompletableFuture<Boolean> auditSnapshot(AsyncSpaceReader bank, Actor actor) {
-        int split = 1 + actor.random().nextInt(ACCOUNTS - 1);
-        String[] rest =
-                IntStream.range(split, ACCOUNTS).mapToObj(BankWorkload::account).toArray(String[]::new);
+        int split = 1 + actor.draw(ACCOUNTS - 1);
+        String[] rest = Arrays.copyOfRange(accounts(), split, ACCOUNTS);
         List<Optional<Value>> seen = new ArrayList<>();
         return bank.scan(Scan.range(PREFIX, account(split)))
                 .thenCompose(page -> {

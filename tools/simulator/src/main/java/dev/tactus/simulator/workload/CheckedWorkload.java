@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Function;
 
 /**
  * A workload whose history can be checked, in a space of its own. Every value that it writes is unique, and it reads a
@@ -57,6 +58,11 @@ public interface CheckedWorkload {
     /** What a future failed with, without its wrapper. */
     static Throwable cause(Throwable failure) {
         return failure instanceof CompletionException && failure.getCause() != null ? failure.getCause() : failure;
+    }
+
+    /** Starts an action for each item, and completes when all have. */
+    static <T> CompletableFuture<Void> inParallel(List<T> items, Function<T, CompletableFuture<?>> action) {
+        return CompletableFuture.allOf(items.stream().map(action).toArray(CompletableFuture[]::new));
     }
 
     /** The algorithms that its space may have. */

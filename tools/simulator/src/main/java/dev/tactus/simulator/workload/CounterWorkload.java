@@ -16,22 +16,22 @@ final class CounterWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        return switch (actor.random().nextInt(8)) {
+        return switch (actor.draw(8)) {
             case 0 -> space.readAsync(actor.options(), tx -> actor.repeat(2, () -> look(tx, actor)));
             case 1 -> actor.update(space, tx -> take(tx, actor).thenCompose(taken -> look(tx, actor)));
             case 2 -> actor.update(space, tx -> ChildTransactions.all(tx, actor, 3, fork -> take(fork, actor)));
             case 3, 4 -> actor.update(space, tx -> tx.firstOf(east -> take(east, actor), west -> take(west, actor)));
             default ->
                 actor.update(space, tx -> {
-                    tx.add(pick(actor), 1L + actor.random().nextInt(2_000));
-                    return actor.think().thenApply(thought -> true);
+                    tx.add(pick(actor), 1L + actor.draw(2_000));
+                    return actor.think();
                 });
         };
     }
 
     private CompletableFuture<Boolean> take(AsyncTransaction tx, Actor actor) {
-        tx.add(pick(actor), -1L - actor.random().nextInt(600), Bound.atLeast(0));
-        return actor.think().thenApply(thought -> true);
+        tx.add(pick(actor), -1L - actor.draw(600), Bound.atLeast(0));
+        return actor.think();
     }
 
     private CompletableFuture<Boolean> look(AsyncReadTransaction tx, Actor actor) {
@@ -45,7 +45,6 @@ final class CounterWorkload implements CheckedWorkload {
     }
 
     private String pick(Actor actor) {
-        return "stock/"
-                + (picks.getAndIncrement() / PICKS_PER_COUNTER + actor.random().nextInt(2));
+        return "stock/" + (picks.getAndIncrement() / PICKS_PER_COUNTER + actor.draw(2));
     }
 }

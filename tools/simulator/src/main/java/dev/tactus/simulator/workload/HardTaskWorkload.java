@@ -54,8 +54,8 @@ final class HardTaskWorkload implements CheckedWorkload {
                 .setName(hard(soft))
                 .setTiming(Timing.TIMING_HARD)
                 .setCommitAllowance(Times.duration(HardTaskRole.ALLOWANCE.toNanos()))
-                .setAlgorithmValue(1 + actor.random().nextInt(4))
-                .setSegments(1 + actor.random().nextInt(3))
+                .setAlgorithmValue(1 + actor.draw(4))
+                .setSegments(1 + actor.draw(3))
                 .addReads(soft.name());
         settings.getRetentionBuilder().getAgeBuilder().setSeconds(1);
         Tactus client = actor.client();
@@ -69,27 +69,25 @@ final class HardTaskWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space soft, Actor actor) {
-        if (actor.random().nextInt(5) < 2) {
+        if (actor.draw(5) < 2) {
             return softWork(soft, actor);
         }
-        HardTaskRole role = ROLES.get(actor.random().nextInt(ROLES.size()));
-        if (actor.random().nextInt(15) == 0) {
+        HardTaskRole role = ROLES.get(actor.draw(ROLES.size()));
+        if (actor.draw(15) == 0) {
             return writeUndeclaredKey(soft, role, actor);
         }
-        if (role == HardTaskRole.GUEST && actor.random().nextInt(3) == 0) {
+        if (role == HardTaskRole.GUEST && actor.draw(3) == 0) {
             return allowMisses(role, actor.client().removeTaskAsync(role.task(hard(soft))));
         }
-        Body body = tx -> actor.repeat(1 + actor.random().nextInt(2), () -> step(tx, soft, role, actor));
+        Body body = tx -> actor.repeat(1 + actor.draw(2), () -> step(tx, soft, role, actor));
         return run(soft, role, actor, body);
     }
 
     /** Every task must be able to commit again. */
     @Override
     public CompletableFuture<?> finish(Space soft, Actor actor) {
-        return CompletableFuture.allOf(ROLES.stream()
-                        .map(role ->
-                                runWithRetries(soft, role, actor, tx -> CompletableFuture.completedFuture(true), TRIES))
-                        .toArray(CompletableFuture[]::new))
+        Body empty = tx -> CompletableFuture.completedFuture(true);
+        return CheckedWorkload.inParallel(ROLES, role -> runWithRetries(soft, role, actor, empty, TRIES))
                 .thenCompose(ran -> CheckedWorkload.super.finish(actor.client().space(hard(soft)), actor))
                 .thenCompose(read -> CheckedWorkload.super.finish(soft, actor));
     }
@@ -99,7 +97,7 @@ final class HardTaskWorkload implements CheckedWorkload {
     }
 
     private static CompletableFuture<?> softWork(Space soft, Actor actor) {
-        int kind = actor.random().nextInt(12);
+        int kind = actor.draw(12);
         if (kind == 0) {
             return soft.readAsync(actor.options(), tx -> BankWorkload.auditSnapshot(tx.space(hard(soft)), actor));
         }
@@ -112,23 +110,20 @@ final class HardTaskWorkload implements CheckedWorkload {
                 soft,
                 tx -> BankWorkload.transfer(tx, actor).thenCompose(done -> {
                     if (kind == 1) {
-                        tx.put(
-                                "bulk/" + actor.unique(),
-                                "x".repeat(actor.random().nextInt(BULK_BYTES, 2 * BULK_BYTES)));
+                        int bytes = actor.random().nextInt(BULK_BYTES, 2 * BULK_BYTES);
+                        tx.put("bulk/" + actor.unique(), "x".repeat(bytes));
                     }
-                    return kind < 6
-                            ? BankWorkload.auditSnapshot(tx.space(hard(soft)), actor)
-                            : actor.think().thenApply(thought -> true);
+                    return kind < 6 ? BankWorkload.auditSnapshot(tx.space(hard(soft)), actor) : actor.think();
                 }));
     }
 
     private CompletableFuture<Boolean> step(AsyncTransaction tx, Space soft, HardTaskRole role, Actor actor) {
-        return switch (actor.random().nextInt(16)) {
+        return switch (actor.draw(16)) {
             case 0, 1, 2, 3, 4 -> BankWorkload.auditSnapshot(tx.space(soft.name()), actor);
             case 5, 6 -> ChildTransactions.all(tx, actor, 2, fork -> step(fork, soft, role, actor));
             case 7 -> ChildTransactions.rolledBack(tx, "changed its mind", child -> step(child, soft, role, actor));
             // Long enough to overrun.
-            case 8 -> actor.repeat(actor.random().nextInt(120), () -> CompletableFuture.completedFuture(true));
+            case 8 -> actor.repeat(actor.draw(120), () -> CompletableFuture.completedFuture(true));
             default -> work(tx, role, actor);
         };
     }
@@ -137,10 +132,7 @@ final class HardTaskWorkload implements CheckedWorkload {
         boolean heads = actor.random().nextBoolean();
         return switch (role) {
             case TELLER -> BankWorkload.transfer(tx, actor);
-            case CLERK ->
-                heads
-                        ? BankWorkload.transfer(tx, actor)
-                        : lists.access(tx, actor).thenApply(done -> true);
+            case CLERK -> heads ? BankWorkload.transfer(tx, actor) : lists.access(tx, actor);
             case PORTER ->
                 heads
                         ? QueueWorkload.work(tx, actor)

@@ -38,19 +38,18 @@ final class HierarchyWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> setUp(Space first, Actor actor) {
-        changing = actor.random().nextInt(3) == 0;
+        changing = actor.draw(3) == 0;
         spaces.add(first.name());
         reads.put(first.name(), List.of());
-        return actor.repeat(2 + actor.random().nextInt(3), () -> grow(first.name(), actor))
-                .thenCompose(grown -> CompletableFuture.allOf(spaces.stream()
-                        .map(space -> change(space, withSomeIndirectReads(space, actor), actor))
-                        .toArray(CompletableFuture[]::new)));
+        return actor.repeat(2 + actor.draw(3), () -> grow(first.name(), actor))
+                .thenCompose(grown -> CheckedWorkload.inParallel(
+                        spaces, space -> change(space, withSomeIndirectReads(space, actor), actor)));
     }
 
     @Override
     public CompletableFuture<?> next(Space first, Actor actor) {
         String name = pick(spaces, actor);
-        int kind = actor.random().nextInt(12);
+        int kind = actor.draw(12);
         if (changing && kind == 0) {
             return toggle(name, actor);
         }
@@ -80,9 +79,8 @@ final class HierarchyWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> finish(Space first, Actor actor) {
-        return CompletableFuture.allOf(spaces.stream()
-                .map(space -> CheckedWorkload.super.finish(actor.client().space(space), actor))
-                .toArray(CompletableFuture[]::new));
+        return CheckedWorkload.inParallel(
+                spaces, space -> CheckedWorkload.super.finish(actor.client().space(space), actor));
     }
 
     /** A new space that reads an old one, or is read by it, keeps the graph a semi-tree. */
@@ -92,17 +90,15 @@ final class HierarchyWorkload implements CheckedWorkload {
         actor.recorder().declareHierarchy(first, name);
         spaces.add(name);
         reads.put(name, List.of());
-        boolean upstream = actor.random().nextInt(3) == 0;
+        boolean upstream = actor.draw(3) == 0;
         String reader = upstream ? old : name;
         reads.put(reader, toggled(reads(reader), upstream ? name : old));
         CreateSpaceRequest.Builder settings = CreateSpaceRequest.newBuilder()
                 .setName(name)
                 .setAlgorithm(Algorithm.ALGORITHM_TIMESTAMP)
-                .setSegments(1 + actor.random().nextInt(2));
-        settings.getRetentionBuilder()
-                .setVersions(actor.random().nextInt(3))
-                .getAgeBuilder()
-                .setSeconds(1);
+                .setSegments(1 + actor.draw(2));
+        settings.getRetentionBuilder().setVersions(actor.draw(3));
+        settings.getRetentionBuilder().getAgeBuilder().setSeconds(1);
         return actor.client()
                 .createSpaceAsync(settings.build())
                 .thenCompose(created -> change(reader, reads(reader), actor));
@@ -129,7 +125,7 @@ final class HierarchyWorkload implements CheckedWorkload {
     private List<String> withSomeIndirectReads(String space, Actor actor) {
         return above(space)
                 .distinct()
-                .filter(far -> reads(space).contains(far) || actor.random().nextInt(4) > 0)
+                .filter(far -> reads(space).contains(far) || actor.draw(4) > 0)
                 .toList();
     }
 
@@ -141,17 +137,15 @@ final class HierarchyWorkload implements CheckedWorkload {
     private static CompletableFuture<Boolean> readEach(
             List<String> names, Function<String, AsyncSpaceReader> views, Actor actor) {
         List<String> left = new ArrayList<>(names);
-        return actor.repeat(
-                left.size(),
-                () -> readSome(views.apply(left.remove(actor.random().nextInt(left.size()))), actor));
+        return actor.repeat(left.size(), () -> readSome(views.apply(left.remove(actor.draw(left.size()))), actor));
     }
 
     private static CompletableFuture<?> readSome(AsyncSpaceReader space, Actor actor) {
-        return actor.random().nextInt(4) == 0 ? space.get(key(actor)) : space.scan(Scan.all());
+        return actor.draw(4) == 0 ? space.get(key(actor)) : space.scan(Scan.all());
     }
 
     private static String key(Actor actor) {
-        return "figure/" + actor.random().nextInt(KEYS);
+        return "figure/" + actor.draw(KEYS);
     }
 
     private static List<String> toggled(List<String> names, String name) {
@@ -163,6 +157,6 @@ final class HierarchyWorkload implements CheckedWorkload {
     }
 
     private static String pick(List<String> names, Actor actor) {
-        return names.get(actor.random().nextInt(names.size()));
+        return names.get(actor.draw(names.size()));
     }
 }

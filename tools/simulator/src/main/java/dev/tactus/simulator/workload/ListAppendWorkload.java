@@ -18,25 +18,25 @@ final class ListAppendWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        int accesses = 1 + actor.random().nextInt(4);
-        return actor.random().nextInt(4) == 0
+        int accesses = 1 + actor.draw(4);
+        return actor.draw(4) == 0
                 ? space.readAsync(actor.options(), tx -> actor.repeat(accesses, () -> tx.get(pick(actor))))
                 : actor.update(space, tx -> actor.repeat(accesses, () -> access(tx, actor)));
     }
 
     String pick(Actor actor) {
-        return "list/"
-                + (picks.getAndIncrement() / PICKS_PER_KEY + actor.random().nextInt(KEYS_IN_USE));
+        return "list/" + (picks.getAndIncrement() / PICKS_PER_KEY + actor.draw(KEYS_IN_USE));
     }
 
     /** Reads a list, and half of the time appends to it. */
-    CompletableFuture<?> access(AsyncTransaction tx, Actor actor) {
+    CompletableFuture<Boolean> access(AsyncTransaction tx, Actor actor) {
         String key = pick(actor);
         boolean append = actor.random().nextBoolean();
-        return (append && actor.random().nextInt(3) == 0 ? tx.getForUpdate(key) : tx.get(key)).thenAccept(list -> {
+        return (append && actor.draw(3) == 0 ? tx.getForUpdate(key) : tx.get(key)).thenApply(list -> {
             if (append) {
                 tx.put(key, list.map(Value::asText).map(text -> text + ",").orElse("") + actor.unique());
             }
+            return true;
         });
     }
 }

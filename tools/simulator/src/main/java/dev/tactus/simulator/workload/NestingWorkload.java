@@ -17,23 +17,22 @@ final class NestingWorkload implements CheckedWorkload {
     }
 
     private CompletableFuture<Boolean> body(AsyncTransaction tx, Actor actor, int depth) {
-        return actor.repeat(1 + actor.random().nextInt(3), () -> step(tx, actor, depth))
-                .thenApply(done -> {
-                    switch (actor.random().nextInt(depth == 0 ? 20 : 6)) {
-                        case 0 -> throw tx.abort("changed its mind");
-                        case 1 -> tx.checkPresent(lists.pick(actor));
-                        default -> {}
-                    }
-                    return true;
-                });
+        return actor.repeat(1 + actor.draw(3), () -> step(tx, actor, depth)).thenApply(done -> {
+            switch (actor.draw(depth == 0 ? 20 : 6)) {
+                case 0 -> throw tx.abort("changed its mind");
+                case 1 -> tx.checkPresent(lists.pick(actor));
+                default -> {}
+            }
+            return true;
+        });
     }
 
     private CompletableFuture<?> step(AsyncTransaction tx, Actor actor, int depth) {
-        if (depth == DEPTH || actor.random().nextInt(2 + depth) > 0) {
+        if (depth == DEPTH || actor.draw(2 + depth) > 0) {
             return lists.access(tx, actor);
         }
         Function<AsyncTransaction, CompletableFuture<Boolean>> body = child -> body(child, actor, depth + 1);
-        return switch (actor.random().nextInt(5)) {
+        return switch (actor.draw(5)) {
             case 0, 1 -> ChildTransactions.tolerate(tx.child(body));
             case 2 -> ChildTransactions.all(tx, actor, 2, body);
             // The parent works on beside this fork, and then waits for it.

@@ -16,8 +16,8 @@ final class PhantomWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        String room = "room" + actor.random().nextInt(ROOMS) + "/";
-        if (actor.random().nextInt(4) == 0) {
+        String room = "room" + actor.draw(ROOMS) + "/";
+        if (actor.draw(4) == 0) {
             return space.readAsync(actor.options(), tx -> guests(tx, room, actor));
         }
         return actor.update(space, tx -> visit(tx, room, actor));
@@ -30,14 +30,14 @@ final class PhantomWorkload implements CheckedWorkload {
                         long guest = actor.unique();
                         tx.put(room + guest, guest);
                     } else {
-                        tx.delete(guests.get(actor.random().nextInt(guests.size())));
+                        tx.delete(guests.get(actor.draw(guests.size())));
                     }
                     return true;
                 }));
     }
 
     private static CompletableFuture<List<String>> guests(AsyncReadTransaction tx, String room, Actor actor) {
-        Scan scan = Scan.prefix(room).limit(1 + actor.random().nextInt(2 * SEATS));
+        Scan scan = Scan.prefix(room).limit(1 + actor.draw(2 * SEATS));
         List<String> guests = new ArrayList<>();
         return tx.forEach(
                         actor.random().nextBoolean() ? scan : scan.reverse(), (Entry entry) -> guests.add(entry.key()))

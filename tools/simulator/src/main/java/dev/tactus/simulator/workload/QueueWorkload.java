@@ -10,11 +10,11 @@ final class QueueWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        return actor.update(space, tx -> actor.repeat(1 + actor.random().nextInt(3), () -> step(tx, actor)));
+        return actor.update(space, tx -> actor.repeat(1 + actor.draw(3), () -> step(tx, actor)));
     }
 
     private CompletableFuture<?> step(AsyncTransaction tx, Actor actor) {
-        return switch (actor.random().nextInt(10)) {
+        return switch (actor.draw(10)) {
             case 0 -> lists.access(tx, actor);
             case 1 -> ChildTransactions.all(tx, actor, 2, fork -> work(fork, actor));
             case 2 -> ChildTransactions.rolledBack(tx, "handed back", child -> work(child, actor));
@@ -24,11 +24,11 @@ final class QueueWorkload implements CheckedWorkload {
     }
 
     static CompletableFuture<Boolean> work(AsyncTransaction tx, Actor actor) {
-        String queue = "queue" + actor.random().nextInt(2);
-        if (actor.random().nextInt(2) == 0) {
+        String queue = "queue" + actor.draw(2);
+        if (actor.draw(2) == 0) {
             tx.enqueue(queue, actor.unique());
             return CompletableFuture.completedFuture(true);
         }
-        return tx.dequeue(queue).thenCompose(job -> actor.think()).thenApply(thought -> true);
+        return tx.dequeue(queue).thenCompose(job -> actor.think());
     }
 }

@@ -25,7 +25,7 @@ final class ReadSkewWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        return switch (actor.random().nextInt(8)) {
+        return switch (actor.draw(8)) {
             case 0 -> space.readAsync(actor.options(), tx -> compare(tx, actor));
             case 1, 2 -> actor.update(space, tx -> compare(tx, actor));
             case 3, 4 -> actor.update(space, tx -> tx.get(SIGNAL).thenRun(() -> tx.put(SIGNAL, actor.unique())));

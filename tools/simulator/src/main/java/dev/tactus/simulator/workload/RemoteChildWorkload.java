@@ -17,26 +17,26 @@ final class RemoteChildWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        return actor.update(
-                space,
-                tx -> actor.repeat(1 + actor.random().nextInt(3), () -> switch (actor.random()
-                        .nextInt(6)) {
-                    case 0, 1 -> lists.access(tx, actor);
-                    case 2 ->
-                        tx.handle().thenCompose(handle -> {
-                            var unused = serve(handle, actor);
-                            return actor.think().thenApply(thought -> {
-                                throw tx.abort("the caller went away");
-                            });
-                        });
-                    default -> call(tx, actor);
-                }));
+        return actor.update(space, tx -> actor.repeat(1 + actor.draw(3), () -> step(tx, actor)));
+    }
+
+    private CompletableFuture<?> step(AsyncTransaction tx, Actor actor) {
+        return switch (actor.draw(6)) {
+            case 0, 1 -> lists.access(tx, actor);
+            case 2 ->
+                tx.handle().thenCompose(handle -> {
+                    var unused = serve(handle, actor);
+                    return actor.think().thenApply(thought -> {
+                        throw tx.abort("the caller went away");
+                    });
+                });
+            default -> call(tx, actor);
+        };
     }
 
     /** The handle is that of a child with a deadline, so giving up undoes or fences whatever the service did. */
     private CompletableFuture<Boolean> call(AsyncTransaction tx, Actor actor) {
-        Options patience = Options.within(Duration.ofMillis(
-                actor.random().nextBoolean() ? 2 + actor.random().nextInt(20) : 2_000));
+        Options patience = Options.within(Duration.ofMillis(actor.random().nextBoolean() ? 2 + actor.draw(20) : 2_000));
         CompletableFuture<Boolean> called = tx.fork(
                 patience,
                 child -> child.handle()
@@ -51,7 +51,7 @@ final class RemoteChildWorkload implements CheckedWorkload {
     }
 
     private CompletableFuture<Boolean> serve(TransactionHandle handle, Actor actor) {
-        return actor.callService(service -> service.joinAsync(
-                handle, child -> actor.repeat(1 + actor.random().nextInt(3), () -> lists.access(child, actor))));
+        return actor.callService(service ->
+                service.joinAsync(handle, child -> actor.repeat(1 + actor.draw(3), () -> lists.access(child, actor))));
     }
 }

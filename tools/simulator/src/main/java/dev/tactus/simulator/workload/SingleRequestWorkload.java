@@ -13,8 +13,8 @@ final class SingleRequestWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        long prize = turns.getAndIncrement() / 4 + actor.random().nextInt(2);
-        boolean offering = actor.random().nextInt(3) == 0;
+        long prize = turns.getAndIncrement() / 4 + actor.draw(2);
+        boolean offering = actor.draw(3) == 0;
         return actor.update(space, tx -> {
             if (!offering) {
                 tx.checkPresent("offer/" + prize);

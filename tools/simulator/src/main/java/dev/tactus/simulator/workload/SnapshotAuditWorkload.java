@@ -1,5 +1,9 @@
 package dev.tactus.simulator.workload;
 
+import static dev.tactus.simulator.workload.BankWorkload.accounts;
+import static dev.tactus.simulator.workload.BankWorkload.checkSnapshot;
+import static dev.tactus.simulator.workload.ExpectedFailure.allowRefusal;
+
 import dev.tactus.Options;
 import dev.tactus.Space;
 import dev.tactus.View;
@@ -17,23 +21,18 @@ final class SnapshotAuditWorkload implements CheckedWorkload {
 
     @Override
     public CompletableFuture<?> next(Space space, Actor actor) {
-        Options stale =
-                actor.options().maxStaleness(Duration.ofMillis(actor.random().nextInt(2_000)));
-        return switch (actor.random().nextInt(8)) {
-            case 0 ->
-                ExpectedFailure.allowRefusal(space.getAllAsync(stale, BankWorkload.accounts())
-                        .thenAccept(seen -> BankWorkload.checkSnapshot(seen, actor)));
-            case 1 -> ExpectedFailure.allowRefusal(space.readAsync(stale, tx -> BankWorkload.auditSnapshot(tx, actor)));
-            case 2 ->
-                ExpectedFailure.allowRefusal(
-                        space.viewAsync(BankWorkload.PREFIX).thenCompose(view -> audit(view, actor)));
+        Options stale = actor.options().maxStaleness(Duration.ofMillis(actor.draw(2_000)));
+        return switch (actor.draw(8)) {
+            case 0 -> allowRefusal(space.getAllAsync(stale, accounts()).thenAccept(seen -> checkSnapshot(seen, actor)));
+            case 1 -> allowRefusal(space.readAsync(stale, tx -> BankWorkload.auditSnapshot(tx, actor)));
+            case 2 -> allowRefusal(space.viewAsync(BankWorkload.PREFIX).thenCompose(view -> audit(view, actor)));
             default -> actor.update(space, tx -> BankWorkload.transfer(tx, actor));
         };
     }
 
     private static CompletableFuture<Boolean> audit(View view, Actor actor) {
         return actor.repeat(VIEW_READS, () -> {
-                    BankWorkload.checkSnapshot(view.state().getAll(BankWorkload.accounts()), actor);
+                    checkSnapshot(view.state().getAll(accounts()), actor);
                     return actor.think();
                 })
                 .whenComplete((done, failure) -> view.close());

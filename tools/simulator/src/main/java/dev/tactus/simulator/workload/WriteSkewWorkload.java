@@ -39,8 +39,8 @@ final class WriteSkewWorkload implements CheckedWorkload {
 
     private static CompletableFuture<Boolean> isPresent(AsyncTransaction tx, String key, Actor actor) {
         AtomicBoolean present = new AtomicBoolean();
-        boolean scans = actor.random().nextInt(3) == 0;
-        boolean rollsBack = actor.random().nextInt(4) > 0;
+        boolean scans = actor.draw(3) == 0;
+        boolean rollsBack = actor.draw(4) > 0;
         CompletableFuture<Boolean> looked =
                 tx.child(child -> read(child, key, scans).thenApply(found -> {
                     present.set(found);
