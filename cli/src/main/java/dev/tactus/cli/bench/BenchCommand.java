@@ -1,6 +1,5 @@
 package dev.tactus.cli.bench;
 
-
 import dev.tactus.Tactus;
 import dev.tactus.bench.AccountDistribution;
 import dev.tactus.bench.BenchSettings;
