@@ -156,7 +156,7 @@ final class SegmentOwner implements CommitApplier.Observer {
 
     /** Reports how much of each kind of thing it holds for transactions. With none under way, every count soon is zero. */
     void countHeld(ObjLongConsumer<String> held) {
-        held.accept("transactions with tickets", calls.size());
+        held.accept("transactions with requests at an owner", calls.size());
         spaces.values().forEach(served -> served.rule().countHeld(held));
     }
 

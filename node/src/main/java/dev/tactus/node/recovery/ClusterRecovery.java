@@ -63,7 +63,7 @@ public final class ClusterRecovery implements AutoCloseable {
             throw unusable("has a damaged version store (" + storeDamage.get().cause()
                     + "), and its log no longer has what the store held; see docs/replicas.md");
         }
-        plan = plan(OfflineReplay.ledger(log));
+        plan = plan(OfflineReplay.state(log));
         if (plan.hasNoSpaces()) {
             throw unusable("holds no space, so there is nothing to recover");
         }

@@ -12,7 +12,7 @@ import java.util.function.Consumer;
 /** Replays a stopped coordinator's log, with the chunks of large decisions reassembled. */
 abstract class OfflineReplay implements OrderedLog.Listener {
     /** The state after the whole log. Call it only once, since the log's snapshot can be read only once. */
-    static ReplicatedState ledger(OfflineLog log) {
+    static ReplicatedState state(OfflineLog log) {
         var replay = new OfflineReplay() {
             ReplicatedState state = new ReplicatedState(log);
 
