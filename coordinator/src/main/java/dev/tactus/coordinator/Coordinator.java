@@ -92,15 +92,10 @@ public final class Coordinator {
         // answer. Later, prefer a cluster time that lags: the next leader can move it forward, but never back.
         long unconfirmed =
                 estimate == 0 && level == FeatureLevel.FIRST ? host.clock().wallNanos() : 0;
+        long wallTime = timeOfDay.orElse(unconfirmed);
+        boolean alone = settings.coordinators().size() == 1;
         Sequencer.TermStart start = new Sequencer.TermStart(
-                term,
-                last.stamp(),
-                last.uptimeNanos(),
-                estimate,
-                timeOfDay.orElse(unconfirmed),
-                electedAt,
-                settings.coordinators().size() == 1,
-                level);
+                term, last.stamp(), last.uptimeNanos(), estimate, wallTime, electedAt, alone, level);
         leader = new Leader(host, log, state, random, settings, start, () -> diskShortage);
     }
 

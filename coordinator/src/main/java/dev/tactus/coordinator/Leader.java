@@ -2,6 +2,7 @@ package dev.tactus.coordinator;
 
 import dev.tactus.coordinator.catalog.Catalog;
 import dev.tactus.coordinator.request.Requester;
+import dev.tactus.coordinator.request.TransactionAdmission;
 import dev.tactus.coordinator.session.GatewaySessions;
 import dev.tactus.coordinator.state.ReplicatedState;
 import dev.tactus.internal.format.Refusal;
@@ -43,15 +44,8 @@ final class Leader implements GatewaySessions.Listener {
             Sequencer.TermStart start,
             Supplier<@Nullable String> diskShortage) {
         catalog = state.catalog();
-        log = new LogLeader(
-                host,
-                orderedLog,
-                state,
-                random,
-                settings.checkpointBytes(),
-                start,
-                diskShortage,
-                this::requireNoRestore);
+        TransactionAdmission.Gate gate = this::requireNoRestore;
+        log = new LogLeader(host, orderedLog, state, random, settings.checkpointBytes(), start, diskShortage, gate);
         softSessions = new GatewaySessions(host, start.term(), log.sequencer.clock(), this);
         hardSessions = new GatewaySessions(host.hard(), start.term(), log.sequencer.clock(), this);
         cluster = new ClusterLeader(host, state, random, settings.coordinators(), log, softSessions);

@@ -85,7 +85,7 @@ final class LogLeader implements Sequencer.LeaderLoad {
 
     @Override
     public int queuedForKeys() {
-        return engine.router.requests().reserving();
+        return engine.router.requests.reserving();
     }
 
     @Override

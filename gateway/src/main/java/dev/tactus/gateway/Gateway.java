@@ -189,10 +189,8 @@ public final class Gateway {
         } else if (Lane.of(call.getRun()) == Lane.SOFT) {
             return submitSoft(call, done);
         } else if (call.getSerializedSize() > HARD_CALL_BYTES) {
-            LeaderConnection.fail(
-                    done,
-                    Reason.REASON_LIMIT_EXCEEDED,
-                    "a request of a hard run may have 256 KiB, and the run may log 64 KiB");
+            String message = "a request of a hard run may have 256 KiB, and the run may log 64 KiB";
+            LeaderConnection.fail(done, Reason.REASON_LIMIT_EXCEEDED, message);
         } else {
             return hard.submit(call, done);
         }

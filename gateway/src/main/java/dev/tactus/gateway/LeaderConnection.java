@@ -192,10 +192,8 @@ final class LeaderConnection {
             List<PendingReply> lost = List.copyOf(sent.values());
             sent.clear();
             for (PendingReply call : lost) {
-                giveUp(
-                        call,
-                        Reason.REASON_OUTCOME_UNKNOWN,
-                        "the leader was lost before it answered; repeat the request with the same request_id");
+                String message = "the leader was lost before it answered; repeat the request with the same request_id";
+                giveUp(call, Reason.REASON_OUTCOME_UNKNOWN, message);
             }
             if (!connecting) {
                 requestLink();

@@ -63,10 +63,9 @@ final class ReplicaCalls {
         } else {
             Consumer<Reply.Builder> reply = countUntilAnswered(call, done);
             if (call.hasPosition()) {
+                Runnable included = () -> start(call, rights, reply);
                 replicas.view.checkPosition(
-                        call.getPosition(),
-                        () -> start(call, rights, reply),
-                        refusal -> reply.accept(Replies.failure(refusal)));
+                        call.getPosition(), included, refusal -> reply.accept(Replies.failure(refusal)));
             } else {
                 start(call, rights, reply);
             }

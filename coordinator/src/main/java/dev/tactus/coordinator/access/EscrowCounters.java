@@ -92,7 +92,7 @@ public final class EscrowCounters {
             return AddPlan.DELTA;
         }
         // A hard run has the counter to itself, so it gains nothing by not reading it.
-        if (counter.nearBound || !participants.root().rule().hasConcurrentRoots()) {
+        if (counter.nearBound || !participants.root.rule().hasConcurrentRoots()) {
             return AddPlan.READ_AND_SET;
         }
         if (counter.start != null) {
@@ -102,7 +102,7 @@ public final class EscrowCounters {
         tree.await(retry);
         if (!counter.asking) {
             counter.asking = true;
-            if (participants.root().rule().validates()) {
+            if (participants.root.rule().validates()) {
                 reader.peek(tree.root().pendingRequests(), key, start -> {
                     counter.nearBound = start.hasValue() && !start.getValue().hasNumber();
                     counter.start = start.getValue().getNumber();

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Keys and ranges, divided among their owners. */
 public final class KeysByOwner {
     private final OwnershipEpoch[] epochs;
-    private final Map<ParticipantFeed, Keys.Builder> shares = new LinkedHashMap<>(4);
+    public final Map<ParticipantFeed, Keys.Builder> shares = new LinkedHashMap<>(4);
 
     private KeysByOwner(OwnershipEpoch[] epochs) {
         this.epochs = epochs;
@@ -33,7 +33,7 @@ public final class KeysByOwner {
             List<KeyRange> ranges,
             Collection<ByteKey> writes,
             Collection<ByteKey> others) {
-        int segments = participants.root().space().getSegmentsCount();
+        int segments = participants.root.space().getSegmentsCount();
         BitSet scanned = new BitSet();
         for (int index = 0; index < segments && !ranges.isEmpty(); index++) {
             int segment = index;
@@ -53,8 +53,7 @@ public final class KeysByOwner {
         }
         needed.stream().forEach(index -> {
             participants.relyOn(byOwner.epochs[index]);
-            Keys.Builder share =
-                    byOwner.shares.computeIfAbsent(byOwner.epochs[index].feed(), none -> Keys.newBuilder());
+            Keys.Builder share = byOwner.shares.computeIfAbsent(byOwner.epochs[index].feed, none -> Keys.newBuilder());
             if (scanned.get(index)) {
                 if (share.getSpanSegmentsCount() == 0) {
                     ranges.forEach(range -> share.addSpans(range.span()));
@@ -67,12 +66,8 @@ public final class KeysByOwner {
         return byOwner;
     }
 
-    public Map<ParticipantFeed, Keys.Builder> shares() {
-        return shares;
-    }
-
     public ParticipantFeed owner(ByteKey key) {
-        return epochs[key.segment(epochs.length)].feed();
+        return epochs[key.segment(epochs.length)].feed;
     }
 
     private Keys.Builder share(ByteKey key) {

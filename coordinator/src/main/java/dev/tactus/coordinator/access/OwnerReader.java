@@ -39,14 +39,14 @@ public final class OwnerReader implements ReadSource {
 
     public OwnerReader(TransactionParticipants participants, ResultMemoryPool.Share results, ClusterClock clock) {
         this.participants = participants;
-        this.root = participants.root();
+        this.root = participants.root;
         this.results = results;
         this.clock = clock;
     }
 
     @Override
     public long floor() {
-        return participants.timestamp().floor();
+        return participants.timestamp.floor();
     }
 
     @Override
@@ -78,7 +78,7 @@ public final class OwnerReader implements ReadSource {
     @Override
     public void scan(TransactionNode node, ReadSpan scan, Consumer<List<SpanPage>> reader) {
         ScanPages pages = new ScanPages(root.space(), scan, reader);
-        scan(node, scan, pages.segments(), pages);
+        scan(node, scan, pages.segments, pages);
     }
 
     /** Reads a counter for the whole tree, to see whether its adds would fit. No read set records this. */
@@ -146,7 +146,7 @@ public final class OwnerReader implements ReadSource {
         if (mode != ReadMode.UNTRACED) {
             return participants.ask(pendingRequests, feed, request, reader, lost);
         }
-        request.setSpace(root.space().getId()).setTime(participants.timestamp().time());
+        request.setSpace(root.space().getId()).setTime(participants.timestamp.time());
         return pendingRequests.ask(feed, request, reader, lost);
     }
 }

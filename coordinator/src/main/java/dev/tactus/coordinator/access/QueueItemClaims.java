@@ -33,7 +33,7 @@ public final class QueueItemClaims {
 
     public QueueItemClaims(TransactionParticipants participants, TransactionTree tree) {
         this.participants = participants;
-        this.timestamp = participants.timestamp();
+        this.timestamp = participants.timestamp;
         this.tree = tree;
     }
 
@@ -41,7 +41,7 @@ public final class QueueItemClaims {
     public void pick(TransactionNode node, ByteKey queue, Consumer<OwnerReply> reader) {
         picking.put(node, queue);
         Runnable again = () -> pick(node, queue, reader);
-        ParticipantFeed owner = participants.ownerFeed(participants.root().segment(queue), true);
+        ParticipantFeed owner = participants.ownerFeed(participants.root.segment(queue), true);
         if (owner == null) {
             node.pendingRequests().park(again);
             return;
@@ -111,7 +111,7 @@ public final class QueueItemClaims {
      * item that is still locked is sure to be in any later snapshot. A claim under {@code timestamp} is tied to its time.
      */
     public boolean advanceTime() {
-        boolean advances = participants.root().rule().validates()
+        boolean advances = participants.root.rule().validates()
                 ? !timestamp.isFixed() && picked.stream().allMatch(this::stillLocked) && timestamp.reset()
                 : forgetTime();
         timestamp.provisionalTime();

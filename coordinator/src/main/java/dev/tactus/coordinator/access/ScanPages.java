@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Collects the pages of one scan until every segment that it touches has been covered. */
 public final class ScanPages {
-    private final List<Integer> segments;
+    public final List<Integer> segments;
     private final Consumer<List<SpanPage>> reader;
     private final List<SpanPage> pages = new ArrayList<>();
     private int missing;
@@ -65,10 +65,6 @@ public final class ScanPages {
         pages.forEach(page ->
                 page.getEntriesList().forEach(entry -> entries.put(ByteKey.of(entry.getKey()), entry.getValue())));
         return entries;
-    }
-
-    public List<Integer> segments() {
-        return segments;
     }
 
     public static ReadSpan span(KeyRange range, int limit, boolean reverse) {

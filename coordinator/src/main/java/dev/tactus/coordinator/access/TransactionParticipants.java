@@ -24,13 +24,15 @@ import org.jspecify.annotations.Nullable;
  * on, and tells each of them when the root has ended.
  */
 public final class TransactionParticipants {
-    private final RootContext root;
-    private final ReadTimestamp timestamp;
+    final RootContext root;
+    public final ReadTimestamp timestamp;
     private final SegmentRouter router;
     private final SpaceStatistics statistics;
     private final Set<OwnershipEpoch> reliedOn = new LinkedHashSet<>(4);
     private final Set<ParticipantFeed> owners = new LinkedHashSet<>(4);
-    private final Set<ByteKey> contested = new LinkedHashSet<>(0);
+    /** The keys over which the root has lost a conflict. Empty if it was wounded instead. */
+    public final Set<ByteKey> contested = new LinkedHashSet<>(0);
+
     private boolean askedForKeys;
 
     public TransactionParticipants(
@@ -44,11 +46,6 @@ public final class TransactionParticipants {
     /** Whether an epoch has ended in which an owner held something for the root, so that the root must abort. */
     public boolean lostAnOwner() {
         return reliedOn.stream().anyMatch(OwnershipEpoch::ended);
-    }
-
-    /** The keys over which the root has lost a conflict. Empty if it was wounded instead. */
-    public Set<ByteKey> contested() {
-        return contested;
     }
 
     /**
@@ -93,14 +90,6 @@ public final class TransactionParticipants {
         root.abort().accept(Failures.of(Reason.REASON_CONFLICT, root.rule().describeConflict(key) + "; run it again"));
     }
 
-    RootContext root() {
-        return root;
-    }
-
-    public ReadTimestamp timestamp() {
-        return timestamp;
-    }
-
     /** Whether the root has asked an owner for anything but an item of a queue. */
     boolean askedForKeys() {
         return askedForKeys;
@@ -119,7 +108,7 @@ public final class TransactionParticipants {
         if (owner != null && willHold) {
             relyOn(owner);
         }
-        return owner == null ? null : owner.feed();
+        return owner == null ? null : owner.feed;
     }
 
     /** As {@link #owner}, but any replica will do. */

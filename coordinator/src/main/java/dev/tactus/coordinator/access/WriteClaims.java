@@ -42,7 +42,7 @@ public final class WriteClaims {
             TransactionTree tree,
             @Nullable Reservation reservation,
             ClusterClock clock) {
-        this.rule = participants.root().rule();
+        this.rule = participants.root.rule();
         this.clock = clock;
         this.participants = participants;
         this.tree = tree;
@@ -117,7 +117,7 @@ public final class WriteClaims {
         Set<ByteKey> reads = new LinkedHashSet<>();
         KeyRangeSet ranges = new KeyRangeSet();
         Set<ByteKey> writes = new LinkedHashSet<>(validates ? Set.of() : counters);
-        participants.contested().stream()
+        participants.contested.stream()
                 .filter(key -> !validates || counters.contains(key))
                 .forEach(writes::add);
         // A reserved item would look taken to other consumers, and under validation a new item conflicts with nothing
@@ -139,7 +139,7 @@ public final class WriteClaims {
             reservation.ranges().forEach(ranges::add);
             writes.addAll(reservation.writes());
         }
-        return new Reservation(participants.root().space().getId(), reads, ranges.list(), writes, itemStamp);
+        return new Reservation(participants.root.space().getId(), reads, ranges.list(), writes, itemStamp);
     }
 
     private boolean take(TransactionNode node, Set<ByteKey> reads, List<KeyRange> ranges, Set<ByteKey> writes) {
@@ -148,8 +148,8 @@ public final class WriteClaims {
             park();
             return false;
         }
-        boolean patient = !reserved && byOwner.shares().size() == 1;
-        byOwner.shares().forEach((owner, keys) -> {
+        boolean patient = !reserved && byOwner.shares.size() == 1;
+        byOwner.shares.forEach((owner, keys) -> {
             node.holds().awaiting(1);
             Consumer<OwnerReply> granted = reply -> {
                 keys.getWritesList().forEach(key -> node.holds().claimed().add(ByteKey.of(key)));

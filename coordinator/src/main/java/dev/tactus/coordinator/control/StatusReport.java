@@ -94,7 +94,7 @@ public record StatusReport(
         return SegmentStatus.newBuilder()
                 .setSpace(space.getSettings().getName())
                 .setIndex(index)
-                .setOwner(owner == null ? "" : owner.feed().peer().id())
+                .setOwner(owner == null ? "" : owner.feed.peer().id())
                 .setEpoch(space.getSegments(index).getEpoch())
                 .addAllReplicas(space.getSegments(index).getReplicasList())
                 .addAllReadyReplicas(router.readyReplicas(segment).stream()

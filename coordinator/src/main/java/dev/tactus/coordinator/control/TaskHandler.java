@@ -88,10 +88,9 @@ public record TaskHandler(Catalog catalog, HardScheduler scheduler) {
     }
 
     private Reply.Builder admitted(Task task) {
-        return Reply.newBuilder()
-                .setAdmitTask(AdmitTaskResponse.newBuilder()
-                        .setTask(task)
-                        .setResponseBound(scheduler.status(task.getName()).getResponseBound()));
+        AdmitTaskResponse.Builder response = AdmitTaskResponse.newBuilder().setTask(task);
+        response.setResponseBound(scheduler.status(task.getName()).getResponseBound());
+        return Reply.newBuilder().setAdmitTask(response);
     }
 
     private static Task checkedTask(AdmitTaskRequest request) throws Refusal {

@@ -67,7 +67,8 @@ public final class HardReads {
     public void delivered(OrderedLog.Entry entry) {
         for (Decision decision : entry.batch().getDecisionsList()) {
             Commit commit = decision.getCommit();
-            if (decision.hasCommit() && isHard(catalog.space(commit.getSpace()))) {
+            if (decision.hasCommit()
+                    && catalog.space(commit.getSpace()).getSettings().getTiming() == Timing.TIMING_HARD) {
                 recent.add(entry.position(), commit);
             }
         }
@@ -163,10 +164,6 @@ public final class HardReads {
                 .setPosition(replica.stored())
                 .setRequest(request.setTag(tag));
         host.send(replica.peer(), Role.ROLE_PARTICIPANT, Envelope.newBuilder().setStoredRead(read));
-    }
-
-    private static boolean isHard(SpaceRecord space) {
-        return space.getSettings().getTiming() == Timing.TIMING_HARD;
     }
 
     private SpaceRecord space(String name) {

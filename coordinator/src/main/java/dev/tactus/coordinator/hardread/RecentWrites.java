@@ -131,12 +131,10 @@ final class RecentWrites {
     }
 
     private static SpanPage without(SpanPage page, Set<ByteString> keys) {
-        return page.toBuilder()
-                .clearEntries()
-                .addAllEntries(page.getEntriesList().stream()
-                        .filter(entry -> !keys.contains(entry.getKey()))
-                        .toList())
-                .build();
+        List<KeyValue> kept = page.getEntriesList().stream()
+                .filter(entry -> !keys.contains(entry.getKey()))
+                .toList();
+        return page.toBuilder().clearEntries().addAllEntries(kept).build();
     }
 
     private NavigableMap<ByteKey, KeyValue> of(int space) {

@@ -46,7 +46,7 @@ abstract class ReplicaStoreReader implements ReadSource {
     @Override
     public void scan(TransactionNode node, ReadSpan scan, Consumer<List<SpanPage>> reader) {
         ScanPages pages = new ScanPages(space, scan, reader);
-        scan(node, scan, pages.segments(), 0, pages);
+        scan(node, scan, pages.segments, 0, pages);
     }
 
     private void read(TransactionNode node, ByteKey key, int failures, Consumer<KeyValue> reader) {
@@ -56,13 +56,8 @@ abstract class ReplicaStoreReader implements ReadSource {
             retry(node, again);
         } else {
             ReadKey.Builder read = ReadKey.newBuilder().setKey(key.bytes());
-            ask(
-                    node,
-                    replica,
-                    OwnerRequest.newBuilder().setRead(read),
-                    failures,
-                    reply -> reader.accept(reply.getRead()),
-                    again);
+            OwnerRequest.Builder request = OwnerRequest.newBuilder().setRead(read);
+            ask(node, replica, request, failures, reply -> reader.accept(reply.getRead()), again);
         }
     }
 

@@ -75,7 +75,7 @@ public final class Hierarchies {
         groups.forEach((space, arcs) -> {
             if (!rebuilt.containsKey(space)) {
                 Hierarchy old = bySpace.get(space);
-                Hierarchy next = old != null && old.criticalArcs().equals(arcs) ? old : new Hierarchy(clock, arcs);
+                Hierarchy next = old != null && old.criticalArcs.equals(arcs) ? old : new Hierarchy(clock, arcs);
                 arcs.keySet().forEach(member -> rebuilt.put(member, next));
             }
         });

@@ -35,7 +35,7 @@ public final class Hierarchy {
     }
 
     private final ClusterClock clock;
-    private final Map<Integer, List<Integer>> criticalArcs;
+    final Map<Integer, List<Integer>> criticalArcs;
     private final Map<Integer, Member> members = new TreeMap<>();
 
     /** @param criticalArcs for each space's id, those of its parents */
@@ -102,10 +102,6 @@ public final class Hierarchy {
         }
         wall.replaceAll((space, time) -> time - 1);
         return wall;
-    }
-
-    Map<Integer, List<Integer>> criticalArcs() {
-        return criticalArcs;
     }
 
     /** Forgets what no later link or wall can ask about, and returns the wall, below which none of them will read. */

@@ -67,10 +67,8 @@ final class CommitDeduplicator {
         Outcome known = deduplication.find(id);
         DuplicateRequests running = inProgress.get(id);
         if (known != null) {
-            reply.accept(
-                    RequestIdParser.match(known, copy)
-                            ? replay(known)
-                            : Reply.newBuilder().setFailure(RequestIdParser.REUSED));
+            boolean sameRequest = RequestIdParser.match(known, copy);
+            reply.accept(sameRequest ? replay(known) : Reply.newBuilder().setFailure(RequestIdParser.REUSED));
         } else if (running != null) {
             running.join(copy, reply);
         } else if (deduplication.isConfirmed(id)) {
@@ -86,7 +84,7 @@ final class CommitDeduplicator {
     Outcome known(Outcome copy) {
         RequestId id = RequestId.of(copy);
         DuplicateRequests running = inProgress.get(id);
-        return running == null ? deduplication.find(id) : running.id();
+        return running == null ? deduplication.find(id) : running.id;
     }
 
     /** How many requests are under way. */
@@ -124,11 +122,8 @@ final class CommitDeduplicator {
         } else if (deduplication.isConfirmed(id) || full(asked, Lane.SOFT)) {
             reply.fail(deduplication.isConfirmed(id) ? CONFIRMED : FULL);
         } else {
-            first(
-                    asked,
-                    Lane.SOFT,
-                    reply.replyingTo(fenced -> getOutcome(asked, reply)),
-                    answer -> answer.fail(FENCED));
+            Requester askAgain = reply.replyingTo(fenced -> getOutcome(asked, reply));
+            first(asked, Lane.SOFT, askAgain, answer -> answer.fail(FENCED));
         }
     }
 
@@ -199,7 +194,7 @@ final class CommitDeduplicator {
                 finish(Reply.newBuilder().setFailure(NO_ROOM));
                 return;
             }
-            Outcome.Builder fence = duplicates.id().toBuilder();
+            Outcome.Builder fence = duplicates.id.toBuilder();
             fence = reply.hasFailure() ? fence.setFailure(reply.getFailure()) : fence.setResponse(reply.getRun());
             Decision.Builder decision = Decision.newBuilder().setFence(fence);
             if (fitsHardLane(reply.getRun())) {
@@ -219,7 +214,7 @@ final class CommitDeduplicator {
 
         @Override
         public void committing(Commit.Builder commit, RunResponse response) {
-            commit.setOutcome(duplicates.id().toBuilder().setResponse(response));
+            commit.setOutcome(duplicates.id.toBuilder().setResponse(response));
         }
 
         @Override
@@ -237,7 +232,7 @@ final class CommitDeduplicator {
         }
 
         private void finish(Reply.Builder reply) {
-            inProgress.remove(RequestId.of(duplicates.id()));
+            inProgress.remove(RequestId.of(duplicates.id));
             duplicates.answer(reply);
         }
     }

@@ -16,16 +16,12 @@ final class DuplicateRequests {
 
     private static final int MAX_COPIES = 64;
 
-    private final Outcome id;
+    final Outcome id;
     private final List<Requester> waiting = new ArrayList<>(1);
 
     DuplicateRequests(Outcome id, Requester first) {
         this.id = id;
         waiting.add(first);
-    }
-
-    Outcome id() {
-        return id;
     }
 
     /** The time at which the caller of the last copy left, or the largest long while one is connected. */

@@ -81,7 +81,7 @@ final class OpenRequestDeduplicator {
         if (id == null || first == null) {
             return false;
         }
-        if (!first.answered || !RequestIdParser.match(first.duplicates.id(), id)) {
+        if (!first.answered || !RequestIdParser.match(first.duplicates.id, id)) {
             first.duplicates.join(id, reply);
         } else {
             reply.accept(first.reply == null ? Reply.newBuilder().setFailure(FORGOTTEN) : first.reply.toBuilder());
@@ -93,7 +93,7 @@ final class OpenRequestDeduplicator {
     @Nullable
     Outcome known(RunRequest request, Outcome id) {
         FirstCopy first = seen.get(RequestKey.of(request, id));
-        return first == null ? null : first.duplicates.id();
+        return first == null ? null : first.duplicates.id;
     }
 
     /** Notes the first copy of a request, and returns where its answer must go. */
@@ -101,7 +101,7 @@ final class OpenRequestDeduplicator {
         if (id == null) {
             return ReplyHandler.plain(reply);
         }
-        RootTransaction transaction = session.transaction();
+        RootTransaction transaction = session.transaction;
         RootRequests requests = byRoot.computeIfAbsent(transaction, begun -> new RootRequests());
         if (session.isRoot() && request.getTransaction().isEmpty()) {
             requests.beganAs = id.getRequestId();

@@ -37,18 +37,18 @@ final class RequestExecution implements CommitProposal.Listener {
     RequestExecution(RunRequest request, TransactionSession session, ReplyHandler reply) {
         this.request = request;
         this.session = session;
-        this.transaction = session.transaction();
+        this.transaction = session.transaction;
         this.table = transaction.services.table();
-        this.base = session.base();
+        this.base = session.base;
         this.reply = reply;
     }
 
     static RunResponse.Builder response(TransactionSession session, State state, List<StepResult> results) {
         RunResponse.Builder response = RunResponse.newBuilder()
                 .setState(state)
-                .setDeadline(Times.timestamp(session.base().deadline()))
+                .setDeadline(Times.timestamp(session.base.deadline()))
                 .addAllResults(results);
-        session.transaction().describe(response);
+        session.transaction.describe(response);
         return response;
     }
 
@@ -104,7 +104,7 @@ final class RequestExecution implements CommitProposal.Listener {
 
     private void stepsRan(StepsOutcome.Ran ran) {
         if (request.getKeepOpen()) {
-            session.requestEnded(ran.innermost().atLeader().node());
+            session.requestEnded(ran.innermost().atLeader().node);
             table.leases.answered(session);
             send(response(session, State.STATE_OPEN, ran.results()).setTransaction(table.handles.of(session)));
         } else if (session.isRoot()) {

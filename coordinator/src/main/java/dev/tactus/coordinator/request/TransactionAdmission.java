@@ -68,10 +68,8 @@ public record TransactionAdmission(
         }
         // A root's commit is admitted even over the memory limit, since it frees what the transaction holds.
         boolean commits = root && !request.getKeepOpen();
-        checkRoom(
-                transaction.lane(),
-                !commits,
-                commits && (writes || transaction.tree.size().hasWrites()));
+        boolean logs = commits && (writes || transaction.tree.size().hasWrites());
+        checkRoom(transaction.lane(), !commits, logs);
     }
 
     private RootTransaction beginSoft(RunRequest request, boolean writes, long arrival) throws Refusal {
@@ -104,10 +102,9 @@ public record TransactionAdmission(
         checkRoom(Lane.HARD, writes, writes);
         SpaceRecord space = services.catalog().requireSpace(task.getSpace());
         TaskRun run = scheduler.plan(request, arrival);
-        return HardTransaction.begin(
-                services,
-                new TransactionOptions(space, request.hasReadOnly(), 0, arrival, run.deadline(), Map.of()),
-                run);
+        TransactionOptions options =
+                new TransactionOptions(space, request.hasReadOnly(), 0, arrival, run.deadline, Map.of());
+        return HardTransaction.begin(services, options, run);
     }
 
     /** Only a full disk stops a hard run. */

@@ -114,7 +114,7 @@ public final class TransactionRequestHandler {
         held.accept("request ids under way", commitDeduplicator.size());
         held.accept("remembered requests of open transactions", openDeduplicator.size());
         transactions.countHeld(held);
-        services.router().requests().countHeld(held);
+        services.router().requests.countHeld(held);
         services.hierarchies().countHeld(held);
         admission.scheduler().countHeld(held);
     }
@@ -199,14 +199,11 @@ public final class TransactionRequestHandler {
             throws Refusal {
         TransactionSession session = transactions.handles.session(request.getTransaction());
         if (session == null) {
-            once(
-                    request,
-                    committing(ownId, authorization),
-                    reply,
-                    answer -> answer.fail(transactions.handles.explain(request.getTransaction())));
+            Outcome id = committing(ownId, authorization);
+            once(request, id, reply, answer -> answer.fail(transactions.handles.explain(request.getTransaction())));
             return;
         }
-        RootTransaction transaction = session.transaction();
+        RootTransaction transaction = session.transaction;
         String beganAs = openDeduplicator.beganAs(transaction);
         // An abort leaves the id free for the caller's next attempt.
         boolean inherits = ownId == null && !beganAs.isEmpty() && !onlyAborts(request);
@@ -224,9 +221,9 @@ public final class TransactionRequestHandler {
 
     /** Returns whether the request may run in the open transaction, and answers it if not. */
     private boolean admit(RunRequest request, TransactionSession session, Requester reply) throws Refusal {
-        RootTransaction transaction = session.transaction();
+        RootTransaction transaction = session.transaction;
         if (!session.busy()) {
-            int depth = session.base().depth();
+            int depth = session.base.depth();
             int openChildren = session.current().depth() - depth;
             boolean writes = RequestCheck.check(request, transaction.options().readOnly(), depth, openChildren);
             if (!onlyAborts(request)) {

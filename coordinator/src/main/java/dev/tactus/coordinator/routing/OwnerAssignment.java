@@ -48,7 +48,7 @@ final class OwnerAssignment {
     }
 
     List<ParticipantFeed> readyReplicas(SegmentId segment) {
-        return catalog.space(segment.space()).getSegments(segment.index()).getReplicasList().stream()
+        return catalog.segment(segment).getReplicasList().stream()
                 .map(fanout::feed)
                 .filter(Objects::nonNull)
                 .filter(feed -> feed.serves(segment))
@@ -57,24 +57,21 @@ final class OwnerAssignment {
 
     void lost(ParticipantFeed feed) {
         epochs.values().stream()
-                .filter(ownership -> ownership.feed().equals(feed))
+                .filter(ownership -> ownership.feed.equals(feed))
                 .forEach(OwnershipEpoch::end);
     }
 
     /** Ends the epochs of nodes that are no longer replicas. */
     void displaced() {
         epochs.forEach((segment, ownership) -> {
-            if (!isReplica(ownership.feed(), segment)) {
+            if (!isReplica(ownership.feed, segment)) {
                 ownership.end();
             }
         });
     }
 
     private boolean isReplica(ParticipantFeed feed, SegmentId segment) {
-        return catalog.space(segment.space())
-                .getSegments(segment.index())
-                .getReplicasList()
-                .contains(feed.peer().id());
+        return catalog.segment(segment).getReplicasList().contains(feed.peer().id());
     }
 
     /** Whether a read or a scan needs a segment of which the node that was asked is no longer a replica. */
@@ -90,7 +87,7 @@ final class OwnerAssignment {
     /** Starts a new epoch for each segment that has no owner, or whose owner could be the leader's own node. */
     void review() {
         Map<ParticipantFeed, Integer> load = new HashMap<>();
-        epochs.values().forEach(ownership -> load.merge(ownership.feed(), 1, Integer::sum));
+        epochs.values().forEach(ownership -> load.merge(ownership.feed, 1, Integer::sum));
         Comparator<ParticipantFeed> preferred = Comparator.comparing((ParticipantFeed feed) -> !isLocal(feed))
                 .thenComparing(feed -> load.getOrDefault(feed, 0));
         for (SpaceRecord space : catalog.spaces()) {
@@ -99,9 +96,8 @@ final class OwnerAssignment {
                 OwnershipEpoch current = epochs.get(segment);
                 ParticipantFeed best =
                         readyReplicas(segment).stream().min(preferred).orElse(null);
-                if (best != null
-                        && (current == null || current.ended() || (isLocal(best) && !isLocal(current.feed())))) {
-                    long last = current == null ? space.getSegments(index).getEpoch() : current.epoch();
+                if (best != null && (current == null || current.ended() || (isLocal(best) && !isLocal(current.feed)))) {
+                    long last = current == null ? space.getSegments(index).getEpoch() : current.epoch;
                     appoint(segment, new OwnershipEpoch(best, last + 1));
                     load.merge(best, 1, Integer::sum);
                 }
@@ -116,8 +112,8 @@ final class OwnerAssignment {
         }
         Epoch.Builder epoch = Epoch.newBuilder()
                 .setSegment(segment.ref())
-                .setOwner(ownership.feed().peer().id())
-                .setEpoch(ownership.epoch());
+                .setOwner(ownership.feed.peer().id())
+                .setEpoch(ownership.epoch);
         sequencer.decide(Decision.newBuilder().setEpoch(epoch), () -> {
             ownership.deliver();
             serving.run();

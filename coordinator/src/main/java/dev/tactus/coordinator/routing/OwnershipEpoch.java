@@ -4,8 +4,8 @@ import dev.tactus.multicast.delivery.ParticipantFeed;
 
 /** One participant's ownership of one segment. It lasts no longer than that participant's link to the leader. */
 public final class OwnershipEpoch {
-    private final ParticipantFeed feed;
-    private final long epoch;
+    public final ParticipantFeed feed;
+    final long epoch;
     private boolean delivered;
     private boolean ended;
 
@@ -14,17 +14,9 @@ public final class OwnershipEpoch {
         this.epoch = epoch;
     }
 
-    public ParticipantFeed feed() {
-        return feed;
-    }
-
     /** Once true, what the owner held for a transaction no longer protects it. */
     public boolean ended() {
         return ended;
-    }
-
-    long epoch() {
-        return epoch;
     }
 
     /** The epoch's decision has been delivered, and so has every commit that an earlier owner voted for. */

@@ -32,7 +32,7 @@ public final class SegmentRouter implements Fanout.Listener {
 
     private final Loop loop;
     private final Sequencer sequencer;
-    private final OwnerRequestTable requests;
+    public final OwnerRequestTable requests;
     private final OwnerAssignment owners;
     private final SegmentAvailability availability;
     private final Listener listener;
@@ -47,10 +47,6 @@ public final class SegmentRouter implements Fanout.Listener {
         this.listener = listener;
     }
 
-    public OwnerRequestTable requests() {
-        return requests;
-    }
-
     /** Null while the segment has no owner that can take requests. */
     public @Nullable OwnershipEpoch owner(SegmentId segment) {
         return owners.serving(segment);
@@ -60,7 +56,7 @@ public final class SegmentRouter implements Fanout.Listener {
     public @Nullable ParticipantFeed replica(SegmentId segment) {
         OwnershipEpoch owner = owners.serving(segment);
         if (owner != null) {
-            return owner.feed();
+            return owner.feed;
         }
         List<ParticipantFeed> ready = owners.readyReplicas(segment);
         return ready.isEmpty() ? null : ready.get(0);

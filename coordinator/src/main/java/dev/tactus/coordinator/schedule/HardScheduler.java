@@ -160,8 +160,7 @@ public final class HardScheduler {
 
     private List<ScheduledTask> tasksOf(String space) {
         return tasks.values().stream()
-                .filter(task ->
-                        space.isEmpty() || task.declaration.task().getSpace().equals(space))
+                .filter(task -> space.isEmpty() || space.equals(task.declaration.task.getSpace()))
                 .toList();
     }
 

@@ -74,7 +74,7 @@ final class ScheduledTask {
                     .setMax(Times.duration(micros.getMaxValue() * NANOS_PER_MICRO));
         }
         conflicts.forEach(other -> status.addConflicts(other.declaration.name()));
-        return status.setTask(declaration.task())
+        return status.setTask(declaration.task)
                 .setResponseBound(Times.duration(responseBound))
                 .build();
     }

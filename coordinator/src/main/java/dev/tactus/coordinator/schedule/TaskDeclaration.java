@@ -12,7 +12,7 @@ public final class TaskDeclaration {
     final long period;
     final long budget;
     final long deadline;
-    private final Task task;
+    public final Task task;
     private final KeyRangeSet readable = new KeyRangeSet();
     private final KeyRangeSet writable = new KeyRangeSet();
 
@@ -26,10 +26,6 @@ public final class TaskDeclaration {
             readable.add(KeyRange.prefix(ByteKey.of(prefix)));
             writable.add(KeyRange.prefix(ByteKey.of(prefix)));
         }
-    }
-
-    public Task task() {
-        return task;
     }
 
     public boolean mayRead(KeyRange range) {

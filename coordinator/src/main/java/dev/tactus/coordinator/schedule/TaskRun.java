@@ -19,9 +19,9 @@ public final class TaskRun {
 
     final ScheduledTask task;
     private final HardScheduler scheduler;
-    private final long arrival;
-    private final long release;
-    private final long deadline;
+    public final long arrival;
+    public final long release;
+    public final long deadline;
     private RunState state = RunState.WAITING;
     Consumer<Failure> abort = failure -> {};
     private Runnable started = () -> {};
@@ -40,18 +40,6 @@ public final class TaskRun {
 
     public TaskDeclaration declaration() {
         return task.declaration;
-    }
-
-    public long arrival() {
-        return arrival;
-    }
-
-    public long release() {
-        return release;
-    }
-
-    public long deadline() {
-        return deadline;
     }
 
     /**

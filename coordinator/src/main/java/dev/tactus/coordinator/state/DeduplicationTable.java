@@ -97,10 +97,9 @@ public final class DeduplicationTable {
         RunResponse response = outcome.getResponse();
         if (response.hasCommitTime() && !response.hasSnapshotTime()) {
             long point = decision.getCommit().getPoint();
-            outcome = outcome.toBuilder()
-                    .setResponse(response.toBuilder()
-                            .setSnapshotTime(point == 0 ? response.getCommitTime() : Times.timestamp(point)))
-                    .build();
+            RunResponse.Builder completed = response.toBuilder();
+            completed.setSnapshotTime(point == 0 ? response.getCommitTime() : Times.timestamp(point));
+            outcome = outcome.toBuilder().setResponse(completed).build();
         }
         record(outcome, uptimeNanos);
     }

@@ -50,10 +50,10 @@ final class AddStep implements StepDefinition {
     }
 
     private boolean attempt(LeaderContext context, ByteKey key) throws Refusal {
-        if (context.node().visibleWrite(key).source() != TransactionNode.COMMITTED_STATE) {
+        if (context.node.visibleWrite(key).source() != TransactionNode.COMMITTED_STATE) {
             return readAndSet(context, key);
         }
-        EscrowCounters counters = context.transaction().counters;
+        EscrowCounters counters = context.transaction.counters;
         if (needed == null) {
             needed = counters.count(key, add.getDelta(), min);
         }

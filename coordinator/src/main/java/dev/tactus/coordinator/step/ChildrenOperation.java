@@ -70,7 +70,7 @@ final class ChildrenOperation implements Operation {
         for (ChildResult ended : results) {
             ChildResult result = Objects.requireNonNullElse(ended, NOT_RUN);
             all.addChildren(result);
-            interpreter.budget().charge(result.getFailure().getSerializedSize());
+            interpreter.budget.charge(result.getFailure().getSerializedSize());
         }
         StepResult.Builder result = StepResult.newBuilder();
         return (step.parallel() ? result.setParallel(all) : result.setChild(all.getChildren(0))).build();
@@ -98,7 +98,7 @@ final class ChildrenOperation implements Operation {
     private void start(int index) throws Refusal {
         StepContext child = parent.beginChild(deadlines[index], false);
         running.add(child);
-        ResultBudget budget = new ResultBudget(interpreter.budget());
+        ResultBudget budget = new ResultBudget(interpreter.budget);
         StepInterpreter.runChild(children.get(index).getStepsList(), child, budget, outcome -> {
             if (running.remove(child)) {
                 ended(index, child, outcome, budget);

@@ -42,7 +42,7 @@ final class DequeueOperation implements Operation {
 
     DequeueOperation(LeaderContext context, Dequeue dequeue) {
         this.context = context;
-        this.transaction = context.transaction();
+        this.transaction = context.transaction;
         this.waiters = transaction.services.table().queueWaiters;
         this.queue = ByteKey.queue(dequeue.getQueue());
     }
@@ -56,10 +56,10 @@ final class DequeueOperation implements Operation {
             if (!scanner.attempt()) {
                 return null;
             }
-            if (scanner.entries().isEmpty()) {
+            if (scanner.entries.isEmpty()) {
                 return result(DequeueResult.newBuilder());
             }
-            item = scanner.entries().get(0);
+            item = scanner.entries.get(0);
         }
         return item == null ? null : take(item.getKey(), item.getValue());
     }
@@ -82,7 +82,7 @@ final class DequeueOperation implements Operation {
     private void pick() {
         picking = true;
         waiters.uses(transaction, queue);
-        transaction.items.pick(context.node(), queue, this::picked);
+        transaction.items.pick(context.node, queue, this::picked);
     }
 
     private void picked(OwnerReply reply) {
@@ -104,7 +104,7 @@ final class DequeueOperation implements Operation {
         // ignored.
         boolean arrived = blockedByOthers && !answer.getLaterItem().isEmpty();
         boolean blocked = answer.getBlockersCount() > 0
-                || (!transaction.rule().validates() && QueueSiblings.seniorWrites(context.node(), queue));
+                || (!transaction.rule().validates() && QueueSiblings.seniorWrites(context.node, queue));
         if (!blocked && !arrived) {
             readWholeQueue();
         } else if (!findInTree()) {
@@ -127,7 +127,7 @@ final class DequeueOperation implements Operation {
     private void await(NoItem answer) {
         if (waiter == null) {
             transaction.statistics().waited();
-            waiter = waiters.join(transaction, context.node(), queue, context.resumer());
+            waiter = waiters.join(transaction, context.node, queue, context.resumer());
         }
         transaction.items.forgetTime();
         waiter.blockedBy(answer.getBlockersList());
@@ -146,11 +146,11 @@ final class DequeueOperation implements Operation {
 
     /** Finds an item that its tree has enqueued, or aborts a child that began too early to see one. Returns whether it did. */
     private boolean findInTree() {
-        item = QueueSiblings.freeItem(context.node(), queue);
+        item = QueueSiblings.freeItem(context.node, queue);
         if (item != null) {
             stopWaiting();
         }
-        return item != null || QueueSiblings.abortIfItemIsHidden(context.node(), queue);
+        return item != null || QueueSiblings.abortIfItemIsHidden(context.node, queue);
     }
 
     private void readWholeQueue() {
@@ -166,7 +166,7 @@ final class DequeueOperation implements Operation {
     }
 
     private @Nullable StepResult take(ByteKey key, Value value) throws Refusal {
-        TransactionNode.VisibleWrite seen = context.node().visibleWrite(key);
+        TransactionNode.VisibleWrite seen = context.node.visibleWrite(key);
         if (WriteEffect.DELETED.equals(seen.effect())) {
             item = null;
             scanner = null;
@@ -183,7 +183,7 @@ final class DequeueOperation implements Operation {
             }
             return null;
         }
-        boolean taken = context.node().read(key, true, seen.source(), context.resumer())
+        boolean taken = context.node.read(key, true, seen.source(), context.resumer())
                 && context.write(key, WriteEffect.DELETED);
         return taken ? result(DequeueResult.newBuilder().setValue(value)) : null;
     }

@@ -26,7 +26,7 @@ record EnqueueStep(Enqueue enqueue) implements StepDefinition {
     @Override
     public Operation begin(StepInterpreter interpreter) {
         LeaderContext context = interpreter.context().atLeader();
-        RootTransaction transaction = context.transaction();
+        RootTransaction transaction = context.transaction;
         ByteKey queue = ByteKey.queue(enqueue.getQueue());
         ByteKey item = transaction.claims.newItem(queue);
         transaction.services.table().queueWaiters.uses(transaction, queue);

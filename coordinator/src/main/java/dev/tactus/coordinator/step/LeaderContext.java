@@ -28,8 +28,8 @@ import org.jspecify.annotations.Nullable;
 public final class LeaderContext implements StepContext {
     private static final int READS_AT_ONCE = 32;
 
-    private final RootTransaction transaction;
-    private final TransactionNode node;
+    final RootTransaction transaction;
+    public final TransactionNode node;
     private final Map<KeyRead, KeyValue> fetched = new HashMap<>(4);
     private Runnable resume = () -> {};
     private int fetching;
@@ -37,14 +37,6 @@ public final class LeaderContext implements StepContext {
     public LeaderContext(RootTransaction transaction, TransactionNode node) {
         this.transaction = transaction;
         this.node = node;
-    }
-
-    public TransactionNode node() {
-        return node;
-    }
-
-    RootTransaction transaction() {
-        return transaction;
     }
 
     Runnable resumer() {

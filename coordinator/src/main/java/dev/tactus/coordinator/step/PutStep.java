@@ -24,9 +24,7 @@ record PutStep(Put put) implements StepDefinition {
 
     @Override
     public Operation begin(StepInterpreter interpreter) {
-        return interpreter
-                .context()
-                .atLeader()
-                .writing(ByteKey.of(put.getKey()), WriteEffect.set(put.getValue()), RESULT);
+        LeaderContext context = interpreter.context().atLeader();
+        return context.writing(ByteKey.of(put.getKey()), WriteEffect.set(put.getValue()), RESULT);
     }
 }

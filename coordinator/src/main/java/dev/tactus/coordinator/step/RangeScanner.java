@@ -30,7 +30,7 @@ final class RangeScanner {
 
     private final int limit;
     private final boolean reverse;
-    private final List<Map.Entry<ByteKey, Value>> entries = new ArrayList<>();
+    final List<Map.Entry<ByteKey, Value>> entries = new ArrayList<>();
     private KeyRange rest;
     private @Nullable List<SpanPage> pages;
     private boolean asking;
@@ -41,8 +41,8 @@ final class RangeScanner {
     /** @param space as in a step */
     RangeScanner(LeaderContext context, String space, KeyRange range, int limit, boolean reverse) {
         this.context = context;
-        this.source = context.transaction().source(space);
-        this.own = !context.transaction().options().isOther(space);
+        this.source = context.transaction.source(space);
+        this.own = !context.transaction.options().isOther(space);
         this.rest = range;
         this.limit = limit;
         this.reverse = reverse;
@@ -70,17 +70,13 @@ final class RangeScanner {
             asking = true;
             // A page falls short where the tree has deleted its keys, so each asks for more than the last.
             pageSize = Math.min(Limits.SCAN_ENTRIES, Math.max(limit - entries.size(), 4 * pageSize));
-            source.scan(context.node(), ScanPages.span(rest, pageSize, reverse), read -> {
+            source.scan(context.node, ScanPages.span(rest, pageSize, reverse), read -> {
                 asking = false;
                 pages = read;
                 context.resumer().run();
             });
         }
         return false;
-    }
-
-    List<Map.Entry<ByteKey, Value>> entries() {
-        return entries;
     }
 
     private ScanResult.Builder result() {
@@ -96,12 +92,12 @@ final class RangeScanner {
     private boolean merge(List<SpanPage> read) throws Refusal {
         Optional<ByteKey> through = ScanPages.through(read, reverse);
         KeyRange covered = through.map(key -> rest.through(key, reverse)).orElse(rest);
-        if (own && !context.node().mayScan(covered, context.resumer())) {
+        if (own && !context.node.mayScan(covered, context.resumer())) {
             return false;
         }
         NavigableMap<ByteKey, Value> merged = ScanPages.entries(read);
         if (own) {
-            context.node().overlay(covered, merged);
+            context.node.overlay(covered, merged);
         }
         NavigableMap<ByteKey, Value> known = reverse ? covered.slice(merged).descendingMap() : covered.slice(merged);
         int before = entries.size();
@@ -117,7 +113,7 @@ final class RangeScanner {
             }
         }
         if (own) {
-            context.node().scanned(covered, entries.size() - before);
+            context.node.scanned(covered, entries.size() - before);
         }
         rest = through.map(key -> rest.after(key, reverse)).orElse(new KeyRange(ByteKey.LAST, ByteKey.LAST));
         return true;

@@ -29,7 +29,7 @@ public final class StepInterpreter {
     private final List<Step> steps;
     private final int baseDepth;
     private final Purpose purpose;
-    private final ResultBudget budget;
+    final ResultBudget budget;
     private final Consumer<StepsOutcome> listener;
     private final List<StepResult> results = new ArrayList<>();
     private final Runnable resume = this::advance;
@@ -80,10 +80,6 @@ public final class StepInterpreter {
 
     StepContext context() {
         return context;
-    }
-
-    ResultBudget budget() {
-        return budget;
     }
 
     /** The steps after the one that is running. */

@@ -62,7 +62,7 @@ public final class HandleTable {
     public String of(TransactionSession session) {
         if (session.handle.isEmpty()) {
             session.handle =
-                    issue(session.transaction(), session.isRoot() ? ROOT : CHILD, session.base(), sessions, session);
+                    issue(session.transaction, session.isRoot() ? ROOT : CHILD, session.base, sessions, session);
         }
         return session.handle;
     }
@@ -86,7 +86,7 @@ public final class HandleTable {
 
     public @Nullable Parent parent(String handle) {
         TransactionSession session = sessions.get(handle);
-        return session == null ? shared.get(handle) : new Parent(session.transaction(), session.base());
+        return session == null ? shared.get(handle) : new Parent(session.transaction, session.base);
     }
 
     /** What a token must allow to use a handle, or to hear why it failed. Null if nothing is known of it. */

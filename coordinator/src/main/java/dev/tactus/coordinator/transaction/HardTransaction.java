@@ -134,12 +134,12 @@ public final class HardTransaction extends RootTransaction {
 
     @Override
     public void describe(RunResponse.Builder response) {
-        response.setRelease(Times.timestamp(run.release())).setArrival(Times.timestamp(run.arrival()));
+        response.setRelease(Times.timestamp(run.release)).setArrival(Times.timestamp(run.arrival));
     }
 
     @Override
     public void describe(OpenTransaction.Builder listed) {
-        listed.setTask(run.declaration().task().getName());
+        listed.setTask(run.declaration().task.getName());
     }
 
     @Override

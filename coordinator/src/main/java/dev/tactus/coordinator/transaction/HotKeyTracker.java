@@ -53,7 +53,7 @@ final class HotKeyTracker {
     void lostConflict(RootTransaction transaction, long now) {
         TransactionNode root = transaction.tree.root();
         Set<ByteKey> claimed = root.holds().claimed();
-        Set<ByteKey> contested = transaction.participants.contested();
+        Set<ByteKey> contested = transaction.participants.contested;
         (contested.isEmpty() ? Stream.concat(claimed.stream(), root.writeSet().keys().stream()) : contested.stream())
                 .limit(KEYS_PER_TRANSACTION)
                 .filter(key -> claimed.contains(key)

@@ -56,7 +56,7 @@ public final class LeaseTable {
         boolean lapsed(long now) {
             return now > quiesce
                     && (connectedUntil == null || now - connectedUntil.getAsLong() > lengthNanos)
-                    && session.transaction().state() != TransactionState.QUEUED;
+                    && session.transaction.state() != TransactionState.QUEUED;
         }
 
         void extendFrom(long time) {
@@ -82,11 +82,10 @@ public final class LeaseTable {
      * @param connectedUntil gives the time at which the last caller of the request left, or the largest long
      */
     public void requested(TransactionSession session, RunRequest request, LongSupplier connectedUntil) {
-        Lease lease = leases.get(session.base());
+        Lease lease = leases.get(session.base);
         if (lease == null) {
-            lease = grant(
-                    session,
-                    request.getKeepOpen() && request.hasClientRequest() ? counted(request.getClientRequest()) : null);
+            boolean renewableById = request.getKeepOpen() && request.hasClientRequest();
+            lease = grant(session, renewableById ? counted(request.getClientRequest()) : null);
         }
         if (request.hasLease()) {
             lease.lengthNanos = Times.nanos(request.getLease());
@@ -97,7 +96,7 @@ public final class LeaseTable {
 
     /** A request is being answered. That renews a lease only if the request has been holding it. */
     public void answered(TransactionSession session) {
-        Lease lease = leases.get(session.base());
+        Lease lease = leases.get(session.base);
         if (lease != null && lease.connectedUntil != null) {
             lease.quiesce = Math.max(
                     lease.quiesce, Math.min(clock.now(), lease.connectedUntil.getAsLong()) + lease.lengthNanos);
@@ -126,7 +125,7 @@ public final class LeaseTable {
     public RenewResponse renew(RenewRequest request, Rights rights, HandleTable handles) {
         for (ClientRequest id : request.getBegunByList()) {
             Lease lease = byBeginning.get(counted(id));
-            if (lease != null && rights.allows(lease.session.transaction().requiredRight())) {
+            if (lease != null && rights.allows(lease.session.transaction.requiredRight())) {
                 renew(lease);
             }
         }
@@ -139,9 +138,9 @@ public final class LeaseTable {
             }
             TransactionSession session = handles.session(handle);
             if (session != null) {
-                renew(leases.get(session.base()));
+                renew(leases.get(session.base));
             }
-            if (session == null || !session.base().open()) {
+            if (session == null || !session.base.open()) {
                 response.addEndedBuilder().setTransaction(handle).setFailure(handles.explain(handle));
             }
         }
@@ -154,11 +153,11 @@ public final class LeaseTable {
 
     private Lease grant(TransactionSession session, @Nullable RequestId begunBy) {
         Lease lease = new Lease(session, begunBy);
-        leases.put(session.base(), lease);
+        leases.put(session.base, lease);
         if (begunBy != null) {
             byBeginning.put(begunBy, lease);
         }
-        session.base().atEnd(() -> end(session.base()));
+        session.base.atEnd(() -> end(session.base));
         if (!sweeping) {
             sweeping = true;
             loop.schedule(SWEEP_NANOS, this::sweep);
@@ -168,7 +167,7 @@ public final class LeaseTable {
 
     private void renew(@Nullable Lease lease) {
         if (lease != null) {
-            enforce(lease.session.base());
+            enforce(lease.session.base);
             lease.extendFrom(clock.now());
         }
     }
@@ -185,7 +184,7 @@ public final class LeaseTable {
         leases.values().stream()
                 .filter(lease -> lease.lapsed(now))
                 .toList()
-                .forEach(lease -> enforce(lease.session.base()));
+                .forEach(lease -> enforce(lease.session.base));
         sweeping = !leases.isEmpty();
         if (sweeping) {
             loop.schedule(SWEEP_NANOS, this::sweep);

@@ -200,10 +200,9 @@ public final class QueueWaiters {
             transaction.queues.forEach(queue -> wake(QueueId.of(transaction, queue)));
         } else {
             // The order of a hash table must not reach the owners, or a seed would not replay.
+            int space = transaction.options().space().getId();
             waitLists.keySet().stream()
-                    .filter(name ->
-                            name.space() == transaction.options().space().getId()
-                                    && transaction.queues.contains(name.queue()))
+                    .filter(name -> name.space() == space && transaction.queues.contains(name.queue()))
                     .sorted(Comparator.comparing(QueueId::queue))
                     .forEach(this::wake);
         }

@@ -91,11 +91,11 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
         this.results = services.table().results.new Share();
         ClusterClock clock = services.sequencer().clock();
         TransactionTree.Services treeServices =
-                new TransactionTree.Services(loop, clock, services.router().requests(), statistics()::orphaned);
+                new TransactionTree.Services(loop, clock, services.router().requests, statistics()::orphaned);
         this.tree = new TransactionTree(
                 number, protocol.siblingRule(), options.readOnly(), options.deadline(), treeServices);
         this.participants = participantsOf(context);
-        this.timestamp = participants.timestamp();
+        this.timestamp = participants.timestamp;
         this.reader = new OwnerReader(participants, results, clock);
         this.claims = new WriteClaims(participants, tree, retryState.reservation(), clock);
         this.counters = new EscrowCounters(participants, reader, tree);
@@ -232,10 +232,8 @@ public abstract sealed class RootTransaction permits SoftTransaction, HardTransa
     }
 
     ReadSource snapshotReader(SpaceRecord other, long time) {
-        return new OwnerReader(
-                participantsOf(context.readingSnapshotOf(other, time)),
-                results,
-                services.sequencer().clock());
+        TransactionParticipants replicas = participantsOf(context.readingSnapshotOf(other, time));
+        return new OwnerReader(replicas, results, services.sequencer().clock());
     }
 
     /** A request has ended. The values that it read are freed, and what the root still holds is charged to the table. */

@@ -13,6 +13,7 @@ import dev.tactus.internal.v1.Decision;
 import dev.tactus.internal.v1.OwnerRequest;
 import dev.tactus.internal.v1.Validate;
 import dev.tactus.internal.v1.Vote;
+import dev.tactus.multicast.Sequencer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -73,8 +74,8 @@ final class SoftCommit {
         // Escrow is granted on a counter's latest value, so a root that has any can commit only at its stamp.
         boolean mayBackdate =
                 transaction.rule().backdates() && escrows.isEmpty() && !(reads.isEmpty() && ranges.isEmpty());
-        missingVotes = byOwner.shares().size();
-        byOwner.shares().forEach((owner, keys) -> {
+        missingVotes = byOwner.shares.size();
+        byOwner.shares.forEach((owner, keys) -> {
             Validate.Builder validate = Validate.newBuilder().setKeys(keys).setMayBackdate(mayBackdate);
             escrows.forEach((key, tally) -> {
                 if (byOwner.owner(key).equals(owner)) {
@@ -104,10 +105,8 @@ final class SoftCommit {
         Decision decision = proposal.prepare();
         if (decision != null) {
             TransactionOptions options = transaction.options();
-            root.atEnd(transaction
-                    .services
-                    .sequencer()
-                    .proposeSoft(options.priority(), options.deadline(), decision, proposal));
+            Sequencer sequencer = transaction.services.sequencer();
+            root.atEnd(sequencer.proposeSoft(options.priority(), options.deadline(), decision, proposal));
         }
     }
 }

@@ -11,8 +11,10 @@ import java.util.Objects;
  * One request runs at a time, in the innermost child that {@code begin_child} has opened.
  */
 public final class TransactionSession {
-    private final RootTransaction transaction;
-    private final TransactionNode base;
+    public final RootTransaction transaction;
+    /** The root or the child that the session's handle names. */
+    public final TransactionNode base;
+
     private TransactionNode current;
     private boolean busy;
 
@@ -37,15 +39,6 @@ public final class TransactionSession {
             throw new Refusal(Objects.requireNonNullElseGet(parent.failure(), orphaned::build));
         }
         return new TransactionSession(transaction, parent.beginChild(deadline));
-    }
-
-    public RootTransaction transaction() {
-        return transaction;
-    }
-
-    /** The root or the child that the session's handle names. */
-    public TransactionNode base() {
-        return base;
     }
 
     /** Where the next request starts. It may have been aborted since the last, which that request then reports. */

@@ -60,10 +60,8 @@ public final class ReplicaClient {
         Member member = view.catalog().member(node);
         if (member != null) {
             read.setTag(tags).setCluster(view.catalog().cluster());
-            host.send(
-                    Peer.of(member),
-                    Role.ROLE_PARTICIPANT,
-                    Envelope.newBuilder().setSnapshotRead(read));
+            Envelope.Builder envelope = Envelope.newBuilder().setSnapshotRead(read);
+            host.send(Peer.of(member), Role.ROLE_PARTICIPANT, envelope);
         }
     }
 

@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /**
  * Fetches all that one request of a snapshot reads, and first settles the snapshot's time if it has none
@@ -114,13 +115,8 @@ public final class SnapshotFetch implements AccessVisitor {
             new Keys().begin();
         } else if (!pagesLeft.isEmpty()) {
             Message request = pagesLeft.remove();
-            new SnapshotPageReader(
-                            replicas,
-                            space,
-                            time,
-                            result -> charged(result.getSerializedSize(), () -> pages.put(request, result)),
-                            this::fail)
-                    .begin(request);
+            Consumer<StepResult> done = result -> charged(result.getSerializedSize(), () -> pages.put(request, result));
+            new SnapshotPageReader(replicas, space, time, done, this::fail).begin(request);
         } else {
             held.release();
             listener.fetched(this);

@@ -32,31 +32,15 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** Reads one page of a {@code scan} or a {@code history} at a snapshot's settled time. */
-final class SnapshotPageReader {
+record SnapshotPageReader(
+        ReplicaClient replicas, SpaceRecord space, long time, Consumer<StepResult> done, Consumer<Failure> failed) {
     private static final int PAGE_BYTES = 1 << 20;
-
-    private final ReplicaClient replicas;
-    private final SpaceRecord space;
-    private final long time;
-    private final Consumer<StepResult> done;
-    private final Consumer<Failure> failed;
-
-    SnapshotPageReader(
-            ReplicaClient replicas, SpaceRecord space, long time, Consumer<StepResult> done, Consumer<Failure> failed) {
-        this.replicas = replicas;
-        this.space = space;
-        this.time = time;
-        this.done = done;
-        this.failed = failed;
-    }
 
     /** @param request a {@link Scan} or a {@link History} */
     void begin(Message request) {
         if (request instanceof Scan scan) {
-            scan(
-                    KeyRange.of(scan),
-                    scan.getLimit() == 0 ? Limits.DEFAULT_SCAN_ENTRIES : scan.getLimit(),
-                    scan.getReverse());
+            int limit = scan.getLimit() == 0 ? Limits.DEFAULT_SCAN_ENTRIES : scan.getLimit();
+            scan(KeyRange.of(scan), limit, scan.getReverse());
         } else {
             history((History) request);
         }
@@ -106,25 +90,22 @@ final class SnapshotPageReader {
                 .setKey(key.bytes())
                 .setLimit(history.getLimit() == 0 ? Limits.DEFAULT_HISTORY_VERSIONS : history.getLimit())
                 .setBefore(history.hasBefore() ? Times.nanos(history.getBefore()) : Long.MAX_VALUE);
-        ask(
-                List.of(key.segment(space.getSegmentsCount())),
-                SnapshotRead.newBuilder().setHistory(read),
-                answers -> {
-                    Versions found = answers.get(0).getVersions(0);
-                    HistoryResult.Builder result = HistoryResult.newBuilder().setTruncated(found.getTruncated());
-                    for (KeyValue version : found.getVersionsList()) {
-                        if (version.getPoint() != 0) {
-                            KeyVersion.Builder listed =
-                                    KeyVersion.newBuilder().setTime(Times.timestamp(version.getPoint()));
-                            result.addVersions(version.hasValue() ? listed.setValue(version.getValue()) : listed);
-                        }
-                    }
-                    if (!found.getTruncated() && result.getVersionsCount() == found.getVersionsCount()) {
-                        result.setResumeBefore(result.getVersions(result.getVersionsCount() - 1)
-                                .getTime());
-                    }
-                    done.accept(StepResult.newBuilder().setHistory(result).build());
-                });
+        List<Integer> segments = List.of(key.segment(space.getSegmentsCount()));
+        ask(segments, SnapshotRead.newBuilder().setHistory(read), answers -> {
+            Versions found = answers.get(0).getVersions(0);
+            HistoryResult.Builder result = HistoryResult.newBuilder().setTruncated(found.getTruncated());
+            for (KeyValue version : found.getVersionsList()) {
+                if (version.getPoint() != 0) {
+                    KeyVersion.Builder listed = KeyVersion.newBuilder().setTime(Times.timestamp(version.getPoint()));
+                    result.addVersions(version.hasValue() ? listed.setValue(version.getValue()) : listed);
+                }
+            }
+            if (!found.getTruncated() && result.getVersionsCount() == found.getVersionsCount()) {
+                result.setResumeBefore(
+                        result.getVersions(result.getVersionsCount() - 1).getTime());
+            }
+            done.accept(StepResult.newBuilder().setHistory(result).build());
+        });
     }
 
     private void ask(List<Integer> segments, SnapshotRead.Builder read, Consumer<List<SnapshotAnswer>> reader) {

@@ -73,10 +73,8 @@ public final class BackgroundVerifier {
             beatsToRest = beatsToRest > 0 ? beatsToRest - 1 : RESTING_BEATS;
             next();
         } else {
-            verifier.verify(
-                    VerifyReplicasRequest.newBuilder().setResumeFrom(resumeFrom).build(),
-                    Rights.UNCHECKED,
-                    this::answered);
+            VerifyReplicasRequest.Builder request = VerifyReplicasRequest.newBuilder();
+            verifier.verify(request.setResumeFrom(resumeFrom).build(), Rights.UNCHECKED, this::answered);
         }
     }
 

@@ -141,10 +141,8 @@ public record WatchPoll(
 
     private void poll(SpaceRecord space, WatchToken from) {
         Span span = KeyRange.prefix(ByteKey.of(request.getPrefix())).span();
-        long least = replicas.view
-                .freshness
-                .covering(replicas.view.host.nanos() - LAG_NANOS)
-                .orElse(0);
+        long lagLimit = replicas.view.host.nanos() - LAG_NANOS;
+        long least = replicas.view.freshness.covering(lagLimit).orElse(0);
         Function<List<Integer>, SnapshotRead.Builder> read = share -> SnapshotRead.newBuilder()
                 .setLeast(least)
                 .setChanges(ReadChanges.newBuilder()
@@ -211,10 +209,8 @@ public record WatchPoll(
                             + " or watch a longer prefix, or start after that time"));
             return;
         }
-        replicas.view
-                .freshness
-                .staleness(Times.nanos(response.getProgress()))
-                .ifPresent(nanos -> response.setStaleness(Times.duration(nanos)));
+        long progress = Times.nanos(response.getProgress());
+        replicas.view.freshness.staleness(progress).ifPresent(nanos -> response.setStaleness(Times.duration(nanos)));
         reply.accept(Reply.newBuilder().setWatch(response));
     }
 
