@@ -110,9 +110,8 @@ final class Backlog {
                     .setData(large.encoded().substring(stagedBytes, end)));
             stagedBytes = end;
             if (end == large.encoded().size()) {
-                ready.add(new Ready(
-                        Decision.newBuilder().setStagedAfter(large.after()).build(),
-                        large.entry().proposal()));
+                Decision.Builder last = Decision.newBuilder().setStagedAfter(large.after());
+                ready.add(new Ready(last.build(), large.entry().proposal()));
                 withdraw(large.entry());
             }
         }

@@ -12,9 +12,8 @@ public final class ChunkAssembler {
 
     /** The position after which the chunks begin, if this batch completes a staged decision. */
     static OptionalLong stagedAfter(Batch batch) {
-        Decision last = batch.hasChunk() && batch.getDecisionsCount() > 0
-                ? batch.getDecisions(batch.getDecisionsCount() - 1)
-                : Decision.getDefaultInstance();
+        int count = batch.getDecisionsCount();
+        Decision last = batch.hasChunk() && count > 0 ? batch.getDecisions(count - 1) : Decision.getDefaultInstance();
         return last.hasStagedAfter() ? OptionalLong.of(last.getStagedAfter()) : OptionalLong.empty();
     }
 

@@ -273,7 +273,7 @@ public final class Participant {
                 segments.dropDisplaced(this::dropped);
             }
             assignments++;
-            snapshotReader.changes().reassigned();
+            snapshotReader.changes.reassigned();
             prompt = assignment.getSpacesList().stream()
                     .map(SpaceRecord::getSettings)
                     .anyMatch(space -> space.getTiming() == Timing.TIMING_HARD && space.getReadsCount() > 0);
@@ -310,7 +310,7 @@ public final class Participant {
                 listener.accepted();
             }
             owner.delivered(delivery);
-            snapshotReader.changes().delivered(delivery);
+            snapshotReader.changes.delivered(delivery);
             copier.proceed();
             unreportedBytes += ParticipantFeed.cost(delivery);
             if (unreportedBytes >= REPORT_BYTES) {

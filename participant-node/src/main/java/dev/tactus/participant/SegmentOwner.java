@@ -117,11 +117,10 @@ final class SegmentOwner implements CommitApplier.Observer {
         OwnerRule rule = served.rule();
         SpaceRecord space = served.data().space();
         switch (request.getKindCase()) {
-            case READ ->
-                rule.read(
-                        call,
-                        owned(space, request.getRead().getKey()),
-                        request.getRead().getForUpdate());
+            case READ -> {
+                ByteKey key = owned(space, request.getRead().getKey());
+                rule.read(call, key, request.getRead().getForUpdate());
+            }
             case SCAN -> {
                 requireOwned(space, request.getScan().getSegmentsList());
                 rule.scan(call, request.getScan());
@@ -129,11 +128,10 @@ final class SegmentOwner implements CommitApplier.Observer {
             case TAKE -> rule.take(call, owned(space, request.getTake()));
             case ESCROW ->
                 rule.escrow(call, owned(space, request.getEscrow().getKey()), EscrowTally.of(request.getEscrow()));
-            case PICK ->
-                rule.pick(
-                        call,
-                        owned(space, request.getPick().getQueue()),
-                        ByteKey.of(request.getPick().getAfter()));
+            case PICK -> {
+                ByteKey queue = owned(space, request.getPick().getQueue());
+                rule.pick(call, queue, ByteKey.of(request.getPick().getAfter()));
+            }
             case VALIDATE -> {
                 owned(space, request.getValidate().getKeys());
                 rule.validate(call, request.getValidate());
@@ -145,8 +143,7 @@ final class SegmentOwner implements CommitApplier.Observer {
     void release(Release release) {
         Map<Long, OwnerCall> held = calls.remove(release.getTransaction());
         if (held != null) {
-            // The newest first, so that a validation pins its reads before the release of an earlier lock lets a waiter
-            // in.
+            // Newest first, so that a validation pins its reads before the release of an earlier lock admits a waiter.
             List<OwnerCall> all = new ArrayList<>(held.values());
             Collections.reverse(all);
             all.forEach(OwnerCall::cancel);
@@ -192,9 +189,8 @@ final class SegmentOwner implements CommitApplier.Observer {
             require(segments.isWhole(SegmentId.of(space, key)));
             data.read(call, key);
         } else {
-            request.getScan()
-                    .getSegmentsList()
-                    .forEach(index -> require(segments.isWhole(new SegmentId(space.getId(), index))));
+            List<Integer> indexes = request.getScan().getSegmentsList();
+            indexes.forEach(index -> require(segments.isWhole(new SegmentId(space.getId(), index))));
             data.scan(call, request.getScan());
         }
     }

@@ -131,11 +131,8 @@ public final class Fanout {
 
     void refused(String node, String cause) {
         if (!cause.equals(refusals.put(node, cause))) {
-            LOG.error(
-                    "The version store of node {} is damaged, and is not fed: {}. It may hold acknowledged commits that"
-                            + " the log has lost; see docs/replicas.md",
-                    node,
-                    cause);
+            String advice = "It may hold acknowledged commits that the log has lost; see docs/replicas.md";
+            LOG.error("The version store of node {} is damaged, and is not fed: {}. {}", node, cause, advice);
         }
     }
 
@@ -147,9 +144,7 @@ public final class Fanout {
         }
     }
 
-    /**
-     * Reopens stalled feeds, which a link's heartbeats do not reveal. A new feed resumes from the reported position.
-     */
+    /** Reopens stalled feeds, which a link's heartbeats do not reveal. Each resumes from its reported position. */
     private void supervise() {
         if (listener == null) {
             return;
@@ -161,16 +156,14 @@ public final class Fanout {
             });
         }
         for (Member member : assignment.getMembersList()) {
-            ParticipantFeed feed = feeds.get(member.getId());
+            String id = member.getId();
+            ParticipantFeed feed = feeds.get(id);
             if (!member.getParticipant() || (feed != null && feed.live())) {
                 continue;
             }
-            int beats = silentBeats.merge(member.getId(), 1, (before, one) -> Math.min(before + 1, SILENT_BEATS + 1));
+            int beats = silentBeats.merge(id, 1, (before, one) -> Math.min(before + 1, SILENT_BEATS + 1));
             if (beats == SILENT_BEATS) {
-                LOG.warn(
-                        "Participant {} does not answer at {}; its link is being reopened",
-                        member.getId(),
-                        member.getAddress());
+                LOG.warn("Participant {} does not answer at {}; its link is being reopened", id, member.getAddress());
             }
         }
         host.atBeat(this::supervise);
@@ -179,9 +172,7 @@ public final class Fanout {
     private void openMissing() {
         for (Member member : assignment.getMembersList()) {
             if (listener != null && member.getParticipant() && !feeds.containsKey(member.getId())) {
-                feeds.put(
-                        member.getId(),
-                        new ParticipantFeed(this, Peer.of(member), new Link.Id(term, ++links), assignment));
+                feeds.put(member.getId(), new ParticipantFeed(this, Peer.of(member), new Link.Id(term, ++links)));
             }
         }
     }

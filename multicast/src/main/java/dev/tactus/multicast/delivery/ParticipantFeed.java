@@ -83,11 +83,11 @@ public final class ParticipantFeed {
     /** The position at opening. The window does not count earlier feeds, so their data must be stored first. */
     private long openedAt;
 
-    ParticipantFeed(Fanout fanout, Peer peer, Link.Id id, Assignment assignment) {
+    ParticipantFeed(Fanout fanout, Peer peer, Link.Id id) {
         this.fanout = fanout;
         this.link = new Link(fanout.host, peer, Role.ROLE_PARTICIPANT, id, new LinkHandler());
-        this.filter = new SegmentFilter(assignment, peer.id());
-        link.send(LinkMessage.newBuilder().setAssignment(assignment));
+        this.filter = new SegmentFilter(fanout.assignment(), peer.id());
+        link.send(LinkMessage.newBuilder().setAssignment(fanout.assignment()));
     }
 
     /** How much of the flow-control window a delivery takes, until the participant reports it stored. */
@@ -161,10 +161,9 @@ public final class ParticipantFeed {
             return Optional.of("it has applied nothing after position " + applied());
         }
         if (storeStall.beat(!live() || stored() < position, stored())) {
-            return Optional.of(
-                    stored() < position
-                            ? "it has stored nothing after position " + stored()
-                            : "the log after position " + position + " has not been sent to it");
+            return stored() < position
+                    ? Optional.of("it has stored nothing after position " + stored())
+                    : Optional.of("the log after position " + position + " has not been sent to it");
         }
         return Optional.empty();
     }

@@ -104,15 +104,15 @@ public final class RatisLog implements OrderedLog, AutoCloseable {
         LogSyncer syncer = lifecycle.own(new LogSyncer(directory, raft, lifecycle));
         events = new LogEventQueue(loop, lifecycle);
         terms = new LeaderTerms(raft, events, lifecycle);
-        committed = new CommittedLog(raft, snapshots, loop, lifecycle);
-        BatchStateMachine machine = new BatchStateMachine(raft, snapshots, events, terms, syncer, lifecycle);
+        committed = new CommittedLog(raft, loop, lifecycle);
+        BatchStateMachine machine = new BatchStateMachine(raft, events, terms, syncer, lifecycle);
         membership = new Membership(settings, directory, raft, lifecycle);
         ReceiveActivity activity = new ReceiveActivity();
         RaftPort port = lifecycle.own(new RaftPort(settings.self(), PeerProbe.service(membership::report), activity));
         pacing = new FollowerPacing(settings.coordinators().size());
         RaftRequestFilter filter =
                 new RaftRequestFilter(membership, raft, terms, snapshots, syncer, activity, lifecycle);
-        RaftTransport transport = new RaftTransport(port, filter, membership, pacing, lifecycle, settings.mutualTls());
+        RaftTransport transport = new RaftTransport(port, filter, pacing, settings.mutualTls());
 
         RaftServer server = lifecycle.own(RaftServer.newBuilder()
                 .setServerId(RaftPeerId.valueOf(settings.self()))

@@ -7,6 +7,7 @@ import dev.tactus.internal.v1.OwnerReply;
 import dev.tactus.internal.v1.OwnerRequest;
 import dev.tactus.internal.v1.Role;
 import dev.tactus.internal.v1.SpaceRecord;
+import dev.tactus.internal.v1.SpanPage;
 import dev.tactus.internal.v1.StoredAnswer;
 import dev.tactus.internal.v1.StoredRead;
 import dev.tactus.multicast.link.Host;
@@ -56,11 +57,8 @@ public final class HardReadServer {
             answer(asker, read, drops == segments.dropCount() && canRead(space, request) ? found : found.clear());
         };
         if (request.hasScan()) {
-            versionStore.scanStored(
-                    space.getId(),
-                    request.getScan(),
-                    time,
-                    page -> done.accept(page.getGone() ? reply : reply.setScan(page)));
+            Consumer<SpanPage> reader = page -> done.accept(page.getGone() ? reply : reply.setScan(page));
+            versionStore.scanStored(space.getId(), request.getScan(), time, reader);
         } else {
             ByteKey key = ByteKey.of(request.getRead().getKey());
             SegmentId segment = SegmentId.of(space, key);

@@ -211,8 +211,8 @@ public final class LocalSegments {
         return holdings;
     }
 
-    SortedSet<SegmentId> whole() {
-        return Collections.unmodifiableSortedSet(whole);
+    SortedSet<SegmentId> whole(int space) {
+        return Collections.unmodifiableSortedSet(whole.subSet(new SegmentId(space, 0), new SegmentId(space + 1, 0)));
     }
 
     SortedSet<SegmentId> partial() {

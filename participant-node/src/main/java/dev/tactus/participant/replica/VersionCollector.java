@@ -52,8 +52,7 @@ public final class VersionCollector {
     void horizonRaised(Horizon horizon) {
         horizons.put(horizon.getSpace(), horizon);
         segments.raiseHorizon(horizon.getSpace(), horizon.getTime());
-        for (SegmentId segment : segments.whole()
-                .subSet(new SegmentId(horizon.getSpace(), 0), new SegmentId(horizon.getSpace() + 1, 0))) {
+        for (SegmentId segment : segments.whole(horizon.getSpace())) {
             Swept last = swept.get(segment);
             if (last == null || last.leftWorkFor(horizon)) {
                 due.add(segment);

@@ -155,9 +155,8 @@ public final class ChangeReader {
                 }
                 for (int index = 0; index < some.size(); index++) {
                     KeyValue.Builder change = found.get(some.get(index)).toBuilder();
-                    found.set(
-                            some.get(index),
-                            change.mergeFrom(versions.get(index).found()).build());
+                    KeyValue resolved = versions.get(index).found();
+                    found.set(some.get(index), change.mergeFrom(resolved).build());
                 }
                 if (first + some.size() < deltas.size()) {
                     pending.reply(Verdict.VERDICT_WORKING);
@@ -208,8 +207,8 @@ public final class ChangeReader {
 
         private void answer(SnapshotAnswer.Builder answer) {
             // A leader of release 0.1.0 sends no cluster history.
-            if (!pending.history().getCluster().isEmpty()) {
-                answer.setPosition(Positions.at(pending.history(), applier.stamp()));
+            if (!pending.segments.history().getCluster().isEmpty()) {
+                answer.setPosition(Positions.at(pending.segments.history(), applier.stamp()));
             }
             pending.serve(after, answer);
         }

@@ -5,7 +5,6 @@ import dev.tactus.internal.v1.SnapshotAnswer.Verdict;
 import dev.tactus.internal.v1.SnapshotRead;
 import dev.tactus.internal.v1.SpaceRecord;
 import dev.tactus.participant.replica.LocalSegments;
-import dev.tactus.v1.ClusterHistory;
 import java.util.function.Consumer;
 
 /** One gateway's read, from its arrival until it is answered. */
@@ -13,7 +12,7 @@ final class PendingRead {
     final SnapshotRead read;
     final SpaceRecord space;
 
-    private final LocalSegments segments;
+    final LocalSegments segments;
     private final long drops;
     private final Consumer<SnapshotAnswer.Builder> answer;
 
@@ -23,10 +22,6 @@ final class PendingRead {
         this.segments = segments;
         this.drops = segments.dropCount();
         this.answer = answer;
-    }
-
-    ClusterHistory history() {
-        return segments.history();
     }
 
     long horizon() {

@@ -38,7 +38,7 @@ public final class SnapshotReader {
     private final VersionStore versionStore;
     private final CommitApplier applier;
     private final ReplyThrottle throttle;
-    private final ChangeReader changes;
+    public final ChangeReader changes;
     private int underWay;
 
     public SnapshotReader(
@@ -53,10 +53,6 @@ public final class SnapshotReader {
         this.versionStore = versionStore;
         this.applier = applier;
         this.changes = new ChangeReader(host, versionStore, applier);
-    }
-
-    public ChangeReader changes() {
-        return changes;
     }
 
     /** Serves nothing unless {@code trusted}, which is false if the store may disagree with the leader's log. */

@@ -86,9 +86,8 @@ public record OfflineStore(RowStore rows) {
         emptied.forEach(segment ->
                 changes.add(new RowStore.Change.DeleteRange(RowFormat.start(segment), RowFormat.end(segment))));
         for (LoggedVersion version : versions) {
-            byte[] row =
-                    RowFormat.row(version.segment(), ByteKey.of(version.write().getKey()), version.point());
-            changes.add(new RowStore.Change.Put(row, RowFormat.encode(version.write())));
+            byte[] row = RowFormat.row(version.segment, ByteKey.of(version.write.getKey()), version.point);
+            changes.add(new RowStore.Change.Put(row, RowFormat.encode(version.write)));
         }
         StoreHeader header = StoreHeader.newBuilder()
                 .setFormat(RowFormat.FORMAT)
@@ -98,9 +97,8 @@ public record OfflineStore(RowStore rows) {
                 .build();
         changes.add(new RowStore.Change.Put(RowFormat.HEADER, header.toByteArray()));
         // Without a stamp, the leader does not look for the position's batch in its log.
-        changes.add(new RowStore.Change.Put(
-                RowFormat.POSITION,
-                ByteBuffer.allocate(Long.BYTES).putLong(summary.position()).array()));
+        ByteBuffer position = ByteBuffer.allocate(Long.BYTES).putLong(summary.position());
+        changes.add(new RowStore.Change.Put(RowFormat.POSITION, position.array()));
         rows.write(changes);
         rows.flush();
     }

@@ -170,11 +170,9 @@ public final class RocksRowStore implements RowStore, AutoCloseable {
             try {
                 NativeLibraryLoader.getInstance().loadLibrary(temporary.toString());
             } catch (UnsatisfiedLinkError again) {
-                throw new IOException(
-                        "cannot load RocksDB's native library from " + directory
-                                + " or from java.io.tmpdir, one of which must be mounted without noexec: "
-                                + again.getMessage(),
-                        again);
+                String failure = "cannot load RocksDB's native library from " + directory
+                        + " or from java.io.tmpdir, one of which must be mounted without noexec: ";
+                throw new IOException(failure + again.getMessage(), again);
             } finally {
                 // A loaded library needs its file no more, and a node halts without running deleteOnExit.
                 try (DirectoryStream<Path> files = Files.newDirectoryStream(temporary)) {

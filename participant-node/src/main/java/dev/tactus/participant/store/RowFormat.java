@@ -103,9 +103,8 @@ final class RowFormat {
 
     /** The row that the same key would have at another point. */
     static byte[] at(byte[] row, long point) {
-        return ByteBuffer.wrap(row.clone())
-                .putLong(row.length - Long.BYTES, ~point)
-                .array();
+        ByteBuffer copy = ByteBuffer.wrap(row.clone());
+        return copy.putLong(row.length - Long.BYTES, ~point).array();
     }
 
     /** Moves a cursor past a row's key. Most keys have one version, and a step costs far less than a seek. */

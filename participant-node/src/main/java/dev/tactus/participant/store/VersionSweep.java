@@ -133,9 +133,8 @@ public final class VersionSweep {
                 changes.add(new RowStore.Change.Delete(marker));
             }
             markerStale = marker != null || !RowFormat.isTrimmed(stored);
-            trimmedThrough = Math.max(
-                    trimmedThrough,
-                    RowFormat.isTrimmed(stored) ? RowFormat.trimmedThrough(stored) : RowFormat.point(row));
+            long through = RowFormat.isTrimmed(stored) ? RowFormat.trimmedThrough(stored) : RowFormat.point(row);
+            trimmedThrough = Math.max(trimmedThrough, through);
             marker = row;
         }
 

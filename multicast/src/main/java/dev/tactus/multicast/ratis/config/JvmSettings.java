@@ -8,7 +8,6 @@ import org.apache.ratis.util.ExitUtils;
 /** Process-wide settings that Ratis needs. */
 public final class JvmSettings {
     private static final String DNS_TTL = "networkaddress.cache.ttl";
-    private static final String NEGATIVE_DNS_TTL = "networkaddress.cache.negative.ttl";
     private static final String DNS_SECONDS = "1";
 
     /** Held here because an unreferenced logger forgets its level. */
@@ -32,7 +31,7 @@ public final class JvmSettings {
         // The JVM reads these at its first look-up, so a launcher that resolves names sets them earlier.
         if (Security.getProperty(DNS_TTL) == null) {
             Security.setProperty(DNS_TTL, DNS_SECONDS);
-            Security.setProperty(NEGATIVE_DNS_TTL, DNS_SECONDS);
+            Security.setProperty("networkaddress.cache.negative.ttl", DNS_SECONDS);
         }
     }
 }

@@ -41,7 +41,7 @@ public final class Membership {
     private final LocalRaft raft;
     private final LogLifecycle lifecycle;
     private final PeerProbe probe;
-    private final RequestFencing fencing;
+    public final RequestFencing fencing;
     private final RateLimit warnings = new RateLimit(WARNING_PAUSE, System.nanoTime() + WARNING_PAUSE.toNanos());
     private volatile @Nullable CatchUp goal;
     private volatile String waitReason = "the first answers are still to come";
@@ -56,8 +56,7 @@ public final class Membership {
         this.lifecycle = lifecycle;
         probe = new PeerProbe(settings);
         fencing = new RequestFencing(directory::standing);
-        // A node with a torn log keeps its term and vote, so it may elect any node that has all it may have
-        // acknowledged.
+        // A torn node keeps its term and vote, so it may elect any node that has all it may have acknowledged.
         TermIndex acknowledged = directory.mostAcknowledged();
         goal = acknowledged == null ? null : new CatchUp(0, acknowledged, true);
     }
@@ -178,10 +177,8 @@ public final class Membership {
         } else if (decision instanceof Wait wait) {
             waitReason = wait.why();
             if (warnings.tryAcquire(System.nanoTime())) {
-                LOG.warn(
-                        "Node {} cannot vote until it has heard from every coordinator: {}",
-                        settings.self(),
-                        waitReason);
+                String node = settings.self();
+                LOG.warn("Node {} cannot vote until it has heard from every coordinator: {}", node, waitReason);
             }
         }
     }
@@ -215,10 +212,6 @@ public final class Membership {
         return directory.standing();
     }
 
-    public RequestFencing fencing() {
-        return fencing;
-    }
-
     public boolean member() {
         return standing().getState() == State.STATE_MEMBER;
     }
@@ -248,9 +241,7 @@ public final class Membership {
         return request.getPreVote() || request.getCandidateTerm() > standing().getFloorTerm();
     }
 
-    /**
-     * Answers a probe. It runs on the Raft port's thread, so no request from the asker's predecessor is in progress.
-     */
+    /** Answers a probe, on the Raft port's thread, so no request from the asker's predecessor is in progress. */
     public RaftReport report(RaftStanding asker) {
         learn(asker);
         // Read first, so that a node that has just caught up is not taken for a lost one.

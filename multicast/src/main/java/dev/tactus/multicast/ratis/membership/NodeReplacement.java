@@ -57,9 +57,8 @@ final class NodeReplacement {
         }
         boolean copied =
                 other.getState() == State.STATE_MEMBER && !other.getNode().equals(own.getNode());
-        return adopt(own.toBuilder(), other)
-                .setSoleCopy(own.getSoleCopy() && !copied)
-                .build();
+        RaftStanding.Builder merged = adopt(own.toBuilder(), other);
+        return merged.setSoleCopy(own.getSoleCopy() && !copied).build();
     }
 
     private static RaftStanding.Builder adopt(RaftStanding.Builder own, RaftStanding other) {

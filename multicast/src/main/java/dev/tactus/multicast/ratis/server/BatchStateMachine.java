@@ -39,15 +39,10 @@ public final class BatchStateMachine extends BaseStateMachine {
     private long batchSequence;
 
     public BatchStateMachine(
-            LocalRaft raft,
-            SnapshotStore snapshots,
-            LogEventQueue events,
-            LeaderTerms terms,
-            LogSyncer syncer,
-            LogLifecycle lifecycle) {
+            LocalRaft raft, LogEventQueue events, LeaderTerms terms, LogSyncer syncer, LogLifecycle lifecycle) {
         this.syncer = syncer;
         this.raft = raft;
-        this.snapshots = snapshots;
+        this.snapshots = raft.snapshots;
         this.events = events;
         this.terms = terms;
         this.lifecycle = lifecycle;
@@ -112,9 +107,7 @@ public final class BatchStateMachine extends BaseStateMachine {
         return transaction;
     }
 
-    /**
-     * Strips the entry's data. Ratis keeps the context until it applies the entry, so a backlog would fill the heap.
-     */
+    /** Strips the data: Ratis keeps the context until it applies the entry, so a backlog would fill the heap. */
     @Override
     public TransactionContext startTransaction(LogEntryProto entry, RaftPeerRole role) {
         StateMachineLogEntryProto empty = StateMachineLogEntryProto.getDefaultInstance();

@@ -4,7 +4,6 @@ import dev.tactus.clock.Loop;
 import dev.tactus.internal.v1.Batch;
 import dev.tactus.multicast.OrderedLog;
 import dev.tactus.multicast.ratis.storage.BatchEntries;
-import dev.tactus.multicast.ratis.storage.SnapshotStore;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,7 +30,6 @@ public final class CommittedLog {
     private static final long RECHECK_MILLIS = 100;
 
     private final LocalRaft raft;
-    private final SnapshotStore snapshots;
     private final Loop loop;
     private final LogLifecycle lifecycle;
     private final Executor readers;
@@ -44,9 +42,8 @@ public final class CommittedLog {
 
     private record Compaction(long position, OrderedLog.Snapshot snapshot) {}
 
-    public CommittedLog(LocalRaft raft, SnapshotStore snapshots, Loop loop, LogLifecycle lifecycle) {
+    public CommittedLog(LocalRaft raft, Loop loop, LogLifecycle lifecycle) {
         this.raft = raft;
-        this.snapshots = snapshots;
         this.loop = loop;
         this.lifecycle = lifecycle;
         readers = lifecycle.worker("read", MAX_WAITING_READS);
@@ -136,7 +133,7 @@ public final class CommittedLog {
         // Null if the leader's snapshot has overtaken this one.
         TermIndex end = raft.log().getTermIndex(position);
         lifecycle.attempt("cannot save the snapshot at position " + position, () -> {
-            if (end != null && snapshots.save(end, compaction.snapshot())) {
+            if (end != null && raft.snapshots.save(end, compaction.snapshot())) {
                 purge(position);
             }
         });

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** The local Ratis server. The objects that Ratis is built from hold this, and use it once Ratis has started. */
 public final class LocalRaft {
 
-    private final SnapshotStore snapshots;
+    final SnapshotStore snapshots;
     private final ClientId client = ClientId.randomId();
     private final AtomicLong calls = new AtomicLong();
     private volatile RaftServer.@Nullable Division division;

@@ -48,17 +48,11 @@ final class FollowerAppender extends GrpcLogAppender implements FollowerPacing.F
     // Owned by the sending thread.
     private final CommitIndexThrottle commitIndex = new CommitIndexThrottle(System.nanoTime());
 
-    FollowerAppender(
-            RaftServer.Division server,
-            LeaderState leader,
-            FollowerInfo follower,
-            RequestFencing fencing,
-            FollowerPacing pacing,
-            LogLifecycle lifecycle) {
+    FollowerAppender(RaftServer.Division server, LeaderState leader, FollowerInfo follower, RaftTransport transport) {
         super(server, new ReplyListener(leader), follower);
-        this.fencing = fencing;
-        this.pacing = pacing;
-        this.lifecycle = lifecycle;
+        this.fencing = transport.membership.fencing;
+        this.pacing = transport.pacing;
+        this.lifecycle = transport.lifecycle;
     }
 
     @Override

@@ -128,9 +128,8 @@ public record RaftRequestFilter(
     }
 
     private void requireNotFenced(RaftRpcRequestProto header) throws IOException {
-        require(
-                membership.fencing().accepts(header),
-                "takes no request from or for a coordinator that has been replaced, or that is of another cluster");
+        String why = "takes no request from or for a coordinator that has been replaced, or that is of another cluster";
+        require(membership.fencing.accepts(header), why);
     }
 
     private void require(boolean allowed, String otherwise) throws IOException {

@@ -36,10 +36,7 @@ import org.apache.ratis.util.JavaUtils;
 import org.apache.ratis.util.Timestamp;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Ratis's gRPC transport, with a {@link RaftRequestFilter} on requests and a {@link FollowerAppender} for each
- * follower.
- */
+/** Ratis's gRPC transport, with a {@link FollowerAppender} for each follower, and a {@link RaftRequestFilter}. */
 public final class RaftTransport implements ServerFactory {
     private static final String KEY = RaftTransport.class.getName();
 
@@ -48,9 +45,9 @@ public final class RaftTransport implements ServerFactory {
 
     private final RaftRequestFilter filter;
     private final GrpcFactory grpc;
-    private final Membership membership;
-    private final FollowerPacing pacing;
-    private final LogLifecycle lifecycle;
+    final Membership membership;
+    final FollowerPacing pacing;
+    final LogLifecycle lifecycle;
     private final Map<RaftPeerId, FollowerAppender> appenders = new ConcurrentHashMap<>();
     private volatile @Nullable GrpcServicesImpl services;
     private final Supplier<PeerChannels> channels =
@@ -69,17 +66,11 @@ public final class RaftTransport implements ServerFactory {
         }
     }
 
-    public RaftTransport(
-            RaftPort port,
-            RaftRequestFilter filter,
-            Membership membership,
-            FollowerPacing pacing,
-            LogLifecycle lifecycle,
-            @Nullable GrpcTlsConfig tls) {
-        this.lifecycle = lifecycle;
+    public RaftTransport(RaftPort port, RaftRequestFilter filter, FollowerPacing pacing, @Nullable GrpcTlsConfig tls) {
+        this.lifecycle = filter.lifecycle();
         this.pacing = pacing;
         this.filter = filter;
-        this.membership = membership;
+        this.membership = filter.membership();
         Parameters parameters = new Parameters();
         GrpcConfigKeys.Server.setServicesCustomizer(parameters, port);
         if (tls != null) {
@@ -103,14 +94,11 @@ public final class RaftTransport implements ServerFactory {
     @Override
     @SuppressWarnings("FutureReturnValueIgnored") // The proxy returns it to Ratis.
     public RaftServerRpc newRaftServerRpc(RaftServer server) {
-        RaftServer inbound = intercept(
-                RaftServer.class,
-                server,
-                Map.of(
-                        "requestVote", request -> filter.vote(server, (RequestVoteRequestProto) request),
-                        "appendEntriesAsync", request -> filter.append(server, (AppendEntriesRequestProto) request),
-                        "installSnapshot", request -> filter.install(server, (InstallSnapshotRequestProto) request)));
-        services = (GrpcServicesImpl) grpc.newRaftServerRpc(inbound);
+        Map<String, Call> inbound = Map.of(
+                "requestVote", request -> filter.vote(server, (RequestVoteRequestProto) request),
+                "appendEntriesAsync", request -> filter.append(server, (AppendEntriesRequestProto) request),
+                "installSnapshot", request -> filter.install(server, (InstallSnapshotRequestProto) request));
+        services = (GrpcServicesImpl) grpc.newRaftServerRpc(intercept(RaftServer.class, server, inbound));
 
         // The peers that Ratis would add come from its log, with the addresses that the cluster was formed with.
         Call askForVote = request -> askForVote((RequestVoteRequestProto) request);
@@ -120,8 +108,7 @@ public final class RaftTransport implements ServerFactory {
 
     @Override
     public LogAppender newLogAppender(RaftServer.Division server, LeaderState leader, FollowerInfo follower) {
-        FollowerAppender appender =
-                new FollowerAppender(server, leader, follower, membership.fencing(), pacing, lifecycle);
+        FollowerAppender appender = new FollowerAppender(server, leader, follower, this);
         appenders.put(follower.getId(), appender);
         return appender;
     }
@@ -156,7 +143,7 @@ public final class RaftTransport implements ServerFactory {
 
     private RequestVoteReplyProto askForVote(RequestVoteRequestProto unmarked) throws IOException {
         RequestVoteRequestProto request = unmarked.toBuilder()
-                .setServerRequest(membership.fencing().mark(unmarked.getServerRequest()))
+                .setServerRequest(membership.fencing.mark(unmarked.getServerRequest()))
                 .build();
         filter.checkCampaign(request);
         RaftPeerId peer = RaftPeerId.valueOf(request.getServerRequest().getReplyId());

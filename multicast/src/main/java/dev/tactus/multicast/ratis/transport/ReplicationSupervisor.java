@@ -133,10 +133,8 @@ public final class ReplicationSupervisor {
         boolean unreachable = follower.monitor.unreachable();
         if (!follower.absent && (unreachable || appender.silenceMillis() > ABSENCE_MILLIS)) {
             follower.absent = true;
-            LOG.warn(
-                    "Coordinator {} does not follow the log{}",
-                    appender.follower(),
-                    unreachable ? ": it answers heartbeats, but acknowledges no entry" : "");
+            String detail = unreachable ? ": it answers heartbeats, but acknowledges no entry" : "";
+            LOG.warn("Coordinator {} does not follow the log{}", appender.follower(), detail);
         } else if (follower.absent && !unreachable && !appender.silent()) {
             follower.absent = false;
             LOG.info("Coordinator {} follows the log again", appender.follower());
@@ -160,11 +158,8 @@ public final class ReplicationSupervisor {
 
     private void warn(FollowerAppender appender, Follower follower, long entry, String remedy) {
         if (!follower.absent && follower.warnings.tryAcquire(System.nanoTime())) {
-            LOG.warn(
-                    "Commits have stalled: coordinator {} has not acknowledged entry {}; {}",
-                    appender.follower(),
-                    entry,
-                    remedy);
+            RaftPeerId peer = appender.follower();
+            LOG.warn("Commits have stalled: coordinator {} has not acknowledged entry {}; {}", peer, entry, remedy);
         }
     }
 }
