@@ -71,12 +71,9 @@ public final class CompareCommand extends BenchmarkCommand {
                 .distinct()
                 .filter(system -> workloads.stream().anyMatch(system::runs))
                 .toList();
-        if (running.isEmpty()) {
-            throw mistake("none of " + systems + " runs " + String.join(" or ", names));
-        }
-        if (svg != null && (Files.isDirectory(svg) || !Files.isDirectory(svg.resolveSibling(".")))) {
-            throw mistake("cannot write " + svg + ": it must be a file in a directory that exists");
-        }
+        require(!running.isEmpty(), "none of " + systems + " runs " + String.join(" or ", names));
+        boolean writable = svg == null || (!Files.isDirectory(svg) && Files.isDirectory(svg.resolveSibling(".")));
+        require(writable, "cannot write " + svg + ": it must be a file in a directory that exists");
         for (ComparedSystem system : running) {
             system.install();
         }

@@ -113,9 +113,8 @@ final class ComparisonRun {
         for (Entry entry : entries) {
             try (LoadDriver driver = entry.start()) {
                 driver.measure(phases.leadIn());
-                rates.put(
-                        entry.mode(),
-                        watch("trying", entry, driver, phases.trial()).commitsPerSecond());
+                CommitMeter.Reading reading = watch("trying", entry, driver, phases.trial());
+                rates.put(entry.mode(), reading.commitsPerSecond());
             }
         }
         return rates;

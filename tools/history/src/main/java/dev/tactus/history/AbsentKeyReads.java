@@ -23,9 +23,7 @@ import java.util.stream.Collectors;
  * existed. Stale scans, and scans of another space of the hierarchy, are not bound by real time and save less.
  */
 final class AbsentKeyReads {
-    /**
-     * Finding a key absent can prove that an unknown outcome was a commit. That commit's inserts need another sweep.
-     */
+    /** An absent key can prove that an unknown outcome was a commit, whose inserts then need another sweep. */
     private static final int MOST_SWEEPS = 8;
 
     private record Moment(DataItem item, long time) {}
@@ -170,9 +168,8 @@ final class AbsentKeyReads {
             }
         }
         long began = delete.begin();
-        return puts.stream().allMatch(put -> put.end() < began || seen.contains(put.member))
-                ? delete.end()
-                : TreeNode.NEVER;
+        boolean followsAll = puts.stream().allMatch(put -> put.end() < began || seen.contains(put.member));
+        return followsAll ? delete.end() : TreeNode.NEVER;
     }
 
     private void add(RangeRead scan, RecordedTransaction root, DataItem item) {

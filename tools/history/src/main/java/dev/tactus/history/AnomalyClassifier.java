@@ -13,13 +13,15 @@ final class AnomalyClassifier {
     }
 
     private static String name(List<DependencyEdge> cycle) {
-        if (!Objects.requireNonNull(cycle.get(0).from()).isRoot()) {
+        List<TreeNode> members =
+                cycle.stream().map(edge -> Objects.requireNonNull(edge.from())).toList();
+        if (!members.get(0).isRoot()) {
             return "non-serializable siblings";
         }
-        if (cycle.stream().anyMatch(edge -> isSnapshot(edge.from()))) {
+        if (members.stream().anyMatch(TreeNode::mayBeStale)) {
             return nameWithSnapshot(cycle);
         }
-        if (cycle.stream().map(edge -> space(edge.from())).distinct().count() > 1) {
+        if (members.stream().map(member -> member.root().space).distinct().count() > 1) {
             return "cycle across spaces";
         }
         List<ItemAccess> misses = cycle.stream()
@@ -56,10 +58,6 @@ final class AnomalyClassifier {
 
     private static boolean isSnapshot(@Nullable TreeNode member) {
         return member != null && member.mayBeStale();
-    }
-
-    private static String space(@Nullable TreeNode member) {
-        return Objects.requireNonNull(member).root().space;
     }
 
     /** For a read of a register that no write explains. */

@@ -25,11 +25,7 @@ final class CounterChecker {
     /** Adds by one member take effect together if the same unknown outcome, or none, decides them. */
     private record Group(TreeNode member, @Nullable TreeNode unknown) {}
 
-    private record Range(long low, long high) {
-        static Range of(long value) {
-            return new Range(value, value);
-        }
-    }
+    private record Range(long low, long high) {}
 
     private final RecordedHistory history;
     private final DataItem item;
@@ -144,11 +140,12 @@ final class CounterChecker {
         if (!seen.equal()) {
             return null;
         }
-        return switch (seen.value().kind()) {
-            case ABSENT -> Range.of(0);
-            case NUMBER -> Range.of(Long.parseLong(seen.value().content()));
-            case TEXT, DATA -> Range.of(Long.MAX_VALUE);
+        long value = switch (seen.value().kind()) {
+            case ABSENT -> 0;
+            case NUMBER -> Long.parseLong(seen.value().content());
+            case TEXT, DATA -> Long.MAX_VALUE;
         };
+        return new Range(value, value);
     }
 
     /** Returns false if it could not tell which adds were seen. */
@@ -218,10 +215,7 @@ final class CounterChecker {
         history.report(() -> new Finding("impossible count", read.describe() + ", but " + why));
     }
 
-    /**
-     * Bounded adds can each look legal and still cross the bound together, although the last must have seen all the
-     * others.
-     */
+    /** Bounded adds can each look legal yet cross the bound together, though the last must have seen all the rest. */
     private void checkBoundsTogether() {
         List<ItemAccess> takers = new ArrayList<>();
         List<ItemAccess> givers = new ArrayList<>();

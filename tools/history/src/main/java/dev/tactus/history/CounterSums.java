@@ -7,10 +7,7 @@ import java.util.List;
 
 /** What the members of one level added to one counter, with running sums by time. */
 final class CounterSums {
-    /**
-     * Adds that take effect together. Unless they are {@code sure} to have committed, they may take effect at any later
-     * time.
-     */
+    /** Adds that take effect together. Unless {@code sure} to have committed, they may do so at any later time. */
     record Contribution(TreeNode member, ItemAccess add, long delta, boolean sure) implements IntervalIndex.Interval {
         Contribution plus(Contribution other) {
             return new Contribution(member, add, delta + other.delta, sure);

@@ -10,9 +10,7 @@ import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The dependencies between siblings, at every level. Levels share no edge, so one search for a cycle covers them all.
- */
+/** The dependencies between siblings. Levels share no edge, so one search for a cycle covers them all. */
 final class DependencyGraph {
     private static final int MOST_SEARCHES = 8;
 
@@ -67,10 +65,7 @@ final class DependencyGraph {
         link(node(Objects.requireNonNull(entry.from())), junction, entry);
     }
 
-    /**
-     * Sorts topologically, and sets each member's position. Returns a short cycle if there is one, and otherwise an
-     * empty list.
-     */
+    /** Sorts topologically, sets each member's position, and returns a short cycle, or an empty list if none. */
     List<DependencyEdge> sort() {
         int[] waitingFor = new int[nodes.size()];
         for (int edge = 0; edge < edges.size(); edge++) {

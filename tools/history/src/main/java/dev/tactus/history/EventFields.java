@@ -9,9 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/**
- * The JSON fields of one line of a history. Reading a field removes it, so any that are left at the end are unknown.
- */
+/** The JSON fields of one line of a history. Reading a field removes it, so any left at the end are unknown. */
 final class EventFields {
     static final JsonFactory JSON = JsonFactory.builder()
             .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)

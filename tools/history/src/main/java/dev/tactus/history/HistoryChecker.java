@@ -29,7 +29,7 @@ public final class HistoryChecker {
     public static HistoryReport check(Reader reader) {
         RecordedHistory history;
         try {
-            history = HistoryReader.read(reader);
+            history = new HistoryReader().read(reader);
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }

@@ -27,12 +27,9 @@ final class HistoryReader {
     private boolean allEmpty;
     private boolean started;
 
-    private HistoryReader() {}
-
-    static RecordedHistory read(Reader reader) throws IOException {
-        HistoryReader parser = new HistoryReader();
-        parser.readLines(new LineReader(reader));
-        return parser.finish();
+    RecordedHistory read(Reader reader) throws IOException {
+        readLines(new LineReader(reader));
+        return finish();
     }
 
     /** A client that dies may leave half a line, but only at the end of its recording. */
@@ -50,11 +47,9 @@ final class HistoryReader {
                 accept(EventFields.parse(lines.number, text));
             } catch (JsonProcessingException malformed) {
                 boolean cut = isCutShort(text);
-                unfinished = new DamagedHistoryException(
-                        lines.number,
-                        cut
-                                ? "the JSON object is not finished; an event takes exactly one line"
-                                : "not valid JSON: " + problem(malformed));
+                String problem =
+                        cut ? "the JSON object is not finished; an event takes exactly one line" : problem(malformed);
+                unfinished = new DamagedHistoryException(lines.number, problem);
                 if (!cut || !started) {
                     throw unfinished;
                 }
@@ -74,7 +69,8 @@ final class HistoryReader {
 
     private static String problem(JsonProcessingException malformed) {
         String message = String.valueOf(malformed.getOriginalMessage());
-        return MessageText.visible(PARSER_ADVICE.matcher(message).replaceAll(""));
+        return "not valid JSON: "
+                + MessageText.visible(PARSER_ADVICE.matcher(message).replaceAll(""));
     }
 
     /** Whether more text could make this a JSON object. */

@@ -57,9 +57,9 @@ public final class HistoryReport {
             json.writeStartObject();
             json.writeBooleanField("correct", correct());
             json.writeNumberField("operations", history.operations);
-            json.writeNumberField("committed", roots(RecordedTransaction.Outcome.COMMITTED));
+            json.writeNumberField("committed", roots(Outcome.COMMITTED));
             json.writeNumberField("aborted", aborted());
-            json.writeNumberField("unknown", roots(RecordedTransaction.Outcome.UNKNOWN));
+            json.writeNumberField("unknown", roots(Outcome.UNKNOWN));
             json.writeArrayFieldStart("anomalies");
             for (Finding finding : history.findings) {
                 write(json, finding);
@@ -82,9 +82,26 @@ public final class HistoryReport {
         return text.toString();
     }
 
-    /** The anomalies as a Graphviz drawing, which is empty for a correct history. */
+    /** The anomalies as a Graphviz drawing, each in a box of its own. It is empty for a correct history. */
     public String dot() {
-        return DotExport.of(history.findings);
+        StringBuilder dot = new StringBuilder("digraph history {\n  node [shape=box];\n");
+        for (int index = 0; index < history.findings.size(); index++) {
+            Finding finding = history.findings.get(index);
+            List<Finding.CycleStep> cycle = finding.cycle();
+            dot.append("  subgraph cluster_%s {\n    label=%s;\n"
+                    .formatted(index, MessageText.literal(finding.anomaly())));
+            if (cycle.isEmpty()) {
+                dot.append("    n%s [label=%s];\n".formatted(index, MessageText.literal(finding.summary())));
+            }
+            for (int at = 0; at < cycle.size(); at++) {
+                Finding.CycleStep step = cycle.get(at);
+                dot.append("    n%s_%s [label=%s];\n".formatted(index, at, MessageText.literal(step.from())));
+                dot.append("    n%s_%s -> n%s_%s [label=%s];\n"
+                        .formatted(index, at, index, (at + 1) % cycle.size(), MessageText.literal(step.because())));
+            }
+            dot.append("  }\n");
+        }
+        return dot.append("}\n").toString();
     }
 
     /**
@@ -113,10 +130,10 @@ public final class HistoryReport {
     }
 
     private long aborted() {
-        return roots(RecordedTransaction.Outcome.ABORTED) + roots(RecordedTransaction.Outcome.ROLLED_BACK);
+        return roots(Outcome.ABORTED) + roots(Outcome.ROLLED_BACK);
     }
 
-    private long roots(RecordedTransaction.Outcome outcome) {
+    private long roots(Outcome outcome) {
         return history.transactions.stream()
                 .filter(transaction -> transaction.isRoot() && transaction.outcome == outcome)
                 .count();

@@ -39,9 +39,7 @@ final class ItemAccess extends TreeNode {
     @Nullable
     Addition addition;
 
-    /**
-     * Whether this read of a register has one known source: the write in {@link #saw} or, if none, the initial value.
-     */
+    /** Whether this register read has one known source: the write in {@link #saw} or else the initial value. */
     boolean traced;
 
     /** Writes that must come before this read. */
@@ -71,17 +69,12 @@ final class ItemAccess extends TreeNode {
         return readsOtherSpace() || super.mayBeStale();
     }
 
-    /**
-     * Whether real-time order binds this read: a committed root acted on it, and it is of the latest state of its own
-     * space.
-     */
+    /** Whether real time binds this read: a committed root acted on it, and it is of its own space's latest state. */
     boolean strict() {
         return countsThrough(root()) && !mayBeStale();
     }
 
-    /**
-     * Records that this read saw a write, which proves that the writer's ancestors below their common one committed.
-     */
+    /** Records that this read saw a write, which proves that the writer committed up to their common ancestor. */
     void see(ItemAccess write) {
         saw = append(saw, write);
         TreeNode top = write.siblingAncestor(this);

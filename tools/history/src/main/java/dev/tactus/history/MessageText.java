@@ -18,11 +18,10 @@ final class MessageText {
 
     /** A long text loses its middle, because lists that grow differ at their ends. */
     static String quote(String text) {
-        return literal(
-                text.length() <= 3 * KEPT_AT_EACH_END
-                        ? text
-                        : text.substring(0, KEPT_AT_EACH_END) + "..."
-                                + text.substring(text.length() - KEPT_AT_EACH_END));
+        if (text.length() <= 3 * KEPT_AT_EACH_END) {
+            return literal(text);
+        }
+        return literal(text.substring(0, KEPT_AT_EACH_END) + "..." + text.substring(text.length() - KEPT_AT_EACH_END));
     }
 
     static String literal(String text) {

@@ -81,9 +81,7 @@ final class OperationParser {
         }
     }
 
-    /**
-     * Ends each transfer snapshot at the time when its first read was answered. Call it once the trees are finished.
-     */
+    /** Ends each transfer snapshot when its first read was answered. Call it once the trees are finished. */
     void finish() {
         for (Transfer read : transfers) {
             RecordedTransaction snapshot = read.snapshot();
@@ -94,17 +92,14 @@ final class OperationParser {
         }
     }
 
-    /**
-     * An operation belongs to its own transaction or, if it reads a space outside that one's hierarchy, to a snapshot.
-     */
+    /** An operation belongs to its transaction or, if it reads a space outside that one's hierarchy, to a snapshot. */
     private Place place(EventFields event, ItemAccess.Kind type, Parts parts) {
         RecordedTransaction own = trees.operate(event, parts::setRank);
         if (own.mayBeStale() && !READS.contains(type)) {
             throw event.damaged("transaction " + own + " is stale, so it can only read");
         }
-        String space = type == ItemAccess.Kind.GET || type == ItemAccess.Kind.SCAN
-                ? event.text("space", own.space)
-                : own.space;
+        boolean mayNameSpace = type == ItemAccess.Kind.GET || type == ItemAccess.Kind.SCAN;
+        String space = mayNameSpace ? event.text("space", own.space) : own.space;
         if (hierarchies.share(space, own.space)) {
             return new Place(own, space);
         }

@@ -5,9 +5,7 @@ import java.util.NavigableMap;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A scan, or a dequeue that found nothing. It observed that every key in a range is absent, except those that it found.
- */
+/** A scan, or a dequeue that found nothing. It saw every key in a range as absent, except those that it found. */
 final class RangeRead {
     final RecordedTransaction transaction;
     final int line;

@@ -37,8 +37,7 @@ final class ReadTracer {
 
     /** Returns false if the read has several explanations. */
     private boolean tryToTrace(ItemAccess read, ItemAccess.Seen seen) {
-        // Try without real-time order first, and leave that to the graph: a cycle explains more than a read with no
-        // source.
+        // Try first to leave real-time order to the graph: a cycle explains more than a read with no source.
         boolean base = search(read, seen, false);
         if (overflowed || candidates.size() + (base ? 1 : 0) > 1) {
             base = search(read, seen, true);

@@ -7,10 +7,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A root, a child, or the imaginary parent of all roots. As the parent of siblings that must be serializable, it is
- * called a level.
- */
+/** A root, a child, or the imaginary parent of all roots. As the parent of serializable siblings, it is a level. */
 final class RecordedTransaction extends TreeNode {
     enum Outcome {
         COMMITTED,
@@ -34,10 +31,7 @@ final class RecordedTransaction extends TreeNode {
     /** The last time on any line of a root's tree. */
     long lastEventTime = Long.MIN_VALUE;
 
-    /**
-     * Whether any of its members overlapped in time. If none did, program order is their serial order, and they need no
-     * graph.
-     */
+    /** Whether any members overlapped in time. If not, program order is their serial order and needs no graph. */
     boolean concurrent;
 
     private RecordedTransaction actual = this;

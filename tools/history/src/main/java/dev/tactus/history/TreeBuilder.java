@@ -1,5 +1,6 @@
 package dev.tactus.history;
 
+import dev.tactus.history.RecordedTransaction.Outcome;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -80,7 +81,7 @@ final class TreeBuilder {
         OpenNode open = find(event, event.id("tx"));
         close(event, open);
         if (!open.ended) {
-            open.transaction.outcome = RecordedTransaction.Outcome.UNKNOWN;
+            open.transaction.outcome = Outcome.UNKNOWN;
         }
     }
 
@@ -92,14 +93,14 @@ final class TreeBuilder {
         }
         open.ended = true;
         transaction.outcome = switch (event.text("outcome")) {
-            case "committed" -> RecordedTransaction.Outcome.COMMITTED;
-            case "rolled-back" -> RecordedTransaction.Outcome.ROLLED_BACK;
-            case "aborted" -> RecordedTransaction.Outcome.ABORTED;
-            case "unknown" -> RecordedTransaction.Outcome.UNKNOWN;
+            case "committed" -> Outcome.COMMITTED;
+            case "rolled-back" -> Outcome.ROLLED_BACK;
+            case "aborted" -> Outcome.ABORTED;
+            case "unknown" -> Outcome.UNKNOWN;
             default -> throw event.damaged("\"outcome\" must be committed, rolled-back, aborted or unknown");
         };
         long time = close(event, open);
-        if (transaction.outcome == RecordedTransaction.Outcome.UNKNOWN) {
+        if (transaction.outcome == Outcome.UNKNOWN) {
             return;
         }
         if (transaction.isRoot()) {
@@ -138,12 +139,10 @@ final class TreeBuilder {
             if (member instanceof RecordedTransaction child) {
                 if (child.late && child.counts()) {
                     // It raced with its parent's end, which may or may not have taken it in.
-                    child.outcome = child.committed()
-                            ? RecordedTransaction.Outcome.UNKNOWN
-                            : RecordedTransaction.Outcome.ABORTED;
+                    child.outcome = child.committed() ? Outcome.UNKNOWN : Outcome.ABORTED;
                     child.end = TreeNode.NEVER;
                 }
-                level.concurrent |= child.outcome == RecordedTransaction.Outcome.UNKNOWN;
+                level.concurrent |= child.outcome == Outcome.UNKNOWN;
             }
             level.concurrent |= member.begin < busyUntil;
             busyUntil = Math.max(busyUntil, member.end);

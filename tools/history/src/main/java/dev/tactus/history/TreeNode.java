@@ -123,9 +123,7 @@ abstract sealed class TreeNode implements IntervalIndex.Interval permits Recorde
         return counts() && (this == ancestor || level().countsThrough(ancestor));
     }
 
-    /**
-     * A time, on the roots' clock, by which it had its result. It is NEVER for an orphan, which may outlive its root.
-     */
+    /** A time on the roots' clock by which it had its result, or NEVER for an orphan, which may outlive its root. */
     final long resultTime() {
         return isRoot() ? end : late ? NEVER : level().resultTime();
     }

@@ -1,14 +1,12 @@
 package dev.tactus.history;
 
+import dev.tactus.history.DependencyEdge.Kind;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 
-/**
- * Infers as much as it can of the order of one register's versions at one level, and adds the edges that follow from
- * it.
- */
+/** Infers what it can of the order of one register's versions at one level, and adds the edges that follow. */
 final class VersionOrder {
     /** The most versions that one is compared with directly. */
     private static final int MOST_CONCURRENT = 64;
@@ -96,14 +94,13 @@ final class VersionOrder {
     }
 
     private void drawOverwrite(ItemVersion earlier, ItemVersion later) {
-        graph.add(new DependencyEdge(
-                earlier.member, later.member, DependencyEdge.Kind.OVERWRITTEN, earlier.effect(), later.effect()));
+        graph.add(new DependencyEdge(earlier.member, later.member, Kind.OVERWRITTEN, earlier.effect(), later.effect()));
         earlier.readers.forEach(read -> miss(read, later));
     }
 
     private void miss(ItemAccess read, ItemVersion later) {
         if (member(read) != later.member) {
-            graph.add(new DependencyEdge(member(read), later.member, DependencyEdge.Kind.MISSED, read, later.effect()));
+            graph.add(new DependencyEdge(member(read), later.member, Kind.MISSED, read, later.effect()));
         }
     }
 
@@ -121,11 +118,10 @@ final class VersionOrder {
         if (from < timeline.spans.size()) {
             if (chain < 0) {
                 chain = graph.addJunctionChain(timeline.spans.stream()
-                        .map(version -> new DependencyEdge(
-                                null, version.member, DependencyEdge.Kind.MISSED, null, version.effect()))
+                        .map(version -> new DependencyEdge(null, version.member, Kind.MISSED, null, version.effect()))
                         .toList());
             }
-            graph.addEntry(new DependencyEdge(reader, null, DependencyEdge.Kind.MISSED, read, null), chain + from);
+            graph.addEntry(new DependencyEdge(reader, null, Kind.MISSED, read, null), chain + from);
         }
     }
 

@@ -14,8 +14,8 @@ class CheckerScalingTest {
 
     /** Counts the reads that the checker works on, those that scans imply included. */
     private static double readsForEachOperation(int roots) throws IOException {
-        RecordedHistory history =
-                HistoryReader.read(new StringReader(new HistoryGenerator(1, HistoryGenerator.Workload.SCANS, 100, true)
+        RecordedHistory history = new HistoryReader()
+                .read(new StringReader(new HistoryGenerator(1, HistoryGenerator.Workload.SCANS, 100, true)
                         .roots(roots)
                         .text()));
         VersionSet.gather(history);

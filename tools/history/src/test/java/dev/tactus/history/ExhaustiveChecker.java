@@ -13,7 +13,7 @@ final class ExhaustiveChecker {
     private ExhaustiveChecker() {}
 
     static boolean explains(String text) throws IOException {
-        RecordedHistory history = HistoryReader.read(new StringReader(text));
+        RecordedHistory history = new HistoryReader().read(new StringReader(text));
         for (ItemTable table : history.tables) {
             for (RangeRead scan : table.scans) {
                 for (DataItem item : table.items.values()) {

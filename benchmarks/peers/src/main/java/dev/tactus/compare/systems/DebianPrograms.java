@@ -30,10 +30,9 @@ record DebianPrograms(String debianPackage, String service, String server) {
     }
 
     String path(String program) throws IOException {
-        return directory()
-                .orElseThrow(() -> new IOException("cannot find " + server + "; install " + debianPackage))
-                .resolve(program)
-                .toString();
+        Path found =
+                directory().orElseThrow(() -> new IOException("cannot find " + server + "; install " + debianPackage));
+        return found.resolve(program).toString();
     }
 
     private Optional<Path> directory() throws IOException {

@@ -13,10 +13,9 @@ public final class JvmLauncher {
 
     /** Three nodes, as {@code tactus bench} starts them. */
     public static LocalCluster startTactus() throws IOException {
-        return LocalCluster.builder()
-                .jvmFlags(
-                        flags().stream().filter(flag -> flag.startsWith("-XX:")).toArray(String[]::new))
-                .start();
+        String[] tuning =
+                flags().stream().filter(flag -> flag.startsWith("-XX:")).toArray(String[]::new);
+        return LocalCluster.builder().jvmFlags(tuning).start();
     }
 
     /** The command that runs a main class, to which the caller may add arguments. */

@@ -59,13 +59,13 @@ final class PostgresCluster implements RunningSystem {
         this.sandbox = sandbox;
         this.serializable = serializable;
         sandbox.leaveRootFor(USER);
-        sandbox.export("PGPASSWORD", password);
-        Path secret = Files.writeString(sandbox.directory().resolve("password"), password);
-        Files.setOwner(secret, Files.getOwner(sandbox.directory()));
+        sandbox.environment.put("PGPASSWORD", password);
+        Path secret = Files.writeString(sandbox.directory.resolve("password"), password);
+        Files.setOwner(secret, Files.getOwner(sandbox.directory));
         run("initdb", "-D", "primary", "-U", USER, "--auth=scram-sha-256", "--pwfile=" + secret, "--no-locale", "-N");
         String isolation =
                 "default_transaction_isolation = '%s'\n".formatted(serializable ? "serializable" : "read committed");
-        Files.writeString(sandbox.directory().resolve("primary/postgresql.conf"), SETTINGS + isolation, APPEND);
+        Files.writeString(sandbox.directory.resolve("primary/postgresql.conf"), SETTINGS + isolation, APPEND);
 
         int port = serve("primary");
         url = "jdbc:postgresql://127.0.0.1:" + port + "/postgres?prepareThreshold=1&sslmode=disable&socketTimeout="

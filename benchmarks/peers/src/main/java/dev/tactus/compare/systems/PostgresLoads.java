@@ -54,10 +54,8 @@ record PostgresLoads(PostgresPool pool, PostgresSession admin, String schema) {
             return new OrderLoad(workload, credit, east, west, new Shop(mode.equals(FUNCTION)));
         }
         StoredCounters accounts = table("accounts", "", ComparedTransfers.opening(workload));
-        return new ComparedTransfers(
-                workload,
-                accounts,
-                workload.kind() == ComparedWorkload.Kind.ADD ? adding() : reading(mode.equals(FOR_UPDATE)));
+        boolean adds = workload.kind() == ComparedWorkload.Kind.ADD;
+        return new ComparedTransfers(workload, accounts, adds ? adding() : reading(mode.equals(FOR_UPDATE)));
     }
 
     private ComparedTransfers.Teller reading(boolean forUpdate) {

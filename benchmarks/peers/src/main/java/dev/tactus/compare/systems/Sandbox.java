@@ -28,10 +28,12 @@ final class Sandbox implements AutoCloseable {
     private static final int STOP_SECONDS = 10;
     private static final int REPORTED_LINES = 20;
 
-    private final Path directory = Files.createTempDirectory("tactus-compare-");
+    final Path directory = Files.createTempDirectory("tactus-compare-");
+    /** Variables for the processes to come. */
+    final Map<String, String> environment = new LinkedHashMap<>();
+
     private final String stopSignal;
     private final Map<String, Process> processes = new ConcurrentHashMap<>();
-    private final Map<String, String> environment = new LinkedHashMap<>();
     private final List<String> launcher = new ArrayList<>();
     private final ExitCleanup cleanup;
     private boolean destroyed;
@@ -55,15 +57,6 @@ final class Sandbox implements AutoCloseable {
             sandbox.close();
             throw failed;
         }
-    }
-
-    Path directory() {
-        return directory;
-    }
-
-    /** Sets a variable for the processes to come. */
-    void export(String name, String value) {
-        environment.put(name, value);
     }
 
     /** If this is root, gives the directory and the processes to come to another user. */
@@ -158,10 +151,8 @@ final class Sandbox implements AutoCloseable {
         List<ProcessHandle> children = process.descendants().toList();
         if (process.isAlive()) {
             // Java itself sends only TERM and KILL.
-            new ProcessBuilder("sh", "-c", "kill -s " + stopSignal + " " + process.pid())
-                    .start()
-                    .onExit()
-                    .join();
+            ProcessBuilder kill = new ProcessBuilder("sh", "-c", "kill -s " + stopSignal + " " + process.pid());
+            kill.start().onExit().join();
         }
         process.onExit().completeOnTimeout(process, STOP_SECONDS, SECONDS).join();
         children.forEach(ProcessHandle::destroyForcibly);

@@ -6,9 +6,7 @@ import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.stream.IntStream;
 
-/**
- * The value that each counter should hold. A check of their total alone would pass if a system dropped whole transfers.
- */
+/** What each counter should hold. A check of their total alone would pass if a system dropped whole transfers. */
 final class ExpectedCounters {
     private final String name;
     private final StoredCounters counters;

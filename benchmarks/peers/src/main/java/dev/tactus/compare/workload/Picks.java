@@ -7,10 +7,7 @@ import java.util.concurrent.ThreadLocalRandom;
 final class Picks {
     private Picks() {}
 
-    /**
-     * Different ids from a range, by Floyd's sampling. They ascend, so that a system which locks them in turn does not
-     * deadlock.
-     */
+    /** Distinct ids from a range, by Floyd's sampling. They ascend, so that locking them in turn cannot deadlock. */
     static int[] ascending(int count, int first, int range) {
         int[] ids = new int[count];
         for (int taken = 0; taken < count; taken++) {

@@ -18,7 +18,7 @@ class SandboxTest {
         AtomicReference<Path> directory = new AtomicReference<>();
 
         assertThatThrownBy(() -> Sandbox.start("KILL", sandbox -> {
-                    directory.set(sandbox.directory());
+                    directory.set(sandbox.directory);
                     server.set(sandbox.spawn("first", List.of("sleep", "60")));
                     sandbox.spawn("second", List.of("sh", "-c", "echo the port is taken; exit 1"));
                     return sandbox.await("both", () -> {

@@ -35,12 +35,8 @@ public final class FirstRelease {
         }
     }
 
-    /** The envelope as a node of that release would have sent it, or would understand it. */
-    static Envelope known(Envelope envelope) {
-        return (Envelope) known((Message) envelope);
-    }
-
-    private static Message known(Message message) {
+    /** The message as a node of that release would have sent it, or would understand it. */
+    static Message known(Message message) {
         Descriptor type = message.getDescriptorForType();
         // A member's unknown fields are kept, and passed on.
         if (!type.getFullName().startsWith("tactus.internal.") || message instanceof Member) {

@@ -28,7 +28,7 @@ public final class SimulatedCluster {
     private final Shape shape;
     private final SimulatedNetwork network;
     private final Map<String, SimulatedNode> nodes = new LinkedHashMap<>();
-    private final List<Peer> coordinators;
+    final List<Peer> coordinators;
     private final SimulatedRaftGroup log;
 
     private Predicate<Envelope> lost = envelope -> false;
@@ -140,10 +140,6 @@ public final class SimulatedCluster {
         return node;
     }
 
-    List<Peer> coordinators() {
-        return coordinators;
-    }
-
     void send(SimulatedNode from, Envelope original) {
         if (lost.test(original)) {
             return;
@@ -154,7 +150,8 @@ public final class SimulatedCluster {
                     + sent.getFrame().getViolation());
         }
         SimulatedNode receiver = node(sent.getTo());
-        Envelope envelope = from.runsFirstRelease() || receiver.runsFirstRelease() ? FirstRelease.known(sent) : sent;
+        boolean firstRelease = from.runsFirstRelease() || receiver.runsFirstRelease();
+        Envelope envelope = firstRelease ? (Envelope) FirstRelease.known(sent) : sent;
         SimulatedNode.Running to = receiver.running();
         Consumer<Envelope> role = to == null ? null : to.roles().get(envelope.getToRole());
         if (to == null || role == null) {

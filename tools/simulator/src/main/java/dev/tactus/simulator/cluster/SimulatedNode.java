@@ -101,7 +101,7 @@ public final class SimulatedNode {
         SimulatedProcess process = new SimulatedProcess(machine);
         Map<Role, Consumer<Envelope>> roles = new EnumMap<>(Role.class);
         ClockSync sync = new ClockSync(machine);
-        Gateway gateway = new Gateway(host(process, Role.ROLE_GATEWAY), member, cluster.coordinators(), sync);
+        Gateway gateway = new Gateway(host(process, Role.ROLE_GATEWAY), member, cluster.coordinators, sync);
         roles.put(Role.ROLE_GATEWAY, gateway::receive);
         List<Consumer<ObjLongConsumer<String>>> holders = new ArrayList<>(List.of(gateway::countHeld));
         process.execute(gateway::start);
@@ -112,7 +112,7 @@ public final class SimulatedNode {
                     new Random(cluster.world().random().nextLong()),
                     sync,
                     new Coordinator.CoordinatorSettings(
-                            cluster.coordinators(), cluster.shape().checkpointBytes()));
+                            cluster.coordinators, cluster.shape().checkpointBytes()));
             roles.put(Role.ROLE_COORDINATOR, coordinator::receive);
             holders.add(coordinator::countHeld);
             process.execute(coordinator::start);
@@ -154,9 +154,8 @@ public final class SimulatedNode {
     /** Crashes it, and installs either this release or release 0.1.0, as {@link FirstRelease} imitates it. */
     public void install(boolean firstRelease) {
         crash();
-        member = member.toBuilder()
-                .setFeatureLevel(firstRelease ? 0 : FeatureLevel.LATEST)
-                .build();
+        int level = firstRelease ? 0 : FeatureLevel.LATEST;
+        member = member.toBuilder().setFeatureLevel(level).build();
     }
 
     public boolean runsFirstRelease() {

@@ -123,7 +123,7 @@ final class SimulatedLog implements OrderedLog {
     }
 
     void campaign(boolean unprovoked) {
-        List<LogReplica> voters = group.replicas().stream()
+        List<LogReplica> voters = group.replicas.values().stream()
                 .filter(voter -> voter.votes && group.network.connected(replica.machine, voter.machine))
                 .filter(voter -> voter.running != null && voter.running.process.running())
                 .filter(voter -> unprovoked || (voter.running != null && voter.running.leaderless()))
@@ -162,7 +162,7 @@ final class SimulatedLog implements OrderedLog {
                 .count();
         boolean stuck =
                 leadership.committed < leadership.proposals.size() && world.now() - progressedAt > patienceNanos;
-        if (group.replicas().size() > 1 && (heard < group.majority() || stuck)) {
+        if (group.replicas.size() > 1 && (heard < group.majority() || stuck)) {
             stepDown();
         } else {
             replicate(leadership);
@@ -175,7 +175,7 @@ final class SimulatedLog implements OrderedLog {
         int known = replica.known;
         long snapshotPosition = replica.snapshotPosition;
         byte[] snapshot = replica.snapshot;
-        for (LogReplica other : group.replicas()) {
+        for (LogReplica other : group.replicas.values()) {
             SimulatedLog follower = other.running;
             if (follower != null) {
                 long bytes = leadership.send(other);
@@ -192,7 +192,7 @@ final class SimulatedLog implements OrderedLog {
 
     /** A wiped node has forgotten its promises, so it may follow only the true leader. */
     private boolean follows(SimulatedTerm leadership, SimulatedLog leader) {
-        if (leadership.term < (replica.votes ? replica.promisedTerm : group.current().term)) {
+        if (leadership.term < (replica.votes ? replica.promisedTerm : group.current.term)) {
             return false;
         }
         replica.promisedTerm = leadership.term;

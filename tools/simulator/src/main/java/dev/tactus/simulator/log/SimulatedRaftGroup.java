@@ -22,8 +22,8 @@ public final class SimulatedRaftGroup {
     final World world;
     final SimulatedNetwork network;
     final List<OrderedLog.Entry> committed = new ArrayList<>();
-    private final Map<Machine, LogReplica> replicas = new LinkedHashMap<>();
-    private SimulatedTerm current = new SimulatedTerm(0, 0);
+    final Map<Machine, LogReplica> replicas = new LinkedHashMap<>();
+    SimulatedTerm current = new SimulatedTerm(0, 0);
     private long position;
 
     public SimulatedRaftGroup(World world, SimulatedNetwork network, List<Machine> coordinators) {
@@ -69,16 +69,8 @@ public final class SimulatedRaftGroup {
         }
     }
 
-    List<LogReplica> replicas() {
-        return List.copyOf(replicas.values());
-    }
-
     int majority() {
         return replicas.size() / 2 + 1;
-    }
-
-    SimulatedTerm current() {
-        return current;
     }
 
     long nextPosition() {

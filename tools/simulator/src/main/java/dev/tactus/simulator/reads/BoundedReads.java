@@ -65,16 +65,15 @@ final class BoundedReads {
         if (world.chance(0.2)) {
             long own =
                     actor.client().lastCommitTime().map(DeferredChecks::nanos).orElse(0L);
-            return new Demand(
-                    actor.options().afterOwnCommits(),
-                    target.log().pointsByStamp().containsKey(own) ? own : 0);
+            boolean logged = target.log().pointsByStamp.containsKey(own);
+            return new Demand(actor.options().afterOwnCommits(), logged ? own : 0);
         }
         long bound = world.between(Duration.ZERO, world.pick(BOUNDS));
         // A transaction that wrote nothing has a time too, but no stamp in the log.
         long stamp = acknowledgements.stream()
                 .filter(heard -> heard.trueTime() < world.now() - bound)
                 .mapToLong(Acknowledgement::stamp)
-                .filter(target.log().pointsByStamp()::containsKey)
+                .filter(target.log().pointsByStamp::containsKey)
                 .max()
                 .orElse(0);
         return new Demand(actor.options().maxStaleness(Duration.ofNanos(bound)), stamp);

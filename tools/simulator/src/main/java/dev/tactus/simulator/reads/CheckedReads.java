@@ -8,10 +8,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
-/**
- * Reads the spaces of any workload through snapshots, histories, watches and views, and checks every answer against the
- * log.
- */
+/** Reads any workload's spaces by snapshots, histories, watches and views, and checks each answer against the log. */
 public final class CheckedReads {
     /** A way to read. */
     public enum Kind {

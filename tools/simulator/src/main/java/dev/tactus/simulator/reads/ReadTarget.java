@@ -17,14 +17,12 @@ record ReadTarget(World world, SpaceHistory log, Space space) {
 
     /** A commit's stamp, most often that of the last. */
     long anyStamp() {
-        return world.chance(0.5)
-                ? log.pointsByStamp().lastKey()
-                : world.pick(List.copyOf(log.pointsByStamp().keySet()));
+        return world.chance(0.5) ? log.pointsByStamp.lastKey() : world.pick(List.copyOf(log.pointsByStamp.keySet()));
     }
 
     /** At a commit's point, or just beside it. */
     long anyTime() {
-        return world.pick(List.copyOf(log.pointsByStamp().values())) + world.between(-1, 1);
+        return world.pick(List.copyOf(log.pointsByStamp.values())) + world.between(-1, 1);
     }
 
     String describe(String read) {

@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 public final class SpaceHistory {
     private final SpaceRecord created;
     private final Map<ByteKey, NavigableMap<Long, Write>> writes = new TreeMap<>();
-    private final NavigableMap<Long, Long> pointsByStamp = new TreeMap<>();
+    final NavigableMap<Long, Long> pointsByStamp = new TreeMap<>();
     private long horizon;
     private long trimTime;
     private List<String> reads;
@@ -75,10 +75,6 @@ public final class SpaceHistory {
     /** Whatever a read at or above this time needs is retained. */
     long retainedFrom() {
         return Math.max(horizon, trimTime);
-    }
-
-    NavigableMap<Long, Long> pointsByStamp() {
-        return pointsByStamp;
     }
 
     /** The least time of a snapshot that holds every commit up to a stamp. */

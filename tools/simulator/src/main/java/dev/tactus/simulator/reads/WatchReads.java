@@ -122,10 +122,8 @@ final class WatchReads {
             long through = nanos(update.progress());
             reach(through);
             var seen = Lists.transform(update.transactions(), set -> Map.entry(nanos(set.time()), set.changes()));
-            checks.expectEqual(
-                    what + " from " + after + " to " + through,
-                    seen,
-                    () -> target.log().changes(prefix, after, through));
+            String span = what + " from " + after + " to " + through;
+            checks.expectEqual(span, seen, () -> target.log().changes(prefix, after, through));
             if (!update.transactions().isEmpty() && world.chance(0.15)) {
                 ChangeSet last = world.pick(update.transactions());
                 Objects.requireNonNull(watch).close();

@@ -30,9 +30,9 @@ public final class DiskThread implements Executor {
     /** This thread as the worker of a store: whatever a task writes there holds up those that follow it. */
     public Executor writing(MemoryRows rows) {
         return task -> execute(() -> {
-            long before = rows.writtenBytes();
+            long before = rows.writtenBytes;
             task.run();
-            owedBytes += rows.writtenBytes() - before;
+            owedBytes += rows.writtenBytes - before;
         });
     }
 

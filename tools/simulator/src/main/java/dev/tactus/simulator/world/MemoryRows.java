@@ -17,13 +17,12 @@ public final class MemoryRows implements RowStore {
     private final List<List<Change>> unflushed = new ArrayList<>();
     private NavigableMap<byte[], byte[]> rows = new TreeMap<>(durable);
 
-    private long writtenBytes;
+    long writtenBytes;
 
     /** Keeps some prefix of the writes since the last flush. */
     public void crash(RandomGenerator random) {
-        unflushed
-                .subList(random.nextInt(unflushed.size() + 1), unflushed.size())
-                .clear();
+        int kept = random.nextInt(unflushed.size() + 1);
+        unflushed.subList(kept, unflushed.size()).clear();
         flush();
         rows = new TreeMap<>(durable);
     }
@@ -44,10 +43,6 @@ public final class MemoryRows implements RowStore {
         for (Change change : changes) {
             writtenBytes += change instanceof Change.Put put ? put.key().length + put.value().length : 0;
         }
-    }
-
-    long writtenBytes() {
-        return writtenBytes;
     }
 
     @Override

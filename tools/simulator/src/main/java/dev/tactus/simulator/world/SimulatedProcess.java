@@ -7,14 +7,12 @@ import java.util.concurrent.atomic.AtomicBoolean;
 /** One run of a process on a machine, from its start until it is killed. It is also the event loop of all its roles. */
 public final class SimulatedProcess implements Loop {
     private final Machine machine;
-    private final World world;
     private final ArrayDeque<Runnable> backlog = new ArrayDeque<>();
     private boolean alive = true;
     private boolean paused;
 
     public SimulatedProcess(Machine machine) {
         this.machine = machine;
-        this.world = machine.world();
     }
 
     public Machine machine() {
@@ -41,24 +39,23 @@ public final class SimulatedProcess implements Loop {
 
     public void resume() {
         paused = false;
-        world.after(0, this::drain);
+        machine.world().after(0, this::drain);
     }
 
     @Override
     public void execute(Runnable task) {
-        world.after(0, () -> due(task));
+        machine.world().after(0, () -> due(task));
     }
 
     @Override
     public Timer schedule(long delayNanos, Runnable task) {
         AtomicBoolean cancelled = new AtomicBoolean();
-        world.after(
-                machine.trueNanos(delayNanos),
-                () -> due(() -> {
-                    if (!cancelled.get()) {
-                        task.run();
-                    }
-                }));
+        Runnable unlessCancelled = () -> {
+            if (!cancelled.get()) {
+                task.run();
+            }
+        };
+        machine.world().after(machine.trueNanos(delayNanos), () -> due(unlessCancelled));
         return () -> cancelled.set(true);
     }
 
