@@ -48,12 +48,10 @@ public final class Tactus implements AutoCloseable {
         ApiAccess.install(new PackageAccess());
     }
 
-    private final Dispatcher dispatcher;
     private final ClientLanes lanes;
     private final AdminClient admin;
 
     private Tactus(Dispatcher dispatcher, TransactionTrace.@Nullable Client recording) {
-        this.dispatcher = dispatcher;
         this.lanes = new ClientLanes(dispatcher, recording);
         this.admin = new AdminClient(dispatcher);
     }
@@ -230,9 +228,8 @@ public final class Tactus implements AutoCloseable {
      * restore it is no later than what the cluster then held.
      */
     public Optional<Instant> lastCommitTime() {
-        return Optional.of(dispatcher.observed().lastCommit())
-                .filter(time -> time != 0)
-                .map(time -> Instant.ofEpochSecond(0, time));
+        long time = lanes.soft.dispatcher.observed().lastCommit();
+        return time == 0 ? Optional.empty() : Optional.of(Instant.ofEpochSecond(0, time));
     }
 
     /** Describes the cluster as its leader sees it. */
@@ -272,7 +269,7 @@ public final class Tactus implements AutoCloseable {
 
     /** The async form of {@link #close}. */
     public CompletableFuture<Void> closeAsync() {
-        return Futures.handOver(dispatcher.environment, lanes.close(), unused -> null);
+        return Futures.handOver(lanes.soft.environment, lanes.close(), unused -> null);
     }
 
     KnownAborts knownAborts() {

@@ -76,7 +76,7 @@ public final class View implements AutoCloseable {
 
     /** Why its last try to follow the space failed, until one succeeds. It goes on trying. */
     public Optional<TactusException> lastFailure() {
-        return published.lastFailure();
+        return published.retries.lastFailure();
     }
 
     /** Completes when this or its client is closed, and fails if the view does. */

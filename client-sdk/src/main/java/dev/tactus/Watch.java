@@ -37,7 +37,7 @@ public final class Watch implements AutoCloseable {
 
     /** Why its last try to get an update failed, until one succeeds. It goes on trying. */
     public Optional<TactusException> lastFailure() {
-        return watch.lastFailure();
+        return watch.retries.lastFailure();
     }
 
     /** Delivers no more updates. It does not wait for one that is under way; {@link #ended} does. */

@@ -47,7 +47,6 @@ final class ClusterAffinity {
     private final Environment environment;
     private final ObservedHistory observed;
     private final NodeAddresses addresses;
-    private final Runnable changed;
 
     /** The clusters that have been seen to run beside the client's own. */
     private final Set<String> otherClusters = new LinkedHashSet<>();
@@ -59,13 +58,11 @@ final class ClusterAffinity {
     private long choiceDue;
     private boolean choiceOverdue;
 
-    /** @param changed called when some link has become usable */
-    ClusterAffinity(Dispatcher dispatcher, ObservedHistory observed, NodeAddresses addresses, Runnable changed) {
+    ClusterAffinity(Dispatcher dispatcher, ObservedHistory observed, NodeAddresses addresses) {
         this.dispatcher = dispatcher;
         this.environment = dispatcher.environment;
         this.observed = observed;
         this.addresses = addresses;
-        this.changed = changed;
         this.state = observed.state();
     }
 
@@ -105,7 +102,7 @@ final class ClusterAffinity {
             usable |= considerSuccessor(link, report);
         }
         if (usable) {
-            changed.run();
+            dispatcher.router.onLinkChanged();
         }
     }
 
@@ -114,7 +111,7 @@ final class ClusterAffinity {
         if (state.history() == null) {
             choose();
             if (catchUp()) {
-                changed.run();
+                dispatcher.router.onLinkChanged();
             }
         }
     }
@@ -129,12 +126,8 @@ final class ClusterAffinity {
                         .filter(NodeLink::isForeign)
                         .anyMatch(link -> !otherClusters.contains(
                                 Objects.requireNonNull(link.report()).cluster()));
-        return displaced
-                ? Failures.of(
-                        Reason.REASON_WRONG_CLUSTER,
-                        "no address serves this client's history any more, as after a rewind, a restore or a recovery: "
-                                + addresses.describe())
-                : null;
+        String why = "no address serves this client's history any more, as after a rewind, a restore or a recovery: ";
+        return displaced ? Failures.of(Reason.REASON_WRONG_CLUSTER, why + addresses.describe()) : null;
     }
 
     void close() {
@@ -184,10 +177,8 @@ final class ClusterAffinity {
         }
         close();
         otherClusters.clear();
+        addresses.links().forEach(NodeLink::resetAffinity);
         boolean usable = false;
-        for (NodeLink link : addresses.links()) {
-            link.resetAffinity();
-        }
         for (NodeLink link : addresses.links()) {
             usable |= classify(link);
         }
@@ -253,8 +244,8 @@ final class ClusterAffinity {
 
     /** Returns whether the client has switched. Only the soft lane decides: it has known the addresses longer. */
     private boolean considerSuccessor(NodeLink link, NodeReport report) {
-        if (!dispatcher.isPrimary()) {
-            dispatcher.connectPrimary();
+        if (dispatcher.primary != null) {
+            dispatcher.primary.onLoop(dispatcher.primary.router.addresses::open);
             return false;
         }
         ClusterHistory theirs = report.history();

@@ -25,7 +25,6 @@ final class NodeAddresses {
     private final Dispatcher dispatcher;
     private final Environment environment;
     private final List<Name> names;
-    private final Runnable changed;
 
     /** In the order of the addresses. It is replaced rather than changed, so callers may walk it while links change. */
     private List<NodeLink> links = List.of();
@@ -33,12 +32,10 @@ final class NodeAddresses {
     private @Nullable Timer refresh;
     private boolean closed;
 
-    /** @param changed called, in a task of its own, when the links have changed */
-    NodeAddresses(Dispatcher dispatcher, List<String> addresses, Runnable changed) {
+    NodeAddresses(Dispatcher dispatcher, List<String> addresses) {
         this.dispatcher = dispatcher;
         this.environment = dispatcher.environment;
         this.names = addresses.stream().map(Name::new).toList();
-        this.changed = changed;
     }
 
     List<NodeLink> links() {
@@ -136,7 +133,7 @@ final class NodeAddresses {
                 NodeAddresses.this.links =
                         names.stream().flatMap(name -> name.links.stream()).toList();
                 links.forEach(NodeLink::open);
-                environment.execute(changed);
+                environment.execute(dispatcher.router::onLinkChanged);
             }
         }
     }

@@ -135,7 +135,7 @@ public final class NodeLink {
         if (whyForeign == null) {
             foreignSince = environment.nanoTime();
         }
-        if (!why.equals(whyForeign) && dispatcher.isPrimary()) {
+        if (!why.equals(whyForeign) && dispatcher.primary == null) {
             dispatcher.warn("The client sends nothing to " + name() + ": " + why + ".");
         }
         whyForeign = why;
@@ -360,7 +360,8 @@ public final class NodeLink {
         rerouteUnsent();
         failSent();
         endWatches(lost());
-        router.onLinkLost(this);
+        router.addresses.onLost(this);
+        router.affinity.onLost();
         if (router.refusal() != null) {
             router.onLinkChanged();
         }
@@ -411,7 +412,7 @@ public final class NodeLink {
             }
             report = NodeReport.of(message, report);
             lostHistory &= !message.hasHistory();
-            router.onReport(NodeLink.this);
+            router.affinity.onReport(NodeLink.this);
             message.getRepliesList().forEach(NodeLink.this::onReply);
         }
 

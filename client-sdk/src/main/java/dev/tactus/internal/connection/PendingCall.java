@@ -7,10 +7,7 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A request that is sent, in as many copies as it takes, until it has an answer. Its mutable state belongs to this
- * package, and only the loop touches it.
- */
+/** A request, sent in copies until it is answered. Its mutable state is this package's, and for the loop only. */
 public abstract class PendingCall<R> {
     /** What a request is for, which decides whether it needs an id and for how long it is repeated. */
     public enum Purpose {
@@ -117,11 +114,6 @@ public abstract class PendingCall<R> {
     public void avoidNodeOf(@Nullable PendingCall<?> earlier) {
         link = earlier == null ? null : earlier.link;
         tryElsewhere = link != null;
-    }
-
-    /** Whether the answer to the copy in flight may be the only way to learn of a transaction that it opened. */
-    boolean mayHaveOpened() {
-        return this instanceof RunCall run && run.beginsRoot() && purpose == Purpose.CONTINUE && tag != 0;
     }
 
     protected abstract void succeed(R response);

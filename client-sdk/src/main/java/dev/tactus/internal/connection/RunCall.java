@@ -42,8 +42,9 @@ public abstract class RunCall extends StreamedCall {
         return steps > 0 && request.getSteps(steps - 1).hasAbort() ? State.STATE_ABORTED : State.STATE_COMMITTED;
     }
 
-    boolean beginsRoot() {
-        return begins() && request.getParent().isEmpty();
+    /** Whether the answer to the copy in flight may be the only way to learn of a transaction that it opened. */
+    boolean mayHaveOpened() {
+        return begins() && request.getParent().isEmpty() && purpose == Purpose.CONTINUE && tag != 0;
     }
 
     /** Any node continues a snapshot, and a node of a later history would read other data at the snapshot's time. */

@@ -14,10 +14,9 @@ public final class HistoryWriter {
     private final Writer writer;
     private final LongSupplier clock;
 
-    /** Held while writing. The loop takes only {@link #lock}, which is never held across a write. */
+    /** Held while writing. The loop takes only this object's monitor, which is never held across a write. */
     private final Object writing = new Object();
 
-    private final Object lock = new Object();
     private StringBuilder backlog = new StringBuilder("{\"format\":\"tactus-history\",\"version\":1}\n");
     private long lastTime = Long.MIN_VALUE;
     private long firstTime = Long.MIN_VALUE;
@@ -48,36 +47,28 @@ public final class HistoryWriter {
     }
 
     /** No two calls give the same time, so times keep the order of events even if the clock stands still. */
-    public long now() {
-        synchronized (lock) {
-            lastTime = Math.max(clock.getAsLong(), lastTime + 1);
-            firstTime = firstTime == Long.MIN_VALUE ? lastTime : firstTime;
-            return lastTime;
-        }
+    public synchronized long now() {
+        lastTime = Math.max(clock.getAsLong(), lastTime + 1);
+        firstTime = firstTime == Long.MIN_VALUE ? lastTime : firstTime;
+        return lastTime;
     }
 
     /** The first time that {@link #now} gave. It identifies this writer without using random numbers. */
-    long origin() {
-        synchronized (lock) {
-            return firstTime;
-        }
+    synchronized long origin() {
+        return firstTime;
     }
 
-    public TransactionTrace.Client newClient() {
-        synchronized (lock) {
-            return new TransactionTrace.Client(this, "c" + ++clients);
-        }
+    public synchronized TransactionTrace.Client newClient() {
+        return new TransactionTrace.Client(this, "c" + ++clients);
     }
 
-    String nameTransaction() {
-        synchronized (lock) {
-            return "t" + ++transactions;
-        }
+    synchronized String nameTransaction() {
+        return "t" + ++transactions;
     }
 
     public void append(JsonLine event) {
         String line = event.toString();
-        synchronized (lock) {
+        synchronized (this) {
             if (!stopped) {
                 backlog.append(line).append('\n');
             }
@@ -93,7 +84,7 @@ public final class HistoryWriter {
 
     /** As {@link #flush}, if the backlog is large. */
     public void flushIfLarge() {
-        synchronized (lock) {
+        synchronized (this) {
             if (backlog.length() < LARGE_BACKLOG) {
                 return;
             }
@@ -101,13 +92,11 @@ public final class HistoryWriter {
         flush();
     }
 
-    private StringBuilder takeBacklog(boolean last) {
-        synchronized (lock) {
-            StringBuilder taken = backlog;
-            backlog = new StringBuilder();
-            stopped |= last;
-            return taken;
-        }
+    private synchronized StringBuilder takeBacklog(boolean last) {
+        StringBuilder taken = backlog;
+        backlog = new StringBuilder();
+        stopped |= last;
+        return taken;
     }
 
     private void write(StringBuilder lines) {

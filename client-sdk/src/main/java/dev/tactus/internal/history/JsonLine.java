@@ -2,6 +2,7 @@ package dev.tactus.internal.history;
 
 import java.util.Base64;
 import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
 
 /** A JSON object on one line, in ASCII. */
 public final class JsonLine {
@@ -27,7 +28,7 @@ public final class JsonLine {
         return this;
     }
 
-    JsonLine object(String name, JsonLine object) {
+    JsonLine object(String name, @Nullable JsonLine object) {
         name(name).append(object);
         return this;
     }
@@ -40,10 +41,7 @@ public final class JsonLine {
                 String data = Base64.getEncoder().encodeToString(value.getData().toByteArray());
                 yield object(name, new JsonLine().text("data", data));
             }
-            case KIND_NOT_SET -> {
-                name(name).append("null");
-                yield this;
-            }
+            case KIND_NOT_SET -> object(name, null);
         };
     }
 

@@ -39,7 +39,7 @@ public record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) 
     }
 
     public static <T> Query<List<Optional<T>>> typed(String space, List<Key<T>> keys) {
-        return gets(space, false, List.copyOf(keys), Key::name, Query::decode);
+        return gets(space, false, List.copyOf(keys), Key::name, (key, value) -> api().decode(key, value));
     }
 
     public static Query<List<Optional<Value>>> valuesForUpdate(String... keys) {
@@ -47,7 +47,7 @@ public record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) 
     }
 
     public static <T> Query<List<Optional<T>>> typedForUpdate(List<Key<T>> keys) {
-        return gets("", true, List.copyOf(keys), Key::name, Query::decode);
+        return gets("", true, List.copyOf(keys), Key::name, (key, value) -> api().decode(key, value));
     }
 
     public static Query<Optional<Value>> forUpdate(String key) {
@@ -85,10 +85,6 @@ public record Query<T>(List<Step> steps, Function<List<StepResult>, T> decoder) 
                     : Optional.empty();
             return new KeyHistory(found, next, result.getTruncated());
         });
-    }
-
-    private static <T> T decode(Key<T> key, Value value) {
-        return api().decode(key, value);
     }
 
     /** The same read, with a function applied to its answer. */

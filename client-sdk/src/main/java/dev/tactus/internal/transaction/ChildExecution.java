@@ -50,10 +50,6 @@ final class ChildExecution {
         return scope;
     }
 
-    void abandon(RuntimeException cause) {
-        abandoned.completeExceptionally(cause);
-    }
-
     /** The try to make after one that failed, once it is this child's turn; or null if that failure is final. */
     @Nullable
     CompletableFuture<Scope> nextTry() {
@@ -100,7 +96,7 @@ final class ChildExecution {
             // Once a try has asked to end, only the cluster can say whether it was in time.
             if (!scope.hasAskedToEnd()) {
                 scope.expire(cause);
-                abandon(cause);
+                abandoned.completeExceptionally(cause);
             }
             overdue.completeExceptionally(cause);
         }

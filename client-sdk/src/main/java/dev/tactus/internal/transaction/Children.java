@@ -27,7 +27,7 @@ final class Children {
     private CompletableFuture<?> lastTurn = Futures.DONE;
 
     /** What forks and other processes name as their parent. Empty until the cluster has given it. */
-    private String secret = "";
+    String secret = "";
 
     private boolean secretRequested;
 
@@ -107,14 +107,6 @@ final class Children {
         }
     }
 
-    String secret() {
-        return secret;
-    }
-
-    void setSecret(String secret) {
-        this.secret = secret;
-    }
-
     boolean isShared() {
         return shared;
     }
@@ -161,7 +153,7 @@ final class Children {
             } else {
                 TactusException cause = orphaned();
                 fork.scope().fail(cause);
-                fork.abandon(cause);
+                fork.abandoned.completeExceptionally(cause);
             }
         }
         return CompletableFuture.allOf(ending.toArray(CompletableFuture<?>[]::new))
@@ -175,7 +167,7 @@ final class Children {
         }
         for (ChildExecution child : all) {
             child.scope().stop(cause);
-            child.abandon(cause);
+            child.abandoned.completeExceptionally(cause);
         }
     }
 

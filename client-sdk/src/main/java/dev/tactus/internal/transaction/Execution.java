@@ -87,7 +87,7 @@ public final class Execution {
         this.lane = lane;
         this.kind = Kind.UPDATE;
         this.limits = new TimeLimits(timing.cutOff(), false, null);
-        this.space = timing.space();
+        this.space = timing.task.space();
         this.priority = 0;
         this.readMode = null;
         this.joined = null;
@@ -124,7 +124,7 @@ public final class Execution {
             long now = lane.now();
             return now + Math.min(deadline() - now, Limits.DEFAULT_TIMEOUT.toNanos());
         }
-        return timing == null || request.getTask().isEmpty() ? deadline() : timing.beginBy();
+        return timing == null || request.getTask().isEmpty() ? deadline() : timing.beginBy;
     }
 
     long remaining(long now) {
@@ -181,9 +181,8 @@ public final class Execution {
 
     /** Writes out the recorded history, if there is one. It may block, so never call it on the loop. */
     void flushHistory() {
-        TransactionTrace.Client recording = lane.recording;
-        if (recording != null) {
-            recording.writer().flush();
+        if (lane.recording != null) {
+            lane.recording.writer().flush();
         }
     }
 

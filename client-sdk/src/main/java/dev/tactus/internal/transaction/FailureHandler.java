@@ -66,8 +66,8 @@ record FailureHandler(Attempt attempt, Scope base, StepBatch batch) {
         while (outermost.hasReturned()) {
             outermost = Objects.requireNonNull(outermost.parent);
         }
-        if (!conflict && index < batch.size()) {
-            batch.get(index).recordFailure(cause);
+        if (!conflict && index < batch.steps.size()) {
+            batch.steps.get(index).recordFailure(cause);
         }
         if (conflict) {
             outermost.loseConflict(cause);
@@ -87,10 +87,9 @@ record FailureHandler(Attempt attempt, Scope base, StepBatch batch) {
     }
 
     void onUnexpectedResponse(RunCall call, RunResponse response) {
-        TactusException cause = api().exception(
-                        Reason.REASON_UNSPECIFIED,
-                        "the node answered %s steps with %s results and %s"
-                                .formatted(batch.size(), response.getResultsCount(), response.getState()));
+        String message = "the node answered %s steps with %s results and %s"
+                .formatted(batch.steps.size(), response.getResultsCount(), response.getState());
+        TactusException cause = api().exception(Reason.REASON_UNSPECIFIED, message);
         if (call.commits() && response.getState() == State.STATE_COMMITTED) {
             // A commit stands whatever else is amiss: reporting a failure would invite a second one.
             batch.drop(0, cause);

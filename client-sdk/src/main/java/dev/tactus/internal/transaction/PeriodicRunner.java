@@ -106,20 +106,16 @@ public final class PeriodicRunner {
                 begin(RunTiming.once(task, now));
             }
         } else if (reports.size() < MAX_REPORTS) {
-            skipOverdue(now);
+            long overdue = schedule.overdue(now);
+            if (overdue > 0) {
+                reportSkipped(schedule.next(), overdue, now);
+                schedule.pass(overdue);
+            }
             ReleaseSchedule.Slot slot = schedule.next();
             if (!running && now - slot.time() >= 0) {
                 begin(RunTiming.planned(task, slot.time(), slot.clusterTime()));
             }
             timer = environment.schedule(schedule.next().time() + (running ? deadline : 0) - now, this::advance);
-        }
-    }
-
-    private void skipOverdue(long now) {
-        long count = schedule.overdue(now);
-        if (count > 0) {
-            reportSkipped(schedule.next(), count, now);
-            schedule.pass(count);
         }
     }
 

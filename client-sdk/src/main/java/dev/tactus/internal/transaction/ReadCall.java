@@ -35,13 +35,12 @@ public final class ReadCall extends StreamedCall {
         this.dispatcher = lane.dispatcher;
         this.mode = mode;
         this.request = request;
-        TransactionTrace.Client recording = lane.recording;
-        this.trace = recording == null ? null : recording.beginRoot(request.getSpace(), true);
+        this.trace = lane.recording == null ? null : lane.recording.beginRoot(request.getSpace(), true);
         if (trace != null) {
             trace.began(ReadMode.mayBeStale(request));
             trace.writer.flushIfLarge();
         }
-        this.issuedAt = recording == null ? 0 : recording.writer().now();
+        this.issuedAt = trace == null ? 0 : trace.writer.now();
     }
 
     public static <T> T await(ClientLane lane, String space, RunOptions options, Query<T> query) {
@@ -79,10 +78,9 @@ public final class ReadCall extends StreamedCall {
     @Override
     protected void succeed(RunResponse response) {
         if (response.getResultsCount() != request.getStepsCount()) {
-            fail(api().exception(
-                            Reason.REASON_UNSPECIFIED,
-                            "the node answered %s steps with %s results"
-                                    .formatted(request.getStepsCount(), response.getResultsCount())));
+            String message = "the node answered %s steps with %s results"
+                    .formatted(request.getStepsCount(), response.getResultsCount());
+            fail(api().exception(Reason.REASON_UNSPECIFIED, message));
         } else {
             answer.complete(response.getResultsList());
         }

@@ -75,7 +75,7 @@ final class RequestPipeline {
 
     /** Whether every step that was issued has been answered. */
     boolean isIdle() {
-        return unsent.isEmpty() && inFlight == null && due == null;
+        return unsent.steps.isEmpty() && inFlight == null && due == null;
     }
 
     boolean needsLease(long now) {
@@ -120,7 +120,7 @@ final class RequestPipeline {
 
     /** Completes once every step issued so far has been answered or dropped. */
     CompletableFuture<?> drain() {
-        if (!unsent.isEmpty()) {
+        if (!unsent.steps.isEmpty()) {
             return probe();
         }
         return sent == null ? Futures.DONE : sent.finished;
@@ -160,7 +160,7 @@ final class RequestPipeline {
     CompletableFuture<?> commit(boolean wrote, boolean checking) {
         if (base.parent != null) {
             // Even a fork that only read waits: it may yet lose a conflict with a sibling.
-            if (begun || !unsent.isEmpty()) {
+            if (begun || !unsent.steps.isEmpty()) {
                 return finish(Purpose.QUERY);
             }
             markEnded(true);
@@ -258,9 +258,9 @@ final class RequestPipeline {
         List<StepResult> results = response.getResultsList();
         boolean wanted = !ended.isDone();
         int done = 0;
-        while (done < Math.min(batch.size(), results.size())
+        while (done < Math.min(batch.steps.size(), results.size())
                 && !results.get(done).hasFailure()) {
-            StepBatch.QueuedStep queued = batch.get(done);
+            StepBatch.QueuedStep queued = batch.steps.get(done);
             // Even if nobody wants the answer, a fork may have seen the step's effect.
             queued.onResult(results.get(done));
             innermostAnswered = queued.innermostAfter(innermostAnswered);
@@ -273,7 +273,7 @@ final class RequestPipeline {
         if (done < results.size() && results.get(done).hasFailure()) {
             new FailureHandler(attempt, base, batch)
                     .onStepFailed(done, results.get(done).getFailure(), innermostAnswered);
-        } else if (response.getState() != call.expectedState() || done < batch.size()) {
+        } else if (response.getState() != call.expectedState() || done < batch.steps.size()) {
             new FailureHandler(attempt, base, batch).onUnexpectedResponse(call, response);
         }
         if (call.purpose != Purpose.CONTINUE && !ended.isDone()) {
@@ -345,8 +345,8 @@ final class RequestPipeline {
                 return;
             }
             RunRequest.Builder request = newRequest().setKeepOpen(due == Purpose.CONTINUE);
-            for (int index = 0; index < unsent.size(); index++) {
-                request.addSteps(unsent.get(index).toSend(lane));
+            for (int index = 0; index < unsent.steps.size(); index++) {
+                request.addSteps(unsent.steps.get(index).toSend(lane));
             }
             if (!begun && base.depth == 0 && base.trace != null) {
                 base.trace.began(ReadMode.mayBeStale(request));
@@ -374,7 +374,7 @@ final class RequestPipeline {
         Scope parent = base.parent;
         RunRequest.Builder first = parent == null
                 ? execution.firstRequest()
-                : RunRequest.newBuilder().setParent(parent.children.secret());
+                : RunRequest.newBuilder().setParent(parent.children.secret);
         Duration lease = base.limits.lease();
         return lease == null ? first : first.setLease(Times.duration(lease.toNanos()));
     }

@@ -23,9 +23,10 @@ public final class RunTiming {
         }
     }
 
-    private final Task task;
+    final Task task;
 
-    private final long beginBy;
+    /** When to give up if no node has taken the first request. */
+    final long beginBy;
 
     private final long plannedRelease;
     private final boolean planned;
@@ -49,15 +50,6 @@ public final class RunTiming {
     /** For a run of a repetition. {@code clusterTime} is the same moment as {@code release}, or zero if unknown. */
     static RunTiming planned(Task task, long release, long clusterTime) {
         return new RunTiming(task, release + task.deadline().toNanos(), true, clusterTime);
-    }
-
-    String space() {
-        return task.space();
-    }
-
-    /** When to give up if no node has taken the first request. */
-    long beginBy() {
-        return beginBy;
     }
 
     RunRequest.Builder firstRequest() {

@@ -55,7 +55,7 @@ final class StepBatch {
         }
     }
 
-    private final List<QueuedStep> steps = new ArrayList<>();
+    final List<QueuedStep> steps = new ArrayList<>();
 
     /** Completes, always normally, once every step has been answered or dropped. */
     final CompletableFuture<Boolean> finished = new CompletableFuture<>();
@@ -83,18 +83,6 @@ final class StepBatch {
         QueuedStep queued = new QueuedStep(scope, step, waiter, scope.trace == null ? 0 : scope.trace.issued(step));
         steps.add(queued);
         return queued;
-    }
-
-    QueuedStep get(int index) {
-        return steps.get(index);
-    }
-
-    int size() {
-        return steps.size();
-    }
-
-    boolean isEmpty() {
-        return steps.isEmpty();
     }
 
     /** Hands the results of the first steps to their waiters. */

@@ -57,42 +57,38 @@ final class GrpcConnection implements Connection {
         this.channel = channel;
         this.loop = loop;
         stream = channel.newCall(TransactionServiceGrpc.getRunStreamMethod(), CallOptions.DEFAULT);
-        stream.start(
-                new ClientCall.Listener<>() {
-                    @Override
-                    public void onMessage(RunStreamResponse message) {
-                        heard = true;
-                        post(() -> {
-                            stream.request(1);
-                            listener.onMessage(message);
-                        });
-                    }
+        ClientCall.Listener<RunStreamResponse> events = new ClientCall.Listener<>() {
+            @Override
+            public void onMessage(RunStreamResponse message) {
+                heard = true;
+                post(() -> {
+                    stream.request(1);
+                    listener.onMessage(message);
+                });
+            }
 
-                    @Override
-                    public void onReady() {
-                        post(listener::onWritable);
-                    }
+            @Override
+            public void onReady() {
+                post(listener::onWritable);
+            }
 
-                    @Override
-                    public void onClose(Status status, Metadata trailers) {
-                        Runnable lost = () -> listener.onClosed(isWrongPort(status) ? WRONG_PORT : describe(status));
-                        Failure failure = failure(status.asRuntimeException(trailers));
-                        if (failure.getCode() == Status.Code.UNAUTHENTICATED.value()) {
-                            post(() -> listener.onRefused(failure));
-                        } else if (heard
-                                || closed
-                                || status.getCause() instanceof ConnectException
-                                || status.getCause() instanceof UnknownHostException) {
-                            post(lost);
-                        } else {
-                            diagnosis
-                                    .get()
-                                    .thenAccept(refusal ->
-                                            post(refusal.isPresent() ? () -> listener.onRefused(refusal.get()) : lost));
-                        }
-                    }
-                },
-                new Metadata());
+            @Override
+            public void onClose(Status status, Metadata trailers) {
+                Runnable lost = () -> listener.onClosed(isWrongPort(status) ? WRONG_PORT : describe(status));
+                Failure failure = failure(status.asRuntimeException(trailers));
+                Throwable cause = status.getCause();
+                boolean unreachable = cause instanceof ConnectException || cause instanceof UnknownHostException;
+                if (failure.getCode() == Status.Code.UNAUTHENTICATED.value()) {
+                    post(() -> listener.onRefused(failure));
+                } else if (heard || closed || unreachable) {
+                    post(lost);
+                } else {
+                    CompletionStage<Optional<Failure>> refusal = diagnosis.get();
+                    refusal.thenAccept(found -> post(found.isPresent() ? () -> listener.onRefused(found.get()) : lost));
+                }
+            }
+        };
+        stream.start(events, new Metadata());
         stream.request(MESSAGES_AHEAD);
     }
 
@@ -137,19 +133,18 @@ final class GrpcConnection implements Connection {
     public <Q, R> Subscription subscribe(
             MethodDescriptor<Q, R> method, Q request, Consumer<R> onMessage, Consumer<Failure> onEnd) {
         ClientCall<Q, R> call = channel.newCall(method, CallOptions.DEFAULT);
-        call.start(
-                new ClientCall.Listener<>() {
-                    @Override
-                    public void onMessage(R message) {
-                        post(() -> onMessage.accept(message));
-                    }
+        ClientCall.Listener<R> events = new ClientCall.Listener<>() {
+            @Override
+            public void onMessage(R message) {
+                post(() -> onMessage.accept(message));
+            }
 
-                    @Override
-                    public void onClose(Status status, Metadata trailers) {
-                        post(() -> onEnd.accept(failure(status.asRuntimeException(trailers))));
-                    }
-                },
-                headers());
+            @Override
+            public void onClose(Status status, Metadata trailers) {
+                post(() -> onEnd.accept(failure(status.asRuntimeException(trailers))));
+            }
+        };
+        call.start(events, headers());
         call.sendMessage(request);
         call.halfClose();
         return new Subscription() {

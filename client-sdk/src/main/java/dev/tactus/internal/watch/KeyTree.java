@@ -6,11 +6,7 @@ import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
-/**
- * An immutable sorted map: an AVL tree in which a change copies only the path to its key. Null is the empty tree.
- *
- * @param size how many entries it has
- */
+/** An immutable sorted map: an AVL tree in which a change copies only the path to its key. Null is the empty tree. */
 public record KeyTree(
         String key,
         Value value,

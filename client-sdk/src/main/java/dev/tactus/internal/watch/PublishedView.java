@@ -32,7 +32,7 @@ public final class PublishedView {
     /** Never hand it to the application. */
     public final CompletableFuture<Boolean> ended = new CompletableFuture<>();
 
-    private final RetryWarnings retries;
+    public final RetryWarnings retries;
     private final Dispatcher dispatcher;
     private final Set<Waiter> waiters = new LinkedHashSet<>();
     private volatile Current current;
@@ -58,10 +58,6 @@ public final class PublishedView {
     public Optional<Duration> staleness() {
         return Optional.ofNullable(current.freshAt())
                 .map(moment -> Duration.ofNanos(dispatcher.environment.nanoTime() - moment));
-    }
-
-    public Optional<TactusException> lastFailure() {
-        return retries.lastFailure();
     }
 
     /** Called by one thread at a time. */
@@ -133,7 +129,7 @@ public final class PublishedView {
             }
         });
         dispatcher.runAt(dispatcher.environment.nanoTime() + timeout.toNanos(), waiter, () -> {
-            String why = lastFailure().map(cause -> ": " + cause.getMessage()).orElse("");
+            String why = retries.lastFailure().map(e -> ": " + e.getMessage()).orElse("");
             String message = "after %s the view is at %s, and not yet at %s%s"
                     .formatted(Times.millis(timeout.toNanos()), time(), time, why);
             waiter.completeExceptionally(api().deadlineException(message));

@@ -23,7 +23,6 @@ import dev.tactus.v1.WatchResponse;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -51,7 +50,7 @@ public final class ResumableWatch {
     /** Likewise completed on the loop. */
     public final CompletableFuture<Boolean> ended = new CompletableFuture<>();
 
-    private final RetryWarnings retries;
+    public final RetryWarnings retries;
     private final Dispatcher dispatcher;
     private final Router router;
     private final Function<? super WatchUpdate, ? extends CompletionStage<?>> listener;
@@ -80,11 +79,7 @@ public final class ResumableWatch {
     /** The listener's work on the last message. For any thread. */
     private volatile CompletableFuture<Boolean> delivered = CompletableFuture.completedFuture(true);
 
-    /**
-     * Starts a watch, from any thread.
-     *
-     * @param ofView where the view that it belongs to keeps its failures, or null for a watch of the application's
-     */
+    /** Starts a watch, from any thread. {@code ofView} keeps its view's failures, or is null if it has no view. */
     public ResumableWatch(
             Dispatcher dispatcher,
             WatchRequest request,
@@ -100,11 +95,6 @@ public final class ResumableWatch {
         if (!dispatcher.onLoop(() -> begin(ofView != null))) {
             end(Dispatcher.closed());
         }
-    }
-
-    /** From any thread. */
-    public Optional<TactusException> lastFailure() {
-        return retries.lastFailure();
     }
 
     /** From any thread. */

@@ -24,7 +24,7 @@ public final class RetryWarnings {
         this.subject = "The " + kind + " of prefix " + Failures.quote(prefix);
     }
 
-    synchronized Optional<TactusException> lastFailure() {
+    public synchronized Optional<TactusException> lastFailure() {
         return Optional.ofNullable(last);
     }
 

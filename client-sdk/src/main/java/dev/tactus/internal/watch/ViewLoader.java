@@ -204,10 +204,9 @@ public final class ViewLoader {
         }
         retries.failed((TactusException) failure);
         if (spaceLost) {
-            view.spaceIsMissing(api().exception(
-                            Reason.REASON_HISTORY_LOST,
-                            "the cluster was rewound or replaced, and has no space named " + Failures.quote(space)
-                                    + " now; the view loads again once there is one"));
+            String message = "the cluster was rewound or replaced, and has no space named " + Failures.quote(space)
+                    + " now; the view loads again once there is one";
+            view.spaceIsMissing(api().exception(Reason.REASON_HISTORY_LOST, message));
         }
         closeSources();
         int earlier = failures++;

@@ -36,9 +36,8 @@ public final class Refusal extends Exception {
 
     /** The same refusal, saying where it arose. */
     public Refusal at(String place) {
-        return new Refusal(failure.toBuilder()
-                .setMessage(place + ": " + failure.getMessage())
-                .build());
+        String message = place + ": " + failure.getMessage();
+        return new Refusal(failure.toBuilder().setMessage(message).build());
     }
 
     public Failure failure() {
