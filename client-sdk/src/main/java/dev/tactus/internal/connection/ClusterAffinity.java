@@ -47,6 +47,7 @@ final class ClusterAffinity {
     private final Environment environment;
     private final ObservedHistory observed;
     private final NodeAddresses addresses;
+    private final Runnable changed;
 
     /** The clusters that have been seen to run beside the client's own. */
     private final Set<String> otherClusters = new LinkedHashSet<>();
@@ -58,11 +59,13 @@ final class ClusterAffinity {
     private long choiceDue;
     private boolean choiceOverdue;
 
-    ClusterAffinity(Dispatcher dispatcher, ObservedHistory observed, NodeAddresses addresses) {
+    /** @param changed called when some link has become usable */
+    ClusterAffinity(Dispatcher dispatcher, ObservedHistory observed, NodeAddresses addresses, Runnable changed) {
         this.dispatcher = dispatcher;
         this.environment = dispatcher.environment;
         this.observed = observed;
         this.addresses = addresses;
+        this.changed = changed;
         this.state = observed.state();
     }
 
@@ -102,7 +105,7 @@ final class ClusterAffinity {
             usable |= considerSuccessor(link, report);
         }
         if (usable) {
-            dispatcher.router.onLinkChanged();
+            changed.run();
         }
     }
 
@@ -111,7 +114,7 @@ final class ClusterAffinity {
         if (state.history() == null) {
             choose();
             if (catchUp()) {
-                dispatcher.router.onLinkChanged();
+                changed.run();
             }
         }
     }
@@ -126,8 +129,12 @@ final class ClusterAffinity {
                         .filter(NodeLink::isForeign)
                         .anyMatch(link -> !otherClusters.contains(
                                 Objects.requireNonNull(link.report()).cluster()));
-        String why = "no address serves this client's history any more, as after a rewind, a restore or a recovery: ";
-        return displaced ? Failures.of(Reason.REASON_WRONG_CLUSTER, why + addresses.describe()) : null;
+        return displaced
+                ? Failures.of(
+                        Reason.REASON_WRONG_CLUSTER,
+                        "no address serves this client's history any more, as after a rewind, a restore or a recovery: "
+                                + addresses.describe())
+                : null;
     }
 
     void close() {
@@ -177,8 +184,10 @@ final class ClusterAffinity {
         }
         close();
         otherClusters.clear();
-        addresses.links().forEach(NodeLink::resetAffinity);
         boolean usable = false;
+        for (NodeLink link : addresses.links()) {
+            link.resetAffinity();
+        }
         for (NodeLink link : addresses.links()) {
             usable |= classify(link);
         }
@@ -244,8 +253,8 @@ final class ClusterAffinity {
 
     /** Returns whether the client has switched. Only the soft lane decides: it has known the addresses longer. */
     private boolean considerSuccessor(NodeLink link, NodeReport report) {
-        if (dispatcher.primary != null) {
-            dispatcher.primary.onLoop(dispatcher.primary.router.addresses::open);
+        if (!dispatcher.isPrimary()) {
+            dispatcher.connectPrimary();
             return false;
         }
         ClusterHistory theirs = report.history();

@@ -38,8 +38,8 @@ public final class Dispatcher {
     /** How long an interrupt or a close waits for a commit's answer. A release is tried for at least this long. */
     private static final long GRACE_NANOS = Duration.ofSeconds(1).toNanos();
 
-    /** The soft lane's dispatcher, unless that is this one. Only it may switch the client to another history. */
-    final @Nullable Dispatcher primary;
+    /** The dispatcher of the soft lane, unless that is this one. */
+    private final @Nullable Dispatcher primary;
 
     public final Environment environment;
     private final ObservedHistory history;
@@ -87,6 +87,15 @@ public final class Dispatcher {
     /** From any thread. */
     public ObservedHistory.State observed() {
         return history.state();
+    }
+
+    boolean isPrimary() {
+        return primary == null;
+    }
+
+    /** Has the primary dispatcher look at the nodes, since only that may switch the client to another history. */
+    void connectPrimary() {
+        Objects.requireNonNull(primary).onLoop(primary.router::open);
     }
 
     public boolean isClosing() {
@@ -195,7 +204,10 @@ public final class Dispatcher {
         FailureKind kind = FailureKind.of(failure, call);
         if (call.anyNode && failure.getReason() == Reason.REASON_TOO_STALE) {
             call.tooStale = failure;
-        } else if (kind == FailureKind.FINAL) {
+            seekFresher(call, failure);
+            return;
+        }
+        if (kind == FailureKind.FINAL) {
             onFinalFailure(call, failure);
             return;
         }

@@ -25,6 +25,7 @@ final class NodeAddresses {
     private final Dispatcher dispatcher;
     private final Environment environment;
     private final List<Name> names;
+    private final Runnable changed;
 
     /** In the order of the addresses. It is replaced rather than changed, so callers may walk it while links change. */
     private List<NodeLink> links = List.of();
@@ -32,10 +33,12 @@ final class NodeAddresses {
     private @Nullable Timer refresh;
     private boolean closed;
 
-    NodeAddresses(Dispatcher dispatcher, List<String> addresses) {
+    /** @param changed called, in a task of its own, when the links have changed */
+    NodeAddresses(Dispatcher dispatcher, List<String> addresses, Runnable changed) {
         this.dispatcher = dispatcher;
         this.environment = dispatcher.environment;
         this.names = addresses.stream().map(Name::new).toList();
+        this.changed = changed;
     }
 
     List<NodeLink> links() {
@@ -133,7 +136,7 @@ final class NodeAddresses {
                 NodeAddresses.this.links =
                         names.stream().flatMap(name -> name.links.stream()).toList();
                 links.forEach(NodeLink::open);
-                environment.execute(dispatcher.router::onLinkChanged);
+                environment.execute(changed);
             }
         }
     }

@@ -135,7 +135,7 @@ public final class NodeLink {
         if (whyForeign == null) {
             foreignSince = environment.nanoTime();
         }
-        if (!why.equals(whyForeign) && dispatcher.primary == null) {
+        if (!why.equals(whyForeign) && dispatcher.isPrimary()) {
             dispatcher.warn("The client sends nothing to " + name() + ": " + why + ".");
         }
         whyForeign = why;
@@ -360,8 +360,7 @@ public final class NodeLink {
         rerouteUnsent();
         failSent();
         endWatches(lost());
-        router.addresses.onLost(this);
-        router.affinity.onLost();
+        router.onLinkLost(this);
         if (router.refusal() != null) {
             router.onLinkChanged();
         }
@@ -412,7 +411,7 @@ public final class NodeLink {
             }
             report = NodeReport.of(message, report);
             lostHistory &= !message.hasHistory();
-            router.affinity.onReport(NodeLink.this);
+            router.onReport(NodeLink.this);
             message.getRepliesList().forEach(NodeLink.this::onReply);
         }
 

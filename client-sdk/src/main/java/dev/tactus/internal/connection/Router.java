@@ -14,18 +14,19 @@ import org.jspecify.annotations.Nullable;
 
 /** Picks the node for each copy of a call, and holds calls while no node can be reached. Runs on the loop. */
 public final class Router {
-    final NodeAddresses addresses;
-    final ClusterAffinity affinity;
+    private final NodeAddresses addresses;
     private final Set<PendingCall<?>> waiting = new LinkedHashSet<>();
     private final Dispatcher dispatcher;
+
+    private final ClusterAffinity affinity;
 
     /** Snapshot reads go to the next live link after this. It starts at random, to spread clients over nodes. */
     private @Nullable NodeLink snapshotCursor;
 
     Router(Dispatcher dispatcher, List<String> names, ObservedHistory history) {
         this.dispatcher = dispatcher;
-        this.addresses = new NodeAddresses(dispatcher, names);
-        this.affinity = new ClusterAffinity(dispatcher, history, addresses);
+        this.addresses = new NodeAddresses(dispatcher, names, this::onLinkChanged);
+        this.affinity = new ClusterAffinity(dispatcher, history, addresses, this::onLinkChanged);
     }
 
     /** The generation of the history that the links in use serve. */
@@ -43,6 +44,14 @@ public final class Router {
     public @Nullable Failure watchRefusal(boolean hasLink) {
         Failure refusal = refusal();
         return refusal == null && !hasLink ? affinity.displacement() : refusal;
+    }
+
+    void onReport(NodeLink link) {
+        affinity.onReport(link);
+    }
+
+    void open() {
+        addresses.open();
     }
 
     void route(PendingCall<?> call) {
@@ -87,6 +96,11 @@ public final class Router {
         List<PendingCall<?>> calls = List.copyOf(waiting);
         waiting.clear();
         calls.forEach(this::route);
+    }
+
+    void onLinkLost(NodeLink link) {
+        addresses.onLost(link);
+        affinity.onLost();
     }
 
     /** A node's refusal of this client's token or CA, if no other node can be reached either. */
@@ -137,13 +151,13 @@ public final class Router {
     }
 
     private @Nullable NodeLink any() {
-        addresses.open();
+        open();
         List<NodeLink> links = addresses.links();
         return links.isEmpty() ? null : links.get(Math.floorMod(dispatcher.environment.randomLong(), links.size()));
     }
 
     private @Nullable NodeLink after(@Nullable NodeLink previous) {
-        addresses.open();
+        open();
         return nextLive(previous);
     }
 

@@ -50,6 +50,10 @@ final class ChildExecution {
         return scope;
     }
 
+    void abandon(RuntimeException cause) {
+        abandoned.completeExceptionally(cause);
+    }
+
     /** The try to make after one that failed, once it is this child's turn; or null if that failure is final. */
     @Nullable
     CompletableFuture<Scope> nextTry() {
@@ -96,7 +100,7 @@ final class ChildExecution {
             // Once a try has asked to end, only the cluster can say whether it was in time.
             if (!scope.hasAskedToEnd()) {
                 scope.expire(cause);
-                abandoned.completeExceptionally(cause);
+                abandon(cause);
             }
             overdue.completeExceptionally(cause);
         }

@@ -27,7 +27,7 @@ final class Children {
     private CompletableFuture<?> lastTurn = Futures.DONE;
 
     /** What forks and other processes name as their parent. Empty until the cluster has given it. */
-    String secret = "";
+    private String secret = "";
 
     private boolean secretRequested;
 
@@ -107,6 +107,14 @@ final class Children {
         }
     }
 
+    String secret() {
+        return secret;
+    }
+
+    void setSecret(String secret) {
+        this.secret = secret;
+    }
+
     boolean isShared() {
         return shared;
     }
@@ -153,7 +161,7 @@ final class Children {
             } else {
                 TactusException cause = orphaned();
                 fork.scope().fail(cause);
-                fork.abandoned.completeExceptionally(cause);
+                fork.abandon(cause);
             }
         }
         return CompletableFuture.allOf(ending.toArray(CompletableFuture<?>[]::new))
@@ -167,7 +175,7 @@ final class Children {
         }
         for (ChildExecution child : all) {
             child.scope().stop(cause);
-            child.abandoned.completeExceptionally(cause);
+            child.abandon(cause);
         }
     }
 

@@ -374,7 +374,7 @@ final class RequestPipeline {
         Scope parent = base.parent;
         RunRequest.Builder first = parent == null
                 ? execution.firstRequest()
-                : RunRequest.newBuilder().setParent(parent.children.secret);
+                : RunRequest.newBuilder().setParent(parent.children.secret());
         Duration lease = base.limits.lease();
         return lease == null ? first : first.setLease(Times.duration(lease.toNanos()));
     }

@@ -274,7 +274,7 @@ public final class Scope {
         if (StepEffect.of(step).isCondition()) {
             unansweredConditions--;
         } else if (step.hasShare()) {
-            children.secret = result.getShare().getParent();
+            children.setSecret(result.getShare().getParent());
         }
     }
 

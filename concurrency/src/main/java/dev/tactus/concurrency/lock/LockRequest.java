@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Locks on keys and ranges that one transaction asks for, to be granted all at once. */
 public final class LockRequest {
-    /** How a key is locked. */
     public enum Mode {
         SHARED,
         /** To add to it. Adds commute with one another, though not with reads. */

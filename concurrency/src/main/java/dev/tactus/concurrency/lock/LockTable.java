@@ -83,7 +83,6 @@ public final class LockTable {
         retry();
     }
 
-    /** Whether a request would be granted without a wait. */
     public boolean wouldGrant(LockRequest lock) {
         return !index.anyConflict(lock, other -> blocks(other, lock));
     }

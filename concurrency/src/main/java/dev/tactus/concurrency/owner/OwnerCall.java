@@ -79,7 +79,6 @@ public final class OwnerCall {
         return active;
     }
 
-    /** Notes that it has had to wait for another transaction. */
     public void markWaited() {
         waited = true;
     }

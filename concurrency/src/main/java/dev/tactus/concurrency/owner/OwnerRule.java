@@ -16,7 +16,6 @@ import java.util.function.ObjLongConsumer;
  * <p>Each method answers its call once, perhaps after a wait. Whatever it acquires is released with the call.
  */
 public interface OwnerRule {
-    /** Makes the rule for one space at one owner. */
     interface Factory {
         /** The rule calls {@code wound} to have the leader abort the transaction with that number. */
         OwnerRule create(CommittedData data, Loop loop, LongConsumer wound);

@@ -16,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The writes that transactions have announced, each at its transaction's time. Later readers wait for them. */
 final class WriteIntents {
-    /** One transaction's intent to write one key. */
     static final class Intent {
         private final Seniority writer;
         private final long time;

@@ -45,7 +45,6 @@ public final class ReadSet {
         return Collections.unmodifiableSet(adds);
     }
 
-    /** Every key and range that it read. */
     public Stream<SiblingAccess> reads() {
         return Stream.concat(
                 reads.keySet().stream().map(key -> SiblingAccess.of(SiblingAccess.Kind.READ, key)),

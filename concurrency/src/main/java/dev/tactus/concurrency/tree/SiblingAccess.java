@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
  */
 public record SiblingAccess(
         Kind kind, ByteKey key, @Nullable KeyRange range) {
-    /** What the operation does. */
     public enum Kind {
         READ,
         /** Reads a key that it means to write. */

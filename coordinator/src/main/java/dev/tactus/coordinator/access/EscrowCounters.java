@@ -29,7 +29,6 @@ public final class EscrowCounters {
 
     private static final int MAX_REQUESTS = 64;
 
-    /** How an add is to be made. */
     public enum AddPlan {
         DELTA,
         READ_AND_SET,

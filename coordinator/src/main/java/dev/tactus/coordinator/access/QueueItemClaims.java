@@ -81,7 +81,6 @@ public final class QueueItemClaims {
         return picking.containsValue(queue);
     }
 
-    /** Whether some transaction of the tree was given this item. */
     public boolean picked(ByteKey item) {
         return picked.contains(item);
     }

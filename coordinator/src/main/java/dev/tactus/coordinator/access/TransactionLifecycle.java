@@ -11,7 +11,6 @@ import java.util.function.Supplier;
  * first.
  */
 public final class TransactionLifecycle {
-    /** How long a resource is held. */
     public enum Until {
         /** Until the root is COMMITTING or ABORTING. */
         DECIDED,

@@ -33,7 +33,6 @@ interface ReplyHandler {
     /** The request's commit is being logged. The message has the times that the response lacked, and nothing else. */
     default void stamped(Commit.Builder commit, RunResponse times) {}
 
-    /** The request's commit has been delivered. */
     default void committed(RunResponse response) {
         send(Reply.newBuilder().setRun(response));
     }

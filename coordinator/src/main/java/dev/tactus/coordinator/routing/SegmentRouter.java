@@ -21,7 +21,6 @@ import org.jspecify.annotations.Nullable;
 public final class SegmentRouter implements Fanout.Listener {
     private static final long REVIEW_DELAY_NANOS = Duration.ofMillis(10).toNanos();
 
-    /** The events that may abort transactions. */
     public interface Listener {
         /** Some epochs may have ended. Every transaction that relied on one must be aborted within this call. */
         void epochsEnded();

@@ -72,7 +72,6 @@ public final class TransactionTable implements SegmentRouter.Listener {
         return statistics.computeIfAbsent(space, none -> new SpaceStatistics());
     }
 
-    /** The undecided roots, the oldest first. */
     public Collection<RootTransaction> open() {
         return Collections.unmodifiableCollection(open.values());
     }

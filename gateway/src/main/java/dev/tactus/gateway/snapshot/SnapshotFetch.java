@@ -38,7 +38,6 @@ import java.util.function.Consumer;
 public final class SnapshotFetch implements AccessVisitor {
     private static final int KEYS_AT_ONCE = 128;
 
-    /** Hears once how the fetch went. */
     public interface Listener {
         void fetched(SnapshotFetch fetch);
 
