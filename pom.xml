@@ -588,20 +588,6 @@
         </plugins>
       </build>
     </profile>
-    <!-- PIT runs the tests itself, in the profile of this name in tools/simulator. -->
-    <profile>
-      <id>mutation</id>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-surefire-plugin</artifactId>
-            <configuration>
-              <skip>true</skip>
-            </configuration>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
     <!-- Runs only the tests of the image. The profile of this name in integration-tests picks them. -->
     <profile>
       <id>docker</id>

@@ -1,12 +1,13 @@
 package dev.tactus.concurrency;
 
+import dev.tactus.clock.Clock;
 import dev.tactus.clock.Loop;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 
 /** A loop whose tasks and timers run only when the test says so. */
-public final class ManualLoop implements Loop {
+public final class ManualLoop implements Loop, Clock {
     private record Scheduled(long due, Runnable task) {}
 
     private final ArrayDeque<Runnable> tasks = new ArrayDeque<>();
@@ -23,6 +24,16 @@ public final class ManualLoop implements Loop {
         Scheduled timer = new Scheduled(now + delayNanos, task);
         timers.add(timer);
         return () -> timers.remove(timer);
+    }
+
+    @Override
+    public long monotonicNanos() {
+        return now;
+    }
+
+    @Override
+    public long wallNanos() {
+        return now;
     }
 
     public int timers() {
