@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tactus.concurrency.TestOwner;
 import dev.tactus.concurrency.TestOwner.Asked;
+import dev.tactus.internal.keyspace.ByteKey;
+import dev.tactus.internal.v1.Keys;
 import dev.tactus.internal.v1.Validate;
 import dev.tactus.internal.v1.Vote;
 import dev.tactus.v1.Algorithm;
@@ -85,6 +87,37 @@ class BackdatingValidationTest {
         assertThat(point("a", "committed")).isEqualTo(CONFLICT);
         assertThat(point("a", "range/1")).isEqualTo(CONFLICT);
         assertThat(point("a", "aborted")).isEqualTo(19);
+    }
+
+    @Test
+    void aCommitAlsoPinsTheCountersThatItAddedTo() {
+        owner.commit("a", 20, 1);
+        Validate.Builder adds =
+                Validate.newBuilder().addEscrows(TestOwner.adds(1).escrow(key("counter")));
+        owner.validate(2, SNAPSHOT, adds).call.release(25);
+
+        assertThat(point("a", "counter")).isEqualTo(CONFLICT);
+    }
+
+    @Test
+    void theVoteCoversEveryKeyThatIsWritten() {
+        owner.commit("a", 20, 1);
+        owner.commit("last", 19, 1);
+
+        assertThat(point("a", "first last")).isEqualTo(CONFLICT);
+    }
+
+    @Test
+    void aDequeuePinsItsItem() {
+        ByteKey queue = ByteKey.queue("jobs");
+        owner.commit(queue.item(1, 0), 1, 100);
+        owner.pick(2, 30, queue).call.release(0);
+        Keys delete = Keys.newBuilder().addWrites(queue.item(1, 0).bytes()).build();
+
+        Asked other = owner.validate(
+                1, SNAPSHOT, Validate.newBuilder().setKeys(delete).setMayBackdate(true));
+
+        assertThat(other.reply.getVote().getFloor()).isEqualTo(30);
     }
 
     @Test

@@ -155,6 +155,24 @@ class LockTableTest {
     }
 
     @Test
+    void aPatientRequestIsGrantedAfterASecondWaitAndOneThatIsReleasedWoundsNobody() {
+        LockRequest first = acquire(write(3, "a"));
+        LockRequest second = acquire(write(4, "b"));
+        acquire(write(2, "a").key(key("b"), Mode.EXCLUSIVE).patient());
+        table.release(acquire(write(1, "b").patient()));
+
+        table.release(first);
+        loop.advanceMillis(0);
+        table.release(second);
+        loop.advanceMillis(0);
+        loop.advanceMillis(100);
+
+        assertThat(granted).containsExactly(3L, 4L, 2L);
+        assertThat(wounded).isEmpty();
+        assertThat(loop.timers()).isZero();
+    }
+
+    @Test
     void aReadWaitsOnlyForHoldersThatMayCommitAtOrBelowItsTime() {
         LockRequest one = acquire(write(2, "a/1").mayCommitAbove(10));
         LockRequest other = acquire(write(3, "a/2").mayCommitAbove(10));

@@ -37,6 +37,19 @@ class LockingOwnerRuleTest {
     }
 
     @Test
+    void anItemThatIsHandedBackStaysLockedForReading() {
+        owner.commit(queue.item(1, 0), 1, 100);
+        owner.pick(1, LATEST, queue).call.downgrade();
+
+        assertThat(owner.pick(2, LATEST, queue).reply.getNoItem().getBlockersList())
+                .containsExactly(1L);
+        assertThat(owner.ask(3, LATEST, call -> owner.rule.read(call, queue.item(1, 0), false))
+                        .reply
+                        .hasRead())
+                .isTrue();
+    }
+
+    @Test
     void aScanLocksItsRange() {
         assertThat(owner.scan(2, LATEST, "r/").reply.hasScan()).isTrue();
 

@@ -121,6 +121,26 @@ class TimestampOwnerRuleTest {
     }
 
     @Test
+    void anItemThatALaterDequeueHasSeenOrThatArrivedLaterIsNamedButNotGiven() {
+        ByteKey queue = ByteKey.queue("jobs");
+        ByteKey item = queue.item(1, 0);
+        owner.commit(item, 15, 100);
+        assertThat(owner.pick(10, 10, queue).reply.getNoItem().getLaterItem()).isEqualTo(item.bytes());
+        owner.pick(30, 30, queue).call.release(0);
+
+        assertThat(owner.pick(20, 20, queue).reply.getNoItem().getLaterItem()).isEqualTo(item.bytes());
+        assertThat(owner.pick(30, 30, queue).reply.hasRead()).isTrue();
+    }
+
+    @Test
+    void aTransactionsFurtherRequestForACounterIsNotCountedOnTopOfItsFirst() {
+        owner.commit("stock", 1, 10);
+        owner.add(10, 10, "stock", -6);
+
+        assertThat(owner.add(10, 10, "stock", -8).reply.getGranted()).isTrue();
+    }
+
+    @Test
     void nothingIsHeldOnceTheSafeTimeHasPassedEveryTransaction() {
         owner.read(10, 10, "a", true).call.release(10);
         owner.add(20, 20, "stock", 1).call.release(20);

@@ -6,12 +6,14 @@ import static dev.tactus.v1.Algorithm.ALGORITHM_LOCKING;
 import static dev.tactus.v1.Algorithm.ALGORITHM_OPTIMISTIC;
 import static dev.tactus.v1.Algorithm.ALGORITHM_TIMESTAMP;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tactus.clock.ClusterClock;
 import dev.tactus.concurrency.ConcurrencyProtocol;
 import dev.tactus.concurrency.ManualLoop;
 import dev.tactus.concurrency.leader.OwnerRequestTable;
 import dev.tactus.internal.format.Failures;
+import dev.tactus.internal.format.Limits;
 import dev.tactus.internal.format.Refusal;
 import dev.tactus.internal.format.Times;
 import dev.tactus.internal.keyspace.ByteKey;
@@ -22,6 +24,9 @@ import dev.tactus.v1.Space;
 import dev.tactus.v1.Value;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -231,6 +236,94 @@ class SiblingRulesTest {
 
         assertThat(root.writeSet().lastPoint(key("both"))).isEqualTo(second.beginOrder());
         assertThat(root.visibleWrite(key("both")).effect().value().getNumber()).isEqualTo(second.beginOrder());
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aChildKeepsSeeingItsParentAsItWasWhenItBegan(boolean changedByParent) throws Refusal {
+        begin(ALGORITHM_OPTIMISTIC);
+        access(root, "write a", "add n", "add n");
+        TransactionNode reader = root.beginChild(Long.MAX_VALUE);
+        TransactionNode writer = changedByParent ? root : root.beginChild(Long.MAX_VALUE);
+        access(writer, "add a", "add n", "add n", "add n", "write a/new");
+        if (!changedByParent) {
+            writer.commit();
+        }
+        NavigableMap<ByteKey, Value> scanned = new TreeMap<>();
+        reader.overlay(KeyRange.prefix(key("a")), scanned);
+
+        assertThat(scanned)
+                .containsExactly(
+                        Map.entry(key("a"), Value.newBuilder().setNumber(0).build()));
+        assertThat(reader.visibleWrite(key("n")).effect()).isEqualTo(WriteEffect.add(2));
+        assertThat(root.visibleWrite(key("n")).effect()).isEqualTo(WriteEffect.add(5));
+        assertThat(root.tree().hidesKeysFrom(reader, KeyRange.prefix(key("a")))).isTrue();
+        assertThat(root.tree().hidesKeysFrom(reader, KeyRange.prefix(key("n")))).isFalse();
+    }
+
+    @Test
+    void intervalPinsTheReadsOfACommittedChildUpToItsPoint() throws Refusal {
+        begin(ALGORITHM_INTERVAL);
+        TransactionNode reader = root.beginChild(Long.MAX_VALUE);
+        access(first, "read b", "write x");
+        access(reader, "read a", "write b");
+        access(second, "write a");
+        second.commit();
+        first.commit();
+
+        assertThat(reader.commit())
+                .as("its write would go below the point of the first child's read")
+                .isFalse();
+    }
+
+    @Test
+    void aChildThatEndsEndsItsChildrenAndItsWaitsAndPassesItsClaimsUpOnlyIfItCommits() throws Refusal {
+        begin(ALGORITHM_LOCKING);
+        TransactionNode orphan = first.beginChild(Long.MAX_VALUE);
+        first.atEnd(() -> events.add("ended"));
+        first.pendingRequests().parkAtMost(1, () -> events.add("resumed"));
+        first.holds().claimed().add(key("dropped"));
+        second.holds().claimed().add(key("kept"));
+
+        first.rollBack();
+        second.commit();
+        first.atEnd(() -> events.add("ended already"));
+        loop.advanceMillis(1);
+
+        assertThat(orphan.open()).isFalse();
+        assertThat(events).containsExactly("orphan", "ended", "ended already");
+        assertThat(root.holds().claimed()).containsExactly(key("kept"));
+    }
+
+    @Test
+    void whatAChildHeldCountsForItsParentOnceAndIsGivenBackIfItAborts() throws Refusal {
+        begin(ALGORITHM_OPTIMISTIC);
+        TransactionSize size = root.tree().size();
+        access(first, "read aa", "read aa", "write bbb", "write bbb");
+        access(second, "read c", "scan d", "write e");
+        TransactionNode inner = second.beginChild(Long.MAX_VALUE);
+        inner.commit();
+
+        first.commit();
+        second.abort(Failures.of(Reason.REASON_CONFLICT, "lost"));
+
+        assertThat(List.of(size.reads, size.readBytes, size.writes, size.writeBytes))
+                .containsExactly(
+                        1L, (long) key("aa").size(), 1L, (long) key("bbb").size() + Long.BYTES);
+        assertThat(size.children).isEqualTo(1);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"read", "scan", "write"})
+    void aTreeMayAccessUpToTheLimitOfKeys(String kind) throws Refusal {
+        begin(ALGORITHM_OPTIMISTIC);
+        for (int index = 0; index < Limits.TRANSACTION_KEYS; index++) {
+            access(index % 2 == 0 ? first : second, (kind.equals("write") ? "write " : "read ") + index);
+        }
+
+        assertThatThrownBy(() -> access(first, kind + " more"))
+                .isInstanceOf(Refusal.class)
+                .hasMessageContaining("at most");
     }
 
     private void begin(Algorithm algorithm) throws Refusal {
