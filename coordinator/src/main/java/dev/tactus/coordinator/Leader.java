@@ -54,6 +54,10 @@ final class Leader implements GatewaySessions.Listener {
 
         log.leadership.logIdIfDue();
         softSessions.assign(log.leadership.assignment());
+        log.sequencer.whenLeaderConfirmed(() -> {
+            log.leadership.confirm();
+            softSessions.assign(log.leadership.assignment());
+        });
         log.fanout.start(log.engine.router, catalog.assignment());
         for (GatewaySessions lane : List.of(softSessions, hardSessions)) {
             settings.coordinators().forEach(lane::connect);

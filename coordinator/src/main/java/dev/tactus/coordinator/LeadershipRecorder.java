@@ -21,6 +21,7 @@ final class LeadershipRecorder {
     private final Sequencer sequencer;
     private final RandomGenerator random;
     private long id;
+    private boolean confirmed;
 
     LeadershipRecorder(Catalog catalog, Sequencer sequencer, RandomGenerator random) {
         this.catalog = catalog;
@@ -38,16 +39,22 @@ final class LeadershipRecorder {
 
     /**
      * The assignment for gateways. It omits the history until this leader's id is logged, since before that a rewound
-     * history cannot be told from the one that was lost.
+     * history cannot be told from the one that was lost. It also waits until the leader is confirmed, or a deposed
+     * leader whose lease still runs would refuse positions under the new id as lost.
      */
     Assignment assignment() {
         Assignment whole = catalog.assignment();
-        return Positions.lastLeadership(catalog.history()) == id
+        return Positions.lastLeadership(catalog.history()) == id && (confirmed || id == 0)
                 ? whole
                 : whole.toBuilder().clearHistory().build();
     }
 
-    /** Call it only under the leader lease, when no later leadership can exist. */
+    /** Every earlier leader's lease has run out. */
+    void confirm() {
+        confirmed = true;
+    }
+
+    /** Call it only under the leader lease, when no caller can have learned of a later leadership. */
     void requireSameHistory(Call call) throws Refusal {
         ClusterHistory history = catalog.history();
         if (call.hasPosition()

@@ -199,6 +199,27 @@ class SdkRewindTest {
     }
 
     @Test
+    void aDeposedLeaderWhoseLeaseStillRunsTakesNoPositionFromItsSuccessorForLost() {
+        for (long seed = 0; seed < 10; seed++) {
+            ClusterDriver three = new ClusterDriver(Shape.of(3), seed);
+            three.run(Steps.put("x", 1)).committed();
+            SimulatedNode old = three.leader();
+            SimulatedNode next = three.follower();
+            Position before = next.gateway().position();
+            three.cluster.isolate(old);
+            three.cluster.log().campaign(next.machine());
+
+            three.await(
+                    "a position under the new leader",
+                    () -> next.gateway().position().getLeadership() != before.getLeadership());
+            Call.Builder read =
+                    Call.newBuilder().setPosition(next.gateway().position()).setRun(Steps.steps(Steps.get("x")));
+
+            assertThat(three.call(old, read).reason()).isNotEqualTo(Reason.REASON_HISTORY_LOST);
+        }
+    }
+
+    @Test
     void theListOfLeadershipsIsBoundedAndOutlastsACheckpoint() {
         ClusterDriver lone = new ClusterDriver(Shape.of(1).checkpointEvery(16 << 10));
         SimulatedNode node = lone.leader();
