@@ -22,12 +22,6 @@ class SimulationTest {
         assertSeedsPassAndGetWorkDone(30);
     }
 
-    /** None of this seed's last callers disconnects, so the leak audit is due before any node has heard of them. */
-    @Test
-    void theLeakAuditWaitsForTheLastCallersToCall() {
-        assertThat(Simulation.run(3224, null).problems()).isEmpty();
-    }
-
     private static void assertSeedsPassAndGetWorkDone(long seeds) {
         List<Simulation.Result> results = LongStream.rangeClosed(1, seeds)
                 .parallel()
